@@ -1,0 +1,20 @@
+/** In `Batch.shape`: an itemset with no items. It holds nothing, but takes its place for `--max-gap`. */
+export const EMPTY_ITEMSET = -2;
+
+/** `Batch.text` can be read this far past the end of any item, so that items are compared a word at a time. */
+export const TEXT_PADDING = 8;
+
+/** Whole sequences as parsed. Itemsets may be unsorted and may repeat an item. Valid only during the call that hands it over. */
+export interface Batch {
+  sequences: number;
+  /** For each sequence, the index after its last event. */
+  end: Int32Array;
+  /** The UTF-8 bytes that events point into. */
+  text: Uint8Array;
+  /** For each event, where its item starts in `text`. */
+  start: Int32Array;
+  /** For each event, `bytes << 1 | joins`, where `joins` is 1 if it is in the itemset of the event before it. */
+  shape: Int32Array;
+  /** The id of a sequence, in formats that have ids. */
+  id?(sequence: number): string;
+}

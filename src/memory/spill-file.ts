@@ -1,0 +1,101 @@
+import fs from 'node:fs';
+import { createRequire } from 'node:module';
+import type { SpillFolder } from './spill-folder.js';
+
+/** "SQS" and the format's version. */
+const MAGIC = 0x01535153;
+/** Each frame starts with three little-endian words: the magic, the payload's length and its CRC-32. */
+const HEADER_BYTES = 12;
+
+let zlib: typeof import('node:zlib') | undefined;
+
+export function checksum(bytes: Uint8Array): number {
+  zlib ??= createRequire(import.meta.url)('node:zlib') as typeof import('node:zlib');
+  return zlib.crc32(bytes);
+}
+
+/** A file of checksummed frames. Its calls are synchronous, so hot loops on any thread can spill. */
+export class SpillFile {
+  readonly path: string;
+  /** The file's length, which is also the offset of the next frame. */
+  size = 0;
+  private readonly folder: SpillFolder;
+  private readonly header = new Uint32Array(HEADER_BYTES / 4);
+  private readonly headerBytes = new Uint8Array(this.header.buffer);
+  private descriptor: number | undefined;
+
+  constructor(folder: SpillFolder, path: string, mode: 'create' | 'read') {
+    this.folder = folder;
+    this.path = path;
+    try {
+      this.descriptor = fs.openSync(path, mode === 'create' ? 'wx+' : 'r', 0o600);
+      if (mode === 'read') this.size = fs.fstatSync(this.descriptor).size;
+    } catch (error) {
+      throw folder.failure(mode === 'create' ? 'write' : 'read', error);
+    }
+  }
+
+  /** Writes a frame and returns its offset. */
+  append(payload: Uint8Array): number {
+    const offset = this.size;
+    this.folder.account(HEADER_BYTES + payload.length);
+    this.header.set([MAGIC, payload.length, checksum(payload)]);
+    this.transfer('write', this.headerBytes, offset);
+    this.transfer('write', payload, offset + HEADER_BYTES);
+    this.size = SpillFile.after(offset, payload);
+    return offset;
+  }
+
+  /** The offset of the frame that follows the one at `offset`. */
+  static after(offset: number, payload: Uint8Array): number {
+    return offset + HEADER_BYTES + payload.length;
+  }
+
+  /** Reads the frame at `offset` into the start of `into`, which must hold the largest frame written. */
+  read(offset: number, into: Uint8Array): Uint8Array {
+    this.transfer('read', this.headerBytes, offset);
+    const [magic, length, expected] = this.header;
+    if (magic === MAGIC && length <= into.length) {
+      const payload = into.subarray(0, length);
+      this.transfer('read', payload, offset + HEADER_BYTES);
+      if (checksum(payload) === expected) return payload;
+    }
+    throw this.folder.failure('read', new Error(`${this.path} is damaged at byte ${offset}`));
+  }
+
+  /** Each frame from `start` to `end` in turn, each overwriting the one before it. */
+  *frames(into: Uint8Array, start = 0, end = this.size): Generator<Uint8Array> {
+    for (let offset = start; offset < end; ) {
+      const payload = this.read(offset, into);
+      offset = SpillFile.after(offset, payload);
+      yield payload;
+    }
+  }
+
+  close(): void {
+    if (this.descriptor !== undefined) fs.closeSync(this.descriptor);
+    this.descriptor = undefined;
+    this.folder.forget(this);
+  }
+
+  remove(): void {
+    this.close();
+    fs.rmSync(this.path, { force: true });
+    this.folder.account(-this.size);
+    this.size = 0;
+  }
+
+  private transfer(action: 'read' | 'write', bytes: Uint8Array, position: number): void {
+    try {
+      const move: (...args: [number, Uint8Array, number, number, number]) => number =
+        action === 'read' ? fs.readSync : fs.writeSync;
+      for (let done = 0; done < bytes.length; ) {
+        const moved = move(this.descriptor as number, bytes, done, bytes.length - done, position + done);
+        if (moved === 0) throw new Error(`${this.path} ends early, at byte ${position + done}`);
+        done += moved;
+      }
+    } catch (error) {
+      throw this.folder.failure(action, error);
+    }
+  }
+}

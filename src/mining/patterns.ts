@@ -1,0 +1,66 @@
+/**
+ * A pattern is a list of steps, each `item << 1 | joins`. `joins` is 1 if the item is in the itemset of the step before
+ * it (an itemset extension) and 0 if it starts an itemset (a sequence extension). Within an itemset, item numbers rise.
+ */
+export type Steps = ArrayLike<number>;
+
+/** Patterns back to back, each as its length, its support in two words, and its steps. */
+export type PatternBatch = Int32Array;
+
+/** Words before a pattern's steps. */
+export const PATTERN_HEADER = 3;
+
+const LOW_WORD = 2 ** 30;
+
+export function supportAt(batch: PatternBatch, at: number): number {
+  return batch[at + 1] + batch[at + 2] * LOW_WORD;
+}
+
+/** Where the pattern after the one at `at` starts. */
+export function nextPattern(batch: PatternBatch, at: number): number {
+  return at + PATTERN_HEADER + batch[at];
+}
+
+/** Writes the `length` steps from `steps[from]` on as a pattern at `at`, and returns where the next goes. */
+export function putPattern(
+  batch: PatternBatch,
+  at: number,
+  steps: Steps,
+  from: number,
+  length: number,
+  support: number,
+): number {
+  const high = Math.floor(support / LOW_WORD);
+  batch[at] = length;
+  batch[at + 1] = support - high * LOW_WORD;
+  batch[at + 2] = high;
+  for (let step = 0; step < length; step++) batch[at + PATTERN_HEADER + step] = steps[from + step];
+  return at + PATTERN_HEADER + length;
+}
+
+/** The frequent items, numbered from 0 by falling support. */
+export interface ItemNames {
+  readonly size: number;
+  /** Each item's place in natural order. */
+  readonly rank: Int32Array;
+  name(item: number): string;
+}
+
+/** A pattern as users see it. */
+export interface Pattern {
+  pattern: string[][];
+  support: number;
+}
+
+/** The pattern at `at`, with each itemset in natural order. */
+export function decodePattern(batch: PatternBatch, at: number, items: ItemNames): Pattern {
+  const itemsets: number[][] = [];
+  for (let step = at + PATTERN_HEADER, end = nextPattern(batch, at); step < end; step++) {
+    if (batch[step] & 1) itemsets[itemsets.length - 1].push(batch[step] >> 1);
+    else itemsets.push([batch[step] >> 1]);
+  }
+  const pattern = itemsets.map((itemset) =>
+    itemset.sort((a, b) => items.rank[a] - items.rank[b]).map((item) => items.name(item)),
+  );
+  return { pattern, support: supportAt(batch, at) };
+}
