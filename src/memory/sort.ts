@@ -1,0 +1,250 @@
+import { SeqmineError } from '../errors.js';
+import type { Arena } from './arena.js';
+import { formatSize, KiB, MiB } from './sizes.js';
+import { headerBytes, LONG, lengthAt, sortEntries } from './sort-keys.js';
+import { Merge, RECORD_COST, type Run, type SortedRecords, STRETCH_BYTES } from './sort-merge.js';
+import type { SpillFile } from './spill-file.js';
+import type { Workspace } from './workspace.js';
+
+export type { SortedRecords };
+
+/** Sorting and writing this much takes well under a second, which is as long as we keep the event loop waiting. */
+const LARGEST_DESK = 48 * MiB;
+/** A record's key and offset, twice: the radix sort moves them to and fro. */
+const ENTRY_BYTES = 16;
+/** Records are read and copied a word at a time. */
+const PADDING = 16;
+
+/**
+ * Sorts byte strings as `memcmp` would, a prefix before what extends it, and keeps duplicates.
+ *
+ *     for (const records of sorter.sorted()) {
+ *       while (records.next()) use(records.bytes, records.start, records.end);
+ *       await setImmediate();
+ *     }
+ *
+ * The arena holds a desk, where records gather from the bottom and their entries from the top; a frame on its way to
+ * disk; and in a large arena a shelf, where sorted runs stay until it is full and the rest go to disk.
+ */
+export class ExternalSorter {
+  /** A quarter of the arena, and no more than 12MiB. A longer record is refused as a limit reached. */
+  readonly maxRecordBytes: number;
+  /** Records added since the last `clear`. */
+  count = 0;
+  private readonly workspace: Workspace;
+  private readonly bytes: Uint8Array;
+  private readonly view: DataView;
+  private readonly desk: Int32Array;
+  private readonly deskEnd: number;
+  private readonly shelfStart: number;
+  private recordsEnd = 0;
+  private firstEntry: number;
+  private shelfEnd: number;
+  private runs: Run[] = [];
+  /** The file that takes new runs. */
+  private file: SpillFile | undefined;
+  /** The run being written, and where its next record goes. */
+  private run: Run = { file: undefined, start: 0, end: 0, frameBytes: 0 };
+  private written = 0;
+
+  /** Takes all that is free in `arena`, which must be at least 1KiB. */
+  constructor(arena: Arena, workspace: Workspace) {
+    this.workspace = workspace;
+    this.bytes = arena.bytes(arena.free);
+    const { buffer, byteOffset, length } = this.bytes;
+    const frameBytes = Math.min(64 * KiB, Math.max(64, (length >> 12) << 4));
+    this.deskEnd = Math.min(LARGEST_DESK, length - frameBytes - PADDING);
+    this.shelfStart = this.deskEnd + frameBytes + PADDING;
+    this.shelfEnd = this.shelfStart;
+    this.view = new DataView(buffer, byteOffset, length);
+    this.desk = new Int32Array(buffer, byteOffset, this.deskEnd / 4);
+    this.firstEntry = this.desk.length;
+    this.maxRecordBytes = Math.min(LARGEST_DESK, length) >> 2;
+  }
+
+  /** Copies in `source[start..end)`. Now and then this sorts and writes a run, which takes up to about a second. */
+  add(source: Uint8Array, start: number, end: number): void {
+    const length = end - start;
+    if (length > this.maxRecordBytes) {
+      const message = `a record of ${formatSize(length)} is more than the ${formatSize(this.maxRecordBytes)} that can be sorted; raise --memory`;
+      throw new SeqmineError('limit', message);
+    }
+    const entryBytes = (this.desk.length - this.firstEntry) * (ENTRY_BYTES / 2) + ENTRY_BYTES;
+    if (this.recordsEnd + length + PADDING + entryBytes > this.deskEnd) this.clearDesk();
+    const { bytes, view, recordsEnd: record } = this;
+    if (length < LONG) bytes[record] = length;
+    else {
+      bytes[record] = LONG;
+      view.setInt32(record + 1, length, true);
+    }
+    const to = record + headerBytes(length);
+    if (length > 64) bytes.set(source.subarray(start, end), to);
+    else for (let at = 0; at < length; at++) bytes[to + at] = source[start + at];
+    this.recordsEnd = to + length;
+    this.firstEntry -= 2;
+    this.desk[this.firstEntry + 1] = record;
+    this.count++;
+  }
+
+  /**
+   * The records in order, in stretches of some milliseconds' work, so that the caller can give way between them.
+   * Go through each to its end. Some are empty. It may be called again, but nothing may be added during it.
+   */
+  *sorted(): Generator<SortedRecords> {
+    if (this.runs.length === 0) {
+      yield* this.stretches(new DeskRecords(this.bytes, this.view, this.sortDesk()));
+      return;
+    }
+    this.clearDesk();
+    while (this.excess() > 0) yield* this.mergeSome();
+    yield* this.stretches(new Merge(this.bytes, this.view, this.runs));
+  }
+
+  /** Forgets all records and removes their files. */
+  clear(): void {
+    for (const file of new Set([this.file, ...this.runs.map((run) => run.file)])) file?.remove();
+    this.file = undefined;
+    this.runs = [];
+    this.count = 0;
+    this.recordsEnd = 0;
+    this.firstEntry = this.desk.length;
+    this.shelfEnd = this.shelfStart;
+  }
+
+  private *stretches(records: Merge | DeskRecords): Generator<SortedRecords> {
+    while (!records.done) {
+      this.workspace.signal.throwIfAborted();
+      records.allowance = STRETCH_BYTES;
+      yield records;
+    }
+  }
+
+  private sortDesk(): Int32Array {
+    const { desk, view, firstEntry } = this;
+    const entries = desk.subarray(firstEntry);
+    sortEntries(view, entries, desk.subarray(firstEntry - entries.length, firstEntry));
+    return entries;
+  }
+
+  /** Turns the desk's records into a run. */
+  private clearDesk(): void {
+    if (this.recordsEnd === 0) return;
+    const entries = this.sortDesk();
+    this.startRun(this.shelfEnd + this.recordsEnd + PADDING > this.bytes.length);
+    for (let at = 1; at < entries.length; at += 2) {
+      const length = lengthAt(this.view, entries[at]);
+      this.write(entries[at], headerBytes(length) + length);
+    }
+    this.finishRun();
+    this.recordsEnd = 0;
+    this.firstEntry = this.desk.length;
+  }
+
+  /** The bytes by which a frame of every run would overflow the desk. */
+  private excess(): number {
+    return this.runs.reduce((sum, run) => sum + run.frameBytes, 0) - this.deskEnd;
+  }
+
+  /** Merges the oldest runs on disk into one: as many as fit, but no more than the last merge needs gone. */
+  private *mergeSome(): Generator<SortedRecords> {
+    const wanted = Math.min(this.deskEnd, this.excess() + 2 * this.maxRecordBytes);
+    const chosen: Run[] = [];
+    let room = wanted;
+    for (const run of this.runs) {
+      if (!run.file) continue;
+      room -= run.frameBytes;
+      if (room < 0 && chosen.length >= 2) break;
+      chosen.push(run);
+    }
+    // A file is never added to once it is being merged, so that it can go when its last run has.
+    if (chosen.some((run) => run.file === this.file)) this.file = undefined;
+    const merge = new Merge(this.bytes, this.view, chosen);
+    this.startRun(true);
+    for (const _ of this.stretches(merge)) {
+      while (merge.next()) {
+        const header = headerBytes(merge.end - merge.start);
+        this.write(merge.start - header, merge.end - merge.start + header);
+      }
+      merge.allowance = 0;
+      yield merge;
+    }
+    this.finishRun();
+    const merged = new Set(chosen);
+    this.runs = this.runs.filter((run) => !merged.has(run));
+    const needed = new Set(this.runs.map((run) => run.file));
+    for (const file of new Set(chosen.map((run) => run.file))) if (!needed.has(file)) file?.remove();
+  }
+
+  private startRun(onDisk: boolean): void {
+    if (onDisk) this.file ??= this.workspace.spill.create('sort');
+    const file = onDisk ? this.file : undefined;
+    this.run = { file, start: file?.size ?? this.shelfEnd, end: 0, frameBytes: 0 };
+    this.written = onDisk ? this.deskEnd : this.shelfEnd;
+  }
+
+  /** Adds to the run the stored record of `size` bytes at `from`. */
+  private write(from: number, size: number): void {
+    const frameEnd = this.shelfStart - PADDING;
+    if (this.run.file && this.written + size > frameEnd) {
+      this.flushFrame();
+      if (this.written + size > frameEnd) {
+        this.appendFrame(from, from + size);
+        return;
+      }
+    }
+    const { view, written } = this;
+    if (size > 128) this.bytes.copyWithin(written, from, from + size);
+    else for (let at = 0; at < size; at += 4) view.setInt32(written + at, view.getInt32(from + at, true), true);
+    this.written = written + size;
+  }
+
+  private flushFrame(): void {
+    if (this.written > this.deskEnd) this.appendFrame(this.deskEnd, this.written);
+    this.written = this.deskEnd;
+  }
+
+  private appendFrame(start: number, end: number): void {
+    this.run.file?.append(this.bytes.subarray(start, end));
+    this.run.frameBytes = Math.max(this.run.frameBytes, end - start);
+  }
+
+  private finishRun(): void {
+    const { run } = this;
+    if (run.file) this.flushFrame();
+    else this.shelfEnd = this.written;
+    run.end = run.file?.size ?? this.shelfEnd;
+    this.runs.push(run);
+  }
+}
+
+/** Records that never left the desk, by their sorted entries. */
+class DeskRecords implements SortedRecords {
+  readonly bytes: Uint8Array;
+  start = 0;
+  end = 0;
+  allowance = 0;
+  private readonly view: DataView;
+  private readonly entries: Int32Array;
+  private entry = 0;
+
+  constructor(bytes: Uint8Array, view: DataView, entries: Int32Array) {
+    this.bytes = bytes;
+    this.view = view;
+    this.entries = entries;
+  }
+
+  get done(): boolean {
+    return this.entry === this.entries.length;
+  }
+
+  next(): boolean {
+    if (this.allowance <= 0 || this.done) return false;
+    const record = this.entries[this.entry + 1];
+    const length = lengthAt(this.view, record);
+    this.entry += 2;
+    this.start = record + headerBytes(length);
+    this.end = this.start + length;
+    this.allowance -= length + RECORD_COST;
+    return true;
+  }
+}
