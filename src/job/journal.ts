@@ -1,0 +1,82 @@
+import type { Figures, Phase } from './job.js';
+
+/** Where a run has got to. */
+export interface Progress {
+  phase: Phase;
+  /** How much of the phase is done, in `unit`. */
+  done: number;
+  /** Undefined where it cannot be known, as for a pipe or for the number of patterns. */
+  total?: number;
+  unit: 'bytes' | 'patterns';
+  /** Since the phase began. */
+  seconds: number;
+}
+
+export interface Listeners {
+  /** Called when a phase starts and ends, and up to ten times a second between. */
+  onProgress?(progress: Progress): void;
+  onWarning?(message: string): void;
+}
+
+const PROGRESS_INTERVAL = 0.1;
+
+/** The clock that needs no module loaded. */
+const now = (): number => process.uptime();
+
+/** What a run has done so far. It outlives the job, so that a failed run can be reported too. */
+export class Journal {
+  readonly startedAt = new Date();
+  readonly figures: Figures = {};
+  /** Seconds spent in each phase that has ended. */
+  readonly phases: Partial<Record<Phase, number>> = {};
+  readonly warnings: string[] = [];
+  bytesSpilled = 0;
+  private readonly listeners: Listeners;
+  private readonly started = now();
+  private phase: Phase | undefined;
+  private done = 0;
+  private total: number | undefined;
+  private phaseStarted = 0;
+  private lastTold = 0;
+
+  constructor(listeners: Listeners = {}) {
+    this.listeners = listeners;
+  }
+
+  get seconds(): number {
+    return now() - this.started;
+  }
+
+  warn(message: string): void {
+    if (this.warnings.includes(message)) return;
+    this.warnings.push(message);
+    this.listeners.onWarning?.(message);
+  }
+
+  progress(phase: Phase, done: number, total?: number): void {
+    const isNew = phase !== this.phase;
+    if (isNew) {
+      this.endPhase();
+      this.phase = phase;
+      this.phaseStarted = now();
+    }
+    this.done = done;
+    this.total = total;
+    if (isNew || now() - this.lastTold >= PROGRESS_INTERVAL) this.tell(phase);
+  }
+
+  endPhase(): void {
+    const { phase } = this;
+    if (!phase) return;
+    this.phase = undefined;
+    this.phases[phase] = (this.phases[phase] ?? 0) + now() - this.phaseStarted;
+    this.tell(phase);
+  }
+
+  private tell(phase: Phase): void {
+    this.lastTold = now();
+    const { done, total } = this;
+    const unit = phase === 'mine' || phase === 'write' ? 'patterns' : 'bytes';
+    this.listeners.onProgress?.({ phase, done, total, unit, seconds: this.lastTold - this.phaseStarted });
+  }
+}

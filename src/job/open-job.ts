@@ -1,0 +1,58 @@
+import { SeqmineError } from '../errors.js';
+import { Budget } from '../memory/budget.js';
+import { planMemory } from '../memory/plan.js';
+import { SpillFolder } from '../memory/spill-folder.js';
+import { demandsOf } from './demands.js';
+import type { Job } from './job.js';
+import { Journal } from './journal.js';
+import type { Options } from './options.js';
+
+export interface Surroundings {
+  /** Cancels the job, which then fails with the signal's reason. */
+  signal?: AbortSignal;
+  journal?: Journal;
+}
+
+function timedOut({ timeout = 0, minSupport, minCount, top }: Options): SeqmineError {
+  const remedy =
+    minSupport || minCount || top
+      ? 'raise the threshold (--min-support), limit the length (--max-length), or allow more time'
+      : 'allow more time, or give it less input';
+  return new SeqmineError('limit', `stopped at the --timeout of ${timeout / 1000}s; ${remedy}`);
+}
+
+/** Gives `work` its memory, spill folder and abort signal, and cleans up however it ends. */
+export async function withJob<Result>(
+  options: Options,
+  work: (job: Job) => Promise<Result>,
+  { signal, journal = new Journal() }: Surroundings = {},
+): Promise<Result> {
+  signal?.throwIfAborted();
+  const plan = planMemory(demandsOf(options));
+  const spill = SpillFolder.under(options.tempDir, options.maxTemp);
+  const controller = new AbortController();
+  const cancel = (): void => controller.abort(signal?.reason);
+  signal?.addEventListener('abort', cancel);
+  const timer = options.timeout && setTimeout(() => controller.abort(timedOut(options)), options.timeout);
+  try {
+    return await work({
+      budget: new Budget(plan),
+      limits: plan.limits,
+      spill,
+      signal: controller.signal,
+      figures: journal.figures,
+      progress: (phase, done, total) => journal.progress(phase, done, total),
+      warn: (message) => journal.warn(message),
+    });
+  } catch (error) {
+    // Stages that are cut short fail in their own ways; the first cause is the one to tell.
+    controller.abort(error);
+    throw controller.signal.reason;
+  } finally {
+    clearTimeout(timer);
+    signal?.removeEventListener('abort', cancel);
+    journal.bytesSpilled = spill.bytesWritten;
+    spill.remove();
+    journal.endPhase();
+  }
+}
