@@ -8,6 +8,8 @@ export interface Source {
   readonly size: number | undefined;
   /** Changes whenever the content does; undefined for a stream. */
   readonly version: string | undefined;
+  /** The folder, prefix or glob that this input was found by, if any. */
+  readonly selection?: Selection;
   /**
    * The content from its start, decompressed. A piece is valid until the next is asked for, and leaving the loop
    * early stops the reading. `onStoredBytes` is told of each step through the bytes as stored.
@@ -22,8 +24,27 @@ export interface ByteRanges {
   read(start: number, end: number): Promise<Uint8Array>;
 }
 
-/** How to reach S3. */
+/** A folder, prefix or glob. */
+export interface Selection {
+  readonly name: string;
+  /** Whether it would take in a file at `location`, an `s3://` address or an absolute path without links. */
+  covers(location: string): boolean;
+}
+
+/** An input as its medium holds it, before decompression. */
+export interface StoredInput extends Omit<Source, 'read'> {
+  /** Aborting `stop` ends any wait for bytes. A reader that works ahead aborts it when it is left early. */
+  pieces(stop: AbortController): AsyncIterable<Uint8Array>;
+}
+
+/** How to reach S3 and HTTP. */
 export interface StorageOptions {
   endpoint?: string;
   noSignRequest?: boolean;
+  /** How often in a row a request is tried again. */
+  retries?: number;
+  /** Milliseconds of silence after which a connection counts as cut. */
+  stallTimeout?: number;
+  /** Set when reading is likely to stop early, so that downloads ask for little at a time. */
+  limit?: number;
 }

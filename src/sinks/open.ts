@@ -1,0 +1,83 @@
+import type { Writable } from 'node:stream';
+import { SeqmineError } from '../errors.js';
+import type { Workspace } from '../memory/workspace.js';
+import { ioFailure } from '../sources/failures.js';
+import { isSameFile, statIfPresent } from '../sources/local.js';
+import { isRemote, localPath, mediumOf, publicName } from '../sources/locations.js';
+import type { Source, StorageOptions } from '../sources/source.js';
+import type { Destination } from './destination.js';
+import { openFile, realTarget } from './file.js';
+import { StreamDestination } from './stream.js';
+import { writeBehind } from './write-behind.js';
+
+function standardStream(target: string): Writable | undefined {
+  if (target === '-' || target === '/dev/stdout' || target === '/dev/fd/1') return process.stdout;
+  return target === '/dev/stderr' || target === '/dev/fd/2' ? process.stderr : undefined;
+}
+
+function openStream(stream: Writable, signal: AbortSignal): Destination {
+  // Asking for the descriptor first spares a host program the making of its standard streams.
+  const { fd } = stream as { fd?: unknown };
+  if (fd === 1 && stream === process.stdout)
+    return new StreamDestination(stream, 'standard output', 'standard', signal);
+  if (fd === 2 && stream === process.stderr) return new StreamDestination(stream, 'standard error', 'standard', signal);
+  return new StreamDestination(stream, 'the output stream', 'foreign', signal);
+}
+
+/** Refuses a file or object that is an input, or that the next run would find among its inputs. */
+export function checkNotInput(target: string, sources: Source[]): void {
+  const name = publicName(target);
+  let place = name;
+  let isInput = (source: Source): boolean => source.name === name && (source.location ?? target) === target;
+  if (!isRemote(target)) {
+    const path = localPath(target);
+    const stats = statIfPresent(path, 'write');
+    if (stats && !stats.isFile()) return;
+    try {
+      place = realTarget(path);
+    } catch (error) {
+      throw ioFailure(`write ${path}`, error);
+    }
+    isInput = ({ location, size }) =>
+      stats !== undefined &&
+      location !== undefined &&
+      size === Number(stats.size) &&
+      !isRemote(location) &&
+      isSameFile(stats, statIfPresent(location));
+  }
+  if (sources.some(isInput))
+    throw new SeqmineError('usage', `the output ${name} is one of the inputs; write it elsewhere`);
+  for (const selection of new Set(sources.map((source) => source.selection))) {
+    if (!selection?.covers(place)) continue;
+    const cause = `the output ${name} lies within the input ${selection.name}, so the next run would read it as data`;
+    throw new SeqmineError('usage', `${cause}; write it elsewhere`);
+  }
+}
+
+/** Fails now, not after the search, if the result cannot go to `target`. `-` is standard output. */
+export async function openDestination(
+  target: string | Writable,
+  _options: StorageOptions,
+  workspace: Workspace,
+  sources: Source[],
+): Promise<Destination> {
+  if (typeof target !== 'string') return openStream(target, workspace.signal);
+  const standard = standardStream(target);
+  if (standard) return openStream(standard, workspace.signal);
+  mediumOf(target);
+  checkNotInput(target, sources);
+  const gzip = /\.gz$/i.test(publicName(target)) ? await import('./gzip.js') : undefined;
+  const medium = await openFile(localPath(target), workspace.signal);
+  if (gzip) return writeBehind(gzip.gzipped(medium));
+  return medium instanceof StreamDestination ? medium : writeBehind(medium);
+}
+
+/** Whether an earlier result is at `target`. False where that cannot be told, as for a stream. */
+export async function outputExists(
+  target: string | Writable,
+  _options: StorageOptions,
+  _workspace: Workspace,
+): Promise<boolean> {
+  if (typeof target !== 'string' || standardStream(target)) return false;
+  return statIfPresent(localPath(target))?.isFile() ?? false;
+}

@@ -1,0 +1,96 @@
+import { KiB, MiB } from '../memory/sizes.js';
+import type { Workspace } from '../memory/workspace.js';
+import type { Codec } from './inflate.js';
+import { isRemote } from './locations.js';
+import { MAGIC_BYTES, type Packaging, packagingOf, refusal } from './packaging.js';
+import type { ByteRanges, Selection, Source, StoredInput } from './source.js';
+import { forwardAbort } from './waiting.js';
+
+/** A file gzipped again on upload has two layers. The bound stops one that unpacks to itself. */
+const MOST_LAYERS = 3;
+
+type Pieces = AsyncIterable<Uint8Array>;
+
+/** The first `MAGIC_BYTES` or more, and then the rest. */
+async function* withWholeMagic(pieces: Pieces, onBytes?: (bytes: number) => void): AsyncGenerator<Uint8Array, void> {
+  let head: Uint8Array | undefined = new Uint8Array(0);
+  for await (const piece of pieces) {
+    onBytes?.(piece.length);
+    if (!head) yield piece;
+    else if (head.length + piece.length < MAGIC_BYTES) head = Buffer.concat([head, piece]);
+    else {
+      yield head.length === 0 ? piece : Buffer.concat([head, piece]);
+      head = undefined;
+    }
+  }
+  if (head?.length) yield head;
+}
+
+async function* rejoined(first: Uint8Array, rest: Pieces): AsyncGenerator<Uint8Array> {
+  yield first;
+  yield* rest;
+}
+
+/** A stored input as a Source: its compression is told by its content and undone. */
+export class DecompressedSource implements Source {
+  readonly name: string;
+  readonly location: string | undefined;
+  readonly size: number | undefined;
+  readonly version: string | undefined;
+  readonly selection: Selection | undefined;
+  private readonly stored: StoredInput;
+  private readonly workspace: Workspace;
+
+  constructor(stored: StoredInput, workspace: Workspace) {
+    this.name = stored.name;
+    this.location = stored.location;
+    this.size = stored.size;
+    this.version = stored.version;
+    this.selection = stored.selection;
+    this.stored = stored;
+    this.workspace = workspace;
+  }
+
+  async *read(onStoredBytes?: (bytes: number) => void): AsyncGenerator<Uint8Array> {
+    const { signal } = this.workspace;
+    signal.throwIfAborted();
+    const stop = new AbortController();
+    const unlink = forwardAbort(signal, stop);
+    try {
+      for await (const piece of this.unpacked(withWholeMagic(this.stored.pieces(stop), onStoredBytes), stop, 0)) {
+        signal.throwIfAborted();
+        yield piece;
+      }
+    } finally {
+      unlink();
+    }
+  }
+
+  ranges(): Promise<ByteRanges> {
+    return this.stored.ranges();
+  }
+
+  private async *unpacked(pieces: AsyncGenerator<Uint8Array, void>, stop: AbortController, layer: number): Pieces {
+    try {
+      const { value: head } = await pieces.next();
+      if (!head) return;
+      const packaging = packagingOf(head, this.name);
+      if (!packaging) return yield* rejoined(head, pieces);
+      const codec = layer < MOST_LAYERS ? await this.codecFor(packaging) : undefined;
+      const isFile = this.location !== undefined && !isRemote(this.location);
+      if (!codec) throw refusal(packaging, this.name, isFile ? this.name : undefined);
+      const { inflate } = await import('./inflate.js');
+      yield* this.unpacked(withWholeMagic(inflate(rejoined(head, pieces), codec, stop)), stop, layer + 1);
+    } finally {
+      await pieces.return();
+    }
+  }
+
+  private async codecFor(packaging: Packaging): Promise<Codec | undefined> {
+    // Large chunks make inflation more than twice as fast, but would be a waste on each of many small files.
+    const chunkSize = Math.min(MiB, Math.max(16 * KiB, 4 * (this.size ?? MiB)));
+    if (packaging === 'gzip') return (await import('./gzip.js')).gzipCodec(this.name, chunkSize);
+    if (packaging === 'zstd') return (await import('./zstd.js')).zstdCodec(this.name, chunkSize, this.workspace.limits);
+    return undefined;
+  }
+}

@@ -1,0 +1,123 @@
+import type { Readable } from 'node:stream';
+import { SeqmineError } from '../errors.js';
+import { noteGarbage } from '../memory/garbage.js';
+import type { Workspace } from '../memory/workspace.js';
+import { ioFailure } from './failures.js';
+import type { ByteRanges, StoredInput } from './source.js';
+import { Tape } from './tape.js';
+import { Bell } from './waiting.js';
+
+interface Tap {
+  stream: Readable;
+  take(chunk: unknown): void;
+}
+
+/**
+ * Bytes that come only once. They are recorded as they are read, and the stream flows only while a reader waits at
+ * the end of the record, so a job that stops early leaves the rest unread.
+ */
+export class StoredStream implements StoredInput {
+  readonly name: string;
+  readonly location: string | undefined;
+  readonly size = undefined;
+  readonly version = undefined;
+  private readonly workspace: Workspace;
+  private readonly open: () => Readable | Promise<Readable>;
+  private readonly tape: Tape;
+  private readonly changed = new Bell();
+  private tap: Promise<Tap> | undefined;
+  private ended = false;
+  private failure: unknown;
+
+  /** `open` is called at the first read. */
+  constructor(name: string, workspace: Workspace, open: () => Readable | Promise<Readable>, location?: string) {
+    this.name = name;
+    this.location = location;
+    this.workspace = workspace;
+    this.open = open;
+    this.tape = new Tape(workspace.spill, 'input');
+  }
+
+  async *pieces({ signal }: AbortController): AsyncGenerator<Uint8Array> {
+    for (let position = 0; await this.reaches(position + 1, signal); ) {
+      for (const piece of this.tape.pieces(position)) {
+        position += piece.length;
+        yield piece;
+        // Replaying is synchronous, and timers and signals need their turn.
+        if (position < this.tape.size) await new Promise(setImmediate);
+      }
+    }
+  }
+
+  async ranges(): Promise<ByteRanges> {
+    await this.reaches(Number.POSITIVE_INFINITY, this.workspace.signal);
+    const { size } = this.tape;
+    const read = async (start: number, end: number): Promise<Uint8Array> => {
+      const bytes = new Uint8Array(Math.max(0, Math.min(end, size) - start));
+      let done = 0;
+      for (const piece of this.tape.pieces(start, start + bytes.length)) {
+        bytes.set(piece, done);
+        done += piece.length;
+      }
+      return bytes;
+    };
+    return { size, read };
+  }
+
+  /** Records until there are `size` bytes. False if the stream ends first. */
+  private async reaches(size: number, signal: AbortSignal): Promise<boolean> {
+    this.tap ??= this.listen();
+    const { stream, take } = await this.tap;
+    if (this.tape.size >= size) return true;
+    // The listener is there only for the wait, so that afterwards the stream is its owner's again.
+    stream.on('data', take);
+    try {
+      while (this.tape.size < size) {
+        if (this.failure) throw ioFailure(`read ${this.name}`, this.failure);
+        if (this.ended) return false;
+        stream.resume();
+        await this.changed.wait(signal);
+      }
+      return true;
+    } finally {
+      stream.pause().off('data', take);
+    }
+  }
+
+  private async listen(): Promise<Tap> {
+    const stream = await this.open();
+    if (stream.readableEnded && !stream.errored) {
+      throw new SeqmineError('usage', `${this.name} has been read to its end already; give a fresh stream`);
+    }
+    const fail = (error: unknown): void => {
+      if (!this.ended) this.failure ??= error;
+      this.changed.ring();
+    };
+    const closed = (): void => fail(stream.errored ?? new Error('it was closed before its end'));
+    if (stream.destroyed) closed();
+    stream.pause().on('error', fail).on('close', closed);
+    stream.on('end', () => {
+      this.ended = true;
+      this.changed.ring();
+    });
+    const take = (chunk: unknown): void => {
+      stream.pause();
+      try {
+        this.record(chunk, stream.readableEncoding ?? 'utf8');
+      } catch (error) {
+        fail(error);
+      }
+      this.changed.ring();
+    };
+    return { stream, take };
+  }
+
+  private record(chunk: unknown, encoding: BufferEncoding): void {
+    const bytes = typeof chunk === 'string' ? Buffer.from(chunk, encoding) : chunk;
+    if (!(bytes instanceof Uint8Array)) {
+      throw new SeqmineError('usage', `${this.name} gives objects, not bytes; pass sequences as the only input`);
+    }
+    this.tape.append(bytes);
+    noteGarbage(bytes.length);
+  }
+}
