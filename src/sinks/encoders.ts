@@ -1,0 +1,135 @@
+import { noteGarbage } from '../memory/garbage.js';
+import { KiB } from '../memory/sizes.js';
+import { type ItemNames, nextPattern, PATTERN_HEADER, type PatternBatch, supportAt } from '../mining/patterns.js';
+import { ByteWriter } from './byte-writer.js';
+import { csv } from './csv.js';
+import type { Destination } from './destination.js';
+import type { Field, Notation } from './notation.js';
+import { spmf } from './spmf.js';
+import { table } from './table.js';
+
+const NOTATIONS = { csv, spmf, table };
+
+export interface Encoder {
+  write(batch: PatternBatch): Promise<void>;
+  /** Writes what is left. The caller publishes. */
+  end(): Promise<void>;
+}
+
+export function createEncoder(to: keyof typeof NOTATIONS, items: ItemNames, destination: Destination): Encoder {
+  return new NotationEncoder(NOTATIONS[to], items, new ByteWriter(destination));
+}
+
+const SLOTS = 16 * KiB;
+const POOL_BYTES = 512 * KiB;
+
+/** Items as spelled, in a cache of a fixed size. The commonest items have the lowest numbers, so they do not collide. */
+class Spellings {
+  private readonly spell: (item: number) => string;
+  private readonly pool = Buffer.allocUnsafeSlow(POOL_BYTES);
+  /** For each slot: its item plus one, and the start and end of that item's bytes. */
+  private readonly slots = new Int32Array(3 * SLOTS);
+  private used = 0;
+
+  constructor(spell: (item: number) => string) {
+    this.spell = spell;
+  }
+
+  put(item: number, output: ByteWriter): void {
+    const { slots, pool } = this;
+    const slot = 3 * (item & (SLOTS - 1));
+    if (slots[slot] !== item + 1) {
+      const text = this.spell(item);
+      const length = Buffer.byteLength(text);
+      noteGarbage(4 * length + 128);
+      if (length > POOL_BYTES) {
+        output.putText(text);
+        return;
+      }
+      if (this.used + length > POOL_BYTES) {
+        slots.fill(0);
+        this.used = 0;
+      }
+      slots[slot] = item + 1;
+      slots[slot + 1] = this.used;
+      this.used += pool.write(text, this.used);
+      slots[slot + 2] = this.used;
+    }
+    output.put(pool, slots[slot + 1], slots[slot + 2]);
+  }
+}
+
+type EncodedField = Uint8Array | Exclude<Field, string>;
+
+const encode = (text: string): Uint8Array => Buffer.from(text);
+const encodeField = (field: Field): EncodedField => (typeof field === 'string' ? encode(field) : field);
+
+class NotationEncoder implements Encoder {
+  private readonly output: ByteWriter;
+  private readonly spellings: Spellings;
+  private readonly byRank: (a: number, b: number) => number;
+  private readonly single: Uint8Array[];
+  private readonly several: Uint8Array[];
+  private readonly betweenItems: Uint8Array;
+  private readonly betweenItemsets: Uint8Array;
+  private readonly before: EncodedField[];
+  private readonly after: EncodedField[];
+  private readonly itemset: number[] = [];
+
+  constructor(notation: Notation, items: ItemNames, output: ByteWriter) {
+    this.output = output;
+    this.spellings = new Spellings((item) => notation.spell(items.name(item)));
+    this.byRank = (a, b) => items.rank[a] - items.rank[b];
+    this.single = notation.single.map(encode);
+    this.several = notation.several.map(encode);
+    this.betweenItems = encode(notation.betweenItems);
+    this.betweenItemsets = encode(notation.betweenItemsets);
+    this.before = notation.before.map(encodeField);
+    this.after = notation.after.map(encodeField);
+    output.putText(notation.header);
+  }
+
+  async write(batch: PatternBatch): Promise<void> {
+    for (let at = 0; at < batch.length; at = nextPattern(batch, at)) {
+      this.putFields(this.before, batch, at);
+      this.putItemsets(batch, at + PATTERN_HEADER, nextPattern(batch, at));
+      this.putFields(this.after, batch, at);
+      if (this.output.isFull) await this.output.flush();
+    }
+  }
+
+  end(): Promise<void> {
+    return this.output.flush();
+  }
+
+  private putFields(fields: EncodedField[], batch: PatternBatch, at: number): void {
+    for (const field of fields) {
+      if (field instanceof Uint8Array) this.output.put(field);
+      else this.output.putCount(field.figure === 'support' ? supportAt(batch, at) : batch[at], field.width);
+    }
+  }
+
+  private putItemsets(batch: PatternBatch, from: number, to: number): void {
+    const { output, spellings, itemset } = this;
+    for (let step = from; step < to; ) {
+      if (step > from) output.put(this.betweenItemsets);
+      const first = batch[step++] >> 1;
+      const isSingle = step === to || (batch[step] & 1) === 0;
+      const brackets = isSingle ? this.single : this.several;
+      output.put(brackets[0]);
+      if (isSingle) spellings.put(first, output);
+      else {
+        let size = 0;
+        itemset[size++] = first;
+        while (step < to && batch[step] & 1) itemset[size++] = batch[step++] >> 1;
+        itemset.length = size;
+        itemset.sort(this.byRank);
+        for (let index = 0; index < size; index++) {
+          if (index > 0) output.put(this.betweenItems);
+          spellings.put(itemset[index], output);
+        }
+      }
+      output.put(brackets[1]);
+    }
+  }
+}
