@@ -1,5 +1,6 @@
 import type { Arena } from '../memory/arena.js';
 import { PATTERN_HEADER, type PatternBatch } from '../mining/patterns.js';
+import { type ContainmentIndex, contains, strikeOut } from './containment.js';
 
 // A node is nine words, and is known by the index of its first. The root is 0.
 /** The step that leads here from `PARENT`. The two are the node's key in the hash table. */
@@ -26,11 +27,6 @@ const NONE = -1;
 const MAY_JOIN = 1;
 const MAY_START = 2;
 
-/** A struck pattern has `NONE` for the high word of its support. */
-export function isStruck(batch: PatternBatch, at: number): boolean {
-  return batch[at + 2] === NONE;
-}
-
 /** A bit for each item, modulo 32. A pattern has all the bits of one that it contains. */
 function signatureOf(batch: PatternBatch, at: number): number {
   let signature = 0;
@@ -38,25 +34,8 @@ function signatureOf(batch: PatternBatch, at: number): number {
   return signature;
 }
 
-/** Whether the steps `outer[from..to)` contain the pattern at `at`. Each itemset takes the first that holds it. */
-function contains(outer: PatternBatch, from: number, to: number, batch: PatternBatch, at: number): boolean {
-  const end = at + PATTERN_HEADER + batch[at];
-  let itemset = at + PATTERN_HEADER;
-  let wanted = itemset;
-  for (let step = from; to - step >= end - wanted; step++) {
-    if ((outer[step] & 1) === 0) wanted = itemset;
-    if (outer[step] >> 1 !== batch[wanted] >> 1) continue;
-    if (++wanted === end) return true;
-    if (batch[wanted] & 1) continue;
-    itemset = wanted;
-    while (step + 1 < to && outer[step + 1] & 1) step++;
-  }
-  return false;
-}
-
-/** An index of some patterns of one batch, which finds all that a longer pattern contains and strikes them out. */
-export class ContainmentTrie {
-  /** Steps tried so far, for callers that must give way now and then. They may reset it. */
+/** Patterns as a trie with hashed children, for an outer pattern of any length. */
+export class ContainmentTrie implements ContainmentIndex {
   work = 0;
   private readonly batch: PatternBatch;
   private readonly buckets: Int32Array;
@@ -73,7 +52,6 @@ export class ContainmentTrie {
     this.nodes = arena.int32s(arena.free >> 2);
   }
 
-  /** Empties the trie, for about `patterns` patterns. */
   reset(patterns: number): void {
     const bits = Math.min(34 - Math.clz32(patterns), 31 - Math.clz32(this.buckets.length));
     this.shift = 32 - bits;
@@ -84,15 +62,13 @@ export class ContainmentTrie {
     this.visit = 0;
   }
 
-  get isExhausted(): boolean {
-    return this.nodes[LIVE] === 0;
+  hasRoom(length: number): boolean {
+    return this.used === NODE_WORDS || this.used + (length + 1) * NODE_WORDS <= this.nodes.length;
   }
 
-  /** Adds a pattern no longer than those before it. False if there is no room, which the first always has. */
-  add(at: number): boolean {
+  add(at: number): void {
     const { batch, nodes } = this;
     const length = batch[at];
-    if (this.used > NODE_WORDS && this.used + (length + 1) * NODE_WORDS > nodes.length) return false;
     const signature = signatureOf(batch, at);
     this.work += length;
     for (let node = 0, depth = 0; ; depth++) {
@@ -106,21 +82,20 @@ export class ContainmentTrie {
       nodes[node + SIGNATURE] &= signature;
       if (depth === length) {
         nodes[node + PATTERN] = at;
-        return true;
+        return;
       }
       const child = this.child(node, batch[at + PATTERN_HEADER + depth]);
       if (child === 0) {
         this.addLeaf(node, at, depth, signature);
-        return true;
+        return;
       }
       node = child;
     }
   }
 
   /**
-   * Strikes out each shorter pattern that the one at `at` in `outer` contains, by walking it as a sequence. A node is
-   * first reached at its earliest match, which is the best to start the next itemset from. Later matches matter only
-   * for adding to the same itemset.
+   * Walks the outer pattern through the trie as a sequence. A node is first reached at its earliest match, which is
+   * the best to start the next itemset from. Later matches matter only for adding to the same itemset.
    */
   strikeWithin(outer: PatternBatch, at: number): void {
     const { nodes, batch } = this;
@@ -184,7 +159,7 @@ export class ContainmentTrie {
 
   private strike(found: number): void {
     const { nodes } = this;
-    this.batch[nodes[found + PATTERN] + 2] = NONE;
+    strikeOut(this.batch, nodes[found + PATTERN]);
     nodes[found + PATTERN] = NONE;
     for (let node = found; node !== 0; node = nodes[node + PARENT]) nodes[node + LIVE]--;
     nodes[LIVE]--;

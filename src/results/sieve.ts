@@ -4,13 +4,15 @@ import { KiB } from '../memory/sizes.js';
 import { Spool } from '../memory/spool.js';
 import type { Workspace } from '../memory/workspace.js';
 import { nextPattern, PATTERN_HEADER, type PatternBatch, supportAt } from '../mining/patterns.js';
-import { ContainmentTrie, isStruck } from './containment-trie.js';
+import { isStruck } from './containment.js';
+import { ContainmentHashes, SHORT_PATTERN } from './containment-hashes.js';
+import { ContainmentTrie } from './containment-trie.js';
 
 /** A batch of results, or nothing after some milliseconds of work, so that the caller can give way. */
 export type Stretches = Generator<PatternBatch | undefined, void>;
 
 export const BATCH_WORDS = 64 * KiB;
-const STRETCH_WORK = 1 << 20;
+const STRETCH_WORK = 1 << 21;
 
 /**
  * Drops the patterns that a longer one of their group contains. A group is the patterns of one support, or all of
@@ -20,6 +22,7 @@ const STRETCH_WORK = 1 << 20;
 export class Sieve {
   private readonly bySupport: boolean;
   private readonly block: PatternBatch;
+  private readonly hashes: ContainmentHashes;
   private readonly trie: ContainmentTrie;
   private readonly survivorWords: PatternBatch;
   private readonly survivors: Spool;
@@ -28,12 +31,15 @@ export class Sieve {
   /** The group being judged, and the length of its longest patterns, which nothing can contain. */
   private group = -1;
   private longest = 0;
+  /** Outer patterns up to this length go to the hashes, and longer ones to the trie. */
+  private short = 0;
 
   constructor(bySupport: boolean, arena: Arena, workspace: Workspace) {
     this.bySupport = bySupport;
     this.survivorWords = arena.int32s(Math.floor(arena.free / 20));
     this.survivors = new Spool(workspace.spill, 'survivors', bytesOf(this.survivorWords));
     this.block = arena.int32s(Math.floor(arena.free / 12));
+    this.hashes = new ContainmentHashes(this.block, arena.split(bySupport ? 0.4 * arena.free : 64));
     this.trie = new ContainmentTrie(this.block, arena);
   }
 
@@ -55,7 +61,7 @@ export class Sieve {
 
   /** Judges the patterns taken so far, and yields those that survive. */
   *settle(): Stretches {
-    const { block, trie, survivors, used } = this;
+    const { block, survivors, used } = this;
     let kept = 0;
     for (let from = 0; from < used; ) {
       const group = this.groupOf(block, from);
@@ -69,14 +75,13 @@ export class Sieve {
       for (; groupEnd < used && this.groupOf(block, groupEnd) === group; patterns++) {
         groupEnd = nextPattern(block, groupEnd);
       }
-      trie.reset(patterns);
-      let to = from;
-      while (to < groupEnd && (block[to] === this.longest || trie.add(to))) {
-        to = nextPattern(block, to);
-        if (trie.work > STRETCH_WORK) yield this.rested();
-      }
+      // The trie wins where most patterns are soon struck out, or most outer ones contain none of the block's.
+      this.short = this.bySupport && survivors.isEmpty ? SHORT_PATTERN : 0;
+      if (this.short > 0) this.hashes.reset(patterns);
+      if (this.longest > this.short) this.trie.reset(patterns);
+      let to = this.indexSome(from, groupEnd);
+      for (; to < groupEnd && this.isTired; to = this.indexSome(to, groupEnd)) yield this.rested();
       for (const bytes of survivors.blocks()) {
-        if (trie.isExhausted) break;
         for (let at = 0; at < bytes.length / 4; yield this.rested()) {
           at = this.strikeSome(this.survivorWords, at, bytes.length / 4);
         }
@@ -101,16 +106,35 @@ export class Sieve {
     return this.bySupport ? supportAt(batch, at) : 0;
   }
 
+  private get isTired(): boolean {
+    return this.hashes.work + this.trie.work > STRETCH_WORK;
+  }
+
   private rested(): undefined {
+    this.hashes.work = 0;
     this.trie.work = 0;
   }
 
-  /** Walks patterns through the trie for one stretch, and returns the first that is left. */
-  private strikeSome(batch: PatternBatch, from: number, to: number): number {
-    const { trie } = this;
+  /** Indexes patterns for one stretch or until there is no room, and returns the first that is left. */
+  private indexSome(from: number, to: number): number {
+    const { block, hashes, trie, longest, short } = this;
     let at = from;
-    for (; at < to && trie.work <= STRETCH_WORK; at = nextPattern(batch, at)) {
-      if (!isStruck(batch, at)) trie.strikeWithin(batch, at);
+    for (; at < to && !this.isTired; at = nextPattern(block, at)) {
+      if (block[at] === longest) continue;
+      if ((short > 0 && !hashes.hasRoom()) || (longest > short && !trie.hasRoom(block[at]))) break;
+      if (short > 0) hashes.add(at);
+      if (longest > short) trie.add(at);
+    }
+    return at;
+  }
+
+  /** Strikes out what the patterns contain, for one stretch, and returns the first that is left. */
+  private strikeSome(batch: PatternBatch, from: number, to: number): number {
+    let at = from;
+    for (; at < to && !this.isTired; at = nextPattern(batch, at)) {
+      if (isStruck(batch, at)) continue;
+      if (batch[at] > this.short) this.trie.strikeWithin(batch, at);
+      else this.hashes.strikeWithin(batch, at);
     }
     return at;
   }

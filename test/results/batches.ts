@@ -71,8 +71,10 @@ export const anyPattern = (names = NAMES, maxLength = 5) =>
     { minLength: 1, maxLength },
   );
 
+const flatPattern = fc.array(fc.constantFrom(['a'], ['b'], ['2']), { minLength: 1, maxLength: 18, size: 'max' });
+
 export const distinctPatterns = (support, maxLength = 150) =>
-  fc.uniqueArray(fc.record({ pattern: anyPattern(), support }), {
+  fc.uniqueArray(fc.record({ pattern: fc.oneof(anyPattern(), anyPattern(NAMES, 10), flatPattern), support }), {
     selector: ({ pattern }) => JSON.stringify(pattern),
     maxLength,
     size: 'max',

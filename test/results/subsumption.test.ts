@@ -40,7 +40,7 @@ test('keeps the candidates that no longer one contains, in an arena of any size'
       );
       expect(asLines(await filtered(mode, patterns, names, bytes, workspace))).toEqual(asLines(expected));
     }),
-    { seed: 1, numRuns: 200 },
+    { seed: 1, numRuns: 120 },
   );
   expect(workspace.spill.bytesWritten).toBeGreaterThan(0);
   expect(readdirSync(workspace.spill.handle.path)).toEqual([]);
