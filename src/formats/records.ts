@@ -28,6 +28,22 @@ export function largestPiece(limits: Limits): number {
   return EMIT_BYTES + HEADER_BYTES + limits.recordBytes;
 }
 
+export function wordAt(bytes: Uint8Array, at: number): number {
+  return bytes[at] | (bytes[at + 1] << 8) | (bytes[at + 2] << 16) | (bytes[at + 3] << 24);
+}
+
+/** Cuts whole records into runs that are no longer than a chunk, unless one record is. */
+export function* chunkSized(records: Uint8Array): Generator<Uint8Array> {
+  for (let start = 0, end = 0; start < records.length; start = end) {
+    if (records.length - start <= CHUNK_BYTES) end = records.length;
+    else {
+      do end += wordAt(records, end);
+      while (end < records.length && end + wordAt(records, end) - start <= CHUNK_BYTES);
+    }
+    yield records.subarray(start, end);
+  }
+}
+
 /** Writes sequences as records, and refuses those that are past a limit. */
 export class RecordWriter {
   /** Names the sequence being written, for a refusal: `file:line`, say. */

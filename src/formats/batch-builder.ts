@@ -1,0 +1,128 @@
+import type { Limits } from '../memory/workspace.js';
+import { type Batch, TEXT_PADDING } from './batch.js';
+import type { Chunk, ParsedChunk, ParseSettings } from './dataset.js';
+import type { NameLookup } from './item-names.js';
+import { pastLimit } from './limits.js';
+import { Sampler } from './sample.js';
+
+/** A batch is handed over once it has this much, while its arrays are still in the cache. */
+const BATCH_SEQUENCES = 2048;
+const BATCH_EVENTS = 4096;
+
+/** Parses the chunks of one syntax. A scanner stops as soon as the batch `isClosed`. */
+export interface Scanner {
+  scan(chunk: Chunk, batch: BatchBuilder): void;
+}
+
+/** A chunk's bytes with their padding, always as a plain Uint8Array so that the loops over it stay monomorphic. */
+export function paddedText({ bytes }: Chunk): Uint8Array {
+  return new Uint8Array(bytes.buffer, bytes.byteOffset, bytes.length + TEXT_PADDING);
+}
+
+/**
+ * The batch that scanners fill. A scanner writes a sequence's events from index `events` on, calls `grow` when the
+ * arrays are full, and then `endSequence`. To drop a sequence it simply does not end it.
+ */
+export class BatchBuilder implements Batch {
+  sequences = 0;
+  readonly end = new Int32Array(BATCH_SEQUENCES);
+  text: Uint8Array = new Uint8Array(0);
+  start = new Int32Array(2 * BATCH_EVENTS);
+  shape = new Int32Array(2 * BATCH_EVENTS);
+  id: ((sequence: number) => string) | undefined = undefined;
+  /** For each sequence, where its id lies in the chunk, and its number within its record. Only `id` reads them. */
+  readonly idStart = new Int32Array(BATCH_SEQUENCES);
+  readonly idPart = new Int32Array(BATCH_SEQUENCES);
+  /** The events of the ended sequences. */
+  events = 0;
+  /** No more sequences are wanted, or there are too many bad records. */
+  isClosed = false;
+  names: NameLookup | undefined = undefined;
+  readonly limits: Limits;
+  private readonly maxBadRecords: number;
+  private readonly sampler: Sampler;
+  private file = '';
+  private input = 0;
+  private consume: (batch: Batch) => void = () => {};
+  private handedOver = 0;
+  private wanted = 0;
+  private faults: string[] = [];
+
+  constructor({ limits, maxBadRecords, sample, seed }: ParseSettings) {
+    this.limits = limits;
+    this.maxBadRecords = maxBadRecords;
+    this.sampler = new Sampler(sample, seed);
+  }
+
+  open(chunk: Chunk, consume: (batch: Batch) => void, limit: number): void {
+    this.file = chunk.file;
+    this.input = chunk.input;
+    this.consume = consume;
+    // No chunk has this many sequences, and the field stays a small integer.
+    this.wanted = Math.min(limit, 2 ** 30 - 1) | 0;
+    this.isClosed = limit <= 0;
+    this.sequences = this.events = this.handedOver = 0;
+    this.faults = [];
+    this.id = this.names = undefined;
+  }
+
+  close(): ParsedChunk {
+    this.flush();
+    return { sequences: this.handedOver, faults: this.faults };
+  }
+
+  /** Replaces `start` and `shape`, once, with arrays for the longest sequence. Untouched pages cost nothing. */
+  grow(line: number): void {
+    const length = BATCH_EVENTS + this.limits.sequenceEvents;
+    if (this.start.length >= length) throw this.refusal(line, 'sequenceEvents');
+    const { start, shape } = this;
+    this.start = new Int32Array(length);
+    this.shape = new Int32Array(length);
+    this.start.set(start);
+    this.shape.set(shape);
+  }
+
+  /** Refuses an item that is too long. Scanners call it only for a record that is long enough to hold one. */
+  checkItems(events: number, line: number): void {
+    for (let event = this.events; event < events; event++) {
+      if (this.shape[event] >> 1 > this.limits.itemBytes) throw this.refusal(line, 'itemBytes');
+    }
+  }
+
+  /** Ends the sequence whose last event is before `events`. It is the `part`th of the record that starts at `line`. */
+  endSequence(events: number, line: number, part: number): void {
+    if (events - this.events > this.limits.sequenceEvents) throw this.refusal(line, 'sequenceEvents');
+    if (this.names !== undefined && !this.names.substitute(this, events, line)) return;
+    if (this.sampler.keepsAll || this.sampler.keepsPlace(this.input, line, part)) this.keepSequence(events);
+  }
+
+  /** Ends a sequence that has been checked and sampled already. */
+  keepSequence(events: number): void {
+    this.end[this.sequences++] = events;
+    this.events = events;
+    if (--this.wanted === 0) this.isClosed = true;
+    if (events >= BATCH_EVENTS || this.sequences === BATCH_SEQUENCES) this.flush();
+  }
+
+  flush(): void {
+    if (this.sequences > 0) this.consume(this);
+    this.handedOver += this.sequences;
+    this.sequences = this.events = 0;
+  }
+
+  place(line: number): string {
+    return `${this.file}:${line}`;
+  }
+
+  fault(line: number, cause: string): void {
+    this.addFault(`${this.place(line)}: ${cause}`);
+  }
+
+  addFault(message: string): void {
+    if (this.faults.push(message) > this.maxBadRecords) this.isClosed = true;
+  }
+
+  refusal(line: number, limit: keyof Limits): Error {
+    return pastLimit(this.place(line), limit, this.limits);
+  }
+}

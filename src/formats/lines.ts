@@ -1,0 +1,47 @@
+import type { BatchBuilder, Scanner } from './batch-builder.js';
+import type { Chunk, Syntax } from './dataset.js';
+import { NameLookup } from './item-names.js';
+import { cutChunks, type TextInput } from './text-input.js';
+import { afterLines } from './text-window.js';
+
+const LF = 0x0a;
+const SPACE = 0x20;
+const LINES: Syntax = { parser: 'lines' };
+
+export function readLines(input: TextInput): AsyncIterable<Chunk> {
+  return cutChunks(input, LINES, afterLines);
+}
+
+/** Returns where the next line starts. Every line ends in LF, which spares the loops a check for the chunk's end. */
+function scanLine(text: Uint8Array, lineStart: number, line: number, batch: BatchBuilder): number {
+  let { start, shape, events } = batch;
+  let at = lineStart;
+  for (let byte = text[at]; ; byte = text[++at]) {
+    if (byte > SPACE) {
+      const item = at;
+      do byte = text[++at];
+      while (byte > SPACE);
+      if (events === start.length) {
+        batch.grow(line);
+        ({ start, shape } = batch);
+      }
+      start[events] = item;
+      shape[events++] = (at - item) << 1;
+    }
+    if (byte === LF) break;
+  }
+  if (at - lineStart > batch.limits.itemBytes) batch.checkItems(events, line);
+  if (events > batch.events) batch.endSequence(events, line, 0);
+  return at + 1;
+}
+
+/** A sequence a line, its items split by white space, each its own itemset. */
+export class LinesScanner implements Scanner {
+  private readonly names = new NameLookup();
+
+  scan(chunk: Chunk, batch: BatchBuilder): void {
+    const text = this.names.attach(chunk, batch);
+    const { length } = chunk.bytes;
+    for (let at = 0, { line } = chunk; at < length && !batch.isClosed; line++) at = scanLine(text, at, line, batch);
+  }
+}

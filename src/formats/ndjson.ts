@@ -1,0 +1,87 @@
+import { createRequire } from 'node:module';
+import type Split from 'split2';
+import { noteGarbage } from '../memory/garbage.js';
+import { KiB } from '../memory/sizes.js';
+import type { Chunk } from './dataset.js';
+import type { SequenceTokens } from './json-tokens.js';
+import { LF } from './line-ends.js';
+import { Sampler } from './sample.js';
+import { SequenceValues } from './sequence-values.js';
+import { type TextInput, writtenChunks } from './text-input.js';
+import type { Cut } from './text-window.js';
+
+/** Importing a CommonJS package starts Node's lexer for its exports, which takes longer than a small job does. */
+const split: typeof Split = createRequire(import.meta.url)('split2');
+
+/** Lines are split this much at a time, and a longer one is never made into one string or one tree of values. */
+const SPLIT_BYTES = 64 * KiB;
+/** A number that a double may not spell as the input does. */
+const ODD_NUMBER = /[[,]\s*(?:-0|-?\d+[.eE]|-?\d{16})/;
+
+const afterShortLines: Cut = (text) => text.lastIndexOf(LF, SPLIT_BYTES - 1) + 1 || text.indexOf(LF) + 1;
+
+function isDeeperThan(value: unknown, depth: number): boolean {
+  if (typeof value !== 'object' || value === null) return false;
+  if (depth === 0) return true;
+  return (Array.isArray(value) ? value : Object.values(value)).some((inner) => isDeeperThan(inner, depth - 1));
+}
+
+/**
+ * A sequence a line. split2 and JSON.parse read the usual line. One that is long or bad, or has a number that would
+ * lose its spelling, is read by stream-json's tokenizer instead.
+ */
+export async function* readNdjson(input: TextInput): AsyncGenerator<Chunk> {
+  const { window, file, options, limits } = input;
+  const writer = input.writer();
+  const values = new SequenceValues(writer, options.field);
+  const sampler = new Sampler(options.sample, options.seed);
+  let tokens: SequenceTokens | undefined;
+  let line = 1;
+  writer.place = () => `${file}:${line}`;
+
+  const writeUsual = (text: string): boolean => {
+    let record: unknown;
+    try {
+      record = JSON.parse(text);
+    } catch {
+      return false;
+    }
+    if (options.field !== undefined && text.length > 2 * limits.jsonDepth && isDeeperThan(record, limits.jsonDepth)) {
+      return false;
+    }
+    return values.write(record) === undefined && !(values.hasNumber && ODD_NUMBER.test(text));
+  };
+  const endRecord = (cause?: string): void => {
+    if (cause) writer.fault(`${file}:${line}: ${cause}`);
+    else if (sampler.keepsPlace(input.input, line)) writer.end();
+  };
+  const writeUnusual = async (bytes: Buffer): Promise<void> => {
+    const { SequenceTokens, writeLine } = await import('./json-tokens.js');
+    tokens ??= new SequenceTokens(writer, options.field, limits);
+    if (bytes.some((byte) => byte > 0x20)) endRecord(writeLine(bytes, tokens));
+  };
+
+  let lines: string[] = [];
+  // The mapper runs during `write`. It returns nothing, so no line waits in the stream.
+  const splitter = split('\n', (text: string) => void lines.push(text));
+  for (;;) {
+    const bytes = await window.take(afterShortLines);
+    if (!bytes) return;
+    try {
+      if (bytes.length > SPLIT_BYTES) await writeUnusual(bytes);
+      else await new Promise((resolve) => splitter.write(bytes, resolve));
+      for (const text of lines) {
+        if (text !== '' && writeUsual(text)) endRecord();
+        else if (text !== '') await writeUnusual(Buffer.from(text));
+        line++;
+      }
+    } catch (error) {
+      yield* writtenChunks(input);
+      throw error;
+    }
+    lines = [];
+    line = window.line;
+    noteGarbage(bytes.length);
+    yield* writtenChunks(input);
+  }
+}

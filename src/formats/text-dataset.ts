@@ -1,0 +1,68 @@
+import { SeqmineError } from '../errors.js';
+import type { Workspace } from '../memory/workspace.js';
+import type { Source } from '../sources/source.js';
+import { BaseDataset } from './base-dataset.js';
+import type { Chunk } from './dataset.js';
+import { detectFormat } from './detect.js';
+import { fieldMismatch } from './detect-json.js';
+import type { FormatOptions } from './format-options.js';
+import { NameTable } from './item-names.js';
+import { hasMsnbcHeader } from './msnbc.js';
+import { RecordWriter } from './records.js';
+import { refuseUnsuitedOptions, TEXT_FORMATS, type TextFormatName } from './text-formats.js';
+import { HEAD_BYTES, type TextInput } from './text-input.js';
+import { TextWindow } from './text-window.js';
+
+/** Text inputs, read from their sources in each pass. Each one's format is settled by a peek in the first. */
+export class TextDataset extends BaseDataset {
+  private readonly sources: Source[];
+  private readonly options: FormatOptions;
+  private readonly window: TextWindow;
+  /** By input, once settled. A blank input has none. */
+  private readonly formatOf = new Map<number, TextFormatName | undefined>();
+  private writer: RecordWriter | undefined;
+  private names: NameTable | undefined;
+
+  constructor(sources: Source[], options: FormatOptions, workspace: Workspace) {
+    super(options, workspace);
+    this.sources = sources;
+    this.options = options;
+    this.window = new TextWindow(workspace.limits);
+    const bytes = sources.reduce((sum, { size }) => sum + (size ?? Number.NaN), 0);
+    this.bytes = Number.isNaN(bytes) ? undefined : bytes;
+  }
+
+  protected async *read(onBytes?: (bytes: number) => void): AsyncGenerator<Chunk> {
+    const { window, options, workspace, formatOf } = this;
+    const { limits } = workspace;
+    const writer = (): RecordWriter => (this.writer ??= new RecordWriter(limits));
+    const names = (): NameTable => (this.names ??= NameTable.create(limits));
+    for (const [index, source] of this.sources.entries()) {
+      const input: TextInput = { file: source.name, input: index, window, options, limits, writer, names };
+      const isFirstRead = !formatOf.has(index);
+      const warn = (message: string): void => (isFirstRead ? workspace.warn(message) : undefined);
+      window.open(source.read(onBytes), { file: source.name, encoding: options.encoding, warn });
+      try {
+        if (isFirstRead) formatOf.set(index, await this.settleFormat(input));
+        const format = formatOf.get(index);
+        if (format) yield* TEXT_FORMATS[format].read(input);
+      } finally {
+        await window.close();
+      }
+    }
+  }
+
+  private async settleFormat(input: TextInput): Promise<TextFormatName | undefined> {
+    const { options, window, file } = input;
+    let format = (options.format as TextFormatName | undefined) ?? (await detectFormat(input));
+    const { text, isEnd } = await window.peek(HEAD_BYTES);
+    if (!format || (isEnd && text.every((byte) => byte <= 0x20))) return undefined;
+    if (format === 'lines' && hasMsnbcHeader(text)) format = 'msnbc';
+    refuseUnsuitedOptions(options, format, `${file}, which is ${format}`);
+    const mismatch =
+      (format === 'json' || format === 'ndjson') && fieldMismatch(text.toString(), format, options.field);
+    if (mismatch) throw new SeqmineError('usage', `${file}: ${mismatch}`);
+    if (!this.formats.includes(format)) this.formats.push(format);
+    return format;
+  }
+}
