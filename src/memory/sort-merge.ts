@@ -143,7 +143,7 @@ export class Merge implements SortedRecords {
     if (a < 0 || b < 0) return a >= 0;
     const aLength = this.ends[one] - a;
     const bLength = this.ends[other] - b;
-    const shared = aLength < bLength ? aLength : bLength;
+    const shared = Math.min(aLength, bLength);
     for (let at = depth; at < shared; at += 4) {
       const x = keyAt(view, a + at, shared - at);
       const y = keyAt(view, b + at, shared - at);
