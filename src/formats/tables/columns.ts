@@ -1,0 +1,50 @@
+import { SeqmineError } from '../../errors.js';
+import { quoted, type Row } from './row.js';
+
+const MOST_NAMES_SHOWN = 30;
+
+/** What is left of a name without its letter case and its spaces, `_` and `-`. */
+function folded(name: string): string {
+  const loose = name.normalize('NFC').toLowerCase();
+  return loose.replace(/[\s_-]+/g, '') || loose;
+}
+
+/** The indexes of the columns called `wanted`: exactly so if there are any, else loosely. */
+export function columnsNamed(names: string[], wanted: string): number[] {
+  for (const form of [(name: string) => name, (name: string) => name.trim().toLowerCase(), folded]) {
+    const sought = form(wanted);
+    const found = names.flatMap((name, index) => (form(name) === sought ? [index] : []));
+    if (found.length > 0) return found;
+  }
+  return [];
+}
+
+/** Columns are numbered from 1. */
+export function isColumnNumber(wanted: string): boolean {
+  return /^\d+$/.test(wanted);
+}
+
+export function listColumns(names: string[]): string {
+  const shown = names
+    .slice(0, MOST_NAMES_SHOWN)
+    .map((name) => (/^[\w.][\w. :-]{0,59}$/.test(name) ? name : quoted(name)));
+  return shown.join(', ') + (names.length > shown.length ? ` and ${names.length - shown.length} more` : '');
+}
+
+/** If the first input lacks a column, the flag is likely wrong. If a later one does, that input is. */
+export function columnError(row: Row, message: string): SeqmineError {
+  return new SeqmineError(row.input === 0 ? 'usage' : 'input', `${row.line > 0 ? row.place : row.file}: ${message}`);
+}
+
+/** The index of the one column that has this name, or else this number. `row` stands at the header. */
+export function findColumn(names: string[], wanted: string, row: Row): number {
+  const found = columnsNamed(names, wanted);
+  if (found.length === 1) return found[0];
+  if (found.length > 1) {
+    const numbers = found.map((index) => index + 1).join(' and ');
+    throw columnError(row, `columns ${numbers} are each called ${quoted(wanted)}; give the number of the one you mean`);
+  }
+  if (isColumnNumber(wanted) && Number(wanted) >= 1 && Number(wanted) <= names.length) return Number(wanted) - 1;
+  const hint = isColumnNumber(wanted) ? ', numbered from 1' : '';
+  throw columnError(row, `no column ${quoted(wanted)}; the columns are ${listColumns(names)}${hint}`);
+}

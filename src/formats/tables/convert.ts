@@ -1,0 +1,107 @@
+import { SeqmineError } from '../../errors.js';
+import type { Job } from '../../job/job.js';
+import { ExternalSorter } from '../../memory/sort.js';
+import type { Source } from '../../sources/source.js';
+import type { RecordWriter } from '../records.js';
+import type { TableOptions } from './row.js';
+import { RowEncoder, type RowFacts } from './row-encoder.js';
+import { SequenceBuilder } from './sequence-builder.js';
+import { TableReader } from './table-reader.js';
+import { mergeTimeFacts, timeWarning } from './time-facts.js';
+import { parseSpan } from './time-span.js';
+
+export type { TableOptions };
+
+export interface ConvertedTables {
+  formats: string[];
+  incompleteRows: number;
+}
+
+const TABLE_FORMATS = ['csv', 'tsv', 'ndjson', 'json', 'parquet'];
+
+/**
+ * Reads event tables, or Parquet with a row a sequence, once, and writes their sequences to `writer`, with `--sample`
+ * and `--limit` applied. `skip` takes `file:line: cause` for each bad record, and throws once there are too many.
+ */
+export async function convertTables(
+  inputs: Source[],
+  options: TableOptions,
+  job: Job,
+  writer: RecordWriter,
+  skip: (fault: string) => void,
+): Promise<ConvertedTables> {
+  const total = inputs.every(({ size }) => size !== undefined)
+    ? inputs.reduce((sum, { size = 0 }) => sum + size, 0)
+    : undefined;
+  let done = 0;
+  const onBytes = (bytes: number): void => {
+    done = Math.min(done + bytes, total ?? Number.POSITIVE_INFINITY);
+    job.progress('prepare', done, total);
+  };
+  onBytes(0);
+  if (options.item === undefined && (options.id === undefined || options.field !== undefined)) {
+    const { readParquetSequences } = await import('./parquet/sequences.js');
+    await readParquetSequences(inputs, options, writer, skip, job, onBytes);
+    writer.flush();
+    return { formats: ['parquet'], incompleteRows: 0 };
+  }
+
+  checkTableOptions(options);
+  const sorter = new ExternalSorter(job.budget.idleLane(), job);
+  try {
+    const encoder = new RowEncoder(options, job, sorter, skip);
+    const reader = new TableReader(options, job, onBytes);
+    const formats = new Set<string | undefined>();
+    for (const [input, source] of inputs.entries()) formats.add(await reader.read(source, input, encoder));
+    const builder = new SequenceBuilder(options, encoder.facts.time, writer, job);
+    for (const warning of rowWarnings(encoder.facts)) job.warn(warning);
+    await builder.build(sorter);
+    writer.flush();
+    return {
+      formats: [...formats].filter((format) => format !== undefined),
+      incompleteRows: encoder.facts.incompleteRows,
+    };
+  } finally {
+    sorter.clear();
+  }
+}
+
+/** Refuses, before any reading, what no table could satisfy. */
+export function checkTableOptions(options: TableOptions): void {
+  const { id, item, time, field, format, itemsetWindow, itemsetBreak, sessionGap, timeFormat } = options;
+  const refuse = (message: string): never => {
+    throw new SeqmineError('usage', message);
+  };
+  if (id === undefined || item === undefined) refuse('an event table needs both --id and --item');
+  if (field !== undefined) refuse('--field is for a row a sequence, and --item for a row an event; give one of them');
+  if (format && !TABLE_FORMATS.includes(format))
+    refuse(`--id and --item read csv, tsv, ndjson and parquet, not ${format}`);
+  if (itemsetWindow !== undefined && itemsetBreak !== undefined) {
+    refuse('--itemset-window and --itemset-break are two rules for one thing; give one of them');
+  }
+  const timed = { '--itemset-window': itemsetWindow, '--session-gap': sessionGap, '--time-format': timeFormat };
+  for (const [flag, text] of Object.entries(timed)) {
+    if (text === undefined) continue;
+    if (time === undefined) refuse(`${flag} needs --time`);
+    if (flag !== '--time-format') parseSpan(flag, text);
+  }
+}
+
+/** The facts of two runs of rows together, for tables whose files are read apart. */
+export function mergeRowFacts(earlier: RowFacts, later: RowFacts): RowFacts {
+  return {
+    time: mergeTimeFacts(earlier.time, later.time),
+    incompleteRows: earlier.incompleteRows + later.incompleteRows,
+    firstIncomplete: earlier.firstIncomplete ?? later.firstIncomplete,
+  };
+}
+
+export function rowWarnings({ time, incompleteRows: count, firstIncomplete }: RowFacts): string[] {
+  const rows =
+    count === 1
+      ? `1 row with an empty id, item or time is left out, at`
+      : `${count} rows with an empty id, item or time are left out, the first at`;
+  return [count > 0 ? `${rows} ${firstIncomplete}` : undefined, timeWarning(time)].filter(
+    (warning) => warning !== undefined,
+  );
+}

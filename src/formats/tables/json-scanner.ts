@@ -1,0 +1,173 @@
+import { type Cell, textOf } from './row.js';
+
+const [QUOTE, COMMA, MINUS, POINT, COLON, BACKSLASH] = [0x22, 0x2c, 0x2d, 0x2e, 0x3a, 0x5c];
+const [OPEN_LIST, CLOSE_LIST, OPEN_OBJECT, CLOSE_OBJECT] = [0x5b, 0x5d, 0x7b, 0x7d];
+const ESCAPES = new Set(Buffer.from('"\\/bfnrt'));
+const WORDS = ['true', 'false', 'null'].map((word) => Buffer.from(word));
+const encoder = new TextEncoder();
+
+/** What a scan returns in place of an offset. */
+export const [MALFORMED, TOO_DEEP] = [-1, -2];
+
+/** A key to look for. */
+export interface Key {
+  name: Uint8Array;
+  /** The cells that take its value, as bits. */
+  roles: number;
+  inner: Key[];
+}
+
+/**
+ * Checks one line of JSON and finds the values of some keys in it. `JSON.parse` will not do: it rounds long
+ * numbers, such as ids and nanoseconds, and makes objects of everything. Each line must end in LF.
+ */
+export class JsonScanner {
+  /** For each role, its value's start and end as written, or -1. */
+  readonly bounds = new Int32Array(8);
+  private readonly bytes: Uint8Array;
+  private readonly mostDepth: number;
+  private hasEscape = false;
+
+  constructor(bytes: Uint8Array, mostDepth: number) {
+    this.bytes = bytes;
+    this.mostDepth = mostDepth;
+  }
+
+  /** Scans the value at `start`, and returns the offset of what follows it and any spaces. */
+  scan(start: number, keys: Key[]): number {
+    for (let role = 0; role < 8; role += 2) this.bounds[role] = -1;
+    const end = this.value(start, keys, 0);
+    return end < 0 ? end : this.spaces(end);
+  }
+
+  /** Points `cell` at a role's text, which is empty for null. False if the value is a list or an object. */
+  read(role: number, cell: Cell): boolean {
+    const { bytes } = this;
+    const start = this.bounds[2 * role];
+    const end = this.bounds[2 * role + 1];
+    if (start < 0 || bytes[start] === 0x6e) cell.point(bytes, 0, 0);
+    else if (bytes[start] !== QUOTE) cell.point(bytes, start, end);
+    else {
+      let at = start + 1;
+      while (at < end && bytes[at] !== BACKSLASH) at++;
+      if (at === end) cell.point(bytes, start + 1, end - 1);
+      else {
+        const text = this.unescaped(start, end);
+        cell.point(text, 0, text.length);
+      }
+    }
+    return start < 0 || (bytes[start] !== OPEN_LIST && bytes[start] !== OPEN_OBJECT);
+  }
+
+  isText(role: number): boolean {
+    return this.bytes[this.bounds[2 * role]] === QUOTE;
+  }
+
+  spaces(start: number): number {
+    let at = start;
+    while (this.bytes[at] === 0x20 || this.bytes[at] === 0x09) at++;
+    return at;
+  }
+
+  private unescaped(start: number, end: number): Uint8Array {
+    return encoder.encode(JSON.parse(textOf(this.bytes, start, end)));
+  }
+
+  private value(start: number, keys: Key[] | undefined, depth: number): number {
+    const first = this.bytes[start];
+    if (first === QUOTE) return this.string(start);
+    if (first === OPEN_OBJECT || first === OPEN_LIST) {
+      if (depth === this.mostDepth) return TOO_DEEP;
+      return first === OPEN_OBJECT ? this.object(start, keys, depth + 1) : this.list(start, depth + 1);
+    }
+    if (first < 0x61) return this.number(start);
+    const word = WORDS[first === 0x74 ? 0 : first === 0x66 ? 1 : 2];
+    for (let at = 0; at < word.length; at++) if (this.bytes[start + at] !== word[at]) return MALFORMED;
+    return start + word.length;
+  }
+
+  private object(start: number, keys: Key[] | undefined, depth: number): number {
+    const { bytes, bounds } = this;
+    let at = this.spaces(start + 1);
+    if (bytes[at] === CLOSE_OBJECT) return at + 1;
+    for (;;) {
+      const nameEnd = bytes[at] === QUOTE ? this.string(at) : MALFORMED;
+      if (nameEnd < 0) return nameEnd;
+      const key = keys && this.keyNamed(keys, at, nameEnd);
+      at = this.spaces(nameEnd);
+      if (bytes[at] !== COLON) return MALFORMED;
+      at = this.spaces(at + 1);
+      const end = this.value(at, key?.inner, depth);
+      if (end < 0) return end;
+      for (let roles = key ? key.roles : 0, slot = 0; roles > 0; roles >>= 1, slot += 2) {
+        if (roles & 1) {
+          bounds[slot] = at;
+          bounds[slot + 1] = end;
+        }
+      }
+      at = this.spaces(end);
+      if (bytes[at] !== COMMA) return bytes[at] === CLOSE_OBJECT ? at + 1 : MALFORMED;
+      at = this.spaces(at + 1);
+    }
+  }
+
+  private keyNamed(keys: Key[], start: number, end: number): Key | undefined {
+    const text = this.hasEscape ? this.unescaped(start, end) : this.bytes;
+    const from = this.hasEscape ? 0 : start + 1;
+    const length = this.hasEscape ? text.length : end - start - 2;
+    for (const key of keys) {
+      if (key.name.length !== length) continue;
+      let same = 0;
+      while (same < length && key.name[same] === text[from + same]) same++;
+      if (same === length) return key;
+    }
+    return undefined;
+  }
+
+  private list(start: number, depth: number): number {
+    const { bytes } = this;
+    let at = this.spaces(start + 1);
+    if (bytes[at] === CLOSE_LIST) return at + 1;
+    for (;;) {
+      at = this.value(at, undefined, depth);
+      if (at < 0) return at;
+      at = this.spaces(at);
+      if (bytes[at] !== COMMA) return bytes[at] === CLOSE_LIST ? at + 1 : MALFORMED;
+      at = this.spaces(at + 1);
+    }
+  }
+
+  private string(start: number): number {
+    const { bytes } = this;
+    this.hasEscape = false;
+    for (let at = start + 1; ; at++) {
+      const byte = bytes[at];
+      if (byte === QUOTE) return at + 1;
+      if (byte < 0x20) return MALFORMED;
+      if (byte !== BACKSLASH) continue;
+      this.hasEscape = true;
+      if (bytes[++at] !== 0x75) {
+        if (!ESCAPES.has(bytes[at])) return MALFORMED;
+      } else for (const last = at + 4; at < last; ) if (!isHexDigit(bytes[++at])) return MALFORMED;
+    }
+  }
+
+  private number(start: number): number {
+    const { bytes } = this;
+    let at = bytes[start] === MINUS ? start + 1 : start;
+    at = bytes[at] === 0x30 ? at + 1 : this.digits(at);
+    if (at >= 0 && bytes[at] === POINT) at = this.digits(at + 1);
+    if (at < 0 || (bytes[at] | 0x20) !== 0x65) return at;
+    return this.digits(bytes[at + 1] === MINUS || bytes[at + 1] === 0x2b ? at + 2 : at + 1);
+  }
+
+  private digits(start: number): number {
+    let at = start;
+    while (this.bytes[at] >= 0x30 && this.bytes[at] <= 0x39) at++;
+    return at > start ? at : MALFORMED;
+  }
+}
+
+function isHexDigit(byte: number): boolean {
+  return (byte >= 0x30 && byte <= 0x39) || ((byte | 0x20) >= 0x61 && (byte | 0x20) <= 0x66);
+}

@@ -1,0 +1,141 @@
+import type { Workspace } from '../../memory/workspace.js';
+import { pastLimit } from '../limits.js';
+import { columnError, columnsNamed, listColumns } from './columns.js';
+import { JsonScanner, type Key, TOO_DEEP } from './json-scanner.js';
+import { BREAK, quoted, type Row, type RowSink, type TableOptions, TIME, textOf, wantedColumns } from './row.js';
+import { LF, type TextWindow } from './text-window.js';
+
+const OPEN_OBJECT = 0x7b;
+/** A name that no object has had yet is looked for, loosely, in this many. */
+const SEARCHED_OBJECTS = 100;
+
+/** Reads an object a line. */
+export async function readNdjson(
+  window: TextWindow,
+  options: TableOptions,
+  row: Row,
+  sink: RowSink,
+  workspace: Workspace,
+): Promise<string> {
+  const objects = new JsonRows(window, wantedColumns(options), row, sink, workspace);
+  for (objects.readAll(); !window.isLast; objects.readAll()) await window.extend();
+  objects.checkNames();
+  return 'ndjson';
+}
+
+class JsonRows {
+  private readonly window: TextWindow;
+  private readonly wanted: (string | undefined)[];
+  private readonly row: Row;
+  private readonly sink: RowSink;
+  private readonly workspace: Workspace;
+  private readonly scanner: JsonScanner;
+  private readonly keys: Key[] = [];
+  /** As bits, the roles whose key no object has had. */
+  private unseen = 0;
+  private objects = 0;
+  private first: { line: number; names: string[] } | undefined;
+
+  constructor(window: TextWindow, wanted: (string | undefined)[], row: Row, sink: RowSink, workspace: Workspace) {
+    this.window = window;
+    this.wanted = wanted;
+    this.row = row;
+    this.sink = sink;
+    this.workspace = workspace;
+    this.scanner = new JsonScanner(window.bytes, workspace.limits.jsonDepth);
+    wanted.forEach((name, role) => {
+      if (name === undefined) return;
+      this.unseen |= 1 << role;
+      // A dot may part two keys or be within one.
+      const parts = name.split('.');
+      for (let nested = 0; nested < parts.length; nested++)
+        this.seek([...parts.slice(0, nested), parts.slice(nested).join('.')], role);
+    });
+  }
+
+  readAll(): void {
+    const { window, scanner, row, sink } = this;
+    const { bytes } = window;
+    for (; window.start < window.end; window.line++) {
+      const start = scanner.spaces(window.start);
+      const end = bytes[start] === LF ? start : scanner.scan(start, this.keys);
+      const lineEnd = end >= 0 && bytes[end] === LF ? end : bytes.indexOf(LF, start);
+      if (lineEnd === window.end) return;
+      window.start = lineEnd + 1;
+      row.line = window.line;
+      if (end === start) continue;
+      if (end === TOO_DEEP) throw pastLimit(row.place, 'jsonDepth', this.workspace.limits);
+      if (end !== lineEnd)
+        sink.skip(`${row.place}: the line is not valid JSON; an event table has one whole object a line`);
+      else if (bytes[start] !== OPEN_OBJECT)
+        sink.skip(`${row.place}: the line is not a JSON object, which --id and --item need`);
+      else {
+        if (this.unseen !== 0) this.lookForNames(start, end);
+        this.takeRow();
+      }
+    }
+  }
+
+  /** A key that no object has is a mistake, not a column of empty values. */
+  checkNames(): void {
+    const role = this.wanted.findIndex((_, index) => this.unseen & (1 << index));
+    if (role < 0 || !this.first) return;
+    this.row.line = this.first.line;
+    const cause = `no object has the field ${quoted(this.wanted[role] as string)}; the first has ${listColumns(this.first.names) || 'none'}`;
+    // Writers leave out a flag that is false, and a table may have no break.
+    if (role === BREAK) this.workspace.warn(`${this.row.place}: ${cause}`);
+    else throw columnError(this.row, cause);
+  }
+
+  private takeRow(): void {
+    const { scanner, row, wanted } = this;
+    for (let role = 0; role < wanted.length; role++) {
+      if (scanner.read(role, row.cells[role])) continue;
+      this.sink.skip(
+        `${row.place}: the field ${quoted(wanted[role] as string)} holds a list or an object, not one value`,
+      );
+      return;
+    }
+    row.timeType = row.cells[TIME].isEmpty || scanner.isText(TIME) ? 'text' : 'number';
+    this.sink.add(row);
+  }
+
+  private seek(path: string[], role: number): void {
+    let keys = this.keys;
+    path.forEach((part, depth) => {
+      const name = Buffer.from(part);
+      let key = keys.find((other) => name.equals(other.name));
+      if (!key) {
+        key = { name: new Uint8Array(name), roles: 0, inner: [] };
+        keys.push(key);
+      }
+      if (depth === path.length - 1) key.roles |= 1 << role;
+      keys = key.inner;
+    });
+  }
+
+  /** Notes which keys this object has, and in the first objects takes a key in another letter case for a missing one. */
+  private lookForNames(start: number, end: number): void {
+    const { scanner, wanted } = this;
+    for (let role = 0; role < wanted.length; role++) if (scanner.bounds[2 * role] >= 0) this.unseen &= ~(1 << role);
+    if (this.unseen === 0 || this.objects++ >= SEARCHED_OBJECTS) return;
+    const paths = leafPaths(JSON.parse(textOf(this.window.bytes, start, end)));
+    const names = paths.map((path) => path.join('.'));
+    this.first ??= { line: this.row.line, names };
+    wanted.forEach((name, role) => {
+      const found = this.unseen & (1 << role) ? columnsNamed(names, name as string) : [];
+      if (found.length !== 1) return;
+      this.seek(paths[found[0]], role);
+      this.unseen &= ~(1 << role);
+    });
+    scanner.scan(start, this.keys);
+  }
+}
+
+function leafPaths(object: object): string[][] {
+  return Object.entries(object).flatMap(([key, value]) =>
+    value && typeof value === 'object' && !Array.isArray(value)
+      ? leafPaths(value).map((path) => [key, ...path])
+      : [[key]],
+  );
+}

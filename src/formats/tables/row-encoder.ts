@@ -1,0 +1,145 @@
+import type { Workspace } from '../../memory/workspace.js';
+import { pastLimit } from '../limits.js';
+import { Sampler } from '../sample.js';
+import { MOST_KEY_BYTES } from './decimal.js';
+import { BREAK, type Cell, ID, ITEM, quoted, type Row, type RowSink, type TableOptions, TIME } from './row.js';
+import { ANY_READING } from './spellings.js';
+import type { TimeFacts } from './time-facts.js';
+import { TimeReader } from './time-reader.js';
+
+/**
+ * A row as a record that sorts by its bytes, version `ROW_RECORD_VERSION`:
+ *
+ *   the id's length: a byte, or LONG_ID and three bytes, high first. So 9 comes before 10.
+ *   the id
+ *   with --time, the time's key (see decimal.ts)
+ *   where file order counts, the input's number and the row's: each a count of bytes, and those bytes, high first
+ *   flags: the readings of the time column under which the record holds, and STARTS_ITEMSET
+ *   the item
+ */
+export const ROW_RECORD_VERSION = 1;
+export const LONG_ID = 0xff;
+export const STARTS_ITEMSET = 8;
+
+/** The end of a record's id, with its length. Records with equal bytes up to there belong together. */
+export function idEnd(record: Uint8Array, start: number): number {
+  if (record[start] !== LONG_ID) return start + 1 + record[start];
+  return start + 4 + ((record[start + 1] << 16) | (record[start + 2] << 8) | record[start + 3]);
+}
+
+/** Rows with equal times make one itemset in any order, unless a column says where itemsets start. */
+export function keepsFileOrder({ time, itemsetBreak }: TableOptions): boolean {
+  return time === undefined || itemsetBreak !== undefined;
+}
+
+/** What takes the records: a sorter, or something that shares them out by id. */
+export interface RecordSink {
+  add(bytes: Uint8Array, start: number, end: number): void;
+}
+
+/** What a run of rows tells, as plain data. */
+export interface RowFacts {
+  time: TimeFacts;
+  /** Rows left out for an empty id, item or time, and the place of the first. */
+  incompleteRows: number;
+  firstIncomplete?: string;
+}
+
+/** The first step of reading event tables: from rows to records. */
+export class RowEncoder implements RowSink {
+  readonly facts: RowFacts;
+  readonly skip: (fault: string) => void;
+  private readonly options: TableOptions;
+  private readonly workspace: Workspace;
+  private readonly sink: RecordSink;
+  private readonly times: TimeReader;
+  private readonly sampler: Sampler;
+  private readonly record: Uint8Array;
+  private readonly hasTime: boolean;
+  private readonly hasOrder: boolean;
+  private hasWarnedOfBreak = false;
+
+  constructor(options: TableOptions, workspace: Workspace, sink: RecordSink, skip: (fault: string) => void) {
+    this.options = options;
+    this.workspace = workspace;
+    this.sink = sink;
+    this.skip = skip;
+    this.times = new TimeReader(options.timeFormat);
+    this.sampler = new Sampler(options.sample, options.seed);
+    this.record = new Uint8Array(2 * workspace.limits.itemBytes + MOST_KEY_BYTES + 32);
+    this.hasTime = options.time !== undefined;
+    this.hasOrder = keepsFileOrder(options);
+    this.facts = { time: this.times.facts, incompleteRows: 0 };
+  }
+
+  add(row: Row): void {
+    const { record, times, hasTime } = this;
+    const id = row.cells[ID];
+    const item = row.cells[ITEM];
+    if (id.isEmpty || item.isEmpty || (hasTime && row.cells[TIME].isEmpty)) {
+      if (this.facts.incompleteRows++ === 0) this.facts.firstIncomplete = row.place;
+      return;
+    }
+    const { limits } = this.workspace;
+    const idBytes = id.end - id.start;
+    if (Math.max(idBytes, item.end - item.start) > limits.itemBytes) throw pastLimit(row.place, 'itemBytes', limits);
+    // Every time is read, so that a sample is judged by the whole column.
+    const fault = hasTime ? times.read(row) : undefined;
+    if (fault) this.skip(`${row.place}: ${fault}`);
+    if (fault || !this.sampler.keepsId(id.bytes, id.start, id.end)) return;
+
+    record[0] = Math.min(idBytes, LONG_ID);
+    if (idBytes >= LONG_ID) record.set([idBytes >> 16, idBytes >> 8, idBytes], 1);
+    const afterId = copy(id.bytes, id.start, id.end, record, idBytes < LONG_ID ? 1 : 4);
+    if (!hasTime) this.finish(row, afterId, ANY_READING);
+    for (let key = 0; key < times.count; key++) {
+      if (times.readings[key] === 0) continue;
+      const afterTime = copy(times.keys, key === 0 ? 0 : times.ends[key - 1], times.ends[key], record, afterId);
+      this.finish(row, afterTime, times.readings[key]);
+    }
+  }
+
+  private finish(row: Row, start: number, readings: number): void {
+    const { record } = this;
+    const item = row.cells[ITEM];
+    let at = this.hasOrder ? writeCount(row.line, record, writeCount(row.input, record, start)) : start;
+    record[at++] = readings | (this.startsItemset(row, row.cells[BREAK]) ? STARTS_ITEMSET : 0);
+    this.sink.add(record, 0, copy(item.bytes, item.start, item.end, record, at));
+  }
+
+  private startsItemset(row: Row, cell: Cell): boolean {
+    if (cell.isEmpty) return false;
+    if (spells(cell, '1') || spells(cell, 'true')) return true;
+    if (spells(cell, '0') || spells(cell, 'false')) return false;
+    const text = cell.toString();
+    const number = /^([01])[.,]0*$/.exec(text);
+    if (!number && !this.hasWarnedOfBreak) {
+      const column = quoted(this.options.itemsetBreak as string);
+      this.workspace.warn(
+        `${row.place}: ${column} is ${quoted(text)}; only 1 and true start an itemset, and any other value does not`,
+      );
+      this.hasWarnedOfBreak = true;
+    }
+    return number?.[1] === '1';
+  }
+}
+
+/** Whether a cell is this word, in any letter case. */
+function spells({ bytes, start, end }: Cell, word: string): boolean {
+  if (end - start !== word.length) return false;
+  for (let at = 0; at < word.length; at++) if ((bytes[start + at] | 0x20) !== word.charCodeAt(at)) return false;
+  return true;
+}
+
+export function copy(source: Uint8Array, start: number, end: number, target: Uint8Array, to: number): number {
+  for (let at = start; at < end; at++) target[to + at - start] = source[at];
+  return to + end - start;
+}
+
+function writeCount(count: number, record: Uint8Array, to: number): number {
+  let bytes = 0;
+  for (let rest = count; rest > 0; rest = Math.floor(rest / 256)) bytes++;
+  record[to] = bytes;
+  for (let at = to + bytes, rest = count; at > to; at--, rest = Math.floor(rest / 256)) record[at] = rest;
+  return to + 1 + bytes;
+}

@@ -1,0 +1,87 @@
+import type { ExternalSorter } from '../../memory/sort.js';
+import type { Workspace } from '../../memory/workspace.js';
+import type { RecordWriter } from '../records.js';
+import { keyEnd, MOST_KEY_BYTES } from './decimal.js';
+import { quoted, type TableOptions, textOf } from './row.js';
+import { copy, idEnd, keepsFileOrder, LONG_ID, STARTS_ITEMSET } from './row-encoder.js';
+import { settledReading, type TimeFacts } from './time-facts.js';
+import { TimeSpan } from './time-span.js';
+
+/** The second step of reading event tables: from the records of whole ids, in order, to sequences. */
+export class SequenceBuilder {
+  private readonly writer: RecordWriter;
+  private readonly reading: number;
+  private readonly window: TimeSpan | undefined;
+  private readonly sessionGap: TimeSpan | undefined;
+  private readonly hasTime: boolean;
+  private readonly hasOrder: boolean;
+  private readonly hasBreaks: boolean;
+  private sequencesLeft: number;
+  /** The row before: its id with the length in front, and its time's key. */
+  private readonly id: Uint8Array;
+  private idBytes = 0;
+  private readonly time = new Uint8Array(MOST_KEY_BYTES);
+  private timeBytes = 0;
+
+  /** `facts` are those of the whole table, even if only some ids come here. */
+  constructor(options: TableOptions, facts: TimeFacts, writer: RecordWriter, workspace: Workspace) {
+    const span = (flag: string, text: string | undefined): TimeSpan | undefined =>
+      text === undefined ? undefined : new TimeSpan(flag, text, facts, options.timeFormat);
+    this.writer = writer;
+    this.reading = settledReading(facts);
+    this.window = span('--itemset-window', options.itemsetWindow);
+    this.sessionGap = span('--session-gap', options.sessionGap);
+    this.hasTime = options.time !== undefined;
+    this.hasOrder = keepsFileOrder(options);
+    this.hasBreaks = options.itemsetBreak !== undefined;
+    this.sequencesLeft = options.limit ?? Number.POSITIVE_INFINITY;
+    this.id = new Uint8Array(workspace.limits.itemBytes + 4);
+    writer.place = () => `the id ${quoted(textOf(this.id, this.idStart, this.idBytes))}`;
+  }
+
+  async build(sorter: ExternalSorter): Promise<void> {
+    for (const records of sorter.sorted()) {
+      while (records.next()) if (!this.add(records.bytes, records.start, records.end)) return;
+      await new Promise(setImmediate);
+    }
+    if (this.idBytes > 0) this.writer.end();
+  }
+
+  private get idStart(): number {
+    return this.id[0] === LONG_ID ? 4 : 1;
+  }
+
+  /** False once `--limit` is reached. */
+  private add(record: Uint8Array, start: number, end: number): boolean {
+    const { id, time, timeBytes, writer } = this;
+    const timeStart = idEnd(record, start);
+    const timeEnd = this.hasTime ? keyEnd(record, timeStart) : timeStart;
+    let at = timeEnd;
+    if (this.hasOrder) {
+      at += 1 + record[at];
+      at += 1 + record[at];
+    }
+    const flags = record[at++];
+    if (!(flags & this.reading)) return true;
+
+    const isSameId = equals(id, this.idBytes, record, start, timeStart);
+    let joins = false;
+    if (!isSameId || this.sessionGap?.isExceeded(time, timeBytes, record, timeStart, timeEnd)) {
+      if (this.idBytes > 0) writer.end();
+      if (this.sequencesLeft-- === 0) return false;
+      this.idBytes = copy(record, start, timeStart, id, 0);
+      writer.begin(id, this.idStart, this.idBytes);
+    } else if (this.hasBreaks) joins = !(flags & STARTS_ITEMSET);
+    else if (this.window) joins = !this.window.isExceeded(time, timeBytes, record, timeStart, timeEnd);
+    else joins = this.hasTime && equals(time, timeBytes, record, timeStart, timeEnd);
+    writer.add(record, at, end, joins);
+    this.timeBytes = copy(record, timeStart, timeEnd, time, 0);
+    return true;
+  }
+}
+
+function equals(kept: Uint8Array, length: number, record: Uint8Array, start: number, end: number): boolean {
+  if (end - start !== length) return false;
+  for (let at = length - 1; at >= 0; at--) if (kept[at] !== record[start + at]) return false;
+  return true;
+}

@@ -1,0 +1,126 @@
+import type { Moment } from './moment.js';
+
+/** The ways to read `01/02/03`, as bits. */
+export const [DAY_FIRST, MONTH_FIRST, YEAR_FIRST] = [1, 2, 4];
+/** The ways to read `1,234` and `1.234`, as bits. */
+export const [DECIMAL_POINT, DECIMAL_COMMA] = [1, 2];
+export const ANY_READING = 7;
+
+/** A date's parts as written. `first`, `middle` and `last` are a day, a month and a year in an order yet to be told. */
+export type DateParts = Partial<
+  Record<
+    | 'year'
+    | 'month'
+    | 'day'
+    | 'first'
+    | 'middle'
+    | 'last'
+    | 'mark'
+    | 'hour'
+    | 'minute'
+    | 'second'
+    | 'fraction'
+    | 'half'
+    | 'zone',
+    string
+  >
+>;
+
+const MONTHS = 'january february march april may june july august september october november december'.split(' ');
+
+/** Patterns for each part, which `--time-format` builds on too. */
+export const PART = {
+  year: String.raw`(?<year>\d{4})`,
+  shortYear: String.raw`(?<year>\d\d)`,
+  month: String.raw`(?<month>\d\d?)`,
+  monthName: String.raw`(?<month>[a-z]{3,9})\.?`,
+  day: String.raw`(?<day>\d\d?)(?:st|nd|rd|th)?`,
+  weekday: String.raw`(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?`,
+  hour: String.raw`(?<hour>\d\d?)`,
+  minute: String.raw`(?<minute>\d\d?)`,
+  second: String.raw`(?<second>\d\d?)`,
+  fraction: String.raw`(?<fraction>\d+)`,
+  half: String.raw`(?<half>[ap])\.?m\.?`,
+  zone: String.raw`(?<zone>z|utc|gmt|(?:utc|gmt)?[+-]\d\d?(?::?\d\d)?)`,
+};
+
+const ZONE = String.raw`(?:\s*${PART.zone}(?: utc|\[[\w/+-]+\])?)?`;
+const CLOCK = String.raw`${PART.hour}:(?<minute>\d\d)(?::(?<second>\d\d)(?:[.,]${PART.fraction})?)?(?:\s*${PART.half})?${ZONE}`;
+/** What may follow a date. */
+export const TIME_OF_DAY = String.raw`(?:(?:t|:|,?\s+(?:at\s+)?)${CLOCK})?`;
+const WEEKDAY = String.raw`(?:${PART.weekday},?\s+)?`;
+const ANY_YEAR = String.raw`(?<year>\d{4}|\d\d)`;
+
+const SPELLINGS = [
+  String.raw`${WEEKDAY}(?<first>\d\d?)(?<mark>[-/.]) ?(?<middle>\d\d?)\k<mark> ?(?<last>\d{4}|\d\d)${TIME_OF_DAY}`,
+  String.raw`${PART.year}(?<mark>[-/.])${PART.month}\k<mark>${PART.day}${TIME_OF_DAY}`,
+  String.raw`${WEEKDAY}${PART.day}\.?[-/ ]?${PART.monthName},?[-/ ]?${ANY_YEAR}${TIME_OF_DAY}`,
+  `${WEEKDAY}${PART.monthName}[-/ ]+${PART.day},?[-/ ]${ANY_YEAR}${TIME_OF_DAY}`,
+  `${WEEKDAY}${PART.monthName} +${PART.day} ${CLOCK} ${PART.year}`,
+  `${PART.year}[-/ ]${PART.monthName}[-/ ]${PART.day}${TIME_OF_DAY}`,
+  String.raw`${PART.year}-?(?<month>\d\d)-?(?<day>\d\d)[t ](?<hour>\d\d)(?:(?<minute>\d\d)(?:(?<second>\d\d)(?:[.,]${PART.fraction})?)?)?${ZONE}`,
+  String.raw`${PART.year}-(?<month>\d\d)`,
+  CLOCK,
+].map((source) => new RegExp(`^${source}$`, 'i'));
+
+/** The parts of a date or a time of day, in any spelling that needs no `--time-format`. */
+export function dateParts(text: string): DateParts | undefined {
+  for (const spelling of SPELLINGS) {
+    const found = spelling.exec(text);
+    if (found) return found.groups;
+  }
+  return undefined;
+}
+
+const encoder = new TextEncoder();
+const NO_DIGITS = new Uint8Array(0);
+
+/** Sets `moment` from `parts`, taking those of unknown order as `reading` does. False if they cannot be taken so. */
+export function setMoment(moment: Moment, parts: DateParts, reading: number): boolean {
+  let { year, month, day } = parts;
+  const { first, middle, last, half, zone, fraction } = parts;
+  if (first && last) {
+    if (reading === DAY_FIRST) [day, month, year] = [first, middle, last];
+    else if (reading === MONTH_FIRST) [month, day, year] = [first, middle, last];
+    else if (first.length === 2 && last.length === 2) [year, month, day] = [first, middle, last];
+    else return false;
+  }
+  moment.year = Number(year ?? 1970);
+  if (year?.length === 2) moment.year += moment.year < 69 ? 2000 : 1900;
+  moment.month = month ? monthNumber(month) : 1;
+  moment.day = Number(day ?? 1);
+  moment.clearTime();
+  moment.hour = Number(parts.hour ?? 0);
+  moment.minute = Number(parts.minute ?? 0);
+  moment.second = Number(parts.second ?? 0);
+  moment.fraction = fraction ? encoder.encode(fraction) : NO_DIGITS;
+  moment.fractionEnd = moment.fraction.length;
+  if (half) {
+    if (moment.hour > 12) return false;
+    moment.hour = (moment.hour % 12) + (half.toLowerCase() === 'p' ? 12 : 0);
+  }
+  if (zone) {
+    const [, sign, hours = 0, minutes = 0] =
+      /([+-])(\d\d?):?(\d\d)?$/.exec(zone.replace(/([+-])(\d{3})$/, '$10$2')) ?? [];
+    moment.setOffset(sign === '-', Number(hours), Number(minutes));
+  }
+  return true;
+}
+
+/** From 1; 0 for a word that is no month. */
+function monthNumber(month: string): number {
+  return month <= '99' ? Number(month) : MONTHS.findIndex((name) => name.startsWith(month.toLowerCase())) + 1;
+}
+
+const GROUPED = {
+  [DECIMAL_POINT]: /^([-+]?)([1-9]\d{0,2}(?:[, '’\u00a0\u202f]\d{3})+|\d*)(?:\.(\d*))?(e[-+]?\d+)?$/i,
+  [DECIMAL_COMMA]: /^([-+]?)([1-9]\d{0,2}(?:[. '’\u00a0\u202f]\d{3})+|\d*)(?:,(\d+))?(e[-+]?\d+)?$/i,
+};
+
+/** A number with thousands marks or a decimal comma, as plain text, if `reading` makes a number of it. */
+export function plainNumber(text: string, reading: number): Uint8Array | undefined {
+  const found = GROUPED[reading]?.exec(text);
+  if (!found) return undefined;
+  const [, sign, whole, fraction = '', power = ''] = found;
+  return encoder.encode(`${sign}${whole.replace(/\D/g, '')}.${fraction}${power}`);
+}
