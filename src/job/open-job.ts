@@ -1,7 +1,7 @@
 import { SeqmineError } from '../errors.js';
 import { Budget } from '../memory/budget.js';
 import { planMemory } from '../memory/plan.js';
-import { SpillFolder } from '../memory/spill-folder.js';
+import { clearAbandonedSpill, SpillFolder } from '../memory/spill-folder.js';
 import { demandsOf } from './demands.js';
 import type { Job } from './job.js';
 import { Journal } from './journal.js';
@@ -35,6 +35,7 @@ export async function withJob<Result>(
   signal?.addEventListener('abort', cancel);
   const timer = options.timeout && setTimeout(() => controller.abort(timedOut(options)), options.timeout);
   try {
+    await clearAbandonedSpill(options.tempDir);
     return await work({
       budget: new Budget(plan),
       limits: plan.limits,

@@ -1,4 +1,5 @@
 import { tmpdir } from 'node:os';
+import { resolve } from 'node:path';
 import { SeqmineError } from '../errors.js';
 import { LEAST_MEMORY } from '../memory/plan.js';
 import { formatSize } from '../memory/sizes.js';
@@ -103,6 +104,24 @@ export function checkLayer(
   return layer;
 }
 
+/** Each file that a run writes on the side must be no other file of the run. The output is checked when it is opened. */
+function checkPlaces(options: Options): void {
+  const places = (name: OptionName): string[] =>
+    [(options[name] ?? []) as string | string[]]
+      .flat()
+      .filter((place) => place !== '-' && !place.startsWith('/dev/'))
+      .map((place) => resolve(place));
+  const read = ['config', 'patterns', 'fromReport'] as const;
+  const written = ['output', 'report', 'state', 'lock'] as const;
+  for (const name of written) {
+    const [place] = places(name);
+    if (place === undefined) continue;
+    const others = name === 'output' ? read : [...read, ...written, 'input' as const];
+    const clash = others.find((other) => other !== name && places(other).includes(place));
+    if (clash) throw refusal(`${flagOf(name)} and ${flagOf(clash)} name the same file; give each its own`);
+  }
+}
+
 function checkTogether(command: Command, options: Options): void {
   const needs = (name: OptionName, needed: OptionName): void => {
     if (options[name] && !options[needed]) throw refusal(`${flagOf(name)} needs ${flagOf(needed)}`);
@@ -120,6 +139,8 @@ function checkTogether(command: Command, options: Options): void {
   }
   if (command === 'mine') needs('cluster', 'workDir');
   needs('workDir', 'cluster');
+  needs('state', 'ifChanged');
+  checkPlaces(options);
 }
 
 /** Lays each layer over the one before it, and fills in the defaults. */

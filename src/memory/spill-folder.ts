@@ -1,6 +1,7 @@
-import { mkdirSync, rmSync } from 'node:fs';
-import { join } from 'node:path';
+import { lstatSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { dirname, join, resolve } from 'node:path';
 import { messageOf, SeqmineError } from '../errors.js';
+import { isAlive, newToken, Presence, parseOwner, TOKEN } from './owner.js';
 import { formatSize } from './sizes.js';
 import { SpillFile } from './spill-file.js';
 
@@ -13,34 +14,90 @@ export interface SpillFolderHandle {
 
 const [ON_DISK, WRITTEN, FILES] = [0, 1, 2];
 
-/** A run's private folder for spill files. It is made on first use, so a job that fits in memory leaves the disk alone. */
+/** A run's folder holds its owner's record and socket, and the spill in a folder below. */
+const RUN_FOLDER = new RegExp(`^seqmine-\\d+-${TOKEN.source}$`);
+const OWNER_FILE = 'owner.json';
+const SPILL = 'spill';
+/** How long a run that cannot be asked may be silent. Clearing too late costs only space, so this is long. */
+const PATIENCE_MS = 24 * 3_600_000;
+
+/** The spill goes first, so that a removal that is cut short leaves the owner's record to judge the rest by. */
+function removeRunFolder(folder: string): void {
+  for (const path of [join(folder, SPILL), folder]) rmSync(path, { recursive: true, force: true, maxRetries: 2 });
+}
+
+async function isAbandoned(folder: string): Promise<boolean> {
+  const stats = lstatSync(folder);
+  if (!stats.isDirectory() || stats.uid !== (process.getuid?.() ?? stats.uid)) return false;
+  const record = join(folder, OWNER_FILE);
+  const recordStats = lstatSync(record, { throwIfNoEntry: false });
+  const owner = recordStats && parseOwner(readFileSync(record, 'utf8'));
+  if (!owner) return Date.now() - stats.mtimeMs > PATIENCE_MS;
+  return !(await isAlive(owner, folder, recordStats.mtimeMs, PATIENCE_MS));
+}
+
+/** Removes what this user's killed runs left in `tempDir`. It never fails: another run may be doing the same. */
+export async function clearAbandonedSpill(tempDir: string): Promise<void> {
+  let names: string[];
+  try {
+    names = readdirSync(tempDir);
+  } catch {
+    return;
+  }
+  for (const name of names.filter((name) => RUN_FOLDER.test(name))) {
+    const folder = join(tempDir, name);
+    await isAbandoned(folder)
+      .then((abandoned) => abandoned && removeRunFolder(folder))
+      .catch(() => {});
+  }
+}
+
+/** A run's private folder for spill files. It is made on first use, so a small job leaves the disk alone. */
 export class SpillFolder {
-  readonly handle: SpillFolderHandle;
+  private readonly shared: SpillFolderHandle;
   private readonly open = new Set<SpillFile>();
+  /** True on the thread that began the run, until it has made the run's folder or ended. */
+  private mustClaim = false;
+  private presence: Presence | undefined;
 
   constructor(handle: SpillFolderHandle) {
-    this.handle = handle;
+    this.shared = handle;
   }
 
   static under(tempDir: string, maxBytes = Number.POSITIVE_INFINITY): SpillFolder {
-    const path = join(tempDir, `seqmine-${process.pid}-${Math.random().toString(36).slice(2)}`);
-    return new SpillFolder({ path, maxBytes, counters: new BigInt64Array(new SharedArrayBuffer(24)) });
+    const path = resolve(tempDir, `seqmine-${process.pid}-${newToken()}`, SPILL);
+    const folder = new SpillFolder({ path, maxBytes, counters: new BigInt64Array(new SharedArrayBuffer(24)) });
+    folder.mustClaim = true;
+    return folder;
+  }
+
+  /** For another thread. The sign of life has to outlast that thread, so this one claims the folder first. */
+  get handle(): SpillFolderHandle {
+    try {
+      this.claim();
+    } catch {
+      // A job that never spills needs no disk, and one that does will fail in `create`.
+    }
+    return this.shared;
   }
 
   /** All the bytes that any thread has written here, those since removed too. */
   get bytesWritten(): number {
-    return Number(Atomics.load(this.handle.counters, WRITTEN));
+    return Number(Atomics.load(this.shared.counters, WRITTEN));
   }
 
   /** A new, empty file. `purpose` goes into its name. */
   create(purpose: string): SpillFile {
     try {
-      mkdirSync(this.handle.path, { recursive: true, mode: 0o700 });
+      this.claim();
+      // Not recursive: a straggler must not bring back a folder that has been removed.
+      mkdirSync(this.shared.path, { mode: 0o700 });
     } catch (error) {
-      throw this.failure('write', error);
+      const { code, path } = error as NodeJS.ErrnoException;
+      if (code !== 'EEXIST' || path !== this.shared.path) throw this.failure('write', error);
     }
-    const serial = Atomics.add(this.handle.counters, FILES, 1n);
-    return this.track(new SpillFile(this, join(this.handle.path, `${purpose}-${serial}`), 'create'));
+    const serial = Atomics.add(this.shared.counters, FILES, 1n);
+    return this.track(new SpillFile(this, join(this.shared.path, `${purpose}-${serial}`), 'create'));
   }
 
   /** Opens for reading a file that another thread wrote. */
@@ -50,7 +107,7 @@ export class SpillFolder {
 
   /** Counts bytes about to be written, or with a negative number removed, against the cap. */
   account(bytes: number): void {
-    const { counters, maxBytes, path } = this.handle;
+    const { counters, maxBytes, path } = this.shared;
     const onDisk = Number(Atomics.add(counters, ON_DISK, BigInt(bytes))) + bytes;
     if (bytes <= 0) return;
     if (onDisk > maxBytes) {
@@ -63,7 +120,7 @@ export class SpillFolder {
   failure(action: 'read' | 'write', cause: unknown): SeqmineError {
     const { code } = cause as NodeJS.ErrnoException;
     const reason = code === 'ENOSPC' || code === 'EDQUOT' ? 'the disk is full' : messageOf(cause);
-    const message = `cannot ${action} the spill in ${this.handle.path} after ${formatSize(this.bytesWritten)} written: ${reason}; free some space or choose another --temp-dir`;
+    const message = `cannot ${action} the spill in ${this.shared.path} after ${formatSize(this.bytesWritten)} written: ${reason}; free some space or choose another --temp-dir`;
     return new SeqmineError('storage', message, { cause });
   }
 
@@ -79,7 +136,31 @@ export class SpillFolder {
   /** Removes the folder. Call it once the other threads have ended. */
   remove(): void {
     this.close();
-    rmSync(this.handle.path, { recursive: true, force: true });
+    this.mustClaim = false;
+    try {
+      if (this.presence) removeRunFolder(dirname(this.shared.path));
+    } finally {
+      this.presence?.end();
+      this.presence = undefined;
+    }
+  }
+
+  private claim(): void {
+    if (!this.mustClaim) return;
+    const folder = dirname(this.shared.path);
+    mkdirSync(dirname(folder), { recursive: true });
+    mkdirSync(folder, { mode: 0o700 });
+    const presence = new Presence(folder);
+    try {
+      writeFileSync(join(folder, OWNER_FILE), JSON.stringify(presence.owner));
+    } catch (error) {
+      presence.end();
+      removeRunFolder(folder);
+      throw error;
+    }
+    presence.beatOn(join(folder, OWNER_FILE));
+    this.presence = presence;
+    this.mustClaim = false;
   }
 
   private track(file: SpillFile): SpillFile {

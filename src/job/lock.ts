@@ -1,0 +1,99 @@
+import { mkdirSync, readFileSync, renameSync, rmSync, statSync, writeFileSync } from 'node:fs';
+import { dirname, resolve } from 'node:path';
+import { messageOf, SeqmineError } from '../errors.js';
+import { isAlive, type Owner, Presence, parseOwner, removeSocket } from '../memory/owner.js';
+
+/** How long a holder on another machine may be silent before its lock is taken. It beats twenty times in that time. */
+const PATIENCE_MS = 600_000;
+/** A lock file is empty between its making and its writing. One that stays empty this long has no holder. */
+const WRITING_MS = 1000;
+const LONGEST_RECORD = 1024;
+
+interface Found {
+  /** Undefined for an empty file. */
+  owner: Owner | undefined;
+  /** Tells this lock from any later one at the same path. */
+  identity: string;
+  touched: number;
+}
+
+function look(path: string): Found | undefined {
+  try {
+    const stats = statSync(path);
+    const text = stats.isFile() && stats.size <= LONGEST_RECORD ? readFileSync(path, 'utf8') : undefined;
+    const owner = text ? parseOwner(text) : undefined;
+    if (!owner && text !== '') {
+      throw new SeqmineError('usage', `${path} is there and is not a seqmine lock; give --lock a path of its own`);
+    }
+    return { owner, identity: owner?.token ?? String(Math.floor(stats.mtimeMs)), touched: stats.mtimeMs };
+  } catch (error) {
+    if ((error as NodeJS.ErrnoException).code === 'ENOENT') return undefined;
+    throw error;
+  }
+}
+
+function create(path: string, owner: Owner): boolean {
+  try {
+    writeFileSync(path, `${JSON.stringify(owner)}\n`, { flag: 'wx' });
+    return true;
+  } catch (error) {
+    if ((error as NodeJS.ErrnoException).code === 'EEXIST') return false;
+    throw error;
+  }
+}
+
+/** Makes `path` ours, or returns the living run that has it. */
+async function take(path: string, self: Owner): Promise<Owner | undefined> {
+  for (let tries = 0; tries < 200; tries++) {
+    if (create(path, self)) return undefined;
+    const found = look(path);
+    if (!found) continue;
+    const { owner, identity, touched } = found;
+    if (owner && (await isAlive(owner, dirname(path), touched, PATIENCE_MS))) return owner;
+    if (!owner && Math.abs(Date.now() - touched) < WRITING_MS) {
+      await new Promise((resume) => setTimeout(resume, 20));
+      continue;
+    }
+    // Several runs may find the same dead holder. The right to replace it is a lock too, so that only one does.
+    const right = `${path}.${identity}`;
+    const rival = await take(right, self);
+    if (rival) return rival;
+    if (look(path)?.identity === identity) {
+      renameSync(right, path);
+      if (owner) removeSocket(owner, dirname(path));
+      return undefined;
+    }
+    rmSync(right, { force: true });
+  }
+  throw new Error('it can be neither made nor read');
+}
+
+/** Takes the lock or fails at once. Returns what releases it. */
+export async function acquireLock(name: string): Promise<() => void> {
+  const path = resolve(name);
+  let presence: Presence | undefined;
+  try {
+    mkdirSync(dirname(path), { recursive: true });
+    presence = new Presence(dirname(path));
+    const holder = await take(path, presence.owner);
+    if (holder) {
+      const message = `${name} is held by another run (process ${holder.pid} on ${holder.host}); try again when it has ended`;
+      throw new SeqmineError('locked', message);
+    }
+  } catch (error) {
+    presence?.end();
+    if (error instanceof SeqmineError) throw error;
+    const message = `cannot take the lock ${name}: ${messageOf(error)}; choose another --lock`;
+    throw new SeqmineError('storage', message, { cause: error });
+  }
+  const held = presence;
+  held.beatOn(path);
+  return () => {
+    try {
+      if (look(path)?.identity === held.owner.token) rmSync(path);
+    } catch {
+      // A lock that stays behind has no living holder, and blocks no one.
+    }
+    held.end();
+  };
+}
