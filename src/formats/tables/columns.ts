@@ -1,5 +1,6 @@
 import { SeqmineError } from '../../errors.js';
-import { quoted, type Row } from './row.js';
+import { excerpt } from '../excerpt.js';
+import type { Row } from './row.js';
 
 const MOST_NAMES_SHOWN = 30;
 
@@ -27,7 +28,7 @@ export function isColumnNumber(wanted: string): boolean {
 export function listColumns(names: string[]): string {
   const shown = names
     .slice(0, MOST_NAMES_SHOWN)
-    .map((name) => (/^[\w.][\w. :-]{0,59}$/.test(name) ? name : quoted(name)));
+    .map((name) => (/^[\w.][\w. :-]{0,59}$/.test(name) ? name : excerpt(name)));
   return shown.join(', ') + (names.length > shown.length ? ` and ${names.length - shown.length} more` : '');
 }
 
@@ -42,9 +43,12 @@ export function findColumn(names: string[], wanted: string, row: Row): number {
   if (found.length === 1) return found[0];
   if (found.length > 1) {
     const numbers = found.map((index) => index + 1).join(' and ');
-    throw columnError(row, `columns ${numbers} are each called ${quoted(wanted)}; give the number of the one you mean`);
+    throw columnError(
+      row,
+      `columns ${numbers} are each called ${excerpt(wanted)}; give the number of the one you mean`,
+    );
   }
   if (isColumnNumber(wanted) && Number(wanted) >= 1 && Number(wanted) <= names.length) return Number(wanted) - 1;
   const hint = isColumnNumber(wanted) ? ', numbered from 1' : '';
-  throw columnError(row, `no column ${quoted(wanted)}; the columns are ${listColumns(names)}${hint}`);
+  throw columnError(row, `no column ${excerpt(wanted)}; the columns are ${listColumns(names)}${hint}`);
 }

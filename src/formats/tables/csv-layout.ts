@@ -1,8 +1,12 @@
 import { SeqmineError } from '../../errors.js';
+import { KiB } from '../../memory/sizes.js';
+import type { Limits } from '../../memory/workspace.js';
+import { excerpt } from '../excerpt.js';
+import { HEAD_BYTES } from '../text-input.js';
+import type { TextWindow } from '../text-window.js';
 import { columnError, columnsNamed, findColumn, isColumnNumber } from './columns.js';
-import { CsvScanner, ROW, STRAY_QUOTE } from './csv-scanner.js';
-import { ID, ITEM, quoted, type Row, type TableOptions, TIME, textOf, wantedColumns } from './row.js';
-import { LF, type TextWindow } from './text-window.js';
+import { CsvScanner, END, ROW } from './csv-scanner.js';
+import { ID, ITEM, type Row, type TableOptions, TIME, wantedColumns } from './row.js';
 
 const SEPARATORS = [',', '\t', ';', '|'];
 const SEPARATOR_NAMES = new Map([
@@ -20,8 +24,7 @@ const USUAL_NAME =
 
 /** How a delimited file is laid out. */
 export interface Layout {
-  /** Stands at the first row of data. */
-  scanner: CsvScanner;
+  separator: string;
   width: number;
   /** For each cell of a `Row`, its field, or -1. */
   fields: number[];
@@ -33,7 +36,6 @@ interface HeadRow {
   line: number;
   /** Where the row after it starts. */
   next: number;
-  nextLine: number;
 }
 
 /** The first rows that are not empty, as one separator splits them. */
@@ -50,77 +52,83 @@ export function parseSeparator(text: string): string {
   if (separator.length !== 1 || separator > '~' || '"\n\r\0'.includes(separator)) {
     throw new SeqmineError(
       'usage',
-      `--separator ${quoted(text)} is not one ASCII character other than a quote or a line end; for a tab, write tab`,
+      `--separator ${excerpt(text)} is not one ASCII character other than a quote or a line end; for a tab, write tab`,
     );
   }
   return separator;
 }
 
-/** Finds the separator, the header and the wanted columns from the start of the text. Undefined if it has no rows. */
-export async function findLayout(window: TextWindow, options: TableOptions, row: Row): Promise<Layout | undefined> {
-  const declared = takeSeparatorLine(window);
-  const given =
-    options.separator === undefined
-      ? (declared ?? (options.format === 'tsv' ? '\t' : undefined))
-      : parseSeparator(options.separator);
+/** Finds the separator, the header and the wanted columns, and moves `window` to the first row of data. */
+export async function findLayout(window: TextWindow, options: TableOptions, row: Row, limits: Limits): Promise<Layout> {
+  const declared = (await takeSeparatorLine(window)) ?? (options.format === 'tsv' ? '\t' : undefined);
+  const given = options.separator === undefined ? declared : parseSeparator(options.separator);
+  const heads = await readHeads(window, given === undefined ? SEPARATORS : [given], limits);
+  // Nothing but empty rows, or faults that reading will report.
+  if (heads.length === 0) return { separator: given ?? ',', width: 0, fields: [-1, -1, -1, -1], names: undefined };
   const wanted = wantedColumns(options);
   const named = wanted.filter((name) => name !== undefined && !isColumnNumber(name)) as string[];
-  for (;;) {
-    const heads = (given === undefined ? SEPARATORS : [given]).map((separator) => readHead(window, separator));
-    const headed = options.header === false || named.length === 0 ? undefined : namedHeader(heads, named);
-    if (headed) return layoutOf(window, headed.head, headed.header, wanted, row);
-    const rows = Math.max(...heads.map((head) => head.rows.length));
-    if (!window.isLast && (rows === 0 || (rows < 4 && !window.isFull))) {
-      await window.extend();
-      continue;
-    }
-    if (rows === 0) {
-      // Nothing but empty rows, or faults that reading will report.
-      const scanner = new CsvScanner(window.bytes, heads[0].separator.charCodeAt(0), window.start, window.line);
-      return window.start === window.end
-        ? undefined
-        : { scanner, width: 0, fields: [-1, -1, -1, -1], names: undefined };
-    }
-    const head = likeliest(heads, wanted, named.length === 0, row);
-    const first = head.rows.find(({ texts }) => texts.length === head.width) as HeadRow;
-    row.line = first.line;
-    if (named.length > 0 && options.header === false) {
-      throw new SeqmineError(
-        'usage',
-        `with --no-header, columns go by number from 1, so ${quoted(named[0])} names none`,
-      );
-    }
-    if (named.length > 0) return layoutOf(window, head, nearestHeader(head, named) ?? first, wanted, row);
-    const hasHeader = options.header ?? startsWithHeader(head, first, wanted, row);
-    return layoutOf(window, head, hasHeader ? first : undefined, wanted, row, options.header !== true);
+  if (named.length > 0 && options.header === false) {
+    throw new SeqmineError(
+      'usage',
+      `with --no-header, columns go by number from 1, so ${excerpt(named[0])} names none`,
+    );
   }
+  const found = named.length > 0 ? namedHeader(heads, named) : undefined;
+  const head = found?.head ?? likeliest(heads, wanted, named.length === 0, row);
+  const first = head.rows.find(({ texts }) => texts.length === head.width) as HeadRow;
+  row.line = first.line;
+  let header: HeadRow | undefined;
+  if (named.length > 0) header = found?.header ?? head.rows.find((other) => namesHeld(other, named) > 0) ?? first;
+  else if (options.header ?? startsWithHeader(head, first, wanted, row)) header = first;
+  if (header) row.line = header.line;
+  const width = header?.texts.length ?? head.width;
+  const fields = wanted.map((name) => {
+    if (name === undefined) return -1;
+    if (header && (named.length > 0 || options.header)) return findColumn(header.texts, name, row);
+    if (Number(name) >= 1 && Number(name) <= width) return Number(name) - 1;
+    throw columnError(
+      row,
+      `no column ${name}; they are numbered from 1 to ${width}; if there are more, give --separator`,
+    );
+  });
+  window.skip(header?.next ?? 0);
+  return { separator: head.separator, width, fields, names: header?.texts };
 }
 
 /** Excel's `sep=;` line. */
-function takeSeparatorLine(window: TextWindow): string | undefined {
-  const lineEnd = window.bytes.indexOf(LF, window.start);
-  const declared = /^"?sep=([\t -~])"?[,;\t]*$/i.exec(
-    textOf(window.bytes, window.start, Math.min(lineEnd, window.start + 1024)),
-  );
-  if (!declared || declared[1] === '"' || lineEnd === window.end) return undefined;
-  window.start = lineEnd + 1;
-  window.line++;
-  return declared[1];
+async function takeSeparatorLine(window: TextWindow): Promise<string | undefined> {
+  const { text } = await window.peek(KiB);
+  const declared = /^"?sep=([\t !#-~])"?[,;\t]*\n/i.exec(text.toString('latin1'));
+  window.skip(declared?.[0].length ?? 0);
+  return declared?.[1];
 }
 
-function readHead({ bytes, start, end, line }: TextWindow, separator: string): Head {
-  const scanner = new CsvScanner(bytes, separator.charCodeAt(0), start, line);
+/** Looks at more and more text until it holds a few rows. */
+async function readHeads(window: TextWindow, separators: string[], { recordBytes }: Limits): Promise<Head[]> {
+  for (let bytes = Math.min(HEAD_BYTES, recordBytes); ; bytes = Math.min(2 * bytes, recordBytes)) {
+    const { text, isEnd } = await window.peek(bytes);
+    if (text.length < bytes) window.check();
+    const heads = separators.map((separator) => readHead(text, window.line, separator));
+    const rows = Math.max(...heads.map((head) => head.rows.length));
+    if (rows > 3 || isEnd || bytes === recordBytes) return heads.filter((head) => head.rows.length > 0);
+  }
+}
+
+function readHead(text: Buffer, line: number, separator: string): Head {
+  const scanner = new CsvScanner(separator);
+  scanner.start(text, line);
   const head: Head = { separator, rows: [], width: 0, agreeing: 0 };
   const widths = new Map<number, number>();
   for (let faults = 0; head.rows.length + faults < HEAD_ROWS; ) {
     const rowLine = scanner.line;
-    const found = scanner.scan(end);
+    const found = scanner.scan();
+    if (found === END) break;
     if (found !== ROW) {
-      if (!scanner.skipLine(end)) break;
-      faults += found === STRAY_QUOTE ? 1 : 10;
+      scanner.skipLine();
+      faults++;
     } else if (!scanner.isEmptyFrom(0)) {
       const texts = scanner.texts();
-      head.rows.push({ texts, line: rowLine, next: scanner.at, nextLine: scanner.line });
+      head.rows.push({ texts, line: rowLine, next: scanner.at });
       const agreeing = (widths.get(texts.length) ?? 0) + 1;
       widths.set(texts.length, agreeing);
       if (agreeing > head.agreeing || (agreeing === head.agreeing && texts.length > head.width)) {
@@ -142,10 +150,6 @@ function namedHeader(heads: Head[], named: string[]): { head: Head; header: Head
   return order.find(({ header }) => namesHeld(header, named) === named.length);
 }
 
-function nearestHeader(head: Head, named: string[]): HeadRow | undefined {
-  return head.rows.find((row) => namesHeld(row, named) > 0);
-}
-
 /** With no header to go by: the separator that splits the most rows alike. */
 function likeliest(heads: Head[], wanted: (string | undefined)[], mustBeSure: boolean, row: Row): Head {
   const needed = mustBeSure ? Math.max(2, ...wanted.map((number) => Number(number ?? 0))) : 2;
@@ -156,7 +160,7 @@ function likeliest(heads: Head[], wanted: (string | undefined)[], mustBeSure: bo
   // Commas turn up in text and numbers, but tabs hardly do.
   const tabbed = [best, second].find((head) => head.separator === '\t');
   if (tabbed) return tabbed;
-  const cause = `the columns may be parted by ${quoted(best.separator)} or by ${quoted(second.separator)}; give --separator`;
+  const cause = `the columns may be parted by ${excerpt(best.separator)} or by ${excerpt(second.separator)}; give --separator`;
   throw new SeqmineError('usage', `${row.file}:${best.rows[0].line}: ${cause}`);
 }
 
@@ -172,27 +176,4 @@ function startsWithHeader(head: Head, first: HeadRow, wanted: (string | undefine
   if (wanted[TIME] !== undefined) return isWord(cell(TIME, first));
   if (!namesLike(ID) && !namesLike(ITEM) && !first.texts.some(topsNumbers)) return false;
   throw new SeqmineError('usage', `${row.place}: this row may be a header or data; give --header or --no-header`);
-}
-
-function layoutOf(
-  { bytes, start, line }: TextWindow,
-  { separator, width }: Head,
-  header: HeadRow | undefined,
-  wanted: (string | undefined)[],
-  row: Row,
-  byNumber = false,
-): Layout {
-  if (header) row.line = header.line;
-  const count = header?.texts.length ?? width;
-  const fields = wanted.map((name) => {
-    if (name === undefined) return -1;
-    if (header && !byNumber) return findColumn(header.texts, name, row);
-    if (Number(name) >= 1 && Number(name) <= count) return Number(name) - 1;
-    throw columnError(
-      row,
-      `no column ${name}; they are numbered from 1 to ${count}; if there are more, give --separator`,
-    );
-  });
-  const scanner = new CsvScanner(bytes, separator.charCodeAt(0), header?.next ?? start, header?.nextLine ?? line);
-  return { scanner, width: count, fields, names: header?.texts };
 }

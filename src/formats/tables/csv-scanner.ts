@@ -1,12 +1,13 @@
-import { type Cell, textOf } from './row.js';
-import { LF } from './text-window.js';
+import { textOf } from '../excerpt.js';
+import { LF } from '../line-ends.js';
+import type { Cell } from './row.js';
 
 const [TAB, SPACE, QUOTE] = [0x09, 0x20, 0x22];
 /** Fields beyond this are counted, but cannot be read. */
 const MOST_FIELDS = 65_536;
 
 /** What a scan found. Only `ROW` moves the scanner. A quote that is open at the end may yet close in later text. */
-export const [ROW, UNFINISHED, OPEN_QUOTE, STRAY_QUOTE] = [0, 1, 2, 3];
+export const [ROW, END, OPEN_QUOTE, STRAY_QUOTE] = [0, 1, 2, 3];
 
 /** For each field of the last row scanned, its start and end without padding or quotes. A quoted one has `~start`. */
 const bounds = new Int32Array(2 * MOST_FIELDS);
@@ -17,24 +18,28 @@ const bounds = new Int32Array(2 * MOST_FIELDS);
  */
 export class CsvScanner {
   /** The next row's first byte and line. */
-  at: number;
-  line: number;
+  at = 0;
+  line = 1;
   fields = 0;
   readonly separator: number;
-  private readonly bytes: Uint8Array;
   private readonly padding: number;
+  private bytes: Uint8Array = new Uint8Array(0);
 
-  constructor(bytes: Uint8Array, separator: number, at: number, line: number) {
-    this.bytes = bytes;
-    this.separator = separator;
-    this.padding = separator === SPACE ? -1 : SPACE;
-    this.at = at;
+  constructor(separator: string) {
+    this.separator = separator.charCodeAt(0);
+    this.padding = separator === ' ' ? -1 : SPACE;
+  }
+
+  /** Takes the whole lines of `text`. As they end in LF, only a quoted field needs to mind their end. */
+  start(text: Buffer, line: number): void {
+    this.bytes = new Uint8Array(text.buffer, text.byteOffset, text.lastIndexOf(LF) + 1);
+    this.at = 0;
     this.line = line;
   }
 
-  /** Scans one row of the text that ends at `end`, where `bytes[end]` is LF. */
-  scan(end: number): number {
+  scan(): number {
     const { bytes, separator, padding } = this;
+    if (this.at === bytes.length) return END;
     let { at } = this;
     let fields = 0;
     let lines = 1;
@@ -52,7 +57,7 @@ export class CsvScanner {
             byte = bytes[++at];
             if (byte !== QUOTE) break;
           } else if (byte === LF) {
-            if (at >= end) return OPEN_QUOTE;
+            if (at + 1 === bytes.length) return OPEN_QUOTE;
             lines++;
           } else if (byte === separator) hasSeparator = true;
         }
@@ -78,20 +83,16 @@ export class CsvScanner {
       if (byte === LF) break;
       at++;
     }
-    if (at >= end) return UNFINISHED;
     this.at = at + 1;
     this.line += lines;
     this.fields = fields;
     return ROW;
   }
 
-  /** Moves past one line, after a fault. False if the line does not end before `end`. */
-  skipLine(end: number): boolean {
-    const lineEnd = this.bytes.indexOf(LF, this.at);
-    if (lineEnd >= end) return false;
-    this.at = lineEnd + 1;
+  /** Moves past one line, after a fault. */
+  skipLine(): void {
+    this.at = this.bytes.indexOf(LF, this.at) + 1;
     this.line++;
-    return true;
   }
 
   /** Points `cell` at a field. Doubled quotes are undone in place, so the row cannot be scanned again. */

@@ -1,45 +1,30 @@
-import { SeqmineError } from '../../errors.js';
 import { formatSize } from '../../memory/sizes.js';
 import type { Workspace } from '../../memory/workspace.js';
+import type { TextWindow } from '../text-window.js';
 import { findLayout, type Layout } from './csv-layout.js';
-import { OPEN_QUOTE, ROW, UNFINISHED } from './csv-scanner.js';
-import type { Row, RowSink, TableOptions } from './row.js';
-import type { TextWindow } from './text-window.js';
+import { CsvScanner, END, ROW, STRAY_QUOTE } from './csv-scanner.js';
+import type { Row, RowSink, TableOptions, TextTable } from './row.js';
 
-const [TAB, SEMICOLON] = [0x09, 0x3b];
-
-/** Reads delimited text, and returns its format's name unless it is empty. */
-export async function readCsv(
+export async function openCsv(
   window: TextWindow,
   options: TableOptions,
   row: Row,
   sink: RowSink,
   workspace: Workspace,
-): Promise<string | undefined> {
-  const layout = await findLayout(window, options, row);
-  if (!layout) return undefined;
-  const { scanner } = layout;
-  if (scanner.separator === SEMICOLON) row.timeType = 'european';
+): Promise<TextTable> {
+  const layout = await findLayout(window, options, row, workspace.limits);
+  if (layout.separator === ';') row.timeType = 'european';
   const rows = new CsvRows(layout, row, sink, workspace);
-  for (;;) {
-    const stop = rows.readAll(window);
-    window.start = scanner.at;
-    window.line = scanner.line;
-    if (window.isLast) return scanner.separator === TAB ? 'tsv' : 'csv';
-    if (stop === OPEN_QUOTE && window.isFull) {
-      const cause = `a quote is still open after ${formatSize(workspace.limits.recordBytes)}; close it, or if the field is that long, raise --memory`;
-      if (!scanner.skipLine(window.end)) throw new SeqmineError('input', `${row.place}: ${cause}`);
-      sink.skip(`${row.place}: ${cause}`);
-      continue;
-    }
-    await window.extend();
-    scanner.at = window.start;
-  }
+  return {
+    format: layout.separator === '\t' ? 'tsv' : 'csv',
+    readRows: (text, isEnd) => rows.read(text, window.line, isEnd),
+  };
 }
 
 /** Checks each row's shape and hands on its wanted cells. */
 class CsvRows {
   private readonly layout: Layout;
+  private readonly scanner: CsvScanner;
   private readonly row: Row;
   private readonly sink: RowSink;
   private readonly workspace: Workspace;
@@ -50,6 +35,7 @@ class CsvRows {
 
   constructor(layout: Layout, row: Row, sink: RowSink, workspace: Workspace) {
     this.layout = layout;
+    this.scanner = new CsvScanner(layout.separator);
     this.row = row;
     this.sink = sink;
     this.workspace = workspace;
@@ -59,29 +45,41 @@ class CsvRows {
     this.names = isWordy ? fields.map((field) => (field < 0 ? undefined : Buffer.from(names[field]))) : undefined;
   }
 
-  /** Reads the window's whole rows, and returns what stopped it. */
-  readAll({ end, isLast }: TextWindow): number {
-    const { row, sink } = this;
-    const { scanner, fields, width } = this.layout;
+  /** Reads the whole rows of `text`, and returns their length. */
+  read(text: Buffer, line: number, isEnd: boolean): number {
+    const { scanner, row, sink } = this;
+    const { fields, width } = this.layout;
+    scanner.start(text, line);
     for (;;) {
       row.line = scanner.line;
-      const found = scanner.scan(end);
+      const found = scanner.scan();
       if (found === ROW) {
         if (scanner.isEmptyFrom(0) || (scanner.fields !== width && !this.acceptsRagged())) continue;
         for (let role = 0; role < fields.length; role++)
           if (fields[role] >= 0) scanner.read(fields[role], row.cells[role]);
         if (!this.isHeader()) sink.add(row);
-      } else if (found === UNFINISHED || (found === OPEN_QUOTE && !isLast) || !scanner.skipLine(end)) return found;
-      else if (found === OPEN_QUOTE) sink.skip(`${row.place}: a quote is opened and never closed`);
-      else
-        sink.skip(
-          `${row.place}: a quote is not closed where its field ends; inside a quoted field, write a quote as ""`,
-        );
+        continue;
+      }
+      const cause = found === END ? undefined : this.quoteFault(found, text, isEnd);
+      if (!cause) return scanner.at;
+      sink.skip(`${row.place}: ${cause}`);
+      scanner.skipLine();
     }
   }
 
+  /** Undefined if more text may close the quote. */
+  private quoteFault(found: number, text: Buffer, isEnd: boolean): string | undefined {
+    if (found === STRAY_QUOTE)
+      return 'a quote is not closed where its field ends; inside a quoted field, write a quote as ""';
+    if (isEnd) return 'a quote is opened and never closed';
+    const { recordBytes } = this.workspace.limits;
+    if (text.length - this.scanner.at < recordBytes) return undefined;
+    return `a quote is still open after ${formatSize(recordBytes)}; close it, or if the field is that long, raise --memory`;
+  }
+
   private acceptsRagged(): boolean {
-    const { scanner, width, names } = this.layout;
+    const { scanner } = this;
+    const { width, names } = this.layout;
     const { fields } = scanner;
     if (fields > width && scanner.isEmptyFrom(width)) return true;
     const shape = `${this.row.place}: the row has ${fields} ${fields === 1 ? 'field' : 'fields'}, but ${names ? 'the header has' : 'most have'} ${width}`;

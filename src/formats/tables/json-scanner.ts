@@ -1,4 +1,5 @@
-import { type Cell, textOf } from './row.js';
+import { textOf } from '../excerpt.js';
+import type { Cell } from './row.js';
 
 const [QUOTE, COMMA, MINUS, POINT, COLON, BACKSLASH] = [0x22, 0x2c, 0x2d, 0x2e, 0x3a, 0x5c];
 const [OPEN_LIST, CLOSE_LIST, OPEN_OBJECT, CLOSE_OBJECT] = [0x5b, 0x5d, 0x7b, 0x7d];
@@ -24,12 +25,11 @@ export interface Key {
 export class JsonScanner {
   /** For each role, its value's start and end as written, or -1. */
   readonly bounds = new Int32Array(8);
-  private readonly bytes: Uint8Array;
+  bytes: Uint8Array = new Uint8Array(0);
   private readonly mostDepth: number;
   private hasEscape = false;
 
-  constructor(bytes: Uint8Array, mostDepth: number) {
-    this.bytes = bytes;
+  constructor(mostDepth: number) {
     this.mostDepth = mostDepth;
   }
 

@@ -1,30 +1,29 @@
 import type { Workspace } from '../../memory/workspace.js';
+import { excerpt, textOf } from '../excerpt.js';
 import { pastLimit } from '../limits.js';
+import { LF } from '../line-ends.js';
+import type { TextWindow } from '../text-window.js';
 import { columnError, columnsNamed, listColumns } from './columns.js';
 import { JsonScanner, type Key, TOO_DEEP } from './json-scanner.js';
-import { BREAK, quoted, type Row, type RowSink, type TableOptions, TIME, textOf, wantedColumns } from './row.js';
-import { LF, type TextWindow } from './text-window.js';
+import { BREAK, type Row, type RowSink, type TableOptions, type TextTable, TIME, wantedColumns } from './row.js';
 
 const OPEN_OBJECT = 0x7b;
 /** A name that no object has had yet is looked for, loosely, in this many. */
 const SEARCHED_OBJECTS = 100;
 
-/** Reads an object a line. */
-export async function readNdjson(
+/** A table with an object a line. */
+export function openNdjson(
   window: TextWindow,
   options: TableOptions,
   row: Row,
   sink: RowSink,
   workspace: Workspace,
-): Promise<string> {
-  const objects = new JsonRows(window, wantedColumns(options), row, sink, workspace);
-  for (objects.readAll(); !window.isLast; objects.readAll()) await window.extend();
-  objects.checkNames();
-  return 'ndjson';
+): TextTable {
+  const rows = new JsonRows(wantedColumns(options), row, sink, workspace);
+  return { format: 'ndjson', readRows: (text) => rows.read(text, window.line), finish: () => rows.checkNames() };
 }
 
 class JsonRows {
-  private readonly window: TextWindow;
   private readonly wanted: (string | undefined)[];
   private readonly row: Row;
   private readonly sink: RowSink;
@@ -36,13 +35,12 @@ class JsonRows {
   private objects = 0;
   private first: { line: number; names: string[] } | undefined;
 
-  constructor(window: TextWindow, wanted: (string | undefined)[], row: Row, sink: RowSink, workspace: Workspace) {
-    this.window = window;
+  constructor(wanted: (string | undefined)[], row: Row, sink: RowSink, workspace: Workspace) {
     this.wanted = wanted;
     this.row = row;
     this.sink = sink;
     this.workspace = workspace;
-    this.scanner = new JsonScanner(window.bytes, workspace.limits.jsonDepth);
+    this.scanner = new JsonScanner(workspace.limits.jsonDepth);
     wanted.forEach((name, role) => {
       if (name === undefined) return;
       this.unseen |= 1 << role;
@@ -53,16 +51,18 @@ class JsonRows {
     });
   }
 
-  readAll(): void {
-    const { window, scanner, row, sink } = this;
-    const { bytes } = window;
-    for (; window.start < window.end; window.line++) {
-      const start = scanner.spaces(window.start);
+  /** Reads the whole lines of `text`, and returns their length. */
+  read(text: Buffer, line: number): number {
+    const { scanner, row, sink } = this;
+    const bytes = new Uint8Array(text.buffer, text.byteOffset, text.lastIndexOf(LF) + 1);
+    scanner.bytes = bytes;
+    row.line = line - 1;
+    for (let next = 0; next < bytes.length; ) {
+      const start = scanner.spaces(next);
       const end = bytes[start] === LF ? start : scanner.scan(start, this.keys);
       const lineEnd = end >= 0 && bytes[end] === LF ? end : bytes.indexOf(LF, start);
-      if (lineEnd === window.end) return;
-      window.start = lineEnd + 1;
-      row.line = window.line;
+      next = lineEnd + 1;
+      row.line++;
       if (end === start) continue;
       if (end === TOO_DEEP) throw pastLimit(row.place, 'jsonDepth', this.workspace.limits);
       if (end !== lineEnd)
@@ -74,6 +74,7 @@ class JsonRows {
         this.takeRow();
       }
     }
+    return bytes.length;
   }
 
   /** A key that no object has is a mistake, not a column of empty values. */
@@ -81,7 +82,7 @@ class JsonRows {
     const role = this.wanted.findIndex((_, index) => this.unseen & (1 << index));
     if (role < 0 || !this.first) return;
     this.row.line = this.first.line;
-    const cause = `no object has the field ${quoted(this.wanted[role] as string)}; the first has ${listColumns(this.first.names) || 'none'}`;
+    const cause = `no object has the field ${excerpt(this.wanted[role] as string)}; the first has ${listColumns(this.first.names) || 'none'}`;
     // Writers leave out a flag that is false, and a table may have no break.
     if (role === BREAK) this.workspace.warn(`${this.row.place}: ${cause}`);
     else throw columnError(this.row, cause);
@@ -92,7 +93,7 @@ class JsonRows {
     for (let role = 0; role < wanted.length; role++) {
       if (scanner.read(role, row.cells[role])) continue;
       this.sink.skip(
-        `${row.place}: the field ${quoted(wanted[role] as string)} holds a list or an object, not one value`,
+        `${row.place}: the field ${excerpt(wanted[role] as string)} holds a list or an object, not one value`,
       );
       return;
     }
@@ -119,7 +120,7 @@ class JsonRows {
     const { scanner, wanted } = this;
     for (let role = 0; role < wanted.length; role++) if (scanner.bounds[2 * role] >= 0) this.unseen &= ~(1 << role);
     if (this.unseen === 0 || this.objects++ >= SEARCHED_OBJECTS) return;
-    const paths = leafPaths(JSON.parse(textOf(this.window.bytes, start, end)));
+    const paths = leafPaths(JSON.parse(textOf(scanner.bytes, start, end)));
     const names = paths.map((path) => path.join('.'));
     this.first ??= { line: this.row.line, names };
     wanted.forEach((name, role) => {

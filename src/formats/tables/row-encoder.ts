@@ -1,8 +1,9 @@
 import type { Workspace } from '../../memory/workspace.js';
+import { excerpt } from '../excerpt.js';
 import { pastLimit } from '../limits.js';
 import { Sampler } from '../sample.js';
 import { MOST_KEY_BYTES } from './decimal.js';
-import { BREAK, type Cell, ID, ITEM, quoted, type Row, type RowSink, type TableOptions, TIME } from './row.js';
+import { BREAK, type Cell, ID, ITEM, type Row, type RowSink, type TableOptions, TIME } from './row.js';
 import { ANY_READING } from './spellings.js';
 import type { TimeFacts } from './time-facts.js';
 import { TimeReader } from './time-reader.js';
@@ -114,9 +115,9 @@ export class RowEncoder implements RowSink {
     const text = cell.toString();
     const number = /^([01])[.,]0*$/.exec(text);
     if (!number && !this.hasWarnedOfBreak) {
-      const column = quoted(this.options.itemsetBreak as string);
+      const column = excerpt(this.options.itemsetBreak as string);
       this.workspace.warn(
-        `${row.place}: ${column} is ${quoted(text)}; only 1 and true start an itemset, and any other value does not`,
+        `${row.place}: ${column} is ${excerpt(text)}; only 1 and true start an itemset, and any other value does not`,
       );
       this.hasWarnedOfBreak = true;
     }

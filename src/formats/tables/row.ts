@@ -1,24 +1,12 @@
+import { textOf } from '../excerpt.js';
+import type { FormatOptions } from '../format-options.js';
+import type { Cut } from '../text-window.js';
+
 /** The columns that a job reads, as indexes into `Row.cells`. */
 export const [ID, ITEM, TIME, BREAK] = [0, 1, 2, 3];
 
 /** The slice of a job's options that event tables need. */
-export interface TableOptions {
-  format?: string;
-  field?: string;
-  id?: string;
-  item?: string;
-  time?: string;
-  timeFormat?: string;
-  itemsetWindow?: string;
-  itemsetBreak?: string;
-  sessionGap?: string;
-  separator?: string;
-  header?: boolean;
-  encoding?: string;
-  sample: number;
-  seed: number;
-  limit?: number;
-}
+export type TableOptions = Omit<FormatOptions, 'columns' | 'translate' | 'maxBadRecords'>;
 
 /** The user's name for the column of each role, in the order of `Row.cells`. */
 export function wantedColumns({ id, item, time, itemsetBreak }: TableOptions): (string | undefined)[] {
@@ -72,20 +60,17 @@ export class Row {
   }
 }
 
+/** A table in text: its format's name, and what reads the whole rows of the text that a window offers. */
+export interface TextTable {
+  format: string;
+  readRows: Cut;
+  /** Checks what only the whole file can tell. */
+  finish?(): void;
+}
+
 /** Where a reader sends what it finds. */
 export interface RowSink {
   add(row: Row): void;
   /** Takes `file:line: cause` for a bad record. Throws once there are too many. */
   skip(fault: string): void;
-}
-
-const decoder = new TextDecoder('utf-8', { ignoreBOM: true });
-
-export function textOf(bytes: Uint8Array, start: number, end: number): string {
-  return decoder.decode(bytes.subarray(start, end));
-}
-
-/** Users' text for a message: short, in quotes, and with nothing that a terminal would act on. */
-export function quoted(text: string): string {
-  return JSON.stringify(text.length > 60 ? `${text.slice(0, 60)}…` : text).replace(/[\x7f-\x9f]/g, '?');
 }

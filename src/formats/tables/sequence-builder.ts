@@ -1,8 +1,9 @@
 import type { ExternalSorter } from '../../memory/sort.js';
 import type { Workspace } from '../../memory/workspace.js';
+import { excerpt, textOf } from '../excerpt.js';
 import type { RecordWriter } from '../records.js';
 import { keyEnd, MOST_KEY_BYTES } from './decimal.js';
-import { quoted, type TableOptions, textOf } from './row.js';
+import type { TableOptions } from './row.js';
 import { copy, idEnd, keepsFileOrder, LONG_ID, STARTS_ITEMSET } from './row-encoder.js';
 import { settledReading, type TimeFacts } from './time-facts.js';
 import { TimeSpan } from './time-span.js';
@@ -36,7 +37,7 @@ export class SequenceBuilder {
     this.hasBreaks = options.itemsetBreak !== undefined;
     this.sequencesLeft = options.limit ?? Number.POSITIVE_INFINITY;
     this.id = new Uint8Array(workspace.limits.itemBytes + 4);
-    writer.place = () => `the id ${quoted(textOf(this.id, this.idStart, this.idBytes))}`;
+    writer.place = () => `the id ${excerpt(textOf(this.id, this.idStart, this.idBytes))}`;
   }
 
   async build(sorter: ExternalSorter): Promise<void> {

@@ -1,11 +1,11 @@
 import { SeqmineError } from '../../errors.js';
+import { KiB } from '../../memory/sizes.js';
 import type { Workspace } from '../../memory/workspace.js';
 import type { Source } from '../../sources/source.js';
-import { decodeText } from '../decode.js';
-import { readCsv } from './csv.js';
-import { readNdjson } from './ndjson.js';
-import { Row, type RowSink, type TableOptions, textOf } from './row.js';
-import { TextWindow, windowBuffer } from './text-window.js';
+import { TextWindow } from '../text-window.js';
+import { openCsv } from './csv.js';
+import { openNdjson } from './ndjson.js';
+import { Row, type RowSink, type TableOptions } from './row.js';
 
 /** "PAR1", and the "PARE" of an encrypted file. The thrift header that follows tells them from a column's name. */
 const PARQUET_START = /^PAR[1E][^\t\n\r -~]/;
@@ -16,13 +16,14 @@ export class TableReader {
   private readonly options: TableOptions;
   private readonly workspace: Workspace;
   private readonly onBytes: (bytes: number) => void;
-  private buffer: Uint8Array | undefined;
+  private readonly window: TextWindow;
 
   /** `onBytes` is told of each step through the bytes as stored. */
   constructor(options: TableOptions, workspace: Workspace, onBytes: (bytes: number) => void) {
     this.options = options;
     this.workspace = workspace;
     this.onBytes = onBytes;
+    this.window = new TextWindow(workspace.limits);
   }
 
   /** Hands the rows of the input with this number to `sink`. Returns its format, unless it is empty. */
@@ -42,18 +43,12 @@ export class TableReader {
   }
 
   private async readText(pieces: AsyncIterable<Uint8Array>, row: Row, sink: RowSink): Promise<string | undefined> {
-    const { options, workspace } = this;
-    const text = decodeText(pieces, {
-      file: row.file,
-      encoding: options.encoding,
-      warn: (message) => workspace.warn(message),
-      line: () => window.lastLine,
-    });
-    this.buffer ??= windowBuffer(workspace);
-    const window: TextWindow = new TextWindow(text, row.file, this.buffer, workspace);
+    const { options, workspace, window } = this;
+    window.open(pieces, { file: row.file, encoding: options.encoding, warn: (message) => workspace.warn(message) });
     try {
-      await window.extend();
-      const head = textOf(window.bytes, 0, Math.min(window.end, 4096));
+      const { text, isEnd } = await window.peek(Math.min(4 * KiB, workspace.limits.recordBytes));
+      if (isEnd && text.length === 0) return undefined;
+      const head = text.toString();
       if (
         options.format === 'json' ||
         (!options.format && /^\s*\[\s*[{["\d]/.test(head) && !/^\s*\[[^\n]*\][,;\t]/.test(head))
@@ -62,7 +57,13 @@ export class TableReader {
         throw new SeqmineError('usage', `${row.file}: --id and --item do not read JSON arrays; ${remedy}`);
       }
       const isJson = options.format ? options.format === 'ndjson' : /^\s*\{\s*["}]/.test(head);
-      return await (isJson ? readNdjson : readCsv)(window, options, row, sink, workspace);
+      const table = await (isJson ? openNdjson : openCsv)(window, options, row, sink, workspace);
+      while (await window.take(table.readRows)) {
+        await new Promise(setImmediate);
+        workspace.signal.throwIfAborted();
+      }
+      table.finish?.();
+      return table.format;
     } finally {
       await window.close();
     }

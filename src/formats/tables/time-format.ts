@@ -1,5 +1,5 @@
 import { SeqmineError } from '../../errors.js';
-import { quoted } from './row.js';
+import { excerpt } from '../excerpt.js';
 import { DAY_FIRST, DECIMAL_COMMA, DECIMAL_POINT, MONTH_FIRST, PART, TIME_OF_DAY, YEAR_FIRST } from './spellings.js';
 
 export const NANOSECONDS = {
@@ -80,7 +80,7 @@ function compile(format: string): RegExp {
   const refuse = (cause: string): SeqmineError =>
     new SeqmineError(
       'usage',
-      `--time-format ${quoted(format)} ${cause}; give dmy, mdy, ymd, a unit such as s or ms, or a pattern such as "DD/MM/YYYY HH:mm" or "%d/%m/%Y %H:%M"`,
+      `--time-format ${excerpt(format)} ${cause}; give dmy, mdy, ymd, a unit such as s or ms, or a pattern such as "DD/MM/YYYY HH:mm" or "%d/%m/%Y %H:%M"`,
     );
   let source = '';
   let rest = format.replace('%F', '%Y-%m-%d').replace('%T', '%H:%M:%S').replace(/MI\b/, 'mm').replaceAll("'", '');
@@ -90,7 +90,7 @@ function compile(format: string): RegExp {
     rest = rest.slice(token.length);
     if (field) source += inContext(token, field[1], source);
     else if (/[%a-zA-SU-Z]/.test(token))
-      throw refuse(`has the unknown field ${quoted(token + (token === '%' ? rest.slice(0, 1) : ''))}`);
+      throw refuse(`has the unknown field ${excerpt(token + (token === '%' ? rest.slice(0, 1) : ''))}`);
     else source += token === ' ' ? String.raw`\s+` : token.replace(/[^\wÀ-\uffff]/, '\\$&');
   }
   const names = [...source.matchAll(/\?<(\w+)>/g)].map((found) => found[1]);

@@ -1,7 +1,8 @@
 import { noteGarbage } from '../../memory/garbage.js';
+import { excerpt, textOf } from '../excerpt.js';
 import { approximate, MOST_KEY_BYTES, writeKey } from './decimal.js';
 import { Moment } from './moment.js';
-import { type Cell, quoted, type Row, TIME, textOf } from './row.js';
+import { type Cell, type Row, TIME } from './row.js';
 import { ANY_READING, DECIMAL_POINT, dateParts, plainNumber, setMoment, YEAR_FIRST } from './spellings.js';
 import { contradiction, noTimeFacts, otherKind, type Sighting, type TimeFacts, type TimeKind } from './time-facts.js';
 import { parseTimeFormat, type TimeFormat, type TimeUnit } from './time-format.js';
@@ -46,13 +47,13 @@ export class TimeReader {
     const kind = isText ? (this.readCommon(cell) ?? this.readAny(cell)) : this.readTyped(cell, timeType);
     if (!kind) {
       const remedy = this.formatText
-        ? `that fits --time-format ${quoted(this.formatText)}`
+        ? `that fits --time-format ${excerpt(this.formatText)}`
         : 'in any known spelling (see --time-format)';
-      return `${quoted(cell.toString())} is not a time ${remedy}`;
+      return `${excerpt(cell.toString())} is not a time ${remedy}`;
     }
     const { facts } = this;
     facts.first ??= { ...sighting(row), kind };
-    if (kind !== facts.first.kind) return otherKind(quoted(cell.toString()), kind, facts.first);
+    if (kind !== facts.first.kind) return otherKind(excerpt(cell.toString()), kind, facts.first);
     if (this.readings[0] !== ANY_READING) this.narrow(row, kind);
     if (kind === 'number') this.noteNumber();
     else if (!isText) this.noteUnit(timeType === 'days' ? 'd' : (timeType as TimeUnit));
@@ -178,5 +179,5 @@ export class TimeReader {
 }
 
 function sighting(row: Row): Sighting {
-  return { place: row.place, text: quoted(row.cells[TIME].toString()) };
+  return { place: row.place, text: excerpt(row.cells[TIME].toString()) };
 }

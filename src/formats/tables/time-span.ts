@@ -1,6 +1,6 @@
 import { SeqmineError } from '../../errors.js';
+import { excerpt } from '../excerpt.js';
 import { approximate, EXACT_SCALE, exact, isSmallInteger } from './decimal.js';
-import { quoted } from './row.js';
 import type { TimeFacts } from './time-facts.js';
 import { NANOSECONDS, parseTimeFormat, type TimeUnit, unitNamed } from './time-format.js';
 
@@ -20,7 +20,7 @@ export function parseSpan(flag: string, text: string): WrittenSpan {
   const span = { numerator: 0n, denominator: 1n, hasUnit: terms.length > 1 || Boolean(terms[0]?.[2]) };
   const complete = terms.length > 0 && terms.map(([term]) => term).join('') === text.trim();
   if (!complete || (span.hasUnit && !terms.every(([, , unit]) => unitNamed(unit)))) {
-    const message = `${flag} ${quoted(text)} is not a length of time; write 90s, 30m, 1h or 2d, or a bare number in the time column's own unit`;
+    const message = `${flag} ${excerpt(text)} is not a length of time; write 90s, 30m, 1h or 2d, or a bare number in the time column's own unit`;
     throw new SeqmineError('usage', message);
   }
   for (const [, number, unit] of terms) {

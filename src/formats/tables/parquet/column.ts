@@ -4,7 +4,8 @@ import { parquetHeader } from 'hyparquet/src/column.js';
 import { SeqmineError } from '../../../errors.js';
 import { noteGarbage } from '../../../memory/garbage.js';
 import { KiB, MiB } from '../../../memory/sizes.js';
-import { type Cell, quoted } from '../row.js';
+import { excerpt } from '../../excerpt.js';
+import type { Cell } from '../row.js';
 import { type Unpack, unpackerOf } from './codecs.js';
 import { Damage, decoding } from './damage.js';
 import type { Leaf, ParquetFile } from './file.js';
@@ -83,7 +84,7 @@ export class Column {
       let held = (this.dictionary?.size ?? 0) + packedBytes + FETCH_BYTES;
       const reserve = (more: number): void => {
         held += more;
-        this.file.hold(this, held, `a page of ${quoted(this.leaf.name)}`);
+        this.file.hold(this, held, `a page of ${excerpt(this.leaf.name)}`);
       };
       reserve(Math.max(bytes, this.room.length));
       await this.fetch(packedBytes);
@@ -192,7 +193,7 @@ export class Column {
   }
 
   private unsupported(what: string): SeqmineError {
-    const message = `${this.file.name}: the column ${quoted(this.leaf.name)} ${what}, which seqmine does not read; write the file again with the writer's defaults`;
+    const message = `${this.file.name}: the column ${excerpt(this.leaf.name)} ${what}, which seqmine does not read; write the file again with the writer's defaults`;
     return new SeqmineError('input', message);
   }
 }

@@ -1,7 +1,8 @@
 import type { Workspace } from '../../../memory/workspace.js';
 import type { Source } from '../../../sources/source.js';
+import { excerpt } from '../../excerpt.js';
 import { columnError, findColumn } from '../columns.js';
-import { quoted, type Row, type RowSink, type TableOptions, TIME, wantedColumns } from '../row.js';
+import { type Row, type RowSink, type TableOptions, TIME, wantedColumns } from '../row.js';
 import { Column } from './column.js';
 import { type Leaf, ParquetFile } from './file.js';
 import { timeTypeOf } from './text.js';
@@ -21,7 +22,7 @@ export function flatLeaf({ leaves }: ParquetFile, name: string, row: Row): Leaf 
   if (leaf.lists.length === 0) return leaf;
   throw columnError(
     row,
-    `the column ${quoted(leaf.name)} holds lists; if a row is a whole sequence, name it with --field`,
+    `the column ${excerpt(leaf.name)} holds lists; if a row is a whole sequence, name it with --field`,
   );
 }
 

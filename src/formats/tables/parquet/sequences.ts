@@ -1,10 +1,11 @@
 import type { RowGroup } from 'hyparquet';
 import type { Workspace } from '../../../memory/workspace.js';
 import type { Source } from '../../../sources/source.js';
+import { excerpt } from '../../excerpt.js';
 import type { RecordWriter } from '../../records.js';
 import { Sampler } from '../../sample.js';
 import { columnError, findColumn, listColumns } from '../columns.js';
-import { ID, ITEM, quoted, Row, type TableOptions } from '../row.js';
+import { ID, ITEM, Row, type TableOptions } from '../row.js';
 import { Column } from './column.js';
 import { Damage } from './damage.js';
 import { ENTRIES_BETWEEN_PAUSES, flatLeaf } from './events.js';
@@ -42,7 +43,7 @@ function listLeaf({ leaves }: ParquetFile, field: string | undefined, row: Row):
   if (leaf.lists.length === 1 || leaf.lists.length === 2) return leaf;
   throw columnError(
     row,
-    `the column ${quoted(leaf.name)} is not a list or a list of lists; if a row is an event, give --id and --item`,
+    `the column ${excerpt(leaf.name)} is not a list or a list of lists; if a row is an event, give --id and --item`,
   );
 }
 
@@ -126,7 +127,7 @@ class ListRows {
     else if (definition !== lists[0] - 1) {
       this.isOpen = false;
       const what = definition < lists[0] ? 'is null; an empty sequence is an empty list' : 'holds a null';
-      this.skip(`${this.row.place}: ${quoted(name)} ${what}`);
+      this.skip(`${this.row.place}: ${excerpt(name)} ${what}`);
     }
   }
 }
