@@ -12,7 +12,7 @@ import { HEAD_BYTES, type TextInput } from './text-input.js';
 type Verdict = TextFormatName | { doubt: string };
 
 const SPACE = 0x20;
-const MOST_LINES = 400;
+const MOST_LINES = 100;
 /** Of a longer line, this much of each end is looked at. */
 const LINE_ENDS = 1024;
 

@@ -3,9 +3,9 @@ import type { Chunk, Syntax } from './dataset.js';
 import { NameLookup } from './item-names.js';
 import { cutChunks, type TextInput } from './text-input.js';
 import { afterLines } from './text-window.js';
+import { tokenEnd, wordsOf } from './tokens.js';
 
 const LF = 0x0a;
-const SPACE = 0x20;
 const LINES: Syntax = { parser: 'lines' };
 
 export function readLines(input: TextInput): AsyncIterable<Chunk> {
@@ -13,14 +13,13 @@ export function readLines(input: TextInput): AsyncIterable<Chunk> {
 }
 
 /** Returns where the next line starts. Every line ends in LF, which spares the loops a check for the chunk's end. */
-function scanLine(text: Uint8Array, lineStart: number, line: number, batch: BatchBuilder): number {
+function scanLine(text: Uint8Array, words: DataView, lineStart: number, line: number, batch: BatchBuilder): number {
   let { start, shape, events } = batch;
   let at = lineStart;
-  for (let byte = text[at]; ; byte = text[++at]) {
-    if (byte > SPACE) {
-      const item = at;
-      do byte = text[++at];
-      while (byte > SPACE);
+  for (; ; at++) {
+    const item = at;
+    at = tokenEnd(words, item);
+    if (at > item) {
       if (events === start.length) {
         batch.grow(line);
         ({ start, shape } = batch);
@@ -28,7 +27,7 @@ function scanLine(text: Uint8Array, lineStart: number, line: number, batch: Batc
       start[events] = item;
       shape[events++] = (at - item) << 1;
     }
-    if (byte === LF) break;
+    if (text[at] === LF) break;
   }
   if (at - lineStart > batch.limits.itemBytes) batch.checkItems(events, line);
   if (events > batch.events) batch.endSequence(events, line, 0);
@@ -41,7 +40,9 @@ export class LinesScanner implements Scanner {
 
   scan(chunk: Chunk, batch: BatchBuilder): void {
     const text = this.names.attach(chunk, batch);
+    const words = wordsOf(text);
     const { length } = chunk.bytes;
-    for (let at = 0, { line } = chunk; at < length && !batch.isClosed; line++) at = scanLine(text, at, line, batch);
+    for (let at = 0, { line } = chunk; at < length && !batch.isClosed; line++)
+      at = scanLine(text, words, at, line, batch);
   }
 }

@@ -7,6 +7,7 @@ import { excerptOf, textOf } from './excerpt.js';
 import { NameLookup } from './item-names.js';
 import { cutChunks, type TextInput } from './text-input.js';
 import { afterLines } from './text-window.js';
+import { tokenEnd, wordsOf } from './tokens.js';
 
 const LF = 0x0a;
 const SPACE = 0x20;
@@ -16,6 +17,8 @@ const TWO = 0x32;
 const LESS = 0x3c;
 const GREATER = 0x3e;
 const AT = 0x40;
+/** ` -1 ` as a big-endian word. */
+const ITEMSET_END = 0x202d3120;
 const SPMF: Syntax = { parser: 'spmf' };
 
 /** `#`, `%` or `@`. */
@@ -51,55 +54,60 @@ export async function* readSpmf(input: TextInput): AsyncGenerator<Chunk> {
 }
 
 /** Returns where the next line starts. */
-function scanLine(text: Uint8Array, lineStart: number, line: number, batch: BatchBuilder): number {
+function scanLine(text: Uint8Array, words: DataView, lineStart: number, line: number, batch: BatchBuilder): number {
   let { start, shape, events } = batch;
   let at = lineStart;
-  let byte = text[at];
-  while (byte <= SPACE && byte !== LF) byte = text[++at];
-  if (startsComment(byte)) return text.indexOf(LF, at) + 1;
+  while (text[at] <= SPACE && text[at] !== LF) at++;
+  if (startsComment(text[at])) return text.indexOf(LF, at) + 1;
   let joins = 0;
   let part = 0;
-  for (; ; byte = text[++at]) {
-    if (byte === MINUS && text[at + 1] === ONE && text[at + 2] === SPACE && joins === 1) {
-      joins = 0;
-      at += 2;
-      continue;
-    }
-    if (byte > SPACE) {
-      const token = at;
-      const first = byte;
-      do byte = text[++at];
-      while (byte > SPACE);
-      let form = ((at - token) << 1) | joins;
-      if (first === MINUS && text[token + 1] >= 0x30 && text[token + 1] <= 0x39) {
-        const mark = at - token === 2 ? text[token + 1] : 0;
-        if (mark !== ONE && mark !== TWO) {
-          batch.fault(line, `${excerptOf(text, token, at)} is neither an item, -1 nor -2`);
-          return text.indexOf(LF, at) + 1;
-        }
-        form = mark === ONE && joins === 0 ? EMPTY_ITEMSET : 0;
-        joins = 0;
-        if (mark === TWO) {
-          if (at - lineStart > batch.limits.itemBytes) batch.checkItems(events, line);
-          batch.endSequence(events, line, part++);
-          if (batch.isClosed) return at;
-          events = batch.events;
-        }
-      } else if (first === LESS && text[at - 1] === GREATER && isTimeMark(text, token, at)) form = 0;
-      else joins = 1;
-      if (form !== 0) {
-        if (events === start.length) {
-          batch.grow(line);
-          ({ start, shape } = batch);
-        }
-        start[events] = token;
-        shape[events++] = form;
+  for (; ; at++) {
+    const token = at;
+    const first = text[token];
+    at = tokenEnd(words, token);
+    let form = ((at - token) << 1) | joins;
+    if (isDigit(first) || isItem(text, token, at)) {
+      // Most items end their itemset, and the -1 after them is taken in the same step.
+      joins = +(words.getInt32(at) !== ITEMSET_END);
+      at += 3 & (joins - 1);
+    } else if (first === MINUS) {
+      const mark = at - token === 2 ? text[token + 1] : 0;
+      if (mark !== ONE && mark !== TWO) {
+        batch.fault(line, `${excerptOf(text, token, at)} is neither an item, -1 nor -2`);
+        return text.indexOf(LF, at) + 1;
       }
+      form = mark === ONE && joins === 0 ? EMPTY_ITEMSET : 0;
+      joins = 0;
+      if (mark === TWO) {
+        if (at - lineStart > batch.limits.itemBytes) batch.checkItems(events, line);
+        batch.endSequence(events, line, part++);
+        if (batch.isClosed) return at;
+        events = batch.events;
+      }
+    } else form = 0;
+    if (form !== 0) {
+      if (events === start.length) {
+        batch.grow(line);
+        ({ start, shape } = batch);
+      }
+      start[events] = token;
+      shape[events++] = form;
     }
-    if (byte === LF) break;
+    if (text[at] === LF) break;
   }
   if (events > batch.events) batch.fault(line, 'the sequence does not end with -2');
   return at + 1;
+}
+
+function isDigit(byte: number): boolean {
+  return (byte - 0x30) >>> 0 <= 9;
+}
+
+/** Any token is an item but a negative number and a time mark such as `<3>`. */
+function isItem(text: Uint8Array, start: number, end: number): boolean {
+  if (text[start] === MINUS) return !isDigit(text[start + 1]);
+  if (text[start] !== LESS || text[end - 1] !== GREATER) return end > start;
+  return !isTimeMark(text, start, end);
 }
 
 function isTimeMark(text: Uint8Array, start: number, end: number): boolean {
@@ -113,7 +121,9 @@ export class SpmfScanner implements Scanner {
 
   scan(chunk: Chunk, batch: BatchBuilder): void {
     const text = this.names.attach(chunk, batch);
+    const words = wordsOf(text);
     const { length } = chunk.bytes;
-    for (let at = 0, { line } = chunk; at < length && !batch.isClosed; line++) at = scanLine(text, at, line, batch);
+    for (let at = 0, { line } = chunk; at < length && !batch.isClosed; line++)
+      at = scanLine(text, words, at, line, batch);
   }
 }
