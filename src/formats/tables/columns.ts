@@ -4,10 +4,13 @@ import type { Row } from './row.js';
 
 const MOST_NAMES_SHOWN = 30;
 
-/** What is left of a name without its letter case and its spaces, `_` and `-`. */
+/** What is left of a name without its letter case and its inner spaces, `_` and `-`. `_id` is not `id`. */
 function folded(name: string): string {
-  const loose = name.normalize('NFC').toLowerCase();
-  return loose.replace(/[\s_-]+/g, '') || loose;
+  return name
+    .normalize('NFC')
+    .toLowerCase()
+    .trim()
+    .replace(/(?<=[^\s_-])[\s_-]+/g, '');
 }
 
 /** The indexes of the columns called `wanted`: exactly so if there are any, else loosely. */

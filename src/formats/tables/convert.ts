@@ -3,6 +3,7 @@ import type { Job } from '../../job/job.js';
 import { ExternalSorter } from '../../memory/sort.js';
 import type { Source } from '../../sources/source.js';
 import type { RecordWriter } from '../records.js';
+import { parseSeparator } from './csv-layout.js';
 import type { TableOptions } from './row.js';
 import { RowEncoder, type RowFacts } from './row-encoder.js';
 import { SequenceBuilder } from './sequence-builder.js';
@@ -79,6 +80,7 @@ export function checkTableOptions(options: TableOptions): void {
   if (itemsetWindow !== undefined && itemsetBreak !== undefined) {
     refuse('--itemset-window and --itemset-break are two rules for one thing; give one of them');
   }
+  if (options.separator !== undefined) parseSeparator(options.separator);
   const timed = { '--itemset-window': itemsetWindow, '--session-gap': sessionGap, '--time-format': timeFormat };
   for (const [flag, text] of Object.entries(timed)) {
     if (text === undefined) continue;

@@ -1,6 +1,6 @@
 import { SeqmineError } from '../../errors.js';
 import { KiB } from '../../memory/sizes.js';
-import type { Limits } from '../../memory/workspace.js';
+import type { Limits, Workspace } from '../../memory/workspace.js';
 import { excerpt } from '../excerpt.js';
 import { HEAD_BYTES } from '../text-input.js';
 import type { TextWindow } from '../text-window.js';
@@ -59,10 +59,15 @@ export function parseSeparator(text: string): string {
 }
 
 /** Finds the separator, the header and the wanted columns, and moves `window` to the first row of data. */
-export async function findLayout(window: TextWindow, options: TableOptions, row: Row, limits: Limits): Promise<Layout> {
+export async function findLayout(
+  window: TextWindow,
+  options: TableOptions,
+  row: Row,
+  workspace: Workspace,
+): Promise<Layout> {
   const declared = (await takeSeparatorLine(window)) ?? (options.format === 'tsv' ? '\t' : undefined);
   const given = options.separator === undefined ? declared : parseSeparator(options.separator);
-  const heads = await readHeads(window, given === undefined ? SEPARATORS : [given], limits);
+  const heads = await readHeads(window, given === undefined ? SEPARATORS : [given], workspace.limits);
   // Nothing but empty rows, or faults that reading will report.
   if (heads.length === 0) return { separator: given ?? ',', width: 0, fields: [-1, -1, -1, -1], names: undefined };
   const wanted = wantedColumns(options);
@@ -91,6 +96,12 @@ export async function findLayout(window: TextWindow, options: TableOptions, row:
       `no column ${name}; they are numbered from 1 to ${width}; if there are more, give --separator`,
     );
   });
+  const isFull = ({ texts }: HeadRow): boolean => texts.length === width && texts.every((text) => text !== '');
+  const above = head.rows.find((other) => header && other.line < header.line && isFull(other));
+  if (above)
+    workspace.warn(
+      `${row.file}:${above.line}: this row looks like data, but is above the header and so is passed over`,
+    );
   window.skip(header?.next ?? 0);
   return { separator: head.separator, width, fields, names: header?.texts };
 }

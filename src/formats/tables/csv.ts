@@ -12,7 +12,7 @@ export async function openCsv(
   sink: RowSink,
   workspace: Workspace,
 ): Promise<TextTable> {
-  const layout = await findLayout(window, options, row, workspace.limits);
+  const layout = await findLayout(window, options, row, workspace);
   if (layout.separator === ';') row.timeType = 'european';
   const rows = new CsvRows(layout, row, sink, workspace);
   return {
@@ -99,10 +99,8 @@ class CsvRows {
       const name = names[role];
       if (!name) continue;
       const { bytes, start, end } = this.row.cells[role];
-      // A byte-order mark may have come along.
-      const from = bytes[start] === 0xef && bytes[start + 1] === 0xbb && bytes[start + 2] === 0xbf ? start + 3 : start;
-      if (end - from !== name.length) return false;
-      for (let at = from; at < end; at++) if (bytes[at] !== name[at - from]) return false;
+      if (end - start !== name.length) return false;
+      for (let at = start; at < end; at++) if (bytes[at] !== name[at - start]) return false;
     }
     return true;
   }

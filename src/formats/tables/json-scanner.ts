@@ -1,4 +1,6 @@
+import { noteGarbage } from '../../memory/garbage.js';
 import { textOf } from '../excerpt.js';
+import { isWellFormed } from '../sequence-values.js';
 import type { Cell } from './row.js';
 
 const [QUOTE, COMMA, MINUS, POINT, COLON, BACKSLASH] = [0x22, 0x2c, 0x2d, 0x2e, 0x3a, 0x5c];
@@ -15,6 +17,8 @@ export interface Key {
   name: Uint8Array;
   /** The cells that take its value, as bits. */
   roles: number;
+  /** The key is spelled otherwise than was asked, so it gives way to one that is not. */
+  isLoose: boolean;
   inner: Key[];
 }
 
@@ -27,6 +31,7 @@ export class JsonScanner {
   readonly bounds = new Int32Array(8);
   bytes: Uint8Array = new Uint8Array(0);
   private readonly mostDepth: number;
+  private readonly unescapedText = Array.from({ length: 4 }, () => new Uint8Array(0));
   private hasEscape = false;
 
   constructor(mostDepth: number) {
@@ -40,8 +45,8 @@ export class JsonScanner {
     return end < 0 ? end : this.spaces(end);
   }
 
-  /** Points `cell` at a role's text, which is empty for null. False if the value is a list or an object. */
-  read(role: number, cell: Cell): boolean {
+  /** Points `cell` at a role's text, which is empty for null. Returns what the value is, if it has no text. */
+  read(role: number, cell: Cell): string | undefined {
     const { bytes } = this;
     const start = this.bounds[2 * role];
     const end = this.bounds[2 * role + 1];
@@ -53,10 +58,14 @@ export class JsonScanner {
       if (at === end) cell.point(bytes, start + 1, end - 1);
       else {
         const text = this.unescaped(start, end);
-        cell.point(text, 0, text.length);
+        if (!isWellFormed(text)) return 'half of a surrogate pair, which is no character';
+        if (this.unescapedText[role].length < end - start) this.unescapedText[role] = new Uint8Array(2 * (end - start));
+        const room = this.unescapedText[role];
+        cell.point(room, 0, encoder.encodeInto(text, room).written);
       }
     }
-    return start < 0 || (bytes[start] !== OPEN_LIST && bytes[start] !== OPEN_OBJECT);
+    const isNested = start >= 0 && (bytes[start] === OPEN_LIST || bytes[start] === OPEN_OBJECT);
+    return isNested ? 'a list or an object, not one value' : undefined;
   }
 
   isText(role: number): boolean {
@@ -69,8 +78,9 @@ export class JsonScanner {
     return at;
   }
 
-  private unescaped(start: number, end: number): Uint8Array {
-    return encoder.encode(JSON.parse(textOf(this.bytes, start, end)));
+  private unescaped(start: number, end: number): string {
+    noteGarbage(2 * (end - start));
+    return JSON.parse(textOf(this.bytes, start, end));
   }
 
   private value(start: number, keys: Key[] | undefined, depth: number): number {
@@ -100,7 +110,7 @@ export class JsonScanner {
       const end = this.value(at, key?.inner, depth);
       if (end < 0) return end;
       for (let roles = key ? key.roles : 0, slot = 0; roles > 0; roles >>= 1, slot += 2) {
-        if (roles & 1) {
+        if (roles & 1 && !(key?.isLoose && bounds[slot] >= 0)) {
           bounds[slot] = at;
           bounds[slot + 1] = end;
         }
@@ -112,7 +122,7 @@ export class JsonScanner {
   }
 
   private keyNamed(keys: Key[], start: number, end: number): Key | undefined {
-    const text = this.hasEscape ? this.unescaped(start, end) : this.bytes;
+    const text = this.hasEscape ? encoder.encode(this.unescaped(start, end)) : this.bytes;
     const from = this.hasEscape ? 0 : start + 1;
     const length = this.hasEscape ? text.length : end - start - 2;
     for (const key of keys) {

@@ -91,23 +91,22 @@ class JsonRows {
   private takeRow(): void {
     const { scanner, row, wanted } = this;
     for (let role = 0; role < wanted.length; role++) {
-      if (scanner.read(role, row.cells[role])) continue;
-      this.sink.skip(
-        `${row.place}: the field ${excerpt(wanted[role] as string)} holds a list or an object, not one value`,
-      );
+      const fault = scanner.read(role, row.cells[role]);
+      if (!fault) continue;
+      this.sink.skip(`${row.place}: the field ${excerpt(wanted[role] as string)} holds ${fault}`);
       return;
     }
     row.timeType = row.cells[TIME].isEmpty || scanner.isText(TIME) ? 'text' : 'number';
     this.sink.add(row);
   }
 
-  private seek(path: string[], role: number): void {
+  private seek(path: string[], role: number, isLoose = false): void {
     let keys = this.keys;
     path.forEach((part, depth) => {
       const name = Buffer.from(part);
       let key = keys.find((other) => name.equals(other.name));
       if (!key) {
-        key = { name: new Uint8Array(name), roles: 0, inner: [] };
+        key = { name: new Uint8Array(name), roles: 0, isLoose, inner: [] };
         keys.push(key);
       }
       if (depth === path.length - 1) key.roles |= 1 << role;
@@ -126,7 +125,7 @@ class JsonRows {
     wanted.forEach((name, role) => {
       const found = this.unseen & (1 << role) ? columnsNamed(names, name as string) : [];
       if (found.length !== 1) return;
-      this.seek(paths[found[0]], role);
+      this.seek(paths[found[0]], role, true);
       this.unseen &= ~(1 << role);
     });
     scanner.scan(start, this.keys);
