@@ -26,13 +26,28 @@ function chooseDecoder(head: Buffer, { file, encoding, warn }: TextOrigin): Deco
   );
 }
 
-/** The pieces as Buffers of a bounded size, and then an empty one for the end. */
+/** The pieces as Buffers of a bounded size, the first long enough to show its encoding, and an empty one for the end. */
 async function* slices(pieces: AsyncIterable<Uint8Array>): AsyncGenerator<Buffer> {
-  for await (const piece of pieces) {
-    for (let at = 0; at < piece.length; at += CHUNK_BYTES) {
-      yield Buffer.from(piece.buffer, piece.byteOffset + at, Math.min(CHUNK_BYTES, piece.length - at));
+  let head: Buffer | undefined = Buffer.alloc(0);
+  try {
+    for await (const piece of pieces) {
+      let at = 0;
+      if (head) {
+        at = MARK_BYTES - head.length;
+        head = Buffer.concat([head, piece.subarray(0, at)]);
+        if (head.length < MARK_BYTES) continue;
+        yield head;
+        head = undefined;
+      }
+      for (; at < piece.length; at += CHUNK_BYTES) {
+        yield Buffer.from(piece.buffer, piece.byteOffset + at, Math.min(CHUNK_BYTES, piece.length - at));
+      }
     }
+  } catch (error) {
+    if (head?.length) yield head;
+    throw error;
   }
+  if (head?.length) yield head;
   yield Buffer.alloc(0);
 }
 
@@ -55,10 +70,6 @@ export async function* decodeText(pieces: AsyncIterable<Uint8Array>, origin: Tex
       if (joined.length < length) joined = Buffer.alloc(2 * length);
       slice.copy(joined, held.copy(joined));
       bytes = joined.subarray(0, length);
-    }
-    if (!decode && !isLast && bytes.length < MARK_BYTES) {
-      held = Buffer.from(bytes);
-      continue;
     }
     decode ??= chooseDecoder(bytes, origin);
     let { text, used, fault } = decode(bytes, isLast);

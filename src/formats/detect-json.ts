@@ -26,7 +26,7 @@ function outline(text: Buffer, start: number): Outline {
       if (--depth === 0) found.end = at + 1;
     } else if (byte === LF) found.spansLines = true;
     else if (byte > SPACE && byte !== COMMA) {
-      found.holdsItem ||= depth === 1 && found.depth === 1;
+      found.holdsItem ||= depth === 1 && (found.depth === 1 || !found.spansLines);
       if (byte !== QUOTE) continue;
       for (at++; at < text.length && text[at] !== QUOTE && text[at + 1] !== LF; at++) if (text[at] === BACKSLASH) at++;
     }

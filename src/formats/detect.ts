@@ -5,6 +5,7 @@ import { excerpt } from './excerpt.js';
 import { pastLimit } from './limits.js';
 import { LF } from './line-ends.js';
 import { hasMsnbcHeader } from './msnbc.js';
+import { startsLikeParquet } from './parquet-peek.js';
 import type { TextFormatName } from './text-formats.js';
 import { HEAD_BYTES, type TextInput } from './text-input.js';
 
@@ -12,28 +13,34 @@ import { HEAD_BYTES, type TextInput } from './text-input.js';
 type Verdict = TextFormatName | { doubt: string };
 
 const SPACE = 0x20;
+const OPEN_ARRAY = 0x5b;
 const MOST_LINES = 100;
 /** Of a longer line, this much of each end is looked at. */
 const LINE_ENDS = 1024;
 
+const LAST_WORD = /\s\S{0,40}$/;
 const COMMENT = /^[#%@]/;
 const INTEGERS = /^-?\d+(\s+-?\d+)*$/;
 
-/** The first lines that are not blank, trimmed but for tabs at their ends. */
+/** A line, or the whole words at both ends of a long one. */
+function clipped(text: Buffer, start: number, end: number): string {
+  if (end - start <= 2 * LINE_ENDS) return text.toString('utf8', start, end);
+  const first = text.toString('utf8', start, start + LINE_ENDS).replace(LAST_WORD, '');
+  return `${first} ${text.toString('utf8', end - LINE_ENDS, end).replace(/^\S{0,40}\s/, '')}`;
+}
+
+/** The first lines that are not blank, trimmed. One that the peek cuts short counts only if it is the first, or long. */
 function firstLines(text: Buffer): string[] {
   const lines: string[] = [];
   let data = 0;
   for (let at = 0, end = 0; at < text.length && data < MOST_LINES; at = end + 1) {
-    end = text.indexOf(LF, at);
-    if (end < 0 && lines.length > 0) break;
-    if (end < 0) end = text.length;
-    const line =
-      end - at <= 2 * LINE_ENDS
-        ? text.toString('utf8', at, end)
-        : `${text.toString('utf8', at, at + LINE_ENDS).replace(/\s\S{0,40}$/, '')} ${text.toString('utf8', end - LINE_ENDS, end).replace(/^\S{0,40}\s/, '')}`;
-    const trimmed = line.trim();
-    if (trimmed !== '') lines.push(trimmed);
-    if (trimmed !== '' && !COMMENT.test(trimmed)) data++;
+    const lineEnd = text.indexOf(LF, at);
+    end = lineEnd < 0 ? text.length : lineEnd;
+    if (lineEnd < 0 && lines.length > 0 && end - at <= LINE_ENDS) break;
+    const line = (lineEnd < 0 ? clipped(text, at, end).replace(LAST_WORD, '') : clipped(text, at, end)).trim();
+    if (line === '') continue;
+    lines.push(line);
+    if (!COMMENT.test(line)) data++;
   }
   return lines;
 }
@@ -86,12 +93,9 @@ function tableDoubt(lines: string[]): Verdict | undefined {
 }
 
 function judge(text: Buffer, start: number): Verdict {
-  if (text.toString('latin1', 0, 5) === 'PAR1\x15') {
-    return { doubt: 'it is Parquet, which needs --id and --item, or --field, and all inputs to be Parquet' };
-  }
   if (hasMsnbcHeader(text)) return 'msnbc';
   const lines = firstLines(text);
-  if (lines.length === 0) return 'lines';
+  if (lines.length === 0) return { doubt: 'its start is blank; give --format' };
   if (startsLikeJson(lines[0])) {
     const both = 'its one line may be one sequence or an array of sequences; give --format ndjson or json';
     return jsonFormat(text, start, lines) ?? { doubt: both };
@@ -120,6 +124,11 @@ function nextMark(text: Buffer, from: number): number {
 export async function detectFormat({ window, file, limits }: TextInput): Promise<TextFormatName | undefined> {
   for (let bytes = HEAD_BYTES; ; bytes = Math.min(2 * bytes, limits.recordBytes)) {
     const { text, isEnd } = await window.peek(bytes);
+    if (startsLikeParquet(text)) {
+      const remedy =
+        'give --id and --item if a row is an event, or --field if it is a sequence and all inputs are Parquet';
+      throw new SeqmineError('usage', `${file} is Parquet; ${remedy}`);
+    }
     const start = nextMark(text, 0);
     const lineEnd = start < 0 ? -1 : text.indexOf(LF, start);
     // The verdict may rest on the end of the first line, and on whether another follows.
@@ -128,8 +137,9 @@ export async function detectFormat({ window, file, limits }: TextInput): Promise
     if (start < 0 && isEnd) return undefined;
     const verdict = judge(text, start);
     if (typeof verdict === 'string') return verdict;
-    if (!verdict.doubt.includes('Parquet')) window.check();
-    if (lineEnd < 0 && !isEnd && text.length === bytes && !verdict.doubt.includes('json')) {
+    window.check();
+    // Of all formats only json can do without line ends.
+    if (lineEnd < 0 && !isEnd && text.length === bytes && text[start] !== OPEN_ARRAY) {
       throw pastLimit(`${file}:1`, 'recordBytes', limits);
     }
     throw new SeqmineError('usage', `cannot tell how to read ${file}: ${verdict.doubt}`);

@@ -137,6 +137,6 @@ export function markedEncoding(head: Buffer): { label: string; hasMark: boolean 
   const length = Math.min(head.length, MARK_BYTES);
   const zeros = [0, 0];
   for (let at = 0; at < length; at++) if (head[at] === 0) zeros[at & 1]++;
-  if (Math.min(...zeros) > 0 || Math.max(...zeros) <= length / 4) return undefined;
-  return { label: zeros[1] > 0 ? 'utf-16le' : 'utf-16be', hasMark: false };
+  if (Math.min(...zeros) > length / 16 || Math.max(...zeros) <= length / 4) return undefined;
+  return { label: zeros[1] > zeros[0] ? 'utf-16le' : 'utf-16be', hasMark: false };
 }

@@ -31,7 +31,7 @@ const SCOPES = {
   field: 'ndjson, json and parquet with a sequence a record',
   columns: 'criteo',
   translate: 'fastq and fasta',
-  id: 'csv, tsv, ndjson and parquet',
+  id: 'event tables, with --item, and for Parquet',
   item: 'csv, tsv, ndjson and parquet',
   time: EVENT_TABLES,
   timeFormat: EVENT_TABLES,

@@ -1,11 +1,12 @@
-import { SeqmineError } from '../errors.js';
 import type { Job } from '../job/job.js';
 import type { Source } from '../sources/source.js';
 import { chosenColumns } from './criteo-columns.js';
 import type { Dataset } from './dataset.js';
 import { decoderFor } from './encodings.js';
-import type { FormatOptions } from './format-options.js';
+import { type FormatOptions, refuseOthers, SCOPED_OPTIONS } from './format-options.js';
 import { type Sequences, spoolSequences } from './iterable.js';
+import { unlessParquet } from './parquet-peek.js';
+import { SpooledDataset } from './spooled-dataset.js';
 import { TextDataset } from './text-dataset.js';
 import { isTextFormat, refuseUnsuitedOptions } from './text-formats.js';
 
@@ -16,14 +17,32 @@ function areSources(inputs: Source[] | Sequences): inputs is Source[] {
   return Array.isArray(inputs) && typeof inputs[0]?.read === 'function' && typeof inputs[0].ranges === 'function';
 }
 
+async function spoolTables(inputs: Source[], options: FormatOptions, job: Job): Promise<Dataset> {
+  const { format, id, item, field } = options;
+  const isParquetRows = item === undefined && (field !== undefined || (format === 'parquet' && id === undefined));
+  const taken = SCOPED_OPTIONS.filter((option) => option !== 'columns' && option !== 'translate');
+  if (isParquetRows) refuseOthers(options, ['format', 'field', 'id'], 'Parquet with a row a sequence');
+  else refuseOthers(options, taken, 'an event table');
+  const { checkTableOptions, convertTables } = await import('./tables/convert.js');
+  if (!isParquetRows || (format && format !== 'parquet')) checkTableOptions(options);
+  const dataset = new SpooledDataset(inputs[0].name, options, job);
+  const converted = await convertTables(inputs, options, job, dataset.writer, (fault) => dataset.skip(fault));
+  dataset.formats.push(...converted.formats);
+  dataset.incompleteRows = converted.incompleteRows;
+  return dataset;
+}
+
 /** A job's inputs as one data set. Iterables and tables are converted before this returns; text is read in each pass. */
 export async function openDataset(inputs: Source[] | Sequences, options: FormatOptions, job: Job): Promise<Dataset> {
   if (!areSources(inputs)) return spoolSequences(inputs, options, job);
-  const { format, encoding, columns } = options;
+  const { format, encoding, columns, id, item, field } = options;
   // A wrong flag is refused before anything is read.
   if (encoding !== undefined) decoderFor(encoding);
   if (columns !== undefined) chosenColumns(columns);
-  if (format && !isTextFormat(format)) throw new SeqmineError('usage', `${format} is not read yet`);
+  const namesEvents = item !== undefined || (id !== undefined && field === undefined);
+  if (namesEvents || (format && !isTextFormat(format))) return spoolTables(inputs, options, job);
   if (format) refuseUnsuitedOptions(options, format, `--format ${format}`);
-  return new TextDataset(inputs, options, job);
+  if (format || field === undefined) return new TextDataset(inputs, options, job);
+  const first = await unlessParquet(inputs[0], job.signal);
+  return first ? new TextDataset([first, ...inputs.slice(1)], options, job) : spoolTables(inputs, options, job);
 }

@@ -7,6 +7,7 @@ import { detectFormat } from './detect.js';
 import { fieldMismatch } from './detect-json.js';
 import type { FormatOptions } from './format-options.js';
 import { NameTable } from './item-names.js';
+import { countLines } from './line-ends.js';
 import { hasMsnbcHeader } from './msnbc.js';
 import { RecordWriter } from './records.js';
 import { refuseUnsuitedOptions, TEXT_FORMATS, type TextFormatName } from './text-formats.js';
@@ -45,7 +46,8 @@ export class TextDataset extends BaseDataset {
       try {
         if (isFirstRead) formatOf.set(index, await this.settleFormat(input));
         const format = formatOf.get(index);
-        if (format) yield* TEXT_FORMATS[format].read(input);
+        // A blank input is read again too, so that its source can tell if it has changed.
+        yield* TEXT_FORMATS[format ?? 'lines'].read(input);
       } finally {
         await window.close();
       }
@@ -58,6 +60,8 @@ export class TextDataset extends BaseDataset {
     const { text, isEnd } = await window.peek(HEAD_BYTES);
     if (!format || (isEnd && text.every((byte) => byte <= 0x20))) return undefined;
     if (format === 'lines' && hasMsnbcHeader(text)) format = 'msnbc';
+    // What a failure has cut short within its first lines may be in any format.
+    if (countLines(text) < 2 && options.limit === undefined) window.check();
     refuseUnsuitedOptions(options, format, `${file}, which is ${format}`);
     const mismatch =
       (format === 'json' || format === 'ndjson') && fieldMismatch(text.toString(), format, options.field);

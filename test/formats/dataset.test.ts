@@ -1,3 +1,4 @@
+import { parquetWriteBuffer } from 'hyparquet-writer';
 import { describe, expect, test } from 'vitest';
 import { SeqmineError } from '../../src/errors.js';
 import { openDataset } from '../../src/formats/open.js';
@@ -10,8 +11,10 @@ describe.each(Object.entries(SAMPLES))('%s', (name, { options, write }) => {
   const text = write([[[1]], [[2]], [[3]]]);
 
   test('does not fail for damage after --limit', async () => {
+    // A FASTA record runs until the next begins.
+    const next = name === 'fasta' ? '>\n' : '';
     for (const damage of ['-7 ] \t x\n>\n!\n', '\0']) {
-      expect((await read(text + damage, { ...options, limit: 3 })).sequences).toHaveLength(3);
+      expect((await read(text + next + damage, { ...options, limit: 3 })).sequences).toHaveLength(3);
     }
   });
 
@@ -28,12 +31,16 @@ describe.each(Object.entries(SAMPLES))('%s', (name, { options, write }) => {
     expect((await read(write([[[1]], sequence]), within(length))).sequences[1]).toHaveLength(length);
     expect(await refusalOf(write([[[1]], sequence]), within(length - 1))).toMatch(/^5 in:\d+: a sequence.*--memory/);
   });
+});
 
-  test.skipIf(/fast|msnbc/.test(name))('refuses an item that is past the limit', async () => {
+test.each(['lines', 'spmf', 'spmf with names', 'signed', 'ndjson', 'json', 'criteo'])(
+  '%s refuses an item that is past the limit',
+  async (name) => {
+    const { options, write } = SAMPLES[name];
     const refusal = await refusalOf(write([[[1]], [[1234567890123]]]), { ...options, limits: { itemBytes: 12 } });
     expect(refusal).toMatch(/^5 in:\d: an item is longer than 12B/);
-  });
-});
+  },
+);
 
 test.each([
   ['', 'a', {}],
@@ -53,6 +60,31 @@ test.each([
   expect(await refusalOf([source], { ...options, limits: { recordBytes: 600_000 } })).toMatch(/^5 in:\d: /);
   expect(source.bytesRead).toBeLessThan(1_000_000);
   expect(source.openReads).toBe(0);
+});
+
+test('looks for Parquet within the first read, and leaves none open', async () => {
+  const source = sourceOf('{"s":["a"]}\n{"s":["b"]}\n', { pieceBytes: 2 });
+  expect(await sequencesOf([source], { field: 's' })).toEqual(['a', 'b']);
+  expect(source).toMatchObject({ reads: 2, openReads: 0 });
+});
+
+test('hands Parquet and event tables to their reader, and refuses flags that they do not take', async () => {
+  const parquet = new Uint8Array(
+    parquetWriteBuffer({
+      columnData: [
+        { name: 'user', data: ['ann'] },
+        { name: 'page', data: ['a'] },
+      ],
+    }),
+  );
+  expect(await refusalOf(parquet)).toMatch(/^2 in is Parquet; give --id and --item/);
+  expect(await refusalOf(parquet, { field: 'page' })).toMatch(/^2 .*not a list/);
+  const events = { id: 'user', item: 'page' };
+  expect(await read(parquet, events)).toMatchObject({ sequences: [[['a']]], ids: ['ann'], formats: ['parquet'] });
+  const csv = 'user,page\nann,a\nann,\nann,b\n';
+  expect(await read(csv, events)).toMatchObject({ sequences: [[['a'], ['b']]], formats: ['csv'], incompleteRows: 1 });
+  expect(await refusalOf(csv, { format: 'csv' })).toMatch(/^2 .*--id and --item/);
+  expect(await refusalOf(csv, { ...events, translate: true })).toContain('2 --translate does not apply');
 });
 
 test('--limit stops reading, and leaves later inputs unopened', async () => {

@@ -89,6 +89,15 @@ describe('--translate', () => {
     expect(await sequencesOf('>r\nATGTAATGGTAATTT\n', { ...translate, limit: 2 })).toEqual(['M', 'W']);
   });
 
+  test.each([
+    ['fasta', (bases) => `>r\n${bases.replace(/.{70}/g, '$&\n')}\n`],
+    ['fastq', (bases) => `@r\n${bases}\n+\n${'I'.repeat(bases.length)}\n`],
+  ])('reads %s records that are longer than a chunk', async (_, recordOf) => {
+    const text = ['TGG', 'ATG'.repeat(100_000), 'TTT', 'AAA'.repeat(100_000)].map(recordOf).join('');
+    const peptides = (await sequencesOf(text, translate)).map((peptide) => [peptide[0], (peptide.length + 1) / 2]);
+    expect(peptides.join(' ')).toBe('W,1 M,100000 F,1 K,100000');
+  });
+
   test('refuses proteins', async () => {
     expect(await refusalOf('>p\nMPTIKQLIRNTRQPIRNV\n', translate)).toMatch(/^2 .*leave out --translate/);
   });

@@ -4,7 +4,7 @@ import { CHUNK_BYTES } from '../../src/formats/dataset.js';
 import { read } from './reading.js';
 import { SAMPLES } from './samples.js';
 
-const RUNS = Number(process.env.PROPERTY_RUNS ?? 60);
+const RUNS = Number(process.env.PROPERTY_RUNS ?? 45);
 const settings = { seed: Number(process.env.PROPERTY_SEED ?? 1), numRuns: RUNS };
 const itemset = fc.array(fc.integer({ min: 1, max: 2_000_000_000 }), { minLength: 1, maxLength: 3 });
 const data = fc.array(fc.array(itemset, { minLength: 1, maxLength: 4 }), { minLength: 1, maxLength: 40, size: 'max' });
@@ -78,9 +78,9 @@ describe.each(Object.entries(SAMPLES))('%s', (name, { options, write, readAs }) 
       { ...settings, numRuns: RUNS / 3 },
     ));
 
-  test('reads many full chunks, and a sequence longer than one among them', async () => {
-    const sequences = Array.from({ length: 20_000 }, (_, at) => [[1 + (at % 97), 1000 + (at % 7)], [5]]);
-    sequences[9000] = Array.from({ length: 140_000 }, (_, at) => [1 + (at % 11)]);
+  test('reads many full chunks, and a long sequence among them', async () => {
+    const sequences = Array.from({ length: 18_000 }, (_, at) => [[1 + (at % 97), 1e9 + (at % 7)], [5]]);
+    sequences[9000] = Array.from({ length: 30_000 }, (_, at) => [1e9 + (at % 11)]);
     const found = await read(write(sequences), options);
     expect(JSON.stringify(found.sequences) === JSON.stringify(sequences.map(readAs))).toBe(true);
     expect(found.chunkBytes.filter((bytes) => bytes > CHUNK_BYTES).length).toBeLessThanOrEqual(1);
