@@ -1,3 +1,4 @@
+import { FORMAT_NAMES } from '../formats/names.js';
 import * as value from './option-values.js';
 
 export const COMMANDS = ['mine', 'inspect', 'match', 'rules', 'view', 'worker'] as const;
@@ -26,7 +27,7 @@ const NONE: string[] = [];
 // biome-ignore format: a table
 const reading = {
   input: { kind: value.paths, commands: JOBS, word: 'PATH', otherwise: NONE, isPath: true, help: 'a file, folder, glob, s3:// or http(s):// URL, or - for standard input; usually given without the flag' },
-  format: { kind: value.oneOf('lines', 'spmf', 'signed', 'ndjson', 'json', 'csv', 'tsv', 'parquet', 'criteo', 'fastq', 'fasta', 'msnbc'), commands: READERS, word: 'NAME', help: 'lines, spmf, signed, ndjson, json, csv, tsv, parquet, criteo, fastq, fasta or msnbc (default: told from the content)' },
+  format: { kind: value.oneOf(...FORMAT_NAMES), commands: READERS, word: 'NAME', help: `${FORMAT_NAMES.join(', ')} (default: told from the content)` },
   field: { kind: value.text, commands: READERS, word: 'NAME', help: 'the JSON field or Parquet column that holds each sequence' },
   columns: { kind: value.text, commands: READERS, word: 'LIST', help: 'the Criteo columns to keep, such as label,I1-I13,C5' },
   translate: { kind: value.onOff, commands: READERS, otherwise: false, help: 'read FASTQ or FASTA bases as amino acids' },
@@ -42,7 +43,7 @@ const eventTables = {
   id: { kind: value.column, commands: READERS, word: 'COL', help: "the column that tells a row's sequence" },
   item: { kind: value.column, commands: READERS, word: 'COL', help: "the column with a row's item" },
   time: { kind: value.column, commands: READERS, word: 'COL', help: 'the column to order rows by; equal times make one itemset (default: file order)' },
-  timeFormat: { kind: value.text, commands: READERS, word: 'FORM', help: 'how times are spelled, where that cannot be told, such as DD/MM/YYYY' },
+  timeFormat: { kind: value.text, commands: READERS, word: 'FORM', help: 'how times are spelled, where that cannot be told: dmy, mdy, a unit such as ms, or a pattern such as "DD/MM/YYYY HH:mm"' },
   itemsetWindow: { kind: value.timeSpan, commands: READERS, word: 'TIME', help: 'a row at most this much later than the row before joins its itemset' },
   itemsetBreak: { kind: value.column, commands: READERS, word: 'COL', help: 'start an itemset only at rows where this column is 1 or true' },
   sessionGap: { kind: value.timeSpan, commands: READERS, word: 'TIME', help: 'a longer pause starts a new sequence' },

@@ -1,0 +1,108 @@
+import { type Command, type Declaration, flagOf, OPTION_GROUPS } from '../job/option-table.js';
+
+interface Page {
+  usage: string;
+  summary: string;
+  examples: [purpose: string, line: string][];
+}
+
+// biome-ignore format: a table
+export const PAGES: Partial<Record<Command, Page>> = {
+  mine: {
+    usage: '<input...> (--min-support SHARE | --min-count N | --top K)',
+    summary: 'find the frequent patterns and their supports',
+    examples: [
+      ['Patterns that 1% of the sequences hold', 'seqmine mine clicks.txt.gz --min-support 1%'],
+      ['The 20 commonest runs of adjacent events, as a table', 'seqmine mine clicks.txt.gz --top 20 --min-length 2 --max-gap 1 --to table'],
+      ['An event table, a sequence for each visit', 'seqmine mine events.csv --id user --item page --time at --session-gap 30m --min-count 50'],
+      ['From a bucket to a bucket, in little memory', "seqmine mine 's3://logs/day-*.gz' --min-support 0.1% --memory 512MiB -o s3://out/day.ndjson.gz"],
+      ['From cron', 'seqmine mine --config job.json --lock job.lock --if-changed --timeout 2h'],
+    ],
+  },
+  inspect: {
+    usage: '<input...>',
+    summary: 'describe the data, and tell what a threshold would cost',
+    examples: [
+      ['The format, the statistics and the commonest items', 'seqmine inspect clicks.txt.gz'],
+      ["The trie's expected size, and whether it will spill", 'seqmine inspect clicks.txt.gz --min-support 0.1% --memory 256MiB'],
+    ],
+  },
+  match: {
+    usage: '<input...> --patterns FILE',
+    summary: 'tell which sequences hold which patterns',
+    examples: [
+      ["Each sequence's patterns", 'seqmine match clicks.txt.gz --patterns patterns.ndjson'],
+      ["Yesterday's patterns, scored on today's data", 'seqmine match today.txt.gz --patterns yesterday.ndjson --count'],
+    ],
+  },
+  rules: {
+    usage: '[patterns...]',
+    summary: 'turn patterns into rules, with confidence and lift',
+    examples: [
+      ['From a pipe', 'seqmine mine clicks.txt.gz --min-support 1% | seqmine rules --min-confidence 60%'],
+      ['With lift, which needs the number of sequences', 'seqmine rules patterns.ndjson --from-report report.json'],
+    ],
+  },
+  view: {
+    usage: '[patterns...] -o FILE',
+    summary: 'make one offline page with a picture and a table of the patterns',
+    examples: [['From a pipe', 'seqmine mine clicks.txt.gz --min-support 1% | seqmine view -o report.html']],
+  },
+};
+
+const WIDTH = 100;
+const FLAG_WIDTH = 26;
+
+function wrap(text: string, indent: number): string {
+  const line = new RegExp(`\\S(.{0,${WIDTH - indent - 2}}\\S)?(?= |$)`, 'g');
+  return (text.match(line) ?? []).join(`\n${' '.repeat(indent)}`);
+}
+
+/** How a flag is written, such as `-o, --output FILE`. */
+export function spellFlag(name: string, { kind, word, short, otherwise }: Declaration): string {
+  const isThreeWay = kind.arity === 'switch' && otherwise === undefined;
+  const flag = isThreeWay ? `${flagOf(name)}, --no-${flagOf(name).slice(2)}` : flagOf(name);
+  return `${short ? `-${short}, ` : ''}${flag}${word ? ` ${word}` : ''}`;
+}
+
+export function describeOption({ kind, help }: Declaration): string {
+  return kind.arity === 'list' ? `${help}; repeatable` : help;
+}
+
+function examples(list: Page['examples']): string {
+  return `Examples:\n${list.map(([purpose, line]) => `  # ${purpose}\n  ${line}\n`).join('\n')}`;
+}
+
+const EXIT_CODES = `Exit codes: 0 done, 1 a bug, 2 wrong options, 3 bad input, 4 storage or network failure,
+5 a limit was reached, 6 the lock is held, 130 SIGINT, 143 SIGTERM.
+`;
+
+export function commandHelp(command: Command): string {
+  const { usage, summary, examples: list } = PAGES[command] as Page;
+  const row = ([name, option]: [string, Declaration]): string =>
+    `  ${spellFlag(name, option).padEnd(FLAG_WIDTH - 2)}${wrap(describeOption(option), FLAG_WIDTH)}\n`;
+  const groups = Object.entries(OPTION_GROUPS).map(([heading, group]) => {
+    const rows = Object.entries(group).filter(([, option]) => option.commands.includes(command));
+    return rows.length > 0 ? `${heading}:\n${rows.map(row).join('')}\n` : '';
+  });
+  return `Usage: seqmine ${command} ${usage} [flags]
+
+${summary[0].toUpperCase()}${summary.slice(1)}.
+
+${examples(list)}
+${groups.join('')}Flags override variables (--temp-dir is SEQMINE_TEMP_DIR), which override the job file ("tempDir").
+${EXIT_CODES}`;
+}
+
+export function generalHelp(): string {
+  const pages = Object.entries(PAGES);
+  return `Usage: seqmine <command> [flags]
+
+Finds the frequent sequential patterns in data of any size, exactly, inside the memory you give it.
+
+Commands:
+${pages.map(([command, { summary }]) => `  ${command.padEnd(10)}${summary}\n`).join('')}
+${examples(pages.slice(0, 2).flatMap(([, page]) => page.examples.slice(0, 2)))}
+seqmine <command> --help lists a command's flags, and seqmine --version tells the version.
+${EXIT_CODES}`;
+}

@@ -1,0 +1,119 @@
+#!/usr/bin/env node
+import { SeqmineError } from '../errors.js';
+import { type Command, flagOf, variableOf } from '../job/option-table.js';
+import { checkLayer, type Layer, type Options, resolveOptions } from '../job/options.js';
+import { failureOf, Interrupted } from '../job/report.js';
+import { runTask, type Stage } from '../job/run.js';
+import { type JobCommand, STAGES } from '../job/stages.js';
+import { suggest } from '../job/suggestion.js';
+import { VERSION } from '../job/version.js';
+import { parseArguments } from './arguments.js';
+import { JsonLog, type Log, TextLog } from './log.js';
+import { exit, isTerminal, print } from './terminal.js';
+import { readVariables } from './variables.js';
+
+/** After a signal, the process ends by then even if cleaning up hangs. The next run clears what is left. */
+const LAST_MOMENT_MS = 1600;
+
+const words = process.argv.slice(2);
+const cancel = new AbortController();
+
+// Until the options are known, a guess: a refusal of them should be in the form that was asked for, too.
+let verbose = words.includes('--verbose');
+const asksForJson = / --log[ =]json /.test(` ${words.join(' ')} `) || process.env.SEQMINE_LOG === 'json';
+let log: Log = asksForJson ? new JsonLog() : new TextLog(verbose);
+
+function isJobCommand(word: string): word is JobCommand {
+  return Object.hasOwn(STAGES, word);
+}
+
+async function gatherOptions(command: Command, values: object): Promise<Options> {
+  const warnings: string[] = [];
+  const flags = checkLayer(command, values, flagOf);
+  const written = readVariables(process.env, (message) => warnings.push(message));
+  const variables = checkLayer(command, written, variableOf, { shared: true });
+  const config = flags.config ?? variables.config;
+  const layers = [config ? (await import('../job/config.js')).readJobFile(command, config) : {}, variables, flags];
+  const given: Layer = Object.assign({}, ...layers);
+  verbose = given.verbose ?? false;
+  log = given.log === 'json' ? new JsonLog() : new TextLog(verbose);
+  for (const warning of warnings) log.warn(warning);
+
+  const defaults: Layer = {};
+  if (command === 'inspect' && !given.output && isTerminal('stdout')) defaults.to = 'table';
+  if ((command === 'rules' || command === 'view') && !isTerminal('stdin')) defaults.input = ['-'];
+  return resolveOptions(command, defaults, ...layers);
+}
+
+/** The bar and the results cannot share a terminal's last line. */
+function sharingTerminal(stage: Stage): Stage {
+  return (job, options, { sources, destination }) => {
+    const write = (bytes: Uint8Array): Promise<void> => {
+      log.makeWay();
+      return destination.write(bytes);
+    };
+    const [publish, discard] = [() => destination.publish(), () => destination.discard()];
+    return stage(job, options, { sources, destination: { write, publish, discard } });
+  };
+}
+
+function fail(error: unknown): number {
+  const failure = failureOf(error);
+  // The stack only: an error's other fields may hold a request with its credentials.
+  log.fail(failure, verbose && error instanceof Error ? error.stack : undefined);
+  return failure.exitCode;
+}
+
+/** Lets the run clean up and report, but not for long. */
+function stop(reason: unknown): void {
+  if (cancel.signal.aborted) return;
+  cancel.abort(reason);
+  setTimeout(() => process.exit(fail(reason)), LAST_MOMENT_MS);
+}
+
+async function runCommand(command: JobCommand, values: object): Promise<void> {
+  const options = await gatherOptions(command, values);
+  if (options.input.length === 0) {
+    throw new SeqmineError('usage', 'no input; name a file, a folder, a glob or a URL, or - for standard input');
+  }
+  for (const signal of ['SIGHUP', 'SIGINT', 'SIGTERM'] as const)
+    process.on(signal, () => stop(new Interrupted(signal)));
+  process.on('uncaughtException', stop);
+  const output = options.output ?? '-';
+  log.start(command);
+  const report = await runTask({
+    command,
+    options,
+    stage: output === '-' && isTerminal('stdout') ? sharingTerminal(STAGES[command]) : STAGES[command],
+    input: { locations: options.input },
+    output,
+    signal: cancel.signal,
+    onProgress: (progress) => log.progress(progress),
+    onWarning: (message) => log.warn(message),
+  });
+  log.finish(report);
+}
+
+async function main(): Promise<number> {
+  const [first, ...rest] = words;
+  const isHelp = first === 'help' || first === '--help' || first === '-h';
+  const command = isHelp ? rest[0] : first;
+  if (first === '--version' || first === '-V') print('stdout', `${VERSION}\n`);
+  else if (command === undefined) {
+    print(isHelp ? 'stdout' : 'stderr', (await import('./help.js')).generalHelp());
+    return isHelp ? 0 : 2;
+  } else if (isJobCommand(command)) {
+    const { values, wantsHelp } = parseArguments(command, isHelp ? ['--help'] : rest);
+    if (wantsHelp) print('stdout', (await import('./help.js')).commandHelp(command));
+    else await runCommand(command, values);
+  } else {
+    const commands = Object.keys(STAGES);
+    const remedy = suggest(command, commands, `start with one of ${commands.join(', ')}`);
+    // A URL in a command's place may hold a secret.
+    const shown = /^[\w./-]+$/.test(command) ? ` "${command}"` : '';
+    throw new SeqmineError('usage', `unknown command${shown}; ${remedy}`);
+  }
+  return 0;
+}
+
+main().catch(fail).then(exit);

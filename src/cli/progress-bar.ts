@@ -1,0 +1,45 @@
+import { formatCount } from '../job/format-count.js';
+import type { Phase } from '../job/job.js';
+import type { Progress } from '../job/journal.js';
+import { formatSize } from '../memory/sizes.js';
+
+export const PHASE_LABELS: Record<Phase, string> = {
+  prepare: 'Preparing',
+  count: 'Reading',
+  build: 'Building',
+  mine: 'Mining',
+  write: 'Writing',
+};
+
+const LABEL_WIDTH = 10;
+const BAR_WIDTH = 24;
+const RUNNER = '===';
+
+function clock(seconds: number): string {
+  const whole = Math.round(seconds);
+  const [hours, minutes] = [Math.floor(whole / 3600), Math.floor(whole / 60) % 60];
+  const pair = (value: number): string => String(value).padStart(2, '0');
+  return `${hours > 0 ? `${hours}:${pair(minutes)}` : minutes}:${pair(whole % 60)}`;
+}
+
+export function amountOf({ done, unit }: Progress): string {
+  return unit === 'bytes' ? formatSize(done) : `${formatCount(done)} ${unit}`;
+}
+
+/** One line of at most `columns` characters. With no total to measure against, a runner moves along the bar. */
+export function drawBar(progress: Progress, columns: number): string {
+  const { phase, done, total, seconds } = progress;
+  const share = total ? Math.min(1, done / total) : undefined;
+  const bar =
+    share === undefined
+      ? ' '.repeat(Math.floor(seconds * 8) % (BAR_WIDTH - RUNNER.length + 1)) + RUNNER
+      : '='.repeat(Math.round(share * BAR_WIDTH));
+  const parts = [
+    `${PHASE_LABELS[phase].padEnd(LABEL_WIDTH)}[${bar.padEnd(BAR_WIDTH)}]`,
+    share === undefined ? '' : `${Math.floor(share * 100)}%`.padStart(4),
+    amountOf(progress),
+    clock(seconds),
+    share && share < 1 && seconds >= 1 ? `${clock((seconds * (1 - share)) / share)} left` : '',
+  ];
+  return parts.filter(Boolean).join('  ').slice(0, columns);
+}

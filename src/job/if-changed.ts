@@ -1,0 +1,134 @@
+import { createHash } from 'node:crypto';
+import { resolve } from 'node:path';
+import type { Writable } from 'node:stream';
+import { SeqmineError } from '../errors.js';
+import { MiB } from '../memory/sizes.js';
+import { openDestination, outputExists } from '../sinks/open.js';
+import { isRemote, publicName } from '../sources/locations.js';
+import { resolveSources } from '../sources/resolve.js';
+import type { Source } from '../sources/source.js';
+import type { Figures, Job } from './job.js';
+import { type Command, decidesResult, OPTION_NAMES } from './option-table.js';
+import type { Options } from './options.js';
+import { publishText } from './publish.js';
+import { VERSION } from './version.js';
+
+/** What `--if-changed` stores of the last good run. */
+interface State {
+  version: 1;
+  /** A digest of the inputs' versions and of the options that decide the result. */
+  recipe: string;
+  /** The output's version as published, so that a result that another run has replaced is not taken for ours. */
+  output: string | undefined;
+  figures: Figures;
+}
+
+export interface LastRun {
+  /** The last good run's figures, if running again would only repeat it. */
+  unchanged: Figures | undefined;
+  /** To be called once the result is published. */
+  remember(): Promise<void>;
+}
+
+const isHttp = (location: string): boolean => /^https?:/i.test(location);
+
+/** A presigned URL differs from day to day only in its query, and the version tells whether the content does. */
+const placeOf = (location: string): string => (isRemote(location) ? publicName(location) : resolve(location));
+
+function stateLocation(output: string, options: Options): string {
+  if (options.state) return options.state;
+  if (isHttp(output)) throw new SeqmineError('usage', '--if-changed with an HTTP output needs --state FILE');
+  return output.replace(/[^/]*$/, '.$&.seqmine-state');
+}
+
+function recipeOf(command: Command, options: Options, output: string, sources: Source[]): string {
+  const digest = createHash('sha256');
+  const add = (part: unknown): void => {
+    digest.update(JSON.stringify(part, (_, value) => (typeof value === 'bigint' ? String(value) : value)));
+  };
+  const { minSupport, minConfidence, patterns, fromReport } = options;
+  const decisive: Options = {
+    ...options,
+    minSupport: minSupport && lowestTerms(minSupport),
+    minConfidence: minConfidence && lowestTerms(minConfidence),
+    patterns: patterns && placeOf(patterns),
+    fromReport: fromReport && placeOf(fromReport),
+  };
+  add([VERSION, command, placeOf(output), OPTION_NAMES.filter(decidesResult).map((name) => [name, decisive[name]])]);
+  for (const { name, location, version } of sources) add([placeOf(location ?? name), version]);
+  return digest.digest('hex');
+}
+
+/** A share's denominator is a power of ten, so 1% and 0.010 come to the same. */
+function lowestTerms({ numerator, denominator }: { numerator: bigint; denominator: bigint }) {
+  while (numerator % 10n === 0n && denominator > 1n) [numerator, denominator] = [numerator / 10n, denominator / 10n];
+  return { numerator, denominator };
+}
+
+/** A state that cannot be read or understood only costs a run. */
+async function readState(location: string, options: Options, job: Job): Promise<State | undefined> {
+  try {
+    if (!(await outputExists(location, options, job))) return undefined;
+    const [source] = await resolveSources([location], options, job);
+    let bytes = Buffer.alloc(0);
+    for await (const piece of source.read()) {
+      bytes = Buffer.concat([bytes, piece]);
+      if (bytes.length > MiB) return undefined;
+    }
+    const state = JSON.parse(bytes.toString());
+    return state.version === 1 ? state : undefined;
+  } catch {
+    job.signal.throwIfAborted();
+    return undefined;
+  }
+}
+
+/** Undefined if it is not there, and empty if it is but has no version that we may see. */
+async function outputVersion(output: string, options: Options, job: Job): Promise<string | undefined> {
+  if (!(await outputExists(output, options, job))) return undefined;
+  const [source] = isHttp(output) ? [] : await resolveSources([output], options, job);
+  return source?.version ?? '';
+}
+
+/** Compares this run with the last good one. `sources` is undefined for sequences from a program. */
+export async function recall(
+  command: Command,
+  options: Options,
+  job: Job,
+  sources: Source[] | undefined,
+  output: string | Writable | undefined,
+): Promise<LastRun> {
+  if (typeof output !== 'string' || output === '-') {
+    throw new SeqmineError('usage', '--if-changed needs an output that stays: give --output a file or a URL');
+  }
+  const others = [options.patterns, options.fromReport].filter((location) => location !== undefined);
+  if (!sources || others.includes('-') || sources.some((source) => source.location === undefined)) {
+    throw new SeqmineError('usage', '--if-changed cannot tell whether a stream has changed; give files or URLs');
+  }
+  const location = stateLocation(output, options);
+  const read = [...sources, ...(await resolveSources(others, options, job))];
+  const unversioned = read.find((source) => source.version === undefined);
+  if (unversioned) {
+    job.warn(`--if-changed cannot tell whether ${unversioned.name} has changed, so the job runs every time`);
+    return { unchanged: undefined, remember: async () => {} };
+  }
+  const recipe = recipeOf(command, options, output, read);
+  const last = await readState(location, options, job);
+  const isCurrent =
+    last?.recipe === recipe && last.output !== undefined && last.output === (await outputVersion(output, options, job));
+
+  const store = async (): Promise<void> => {
+    const state: State = {
+      version: 1,
+      recipe,
+      output: await outputVersion(output, options, job),
+      figures: job.figures,
+    };
+    await publishText(await openDestination(location, options, job, read), `${JSON.stringify(state)}\n`);
+  };
+  return {
+    unchanged: isCurrent ? last.figures : undefined,
+    remember: () =>
+      store().catch((error) => job.warn(`the result is published, but the next run will repeat it: ${error.message}`)),
+  };
+}

@@ -1,0 +1,89 @@
+import { SeqmineError } from '../errors.js';
+import { noteGarbage } from '../memory/garbage.js';
+import { KiB } from '../memory/sizes.js';
+import { ReaderGone } from '../sinks/destination.js';
+import { Bell, forwardAbort } from '../sources/waiting.js';
+import type { Job } from './job.js';
+import { type Call, runCall } from './library-task.js';
+import { flagOf } from './option-table.js';
+import type { Options } from './options.js';
+import type { Report } from './report.js';
+import type { Stage } from './run.js';
+
+/** Hands values to the consumer, and resolves once it has taken them all. They are made only as it does. */
+export type Offer<Value> = (values: Iterable<Value>) => Promise<void>;
+
+export type Producer<Value> = (
+  job: Job,
+  options: Options,
+  sources: Parameters<Stage>[2]['sources'],
+  offer: Offer<Value>,
+) => Promise<void>;
+
+/** A consumer that awaits nothing else would keep timers, and so timeouts and aborts, from ever running. */
+const VALUES_BETWEEN_PAUSES = 2048;
+/** About what a small result and the promises that carry it take. */
+const GARBAGE_PER_VALUE = KiB / 2;
+
+export function checkYields({ options, output }: Call): void {
+  const given = { output: output !== undefined, countOnly: options.countOnly, ifChanged: options.ifChanged };
+  const [name] = Object.entries(given).find(([, isGiven]) => isGiven) ?? [];
+  if (!name) return;
+  throw new SeqmineError('usage', `${name} (${flagOf(name)}) is for results that are written, not yielded; call run()`);
+}
+
+/**
+ * Runs a job for a consumer that pulls. It starts at the first `next`, stands still while the consumer does, and has
+ * cleaned up by the time the loop over it is left, however that happens.
+ */
+export async function* pull<Value>(prepare: () => Call, produce: Producer<Value>): AsyncGenerator<Value, Report> {
+  const call = prepare();
+  checkYields(call);
+  const stop = new AbortController();
+  const unlink = call.signal && forwardAbort(call.signal, stop);
+  const changed = new Bell();
+  let offered: { values: Iterable<Value>; signal: AbortSignal } | undefined;
+  let hasEnded = false;
+
+  const running = runCall({ ...call, signal: stop.signal }, (job, options, { sources }) =>
+    produce(job, options, sources, async (values) => {
+      while (offered) await changed.wait(job.signal);
+      const offer = { values, signal: job.signal };
+      offered = offer;
+      changed.ring();
+      while (offered === offer) await changed.wait(job.signal);
+    }),
+  );
+  const ended = running
+    .catch(() => {})
+    .then(() => {
+      hasEnded = true;
+      unlink?.();
+      changed.ring();
+    });
+
+  try {
+    for (let taken = 0; !hasEnded; ) {
+      if (!offered || offered.signal.aborted) {
+        await changed.wait();
+        continue;
+      }
+      const { values, signal } = offered;
+      for (const value of values) {
+        yield value;
+        if (++taken % VALUES_BETWEEN_PAUSES === 0) {
+          noteGarbage(VALUES_BETWEEN_PAUSES * GARBAGE_PER_VALUE);
+          await new Promise(setImmediate);
+        }
+        // What the values are made from is gone once the job is aborted.
+        if (signal.aborted) break;
+      }
+      if (!signal.aborted) offered = undefined;
+      changed.ring();
+    }
+    return await running;
+  } finally {
+    stop.abort(new ReaderGone('the consumer has stopped'));
+    await ended;
+  }
+}

@@ -1,0 +1,98 @@
+import { existsSync, readFileSync } from 'node:fs';
+import { type ErrorKind, messageOf, SeqmineError } from '../errors.js';
+import { KiB } from '../memory/sizes.js';
+import type { Source } from '../sources/source.js';
+import type { Figures, Phase } from './job.js';
+import type { Journal } from './journal.js';
+import type { Command } from './option-table.js';
+import type { Options } from './options.js';
+import { VERSION } from './version.js';
+
+/** Why a run failed. `kind` is `interrupted` for a signal or an abort, and `bug` for a fault of ours. */
+export interface Failure {
+  kind: ErrorKind | 'interrupted' | 'bug';
+  exitCode: number;
+  message: string;
+}
+
+/** What a run did. A figure that the run did not get as far as is missing. */
+export interface Report extends Figures {
+  /** Of this format. */
+  version: 1;
+  seqmine: string;
+  command: Command;
+  /** `skipped` is by `ifChanged`, and the figures of the data are then those of the last good run. */
+  status: 'done' | 'skipped' | 'failed';
+  error?: Failure;
+  startedAt: string;
+  seconds: number;
+  /** `bytes` are as stored, where all sizes are known. */
+  inputs?: { count: number; bytes?: number };
+  bytesSpilled: number;
+  /** Seconds in each phase. */
+  phases: Partial<Record<Phase, number>>;
+  /** The budget, in bytes. */
+  memory: number;
+  /** The whole process's peak resident memory, in bytes. */
+  peakMemory: number;
+  /** The names of the figures that are estimates. All others are exact. */
+  estimated: string[];
+  warnings: string[];
+}
+
+/** The reason with which the command aborts a run on a signal. */
+export class Interrupted extends Error {
+  override readonly name = 'Interrupted';
+  readonly exitCode: number;
+
+  constructor(signal: 'SIGHUP' | 'SIGINT' | 'SIGTERM') {
+    super(`stopped by ${signal}`);
+    this.exitCode = { SIGHUP: 129, SIGINT: 130, SIGTERM: 143 }[signal];
+  }
+}
+
+export function failureOf(error: unknown, signal?: AbortSignal): Failure {
+  const message = messageOf(error);
+  if (error instanceof SeqmineError) return { kind: error.kind, exitCode: error.exitCode, message };
+  if (error instanceof Interrupted) return { kind: 'interrupted', exitCode: error.exitCode, message };
+  if (signal?.aborted && error === signal.reason) return { kind: 'interrupted', exitCode: 130, message };
+  return { kind: 'bug', exitCode: 1, message };
+}
+
+/** On Linux, getrusage also counts what the parent held when it started this process. */
+function peakMemory(): number {
+  const status = existsSync('/proc/self/status') ? readFileSync('/proc/self/status', 'utf8') : '';
+  return Number(/^VmHWM:\s*(\d+)/m.exec(status)?.[1] ?? process.resourceUsage().maxRSS) * KiB;
+}
+
+const rounded = (seconds: number): number => Math.round(seconds * 1000) / 1000;
+
+export function buildReport(
+  command: Command,
+  options: Options,
+  journal: Journal,
+  sources: Source[] | undefined,
+  outcome: Pick<Report, 'status' | 'error'>,
+): Report {
+  const isSized = sources?.every(({ size }) => size !== undefined);
+  return {
+    version: 1,
+    seqmine: VERSION,
+    command,
+    ...outcome,
+    startedAt: journal.startedAt.toISOString(),
+    seconds: rounded(journal.seconds),
+    inputs: sources && {
+      count: sources.length,
+      bytes: isSized ? sources.reduce((sum, { size = 0 }) => sum + size, 0) : undefined,
+    },
+    estimated: [],
+    ...journal.figures,
+    bytesSpilled: journal.bytesSpilled,
+    spillPasses: journal.figures.spillPasses ?? 0,
+    phases: Object.fromEntries(Object.entries(journal.phases).map(([phase, seconds]) => [phase, rounded(seconds)])),
+    memory: options.memory,
+    peakMemory: peakMemory(),
+    warnings: journal.warnings,
+  };
+}

@@ -1,0 +1,13 @@
+import { expect, test } from 'vitest';
+import { drawBar } from '../../src/cli/progress-bar.js';
+
+test('shows the share done and the time left where there is a total', () => {
+  const progress = { phase: 'count', done: 2 ** 20, total: 2 ** 22, unit: 'bytes', seconds: 1300 };
+  expect(drawBar(progress, 80)).toBe('Reading   [======                  ]   25%  1MiB  21:40  1:05:00 left');
+  expect(drawBar(progress, 20)).toHaveLength(20);
+});
+
+test('shows a count where there is none', () => {
+  const progress = { phase: 'mine', done: 1_234_567, unit: 'patterns', seconds: 1 };
+  expect(drawBar(progress, 80)).toBe('Mining    [        ===             ]  1,234,567 patterns  0:01');
+});
