@@ -23,3 +23,8 @@ export function compareItems(a: string, b: string): number {
   if (x || y) return x ? -1 : 1;
   return compareText(a, b);
 }
+
+/** The nearest double to an item that is a decimal number, else NaN. */
+export function numberIn(item: string): number {
+  return NUMBER.test(item) ? Number(item) : Number.NaN;
+}

@@ -1,0 +1,226 @@
+import type { Arena } from '../memory/arena.js';
+
+/**
+ * An entry is eight words. An item of up to 8 bytes is its own key; a longer one has a hash and its last word there.
+ * The marks belong to whoever counts. The support is a double, exact to 2^53.
+ */
+const [KEY_LOW, KEY_HIGH, LENGTH, NAME] = [0, 1, 2, 3];
+export const [FIRST_MARK, SECOND_MARK, ENTRY_WORDS] = [4, 5, 8];
+export const [SUPPORT, ENTRY_DOUBLES] = [3, 4];
+const ENTRY_BYTES = ENTRY_WORDS * 4;
+
+const KEY_BYTES = 8;
+const LOW_MASK = Int32Array.of(0, 0xff, 0xffff, 0xffffff, -1, -1, -1, -1, -1);
+const HIGH_MASK = Int32Array.of(0, 0, 0, 0, 0, 0xff, 0xffff, 0xffffff, -1);
+const FIRST_SLOTS = 1 << 12;
+
+/** A dictionary as plain data. Over shared memory, it lets other threads look items up. */
+export interface DictionaryState {
+  buffer: ArrayBufferLike;
+  start: number;
+  bytes: number;
+  size: number;
+  mask: number;
+  namesStart: number;
+}
+
+function slotOf(low: number, high: number): number {
+  const mixed = Math.imul(low ^ Math.imul(high, 0x85ebca6b), 0x9e3779b1);
+  return Math.imul(mixed ^ (mixed >>> 15), 0xc2b2ae35) >>> 4;
+}
+
+/** Numbers the distinct items from 0, inside a fixed piece of memory: entries grow from below and names from above. */
+export class Dictionary {
+  size: number;
+  readonly words: Int32Array;
+  readonly doubles: Float64Array;
+  readonly text: Uint8Array;
+  readonly view: DataView;
+  private readonly state: DictionaryState;
+  private readonly slots: Int32Array;
+  private mask: number;
+  private namesStart: number;
+  /** The key and free slot of the item that `find` last missed. */
+  private readonly missed = new Int32Array(3);
+
+  constructor(state: DictionaryState) {
+    const { buffer, start, bytes } = state;
+    const slots = 2 ** Math.floor(Math.log2(bytes / 20));
+    const rest = (bytes - slots * 4) & ~7;
+    this.state = state;
+    this.slots = new Int32Array(buffer, start, slots);
+    this.words = new Int32Array(buffer, start + slots * 4, rest / 4);
+    this.doubles = new Float64Array(buffer, start + slots * 4, rest / 8);
+    this.text = new Uint8Array(buffer, start + slots * 4, rest);
+    this.view = new DataView(buffer, start + slots * 4, rest);
+    this.size = state.size;
+    this.mask = state.mask;
+    this.namesStart = state.namesStart;
+  }
+
+  /** An empty dictionary in `bytes` bytes of the arena. */
+  static within(arena: Arena, bytes = arena.free): Dictionary {
+    const start = arena.take(bytes);
+    const dictionary = new Dictionary({ buffer: arena.buffer, start, bytes, size: 0, mask: 0, namesStart: 0 });
+    dictionary.clear();
+    return dictionary;
+  }
+
+  /** Enough bytes for so many items with so many bytes of names. */
+  static bytesFor(items: number, nameBytes: number): number {
+    return Math.ceil(Math.max(items * 54, (items * ENTRY_BYTES + nameBytes) * 1.25)) + 256;
+  }
+
+  share(): DictionaryState {
+    return { ...this.state, size: this.size, mask: this.mask, namesStart: this.namesStart };
+  }
+
+  clear(): void {
+    this.retain(0, () => false);
+  }
+
+  /** The item's number, or -1. `text` must be readable for 8 bytes from `start`. */
+  find(text: DataView, start: number, length: number): number {
+    const { slots, words, mask } = this;
+    let low: number;
+    let high: number;
+    if (length <= KEY_BYTES) {
+      low = text.getInt32(start, true) & LOW_MASK[length];
+      high = text.getInt32(start + 4, true) & HIGH_MASK[length];
+    } else {
+      low = hashWords(text, start, length);
+      high = text.getInt32(start + length - 4, true);
+    }
+    for (let slot = slotOf(low, high) & mask; ; slot = (slot + 1) & mask) {
+      const item = slots[slot];
+      if (item < 0) {
+        this.missed[0] = low;
+        this.missed[1] = high;
+        this.missed[2] = slot;
+        return -1;
+      }
+      const entry = item * ENTRY_WORDS;
+      if (words[entry + KEY_LOW] === low && words[entry + KEY_HIGH] === high && words[entry + LENGTH] === length) {
+        if (length <= KEY_BYTES || sameWords(text, start, this.view, words[entry + NAME], length)) return item;
+      }
+    }
+  }
+
+  /** Adds the item that `find` has just missed, with no support and zero marks. Returns -1 if there is no room. */
+  insert(text: DataView, start: number, length: number): number {
+    const { words, missed, size: item } = this;
+    const name = this.namesStart - length;
+    if (name < (item + 1) * ENTRY_BYTES || item >= this.slots.length * 0.75) return -1;
+    for (let at = 0; at < length; at++) this.text[name + at] = text.getUint8(start + at);
+    const entry = item * ENTRY_WORDS;
+    words[entry + KEY_LOW] = missed[0];
+    words[entry + KEY_HIGH] = missed[1];
+    words[entry + LENGTH] = length;
+    words[entry + NAME] = name;
+    words[entry + FIRST_MARK] = 0;
+    words[entry + SECOND_MARK] = 0;
+    this.doubles[item * ENTRY_DOUBLES + SUPPORT] = 0;
+    this.slots[missed[2]] = item;
+    this.namesStart = name;
+    this.size++;
+    if (this.size * 3 > this.mask && this.mask + 1 < this.slots.length) this.index();
+    return item;
+  }
+
+  /** Adds to an item's support. Returns false if the item is new and there is no room. */
+  add(text: DataView, start: number, length: number, support: number): boolean {
+    let item = this.find(text, start, length);
+    if (item < 0) item = this.insert(text, start, length);
+    if (item < 0) return false;
+    this.doubles[item * ENTRY_DOUBLES + SUPPORT] += support;
+    return true;
+  }
+
+  /** Adds an item of another dictionary, with its support. */
+  addFrom(other: Dictionary, item: number): boolean {
+    return this.add(other.view, other.nameStart(item), other.nameLength(item), other.support(item));
+  }
+
+  findName(name: string): number {
+    const bytes = Buffer.from(name + '\0'.repeat(KEY_BYTES));
+    return this.find(new DataView(bytes.buffer, bytes.byteOffset), 0, bytes.length - KEY_BYTES);
+  }
+
+  support(item: number): number {
+    return this.doubles[item * ENTRY_DOUBLES + SUPPORT];
+  }
+
+  nameStart(item: number): number {
+    return this.words[item * ENTRY_WORDS + NAME];
+  }
+
+  nameLength(item: number): number {
+    return this.words[item * ENTRY_WORDS + LENGTH];
+  }
+
+  name(item: number): string {
+    return Buffer.from(this.text.buffer, this.text.byteOffset + this.nameStart(item), this.nameLength(item)).toString();
+  }
+
+  /** A hash of an item that is the same in every dictionary. */
+  fingerprint(item: number): number {
+    return slotOf(this.words[item * ENTRY_WORDS + KEY_LOW], this.words[item * ENTRY_WORDS + KEY_HIGH]);
+  }
+
+  /** Orders two items by their bytes, which for UTF-8 is by code point. */
+  compareNames(a: number, b: number): number {
+    const { text } = this;
+    const x = this.nameStart(a);
+    const y = this.nameStart(b);
+    for (let at = 0, shorter = Math.min(this.nameLength(a), this.nameLength(b)); at < shorter; at++) {
+      if (text[x + at] !== text[y + at]) return text[x + at] - text[y + at];
+    }
+    return this.nameLength(a) - this.nameLength(b);
+  }
+
+  /** Keeps those of the first `items` items that pass, and numbers them anew. */
+  retain(items: number, keep: (item: number) => boolean): void {
+    this.size = 0;
+    this.namesStart = this.text.length - KEY_BYTES;
+    for (let item = 0; item < items; item++) {
+      if (!keep(item)) continue;
+      const name = this.nameStart(item);
+      this.namesStart -= this.nameLength(item);
+      this.text.copyWithin(this.namesStart, name, name + this.nameLength(item));
+      this.words.copyWithin(this.size * ENTRY_WORDS, item * ENTRY_WORDS, (item + 1) * ENTRY_WORDS);
+      this.words[this.size++ * ENTRY_WORDS + NAME] = this.namesStart;
+    }
+    this.index();
+  }
+
+  /** Uses only as many slots as keep probes short, so that a small dictionary stays in the cache. */
+  private index(): void {
+    const { slots } = this;
+    const used = Math.min(slots.length, Math.max(FIRST_SLOTS, 2 ** Math.ceil(Math.log2(this.size * 8 + 1))));
+    const mask = (used - 1) | 0;
+    slots.fill(-1, 0, used);
+    for (let item = 0; item < this.size; item++) {
+      let slot = this.fingerprint(item) & mask;
+      while (slots[slot] >= 0) slot = (slot + 1) & mask;
+      slots[slot] = item;
+    }
+    this.mask = mask;
+  }
+}
+
+/** Hashes all but the last word, which is the other half of the key. */
+function hashWords(text: DataView, start: number, length: number): number {
+  let hash = length;
+  for (let at = start, end = start + length - 4; at < end; at += 4) {
+    hash = Math.imul(hash ^ text.getInt32(at, true), 0x9e3779b1);
+    hash ^= hash >>> 15;
+  }
+  return hash;
+}
+
+function sameWords(a: DataView, aStart: number, b: DataView, bStart: number, length: number): boolean {
+  for (let at = 0; at < length - 4; at += 4) {
+    if (a.getInt32(aStart + at, true) !== b.getInt32(bStart + at, true)) return false;
+  }
+  return true;
+}

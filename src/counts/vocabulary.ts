@@ -1,0 +1,86 @@
+import type { Arena } from '../memory/arena.js';
+import { heapSort } from '../memory/heap-sort.js';
+import type { ItemNames } from '../mining/patterns.js';
+import { Dictionary, type DictionaryState } from './dictionary.js';
+import { compareItems, numberIn } from './natural-order.js';
+
+/** A vocabulary as plain data over shared memory. */
+export interface VocabularyState {
+  dictionary: DictionaryState;
+  rank: Int32Array;
+  quoted: Uint8Array;
+  quotedStart: Int32Array;
+}
+
+const [QUOTE, BACKSLASH, SPACE] = [0x22, 0x5c, 0x20];
+
+/** Bytes of an item as a JSON string, at most. */
+function quotedBytes(dictionary: Dictionary, item: number): number {
+  let bytes = 2;
+  for (let at = dictionary.nameStart(item), end = at + dictionary.nameLength(item); at < end; at++) {
+    const byte = dictionary.text[at];
+    bytes += byte < SPACE || byte === QUOTE || byte === BACKSLASH ? 6 : 1;
+  }
+  return bytes;
+}
+
+/** The frequent items, numbered from 0 by falling support. It never changes, so all threads read one copy. */
+export class Vocabulary implements ItemNames {
+  /** What an item costs apart from its name, and what an empty vocabulary costs. */
+  static readonly ITEM_BYTES = 64;
+  static readonly FIXED_BYTES = 512;
+
+  readonly state: VocabularyState;
+  readonly dictionary: Dictionary;
+  readonly size: number;
+  readonly rank: Int32Array;
+
+  constructor(state: VocabularyState) {
+    this.state = state;
+    this.dictionary = new Dictionary(state.dictionary);
+    this.size = this.dictionary.size;
+    this.rank = state.rank;
+  }
+
+  static bytesFor(dictionary: Dictionary, item: number): number {
+    return Vocabulary.ITEM_BYTES + 1.25 * dictionary.nameLength(item) + quotedBytes(dictionary, item);
+  }
+
+  /** Builds it in `arena` from the items of `from` that `order` lists. `scratch` needs 12 bytes an item. */
+  static build(from: Dictionary, order: Int32Array, arena: Arena, scratch: Arena): Vocabulary {
+    const size = order.length;
+    const rank = arena.int32s(size);
+    const quotedStart = arena.int32s(size + 1);
+    const quoted = arena.bytes(order.reduce((sum, item) => sum + quotedBytes(from, item), 0));
+    const nameBytes = order.reduce((sum, item) => sum + from.nameLength(item), 0);
+    // Room to spare keeps look-ups to one probe.
+    const dictionary = Dictionary.within(arena, Math.min(arena.free, Dictionary.bytesFor(size * 4 + 2048, nameBytes)));
+    const writer = Buffer.from(quoted.buffer, quoted.byteOffset, quoted.length);
+    const values = scratch.float64s(size);
+    const natural = scratch.int32s(size);
+    quotedStart[0] = 0;
+    order.forEach((old, item) => {
+      if (!dictionary.addFrom(from, old)) throw new RangeError('the vocabulary is smaller than its items');
+      const name = dictionary.name(item);
+      quotedStart[item + 1] = quotedStart[item] + writer.write(JSON.stringify(name), quotedStart[item]);
+      values[item] = numberIn(name);
+      natural[item] = item;
+    });
+    heapSort(natural, (a, b) => {
+      if (Number.isNaN(values[a]) && Number.isNaN(values[b])) return dictionary.compareNames(a, b);
+      return values[a] - values[b] || compareItems(dictionary.name(a), dictionary.name(b));
+    });
+    natural.forEach((item, place) => {
+      rank[item] = place;
+    });
+    return new Vocabulary({ dictionary: dictionary.share(), rank, quoted, quotedStart });
+  }
+
+  name(item: number): string {
+    return this.dictionary.name(item);
+  }
+
+  support(item: number): number {
+    return this.dictionary.support(item);
+  }
+}

@@ -1,0 +1,150 @@
+import type { VocabularyState } from '../counts/vocabulary.js';
+import { Block, HEAVIEST_BLOCK } from '../mining/block.js';
+import { sampleOf } from '../mining/choices.js';
+import { Guesser, type GuessFloors } from '../mining/guesser.js';
+import { Miner } from '../mining/miner.js';
+import type { PatternTree, TreeState } from '../mining/pattern-tree.js';
+import type { Query } from '../mining/query.js';
+import { type Task, WHOLE_SEARCH } from '../mining/search.js';
+import { TopSupports } from '../mining/top-supports.js';
+import { arenaOf, type Host } from './lane.js';
+import type { Encoding } from './outlet.js';
+import { NO_HOST, type Pool } from './pool.js';
+import { type ShardData, ShardSearch } from './shard-search.js';
+import type { Remote } from './stages.js';
+import { TallyStage } from './tally-stage.js';
+import { TaskQueue } from './task-queue.js';
+
+/** Where found patterns go. */
+export interface Drain {
+  encoding: Encoding;
+  output: Host['output'];
+}
+
+/** A sample's sequences may be longer than most, so it aims at this share of a block. */
+const SAMPLE_FILL = 0.8;
+
+/** The steps that a search is made of, run on one machine's lanes. */
+export class Crew {
+  /** How often the spilled shards have been read. */
+  spillPasses = 0;
+  readonly data: ShardData;
+  /** The memory for one block, and what all the sequences would take of it. */
+  readonly blockBytes: number;
+  readonly dataBytes: number;
+  /** The most counters that a pattern tree may have. */
+  readonly mostCounters: number;
+  protected readonly pool: Pool;
+  private readonly vocabulary: VocabularyState;
+
+  constructor(pool: Pool, data: ShardData, vocabulary: VocabularyState) {
+    const laneBytes = arenaOf(pool.local).free;
+    this.pool = pool;
+    this.data = data;
+    this.vocabulary = vocabulary;
+    this.blockBytes = laneBytes - ShardSearch.fixedBytes(data);
+    this.dataBytes = Block.bytesFor(data.alphabet, data.set.rows, data.set.events);
+    this.mostCounters = TallyStage.mostCounters(laneBytes, data);
+  }
+
+  get holdsAll(): boolean {
+    return this.dataBytes <= this.blockBytes && this.data.set.weight <= HEAVIEST_BLOCK;
+  }
+
+  /** The largest share of the sequences that a sample can be. */
+  get largestSample(): number {
+    if (this.holdsAll) return 1;
+    return SAMPLE_FILL * Math.min(1, this.blockBytes / this.dataBytes, HEAVIEST_BLOCK / this.data.set.weight);
+  }
+
+  /** Grows the tree from a sample. `floors` takes the share of the sequences that the sample came to. */
+  async guess(tree: PatternTree, query: Query, rate: number, floors: (rate: number) => GuessFloors): Promise<void> {
+    const arena = arenaOf(this.pool.local);
+    const scratch = arena.int32s(2 * this.data.alphabet.items);
+    const shards = new ShardSearch(this.pool.local, arena, this.data);
+    const taken = await this.loadSample(shards, rate);
+    const guesser = new Guesser(shards.search, tree, scratch, query, this.data.alphabet.maxGap > 0, floors(taken));
+    await shards.complete(WHOLE_SEARCH, guesser);
+  }
+
+  /**
+   * The support, in a sample, of the last of the `top` most frequent patterns; or 0 if fewer reach `floor`, or if there
+   * is no memory to find out. Also returns the share of the sequences that the sample came to.
+   */
+  async probe(query: Query, top: number, rate: number, floor: number): Promise<{ support: number; rate: number }> {
+    const arena = arenaOf(this.pool.local);
+    if (4 * top > (arena.free - ShardSearch.leastBytes(this.data)) / 8) return { support: 0, rate };
+    const heap = arena.int32s(top);
+    const shards = new ShardSearch(this.pool.local, arena, this.data);
+    const taken = await this.loadSample(shards, rate);
+    let support = 0;
+    // A search that starts too low wanders among rare patterns before it can raise its floor, so start high.
+    for (let minCount = shards.search.block.weight; support === 0 && minCount > floor; ) {
+      minCount = Math.max(floor, minCount >> 1);
+      const supports = new TopSupports(heap, (lowest) => {
+        support = lowest;
+        miner.floor = lowest + 1;
+      });
+      const miner = new Miner(shards.search, { ...query, minCount }, this.data.alphabet.maxGap > 0, supports);
+      await shards.complete(WHOLE_SEARCH, miner);
+    }
+    return { support, rate: taken };
+  }
+
+  /** Counts a tree over all the shards, adding to `sums`, which must be in shared memory. */
+  async tally(tree: TreeState, sums: Float64Array, maxLength: number): Promise<void> {
+    const { pool, data } = this;
+    const runs = [...data.set.runs];
+    const stages: Remote<TallyStage>[] = [];
+    this.notePass();
+    await pool.each(async (lane) => {
+      const stage = await lane.open('tally', { data, tree, maxLength }, NO_HOST);
+      for (let run = runs.pop(); run; run = runs.pop()) await stage.count(run);
+      await stage.countBlock();
+      stages.push(stage);
+    });
+    for (const stage of stages) await stage.addTo(sums);
+  }
+
+  /**
+   * Gathers the sequences that the tasks need into one block and finishes the tasks there. Returns the block's bytes, or
+   * undefined, having found nothing, if the sequences do not fit.
+   */
+  async finish(tasks: Task[], query: Query, { encoding, output }: Drain): Promise<number | undefined> {
+    const { pool, data, vocabulary } = this;
+    const queue = new TaskQueue(tasks);
+    const close = (): void => queue.close();
+    const settings = { data, query, vocabulary, encoding, idleLanes: queue.idleLanes };
+    let bytes: number | undefined;
+    this.notePass();
+    pool.signal.addEventListener('abort', close);
+    try {
+      await pool.each(async (lane) => {
+        const stage = await lane.open('explore', settings, { output, donate: (task) => queue.add(task) });
+        // Lanes are alike, so the block fits in all or in none.
+        bytes = await stage.load(tasks);
+        if (bytes === undefined) return;
+        for (let task = await queue.take(); task; task = await queue.take()) {
+          await stage.run(task);
+          queue.done();
+        }
+        await stage.end();
+      });
+    } finally {
+      pool.signal.removeEventListener('abort', close);
+    }
+    return bytes;
+  }
+
+  /** Returns the share of the sequences that it took, which is less than `rate` if that did not fit. */
+  private async loadSample(shards: ShardSearch, rate: number): Promise<number> {
+    for (let taken = rate; ; taken *= 0.6) {
+      this.notePass();
+      if (await shards.load(taken < 1 ? sampleOf(taken) : undefined)) return taken;
+    }
+  }
+
+  private notePass(): void {
+    if (this.data.set.largestSpilled > 0) this.spillPasses++;
+  }
+}

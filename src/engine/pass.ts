@@ -1,0 +1,119 @@
+import { TEXT_PADDING } from '../formats/batch.js';
+import type { Chunk, Dataset, ParsedChunk, Syntax } from '../formats/dataset.js';
+import { SLOT_BYTES, slotsOf } from './lane.js';
+import type { LaneHandle, Pool } from './pool.js';
+import type { ReadingStage } from './reading-stage.js';
+import type { Remote } from './stages.js';
+
+type Reader = Pick<Remote<ReadingStage>, 'read'>;
+
+export interface PassPlan<Stage extends Reader> {
+  /** Stop after so many sequences. */
+  limit?: number;
+  open(lane: LaneHandle): Promise<Stage>;
+  /** Called for each lane once the input has ended. */
+  end(stage: Stage, lane: LaneHandle): Promise<void>;
+  onBytes(bytes: number): void;
+  /** Called for each bad record, in input order. */
+  onFault(fault: string): void;
+}
+
+interface Helper {
+  stage: Reader;
+  freeSlots: Uint8Array[];
+  syntax?: Syntax;
+}
+
+/** How far parsing may run ahead of the oldest chunk that is still under way. */
+const MOST_PENDING = 256;
+
+/** Deals chunks to the workers that have room, and parses the others on this thread. */
+class Dealer {
+  readonly helpers: Helper[] = [];
+  sequences = 0;
+  private readonly pending: { result: ParsedChunk | Promise<ParsedChunk>; isDone: boolean }[] = [];
+  private readonly pool: Pool;
+  private readonly plan: PassPlan<Reader>;
+
+  constructor(pool: Pool, plan: PassPlan<Reader>) {
+    this.pool = pool;
+    this.plan = plan;
+  }
+
+  async deal(dataset: Dataset, local: Reader): Promise<void> {
+    const { limit = Number.POSITIVE_INFINITY, onBytes } = this.plan;
+    try {
+      for await (const chunk of dataset.chunks(onBytes)) {
+        // Which sequences are the first is known only if the chunks are parsed in turn.
+        if (Number.isFinite(limit) || !this.delegate(chunk)) {
+          this.pending.push({ result: local.read(chunk, limit - this.sequences), isDone: true });
+          await this.pool.local.pause();
+        }
+        await this.settle(MOST_PENDING);
+        if (this.sequences >= limit) break;
+      }
+    } finally {
+      // If reading failed, a fault in an earlier chunk is still the one to tell.
+      await this.settle(0);
+    }
+  }
+
+  private delegate(chunk: Chunk): boolean {
+    // Only this thread has memory set aside for an outsize record.
+    if (chunk.bytes.length + TEXT_PADDING > SLOT_BYTES || this.helpers.length === 0) return false;
+    const helper = this.helpers.reduce((a, b) => (b.freeSlots.length > a.freeSlots.length ? b : a));
+    const slot = helper.freeSlots.pop();
+    if (!slot) return false;
+    slot.set(chunk.bytes);
+    const syntax = chunk.syntax === helper.syntax ? undefined : chunk.syntax;
+    helper.syntax = chunk.syntax;
+    const result = Promise.resolve(
+      helper.stage.read({ ...chunk, bytes: slot.subarray(0, chunk.bytes.length), syntax }),
+    );
+    const entry = { result, isDone: false };
+    const done = (): void => {
+      entry.isDone = true;
+      helper.freeSlots.push(slot);
+    };
+    result.then(done, done);
+    this.pending.push(entry);
+    return true;
+  }
+
+  /** Takes the results that have come in order, and waits for more while over `most` are pending. */
+  private async settle(most: number): Promise<void> {
+    const { pending } = this;
+    try {
+      while (pending.length > most || pending[0]?.isDone) {
+        const { sequences, faults } = await pending[0].result;
+        pending.shift();
+        this.sequences += sequences;
+        for (const fault of faults) this.plan.onFault(fault);
+      }
+    } catch (error) {
+      pending.length = 0;
+      throw error;
+    }
+  }
+}
+
+/** Reads the input once, on all lanes. Returns the number of sequences. */
+export async function runPass<Stage extends Reader>(
+  pool: Pool,
+  dataset: Dataset,
+  plan: PassPlan<Stage>,
+): Promise<number> {
+  const dealer = new Dealer(pool, plan);
+  let onDealt: (dealt: Promise<void>) => void;
+  const dealt = new Promise<void>((resolve) => {
+    onDealt = resolve;
+  });
+  await pool.each(async (lane) => {
+    const opened = plan.open(lane);
+    if (lane.isLocal) onDealt(opened.then((stage) => dealer.deal(dataset, stage)));
+    else dealer.helpers.push({ stage: await opened, freeSlots: slotsOf(lane.staging) });
+    await dealt;
+    await plan.end(await opened, lane);
+  });
+  return dealer.sequences;
+}

@@ -1,0 +1,46 @@
+import type { Task } from '../mining/search.js';
+
+/** Tasks for the lanes of one search. When a lane finds none, a shared word asks the busy lanes to split theirs. */
+export class TaskQueue {
+  readonly idleLanes = new Int32Array(new SharedArrayBuffer(4));
+  private readonly tasks: Task[];
+  private readonly waiting: ((task: Task | undefined) => void)[] = [];
+  private running = 0;
+  private isClosed = false;
+
+  constructor(tasks: Task[]) {
+    this.tasks = tasks.toReversed();
+  }
+
+  /** A task, which the lane must report `done`; or undefined once all the work is. */
+  take(): Promise<Task | undefined> {
+    return new Promise((resolve) => {
+      this.waiting.push(resolve);
+      this.serve();
+    });
+  }
+
+  add(task: Task): void {
+    this.tasks.push(task);
+    this.serve();
+  }
+
+  done(): void {
+    this.running--;
+    this.serve();
+  }
+
+  close(): void {
+    this.isClosed = true;
+    for (const resolve of this.waiting.splice(0)) resolve(undefined);
+  }
+
+  private serve(): void {
+    while (!this.isClosed && this.waiting.length > 0 && this.tasks.length > 0) {
+      this.running++;
+      this.waiting.shift()?.(this.tasks.pop());
+    }
+    if (this.isClosed || (this.running === 0 && this.tasks.length === 0)) this.close();
+    Atomics.store(this.idleLanes, 0, this.waiting.length);
+  }
+}

@@ -1,0 +1,27 @@
+import { KiB } from '../memory/sizes.js';
+import type { Query } from '../mining/query.js';
+import type { Searching } from './rounds.js';
+
+/** The first sample has about this many events, and each later one eight times as many. */
+const FIRST_SAMPLE_EVENTS = 256 * KiB;
+/** A support in a sample that is known to within a tenth or so, and one below which a sample says little. */
+const [STEADY_COUNT, LEAST_COUNT] = [100, 8];
+
+/** A threshold that `top` patterns probably reach, and not many more. It is exact if the sample is the whole. */
+export async function estimateThreshold({ crew }: Searching, query: Query, top: number): Promise<number> {
+  // Whether a pattern is closed is known only after the search, so the estimate is for all patterns, and high.
+  const plain = { ...query, only: undefined };
+  for (let wanted = FIRST_SAMPLE_EVENTS / crew.data.set.events; ; wanted *= 8) {
+    const isLast = wanted >= crew.largestSample / 2;
+    const tried = isLast ? crew.largestSample : wanted;
+    const floor = Math.max(Math.floor(query.minCount * tried), tried === 1 ? 1 : isLast ? LEAST_COUNT : STEADY_COUNT);
+    const { support, rate } = await crew.probe(plain, top, tried, floor);
+    if (support > 0) return rate === 1 ? support : Math.floor((support - 1.5 * Math.sqrt(support)) / rate);
+    if (isLast) return Math.floor(floor / rate);
+  }
+}
+
+/** The threshold to try after one at which too few patterns were found. Patterns multiply fast, so steps are short. */
+export function lowerThreshold(minCount: number, found: number, top: number): number {
+  return Math.floor(minCount * (found * 8 < top ? 0.6 : 0.85));
+}

@@ -1,0 +1,4 @@
+// The kernels' inner loops, in AssemblyScript. They work on addresses in a lane's memory and allocate nothing.
+// ../kernels.ts has their types as JavaScript sees them.
+export { denseBetween, denseExtend, denseLongestRest, denseSeal } from './dense';
+export { between, collect, compact, deliver, longestRest, tabulate, tally } from './scan';

@@ -1,0 +1,310 @@
+// The scan kernel: any alphabet, itemsets and gaps.
+//
+// A row is steps and then END. A place is two words: the address after an event at which the pattern ends, and the
+// row's weight, or 0 if the place before it is in the same row. The table has a slot for each step; between calls every
+// slot's sum, count and cursor are 0.
+import { EXTENSION, LIST, SIZE, STEP, SUPPORT, TAG } from './extension';
+
+const END: i32 = -2;
+const PLACE: usize = 8;
+const WEIGHT: usize = 4;
+const DENSE_END: u8 = 255;
+
+const SLOT_SHIFT: usize = 4;
+/** The last row that held the step: positive when tallying, negative when delivering. */
+const STAMP: usize = 0;
+/** The step's support; when delivering, how far a place moves its cursor. */
+const SUM: usize = 4;
+const COUNT: usize = 8;
+const CURSOR: usize = 12;
+
+let touchedEnd: usize = 0;
+
+function slotOf(table: usize, step: i32): usize {
+  return table + ((step as usize) << SLOT_SHIFT);
+}
+
+// Neither of these two branches: which way it would go is close to random. `every` is 1 if all of a row's places count.
+function count(slot: usize, step: i32, stamp: i32, weight: i32, every: i32, touched: usize): usize {
+  const isNew = (load<i32>(slot, STAMP) !== stamp) as i32;
+  const before = load<i32>(slot, COUNT);
+  store<i32>(slot, stamp, STAMP);
+  store<i32>(slot, load<i32>(slot, SUM) + (weight & -isNew), SUM);
+  store<i32>(slot, before + (isNew | every), COUNT);
+  store<i32>(touched, step);
+  return touched + (((before === 0) as usize) << 2);
+}
+
+// A step that nobody wants has a cursor of 0 that never moves, so its places land in the lane's first bytes.
+function place(slot: usize, after: usize, stamp: i32, weight: i32, every: i32): void {
+  const isNew = (load<i32>(slot, STAMP) !== stamp) as i32;
+  const cursor = load<usize>(slot, CURSOR);
+  store<i32>(slot, stamp, STAMP);
+  store<usize>(cursor, after);
+  store<i32>(cursor, weight & -isNew, WEIGHT);
+  store<usize>(slot, cursor + (load<i32>(slot, SUM) & -(isNew | every)), CURSOR);
+}
+
+/** Counts, or without `touched` delivers, each event that can extend the pattern. Returns the events in reach. */
+function sweep(places: usize, size: i32, table: usize, gap: i32, every: i32, touched: usize): i32 {
+  const end = places + (size as usize) * PLACE;
+  const direction = touched ? 1 : -1;
+  let stamp = 0;
+  let weight = 0;
+  let swept: usize = 0;
+  for (let entry = places; entry < end; entry += PLACE) {
+    const first = load<usize>(entry);
+    const ownWeight = load<i32>(entry, WEIGHT);
+    stamp += select(direction, 0, ownWeight);
+    weight = select(ownWeight, weight, ownWeight);
+    let at = first;
+    let event = load<i32>(at);
+    for (; event & 1; event = load<i32>(at)) {
+      at += 4;
+      if (touched) touched = count(slotOf(table, event), event, stamp, weight, every, touched);
+      else place(slotOf(table, event), at, stamp, weight, every);
+    }
+    if (gap) {
+      // The next place in this row reaches all that lies beyond its own itemset.
+      const sameRow = entry + PLACE < end && load<i32>(entry + PLACE, WEIGHT) === 0;
+      const limit = sameRow ? load<usize>(entry + PLACE) : usize.MAX_VALUE;
+      for (let left = gap; event & 1 || (left-- > 0 && event >= 0 && at < limit); event = load<i32>(at)) {
+        at += 4;
+        if (touched) touched = count(slotOf(table, event & ~1), event & ~1, stamp, weight, every, touched);
+        else place(slotOf(table, event & ~1), at, stamp, weight, every);
+      }
+    } else if (!ownWeight) continue;
+    else if (touched) {
+      for (; event >= 0; event = load<i32>(at)) {
+        at += 4;
+        touched = count(slotOf(table, event & ~1), event & ~1, stamp, weight, every, touched);
+      }
+    } else {
+      for (; event >= 0; event = load<i32>(at)) {
+        at += 4;
+        place(slotOf(table, event & ~1), at, stamp, weight, every);
+      }
+    }
+    swept += at - first;
+  }
+  touchedEnd = touched;
+  return (swept >> 2) as i32;
+}
+
+/** Counts the extensions of a projection into the table, for `collect`. */
+export function tally(places: usize, size: i32, table: usize, gap: i32, every: i32, touched: usize): i32 {
+  return sweep(places, size, table, gap, every, touched);
+}
+
+function shellSort(words: usize, end: usize): void {
+  let stride: usize = 4;
+  while (stride * 9 < end - words) stride = stride * 3 + 4;
+  for (; stride >= 4; stride = (stride / 12) * 4) {
+    for (let next = words + stride; next < end; next += 4) {
+      const value = load<i32>(next);
+      let at = next;
+      for (; at >= words + stride && load<i32>(at - stride) > value; at -= stride) {
+        store<i32>(at, load<i32>(at - stride));
+      }
+      store<i32>(at, value);
+    }
+  }
+}
+
+function clear(slot: usize): void {
+  v128.store(slot, i32x4.splat(0));
+}
+
+/**
+ * Clears the table after `tally`, and writes the steps below `steps` that reach `floor` as extension records, in order.
+ * Returns how many, or -1 if there are more than `room`.
+ */
+export function collect(table: usize, touched: usize, steps: i32, floor: i32, out: usize, room: i32): i32 {
+  let kept = touched;
+  for (let at = touched, end = touchedEnd; at < end; at += 4) {
+    const step = load<i32>(at);
+    if (load<i32>(slotOf(table, step), SUM) >= floor && step < steps) {
+      store<i32>(kept, step);
+      kept += 4;
+    } else clear(slotOf(table, step));
+  }
+  const found = ((kept - touched) >> 2) as i32;
+  if (found * 16 < steps) shellSort(touched, kept);
+  else {
+    for (let step = 0, at = touched; at < kept; step++) {
+      store<i32>(at, step);
+      at += select<usize>(4, 0, load<i32>(slotOf(table, step), COUNT));
+    }
+  }
+  for (let at = touched; at < kept; at += 4, out += EXTENSION) {
+    const slot = slotOf(table, load<i32>(at));
+    if (found <= room) {
+      store<i32>(out, load<i32>(at), STEP);
+      store<i32>(out, load<i32>(slot, SUM), SUPPORT);
+      store<i32>(out, load<i32>(slot, COUNT), SIZE);
+      store<i32>(out, 0, TAG);
+      store<i32>(out, 0, LIST);
+    }
+    clear(slot);
+  }
+  return found <= room ? found : -1;
+}
+
+/** Writes the places of each extension that has a list, and sets its size. A list needs room for one place more. */
+export function deliver(places: usize, size: i32, table: usize, gap: i32, every: i32, from: usize, to: usize): void {
+  for (let extension = from; extension < to; extension += EXTENSION) {
+    const slot = slotOf(table, load<i32>(extension, STEP));
+    store<i32>(slot, 0, STAMP);
+    store<usize>(slot, select<usize>(PLACE, 0, load<i32>(extension, LIST)), SUM);
+    store<usize>(slot, load<usize>(extension, LIST), CURSOR);
+  }
+  sweep(places, size, table, gap, every, 0);
+  for (let extension = from; extension < to; extension += EXTENSION) {
+    const slot = slotOf(table, load<i32>(extension, STEP));
+    store<usize>(extension, (load<usize>(slot, CURSOR) - load<usize>(extension, LIST)) / PLACE, SIZE);
+    clear(slot);
+  }
+}
+
+/** Numbers the extensions' items from 1 in their slots' cursors, or with `unit` 0 clears the numbers. */
+function number(table: usize, from: usize, to: usize, unit: i32): void {
+  for (let extension = from, value = unit; extension < to; extension += EXTENSION, value += unit) {
+    store<i32>(slotOf(table, load<i32>(extension, STEP) & ~1), value, CURSOR);
+  }
+}
+
+/**
+ * Copies a projection with only the items of the extensions and of `lastStep`, which keeps each place inside its
+ * itemset. The new places go to `out`, and the rows after room for `size` of them. Returns the new size, and leaves the
+ * rows' end in the lane's first word.
+ */
+export function compact(
+  places: usize,
+  size: i32,
+  table: usize,
+  from: usize,
+  to: usize,
+  lastStep: i32,
+  out: usize,
+): i32 {
+  const end = places + (size as usize) * PLACE;
+  number(table, from, to, 1);
+  store<i32>(slotOf(table, lastStep & ~1), 1, CURSOR);
+  let outEntry = out;
+  let rows = out + (size as usize) * PLACE;
+  let rowStart = rows;
+  for (let entry = places; entry < end; entry += PLACE) {
+    const sameRow = entry + PLACE < end && load<i32>(entry + PLACE, WEIGHT) === 0;
+    const limit = sameRow ? load<usize>(entry + PLACE) : usize.MAX_VALUE;
+    store<usize>(outEntry, rows);
+    store<i32>(outEntry, load<i32>(entry, WEIGHT), WEIGHT);
+    outEntry += PLACE;
+    // 1 while the itemset at hand has an item in the copy.
+    let joins = 1;
+    for (let at = load<usize>(entry), event = load<i32>(at); event >= 0 && at < limit; event = load<i32>(at)) {
+      const keep = (load<i32>(slotOf(table, event & ~1), CURSOR) !== 0) as i32;
+      joins &= event;
+      store<i32>(rows, (event & ~1) | joins);
+      rows += (keep as usize) << 2;
+      joins |= keep;
+      at += 4;
+    }
+    if (sameRow) continue;
+    if (rows === rowStart) outEntry -= PLACE;
+    else {
+      store<i32>(rows, END);
+      rows += 4;
+      rowStart = rows;
+    }
+  }
+  number(table, from, to, 0);
+  store<i32>(slotOf(table, lastStep & ~1), 0, CURSOR);
+  store<usize>(0, rows);
+  return ((outEntry - out) / PLACE) as i32;
+}
+
+/**
+ * Copies a projection without itemsets for the dense kernel: each event of an extension's item becomes that
+ * extension's index, in a byte. Returns the rows that are not empty, and leaves the text's length in the first word.
+ */
+export function tabulate(
+  places: usize,
+  size: i32,
+  table: usize,
+  from: usize,
+  to: usize,
+  positions: usize,
+  weights: usize,
+  text: usize,
+): i32 {
+  number(table, from, to, 1);
+  let rows: usize = 0;
+  let out = text;
+  for (let entry = places, end = places + (size as usize) * PLACE; entry < end; entry += PLACE) {
+    const start = out;
+    for (let at = load<usize>(entry), event = load<i32>(at); event >= 0; event = load<i32>(at)) {
+      const code = load<i32>(slotOf(table, event), CURSOR);
+      store<u8>(out, code - 1);
+      out += (code !== 0) as usize;
+      at += 4;
+    }
+    if (out === start) continue;
+    store<u8>(out++, DENSE_END);
+    store<usize>(positions + rows, start - text);
+    store<i32>(weights + rows, load<i32>(entry, WEIGHT));
+    rows += 4;
+  }
+  number(table, from, to, 0);
+  store<usize>(0, out - text);
+  return (rows >> 2) as i32;
+}
+
+/**
+ * Lists, as steps, the items that in every row of the child lie between the parent's first place and the child's.
+ * Returns how many.
+ */
+export function between(parent: usize, size: i32, child: usize, childSize: i32, table: usize, out: usize): i32 {
+  const parentEnd = parent + (size as usize) * PLACE;
+  let listed = out;
+  let rows = 0;
+  let start: usize = 0;
+  for (let entry = child, end = child + (childSize as usize) * PLACE; entry < end; entry += PLACE) {
+    if (!load<i32>(entry, WEIGHT)) continue;
+    const match = load<usize>(entry) - 4;
+    for (; parent < parentEnd && load<usize>(parent) <= match; parent += PLACE) {
+      if (load<i32>(parent, WEIGHT)) start = load<usize>(parent);
+    }
+    let alive = false;
+    for (let at = start; at < match; at += 4) {
+      const step = load<i32>(at) & ~1;
+      if (load<i32>(slotOf(table, step), COUNT) !== rows) continue;
+      store<i32>(slotOf(table, step), rows + 1, COUNT);
+      alive = true;
+      if (rows > 0) continue;
+      store<i32>(listed, step);
+      listed += 4;
+    }
+    rows++;
+    if (!alive) break;
+  }
+  let kept = out;
+  for (let at = out; at < listed; at += 4) {
+    const step = load<i32>(at);
+    store<i32>(kept, step);
+    if (load<i32>(slotOf(table, step), COUNT) === rows) kept += 4;
+    clear(slotOf(table, step));
+  }
+  return ((kept - out) >> 2) as i32;
+}
+
+/** The most events that follow a place. */
+export function longestRest(places: usize, size: i32): i32 {
+  let longest: usize = 0;
+  for (let entry = places, end = places + (size as usize) * PLACE; entry < end; entry += PLACE) {
+    if (!load<i32>(entry, WEIGHT)) continue;
+    let at = load<usize>(entry);
+    while (load<i32>(at) >= 0) at += 4;
+    longest = max(longest, at - load<usize>(entry));
+  }
+  return (longest >> 2) as i32;
+}

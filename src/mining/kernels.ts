@@ -1,0 +1,41 @@
+import { readFileSync } from 'node:fs';
+import { builtFile } from '../installation.js';
+
+/** The lane's first bytes are the kernels' scratch. */
+export const SCRATCH_BYTES = 64;
+
+/** The functions of `assembly/`, which documents them. Every argument is an address, a count or a step. */
+export interface KernelLoops {
+  tally(places: number, size: number, table: number, gap: number, every: number, touched: number): number;
+  collect(table: number, touched: number, steps: number, floor: number, out: number, room: number): number;
+  deliver(places: number, size: number, table: number, gap: number, every: number, from: number, to: number): void;
+  compact(places: number, size: number, table: number, from: number, to: number, lastStep: number, out: number): number;
+  tabulate(
+    places: number,
+    size: number,
+    table: number,
+    from: number,
+    to: number,
+    positions: number,
+    weights: number,
+    text: number,
+  ): number;
+  between(parent: number, size: number, child: number, childSize: number, table: number, out: number): number;
+  longestRest(places: number, size: number): number;
+  denseSeal(list: number, planes: number): void;
+  denseExtend(parent: number, item: number, list: number, from: number, to: number, floor: number, out: number): number;
+  denseBetween(list: number, item: number): number;
+  denseLongestRest(list: number, item: number): number;
+}
+
+let compiled: WebAssembly.Module | undefined;
+const instances = new WeakMap<WebAssembly.Memory, KernelLoops>();
+
+export function kernelLoops(memory: WebAssembly.Memory): KernelLoops {
+  compiled ??= new WebAssembly.Module(readFileSync(builtFile('kernels.wasm')));
+  const loops =
+    instances.get(memory) ??
+    (new WebAssembly.Instance(compiled, { env: { memory } }).exports as unknown as KernelLoops);
+  instances.set(memory, loops);
+  return loops;
+}

@@ -1,0 +1,167 @@
+import type { Arena } from '../memory/arena.js';
+import type { Alphabet } from '../trie/shard.js';
+import type { KernelLoops } from './kernels.js';
+import {
+  EXTENSION_BYTES,
+  EXTENSION_WORDS,
+  type Kernel,
+  LIST,
+  NO_WITNESS,
+  PASS,
+  type Projection,
+  SIZE,
+  STEP,
+  TAG,
+} from './projection.js';
+
+export const PLACE_BYTES = 8;
+const SLOT_WORDS = 4;
+/** Where the extension record for a single step is made: the end of the kernels' scratch. */
+const LONE_EXTENSION = 8;
+/** With itemsets or gaps a witness takes two projections to prove, so only the likeliest few are tried. */
+const WITNESS_TRIES = 4;
+
+/** Counts by scanning what follows each place, and delivers the places of many extensions in one more scan. */
+export class ScanKernel implements Kernel {
+  readonly table: number;
+  /** Whether a row can have more than one place that matters. */
+  readonly everyPlace: number;
+  /** The most bytes that one projection's extension records can take. */
+  readonly recordBytes: number;
+  /** The most bytes that one list can take in the block at hand. */
+  listBytes = 0;
+  private readonly loops: KernelLoops;
+  private readonly words: Int32Array;
+  private readonly end: number;
+  private readonly alphabet: Alphabet;
+  private readonly touched: number;
+
+  constructor(loops: KernelLoops, words: Int32Array, arena: Arena, alphabet: Alphabet) {
+    const steps = 2 * (alphabet.items + 1);
+    this.loops = loops;
+    this.words = words;
+    this.end = arena.end;
+    this.alphabet = alphabet;
+    this.everyPlace = alphabet.itemsets || alphabet.maxGap > 0 ? 1 : 0;
+    this.recordBytes = ScanKernel.recordBytes(alphabet);
+    this.table = arena.int32s(steps * SLOT_WORDS).fill(0).byteOffset;
+    this.touched = arena.take(4 * (steps + 1));
+  }
+
+  static recordBytes({ items, itemsets }: Alphabet): number {
+    return items * (itemsets ? 2 : 1) * EXTENSION_BYTES;
+  }
+
+  static tableBytes({ items }: Alphabet): number {
+    return 2 * (items + 1) * (SLOT_WORDS + 1) * 4 + 64;
+  }
+
+  /** Counts the extensions of a projection whose list is in place, writing them at `free`. */
+  count(projection: Projection, floor: number, free: number): boolean {
+    const { loops, table, touched } = this;
+    const { list, size, length } = projection;
+    projection.kernel = this;
+    projection.work = loops.tally(list, size, table, this.gapAt(length), this.everyPlace, touched) + size;
+    const room = ((this.end - free) / EXTENSION_BYTES) | 0;
+    const found = loops.collect(table, touched, 2 * this.alphabet.items, floor, free, room);
+    projection.from = projection.delivered = free >> 2;
+    projection.to = projection.from + found * EXTENSION_WORDS;
+    projection.base = projection.top = projection.to << 2;
+    return found >= 0;
+  }
+
+  /** Writes at `out` the places of a pattern of `length` steps and one more, and returns how many. */
+  follow(list: number, size: number, length: number, step: number, out: number): number {
+    const { words } = this;
+    const record = LONE_EXTENSION << 2;
+    words[LONE_EXTENSION + STEP] = step;
+    words[LONE_EXTENSION + LIST] = out;
+    this.loops.deliver(list, size, this.table, this.gapAt(length), this.everyPlace, record, record + EXTENSION_BYTES);
+    return words[LONE_EXTENSION + SIZE];
+  }
+
+  /** Whether a projection can take `bytes` more and still go on to an extension. */
+  canSpare(projection: Projection, bytes: number): boolean {
+    return projection.top + bytes + this.listBytes + this.recordBytes <= this.end;
+  }
+
+  /** Copies a projection without the items that no longer matter, so that its extensions have less to scan. */
+  compact(projection: Projection, lastStep: number): void {
+    // Under a gap limit, an item out of this pattern's reach may be in reach of a longer one.
+    if (this.alphabet.maxGap > 0) return;
+    const { list, size, from, to, top } = projection;
+    if (!this.canSpare(projection, size * PLACE_BYTES + 4 * projection.work + 4)) return;
+    projection.size = this.loops.compact(list, size, this.table, from << 2, to << 2, lastStep, top);
+    projection.list = top;
+    projection.base = projection.top = this.words[0];
+  }
+
+  extend(parent: Projection, extension: number, child: Projection, floor: number): boolean {
+    if (!this.deliver(parent, extension)) return false;
+    child.list = this.words[extension + LIST];
+    child.size = this.words[extension + SIZE];
+    return this.count(child, floor, parent.top);
+  }
+
+  witness(parent: Projection, extension: number, room: number, wanted: number): number {
+    if (!this.deliver(parent, extension)) return NO_WITNESS;
+    const { words, loops, touched } = this;
+    const list = words[extension + LIST];
+    const size = words[extension + SIZE];
+    const found = loops.between(parent.list, parent.size, list, size, this.table, touched);
+    if (found === 0 || (Number.isFinite(room) && loops.longestRest(list, size) >= room)) return NO_WITNESS;
+    const joins = words[extension + STEP] & 1;
+    let tries = WITNESS_TRIES;
+    for (let at = (touched >> 2) + found - 1; at >= touched >> 2 && tries > 0; at--) {
+      const step = words[at];
+      if (step >> 1 === this.alphabet.items || (wanted !== NO_WITNESS && wanted >> 2 !== step >> 1)) continue;
+      if (!this.everyPlace) return step << 1;
+      tries--;
+      // A witness is the step put in, and then the `joins` bit that the extension takes after it.
+      for (const bits of joins ? [3] : this.alphabet.itemsets ? [0, 1, 2] : [0]) {
+        if (this.endsAlike(parent, extension, step | (bits >> 1), bits & 1)) return (step << 1) | bits;
+      }
+    }
+    return NO_WITNESS;
+  }
+
+  private gapAt(length: number): number {
+    return length > 0 ? this.alphabet.maxGap : 0;
+  }
+
+  /** Makes sure that an extension has its list, along with as many of the next as half of the free memory holds. */
+  private deliver(parent: Projection, extension: number): boolean {
+    if (extension < parent.delivered) return true;
+    const { words } = this;
+    const free = this.end - this.recordBytes - parent.base;
+    let top = parent.base;
+    let to = extension;
+    for (; to < parent.to; to += EXTENSION_WORDS) {
+      if (words[to + TAG] === PASS) continue;
+      const bytes = (words[to + SIZE] + 1) * PLACE_BYTES;
+      if (top + bytes - parent.base > (to === extension ? free : free / 2)) break;
+      words[to + LIST] = top;
+      top += bytes;
+    }
+    if (to === extension) return false;
+    const gap = this.gapAt(parent.length);
+    this.loops.deliver(parent.list, parent.size, this.table, gap, this.everyPlace, extension << 2, to << 2);
+    parent.delivered = to;
+    parent.top = top;
+    return true;
+  }
+
+  private endsAlike(parent: Projection, extension: number, inserted: number, joins: number): boolean {
+    const { words } = this;
+    const first = parent.top;
+    if (first + this.listBytes > this.end) return false;
+    const between = this.follow(parent.list, parent.size, parent.length, inserted, first);
+    const second = first + between * PLACE_BYTES;
+    if (between === 0 || second + this.listBytes > this.end) return false;
+    const size = this.follow(first, between, parent.length + 1, (words[extension + STEP] & ~1) | joins, second);
+    if (size !== words[extension + SIZE]) return false;
+    const list = words[extension + LIST] >> 2;
+    for (let at = 0; at < 2 * size; at += 2) if (words[list + at] !== words[(second >> 2) + at]) return false;
+    return true;
+  }
+}

@@ -1,0 +1,209 @@
+import { SeqmineError } from '../errors.js';
+import type { Arena } from '../memory/arena.js';
+import type { Alphabet } from '../trie/shard.js';
+import { Block } from './block.js';
+import { DenseKernel } from './dense-kernel.js';
+import { kernelLoops } from './kernels.js';
+import { EXTENSION_WORDS, PASS, Projection, STEP, SUPPORT, TAG } from './projection.js';
+import { PLACE_BYTES, ScanKernel } from './scan-kernel.js';
+
+/** A part of the search: some extensions of a pattern, or without `visit` all, and everything below them. */
+export interface Task {
+  prefix: Int32Array;
+  visit?: Int32Array;
+}
+
+export const WHOLE_SEARCH: Task = { prefix: new Int32Array(0) };
+
+/** Decides where the search goes, and takes what it finds. The pattern at hand is in `Search.steps`. */
+export interface Visitor {
+  /** Extensions with less support are not reported. It may rise during the search. */
+  readonly floor: number;
+  /** The search pauses while this holds. */
+  readonly isFull: boolean;
+  /**
+   * Called at a task's prefix. The visitor may drop extension records, whose items then vanish from all that lies below,
+   * and may tag those that stay.
+   */
+  resume(projection: Projection): void;
+  /** Called before each extension is counted. */
+  enters(parent: Projection, extension: number): boolean;
+  /** Called after it is counted, with the same rights as `resume`. */
+  visit(projection: Projection, support: number, tag: number): void;
+}
+
+export interface SearchSettings {
+  alphabet: Alphabet;
+  /** No pattern is longer. */
+  longest: number;
+  /** The dense kernel takes projections with at most this many extensions. */
+  denseItems: number;
+}
+
+/** A deeper search is cut into tasks, as one that runs out of memory is. */
+const DEEPEST_STACK = 4096;
+/** Roughly the events looked at in a millisecond or two, and what a step costs beside those. */
+const SLICE_WORK = 1 << 20;
+const STEP_WORK = 64;
+
+/** A depth-first search of one block, in slices. Its stack lies in the arena, not on the call stack. */
+export class Search {
+  readonly words: Int32Array;
+  readonly steps: Int32Array;
+  readonly block: Block;
+  private readonly scan: ScanKernel;
+  private readonly dense: DenseKernel;
+  private readonly denseItems: number;
+  private readonly stack: Projection[];
+  private depth = -1;
+  private readonly tasks: Task[] = [];
+  /** Whether the task at hand has taken a step. If not, starting it again would not help. */
+  private hasAdvanced = false;
+
+  /** Takes all that is left of the arena, which must be `bytesFor` the settings and then enough for a block. */
+  constructor(memory: WebAssembly.Memory, arena: Arena, settings: SearchSettings) {
+    const { alphabet, longest, denseItems } = settings;
+    const loops = kernelLoops(memory);
+    this.words = new Int32Array(memory.buffer);
+    this.steps = arena.int32s(longest + 1);
+    this.scan = new ScanKernel(loops, this.words, arena, alphabet);
+    this.dense = new DenseKernel(loops, this.words, arena.end);
+    this.denseItems = this.scan.everyPlace ? 0 : denseItems;
+    this.block = new Block(this.words, arena, alphabet);
+    this.stack = [new Projection(this.scan)];
+  }
+
+  static bytesFor({ alphabet, longest }: SearchSettings): number {
+    return 4 * longest + 32 + ScanKernel.tableBytes(alphabet);
+  }
+
+  /** The block must be sealed. */
+  add(task: Task): void {
+    this.tasks.push(task);
+  }
+
+  /** Searches for a short while, or until the visitor is full. Returns true once no work is left. */
+  run(visitor: Visitor): boolean {
+    const { words, steps, stack } = this;
+    for (let work = 0; work < SLICE_WORK && !visitor.isFull; work += STEP_WORK) {
+      if (this.depth < 0) {
+        const task = this.tasks.pop();
+        if (!task) return true;
+        work += this.begin(task, visitor);
+        continue;
+      }
+      const parent = stack[this.depth];
+      const extension = parent.next;
+      if (extension === parent.to) {
+        this.depth--;
+        continue;
+      }
+      const tag = words[extension + TAG];
+      steps[parent.length] = words[extension + STEP];
+      if (tag === PASS || !visitor.enters(parent, extension)) {
+        parent.next += EXTENSION_WORDS;
+        this.hasAdvanced ||= tag !== PASS;
+        continue;
+      }
+      if (this.depth + 1 === stack.length) stack.push(new Projection(this.scan));
+      const child = stack[this.depth + 1];
+      child.length = parent.length + 1;
+      if (this.depth === DEEPEST_STACK || !parent.kernel.extend(parent, extension, child, visitor.floor)) {
+        this.unwind();
+        continue;
+      }
+      parent.next += EXTENSION_WORDS;
+      this.hasAdvanced = true;
+      work += child.work;
+      visitor.visit(child, words[extension + SUPPORT], tag);
+      if (child.to > child.from) this.push(child);
+    }
+    return false;
+  }
+
+  /** Gives up about half of the work that is left, if there is enough to share. */
+  split(): Task | undefined {
+    if (this.tasks.length > (this.depth < 0 ? 1 : 0)) return this.tasks.shift();
+    for (let depth = 0; depth <= this.depth; depth++) {
+      const waiting = this.waitingAt(this.stack[depth]);
+      // Frequent items come first and have the most below them, so every other one is a fair half.
+      const given = waiting.filter((_, index) => index % 2 === (depth < this.depth ? 0 : 1));
+      if (given.length === 0) continue;
+      for (const extension of given) this.words[extension + TAG] = PASS;
+      return this.taskOf(this.steps.slice(0, this.stack[depth].length), given);
+    }
+    return undefined;
+  }
+
+  /** Follows a task's prefix from the empty pattern, in the memory of two lists. Returns the work that took. */
+  private begin({ prefix, visit }: Task, visitor: Visitor): number {
+    const { scan, block, words } = this;
+    const projection = this.stack[0];
+    const free = block.places + block.rows * PLACE_BYTES;
+    let [list, size] = [block.places, block.rows];
+    scan.listBytes = ((scan.everyPlace ? block.events : block.rows) + 1) * PLACE_BYTES;
+    for (let length = 0; length < prefix.length && size > 0; length++) {
+      const out = length === 0 ? free : free + size * PLACE_BYTES;
+      size = scan.follow(list, size, length, prefix[length], out);
+      words.copyWithin(free >> 2, out >> 2, (out + size * PLACE_BYTES) >> 2);
+      list = free;
+    }
+    this.steps.set(prefix);
+    Object.assign(projection, { list, size, length: prefix.length });
+    if (!scan.count(projection, visitor.floor, list + size * PLACE_BYTES)) throw tooTight();
+    visitor.resume(projection);
+    for (let extension = projection.from, at = 0; visit && extension < projection.to; extension += EXTENSION_WORDS) {
+      while (visit[at] < words[extension + STEP]) at++;
+      if (visit[at] !== words[extension + STEP]) words[extension + TAG] = PASS;
+    }
+    this.hasAdvanced = false;
+    this.push(projection);
+    return block.events;
+  }
+
+  /** Puts a projection on the stack if it has an extension to visit, in the form that suits what lies below it. */
+  private push(projection: Projection): void {
+    const { words, scan } = this;
+    const { from, to, length } = projection;
+    let first = from;
+    while (first < to && words[first + TAG] === PASS) first += EXTENSION_WORDS;
+    if (first === to) return;
+    projection.next = first;
+    this.depth++;
+    if (projection.kernel !== scan) return;
+    if (to - from <= this.denseItems * EXTENSION_WORDS && this.dense.adopt(projection, scan)) return;
+    if (length > 0 && to - first > EXTENSION_WORDS) scan.compact(projection, this.steps[length - 1]);
+  }
+
+  /** Turns the stack into tasks, each of which starts with all the memory. */
+  private unwind(): void {
+    if (!this.hasAdvanced) throw tooTight();
+    const steps = this.steps.slice(0, this.stack[this.depth].length);
+    for (const projection of this.stack.slice(0, this.depth + 1)) {
+      const waiting = this.waitingAt(projection);
+      if (waiting.length > 0) this.tasks.push(this.taskOf(steps.subarray(0, projection.length), waiting));
+    }
+    this.depth = -1;
+  }
+
+  private waitingAt({ next, to }: Projection): number[] {
+    const waiting: number[] = [];
+    for (let extension = next; extension < to; extension += EXTENSION_WORDS) {
+      if (this.words[extension + TAG] !== PASS) waiting.push(extension);
+    }
+    return waiting;
+  }
+
+  private taskOf(prefix: Int32Array, extensions: number[]): Task {
+    return { prefix, visit: Int32Array.from(extensions, (extension) => this.words[extension + STEP]) };
+  }
+}
+
+function tooTight(): Error {
+  return new RangeError('a block left the search less memory than Block.bytesFor promises');
+}
+
+export function tooLittleMemory({ alphabet, longest }: SearchSettings): SeqmineError {
+  const cause = `${alphabet.items} frequent items and sequences of up to ${longest} events do not fit in a thread's memory`;
+  return new SeqmineError('limit', `${cause}; raise --memory or the threshold, or lower --threads`);
+}

@@ -1,0 +1,181 @@
+import { SeqmineError } from '../errors.js';
+import type { Arena } from '../memory/arena.js';
+import { MiB } from '../memory/sizes.js';
+import { bestDepth, frozenSizes, type Layers, trieBytes } from './cost-model.js';
+import { PrefixOrder } from './prefix-order.js';
+import { Rows } from './rows.js';
+import { type Alphabet, putVarint, Shard, varintLength, widthOf } from './shard.js';
+
+export type TrieDepth = 'auto' | 'full' | number;
+
+/** `auto` looks no deeper. */
+export const DEEPEST_AUTO = 64;
+/** Weights, and their sum over a block, stay within 31 bits. */
+const HEAVIEST_SHARD = 2 ** 29;
+const LARGEST_SHARD = 32 * MiB;
+/** Sequences that seldom repeat gain nothing from a larger shard, and small ones spread evenly over threads. */
+const SMALL_SHARD = MiB;
+
+export interface BuilderSettings {
+  alphabet: Alphabet;
+  depth: TrieDepth;
+  /** The most symbols in a sequence. */
+  longest: number;
+}
+
+/** How many entries a `Cursor`'s path needs. */
+export function pathLength({ depth, longest }: BuilderSettings): number {
+  if (depth === 'full') return longest + 1;
+  return Math.min(longest, depth === 'auto' ? DEEPEST_AUTO : depth) + 1;
+}
+
+/** Gathers sequences, equal ones as one, and freezes them into a shard whenever its arena is full. */
+export class TrieBuilder {
+  readonly rows: Rows;
+  private readonly settings: BuilderSettings;
+  private readonly onShard: (shard: Shard) => void;
+  private readonly width: number;
+  private readonly prefixes: PrefixOrder;
+  private readonly frozen: Uint8Array;
+  private readonly path: Int32Array;
+  /** For each item, its deepest node on the path at hand. */
+  private readonly nodeOfItem: Int32Array;
+  private readonly shardBytes: number;
+  /** The layers that count as nodes in `bound`. */
+  private readonly boundDepth: number;
+  /** The bytes of the rows so far if they shared no node, weights aside. */
+  private bound = 0;
+  private weight = 0;
+
+  /** A shard is valid until `onShard` returns. */
+  constructor(arena: Arena, settings: BuilderSettings, onShard: (shard: Shard) => void) {
+    const { alphabet, longest } = settings;
+    this.settings = settings;
+    this.onShard = onShard;
+    this.width = widthOf(alphabet);
+    // `auto` never comes out larger than no layers do.
+    this.boundDepth = settings.depth === 'auto' ? 0 : pathLength(settings) - 1;
+    this.shardBytes = Math.min(LARGEST_SHARD, arena.free >> 3);
+    const frozenBytes = this.shardBytes + this.boundOf(longest) + Shard.bytesFor(1, 8, this.width);
+    const symbols = Math.ceil(this.shardBytes / this.width) + longest + 1;
+    const fixedBytes = frozenBytes + symbols * this.width + 4 * (pathLength(settings) + alphabet.items) + 512;
+    const rows = Math.floor((arena.free - fixedBytes) / (Rows.ROW_BYTES + PrefixOrder.ROW_BYTES));
+    if (rows < 1) {
+      const message = `a sequence of ${longest} events does not fit at this --trie-depth; lower it or raise --memory`;
+      throw new SeqmineError('limit', message);
+    }
+    this.frozen = arena.bytes(frozenBytes);
+    this.path = arena.int32s(pathLength(settings));
+    this.nodeOfItem = arena.int32s(alphabet.items + 1).fill(0);
+    this.rows = new Rows(arena, Math.min(rows, this.shardBytes >> 2), symbols, this.width);
+    this.prefixes = new PrefixOrder(arena, this.rows);
+  }
+
+  /** Adds the sequence that has been written to `rows.symbols` from `rows.events` on. */
+  commit(length: number): void {
+    const { rows } = this;
+    if (rows.commit(length)) this.bound += this.boundOf(length);
+    const repeats = ++this.weight - rows.size;
+    // Each repeat lengthens the weight in its tail by a symbol at most, and a weight has five at most.
+    const bytes = this.bound + Math.min(repeats, rows.size * 5) * this.width;
+    const limit = repeats * 2 < rows.size ? Math.min(SMALL_SHARD, this.shardBytes) : this.shardBytes;
+    if (bytes >= limit || rows.size === rows.capacity || this.weight === HEAVIEST_SHARD) this.flush();
+  }
+
+  flush(): void {
+    if (this.rows.size === 0) return;
+    this.prefixes.reset();
+    this.onShard(this.freeze(this.sortToDepth()));
+    this.rows.clear();
+    this.bound = 0;
+    this.weight = 0;
+  }
+
+  private boundOf(length: number): number {
+    return Math.min(length, this.boundDepth) * 16 + (length + varintLength(length * 2 + 1)) * this.width;
+  }
+
+  /** Sorts the rows as deep as the trie goes, and returns that depth. */
+  private sortToDepth(): number {
+    const { rows, prefixes, width } = this;
+    if (this.settings.depth !== 'auto') {
+      while (prefixes.depth < this.boundDepth && !prefixes.isSorted) prefixes.deepen();
+      return this.boundDepth;
+    }
+    const sequences = new Array<number>(DEEPEST_AUTO + 1).fill(0);
+    for (let row = 0; row < rows.size; row++) sequences[Math.min(rows.length(row) - 1, DEEPEST_AUTO)]++;
+    for (let layer = DEEPEST_AUTO; layer > 0; layer--) sequences[layer - 1] += sequences[layer];
+    const layers: Layers = { nodes: [], sequences, events: rows.events, items: this.settings.alphabet.items };
+    const sizes = frozenSizes(width);
+    const nodesOnly = { ...sizes, tail: 0, event: 0 };
+    // A node pays only if it stands for more bytes of tails than it takes, and no trie is smaller than its nodes.
+    while (
+      prefixes.depth < DEEPEST_AUTO &&
+      prefixes.largestGroup * width > sizes.node &&
+      trieBytes(layers, prefixes.depth, nodesOnly) < trieBytes(layers, bestDepth(layers, sizes), sizes)
+    ) {
+      layers.nodes.push(sequences[prefixes.depth] - prefixes.deepen());
+    }
+    return bestDepth(layers, sizes);
+  }
+
+  private layOut(limit: number): Shard {
+    const { rows, width } = this;
+    const { order, shared } = this.prefixes;
+    let nodes = 1;
+    let tailSymbols = 0;
+    let depth = 0;
+    for (let at = 0; at < rows.size; at++) {
+      const length = rows.length(order[at]);
+      const weight = rows.weight[order[at]];
+      const tail = length - limit;
+      depth = Math.max(depth, Math.min(length, limit));
+      nodes += Math.min(length, limit) - Math.min(shared[at], limit);
+      if (tail > 0) tailSymbols += tail + varintLength(tail * 2 + 1) + (weight > 1 ? varintLength(weight) : 0);
+    }
+    const shift = this.settings.alphabet.itemsets ? 1 : 0;
+    return Shard.create(this.frozen, { width, shift, depth, nodes, tailSymbols, rows: rows.size, events: rows.events });
+  }
+
+  private freeze(limit: number): Shard {
+    const shard = this.layOut(limit);
+    const { weight, subtreeEnd, ancestor, tailStart, symbol, tails } = shard;
+    const { shift } = shard.header;
+    const { rows, path, nodeOfItem } = this;
+    const { symbols } = rows;
+    const { order, shared } = this.prefixes;
+    let nodes = 1;
+    let depth = 0;
+    let tail = 0;
+    path[0] = weight[0] = ancestor[0] = tailStart[0] = symbol[0] = 0;
+    for (let at = 0; ; at++) {
+      for (const keep = at < rows.size ? Math.min(shared[at], limit) : 0; depth > keep; depth--) {
+        const node = path[depth];
+        subtreeEnd[node] = nodes;
+        weight[path[depth - 1]] += weight[node];
+        nodeOfItem[symbol[node] >> shift] = ancestor[node];
+      }
+      if (at === rows.size) break;
+      const row = order[at];
+      const end = rows.start[row + 1];
+      let event = rows.start[row] + depth;
+      for (; event < end && depth < limit; event++, nodes++) {
+        path[++depth] = nodes;
+        symbol[nodes] = symbols[event];
+        weight[nodes] = 0;
+        tailStart[nodes] = tail;
+        ancestor[nodes] = nodeOfItem[symbols[event] >> shift];
+        nodeOfItem[symbols[event] >> shift] = nodes;
+      }
+      const copies = rows.weight[row];
+      weight[path[depth]] += copies;
+      if (event === end) continue;
+      tail = putVarint(tails, tail, (end - event) * 2 + (copies > 1 ? 1 : 0));
+      if (copies > 1) tail = putVarint(tails, tail, copies);
+      while (event < end) tails[tail++] = symbols[event++];
+    }
+    subtreeEnd[0] = nodes;
+    tailStart[nodes] = tail;
+    return shard;
+  }
+}

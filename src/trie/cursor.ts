@@ -1,0 +1,76 @@
+import type { Shard } from './shard.js';
+
+/** Goes through a shard's distinct sequences: each is a path of nodes and then perhaps a tail. */
+export class Cursor {
+  readonly shard: Shard;
+  /** The sequences that are equal to the one at hand, and its events. */
+  weight = 0;
+  length = 0;
+  /** The node at which it ends or turns into a tail. */
+  node = -1;
+  /** Where its tail lies in `shard.tails`. */
+  tailStart = 0;
+  tailEnd = 0;
+  private readonly path: Int32Array;
+  private depth = 0;
+  /** Of the sequences that leave the trie at the node at hand, those not yet seen in a tail. */
+  private unseen = 0;
+
+  /** `path` is scratch, with room for the shard's depth and one more. */
+  constructor(shard: Shard, path: Int32Array) {
+    this.shard = shard;
+    this.path = path;
+  }
+
+  next(): boolean {
+    const { shard, path } = this;
+    const { subtreeEnd, weight } = shard;
+    for (;;) {
+      if (this.tailEnd < shard.tailStart[this.node + 1]) {
+        const header = this.varint();
+        this.weight = header & 1 ? this.varint() : 1;
+        this.unseen -= this.weight;
+        this.tailStart = this.tailEnd;
+        this.tailEnd += header >> 1;
+        this.length = this.depth + (header >> 1);
+        return true;
+      }
+      if (this.unseen > 0) {
+        this.weight = this.unseen;
+        this.unseen = 0;
+        this.tailStart = this.tailEnd;
+        this.length = this.depth;
+        return true;
+      }
+      if (this.node + 1 === shard.header.nodes) return false;
+      const node = ++this.node;
+      if (node > 0) {
+        while (subtreeEnd[path[this.depth]] <= node) this.depth--;
+        this.depth++;
+      }
+      path[this.depth] = node;
+      this.unseen = weight[node];
+      for (let child = node + 1; child < subtreeEnd[node]; child = subtreeEnd[child]) this.unseen -= weight[child];
+    }
+  }
+
+  /** Writes the sequence at hand as steps, `item << 1 | joins`. */
+  copySteps(steps: Int32Array, start: number): void {
+    const { path, depth } = this;
+    const { symbol, tails, header } = this.shard;
+    const widen = 1 - header.shift;
+    let at = start;
+    for (let layer = 1; layer <= depth; layer++) steps[at++] = symbol[path[layer]] << widen;
+    for (let tail = this.tailStart, end = this.tailEnd; tail < end; tail++) steps[at++] = tails[tail] << widen;
+  }
+
+  private varint(): number {
+    const { tails } = this.shard;
+    let value = 0;
+    for (let shift = 0; ; shift += 7) {
+      const part = tails[this.tailEnd++];
+      value |= (part & 127) << shift;
+      if (part < 128) return value;
+    }
+  }
+}

@@ -1,0 +1,46 @@
+import type { Arena } from '../memory/arena.js';
+import { Cursor } from './cursor.js';
+import type { Shard } from './shard.js';
+
+/** Adds up the items' supports over shards, from the tries alone. */
+export class TrieSupports {
+  /** By item, with the blank last. */
+  readonly support: Float64Array;
+  /** For each item, the latest node without an ancestor of that item, and the end of the latest tail that held it. */
+  private readonly firstNode: Int32Array;
+  private readonly lastTail: Int32Array;
+  private readonly path: Int32Array;
+
+  constructor(arena: Arena, items: number, path: Int32Array) {
+    this.support = arena.float64s(items + 1).fill(0);
+    this.firstNode = arena.int32s(items + 1);
+    this.lastTail = arena.int32s(items + 1);
+    this.path = path;
+  }
+
+  add(shard: Shard): void {
+    const { support, firstNode, lastTail } = this;
+    const { symbol, ancestor, weight, subtreeEnd, tails } = shard;
+    const { shift } = shard.header;
+    firstNode.fill(0);
+    lastTail.fill(0);
+    let node = 0;
+    for (const cursor = new Cursor(shard, this.path); cursor.next(); ) {
+      while (node < cursor.node) {
+        // An ancestor with the same item has already counted these sequences.
+        if (ancestor[++node] > 0) continue;
+        support[symbol[node] >> shift] += weight[node];
+        firstNode[symbol[node] >> shift] = node;
+      }
+      const { tailStart, tailEnd, weight: copies } = cursor;
+      for (let at = tailStart; at < tailEnd; at++) {
+        const item = tails[at] >> shift;
+        const above = firstNode[item];
+        // Sign bits stand for "not on the path" and "new to this tail": branches here would often be mispredicted.
+        const isNew = ((above - 1) | (subtreeEnd[above] - node - 1)) & (lastTail[item] - tailEnd);
+        support[item] += copies & (isNew >> 31);
+        lastTail[item] = tailEnd;
+      }
+    }
+  }
+}
