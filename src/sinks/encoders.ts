@@ -4,11 +4,11 @@ import { type ItemNames, nextPattern, PATTERN_HEADER, type PatternBatch, support
 import { ByteWriter } from './byte-writer.js';
 import { csv } from './csv.js';
 import type { Destination } from './destination.js';
-import type { Field, Notation } from './notation.js';
+import { Fields, type Notation } from './notation.js';
 import { spmf } from './spmf.js';
 import { table } from './table.js';
 
-const NOTATIONS = { csv, spmf, table };
+export const NOTATIONS = { csv, spmf, table };
 
 export interface Encoder {
   write(batch: PatternBatch): Promise<void>;
@@ -59,10 +59,7 @@ class Spellings {
   }
 }
 
-type EncodedField = Uint8Array | Exclude<Field, string>;
-
 const encode = (text: string): Uint8Array => Buffer.from(text);
-const encodeField = (field: Field): EncodedField => (typeof field === 'string' ? encode(field) : field);
 
 class NotationEncoder implements Encoder {
   private readonly output: ByteWriter;
@@ -72,8 +69,8 @@ class NotationEncoder implements Encoder {
   private readonly several: Uint8Array[];
   private readonly betweenItems: Uint8Array;
   private readonly betweenItemsets: Uint8Array;
-  private readonly before: EncodedField[];
-  private readonly after: EncodedField[];
+  private readonly before: Fields;
+  private readonly after: Fields;
   private readonly itemset: number[] = [];
 
   constructor(notation: Notation, items: ItemNames, output: ByteWriter) {
@@ -84,29 +81,22 @@ class NotationEncoder implements Encoder {
     this.several = notation.several.map(encode);
     this.betweenItems = encode(notation.betweenItems);
     this.betweenItemsets = encode(notation.betweenItemsets);
-    this.before = notation.before.map(encodeField);
-    this.after = notation.after.map(encodeField);
+    this.before = new Fields(notation.before);
+    this.after = new Fields(notation.after);
     output.putText(notation.header);
   }
 
   async write(batch: PatternBatch): Promise<void> {
     for (let at = 0; at < batch.length; at = nextPattern(batch, at)) {
-      this.putFields(this.before, batch, at);
+      this.before.put(this.output, supportAt(batch, at), batch[at]);
       this.putItemsets(batch, at + PATTERN_HEADER, nextPattern(batch, at));
-      this.putFields(this.after, batch, at);
+      this.after.put(this.output, supportAt(batch, at), batch[at]);
       if (this.output.isFull) await this.output.flush();
     }
   }
 
   end(): Promise<void> {
     return this.output.flush();
-  }
-
-  private putFields(fields: EncodedField[], batch: PatternBatch, at: number): void {
-    for (const field of fields) {
-      if (field instanceof Uint8Array) this.output.put(field);
-      else this.output.putCount(field.figure === 'support' ? supportAt(batch, at) : batch[at], field.width);
-    }
   }
 
   private putItemsets(batch: PatternBatch, from: number, to: number): void {

@@ -1,3 +1,5 @@
+import type { ByteWriter } from './byte-writer.js';
+
 /** How a text format spells patterns. A line is `before`, the itemsets, and `after`. */
 export interface Notation {
   /** The first line of the output, with its line end. */
@@ -15,6 +17,30 @@ export interface Notation {
 /** Fixed text, or a figure of the pattern, padded on the left to a width. */
 export type Field = string | { figure: 'support' | 'length'; width: number };
 
+export function spellItemsets(notation: Notation, itemsets: string[][]): string {
+  const spelled = itemsets.map((itemset) => {
+    const [open, close] = itemset.length === 1 ? notation.single : notation.several;
+    return open + itemset.map(notation.spell).join(notation.betweenItems) + close;
+  });
+  return spelled.join(notation.betweenItemsets);
+}
+
+/** A notation's `before` or `after`, encoded once. */
+export class Fields {
+  private readonly fields: (Uint8Array | Exclude<Field, string>)[];
+
+  constructor(fields: Field[]) {
+    this.fields = fields.map((field) => (typeof field === 'string' ? Buffer.from(field) : field));
+  }
+
+  put(output: ByteWriter, support: number, length: number): void {
+    for (const field of this.fields) {
+      if (field instanceof Uint8Array) output.put(field);
+      else output.putCount(field.figure === 'support' ? support : length, field.width);
+    }
+  }
+}
+
 /** Controls, format characters such as those that reverse text, line separators, and every space but the plain one. */
 const UNSEEN = /(?! )[\p{Cc}\p{Cf}\p{Cs}\p{Z}]/gu;
 const PUNCTUATION = /^$|^ | $|[{},"\\]|->/;
@@ -23,9 +49,14 @@ function escapeUnits(text: string): string {
   return text.replace(/[\s\S]/g, (unit) => `\\u${unit.charCodeAt(0).toString(16).padStart(4, '0')}`);
 }
 
+/** JSON with an escape for every character that cannot be seen. */
+export function visible(json: string): string {
+  return json.replace(UNSEEN, escapeUnits);
+}
+
 /** A JSON string in which every character can be seen. */
 export function quote(item: string): string {
-  return JSON.stringify(item).replace(UNSEEN, escapeUnits);
+  return visible(JSON.stringify(item));
 }
 
 export function hasUnseen(item: string): boolean {

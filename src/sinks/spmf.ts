@@ -1,7 +1,7 @@
 import { hasUnseen, type Notation, quote } from './notation.js';
 
 /** What a reader that splits at white space would lose, or take for an end mark, a comment, a time or a quoted item. */
-const MISREAD = /^$| |^-\d+$|^[#%@"]|^<\d+>$/;
+const MISREAD = /^$| |^-\d+$|^[#%@"]|^<\d+>$|^==>$/;
 
 /** `a b -1 c -1 #SUP: 5`, as SPMF writes patterns. */
 export const spmf: Notation = {

@@ -1,0 +1,69 @@
+import { noteGarbage } from '../memory/garbage.js';
+import { type PatternInput, readPatterns } from '../results/read-patterns.js';
+import { type Rule, RuleJoin, type RuleSettings, type SpelledRule } from '../results/rule-join.js';
+import { checkSupport, type SequencesOptions, sequencesMined } from '../results/sequences-mined.js';
+import { ByteWriter } from '../sinks/byte-writer.js';
+import type { Destination } from '../sinks/destination.js';
+import { parseRule, RULE_LAYOUTS } from '../sinks/rule-layouts.js';
+import type { Job } from './job.js';
+
+export type { Rule };
+
+export interface RulesOptions extends SequencesOptions, RuleSettings {
+  to: keyof typeof RULE_LAYOUTS;
+}
+
+/** About how many bytes of objects and strings each byte of a rule's line leaves behind. */
+const GARBAGE_PER_BYTE = 8;
+
+async function* findRules(job: Job, options: RulesOptions, input: PatternInput): AsyncGenerator<Iterable<SpelledRule>> {
+  const sequences = await sequencesMined(options, job);
+  if (sequences === undefined) job.warn('the rules have no lift; for that, give --sequences N or --from-report FILE');
+  const join = new RuleJoin({ minConfidence: options.minConfidence, sequences }, job.budget.idleLane(), job);
+  let patterns = 0;
+  await readPatterns(input, true, job, (pattern) => {
+    checkSupport(pattern.support, sequences);
+    join.add(pattern);
+    job.progress('mine', ++patterns);
+    return undefined;
+  });
+  Object.assign(job.figures, { sequences, patterns, threads: 1 });
+  job.progress('write', 0);
+  yield* join.rules();
+}
+
+export async function runRules(
+  job: Job,
+  options: RulesOptions,
+  { sources, destination }: { sources: PatternInput; destination: Destination },
+): Promise<void> {
+  const layout = RULE_LAYOUTS[options.to];
+  const output = new ByteWriter(destination);
+  let written = 0;
+  output.putText(layout.header);
+  for await (const rules of findRules(job, options, sources)) {
+    for (const rule of rules) {
+      const line = layout.line(rule);
+      output.putText(line);
+      noteGarbage(GARBAGE_PER_BYTE * line.length);
+      written++;
+      if (output.isFull) await output.flush();
+    }
+    job.progress('write', written);
+  }
+  await output.flush();
+}
+
+function* parsed(rules: Iterable<SpelledRule>): Generator<Rule> {
+  for (const rule of rules) yield parseRule(rule);
+}
+
+/** The library's form: `offer` resolves once the consumer has taken the rules that it was given. */
+export async function produceRules(
+  job: Job,
+  options: RulesOptions,
+  sources: PatternInput,
+  offer: (rules: Iterable<Rule>) => Promise<void>,
+): Promise<void> {
+  for await (const rules of findRules(job, options, sources)) await offer(parsed(rules));
+}

@@ -1,0 +1,48 @@
+import { SeqmineError } from '../errors.js';
+import { MiB } from '../memory/sizes.js';
+import type { Workspace } from '../memory/workspace.js';
+import { resolveSources } from '../sources/resolve.js';
+import type { Source, StorageOptions } from '../sources/source.js';
+
+export interface SequencesOptions extends StorageOptions {
+  sequences?: number;
+  fromReport?: string;
+}
+
+const LARGEST_REPORT = MiB;
+
+async function readReport(source: Source): Promise<Record<string, unknown>> {
+  const pieces: Buffer[] = [];
+  let bytes = 0;
+  for await (const piece of source.read()) {
+    bytes += piece.length;
+    if (bytes > LARGEST_REPORT) return {};
+    pieces.push(Buffer.from(piece));
+  }
+  try {
+    return Object(JSON.parse(Buffer.concat(pieces).toString()));
+  } catch {
+    return {};
+  }
+}
+
+/** The number of sequences that patterns came from, if the options tell. */
+export async function sequencesMined(options: SequencesOptions, workspace: Workspace): Promise<number | undefined> {
+  if (options.sequences !== undefined || options.fromReport === undefined) return options.sequences;
+  const sources = await resolveSources([options.fromReport], options, workspace);
+  if (sources.length !== 1) throw new SeqmineError('usage', `--from-report names ${sources.length} files; give one`);
+  const { status, sequences } = await readReport(sources[0]);
+  if (status !== 'failed' && typeof sequences === 'number' && Number.isSafeInteger(sequences)) return sequences;
+  const cause = status === 'failed' ? 'the report of a run that failed' : 'not a report with a number of sequences';
+  throw new SeqmineError(
+    'input',
+    `${sources[0].name}: this is ${cause}; give the mining run's --report, or --sequences`,
+  );
+}
+
+/** Refuses a support that shows the number of sequences to be wrong. */
+export function checkSupport(support: number, sequences: number | undefined): void {
+  if (sequences === undefined || support <= sequences) return;
+  const remedy = 'give the --sequences or --from-report of the run that found it';
+  throw new SeqmineError('input', `a pattern has support ${support}, more than the ${sequences} sequences; ${remedy}`);
+}
