@@ -1,5 +1,5 @@
 import { Dictionary, type DictionaryState } from '../counts/dictionary.js';
-import { TEXT_PADDING } from '../formats/batch.js';
+import { ItemNumbers } from './item-numbers.js';
 import type { Arena } from '../memory/arena.js';
 
 // A node is eight words, and is known by the index of its first. The root is 0.
@@ -55,14 +55,14 @@ export class PatternSet {
   private readonly allBuckets: Int32Array;
   private buckets: Int32Array;
   private used = 0;
-  private name = Buffer.alloc(0);
-  private nameView = new DataView(this.name.buffer);
+  private readonly numbers: ItemNumbers;
   private readonly steps: number[] = [];
 
   /** It holds no more than `capacity` patterns, nodes or items, which bounds what a matcher needs. */
   constructor(arenas: { names: Arena; trie: Arena; text: Arena }, capacity: number) {
     const { names, trie, text } = arenas;
     this.dictionary = Dictionary.within(names);
+    this.numbers = new ItemNumbers(this.dictionary);
     this.allBuckets = trie.int32s(2 ** (31 - Math.clz32(trie.free / 32)));
     this.nodes = trie.int32s(Math.min(trie.free >> 2, capacity * NODE_WORDS));
     this.capacity = Math.min(capacity, Math.floor(text.free / 48));
@@ -90,7 +90,7 @@ export class PatternSet {
     let length = 0;
     for (const itemset of pattern) {
       for (let index = 0; index < itemset.length; index++) {
-        const item = this.used + (length + 1) * NODE_WORDS > nodes.length ? -1 : this.itemOf(itemset[index]);
+        const item = this.used + (length + 1) * NODE_WORDS > nodes.length ? -1 : this.numbers.of(itemset[index]);
         if (item < 0) return false;
         steps[length++] = (item << 1) | Math.min(index, 1);
       }
@@ -125,16 +125,6 @@ export class PatternSet {
   /** The number under which a matcher finds this pattern, which differs if it was added twice. */
   original(pattern: number): number {
     return this.entries[pattern * ENTRY_WORDS + ORIGINAL];
-  }
-
-  private itemOf(name: string): number {
-    if (this.name.length < 3 * name.length + TEXT_PADDING) {
-      this.name = Buffer.alloc(6 * name.length + 256);
-      this.nameView = new DataView(this.name.buffer, this.name.byteOffset);
-    }
-    const bytes = this.name.write(name);
-    const item = this.dictionary.find(this.nameView, 0, bytes);
-    return item >= 0 ? item : this.dictionary.insert(this.nameView, 0, bytes);
   }
 
   private addNode(parent: number, step: number): number {

@@ -74,7 +74,7 @@ function hasTooManyItems(text: Buffer, start: number, end: number, { sequenceEve
   return commas > sequenceEvents;
 }
 
-function isSources(input: PatternInput): input is Source[] {
+export function isSources(input: PatternInput): input is Source[] {
   return Array.isArray(input) && input.every((source) => typeof source?.ranges === 'function');
 }
 

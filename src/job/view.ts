@@ -1,0 +1,90 @@
+import { basename } from 'node:path';
+import { Dictionary } from '../counts/dictionary.js';
+import { noteGarbage } from '../memory/garbage.js';
+import { MiB } from '../memory/sizes.js';
+import type { Pattern } from '../mining/patterns.js';
+import { Pace } from '../results/pace.js';
+import { isSources, type PatternInput, readPatterns } from '../results/read-patterns.js';
+import { checkSupport, type SequencesOptions, sequencesMined } from '../results/sequences-mined.js';
+import { ByteWriter } from '../sinks/byte-writer.js';
+import type { Destination } from '../sinks/destination.js';
+import { embeddedJson, pageAround } from '../view/document.js';
+import { MostFrequent } from '../view/most-frequent.js';
+import type { PageData } from '../view/page-data.js';
+import { ItemNumbers } from '../results/item-numbers.js';
+import type { Job } from './job.js';
+
+export interface ViewOptions extends SequencesOptions {
+  title?: string;
+}
+
+/** A page holds no more than a browser opens at once and a mail server accepts. */
+const MOST_PATTERNS = 100_000;
+const MOST_STEPS = 2_000_000;
+const ITEM_BYTES = 12 * MiB;
+const NAMED_SOURCES = 3;
+const GARBAGE_PER_STEP = 200;
+
+/** A pattern as the page has it, or nothing if there is no room for its items. */
+function rowOf({ pattern, support }: Pattern, numbers: ItemNumbers): number[] | undefined {
+  const row = [support];
+  for (const itemset of pattern) {
+    for (const [index, name] of itemset.entries()) {
+      const item = numbers.of(name);
+      if (item < 0) return undefined;
+      row.push(2 * item + Math.min(index, 1));
+    }
+  }
+  return row;
+}
+
+/** Writes one page that shows the patterns, or the most frequent of them. */
+export async function runView(
+  job: Job,
+  options: ViewOptions,
+  { sources, destination }: { sources: PatternInput; destination: Destination },
+): Promise<void> {
+  const sequences = await sequencesMined(options, job);
+  const [before, after] = pageAround(options.title ?? 'Sequential patterns');
+  const arena = job.budget.idleLane();
+  const dictionary = Dictionary.within(arena, Math.min(ITEM_BYTES, Math.floor(arena.free / 2)));
+  const chosen = new MostFrequent(MOST_PATTERNS, arena, job);
+  let total = 0;
+  await readPatterns(sources, true, job, (pattern) => {
+    checkSupport(pattern.support, sequences);
+    chosen.add(pattern);
+    job.progress('mine', ++total);
+    return undefined;
+  });
+  Object.assign(job.figures, { sequences, patterns: total, threads: 1 });
+  job.progress('write', 0);
+
+  const output = new ByteWriter(destination);
+  const pace = new Pace(job.signal);
+  const numbers = new ItemNumbers(dictionary);
+  let steps = 0;
+  output.putText(`${before}{"patterns":[`);
+  for (const pattern of chosen.patterns()) {
+    if (output.isFull) await output.flush();
+    if (!pattern) {
+      await pace.breathe();
+      continue;
+    }
+    const row = steps < MOST_STEPS && rowOf(pattern, numbers);
+    if (!row) break;
+    output.putText(`${steps > 0 ? ',' : ''}[${row}]`);
+    steps += row.length - 1;
+    noteGarbage(GARBAGE_PER_STEP * row.length);
+  }
+  output.putText('],"items":[');
+  for (let item = 0; item < dictionary.size; item++) {
+    output.putText(`${item > 0 ? ',' : ''}${embeddedJson(dictionary.name(item))}`);
+    noteGarbage(GARBAGE_PER_STEP + 4 * dictionary.nameLength(item));
+    if (output.isFull) await output.flush();
+  }
+  const isNamed = isSources(sources) && sources.length <= NAMED_SOURCES;
+  const names = isNamed ? sources.filter(({ location }) => location).map(({ name }) => basename(name)) : [];
+  const rest: Omit<PageData, 'patterns' | 'items'> = { version: 1, total, sequences, sources: names };
+  output.putText(`],${embeddedJson(rest).slice(1)}${after}`);
+  await output.flush();
+}

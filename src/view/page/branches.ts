@@ -1,0 +1,37 @@
+import type { Step } from './tree.js';
+
+/** A step that the picture has room for. */
+export interface Branch {
+  step: Step;
+  parent: Branch | undefined;
+  children: Branch[];
+  column: number;
+  /** Children that pass the search but are not drawn. */
+  hidden: number;
+}
+
+/** Shares `rows` among the strongest children: to some breadth first, then by support, as far as each can use them. */
+function shareRows(children: Step[], rows: number, goesDeeper: boolean): number[] {
+  const breadth = goesDeeper ? Math.min(rows, Math.round(1.5 * Math.sqrt(rows))) : rows;
+  const shares = children.slice(0, breadth).map(() => 1);
+  for (let left = rows - shares.length; left > 0; left--) {
+    const claim = (index: number): number => Math.sqrt(children[index].best + 1) / (shares[index] + 0.5);
+    let next = -1;
+    for (let index = 0; goesDeeper && index < shares.length; index++) {
+      if (shares[index] < children[index].tips && (next < 0 || claim(index) > claim(next))) next = index;
+    }
+    if (next >= 0) shares[next]++;
+    else if (shares.length < children.length) shares.push(1);
+  }
+  return shares;
+}
+
+/** The part of the tree below `step` that best fills `rows` rows and the columns up to `lastColumn`. */
+export function chooseBranches(step: Step, rows: number, lastColumn: number, parent?: Branch): Branch {
+  const column = parent ? parent.column + 1 : 0;
+  const children = step.children.filter(({ passing }) => passing > 0).sort((a, b) => b.best - a.best);
+  const shares = column < lastColumn ? shareRows(children, rows, column + 1 < lastColumn) : [];
+  const branch: Branch = { step, parent, children: [], column, hidden: children.length - shares.length };
+  branch.children = shares.map((share, index) => chooseBranches(children[index], share, lastColumn, branch));
+  return branch;
+}

@@ -1,0 +1,197 @@
+import { type Branch, chooseBranches } from './branches.js';
+import { element, shape } from './dom.js';
+import { type PatternTree, pathTo, type Step } from './tree.js';
+import { count, counted, hueOf, percent } from './wording.js';
+
+const LEAST_COLUMN = 215;
+const WIDEST_COLUMN = 400;
+const LEAST_COLUMNS = 3;
+const BAR_WIDTH = 9;
+const TALLEST_BAR = 76;
+/** Two lines of text, and the room between neighbours. */
+const LABEL_HEIGHT = 31;
+const ROW_GAP = 5;
+const FAMILY_GAP = 8;
+const LABEL_INDENT = BAR_WIDTH + 7;
+const LEAST_RIBBON = 40;
+
+export interface PictureActions {
+  zoom(step: Step): void;
+  showMore(): void;
+}
+
+const ruler = document.createElement('canvas').getContext('2d') as CanvasRenderingContext2D;
+
+function widthOf(text: string, font: string): number {
+  ruler.font = `${font} ${getComputedStyle(document.body).fontFamily}`;
+  return ruler.measureText(text).width;
+}
+
+const NAME_FONT = '600 13px';
+const FIGURE_FONT = '11.5px';
+
+function fitted(text: string, width: number): string {
+  const characters = [...text.slice(0, 200)].slice(0, 90);
+  if (characters.length < 90 && widthOf(text, NAME_FONT) <= width) return text;
+  while (characters.length > 1 && widthOf(`${characters.join('')}…`, NAME_FONT) > width) characters.pop();
+  return `${characters.join('')}…`;
+}
+
+function everyBranch(branch: Branch): Branch[] {
+  return [branch, ...branch.children.flatMap(everyBranch)];
+}
+
+function onActivate(target: SVGElement, act: () => void): SVGElement {
+  target.setAttribute('role', 'button');
+  target.setAttribute('tabindex', '0');
+  target.addEventListener('click', act);
+  target.addEventListener('keydown', (event) => {
+    if (event.key !== 'Enter' && event.key !== ' ') return;
+    event.preventDefault();
+    act();
+  });
+  return target;
+}
+
+/** A tree from left to right. All bars and ribbons of one picture are on one scale of support. */
+class Picture {
+  private readonly tree: PatternTree;
+  private readonly actions: PictureActions;
+  private readonly top: Branch;
+  private readonly columnWidth: number;
+  /** Where the second column starts: the root of all patterns needs little room. */
+  private readonly indent: number;
+  private readonly scale: number;
+  private readonly middles = new Map<Branch, number>();
+  private readonly ribbons = new Map<Branch, SVGElement>();
+
+  constructor(tree: PatternTree, focus: Step, rows: number, width: number, actions: PictureActions) {
+    this.tree = tree;
+    this.actions = actions;
+    this.top = chooseBranches(focus, rows, Math.max(LEAST_COLUMNS, Math.floor(width / LEAST_COLUMN)) - 1);
+    const branches = everyBranch(this.top);
+    const columns = 1 + Math.max(...branches.map(({ column }) => column));
+    this.columnWidth = Math.max(LEAST_COLUMN, Math.min(WIDEST_COLUMN, Math.floor(width / columns)));
+    this.indent = this.columnWidth;
+    this.scale = TALLEST_BAR / Math.max(1, ...branches.map(({ step }) => step.atLeast));
+  }
+
+  draw(): SVGElement {
+    const branches = everyBranch(this.top);
+    let height = this.place(this.top, 2);
+    const steps = branches.flatMap((branch) => this.drawStep(branch));
+    if (this.top.hidden > 0) {
+      steps.push(this.drawRest(height + 12));
+      height += 24;
+    }
+    const width = this.left(Math.max(...branches.map(({ column }) => column))) + this.columnWidth;
+    const attributes = { width, height, viewBox: `0 0 ${width} ${height}`, role: 'group', 'aria-label': 'Pattern tree' };
+    return shape('svg', attributes, ...this.ribbons.values(), ...steps);
+  }
+
+  private left(column: number): number {
+    return column === 0 ? 1 : this.indent + (column - 1) * this.columnWidth;
+  }
+
+  private barHeight({ step }: Branch): number {
+    return Math.max(1.5, this.scale * (step.parent ? step.atLeast : (step.support ?? step.children[0].atLeast)));
+  }
+
+  /** The room that a branch and all below it take. */
+  private extent(branch: Branch): number {
+    const own = Math.max(LABEL_HEIGHT, Math.min(this.barHeight(branch), 4 * TALLEST_BAR)) + ROW_GAP;
+    return Math.max(own, this.childrenExtent(branch)) + (branch.children.length > 1 ? FAMILY_GAP : 0);
+  }
+
+  private childrenExtent(branch: Branch): number {
+    return branch.children.reduce((sum, child) => sum + this.extent(child), 0);
+  }
+
+  /** Lays out a branch from `top` down, and returns its bottom. */
+  private place(branch: Branch, top: number): number {
+    const extent = this.extent(branch);
+    let next = top + (extent - this.childrenExtent(branch)) / 2;
+    for (const child of branch.children) next = this.place(child, next);
+    this.middles.set(branch, top + extent / 2);
+    return top + extent;
+  }
+
+  private nameOf({ items, parent }: Step): string {
+    return parent ? items.map((item) => this.tree.names[item]).join(' + ') : 'All sequences';
+  }
+
+  private figureOf({ step, hidden, column }: Branch): string {
+    const { support, parent, atLeast } = step;
+    if (!parent) return support === undefined ? '' : count(support);
+    const figures = [support === undefined ? `≥ ${count(atLeast)}` : count(support)];
+    if (support !== undefined && parent.support) figures.push(percent(support / parent.support));
+    if (hidden > 0 && column > 0) figures.push(`+${count(hidden)}`);
+    return figures.join(' · ');
+  }
+
+  private describe({ step, hidden }: Branch): string {
+    const { support, parent } = step;
+    if (!parent) return 'All sequences';
+    const { sequences } = this.tree;
+    const lines = [pathTo(step).slice(-30).map((one) => this.nameOf(one)).join(' → ').slice(-2000)];
+    if (support === undefined) lines.push(`At least ${counted(step.atLeast, 'sequence')}; the input lacks this prefix`);
+    else {
+      lines.push(counted(support, 'sequence') + (sequences ? `, ${percent(support / sequences)} of all` : ''));
+      if (parent.parent && parent.support) lines.push(`${percent(support / parent.support)} of those with the steps before`);
+    }
+    if (hidden > 0) lines.push(`${counted(hidden, 'more next step')}, not drawn`);
+    return lines.join('\n');
+  }
+
+  private drawStep(branch: Branch): SVGElement {
+    const { step } = branch;
+    const [x, y] = [this.left(branch.column), this.middles.get(branch) as number];
+    const name = fitted(this.nameOf(step), this.columnWidth - LABEL_INDENT - (branch.children.length ? LEAST_RIBBON : 4));
+    const figure = this.figureOf(branch);
+    const labelEnd = LABEL_INDENT + Math.max(widthOf(name, NAME_FONT), widthOf(figure, FIGURE_FONT));
+    const height = Math.min(this.barHeight(branch), 4 * TALLEST_BAR);
+    const reach = Math.max(height, LABEL_HEIGHT);
+    const isHit = step.items.some((item) => this.tree.isHit[item]);
+    const isUnknown = step.parent && step.support === undefined;
+    const group = shape(
+      'g',
+      { class: `step ${hueOf(step.items[0])} ${isHit ? 'hit' : ''} ${isUnknown ? 'unknown' : ''}`, transform: `translate(${x} ${y})` },
+      shape('title', {}, this.describe(branch)),
+      shape('rect', { class: 'target', y: -reach / 2, width: labelEnd + 4, height: reach }),
+      shape('rect', { class: 'bar', y: -height / 2, width: BAR_WIDTH, height, rx: Math.min(2, height / 2) }),
+      shape('text', { class: 'name', x: LABEL_INDENT, y: figure ? -2 : 4 }, name),
+      shape('text', { class: 'figure', x: LABEL_INDENT, y: 12 }, figure),
+    );
+    for (const child of branch.children) this.drawRibbon(child, x + BAR_WIDTH, Math.min(x + labelEnd, this.left(child.column) - LEAST_RIBBON), y);
+    for (const type of ['mouseenter', 'mouseleave']) {
+      group.addEventListener(type, () => {
+        for (let at: Branch | undefined = branch; at; at = at.parent) {
+          this.ribbons.get(at)?.classList.toggle('lit', type === 'mouseenter');
+        }
+      });
+    }
+    // The step that is zoomed in on leads back out.
+    return onActivate(group, () => this.actions.zoom(branch.parent ? step : (step.parent ?? step)));
+  }
+
+  /** A ribbon leaves its parent after the label, so that the text stays clear. */
+  private drawRibbon(branch: Branch, _barEnd: number, labelEnd: number, fromY: number): void {
+    const half = this.barHeight(branch) / 2;
+    const [x0, x1, y] = [labelEnd + 6, this.left(branch.column), this.middles.get(branch) as number];
+    const bend = (x0 + x1) / 2;
+    const d = `M${x0} ${fromY - half}C${bend} ${fromY - half} ${bend} ${y - half} ${x1} ${y - half}V${y + half}C${bend} ${y + half} ${bend} ${fromY + half} ${x0} ${fromY + half}Z`;
+    this.ribbons.set(branch, shape('path', { class: `ribbon ${hueOf(branch.step.items[0])}`, d }));
+  }
+
+  private drawRest(y: number): SVGElement {
+    const text = `+ ${counted(this.top.hidden, this.top.step.parent ? 'more next step' : 'more first step')}`;
+    const group = shape('g', { class: 'step rest' }, shape('text', { class: 'name', x: this.left(1), y }, text));
+    return onActivate(group, this.actions.showMore);
+  }
+}
+
+/** Draws the tree below `focus`, in about `rows` rows. */
+export function drawPicture(into: HTMLElement, tree: PatternTree, focus: Step, rows: number, actions: PictureActions): void {
+  const picture = focus.passing > 0 && new Picture(tree, focus, rows, into.clientWidth, actions).draw();
+  into.replaceChildren(picture || element('p', 'empty', 'No patterns to show.'));
+}
