@@ -39,6 +39,19 @@ async function buildBundles() {
   if (existsSync('dist/cli.js')) chmodSync('dist/cli.js', 0o755);
 }
 
+/** The script, style and markup that `seqmine view` puts into each page. */
+async function buildPage() {
+  await build({
+    entryPoints: ['ts', 'css', 'html'].map((type) => `src/view/page/page.${type}`),
+    outdir: 'dist/view',
+    bundle: true,
+    minify: true,
+    loader: { '.html': 'copy' },
+    target: 'es2022',
+    logLevel: 'warning',
+  });
+}
+
 function buildKernels() {
   const [folder, output] = ['src/mining/assembly', 'dist/kernels.wasm'];
   if (!existsSync(folder)) return;
@@ -56,5 +69,6 @@ function buildTypes() {
 
 mkdirSync('dist', { recursive: true });
 await buildBundles();
+await buildPage();
 buildKernels();
 if (!process.argv.includes('--no-types')) buildTypes();

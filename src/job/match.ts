@@ -169,7 +169,7 @@ class MatchRun {
     });
     const [before, after] = [new Fields(this.layout.notation.before), new Fields(this.layout.notation.after)];
     for (let pattern = 0; pattern < block.size; pattern++) {
-      const support = supports[block.original(pattern)];
+      const support = supports[pattern];
       before.put(output, support, block.length(pattern));
       output.put(block.text, block.textStart(pattern), block.textStart(pattern + 1));
       after.put(output, support, block.length(pattern));

@@ -3,6 +3,7 @@ import { Dictionary } from '../counts/dictionary.js';
 import { noteGarbage } from '../memory/garbage.js';
 import { MiB } from '../memory/sizes.js';
 import type { Pattern } from '../mining/patterns.js';
+import { ItemNumbers } from '../results/item-numbers.js';
 import { Pace } from '../results/pace.js';
 import { isSources, type PatternInput, readPatterns } from '../results/read-patterns.js';
 import { checkSupport, type SequencesOptions, sequencesMined } from '../results/sequences-mined.js';
@@ -11,7 +12,6 @@ import type { Destination } from '../sinks/destination.js';
 import { embeddedJson, pageAround } from '../view/document.js';
 import { MostFrequent } from '../view/most-frequent.js';
 import type { PageData } from '../view/page-data.js';
-import { ItemNumbers } from '../results/item-numbers.js';
 import type { Job } from './job.js';
 
 export interface ViewOptions extends SequencesOptions {

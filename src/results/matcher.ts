@@ -47,6 +47,7 @@ export class Matcher {
   work = 0;
   private readonly nodes: Int32Array;
   private readonly buckets: Int32Array;
+  private readonly twins: Int32Array;
   private readonly maxGap: number;
   private readonly tasks: Int32Array;
   private taskEnd = 0;
@@ -61,11 +62,12 @@ export class Matcher {
   private stackStart = 0;
 
   /** Takes all that is free in `arena`. A `maxGap` of 0 is no limit. */
-  constructor({ nodes, buckets, patterns, dictionary }: PatternTrie, maxGap: number, arena: Arena) {
+  constructor({ nodes, buckets, twins, dictionary }: PatternTrie, maxGap: number, arena: Arena) {
     this.nodes = nodes;
     this.buckets = buckets;
+    this.twins = twins;
     this.maxGap = Math.min(maxGap, 2 ** 29) | 0;
-    this.found = arena.int32s(patterns);
+    this.found = arena.int32s(twins.length);
     this.tasks = arena.int32s((nodes.length / NODE_WORDS) * TASK_WORDS);
     this.present = arena.int32s(dictionary.size);
     this.lastPlace = arena.int32s(dictionary.size).fill(ABSENT);
@@ -135,7 +137,7 @@ export class Matcher {
         from = free;
         to = top = free + end - start;
       } else if (parentFrom < parentTo && !isLeaf) from = seek(places, from, to, places[parentFrom] + 1);
-      if (nodes[node + PATTERN] !== NO_PATTERN) this.found[this.foundCount++] = nodes[node + PATTERN];
+      for (let pattern = nodes[node + PATTERN]; pattern !== NO_PATTERN; pattern = this.twins[pattern]) this.found[this.foundCount++] = pattern;
       if (!isLeaf) this.expand(node, from, to, top);
     }
     return true;

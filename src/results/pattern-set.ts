@@ -1,6 +1,6 @@
 import { Dictionary, type DictionaryState } from '../counts/dictionary.js';
-import { ItemNumbers } from './item-numbers.js';
 import type { Arena } from '../memory/arena.js';
+import { ItemNumbers } from './item-numbers.js';
 
 // A node is eight words, and is known by the index of its first. The root is 0.
 /** The step, `item << 1 | joins`, that leads here from `PARENT`. The two are the node's key in the hash table. */
@@ -11,16 +11,13 @@ const CHAIN = 2;
 export const FIRST_CHILD = 3;
 export const SIBLING = 4;
 export const CHILDREN = 5;
-/** The first pattern that ends here, or `NO_PATTERN`. */
+/** The last pattern added that ends here, or `NO_PATTERN`. */
 export const PATTERN = 6;
 /** How many patterns end here or below. */
 export const WEIGHT = 7;
 export const NODE_WORDS = 8;
 
 export const NO_PATTERN = -1;
-
-/** A pattern's entry: where its text ends, its number of items, and the first pattern that equals it. */
-const [TEXT_END, LENGTH, ORIGINAL, ENTRY_WORDS] = [0, 1, 2, 3];
 
 const FIRST_BUCKET_BITS = 10;
 
@@ -29,7 +26,8 @@ export interface PatternTrie {
   dictionary: DictionaryState;
   nodes: Int32Array;
   buckets: Int32Array;
-  patterns: number;
+  /** For each pattern, an earlier one that equals it, or `NO_PATTERN`. */
+  twins: Int32Array;
 }
 
 function bucketOf(buckets: Int32Array, parent: number, step: number): number {
@@ -50,7 +48,9 @@ export class PatternSet {
   readonly text: Buffer;
   private readonly dictionary: Dictionary;
   private readonly capacity: number;
-  private readonly entries: Int32Array;
+  private readonly textEnds: Int32Array;
+  private readonly lengths: Int32Array;
+  private readonly twins: Int32Array;
   private readonly nodes: Int32Array;
   private readonly allBuckets: Int32Array;
   private buckets: Int32Array;
@@ -66,7 +66,9 @@ export class PatternSet {
     this.allBuckets = trie.int32s(2 ** (31 - Math.clz32(trie.free / 32)));
     this.nodes = trie.int32s(Math.min(trie.free >> 2, capacity * NODE_WORDS));
     this.capacity = Math.min(capacity, Math.floor(text.free / 48));
-    this.entries = text.int32s(this.capacity * ENTRY_WORDS);
+    this.textEnds = text.int32s(this.capacity);
+    this.lengths = text.int32s(this.capacity);
+    this.twins = text.int32s(this.capacity);
     const textBytes = text.free;
     this.text = Buffer.from(text.buffer, text.take(textBytes), textBytes);
     this.buckets = this.allBuckets;
@@ -84,7 +86,7 @@ export class PatternSet {
 
   /** Adds a pattern whose itemsets are in natural order. False if there is no room. */
   add(pattern: string[][], text: string): boolean {
-    const { steps, nodes, entries, size } = this;
+    const { steps, nodes, size } = this;
     const textStart = this.textStart(size);
     if (size === this.capacity || textStart + Buffer.byteLength(text) > this.text.length) return false;
     let length = 0;
@@ -100,31 +102,26 @@ export class PatternSet {
       node = childOf(nodes, this.buckets, node, steps[index]) || this.addNode(node, steps[index]);
       nodes[node + WEIGHT]++;
     }
-    if (nodes[node + PATTERN] === NO_PATTERN) nodes[node + PATTERN] = size;
-    entries[size * ENTRY_WORDS + TEXT_END] = textStart + this.text.write(text, textStart);
-    entries[size * ENTRY_WORDS + LENGTH] = length;
-    entries[size * ENTRY_WORDS + ORIGINAL] = nodes[node + PATTERN];
+    this.twins[size] = nodes[node + PATTERN];
+    nodes[node + PATTERN] = size;
+    this.textEnds[size] = textStart + this.text.write(text, textStart);
+    this.lengths[size] = length;
     this.size++;
     return true;
   }
 
   get trie(): PatternTrie {
     const { dictionary, nodes, buckets, used, size } = this;
-    return { dictionary: dictionary.share(), nodes: nodes.subarray(0, used), buckets, patterns: size };
+    return { dictionary: dictionary.share(), nodes: nodes.subarray(0, used), buckets, twins: this.twins.subarray(0, size) };
   }
 
   /** A pattern's text ends where that of the next starts. */
   textStart(pattern: number): number {
-    return pattern === 0 ? 0 : this.entries[(pattern - 1) * ENTRY_WORDS + TEXT_END];
+    return pattern === 0 ? 0 : this.textEnds[pattern - 1];
   }
 
   length(pattern: number): number {
-    return this.entries[pattern * ENTRY_WORDS + LENGTH];
-  }
-
-  /** The number under which a matcher finds this pattern, which differs if it was added twice. */
-  original(pattern: number): number {
-    return this.entries[pattern * ENTRY_WORDS + ORIGINAL];
+    return this.lengths[pattern];
   }
 
   private addNode(parent: number, step: number): number {

@@ -17,7 +17,9 @@ function allow(source: string): string {
 
 /** The page before and after its data. Its policy lets it run its own script and style, and load nothing. */
 export function pageAround(title: string): [before: string, after: string] {
-  const [script, style, body] = ['js', 'css', 'html'].map((type) => readFileSync(builtFile(`view/page.${type}`), 'utf8'));
+  const [script, style, body] = ['js', 'css', 'html'].map((type) =>
+    readFileSync(builtFile(`view/page.${type}`), 'utf8'),
+  );
   const policy = `default-src 'none'; base-uri 'none'; img-src data:; script-src ${allow(script)}; style-src ${allow(style)}`;
   const before = `<!doctype html>
 <html lang="en">

@@ -85,7 +85,13 @@ class Picture {
       height += 24;
     }
     const width = this.left(Math.max(...branches.map(({ column }) => column))) + this.columnWidth;
-    const attributes = { width, height, viewBox: `0 0 ${width} ${height}`, role: 'group', 'aria-label': 'Pattern tree' };
+    const attributes = {
+      width,
+      height,
+      viewBox: `0 0 ${width} ${height}`,
+      role: 'group',
+      'aria-label': 'Pattern tree',
+    };
     return shape('svg', attributes, ...this.ribbons.values(), ...steps);
   }
 
@@ -133,11 +139,18 @@ class Picture {
     const { support, parent } = step;
     if (!parent) return 'All sequences';
     const { sequences } = this.tree;
-    const lines = [pathTo(step).slice(-30).map((one) => this.nameOf(one)).join(' → ').slice(-2000)];
+    const lines = [
+      pathTo(step)
+        .slice(-30)
+        .map((one) => this.nameOf(one))
+        .join(' → ')
+        .slice(-2000),
+    ];
     if (support === undefined) lines.push(`At least ${counted(step.atLeast, 'sequence')}; the input lacks this prefix`);
     else {
       lines.push(counted(support, 'sequence') + (sequences ? `, ${percent(support / sequences)} of all` : ''));
-      if (parent.parent && parent.support) lines.push(`${percent(support / parent.support)} of those with the steps before`);
+      if (parent.parent && parent.support)
+        lines.push(`${percent(support / parent.support)} of those with the steps before`);
     }
     if (hidden > 0) lines.push(`${counted(hidden, 'more next step')}, not drawn`);
     return lines.join('\n');
@@ -146,7 +159,10 @@ class Picture {
   private drawStep(branch: Branch): SVGElement {
     const { step } = branch;
     const [x, y] = [this.left(branch.column), this.middles.get(branch) as number];
-    const name = fitted(this.nameOf(step), this.columnWidth - LABEL_INDENT - (branch.children.length ? LEAST_RIBBON : 4));
+    const name = fitted(
+      this.nameOf(step),
+      this.columnWidth - LABEL_INDENT - (branch.children.length ? LEAST_RIBBON : 4),
+    );
     const figure = this.figureOf(branch);
     const labelEnd = LABEL_INDENT + Math.max(widthOf(name, NAME_FONT), widthOf(figure, FIGURE_FONT));
     const height = Math.min(this.barHeight(branch), 4 * TALLEST_BAR);
@@ -155,14 +171,18 @@ class Picture {
     const isUnknown = step.parent && step.support === undefined;
     const group = shape(
       'g',
-      { class: `step ${hueOf(step.items[0])} ${isHit ? 'hit' : ''} ${isUnknown ? 'unknown' : ''}`, transform: `translate(${x} ${y})` },
+      {
+        class: `step ${hueOf(step.items[0])} ${isHit ? 'hit' : ''} ${isUnknown ? 'unknown' : ''}`,
+        transform: `translate(${x} ${y})`,
+      },
       shape('title', {}, this.describe(branch)),
       shape('rect', { class: 'target', y: -reach / 2, width: labelEnd + 4, height: reach }),
       shape('rect', { class: 'bar', y: -height / 2, width: BAR_WIDTH, height, rx: Math.min(2, height / 2) }),
       shape('text', { class: 'name', x: LABEL_INDENT, y: figure ? -2 : 4 }, name),
       shape('text', { class: 'figure', x: LABEL_INDENT, y: 12 }, figure),
     );
-    for (const child of branch.children) this.drawRibbon(child, x + BAR_WIDTH, Math.min(x + labelEnd, this.left(child.column) - LEAST_RIBBON), y);
+    for (const child of branch.children)
+      this.drawRibbon(child, x + BAR_WIDTH, Math.min(x + labelEnd, this.left(child.column) - LEAST_RIBBON), y);
     for (const type of ['mouseenter', 'mouseleave']) {
       group.addEventListener(type, () => {
         for (let at: Branch | undefined = branch; at; at = at.parent) {
@@ -191,7 +211,13 @@ class Picture {
 }
 
 /** Draws the tree below `focus`, in about `rows` rows. */
-export function drawPicture(into: HTMLElement, tree: PatternTree, focus: Step, rows: number, actions: PictureActions): void {
+export function drawPicture(
+  into: HTMLElement,
+  tree: PatternTree,
+  focus: Step,
+  rows: number,
+  actions: PictureActions,
+): void {
   const picture = focus.passing > 0 && new Picture(tree, focus, rows, into.clientWidth, actions).draw();
   into.replaceChildren(picture || element('p', 'empty', 'No patterns to show.'));
 }

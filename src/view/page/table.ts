@@ -26,7 +26,11 @@ export class PatternTable {
 
   constructor(tree: PatternTree, zoom: (step: Step) => void) {
     const { sequences, rows } = tree;
-    const figures = (heading: string, figure: (row: Row) => number | undefined, spell: (value: number) => string): Column[] => {
+    const figures = (
+      heading: string,
+      figure: (row: Row) => number | undefined,
+      spell: (value: number) => string,
+    ): Column[] => {
       const cell = (row: Row): string[] => [figure(row) === undefined ? '' : spell(figure(row) as number)];
       return rows.some((row) => figure(row) !== undefined) ? [{ heading, figure, cell }] : [];
     };
@@ -34,16 +38,30 @@ export class PatternTable {
       button('steps', () => zoom(step), ...withArrows(abridged(pathTo(step), ({ items }) => itemsetChip(tree, items)))),
     ];
     this.tree = tree;
-    this.sortedBy = { heading: 'Support', figure: (row) => row.support, cell: (row) => [count(row.support), this.gauge(row)] };
+    this.sortedBy = {
+      heading: 'Support',
+      figure: (row) => row.support,
+      cell: (row) => [count(row.support), this.gauge(row)],
+    };
     this.columns = [
       { heading: 'Pattern', cell: steps },
       ...figures('Items', (row) => row.steps.length, count),
       this.sortedBy,
       ...figures('Share', (row) => (sequences ? row.support / sequences : undefined), percent),
       ...figures('Confidence', (row) => row.confidence, percent),
-      ...figures('Lift', (row) => row.lift, (lift) => lift.toFixed(2)),
+      ...figures(
+        'Lift',
+        (row) => row.lift,
+        (lift) => lift.toFixed(2),
+      ),
     ];
-    this.headers = this.columns.map((column) => element('th', '', button('', () => this.sortBy(column), column.heading)));
+    this.headers = this.columns.map((column) =>
+      element(
+        'th',
+        '',
+        button('', () => this.sortBy(column), column.heading),
+      ),
+    );
     byId('columns').append(...this.headers);
     byId('previous').addEventListener('click', () => this.turnTo(this.first - PAGE_ROWS));
     byId('next').addEventListener('click', () => this.turnTo(this.first + PAGE_ROWS));
@@ -56,7 +74,9 @@ export class PatternTable {
     this.given = rows;
     this.rows = figure
       ? [
-          ...rows.filter((row) => figure(row) !== undefined).sort((a, b) => sign * ((figure(a) as number) - (figure(b) as number))),
+          ...rows
+            .filter((row) => figure(row) !== undefined)
+            .sort((a, b) => sign * ((figure(a) as number) - (figure(b) as number))),
           ...rows.filter((row) => figure(row) === undefined),
         ]
       : [...rows].sort((a, b) => sign * this.comparePatterns(a.steps, b.steps));
@@ -91,10 +111,13 @@ export class PatternTable {
     const { rows, columns } = this;
     const page = rows.slice(first, first + PAGE_ROWS);
     this.first = first;
-    byId('rows').replaceChildren(...page.map((row) => element('tr', '', ...columns.map(({ cell }) => element('td', '', ...cell(row))))));
+    byId('rows').replaceChildren(
+      ...page.map((row) => element('tr', '', ...columns.map(({ cell }) => element('td', '', ...cell(row))))),
+    );
     const range = rows.length > PAGE_ROWS ? `${count(first + 1)}–${count(first + page.length)} of ` : '';
     const all = this.tree.rows.length;
-    byId('count').textContent = range + counted(rows.length, 'pattern') + (rows.length < all ? `, picked from ${count(all)}` : '');
+    byId('count').textContent =
+      range + counted(rows.length, 'pattern') + (rows.length < all ? `, picked from ${count(all)}` : '');
     byId<HTMLButtonElement>('previous').disabled = first === 0;
     byId<HTMLButtonElement>('next').disabled = first + PAGE_ROWS >= rows.length;
   }
