@@ -137,7 +137,8 @@ export class Matcher {
         from = free;
         to = top = free + end - start;
       } else if (parentFrom < parentTo && !isLeaf) from = seek(places, from, to, places[parentFrom] + 1);
-      for (let pattern = nodes[node + PATTERN]; pattern !== NO_PATTERN; pattern = this.twins[pattern]) this.found[this.foundCount++] = pattern;
+      for (let pattern = nodes[node + PATTERN]; pattern !== NO_PATTERN; pattern = this.twins[pattern])
+        this.found[this.foundCount++] = pattern;
       if (!isLeaf) this.expand(node, from, to, top);
     }
     return true;

@@ -112,7 +112,12 @@ export class PatternSet {
 
   get trie(): PatternTrie {
     const { dictionary, nodes, buckets, used, size } = this;
-    return { dictionary: dictionary.share(), nodes: nodes.subarray(0, used), buckets, twins: this.twins.subarray(0, size) };
+    return {
+      dictionary: dictionary.share(),
+      nodes: nodes.subarray(0, used),
+      buckets,
+      twins: this.twins.subarray(0, size),
+    };
   }
 
   /** A pattern's text ends where that of the next starts. */

@@ -56,10 +56,10 @@ function showAll(): void {
 }
 
 function zoom(step: Step): void {
-  const wasInPicture = byId('tree').contains(document.activeElement);
+  const hadKeyboard = byId('tree').querySelector(':focus-visible') !== null;
   focus = step;
   showAll();
-  if (wasInPicture) byId('tree').querySelector<SVGElement>('.step')?.focus({ preventScroll: true });
+  if (hadKeyboard) byId('tree').querySelector<SVGElement>('.step')?.focus({ preventScroll: true });
   if (byId('tree').getBoundingClientRect().top < 0) window.scrollTo({ top: 0 });
 }
 

@@ -3,7 +3,9 @@ import { element, shape } from './dom.js';
 import { type PatternTree, pathTo, type Step } from './tree.js';
 import { count, counted, hueOf, percent } from './wording.js';
 
-const LEAST_COLUMN = 215;
+const LEAST_COLUMN = 210;
+/** The last column has labels but no ribbons. */
+const LAST_COLUMN = 180;
 const WIDEST_COLUMN = 400;
 const LEAST_COLUMNS = 3;
 const BAR_WIDTH = 9;
@@ -13,7 +15,7 @@ const LABEL_HEIGHT = 31;
 const ROW_GAP = 5;
 const FAMILY_GAP = 8;
 const LABEL_INDENT = BAR_WIDTH + 7;
-const LEAST_RIBBON = 40;
+const LABEL_MARGIN = 12;
 
 export interface PictureActions {
   zoom(step: Step): void;
@@ -59,8 +61,7 @@ class Picture {
   private readonly actions: PictureActions;
   private readonly top: Branch;
   private readonly columnWidth: number;
-  /** Where the second column starts: the root of all patterns needs little room. */
-  private readonly indent: number;
+  private readonly lastColumn: number;
   private readonly scale: number;
   private readonly middles = new Map<Branch, number>();
   private readonly ribbons = new Map<Branch, SVGElement>();
@@ -68,23 +69,29 @@ class Picture {
   constructor(tree: PatternTree, focus: Step, rows: number, width: number, actions: PictureActions) {
     this.tree = tree;
     this.actions = actions;
-    this.top = chooseBranches(focus, rows, Math.max(LEAST_COLUMNS, Math.floor(width / LEAST_COLUMN)) - 1);
+    this.top = chooseBranches(
+      focus,
+      rows,
+      Math.max(LEAST_COLUMNS - 1, Math.floor((width - LAST_COLUMN) / LEAST_COLUMN)),
+    );
     const branches = everyBranch(this.top);
-    const columns = 1 + Math.max(...branches.map(({ column }) => column));
-    this.columnWidth = Math.max(LEAST_COLUMN, Math.min(WIDEST_COLUMN, Math.floor(width / columns)));
-    this.indent = this.columnWidth;
+    this.lastColumn = Math.max(...branches.map(({ column }) => column));
+    this.columnWidth = Math.max(
+      LEAST_COLUMN,
+      Math.min(WIDEST_COLUMN, Math.floor((width - LAST_COLUMN) / Math.max(1, this.lastColumn))),
+    );
     this.scale = TALLEST_BAR / Math.max(1, ...branches.map(({ step }) => step.atLeast));
   }
 
   draw(): SVGElement {
     const branches = everyBranch(this.top);
     let height = this.place(this.top, 2);
-    const steps = branches.flatMap((branch) => this.drawStep(branch));
+    const steps = branches.map((branch) => this.drawStep(branch));
     if (this.top.hidden > 0) {
       steps.push(this.drawRest(height + 12));
       height += 24;
     }
-    const width = this.left(Math.max(...branches.map(({ column }) => column))) + this.columnWidth;
+    const width = this.left(this.lastColumn) + LAST_COLUMN - 1;
     const attributes = {
       width,
       height,
@@ -96,16 +103,18 @@ class Picture {
   }
 
   private left(column: number): number {
-    return column === 0 ? 1 : this.indent + (column - 1) * this.columnWidth;
+    return 1 + column * this.columnWidth;
   }
 
   private barHeight({ step }: Branch): number {
-    return Math.max(1.5, this.scale * (step.parent ? step.atLeast : (step.support ?? step.children[0].atLeast)));
+    if (step.parent) return Math.max(1.5, this.scale * step.atLeast);
+    // All sequences may be far more than any pattern has, and their bar alone is cut short.
+    return Math.min(4 * TALLEST_BAR, step.support ? this.scale * step.support : TALLEST_BAR);
   }
 
   /** The room that a branch and all below it take. */
   private extent(branch: Branch): number {
-    const own = Math.max(LABEL_HEIGHT, Math.min(this.barHeight(branch), 4 * TALLEST_BAR)) + ROW_GAP;
+    const own = Math.max(LABEL_HEIGHT, this.barHeight(branch)) + ROW_GAP;
     return Math.max(own, this.childrenExtent(branch)) + (branch.children.length > 1 ? FAMILY_GAP : 0);
   }
 
@@ -131,7 +140,7 @@ class Picture {
     if (!parent) return support === undefined ? '' : count(support);
     const figures = [support === undefined ? `≥ ${count(atLeast)}` : count(support)];
     if (support !== undefined && parent.support) figures.push(percent(support / parent.support));
-    if (hidden > 0 && column > 0) figures.push(`+${count(hidden)}`);
+    if (hidden > 0 && column > 0) figures.push(`+${count(hidden)} more`);
     return figures.join(' · ');
   }
 
@@ -159,13 +168,11 @@ class Picture {
   private drawStep(branch: Branch): SVGElement {
     const { step } = branch;
     const [x, y] = [this.left(branch.column), this.middles.get(branch) as number];
-    const name = fitted(
-      this.nameOf(step),
-      this.columnWidth - LABEL_INDENT - (branch.children.length ? LEAST_RIBBON : 4),
-    );
+    const room = branch.column === this.lastColumn ? LAST_COLUMN : this.columnWidth;
+    const name = fitted(this.nameOf(step), room - LABEL_INDENT - LABEL_MARGIN);
     const figure = this.figureOf(branch);
     const labelEnd = LABEL_INDENT + Math.max(widthOf(name, NAME_FONT), widthOf(figure, FIGURE_FONT));
-    const height = Math.min(this.barHeight(branch), 4 * TALLEST_BAR);
+    const height = this.barHeight(branch);
     const reach = Math.max(height, LABEL_HEIGHT);
     const isHit = step.items.some((item) => this.tree.isHit[item]);
     const isUnknown = step.parent && step.support === undefined;
@@ -181,8 +188,7 @@ class Picture {
       shape('text', { class: 'name', x: LABEL_INDENT, y: figure ? -2 : 4 }, name),
       shape('text', { class: 'figure', x: LABEL_INDENT, y: 12 }, figure),
     );
-    for (const child of branch.children)
-      this.drawRibbon(child, x + BAR_WIDTH, Math.min(x + labelEnd, this.left(child.column) - LEAST_RIBBON), y);
+    this.drawRibbons(branch);
     for (const type of ['mouseenter', 'mouseleave']) {
       group.addEventListener(type, () => {
         for (let at: Branch | undefined = branch; at; at = at.parent) {
@@ -194,13 +200,24 @@ class Picture {
     return onActivate(group, () => this.actions.zoom(branch.parent ? step : (step.parent ?? step)));
   }
 
-  /** A ribbon leaves its parent after the label, so that the text stays clear. */
-  private drawRibbon(branch: Branch, _barEnd: number, labelEnd: number, fromY: number): void {
-    const half = this.barHeight(branch) / 2;
-    const [x0, x1, y] = [labelEnd + 6, this.left(branch.column), this.middles.get(branch) as number];
-    const bend = (x0 + x1) / 2;
-    const d = `M${x0} ${fromY - half}C${bend} ${fromY - half} ${bend} ${y - half} ${x1} ${y - half}V${y + half}C${bend} ${y + half} ${bend} ${fromY + half} ${x0} ${fromY + half}Z`;
-    this.ribbons.set(branch, shape('path', { class: `ribbon ${hueOf(branch.step.items[0])}`, d }));
+  /** Ribbons leave their parent's bar side by side, and overlap only as far as their supports add up to more than it. */
+  private drawRibbons(parent: Branch): void {
+    const room = this.barHeight(parent);
+    const total = parent.children.reduce((sum, child) => sum + this.barHeight(child), 0);
+    const barTop = (this.middles.get(parent) as number) - room / 2;
+    const [x0, x1] = [this.left(parent.column) + BAR_WIDTH, this.left(parent.column + 1)];
+    const bend = x0 + 0.65 * (x1 - x0);
+    let before = 0;
+    for (const child of parent.children) {
+      const height = this.barHeight(child);
+      const overlaps = total > room && total > height;
+      const y0 = barTop + (overlaps ? (before * (room - height)) / (total - height) : (room - total) / 2 + before);
+      const y1 = (this.middles.get(child) as number) - height / 2;
+      const upper = `M${x0} ${y0}C${bend} ${y0} ${bend} ${y1} ${x1} ${y1}`;
+      const lower = `v${height}C${bend} ${y1 + height} ${bend} ${y0 + height} ${x0} ${y0 + height}Z`;
+      this.ribbons.set(child, shape('path', { class: `ribbon ${hueOf(child.step.items[0])}`, d: upper + lower }));
+      before += height;
+    }
   }
 
   private drawRest(y: number): SVGElement {

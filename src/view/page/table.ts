@@ -41,7 +41,7 @@ export class PatternTable {
     this.sortedBy = {
       heading: 'Support',
       figure: (row) => row.support,
-      cell: (row) => [count(row.support), this.gauge(row)],
+      cell: (row) => [this.gauge(row), element('span', 'support', count(row.support))],
     };
     this.columns = [
       { heading: 'Pattern', cell: steps },
@@ -62,6 +62,7 @@ export class PatternTable {
         button('', () => this.sortBy(column), column.heading),
       ),
     );
+    byId('rows').style.setProperty('--digits', `${count(rows[0]?.support ?? 0).length}ch`);
     byId('columns').append(...this.headers);
     byId('previous').addEventListener('click', () => this.turnTo(this.first - PAGE_ROWS));
     byId('next').addEventListener('click', () => this.turnTo(this.first + PAGE_ROWS));

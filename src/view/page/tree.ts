@@ -56,13 +56,17 @@ export class PatternTree {
     this.sequences = sequences;
     this.names = items.map((item) => (item.trim() !== item || item === '' || hasUnseen(item) ? quote(item) : item));
     this.lowerNames = items.map((item) => item.toLowerCase());
-    const places = new Map<string, number>();
-    this.rows = patterns.map(([support, ...steps]) => {
+    const places = new Map<string | number, number>();
+    const keyOf = (parent: number, itemset: number[]): string | number =>
+      itemset.length === 1 ? parent * items.length + itemset[0] : `${parent}:${itemset}`;
+    this.rows = patterns.map((pattern) => {
+      const support = pattern[0];
+      const steps = pattern.slice(1);
       let place = 0;
       for (let at = 0; at < steps.length; ) {
         const itemset = [steps[at++] >> 1];
         while (steps[at] & 1) itemset.push(steps[at++] >> 1);
-        const key = `${place}:${itemset}`;
+        const key = keyOf(place, itemset);
         place = places.get(key) ?? this.addStep(this.steps[place], itemset, support);
         places.set(key, place);
       }
@@ -74,7 +78,7 @@ export class PatternTree {
       const { parent, items: last } = row.step;
       if (parent === this.root || !parent?.support) continue;
       row.confidence = row.support / parent.support;
-      const alone = this.steps[places.get(`0:${last}`) ?? -1]?.support;
+      const alone = this.steps[places.get(keyOf(0, last)) ?? -1]?.support;
       if (alone && sequences) row.lift = (row.confidence * sequences) / alone;
     }
     this.search('');
