@@ -1,4 +1,4 @@
-import { brotliDecompressSync, gunzipSync } from 'node:zlib';
+import zlib from 'node:zlib';
 import type { CompressionCodec } from 'hyparquet';
 import { snappyUncompress } from 'hyparquet/src/snappy.js';
 
@@ -19,12 +19,15 @@ export async function unpackerOf(codec: CompressionCodec): Promise<Unpack | unde
       };
     // Node's own decoders check what they unpack, and stop at the stated length.
     case 'GZIP':
-      return (packed, length) => gunzipSync(packed, limits(length));
+      return (packed, length) => zlib.gunzipSync(packed, limits(length));
     case 'BROTLI':
-      return (packed, length) => brotliDecompressSync(packed, limits(length));
+      return (packed, length) => zlib.brotliDecompressSync(packed, limits(length));
     case 'ZSTD': {
+      const native = (zlib as { zstdDecompressSync?: typeof zlib.gunzipSync }).zstdDecompressSync;
+      if (native) return (packed, length) => native(packed, limits(length));
       const { decompressZstd } = await import('hyparquet-compressors');
-      return (packed, length, room) => decompressZstd(packed, room(length));
+      // Given a buffer to fill, this decoder first turns all of it into a string, and then does not say how much it wrote.
+      return (packed) => decompressZstd(packed);
     }
     case 'LZ4':
       return (await import('hyparquet-compressors')).decompressLz4;
