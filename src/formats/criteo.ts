@@ -31,8 +31,8 @@ function isRow(fields: string[]): boolean {
   const categories = fields.slice(1 + INTEGER_COLUMNS);
   return (
     fields.length <= COLUMNS.length &&
-    /^[01]$/.test(fields[0]) &&
-    fields.slice(1, 1 + INTEGER_COLUMNS).every((field) => /^(-?\d+(\.0+)?)?$/.test(field)) &&
+    /^[01](\.0+)?$/.test(fields[0]) &&
+    fields.slice(1, 1 + INTEGER_COLUMNS).every((field) => /^[-\d.,\s]*$/.test(field)) &&
     categories.every((field) => /^([\da-f]{8})?$/i.test(field)) &&
     categories.some((field) => /[a-f]/i.test(field))
   );
@@ -46,13 +46,16 @@ export function looksLikeCriteo(lines: string[]): boolean {
 }
 
 /** For each column its field, by the header's names. `Id` and unnamed fields, such as an index, are passed over. */
-function mapHeader(names: string[], place: string): number[] {
+function mapHeader(names: string[], place: string, allowsOthers: boolean): number[] {
   const fieldOf = COLUMNS.map(() => -1);
   for (const [field, name] of names.entries()) {
-    if (/^(id)?$/i.test(name)) continue;
     const column = columnNumber(name);
+    if (column < 0 && (allowsOthers || /^(id)?$/i.test(name))) continue;
     if (column < 0 || fieldOf[column] >= 0) {
-      const cause = column < 0 ? 'is not one of Id, label, I1 to I13 and C1 to C26' : 'is in the header twice';
+      const cause =
+        column < 0
+          ? 'is not one of Id, label, I1 to I13 and C1 to C26; to pass it over, name the others with --columns'
+          : 'is in the header twice';
       throw new SeqmineError('input', `${place}: column ${excerpt(name)} ${cause}`);
     }
     fieldOf[column] = field;
@@ -69,7 +72,7 @@ export async function* readCriteo(input: TextInput): AsyncGenerator<Chunk> {
   const separator = separatorOf(header < 0 ? lines : [lines[header]]);
   const names = header < 0 ? COLUMNS : fieldsOf(lines[header], separator);
   const place = `${file}:${header + 1}`;
-  const fieldOf = mapHeader(names, place);
+  const fieldOf = mapHeader(names, place, options.columns !== undefined);
   const wanted = options.columns
     ? chosenColumns(options.columns)
     : [...COLUMNS.keys()].filter((at) => fieldOf[at] >= 0);

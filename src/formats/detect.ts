@@ -105,10 +105,13 @@ function judge(text: Buffer, start: number): Verdict {
   if (looksLikeCriteo(lines)) return 'criteo';
   const verdict = markedFormat(lines);
   if (verdict) return verdict;
-  if (count(lines, /^\[.*\],?$|^\{.*\},?$/) >= lines.length / 2) {
+  if (
+    count(lines, /^\[.*\],?$|^\{.*\},?$/) >= lines.length / 2 ||
+    lines.slice(0, 3).some((line) => /^[[{]$/.test(line))
+  ) {
     return { doubt: 'it looks like JSON but does not start as JSON; give --format ndjson, json or lines' };
   }
-  const isOther = lines.some((line) => /^\+$|^[#%](\s|$)/.test(line)) || /^[#%]+\s|^>|^<[?!]/.test(lines[0]);
+  const isOther = lines.some((line) => /^\+$|^[#%](\s|$)/.test(line)) || /^([#%]+\s|>|<[?!]|```|\/\/ )/.test(lines[0]);
   const isCommented = COMMENT.test(lines[0]) && count(lines, INTEGERS) >= lines.length / 2;
   const comments = 'it has lines like comments or headers, which --format lines would read as items; give --format';
   return tableDoubt(lines) ?? (isOther || isCommented ? { doubt: comments } : 'lines');

@@ -3,13 +3,16 @@ import type { Chunk, Syntax } from './dataset.js';
 import { NameLookup } from './item-names.js';
 import { cutChunks, type TextInput } from './text-input.js';
 import { afterLines } from './text-window.js';
-import { tokenEnd, wordsOf } from './tokens.js';
+import { plainSpaces, tokenEnd, wordsOf } from './tokens.js';
 
 const LF = 0x0a;
 const LINES: Syntax = { parser: 'lines' };
 
-export function readLines(input: TextInput): AsyncIterable<Chunk> {
-  return cutChunks(input, LINES, afterLines);
+export async function* readLines(input: TextInput): AsyncGenerator<Chunk> {
+  for await (const chunk of cutChunks(input, LINES, afterLines)) {
+    plainSpaces(chunk.bytes);
+    yield chunk;
+  }
 }
 
 /** Returns where the next line starts. Every line ends in LF, which spares the loops a check for the chunk's end. */

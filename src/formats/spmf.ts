@@ -7,7 +7,7 @@ import { excerptOf, textOf } from './excerpt.js';
 import { NameLookup } from './item-names.js';
 import { cutChunks, type TextInput } from './text-input.js';
 import { afterLines } from './text-window.js';
-import { tokenEnd, wordsOf } from './tokens.js';
+import { plainSpaces, tokenEnd, wordsOf } from './tokens.js';
 
 const LF = 0x0a;
 const SPACE = 0x20;
@@ -49,6 +49,7 @@ export async function* readSpmf(input: TextInput): AsyncGenerator<Chunk> {
       hasSequence ||= at < end && !startsComment(bytes[at]);
       at = end + 1;
     }
+    plainSpaces(bytes);
     yield { ...chunk, syntax };
   }
 }

@@ -1,3 +1,5 @@
+import { isAscii } from 'node:buffer';
+
 /** The top bit of each byte of `word` that is white space, which to us is any byte up to the space. */
 function blanks(word: number): number {
   return ~(((word & 0x7f7f7f7f) + 0x5f5f5f5f) | word) & 0x80808080;
@@ -18,4 +20,24 @@ export function tokenEnd(words: DataView, start: number): number {
 
 export function wordsOf(text: Uint8Array): DataView {
   return new DataView(text.buffer, text.byteOffset, text.length);
+}
+
+/** No-break, ideographic and Unicode's other spaces, as the numbers that their UTF-8 bytes spell. */
+const WIDE_SPACES = new Set(
+  [
+    ...'\u00a0\u1680\u2000\u2001\u2002\u2003\u2004\u2005\u2006\u2007\u2008\u2009\u200a\u2028\u2029\u202f\u205f\u3000',
+  ].map((space) => Number.parseInt(Buffer.from(space).toString('hex'), 16)),
+);
+
+/** Overwrites white space outside ASCII with plain spaces, so that the scanners need know no other. */
+export function plainSpaces(text: Uint8Array): void {
+  if (isAscii(text)) return;
+  for (let at = 0; at < text.length; at++) {
+    const lead = text[at];
+    if (lead === 0xc2) {
+      if (WIDE_SPACES.has((lead << 8) | text[at + 1])) text.fill(0x20, at, at + 2);
+    } else if (lead >= 0xe1 && lead <= 0xe3 && WIDE_SPACES.has((lead << 16) | (text[at + 1] << 8) | text[at + 2])) {
+      text.fill(0x20, at, at + 3);
+    }
+  }
 }

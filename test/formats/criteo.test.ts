@@ -33,6 +33,7 @@ test.each([
   ['semicolons, a sep= line and a title', `sep=;\nClicks;;\n\n${COLUMNS.join(';')}\n${ROW.join(';')}\n;;;\n`],
   ['quotes and spaces', `${COLUMNS.map((name) => `" ${name.toUpperCase()}"`)}\n${ROW.map((field) => ` "${field}"`)}`],
   ['columns in another order', `${COLUMNS.toReversed()}\n${ROW.toReversed()}\n`],
+  ['whole numbers with a point', `${ROW.map((field, at) => (at < 14 && field !== '' ? `${field}.0` : field))}\n`],
   ['commas and no header', `${ROW}\n`],
 ])('reads the CSV form with %s', async (_, text) => {
   expect(await sequencesOf(text)).toEqual([SEQUENCE]);
@@ -42,6 +43,10 @@ test('keeps the columns that --columns names, in column order', async () => {
   expect(await sequencesOf(ROW.join('\t'), { columns: 'c10, I2-I13,Label' })).toEqual([
     'label=1 I3=4-7 I13=-1 C10=a73ee510',
   ]);
+});
+
+test('passes over a column of another name when --columns leaves it out', async () => {
+  expect(await sequencesOf('label,note,I1\n1,fine,2\n', { ...criteo, columns: 'I1' })).toEqual(['I1=2-3']);
 });
 
 test('counts a row whose chosen columns are all empty', async () => {

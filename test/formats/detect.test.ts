@@ -33,6 +33,7 @@ test.each([
   ['-3 5\n4 -7\n', '--format spmf, signed or lines'],
   ['[["a"],["b"]]\n', '--format ndjson or json'],
   ["['a', 'b']\n['c']\n", '--format ndjson, json or lines'],
+  ['```json\n[\n  [\n    "a"\n  ]\n]\n```\n', '--format ndjson, json or lines'],
   ['user,page\nann,home\n', '--id and --item'],
   ['Visits\n\nuser;page\nann;home\nbob;cart\n', '--id and --item'],
   ['user\tpage\nann\thome\n', '--id and --item'],

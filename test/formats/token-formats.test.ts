@@ -9,6 +9,10 @@ describe('lines', () => {
       '#tag b',
     ]);
   });
+
+  test('splits at no-break and ideographic spaces, and at no other character with the same bytes', async () => {
+    expect(await sequencesOf('a\u00a0b\u3000日本\u2003à…、\n\u00a0\n')).toEqual(['a b 日本 à…、']);
+  });
 });
 
 describe('spmf', () => {
