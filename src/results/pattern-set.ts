@@ -46,6 +46,8 @@ export class PatternSet {
   /** Patterns are numbered from 0 in the order added. */
   size = 0;
   readonly text: Buffer;
+  /** For each pattern, a count for the caller to add to. It starts at 0. */
+  readonly supports: Float64Array;
   private readonly dictionary: Dictionary;
   private readonly capacity: number;
   private readonly textEnds: Int32Array;
@@ -65,7 +67,8 @@ export class PatternSet {
     this.numbers = new ItemNumbers(this.dictionary);
     this.allBuckets = trie.int32s(2 ** (31 - Math.clz32(trie.free / 32)));
     this.nodes = trie.int32s(Math.min(trie.free >> 2, capacity * NODE_WORDS));
-    this.capacity = Math.min(capacity, Math.floor(text.free / 48));
+    this.capacity = Math.min(capacity, Math.floor(text.free / 64));
+    this.supports = text.float64s(this.capacity);
     this.textEnds = text.int32s(this.capacity);
     this.lengths = text.int32s(this.capacity);
     this.twins = text.int32s(this.capacity);
@@ -106,6 +109,7 @@ export class PatternSet {
     nodes[node + PATTERN] = size;
     this.textEnds[size] = textStart + this.text.write(text, textStart);
     this.lengths[size] = length;
+    this.supports[size] = 0;
     this.size++;
     return true;
   }

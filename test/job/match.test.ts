@@ -63,10 +63,10 @@ const COLUMNS = { format: 'csv', id: 'user', item: 'page' };
 test.each([
   [
     'ndjson',
-    '{"id":"007","patterns":[[["b"]]]}\n{"id":"=1+1","patterns":[[["a"],["b"]],[["b"]]]}\n{"id":"NA","patterns":[]}\n',
+    '{"id":"NA","patterns":[]}\n{"id":"007","patterns":[[["b"]]]}\n{"id":"=1+1","patterns":[[["a"],["b"]],[["b"]]]}\n',
   ],
-  ['csv', 'id,pattern\n"007","{b}"\n"""=1+1""","{a} -> {b}"\n"""=1+1""","{b}"\n"NA",\n'],
-  ['table', '007\n  b\n=1+1\n  a -> b\n  b\nNA\n'],
+  ['csv', 'id,pattern\n"NA",\n"007","{b}"\n"""=1+1""","{a} -> {b}"\n"""=1+1""","{b}"\n'],
+  ['table', 'NA\n007\n  b\n=1+1\n  a -> b\n  b\n'],
 ])('lists the sequences of an event table by id as %s', async (to, expected) => {
   expect(await match(EVENTS, [['a', 'b'], ['b']], { ...COLUMNS, to })).toBe(expected);
 });
