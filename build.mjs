@@ -28,10 +28,7 @@ async function buildBundles() {
     platform: 'node',
     target: 'node20.20',
     // zod is bundled: the little of it that we use loads far sooner than the package.
-    external: [
-      ...Object.keys(dependencies).filter((name) => name !== 'zod'),
-      ...(existsSync('src/job/mine.ts') ? [] : ['./mine.js']),
-    ],
+    external: Object.keys(dependencies).filter((name) => name !== 'zod'),
     define: { SEQMINE_VERSION: JSON.stringify(version) },
     minifySyntax: true,
     logLevel: 'warning',

@@ -2,9 +2,9 @@
 import { SeqmineError } from '../errors.js';
 import { type Command, flagOf, variableOf } from '../job/option-table.js';
 import { checkLayer, type Layer, type Options, resolveOptions } from '../job/options.js';
-import { failureOf, Interrupted } from '../job/report.js';
+import { Crash, failureOf, Interrupted } from '../job/report.js';
 import { runTask, type Stage } from '../job/run.js';
-import { type JobCommand, STAGES } from '../job/stages.js';
+import { isJobCommand, type JobCommand, STAGES } from '../job/stages.js';
 import { suggest } from '../job/suggestion.js';
 import { VERSION } from '../job/version.js';
 import { parseArguments } from './arguments.js';
@@ -22,10 +22,6 @@ const cancel = new AbortController();
 let verbose = words.includes('--verbose');
 const asksForJson = / --log[ =]json /.test(` ${words.join(' ')} `) || process.env.SEQMINE_LOG === 'json';
 let log: Log = asksForJson ? new JsonLog() : new TextLog(verbose);
-
-function isJobCommand(word: string): word is JobCommand {
-  return Object.hasOwn(STAGES, word);
-}
 
 async function gatherOptions(command: Command, values: object): Promise<Options> {
   const warnings: string[] = [];
@@ -78,7 +74,7 @@ async function runCommand(command: JobCommand, values: object): Promise<void> {
   }
   for (const signal of ['SIGHUP', 'SIGINT', 'SIGTERM'] as const)
     process.on(signal, () => stop(new Interrupted(signal)));
-  process.on('uncaughtException', stop);
+  process.on('uncaughtException', (error) => stop(new Crash(error)));
   const output = options.output ?? '-';
   log.start(command);
   const report = await runTask({

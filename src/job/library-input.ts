@@ -48,12 +48,16 @@ function resumed(first: IteratorResult<unknown>, rest: AsyncIterator<unknown>): 
   return { [Symbol.asyncIterator]: () => iterator };
 }
 
-/** Only its first value tells whether an object-mode stream, or a `fetch` body, holds bytes or records. */
-export async function openIterable(input: unknown): Promise<Input> {
+/**
+ * Only its first value tells whether an object-mode stream, or a `fetch` body, holds bytes or records. An iterator that
+ * is started for that goes into `started`, to be closed if the job never gets to it.
+ */
+export async function openIterable(input: unknown, started: AsyncIterator<unknown>[]): Promise<Input> {
   const iterable = Object(input);
   if (input instanceof Uint8Array) return { locations: [(await import('node:stream')).Readable.from([input])] };
   if (Symbol.asyncIterator in iterable) {
     const iterator: AsyncIterator<unknown> = iterable[Symbol.asyncIterator]();
+    started.push(iterator);
     const first = await iterator.next();
     const whole = resumed(first, iterator);
     const isBytes = first.value instanceof Uint8Array || (typeof first.value === 'string' && isStream(input));

@@ -22,11 +22,13 @@ export type Output = string | URL | Writable;
 export interface LibraryOptions extends Controls {
   input?: unknown;
   output?: Output;
+  patterns?: string;
 }
 
 /** A checked call of the library, with the caller's streams. */
 export interface Call extends Omit<Task, 'stage'> {
   streams: (Readable | Writable)[];
+  started: AsyncIterator<unknown>[];
 }
 
 const refusal = (message: string): SeqmineError => new SeqmineError('usage', message);
@@ -41,7 +43,7 @@ export function guardStreams(given: LibraryOptions | undefined): (Readable | Wri
   return streams;
 }
 
-export function checkCall(command: Command, given: LibraryOptions): Call {
+export function checkCall(command: Command, given: LibraryOptions, started: Call['started'] = []): Call {
   const streams = guardStreams(given);
   if (typeof given !== 'object' || given === null) {
     throw refusal("the options are one object, such as { input: 'clicks.txt', minSupport: '1%' }");
@@ -63,20 +65,23 @@ export function checkCall(command: Command, given: LibraryOptions): Call {
   return {
     command,
     options,
-    input: named ? { locations: named } : () => openIterable(input),
+    input: named ? { locations: named } : () => openIterable(input, started),
     output: output ?? options.output,
     signal,
     onProgress,
     onWarning,
     streams,
+    started,
   };
 }
 
 /** As with `pipeline`, the caller's streams do not outlive the job: one that is neither at its end nor ended is destroyed. */
-export async function runCall({ streams, ...task }: Call, stage: Stage): Promise<Report> {
+export async function runCall({ streams, started, ...task }: Call, stage: Stage): Promise<Report> {
   try {
     return await runTask({ ...task, stage });
   } finally {
+    // Not awaited: an iterator that is waiting for a value closes only once that has come.
+    for (const iterator of started) Promise.resolve(iterator.return?.()).catch(ignore);
     for (const stream of streams) {
       const isDone = stream === task.output ? stream.writableEnded : (stream as Readable).readableEnded;
       if (!isDone) stream.destroy();

@@ -5,20 +5,14 @@ import { ReaderGone } from '../sinks/destination.js';
 import { Bell, forwardAbort } from '../sources/waiting.js';
 import type { Job } from './job.js';
 import { type Call, runCall } from './library-task.js';
-import { flagOf } from './option-table.js';
 import type { Options } from './options.js';
 import type { Report } from './report.js';
-import type { Stage } from './run.js';
+import type { StageInput } from './run.js';
 
 /** Hands values to the consumer, and resolves once it has taken them all. They are made only as it does. */
 export type Offer<Value> = (values: Iterable<Value>) => Promise<void>;
 
-export type Producer<Value> = (
-  job: Job,
-  options: Options,
-  sources: Parameters<Stage>[2]['sources'],
-  offer: Offer<Value>,
-) => Promise<void>;
+export type Producer<Value> = (job: Job, options: Options, sources: StageInput, offer: Offer<Value>) => Promise<void>;
 
 /** A consumer that awaits nothing else would keep timers, and so timeouts and aborts, from ever running. */
 const VALUES_BETWEEN_PAUSES = 2048;
@@ -29,7 +23,7 @@ export function checkYields({ options, output }: Call): void {
   const given = { output: output !== undefined, countOnly: options.countOnly, ifChanged: options.ifChanged };
   const [name] = Object.entries(given).find(([, isGiven]) => isGiven) ?? [];
   if (!name) return;
-  throw new SeqmineError('usage', `${name} (${flagOf(name)}) is for results that are written, not yielded; call run()`);
+  throw new SeqmineError('usage', `${name} is for results that are written, not yielded; call run()`);
 }
 
 /**

@@ -51,12 +51,20 @@ export class Interrupted extends Error {
   }
 }
 
+/** The reason with which the command aborts a run on an error that nothing caught. */
+export class Crash extends Error {
+  constructor(cause: unknown) {
+    super(messageOf(cause), { cause });
+    if (cause instanceof Error) this.stack = cause.stack;
+  }
+}
+
 export function failureOf(error: unknown, signal?: AbortSignal): Failure {
   const message = messageOf(error);
   if (error instanceof SeqmineError) return { kind: error.kind, exitCode: error.exitCode, message };
   if (error instanceof Interrupted) return { kind: 'interrupted', exitCode: error.exitCode, message };
-  if (signal?.aborted && error === signal.reason) return { kind: 'interrupted', exitCode: 130, message };
-  return { kind: 'bug', exitCode: 1, message };
+  const isAbort = signal?.aborted && error === signal.reason && !(error instanceof Crash);
+  return isAbort ? { kind: 'interrupted', exitCode: 130, message } : { kind: 'bug', exitCode: 1, message };
 }
 
 /** On Linux, getrusage also counts what the parent held when it started this process. */

@@ -19,11 +19,13 @@ import { ReportFile } from './report-file.js';
 /** What a job reads: stored bytes, or sequences from a program. */
 export type Input = { locations: (string | Readable)[] } | { sequences: Sequences };
 
+export type StageInput = Source[] | Sequences;
+
 /** A command's own work. It does not publish. */
 export type Stage = (
   job: Job,
   options: Options,
-  io: { sources: Source[] | Sequences; destination: Destination },
+  io: { sources: StageInput; destination: Destination },
 ) => Promise<void>;
 
 export interface Task extends Listeners {
