@@ -26,11 +26,12 @@ export class ItemCounts {
   private files: SpillFile[] = [];
   private adopted: Partitions = [];
   /** How often the records at hand have been partitioned. It seeds the hash. */
-  private level = 0;
+  private level: number;
 
-  constructor(arena: Arena, folder: SpillFolder, itemBytes: number) {
+  constructor(arena: Arena, folder: SpillFolder, itemBytes: number, level = 0) {
     const blockBytes = RECORD_HEADER + itemBytes + Math.min(64 * KiB, arena.free >> 5);
     this.folder = folder;
+    this.level = level;
     this.outgoing = arena.bytes(blockBytes + PADDING).subarray(0, blockBytes);
     this.incoming = arena.bytes(blockBytes + PADDING).subarray(0, blockBytes);
     this.dictionary = Dictionary.within(arena);

@@ -34,11 +34,12 @@ export class Crew {
   readonly dataBytes: number;
   /** The most counters that a pattern tree may have. */
   readonly mostCounters: number;
+  /** How many calls of `finish` may be under way at once. */
+  readonly concurrency: number = 1;
   protected readonly pool: Pool;
   private readonly vocabulary: VocabularyState;
 
-  constructor(pool: Pool, data: ShardData, vocabulary: VocabularyState) {
-    const laneBytes = arenaOf(pool.local).free;
+  constructor(pool: Pool, data: ShardData, vocabulary: VocabularyState, laneBytes = arenaOf(pool.local).free) {
     this.pool = pool;
     this.data = data;
     this.vocabulary = vocabulary;
@@ -110,11 +111,15 @@ export class Crew {
    * Gathers the sequences that the tasks need into one block and finishes the tasks there. Returns the block's bytes, or
    * undefined, having found nothing, if the sequences do not fit.
    */
-  async finish(tasks: Task[], query: Query, { encoding, output }: Drain): Promise<number | undefined> {
+  async finish(
+    tasks: Task[],
+    query: Query,
+    { encoding, output }: Drain,
+    queue = new TaskQueue(tasks),
+  ): Promise<number | undefined> {
     const { pool, data, vocabulary } = this;
-    const queue = new TaskQueue(tasks);
     const close = (): void => queue.close();
-    const settings = { data, query, vocabulary, encoding, idleLanes: queue.idleLanes };
+    const settings = { data, query, vocabulary, encoding, idleLanes: queue.idleLanes, stopping: queue.stopping };
     let bytes: number | undefined;
     this.notePass();
     pool.signal.addEventListener('abort', close);

@@ -14,6 +14,8 @@ export interface ExploreSettings {
   encoding: Encoding;
   /** One shared word: how many lanes are waiting for work. */
   idleLanes: Int32Array;
+  /** One shared word: not 0 once the lanes are to hand back what they have not done. */
+  stopping: Int32Array;
 }
 
 /** Patterns that are slow to come are sent after this many slices, so that a reader sees them and limits apply. */
@@ -48,7 +50,7 @@ export class ExploreStage {
   async run(task: Task): Promise<void> {
     const { outlet, miner } = this;
     const { search } = this.shards;
-    const { idleLanes } = this.settings;
+    const { idleLanes, stopping } = this.settings;
     search.add(task);
     for (let slice = 1; !search.run(miner); slice++) {
       const share = Atomics.load(idleLanes, 0) > 0 && search.split();
@@ -57,6 +59,8 @@ export class ExploreStage {
         this.host.donate(share);
       }
       if (miner.isFull || slice % SLICES_BETWEEN_FLUSHES === 0) await outlet.flush();
+      const rest = Atomics.load(stopping, 0) !== 0 && search.surrender();
+      if (rest) for (const part of rest) this.host.donate(part);
       await this.lane.pause();
     }
   }

@@ -12,6 +12,7 @@ export class Gathering {
   private readonly query: Query;
   private readonly drain: Drain;
   private readonly onTooLarge: (family: Family) => void;
+  private readonly underWay = new Set<Promise<void>>();
   private families: Family[] = [];
   private steps = 0;
   private support = 0;
@@ -38,7 +39,7 @@ export class Gathering {
       if ((this.support + support) * this.bytesPerSupport > this.crew.blockBytes || this.steps >= MOST_STEPS) {
         this.keep(family, indexes.slice(from, to));
         from = to;
-        await this.flush();
+        await this.dispatch(this.crew.concurrency - 1);
       }
       this.support += support;
       this.steps++;
@@ -46,11 +47,22 @@ export class Gathering {
     this.keep(family, indexes.slice(from));
   }
 
-  async flush(): Promise<void> {
-    const { families } = this;
+  flush(): Promise<void> {
+    return this.dispatch(0);
+  }
+
+  /** Starts on the group at hand, and waits until at most `most` groups are under way. */
+  private async dispatch(most: number): Promise<void> {
+    const { families, underWay } = this;
     this.families = [];
     this.steps = this.support = 0;
-    if (families.length > 0) await this.finish(families);
+    if (families.length > 0) {
+      const finished: Promise<void> = this.finish(families).then(() => void underWay.delete(finished));
+      // One that fails stays in the set, for the next wait to throw.
+      finished.catch(() => {});
+      underWay.add(finished);
+    }
+    while (underWay.size > most) await Promise.race(underWay);
   }
 
   private keep(family: Family, indexes: number[]): void {

@@ -3,7 +3,9 @@ import type { Task } from '../mining/search.js';
 /** Tasks for the lanes of one search. When a lane finds none, a shared word asks the busy lanes to split theirs. */
 export class TaskQueue {
   readonly idleLanes = new Int32Array(new SharedArrayBuffer(4));
-  private readonly tasks: Task[];
+  readonly stopping = new Int32Array(new SharedArrayBuffer(4));
+  /** Those that no lane has taken. */
+  readonly tasks: Task[];
   private readonly waiting: ((task: Task | undefined) => void)[] = [];
   private running = 0;
   private isClosed = false;
@@ -28,6 +30,12 @@ export class TaskQueue {
   done(): void {
     this.running--;
     this.serve();
+  }
+
+  /** Ends the search early. What the lanes have not done comes back to `tasks`. */
+  stop(): void {
+    Atomics.store(this.stopping, 0, 1);
+    this.close();
   }
 
   close(): void {

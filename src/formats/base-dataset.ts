@@ -15,11 +15,13 @@ export abstract class BaseDataset implements Dataset {
   badRecords = 0;
   incompleteRows = 0;
   protected readonly workspace: Workspace;
+  private readonly part: FormatOptions['part'];
   private lastTurn = Date.now();
 
-  constructor({ maxBadRecords = 0, sample = 1, seed = 0 }: FormatOptions, workspace: Workspace) {
+  constructor({ maxBadRecords = 0, sample = 1, seed = 0, part }: FormatOptions, workspace: Workspace) {
     this.settings = { limits: workspace.limits, maxBadRecords, sample, seed };
     this.workspace = workspace;
+    this.part = part;
   }
 
   async *chunks(onBytes?: (bytes: number) => void): AsyncGenerator<Chunk> {
@@ -30,6 +32,10 @@ export abstract class BaseDataset implements Dataset {
   }
 
   skip(fault: string): void {
+    if (this.part) {
+      this.part.skip(fault);
+      return;
+    }
     const { maxBadRecords } = this.settings;
     if (this.badRecords >= maxBadRecords) {
       const remedy =

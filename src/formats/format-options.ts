@@ -20,6 +20,8 @@ export interface FormatOptions {
   sessionGap?: string;
   separator?: string;
   header?: boolean;
+  /** Set if the inputs are only some of a job's: the place of the first among all, and what judges the bad records. */
+  part?: { firstInput: number; skip(fault: string): void };
 }
 
 const EVENT_TABLES = 'event tables, which need --id and --item';

@@ -17,14 +17,20 @@ function areSources(inputs: Source[] | Sequences): inputs is Source[] {
   return Array.isArray(inputs) && typeof inputs[0]?.read === 'function' && typeof inputs[0].ranges === 'function';
 }
 
-async function spoolTables(inputs: Source[], options: FormatOptions, job: Job): Promise<Dataset> {
+/** Refuses, before any reading, the options that no table could satisfy. */
+export async function checkForTables(options: FormatOptions): Promise<void> {
   const { format, id, item, field } = options;
   const isParquetRows = item === undefined && (field !== undefined || (format === 'parquet' && id === undefined));
   const taken = SCOPED_OPTIONS.filter((option) => option !== 'columns' && option !== 'translate');
   if (isParquetRows) refuseOthers(options, ['format', 'field', 'id'], 'Parquet with a row a sequence');
   else refuseOthers(options, taken, 'an event table');
-  const { checkTableOptions, convertTables } = await import('./tables/convert.js');
+  const { checkTableOptions } = await import('./tables/convert.js');
   if (!isParquetRows || (format && format !== 'parquet')) checkTableOptions(options);
+}
+
+async function spoolTables(inputs: Source[], options: FormatOptions, job: Job): Promise<Dataset> {
+  await checkForTables(options);
+  const { convertTables } = await import('./tables/convert.js');
   const dataset = new SpooledDataset(inputs[0].name, options, job);
   const converted = await convertTables(inputs, options, job, dataset.writer, (fault) => dataset.skip(fault));
   dataset.formats.push(...converted.formats);

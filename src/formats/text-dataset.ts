@@ -39,7 +39,8 @@ export class TextDataset extends BaseDataset {
     const writer = (): RecordWriter => (this.writer ??= new RecordWriter(limits));
     const names = (): NameTable => (this.names ??= NameTable.create(limits));
     for (const [index, source] of this.sources.entries()) {
-      const input: TextInput = { file: source.name, input: index, window, options, limits, writer, names };
+      const place = (options.part?.firstInput ?? 0) + index;
+      const input: TextInput = { file: source.name, input: place, window, options, limits, writer, names };
       const isFirstRead = !formatOf.has(index);
       const warn = (message: string): void => (isFirstRead ? workspace.warn(message) : undefined);
       window.open(source.read(onBytes), { file: source.name, encoding: options.encoding, warn });

@@ -135,6 +135,13 @@ export class Search {
     return undefined;
   }
 
+  /** Gives up all the work that is left, unless the task at hand has yet to take a step. */
+  surrender(): Task[] | undefined {
+    if (this.depth >= 0 && !this.hasAdvanced) return undefined;
+    if (this.depth >= 0) this.unwind();
+    return this.tasks.splice(0);
+  }
+
   /** Follows a task's prefix from the empty pattern, in the memory of two lists. Returns the work that took. */
   private begin({ prefix, visit }: Task, visitor: Visitor): number {
     const { scan, block, words } = this;

@@ -24,7 +24,8 @@ export async function readParquetSequences(
   for (const [input, source] of inputs.entries()) {
     if (writer.sequences === lastSequence) return;
     await ParquetFile.open(source, workspace, async (file) => {
-      const lists = new ListRows(file, new Row(source.name, input), options, writer, skip, lastSequence);
+      const row = new Row(source.name, (options.part?.firstInput ?? 0) + input);
+      const lists = new ListRows(file, row, options, writer, skip, lastSequence);
       for (const group of file.rowGroups) {
         if (group.num_rows !== 0n && writer.sequences < lastSequence) await lists.read(group);
         onBytes(file.bytesOf(group));
