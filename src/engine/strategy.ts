@@ -1,9 +1,10 @@
 import { MiB } from '../memory/sizes.js';
 import { DENSE_ITEMS } from '../mining/dense-kernel.js';
 import type { GuessFloors } from '../mining/guesser.js';
+import type { SearchTuning } from '../mining/search.js';
 
 /** Figures that decide how a search is done. They change its speed and never its result. */
-export interface Tuning {
+export interface Tuning extends SearchTuning {
   /** A sample in which the threshold comes to this count guesses well. */
   ampleCount: number;
   /** With less than this, it cannot tell the frequent items of a projection from the others. */
@@ -12,8 +13,6 @@ export interface Tuning {
   cachedEvents: number;
   /** How far a guess lowers the threshold, in standard deviations. */
   margin: number;
-  /** The dense kernel takes projections with at most this many extensions. */
-  denseItems: number;
 }
 
 export const TUNING: Tuning = {
@@ -22,6 +21,8 @@ export const TUNING: Tuning = {
   cachedEvents: 1.5 * MiB,
   margin: 4,
   denseItems: DENSE_ITEMS,
+  // A millisecond or two.
+  sliceWork: 1 << 20,
 };
 
 export interface Situation {

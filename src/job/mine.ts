@@ -122,7 +122,7 @@ export async function mineWith(
   job.figures.trie = { depth, nodes, bytes, shards };
 
   job.progress('mine', 0);
-  const data = { alphabet, longest, set: built.set, shardMemory: shardMemoryOf(job), denseItems: tuning.denseItems };
+  const data = { alphabet, longest, set: built.set, shardMemory: shardMemoryOf(job), tuning };
   const crew = workforce.crew(data, vocabulary);
   const searching = { job, lane, crew, vocabulary, tuning };
   const sort = options.sort && output.kind !== 'count';

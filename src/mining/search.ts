@@ -32,18 +32,23 @@ export interface Visitor {
   visit(projection: Projection, support: number, tag: number): void;
 }
 
+export interface SearchTuning {
+  /** The dense kernel takes projections with at most this many extensions. */
+  denseItems: number;
+  /** A slice ends after about so many events have been looked at. */
+  sliceWork: number;
+}
+
 export interface SearchSettings {
   alphabet: Alphabet;
   /** No pattern is longer. */
   longest: number;
-  /** The dense kernel takes projections with at most this many extensions. */
-  denseItems: number;
+  tuning: SearchTuning;
 }
 
 /** A deeper search is cut into tasks, as one that runs out of memory is. */
 const DEEPEST_STACK = 4096;
-/** Roughly the events looked at in a millisecond or two, and what a step costs beside those. */
-const SLICE_WORK = 1 << 20;
+/** What a step costs beside the events that it looks at. */
 const STEP_WORK = 64;
 
 /** A depth-first search of one block, in slices. Its stack lies in the arena, not on the call stack. */
@@ -54,6 +59,7 @@ export class Search {
   private readonly scan: ScanKernel;
   private readonly dense: DenseKernel;
   private readonly denseItems: number;
+  private readonly sliceWork: number;
   private readonly stack: Projection[];
   private depth = -1;
   private readonly tasks: Task[] = [];
@@ -62,13 +68,14 @@ export class Search {
 
   /** Takes all that is left of the arena, which must be `bytesFor` the settings and then enough for a block. */
   constructor(memory: WebAssembly.Memory, arena: Arena, settings: SearchSettings) {
-    const { alphabet, longest, denseItems } = settings;
+    const { alphabet, longest, tuning } = settings;
     const loops = kernelLoops(memory);
     this.words = new Int32Array(memory.buffer);
     this.steps = arena.int32s(longest + 1);
     this.scan = new ScanKernel(loops, this.words, arena, alphabet);
     this.dense = new DenseKernel(loops, this.words, arena.end);
-    this.denseItems = this.scan.everyPlace ? 0 : denseItems;
+    this.denseItems = this.scan.everyPlace ? 0 : tuning.denseItems;
+    this.sliceWork = tuning.sliceWork;
     this.block = new Block(this.words, arena, alphabet);
     this.stack = [new Projection(this.scan)];
   }
@@ -85,7 +92,7 @@ export class Search {
   /** Searches for a short while, or until the visitor is full. Returns true once no work is left. */
   run(visitor: Visitor): boolean {
     const { words, steps, stack } = this;
-    for (let work = 0; work < SLICE_WORK && !visitor.isFull; work += STEP_WORK) {
+    for (let work = 0; work < this.sliceWork && !visitor.isFull; work += STEP_WORK) {
       if (this.depth < 0) {
         const task = this.tasks.pop();
         if (!task) return true;

@@ -1,0 +1,141 @@
+import fc from 'fast-check';
+import { expect, test, vi } from 'vitest';
+import { Crew } from '../../src/engine/crew.js';
+import { withPool } from '../../src/engine/pool.js';
+import { Search } from '../../src/mining/search.js';
+import { asLines, bruteForce } from '../oracle.js';
+import { datasets, depths, engineJob, mineIn, mineLines, questions, RECKLESS, TINY } from './mining.js';
+
+const runs = (numRuns) => ({
+  seed: Number(process.env.TEST_SEED ?? 7),
+  numRuns: numRuns * Number(process.env.TEST_SCALE ?? 1),
+});
+const kernels = fc.constantFrom(0, 2, 128);
+const counts = fc.integer({ min: 2, max: 6 });
+
+test('agrees with the oracle at every depth, with each kernel', async () => {
+  const job = engineJob();
+  await fc.assert(
+    fc.asyncProperty(datasets(), counts, depths, kernels, async (sequences, minCount, trieDepth, denseItems) => {
+      const lines = await mineLines(sequences, { minCount, trieDepth }, { job, tuning: { denseItems } });
+      expect(lines.sort()).toEqual(asLines(bruteForce(sequences, { minCount })));
+    }),
+    runs(300),
+  );
+});
+
+test('agrees with the oracle on any combination of options', async () => {
+  const job = engineJob();
+  await fc.assert(
+    fc.asyncProperty(datasets(), counts, questions, kernels, async (sequences, minCount, asked, denseItems) => {
+      const lines = await mineLines(sequences, { minCount, ...asked }, { job, tuning: { denseItems } });
+      expect(lines.sort()).toEqual(asLines(bruteForce(sequences, { minCount, ...asked })));
+    }),
+    runs(600),
+  );
+});
+
+test('agrees with the oracle out of core, whether guesses are right or wrong', async () => {
+  const [tally, finish] = [vi.spyOn(Crew.prototype, 'tally'), vi.spyOn(Crew.prototype, 'finish')];
+  const seen = { spills: 0, rounds: 0, gatherings: 0, overflows: 0 };
+  await fc.assert(
+    fc.asyncProperty(
+      datasets({ most: 90 }),
+      fc.integer({ min: 3, max: 30 }),
+      fc.oneof(fc.constant({}), questions),
+      depths,
+      kernels,
+      fc.constantFrom({}, RECKLESS, { ...RECKLESS, leastCount: 3 }),
+      async (sequences, minCount, asked, trieDepth, denseItems, tuning) => {
+        const job = engineJob(TINY);
+        const how = { job, tuning: { ...tuning, denseItems } };
+        const lines = await mineLines(sequences, { minCount, trieDepth, ...asked }, how);
+        expect(lines.sort()).toEqual(asLines(bruteForce(sequences, { minCount, ...asked })));
+        seen.spills += Number(job.spill.bytesWritten > 0 && job.figures.trie?.shards > 3);
+        seen.rounds += Number(tally.mock.calls.length > 2);
+        seen.gatherings += Number(finish.mock.calls.length > 1);
+        seen.overflows += Number(finish.mock.settledResults.some(({ value }) => value === undefined));
+        vi.clearAllMocks();
+      },
+    ),
+    runs(400),
+  );
+  vi.restoreAllMocks();
+  for (const [what, times] of Object.entries(seen)) expect(times, what).toBeGreaterThan(5);
+});
+
+test('agrees with the oracle when projections outgrow the arena', async () => {
+  const unwind = vi.spyOn(Search.prototype, 'unwind');
+  const rows = fc.array(
+    fc.array(fc.constantFrom(['a'], ['a'], ['a'], ['a'], ['b']), { minLength: 12, maxLength: 16 }),
+    {
+      minLength: 6,
+      maxLength: 9,
+    },
+  );
+  await fc.assert(
+    fc.asyncProperty(
+      rows,
+      kernels,
+      fc.constantFrom(undefined, 2),
+      fc.boolean(),
+      async (sequences, denseItems, maxGap, closed) => {
+        const options = { minCount: 4, maxGap, closed };
+        const lines = await mineLines(sequences, options, {
+          job: engineJob({ ...TINY, laneBytes: 2700 }),
+          tuning: { denseItems },
+        });
+        expect(lines.sort()).toEqual(asLines(bruteForce(sequences, options)));
+      },
+    ),
+    runs(40),
+  );
+  expect(unwind.mock.calls.length).toBeGreaterThan(20);
+  vi.restoreAllMocks();
+});
+
+test('counts exactly when the items outgrow the dictionary', async () => {
+  const rare = fc.array(fc.array(fc.nat(4000), { maxLength: 4 }), { minLength: 200, maxLength: 300 });
+  await fc.assert(
+    fc.asyncProperty(datasets({ most: 30 }), rare, async (common, noise) => {
+      const mixed = noise.map((items, row) => [...(common[row] ?? []), ...items.map((item) => [`rare item ${item}`])]);
+      const job = engineJob({ laneBytes: 4000 });
+      const lines = await mineLines(mixed, { minCount: 12 }, { job });
+      const supports = new Map();
+      for (const sequence of mixed)
+        for (const item of new Set(sequence.flat())) supports.set(item, (supports.get(item) ?? 0) + 1);
+      const exclude = [...supports.keys()].filter((item) => supports.get(item) < 12);
+      expect(lines.sort()).toEqual(asLines(bruteForce(mixed, { minCount: 12, exclude })));
+      expect(job.figures.distinctItems).toBe(supports.size);
+      expect(job.spill.bytesWritten).toBeGreaterThan(supports.size * 20);
+    }),
+    runs(8),
+  );
+});
+
+test.each([
+  [2, {}],
+  [3, TINY],
+  [4, { laneBytes: 6000 }],
+])('agrees with the oracle on %i threads', async (threads, shares) => {
+  const job = engineJob({ ...shares, threads });
+  await withPool(job, async (pool) => {
+    await pool.startThreads();
+    await fc.assert(
+      fc.asyncProperty(
+        datasets({ most: 60 }),
+        fc.integer({ min: 3, max: 20 }),
+        fc.oneof(fc.constant({}), questions),
+        kernels,
+        fc.constantFrom({}, RECKLESS),
+        async (sequences, minCount, asked, denseItems, tuning) => {
+          const how = { tuning: { ...tuning, denseItems, sliceWork: 100 }, perFile: 7 };
+          const lines = await mineIn(job, pool, sequences, { minCount, ...asked }, how);
+          expect(lines.sort()).toEqual(asLines(bruteForce(sequences, { minCount, ...asked })));
+        },
+      ),
+      runs(60),
+    );
+  }).finally(() => job.spill.remove());
+  expect(job.figures.threads).toBe(threads);
+});
