@@ -1,6 +1,6 @@
 DEMO = node dist/cli.js mine examples/shop-visits.txt --min-length 3 --max-length 4 --max-gap 1 --top 5 --to table
 
-.PHONY: build install demo lint generate test test-services test-install test-cases clean
+.PHONY: build install demo criteo genome nightly lint generate test test-services test-install test-cases clean
 
 build: install
 	node build.mjs
@@ -15,6 +15,10 @@ demo: build
 	@printf '\nAnd before leaving without one:\n\n'
 	$(DEMO) --ends-with leave
 
+# Each runs on generated samples and writes under out/. For other data: make criteo FLAGS='--source ... -o ...'
+criteo genome nightly: build
+	node pipelines/$@.mjs $(FLAGS)
+
 lint: install
 	npx biome check --error-on-warnings .
 	npx tsc --noEmit
@@ -22,11 +26,15 @@ lint: install
 generate: install
 	npx vitest run test/job/generated.test.ts --update
 
-test: build
+# The tests' S3 server needs Node 22, so it is a package of its own, with its own Node.
+test/s3-server/node_modules/.package-lock.json: test/s3-server/package-lock.json
+	cd test/s3-server && npm ci --include=optional --ignore-scripts --no-bin-links --no-audit --no-fund --loglevel=error
+
+test: build test/s3-server/node_modules/.package-lock.json
 	npx vitest run
 
 test-services: build
-	npx vitest run --config test/services/vitest.config.js
+	test/services/with-ceph.sh npx vitest run --config test/services/vitest.config.js
 
 test-install: install
 	scripts/test-install.sh

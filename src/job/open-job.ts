@@ -51,6 +51,8 @@ export async function withJob<Result>(
     throw controller.signal.reason;
   } finally {
     clearTimeout(timer);
+    // Closes the pipes and downloads of inputs that were not read to their end.
+    controller.abort();
     signal?.removeEventListener('abort', cancel);
     journal.bytesSpilled = spill.bytesWritten;
     spill.remove();

@@ -4,8 +4,9 @@ import { basename, dirname, join } from 'node:path';
 import { codeOf } from '../sources/failures.js';
 
 const DRAFT = /^\..*\.seqmine-(\w+)-(\d+)-\w+\.tmp$/s;
-/** Another machine's process cannot be asked after, so its draft counts as left behind once it is this old. */
-const STALE_MILLISECONDS = 7 * 24 * 3600 * 1000;
+/** Another machine's process cannot be asked after, so its draft counts as left behind once untouched for this long. */
+const STALE_MILLISECONDS = 6 * 3600_000;
+export const TOUCH_MILLISECONDS = 60_000;
 
 /** Names the set of processes in which a process id means something: the host, and on Linux the container. */
 function processSpace(): string {
@@ -28,18 +29,18 @@ export function draftPath(path: string): string {
 }
 
 /** Removes the drafts that killed runs left in `folder`. */
-export function clearDrafts(folder: string): void {
+export async function clearDrafts(folder: string): Promise<void> {
   const here = processSpace();
-  try {
-    for (const name of fs.readdirSync(folder)) {
-      const [, space, pid] = DRAFT.exec(name) ?? [];
-      if (!space) continue;
+  for (const name of await fs.promises.readdir(folder).catch(() => [])) {
+    const [, space, pid] = DRAFT.exec(name) ?? [];
+    if (!space) continue;
+    try {
       const path = join(folder, name);
       const isLeft =
         space === here ? !isRunning(Number(pid)) : Date.now() - fs.statSync(path).mtimeMs > STALE_MILLISECONDS;
-      if (isLeft) fs.unlink(path, () => {});
+      if (isLeft) await fs.promises.unlink(path);
+    } catch {
+      // It may be another user's, and another run may be clearing it too.
     }
-  } catch {
-    // A folder may be writable and not listable, and another run may be clearing it too.
   }
 }

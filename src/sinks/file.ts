@@ -6,7 +6,7 @@ import { codeOf, ioFailure } from '../sources/failures.js';
 import { statIfPresent } from '../sources/local.js';
 import { sleep } from '../sources/waiting.js';
 import type { Destination } from './destination.js';
-import { clearDrafts, draftPath } from './file-drafts.js';
+import { clearDrafts, draftPath, TOUCH_MILLISECONDS } from './file-drafts.js';
 import { StreamDestination } from './stream.js';
 
 /** The disk is asked to catch up this often, so that the last sync has little left to wait for. */
@@ -27,6 +27,7 @@ class FileDestination implements Destination {
   private readonly signal: AbortSignal;
   /** Undefined for a device, which is written directly. */
   private readonly rename: { from: string; to: string } | undefined;
+  private readonly heartbeat: NodeJS.Timeout | undefined;
   private written = 0;
   private syncedAt = 0;
   private syncing: Promise<void> | undefined;
@@ -36,6 +37,8 @@ class FileDestination implements Destination {
     this.handle = handle;
     this.signal = signal;
     this.rename = rename;
+    const touch = (): Promise<void> => handle.utimes(new Date(), new Date()).catch(() => {});
+    this.heartbeat = rename && setInterval(touch, TOUCH_MILLISECONDS).unref();
   }
 
   async write(bytes: Uint8Array): Promise<void> {
@@ -55,6 +58,7 @@ class FileDestination implements Destination {
   }
 
   async publish(): Promise<void> {
+    clearInterval(this.heartbeat);
     try {
       await this.syncing;
       if (this.rename) await this.handle.sync();
@@ -72,6 +76,7 @@ class FileDestination implements Destination {
   }
 
   async discard(): Promise<void> {
+    clearInterval(this.heartbeat);
     if (this.rename) await fs.promises.unlink(this.rename.from).catch(() => {});
     await this.handle.close().catch(() => {});
   }
@@ -99,7 +104,7 @@ async function openDraft(path: string, earlier: fs.BigIntStats | undefined, sign
   const to = realTarget(path);
   // A rename would replace a read-only file that its owner meant to keep.
   if (earlier) fs.accessSync(to, fs.constants.W_OK);
-  clearDrafts(dirname(to));
+  await clearDrafts(dirname(to));
   const from = draftPath(to);
   const handle = await fs.promises.open(from, 'wx', earlier ? 0o600 : 0o666);
   if (earlier) {

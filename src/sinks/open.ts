@@ -29,7 +29,7 @@ export function checkNotInput(target: string, sources: Source[]): void {
   const name = publicName(target);
   let place = name;
   let isInput = (source: Source): boolean => source.name === name && (source.location ?? target) === target;
-  if (!isRemote(target)) {
+  if (mediumOf(target) === 'file') {
     const path = localPath(target);
     const stats = statIfPresent(path, 'write');
     if (stats && !stats.isFile()) return;
@@ -54,30 +54,46 @@ export function checkNotInput(target: string, sources: Source[]): void {
   }
 }
 
+async function openMedium(target: string, options: StorageOptions, workspace: Workspace): Promise<Destination> {
+  const medium = mediumOf(target);
+  if (medium === 's3') return (await import('./s3.js')).openS3(target, options, workspace);
+  if (medium === 'http') return (await import('./http.js')).openHttp(target, options, workspace);
+  return openFile(localPath(target), workspace.signal);
+}
+
 /** Fails now, not after the search, if the result cannot go to `target`. `-` is standard output. */
 export async function openDestination(
   target: string | Writable,
-  _options: StorageOptions,
+  options: StorageOptions,
   workspace: Workspace,
   sources: Source[],
 ): Promise<Destination> {
   if (typeof target !== 'string') return openStream(target, workspace.signal);
   const standard = standardStream(target);
   if (standard) return openStream(standard, workspace.signal);
-  mediumOf(target);
   checkNotInput(target, sources);
   const gzip = /\.gz$/i.test(publicName(target)) ? await import('./gzip.js') : undefined;
-  const medium = await openFile(localPath(target), workspace.signal);
+  const medium = await openMedium(target, options, workspace);
   if (gzip) return writeBehind(gzip.gzipped(medium));
-  return medium instanceof StreamDestination ? medium : writeBehind(medium);
+  return medium instanceof StreamDestination || isRemote(target) ? medium : writeBehind(medium);
 }
 
 /** Whether an earlier result is at `target`. False where that cannot be told, as for a stream. */
 export async function outputExists(
   target: string | Writable,
-  _options: StorageOptions,
-  _workspace: Workspace,
+  options: StorageOptions,
+  { signal }: Workspace,
 ): Promise<boolean> {
   if (typeof target !== 'string' || standardStream(target)) return false;
-  return statIfPresent(localPath(target))?.isFile() ?? false;
+  const medium = mediumOf(target);
+  if (medium === 'file') return statIfPresent(localPath(target))?.isFile() ?? false;
+  if (medium === 's3') return (await import('./s3.js')).objectExists(target, options, signal);
+  try {
+    await (await import('../sources/network/http.js')).probe(target, options, signal);
+    return true;
+  } catch {
+    // A URL that is signed for PUT cannot be read. If the server is down, opening the output will say so.
+    signal.throwIfAborted();
+    return false;
+  }
 }

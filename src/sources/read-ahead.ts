@@ -39,6 +39,11 @@ export class BlockQueue {
     while (this.isFull) await this.changed.wait();
   }
 
+  /** Resolves once the consumer has taken all that was put. */
+  async drained(): Promise<void> {
+    while (this.blocks.length > 0) await this.changed.wait();
+  }
+
   /** Runs `produce` ahead of the loop over the result. What was put before a failure still arrives. */
   static async *ahead(
     stop: AbortController,

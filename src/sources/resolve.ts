@@ -3,7 +3,7 @@ import type { Readable } from 'node:stream';
 import { SeqmineError } from '../errors.js';
 import type { Workspace } from '../memory/workspace.js';
 import { DecompressedSource } from './decompress.js';
-import { ioFailure } from './failures.js';
+import { inputChanged, ioFailure } from './failures.js';
 import { findLocal } from './local.js';
 import { localPath, mediumOf } from './locations.js';
 import type { Source, StorageOptions, StoredInput } from './source.js';
@@ -19,14 +19,16 @@ function standardInput(): Readable {
   return process.stdin;
 }
 
-async function find(input: string | Readable, _options: StorageOptions, workspace: Workspace): Promise<StoredInput[]> {
+async function find(input: string | Readable, options: StorageOptions, workspace: Workspace): Promise<StoredInput[]> {
   if (typeof input !== 'string') {
     // An error before the first read must not go unhandled; that read finds it in `errored`.
     input.on('error', () => {});
     return [new StoredStream('the input stream', workspace, () => input)];
   }
   if (isStandardInput(input)) return [new StoredStream('standard input', workspace, standardInput)];
-  mediumOf(input);
+  const medium = mediumOf(input);
+  if (medium === 's3') return (await import('./network/s3.js')).findS3(input, options, workspace.signal);
+  if (medium === 'http') return [await (await import('./network/http.js')).findHttp(input, options, workspace)];
   return findLocal(localPath(input), workspace);
 }
 
@@ -44,4 +46,24 @@ export async function resolveSources(
     for (const stored of await find(input, options, workspace)) sources.push(new DecompressedSource(stored, workspace));
   }
   return sources;
+}
+
+/** A Source's identity, as plain data. `location` may hold a secret. */
+export interface SourcePin {
+  location: string;
+  version: string;
+  size: number;
+}
+
+/** Opens on any machine an input that `resolveSources` found. It fails, now or when read, if that version is gone. */
+export async function reopenSource(pin: SourcePin, options: StorageOptions, workspace: Workspace): Promise<Source> {
+  const { location, version, size } = pin;
+  if (mediumOf(location) === 's3') {
+    const [{ s3Object }, { parseS3 }] = await Promise.all([import('./network/s3.js'), import('./network/s3-store.js')]);
+    const { bucket, key } = parseS3(location);
+    return new DecompressedSource(s3Object(bucket, { key, size, version }, options, workspace.signal), workspace);
+  }
+  const [stored] = await find(location, options, workspace);
+  if (stored.location !== location || stored.version !== version) throw inputChanged(stored.name);
+  return new DecompressedSource(stored, workspace);
 }

@@ -26,6 +26,7 @@ export class StoredStream implements StoredInput {
   private readonly tape: Tape;
   private readonly changed = new Bell();
   private tap: Promise<Tap> | undefined;
+  private waiting = 0;
   private ended = false;
   private failure: unknown;
 
@@ -70,7 +71,7 @@ export class StoredStream implements StoredInput {
     const { stream, take } = await this.tap;
     if (this.tape.size >= size) return true;
     // The listener is there only for the wait, so that afterwards the stream is its owner's again.
-    stream.on('data', take);
+    if (this.waiting++ === 0) stream.on('data', take);
     try {
       while (this.tape.size < size) {
         if (this.failure) throw ioFailure(`read ${this.name}`, this.failure);
@@ -80,7 +81,7 @@ export class StoredStream implements StoredInput {
       }
       return true;
     } finally {
-      stream.pause().off('data', take);
+      if (--this.waiting === 0) stream.pause().off('data', take);
     }
   }
 

@@ -1,0 +1,47 @@
+#!/usr/bin/env node
+import { criteoDay, warnOfSamples, writeSamples } from './samples.mjs';
+import { mine, readFlags, refuse, within } from './steps.mjs';
+
+const USAGE = `
+Mines chosen days and columns of the Criteo click logs, with the job file config/criteo.json.
+
+  node pipelines/criteo.mjs --source s3://logs/criteo/ --days 0-2,6 --columns label,I1-I13 -o s3://results/criteo.ndjson
+
+  --source PLACE   the folder, s3:// prefix or URL that holds the days (default: generated samples)
+  --days LIST      numbers and ranges (default: 0-2)
+  --name NAME      a day's file, or its folder with a final / (default: day_{day}.gz)
+  -o, --output TO  (default: out/criteo/patterns.ndjson)`;
+
+function daysOf(list) {
+  const days = list.split(',').flatMap((part) => {
+    const [, first, last = first] = /^(\d{1,4})(?:-(\d{1,4}))?$/.exec(part) ?? [];
+    if (!(Number(first) <= Number(last))) refuse('--days must be numbers and rising ranges, such as 0-2,6');
+    return Array.from({ length: last - first + 1 }, (_, offset) => Number(first) + offset);
+  });
+  return [...new Set(days)];
+}
+
+const {
+  source,
+  days = '0-2',
+  name = 'day_{day}.gz',
+  output,
+  others,
+} = readFlags(['source', 'days', 'name', 'output'], USAGE);
+if (!name.includes('{day}')) refuse('--name must hold {day}, as in day_{day}.gz');
+if (!source && name !== 'day_{day}.gz') refuse('--name needs --source');
+const files = daysOf(days).map((day) => name.replaceAll('{day}', day));
+if (!source) warnOfSamples(output);
+const place =
+  source ??
+  writeSamples(
+    'criteo',
+    files.map((file) => [file, () => criteoDay(file)]),
+  );
+
+await mine({
+  job: 'criteo.json',
+  inputs: files.map((file) => within(place, file)),
+  output: output ?? 'out/criteo/patterns.ndjson',
+  others,
+});

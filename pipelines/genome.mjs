@@ -1,0 +1,38 @@
+#!/usr/bin/env node
+import { sequencingReads, warnOfSamples, writeSamples } from './samples.mjs';
+import { mine, readFlags, refuse, within } from './steps.mjs';
+
+const USAGE = `
+Mines the amino acids of one sequencing run's FASTQ files, with the job file config/genome.json.
+
+  node pipelines/genome.mjs --source s3://1000genomes/phase3/data/HG00096/sequence_read/ --run SRR062634 \\
+    --no-sign-request --limit 1000000
+
+  --source PLACE   the folder or s3:// prefix that holds the run (default: generated samples)
+  --run NAME       takes NAME.fastq.gz, NAME_1.filt.fastq.gz, NAME_R2.fq and the like
+  -o, --output TO  (default: out/genome/NAME.ndjson)`;
+
+const {
+  source,
+  run = source ? undefined : 'generated',
+  output,
+  others,
+} = readFlags(['source', 'run', 'output'], USAGE);
+if (!/^\w[\w.-]*$/.test(run ?? '')) refuse('--run must name a sequencing run, such as SRR062634');
+if (/^https?:/i.test(source ?? '')) refuse('a web server cannot be listed; give --source a folder or an s3:// prefix');
+if (!source) warnOfSamples(output);
+const mates = [`${run}_1.fastq.gz`, `${run}_2.fastq.gz`];
+const place =
+  source ??
+  writeSamples(
+    'genome',
+    mates.map((file) => [file, () => sequencingReads(file)]),
+  );
+
+await mine({
+  job: 'genome.json',
+  // The mark after the name keeps SRR1 from taking in SRR10.
+  inputs: [within(place.replace(/[*?[\]{}]/g, '\\$&'), `${run}[._]*{fastq,fq}{,.gz,.bgz,.zst}`)],
+  output: output ?? `out/genome/${run}.ndjson`,
+  others,
+});

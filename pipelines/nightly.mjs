@@ -1,0 +1,53 @@
+#!/usr/bin/env node
+import { createHash } from 'node:crypto';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { shopEvents, warnOfSamples, writeSamples } from './samples.mjs';
+import { isUrl, makeFolder, mine, readFlags, refuse, within } from './steps.mjs';
+
+const USAGE = `
+Mines the last days of an event table into patterns-DATE.ndjson and report-DATE.json, with the job file
+config/nightly.json. It exits 6 while another run is busy, 4 if a day is missing, and does nothing if no day has changed.
+
+  node pipelines/nightly.mjs --source s3://lake/events/ --days 7 --output-dir s3://results/nightly/
+
+  --source PLACE      the folder or s3:// prefix that holds the partitions (default: generated samples)
+  --partition NAME    a day's folder, with a final /, or its file (default: date={date}/)
+  --days N            how many days (default: 7)
+  --date YYYY-MM-DD   the last of them (default: yesterday, in UTC)
+  --output-dir PLACE  a folder or s3:// prefix (default: out/nightly)`;
+
+const DAY = 24 * 3600 * 1000;
+const dateOf = (time) => new Date(time).toISOString().slice(0, 10);
+
+const flags = readFlags(['source', 'partition', 'days', 'date', 'output-dir', 'output'], USAGE);
+const { source, partition = 'date={date}/', days = '7', date = dateOf(Date.now() - DAY), others } = flags;
+const results = flags['output-dir'] ?? 'out/nightly';
+const last = Date.parse(date);
+if (Number.isNaN(last) || dateOf(last) !== date) refuse('--date must be a day of the calendar, as YYYY-MM-DD');
+if (!/^[1-9]\d{0,3}$/.test(days)) refuse('--days must be a whole number from 1 to 9999');
+if (!partition.includes('{date}')) refuse('--partition must hold {date}, as in date={date}/');
+if (!source && flags.partition) refuse('--partition needs --source');
+if (flags.output) refuse('the result is named by its date; give --output-dir in place of --output');
+
+const dates = Array.from({ length: Number(days) }, (_, index) => dateOf(last - (days - 1 - index) * DAY));
+if (!source) warnOfSamples(flags['output-dir']);
+const place =
+  source ??
+  writeSamples(
+    'events',
+    dates.map((day) => [`date=${day}/part-0.csv.gz`, () => shopEvents(day)]),
+  );
+
+// One lock for all dates, so that a slow night and the next never run together. A lock is a local file.
+const digest = createHash('sha256').update(within(results, '')).digest('hex').slice(0, 16);
+const lock = isUrl(results) ? join(tmpdir(), `nightly-seqmine-${digest}.lock`) : join(results, '.nightly.lock');
+makeFolder(results);
+
+await mine({
+  job: 'nightly.json',
+  inputs: dates.map((day) => within(place, partition.replaceAll('{date}', day))),
+  output: within(results, `patterns-${date}.ndjson`),
+  flags: [['--lock', lock], ['--report', within(results, `report-${date}.json`)], ['--if-changed']],
+  others,
+});

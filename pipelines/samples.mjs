@@ -1,0 +1,90 @@
+// Small generated inputs, so that each pipeline runs with no server. A file's content follows from its name alone.
+import { existsSync, renameSync, writeFileSync } from 'node:fs';
+import { dirname, join } from 'node:path';
+import { gzipSync } from 'node:zlib';
+import { makeFolder } from './steps.mjs';
+
+/** Whole numbers below a bound, from a linear congruential generator that `name` seeds. */
+function dice(name) {
+  let state = [...name].reduce((hash, letter) => Math.imul(hash, 31) + letter.charCodeAt(0), 7);
+  return (bound) => {
+    state = (Math.imul(state, 1664525) + 1013904223) >>> 0;
+    return Math.floor((state / 2 ** 32) * bound);
+  };
+}
+
+const times = (count, make) => Array.from({ length: count }, (_, index) => make(index));
+
+/** 2,000 rows in the Terabyte logs' form. Clicks go with a high I1 and with one value of C1. */
+export function criteoDay(name) {
+  const roll = dice(name);
+  return times(2000, () => {
+    const isKeen = roll(4) === 0;
+    const label = roll(10) < (isKeen ? 8 : 1) ? 1 : 0;
+    const counts = times(13, (column) =>
+      roll(5) === 0 ? '' : column === 0 && isKeen ? 64 + roll(64) : roll(2 ** roll(8)),
+    );
+    const hashOf = (column, value) =>
+      (Math.imul(column * 100 + value + 1, 0x9e3779b1) >>> 0).toString(16).padStart(8, '0');
+    const hashes = times(26, (column) => hashOf(column, column === 0 && isKeen ? 0 : 1 + roll(1 + roll(20))));
+    return `${[label, ...counts, ...hashes].join('\t')}\n`;
+  }).join('');
+}
+
+/** 2,000 reads of 60 bases. A third hold the codons of the peptide MKWH. */
+export function sequencingReads(name) {
+  const roll = dice(name);
+  const bases = (count) => times(count, () => 'ACGT'[roll(4)]).join('');
+  return times(2000, (index) => {
+    const before = 3 * roll(17);
+    const read = roll(3) === 0 ? `${bases(before)}ATGAAATGGCAT${bases(48 - before)}` : bases(60);
+    return `@generated.${index + 1}\n${read}\n+\n${'I'.repeat(60)}\n`;
+  }).join('');
+}
+
+const NEXT_PAGES = {
+  home: ['search', 'search', 'offers', 'leave'],
+  offers: ['product', 'home', 'leave'],
+  search: ['product', 'product', 'search', 'leave'],
+  product: ['cart', 'reviews', 'search', 'leave'],
+  reviews: ['cart', 'cart', 'product', 'leave'],
+  cart: ['checkout', 'checkout', 'search', 'leave'],
+  checkout: ['thank-you', 'thank-you', 'leave'],
+  'thank-you': ['leave'],
+};
+
+/** A day's 300 visits to a web shop, as an event table in time order. */
+export function shopEvents(date) {
+  const roll = dice(date);
+  const rows = times(300, () => {
+    const user = `u${roll(1000)}`;
+    const visit = [];
+    let time = Date.parse(date) + 1000 * roll(22 * 3600);
+    for (let page = 'home'; page !== 'leave'; page = NEXT_PAGES[page][roll(NEXT_PAGES[page].length)]) {
+      time += 1000 * (5 + roll(90));
+      visit.push(`${new Date(time).toISOString()},${user},${page}\n`);
+    }
+    return visit;
+  });
+  return `time,user,page\n${rows.flat().sort().join('')}`;
+}
+
+/** Writes the files that are missing, each given as its name and a maker of its text, and returns their folder. */
+export function writeSamples(pipeline, files) {
+  const folder = join('out', 'samples', pipeline);
+  for (const [name, make] of files) {
+    const path = join(folder, name);
+    if (existsSync(path)) continue;
+    makeFolder(dirname(path));
+    const draft = join(dirname(path), `.${process.pid}`);
+    writeFileSync(draft, name.endsWith('.gz') ? gzipSync(make()) : make());
+    renameSync(draft, path);
+  }
+  return folder;
+}
+
+/** A forgotten --source must not put patterns of generated data where real ones are expected. */
+export function warnOfSamples(output) {
+  if (output !== undefined)
+    console.error('seqmine: warning: no --source is given, so these patterns are of generated samples');
+}

@@ -1,0 +1,72 @@
+// What the pipelines share: reading their flags, and running this package's seqmine with a job file.
+import { mkdirSync } from 'node:fs';
+import { constants } from 'node:os';
+import { dirname, join } from 'node:path';
+import { parseArgs } from 'node:util';
+import { $ } from 'zx';
+
+const PACKAGE = dirname(import.meta.dirname);
+
+export function refuse(message) {
+  console.error(`seqmine: ${message}`);
+  process.exit(2);
+}
+
+/** The values of the flags in `names`, and in `others` the remaining words, which are for `seqmine mine`. */
+export function readFlags(names, usage) {
+  // Under the zx command, the script's own name is still among the arguments.
+  const words = process.argv.slice(/\bzx(\/build\/cli\.c?js)?$/.test(process.argv[1]) ? 3 : 2);
+  if (words.includes('--help') || words.includes('-h')) {
+    console.log(`${usage.trim()}\n\nAny other flag goes to seqmine mine, and overrides the job file.`);
+    process.exit(0);
+  }
+  const options = Object.fromEntries(
+    names.map((name) => [name, { type: 'string', ...(name === 'output' && { short: 'o' }) }]),
+  );
+  const flags = {};
+  const used = new Set();
+  for (const { name, value, index, inlineValue } of parseArgs({ args: words, options, strict: false, tokens: true })
+    .tokens) {
+    if (!names.includes(name)) continue;
+    if (!value || value.startsWith('--')) refuse(`--${name} needs a value`);
+    flags[name] = value;
+    used.add(index).add(inlineValue ? index : index + 1);
+  }
+  return { ...flags, others: words.filter((_, index) => !used.has(index)) };
+}
+
+export function isUrl(place) {
+  return /^[a-z][a-z\d+.-]+:\/\//i.test(place);
+}
+
+/** `name` in a folder, under an S3 prefix or under a URL's path. */
+export function within(place, name) {
+  return `${place.replace(/\/+$/, '')}/${name}`;
+}
+
+export function makeFolder(place) {
+  try {
+    if (!isUrl(place)) mkdirSync(place, { recursive: true });
+  } catch (error) {
+    console.error(`seqmine: cannot make the folder ${place}: ${error.code}; choose another place`);
+    process.exit(4);
+  }
+}
+
+/** Runs `seqmine mine`, with no need of PATH. Signals reach it, and its exit code becomes ours. */
+export async function mine({ job, inputs, output, flags = [], others }) {
+  if (!isUrl(output)) makeFolder(dirname(output));
+  const isOverridden = (flag) => others.some((word) => word.split('=')[0] === flag);
+  const defaults = [['--config', join(PACKAGE, 'config', job)], ...flags].filter(([flag]) => !isOverridden(flag));
+  const words = [...defaults.flat(), '--output', output, ...others, '--', ...inputs];
+  const command = [process.execPath, join(PACKAGE, 'dist', 'cli.js'), 'mine', ...words];
+  const running = $({ stdio: 'inherit', nothrow: true })`exec ${command}`;
+  for (const signal of ['SIGHUP', 'SIGINT', 'SIGTERM']) process.on(signal, () => running.child?.kill(signal));
+  const { exitCode, signal } = await running;
+  // Cron mails whatever is printed, so only a person at a terminal is told.
+  if (exitCode === 0 && process.stderr.isTTY)
+    console.error(
+      `The patterns are in ${output.replace(/\/\/[^/]*@|\?.*/g, (secret) => (secret[0] === '/' ? '//' : ''))}`,
+    );
+  process.exit(exitCode ?? (signal ? 128 + constants.signals[signal] : 1));
+}
