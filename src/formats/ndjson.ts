@@ -3,7 +3,6 @@ import type Split from 'split2';
 import { noteGarbage } from '../memory/garbage.js';
 import { KiB } from '../memory/sizes.js';
 import type { Chunk } from './dataset.js';
-import type { SequenceTokens } from './json-tokens.js';
 import { LF } from './line-ends.js';
 import { Sampler } from './sample.js';
 import { SequenceValues } from './sequence-values.js';
@@ -35,7 +34,7 @@ export async function* readNdjson(input: TextInput): AsyncGenerator<Chunk> {
   const writer = input.writer();
   const values = new SequenceValues(writer, options.field);
   const sampler = new Sampler(options.sample, options.seed);
-  let tokens: SequenceTokens | undefined;
+  let writeUnusual: ((bytes: Buffer) => void) | undefined;
   let line = 1;
   writer.place = () => `${file}:${line}`;
 
@@ -55,10 +54,12 @@ export async function* readNdjson(input: TextInput): AsyncGenerator<Chunk> {
     if (cause) writer.fault(`${file}:${line}: ${cause}`);
     else if (sampler.keepsPlace(input.input, line)) writer.end();
   };
-  const writeUnusual = async (bytes: Buffer): Promise<void> => {
+  const loadTokenizer = async (): Promise<(bytes: Buffer) => void> => {
     const { SequenceTokens, writeLine } = await import('./json-tokens.js');
-    tokens ??= new SequenceTokens(writer, options.field, limits);
-    if (bytes.some((byte) => byte > 0x20)) endRecord(writeLine(bytes, tokens));
+    const tokens = new SequenceTokens(writer, options.field, limits);
+    return (bytes) => {
+      if (bytes.some((byte) => byte > 0x20)) endRecord(writeLine(bytes, tokens));
+    };
   };
 
   let lines: string[] = [];
@@ -68,11 +69,16 @@ export async function* readNdjson(input: TextInput): AsyncGenerator<Chunk> {
     const bytes = await window.take(afterShortLines);
     if (!bytes) return;
     try {
-      if (bytes.length > SPLIT_BYTES) await writeUnusual(bytes);
-      else await new Promise((resolve) => splitter.write(bytes, resolve));
+      if (bytes.length > SPLIT_BYTES) {
+        writeUnusual ??= await loadTokenizer();
+        writeUnusual(bytes);
+      } else await new Promise((resolve) => splitter.write(bytes, resolve));
       for (const text of lines) {
         if (text !== '' && writeUsual(text)) endRecord();
-        else if (text !== '') await writeUnusual(Buffer.from(text));
+        else if (text !== '') {
+          writeUnusual ??= await loadTokenizer();
+          writeUnusual(Buffer.from(text));
+        }
         line++;
       }
     } catch (error) {
