@@ -2,12 +2,15 @@ import { jsonParser, type Token } from 'stream-json/core/parser.js';
 import { noteGarbage } from '../memory/garbage.js';
 import { KiB } from '../memory/sizes.js';
 import type { Limits } from '../memory/workspace.js';
+import { pathWithin } from './json-line.js';
 import { pastLimit } from './limits.js';
 import type { RecordWriter } from './records.js';
 import { CAUSES, isWellFormed } from './sequence-values.js';
 
 /** Text goes to stream-json in slices of about this size, so that few tokens exist at a time. */
 const SLICE_BYTES = 8 * KiB;
+/** About what the tokens of a slice take, in bytes. */
+const GARBAGE_PER_CHARACTER = 16;
 const KEPT_KEYS = 16;
 
 const KINDS: Record<string, string> = {
@@ -35,7 +38,7 @@ export class JsonSyntaxError extends Error {}
 export function tokenizer(): (text: string) => Token[] {
   const parse = jsonParser({ streamValues: false, maxDepth: Infinity, maxPackedLength: Infinity });
   return (text) => {
-    noteGarbage(4 * text.length);
+    noteGarbage(GARBAGE_PER_CHARACTER * text.length);
     try {
       const tokens: unknown = parse(text);
       return typeof tokens === 'symbol' ? [] : (tokens as { values: Token[] }).values;
@@ -100,8 +103,7 @@ export class SequenceTokens {
   private addKey(key: string): void {
     if (this.depth === 1 && this.keys.length < KEPT_KEYS) this.keys.push(key);
     const path = this.paths[this.depth];
-    const leadsOn = path?.startsWith(key) && (path.length === key.length || path[key.length] === '.');
-    this.path = leadsOn ? path?.slice(key.length + 1) : undefined;
+    this.path = path === undefined ? undefined : pathWithin(path, key);
   }
 
   private beginSequence(name: string): void {

@@ -3,53 +3,30 @@ import type Split from 'split2';
 import { noteGarbage } from '../memory/garbage.js';
 import { KiB } from '../memory/sizes.js';
 import type { Chunk } from './dataset.js';
+import { JsonLine } from './json-line.js';
 import { LF } from './line-ends.js';
 import { Sampler } from './sample.js';
-import { SequenceValues } from './sequence-values.js';
 import { type TextInput, writtenChunks } from './text-input.js';
 import type { Cut } from './text-window.js';
 
 /** Importing a CommonJS package starts Node's lexer for its exports, which takes longer than a small job does. */
 const split: typeof Split = createRequire(import.meta.url)('split2');
 
-/** Lines are split this much at a time, and a longer one is never made into one string or one tree of values. */
+/** Lines are split this much at a time, and a longer one is never made into one string. */
 const SPLIT_BYTES = 64 * KiB;
-/** A number that a double may not spell as the input does. */
-const ODD_NUMBER = /[[,]\s*(?:-0|-?\d+[.eE]|-?\d{16})/;
 
 const afterShortLines: Cut = (text) => text.lastIndexOf(LF, SPLIT_BYTES - 1) + 1 || text.indexOf(LF) + 1;
 
-function isDeeperThan(value: unknown, depth: number): boolean {
-  if (typeof value !== 'object' || value === null) return false;
-  if (depth === 0) return true;
-  return (Array.isArray(value) ? value : Object.values(value)).some((inner) => isDeeperThan(inner, depth - 1));
-}
-
-/**
- * A sequence a line. split2 and JSON.parse read the usual line. One that is long or bad, or has a number that would
- * lose its spelling, is read by stream-json's tokenizer instead.
- */
+/** A sequence a line. stream-json's tokenizer reads a line that is long, and finds what is wrong with a bad one. */
 export async function* readNdjson(input: TextInput): AsyncGenerator<Chunk> {
   const { window, file, options, limits } = input;
   const writer = input.writer();
-  const values = new SequenceValues(writer, options.field);
+  const usual = new JsonLine(writer, options.field, limits.jsonDepth);
   const sampler = new Sampler(options.sample, options.seed);
   let writeUnusual: ((bytes: Buffer) => void) | undefined;
   let line = 1;
   writer.place = () => `${file}:${line}`;
 
-  const writeUsual = (text: string): boolean => {
-    let record: unknown;
-    try {
-      record = JSON.parse(text);
-    } catch {
-      return false;
-    }
-    if (options.field !== undefined && text.length > 2 * limits.jsonDepth && isDeeperThan(record, limits.jsonDepth)) {
-      return false;
-    }
-    return values.write(record) === undefined && !(values.hasNumber && ODD_NUMBER.test(text));
-  };
   const endRecord = (cause?: string): void => {
     if (cause) writer.fault(`${file}:${line}: ${cause}`);
     else if (sampler.keepsPlace(input.input, line)) writer.end();
@@ -74,7 +51,7 @@ export async function* readNdjson(input: TextInput): AsyncGenerator<Chunk> {
         writeUnusual(bytes);
       } else await new Promise((resolve) => splitter.write(bytes, resolve));
       for (const text of lines) {
-        if (text !== '' && writeUsual(text)) endRecord();
+        if (usual.write(text)) endRecord();
         else if (text !== '') {
           writeUnusual ??= await loadTokenizer();
           writeUnusual(Buffer.from(text));
@@ -87,7 +64,7 @@ export async function* readNdjson(input: TextInput): AsyncGenerator<Chunk> {
     }
     lines = [];
     line = window.line;
-    noteGarbage(bytes.length);
+    noteGarbage(2 * bytes.length);
     yield* writtenChunks(input);
   }
 }

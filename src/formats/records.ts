@@ -84,16 +84,21 @@ export class RecordWriter {
     this.putBytes(bytes, start, end);
   }
 
-  addText(item: string, joins: boolean): void {
-    const { length } = item;
+  /** Adds an item that is a string, or a range of one. */
+  addText(text: string, joins: boolean, start = 0, end = text.length): void {
     let bits = 0;
-    for (let at = 0; at < length; at++) bits |= item.charCodeAt(at);
-    this.putShape(bits < 0x80 ? length : Buffer.byteLength(item), joins);
-    const { buffer, used } = this;
+    for (let at = start; at < end; at++) bits |= text.charCodeAt(at);
     if (bits < 0x80) {
-      for (let at = 0; at < length; at++) buffer[used + at] = item.charCodeAt(at);
-      this.used += length;
-    } else this.used += buffer.write(item, used);
+      this.putShape(end - start, joins);
+      const { buffer } = this;
+      let { used } = this;
+      for (let at = start; at < end; at++) buffer[used++] = text.charCodeAt(at);
+      this.used = used;
+    } else {
+      const item = text.slice(start, end);
+      this.putShape(Buffer.byteLength(item), joins);
+      this.used += this.buffer.write(item, this.used);
+    }
   }
 
   addEmptyItemset(): void {

@@ -3,7 +3,7 @@ import type { RecordWriter } from './records.js';
 
 const LISTED_KEYS = 8;
 
-/** What is wrong with a JSON record, in the same words whether it was parsed whole or token by token. */
+/** What is wrong with a record, in the same words whether it is JSON or a JavaScript value. */
 export const CAUSES = {
   notSequence: (kind: string) => `a sequence must be an array, not ${kind}`,
   notItem: (kind: string) => `an item must be a string or a number, not ${kind}`,
@@ -47,8 +47,6 @@ function valueAt(value: unknown, path: string): unknown {
 
 /** Writes sequences that are JavaScript values: arrays of items and itemsets, or objects that hold one in `field`. */
 export class SequenceValues {
-  /** Whether the last sequence had a number for an item. */
-  hasNumber = false;
   private readonly writer: RecordWriter;
   private readonly field: string | undefined;
 
@@ -67,7 +65,6 @@ export class SequenceValues {
       if (sequence === undefined) return CAUSES.noField(field, Object.keys(record));
     }
     if (!Array.isArray(sequence)) return CAUSES.notSequence(kindOf(sequence));
-    this.hasNumber = false;
     writer.begin();
     for (const element of sequence) {
       const cause = Array.isArray(element) ? this.addItemset(element) : this.addItem(element, false);
@@ -90,7 +87,6 @@ export class SequenceValues {
       if (!isWellFormed(item)) return CAUSES.halfCharacter;
       this.writer.addText(item, joins);
     } else if (Number.isFinite(item) || typeof item === 'bigint') {
-      this.hasNumber = true;
       this.writer.addText(String(item), joins);
     } else return CAUSES.notItem(kindOf(item));
     return undefined;

@@ -1,3 +1,4 @@
+import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { read, refusalOf, sequencesOf } from './reading.js';
 
@@ -78,6 +79,33 @@ test.each([
   ['{"a":[]}', '3 in:1: the json format is one array of sequences'],
 ])('json refuses %j, whatever --max-bad-records', async (text, refusal) => {
   expect(await refusalOf(text, { format: 'json', maxBadRecords: 5 })).toContain(refusal);
+});
+
+test('ndjson takes and refuses the lines that JSON.parse does, with the same items', () => {
+  const item = fc.string({
+    unit: fc.oneof(fc.constantFrom(...'a"\\/\n\b'), fc.string({ unit: 'binary', maxLength: 1 })),
+  });
+  const record = fc.record({ x: fc.jsonValue({ maxDepth: 2 }), s: fc.array(fc.array(item, { maxLength: 2 })) });
+  const change = fc.tuple(fc.nat(), fc.nat(1), fc.constantFrom('', ...' ,:"\\[]{}0.e-u\x01'));
+  return fc.assert(
+    fc.asyncProperty(record, change, async (value, [place, removed, added]) => {
+      const text = JSON.stringify(value).replace(
+        /[^ -~]/g,
+        (unit) => `\\u${unit.charCodeAt(0).toString(16).padStart(4, '0')}`,
+      );
+      const at = 1 + (place % text.length);
+      const line = text.slice(0, at) + added + text.slice(at + removed);
+      const sequencesFrom = (input, options) => read(input, { field: 's', maxBadRecords: 1, ...options });
+      let parsed = null;
+      try {
+        parsed = JSON.parse(line);
+      } catch {}
+      expect((await sequencesFrom(line, { format: 'ndjson' })).sequences).toEqual(
+        (await sequencesFrom([parsed])).sequences,
+      );
+    }),
+    { seed: 1, numRuns: Number(process.env.PROPERTY_RUNS ?? 400) },
+  );
 });
 
 test('json reads a line that is longer than a record may be', async () => {
