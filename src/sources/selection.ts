@@ -38,9 +38,10 @@ export async function globFilter(glob: string): Promise<Filter> {
   const compile = (pattern: string): ((path: string) => boolean) =>
     // Brackets and bars are common in file names, and are literal in a shell's globs.
     picomatch(pattern.replace(/(?<!\\)[()|"]/g, '[$&]'), { nonegate: true, noextglob: true, posix: true });
-  const firstSpecial = glob.search(/[*?[{\\]/);
-  const base = glob.slice(0, glob.lastIndexOf('/', firstSpecial) + 1);
-  const pattern = glob.slice(base.length).replace(/\/+$/, '');
+  const literal = /^(\\.|[^*?[{\\])*/s.exec(glob)?.[0] ?? '';
+  const baseLength = literal.replace(/\/+$/, literal === glob ? '' : '$&').lastIndexOf('/') + 1;
+  const unescaped = (text: string): string => text.replace(/\\(.)/gs, '$1');
+  const pattern = glob.slice(baseLength).replace(/\/+$/, '');
   const foldersOnly = glob.endsWith('/');
   const matches = compile(pattern);
   const steps = pattern.split('/');
@@ -57,8 +58,8 @@ export async function globFilter(glob: string): Promise<Filter> {
     return false;
   };
   return {
-    base,
-    lead: glob.slice(base.length, firstSpecial),
+    base: unescaped(literal.slice(0, baseLength)),
+    lead: unescaped(literal.slice(baseLength)),
     takes(path) {
       const names = path.split('/');
       return liesInMatch(names, foldersOnly ? names.length - 1 : names.length);
