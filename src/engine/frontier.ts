@@ -9,8 +9,8 @@ export interface Family {
   items: Int32Array;
   steps: Int32Array;
   supports: Float64Array;
-  /** Their sequences proved too many to gather. */
-  isLarge: boolean;
+  /** They can be neither gathered nor pruned: one of the two has been tried. */
+  mustCount: boolean;
 }
 
 /** A family is stored as these four words, its supports, and then its lists, padded to a multiple of 8 bytes. */
@@ -32,7 +32,7 @@ export class Frontier {
     return this.spool.isEmpty;
   }
 
-  add({ prefix, items, steps, supports, isLarge }: Family): void {
+  add({ prefix, items, steps, supports, mustCount }: Family): void {
     const most = Math.min(
       MOST_STEPS,
       Math.floor((this.bytes / 4 - HEADER_WORDS - prefix.length - items.length - 1) / 3),
@@ -42,7 +42,7 @@ export class Frontier {
       const size = Math.min(most, steps.length - from);
       const lists = HEADER_WORDS + 2 * size;
       const words = new Int32Array((lists + size + prefix.length + items.length + 1) & ~1);
-      words.set([size, prefix.length, items.length, Number(isLarge)]);
+      words.set([size, prefix.length, items.length, Number(mustCount)]);
       new Float64Array(words.buffer, 4 * HEADER_WORDS, size).set(supports.subarray(from, from + size));
       words.set(steps.subarray(from, from + size), lists);
       words.set(prefix, lists + size);
@@ -60,9 +60,15 @@ export class Frontier {
           at += count;
           return words.subarray(at - count, at);
         };
-        const [size, prefixLength, itemCount, isLarge] = take(HEADER_WORDS);
+        const [size, prefixLength, itemCount, mustCount] = take(HEADER_WORDS);
         const supports = new Float64Array(buffer, take(2 * size).byteOffset, size);
-        yield { supports, steps: take(size), prefix: take(prefixLength), items: take(itemCount), isLarge: isLarge > 0 };
+        yield {
+          supports,
+          steps: take(size),
+          prefix: take(prefixLength),
+          items: take(itemCount),
+          mustCount: mustCount > 0,
+        };
       }
     }
     this.spool.clear();

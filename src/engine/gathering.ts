@@ -84,7 +84,7 @@ export class Gathering {
     const indexes = [...first.steps.keys()];
     if (families.length > 1) for (const half of halves(families)) await this.finish(half);
     else if (indexes.length > 1) for (const half of halves(indexes)) await this.finish([partOf(first, half)]);
-    else this.onTooLarge({ ...first, isLarge: true });
+    else this.onTooLarge({ ...first, mustCount: true });
   }
 }
 
@@ -99,6 +99,6 @@ function partOf({ prefix, items, steps, supports }: Family, indexes: number[]): 
     items: items.slice(),
     steps: Int32Array.from(indexes, (index) => steps[index]),
     supports: Float64Array.from(indexes, (index) => supports[index]),
-    isLarge: false,
+    mustCount: false,
   };
 }

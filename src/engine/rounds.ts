@@ -1,7 +1,7 @@
 import type { Vocabulary } from '../counts/vocabulary.js';
 import type { Job } from '../job/job.js';
 import { noteGarbage } from '../memory/garbage.js';
-import { EVERY_ITEM, NONE, PatternTree } from '../mining/pattern-tree.js';
+import { EVERY_ITEM, MUST_COUNT, NONE, PatternTree } from '../mining/pattern-tree.js';
 import type { Query } from '../mining/query.js';
 import { tooLittleMemory, WHOLE_SEARCH } from '../mining/search.js';
 import type { Crew, Drain } from './crew.js';
@@ -74,7 +74,7 @@ class Rounds {
     const gathered: number[] = [];
     let [parent, candidates] = [NONE, NONE];
     for (let index = 0; index < family.steps.length; index++) {
-      if (gathering && !family.isLarge && family.supports[index] <= gathering.mostSupport) {
+      if (gathering && !family.mustCount && family.supports[index] <= gathering.mostSupport) {
         gathered.push(index);
         continue;
       }
@@ -84,7 +84,8 @@ class Rounds {
         const hasRoom = parent !== NONE && candidates !== NONE && (tree.nodes === 0 || tree.fullness < KNOWN_SHARE);
         const node = hasRoom ? tree.addCounted(parent, family.steps[index], candidates) : NONE;
         if (node !== NONE) {
-          tree.sums[tree.ownCounter(node)] = family.supports[index];
+          tree.sums[tree.supportCounter(node)] = family.supports[index];
+          if (family.mustCount) tree.setWitness(node, MUST_COUNT);
           break;
         }
         if (tree.nodes === 0) throw tooLittleMemory(this.searching.crew.data);

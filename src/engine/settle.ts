@@ -1,6 +1,5 @@
 import type { PatternTaker } from '../mining/miner.js';
 import { NONE, type PatternTree, ROOT } from '../mining/pattern-tree.js';
-import { NO_WITNESS } from '../mining/projection.js';
 import { Conditions, type Query } from '../mining/query.js';
 import type { Alphabet } from '../trie/shard.js';
 import type { Family } from './frontier.js';
@@ -58,8 +57,12 @@ export class Settlement {
       if (length >= this.path.length)
         this.path = Int32Array.from({ length: 2 * length }, (_, at) => this.path[at] ?? 0);
       this.path[length - 1] = tree.step(node);
-      if (tree.ownCounter(node) === NONE) {
+      if (tree.candidates(node) === NONE) {
         this.passThrough(node, length);
+        continue;
+      }
+      if (tree.witness(node) >= 0) {
+        if (tree.sums[tree.failureCounter(node)] > 0) this.recount(node, length, support);
         continue;
       }
       const extensions = this.frequentAt(node);
@@ -74,8 +77,21 @@ export class Settlement {
   private passThrough(node: number, length: number): void {
     const { tree } = this;
     for (let child = tree.firstChild(node); child !== NONE; child = tree.nextSibling(child)) {
-      this.stack.push(child, length + 1, tree.sums[tree.ownCounter(child)] ?? 0);
+      this.stack.push(child, length + 1, tree.sums[tree.supportCounter(child)] ?? 0);
     }
+  }
+
+  /** Sends back a pattern that was left uncounted on the word of a witness that held only in the sample. */
+  private recount(node: number, length: number, support: number): void {
+    const { words } = this.tree;
+    const list = this.tree.candidates(node);
+    this.onFamily({
+      prefix: this.path.subarray(0, length - 1),
+      items: words.subarray(list + 1, list + 1 + words[list]),
+      steps: this.path.subarray(length - 1, length),
+      supports: Float64Array.of(support),
+      mustCount: true,
+    });
   }
 
   private frequentAt(node: number): Extensions {
@@ -110,7 +126,7 @@ export class Settlement {
   }
 
   private *branch(node: number, length: number, { steps, supports }: Extensions): Generator<void> {
-    const { tree, conditions, path } = this;
+    const { conditions, path } = this;
     const items = steps.map((step) => step >> 1).filter((item, at, all) => item !== all[at - 1]);
     if (!conditions.leadsOn(path, length, (item) => items.includes(item))) return;
     const children = this.soundChildren(node, items);
@@ -123,8 +139,7 @@ export class Settlement {
         if (conditions.accepts(path, 0, length + 1)) this.taker.put(path, length + 1, supports[at]);
         if (this.taker.isFull) yield;
       } else if (child === undefined) missed.push(at);
-      else if (tree.witness(child) === NO_WITNESS) this.stack.push(child, length + 1, supports[at]);
-      else if (tree.sums[tree.ownCounter(child)] > 0) missed.push(at);
+      else this.stack.push(child, length + 1, supports[at]);
     }
     if (missed.length === 0) return;
     this.onFamily({
@@ -132,7 +147,7 @@ export class Settlement {
       items: this.alphabet.maxGap > 0 || items.length === this.alphabet.items ? items.subarray(0, 0) : items,
       steps: Int32Array.from(missed, (at) => steps[at]),
       supports: Float64Array.from(missed, (at) => supports[at]),
-      isLarge: false,
+      mustCount: false,
     });
   }
 }

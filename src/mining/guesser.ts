@@ -1,4 +1,4 @@
-import { NONE, type PatternTree } from './pattern-tree.js';
+import { MUST_COUNT, NONE, type PatternTree } from './pattern-tree.js';
 import { EXTENSION_WORDS, NO_WITNESS, PASS, type Projection, STEP, SUPPORT, TAG } from './projection.js';
 import { Conditions, type Query } from './query.js';
 import type { Search } from './search.js';
@@ -18,8 +18,6 @@ export class Guesser extends TreeWalker {
   private readonly floors: GuessFloors;
   private readonly conditions: Conditions;
   private readonly findsWitnesses: boolean;
-  /** Nodes from here on are guessed. Those before are known to be frequent, and have to be counted. */
-  private readonly firstGuess: number;
 
   constructor(
     search: Search,
@@ -35,12 +33,12 @@ export class Guesser extends TreeWalker {
     this.findsWitnesses = query.only !== undefined && !hasGap;
     this.floor = this.floors.live ?? floors.node;
     this.conditions = new Conditions(query, hasGap);
-    this.firstGuess = tree.state.words.length;
   }
 
   enters(parent: Projection, extension: number): boolean {
     const node = this.words[extension + TAG];
-    if (!this.findsWitnesses || node < this.firstGuess) return true;
+    if (!this.findsWitnesses || this.tree.candidates(node) === NONE || this.tree.witness(node) === MUST_COUNT)
+      return true;
     const room = this.conditions.maxLength - parent.length - 1;
     this.tree.setWitness(node, parent.kernel.witness(parent, extension, room, NO_WITNESS));
     return this.tree.witness(node) === NO_WITNESS;

@@ -17,6 +17,8 @@ const WITNESS = 6;
 const NODE_WORDS = 7;
 
 export const NONE = -1;
+/** In place of a witness: the node has to be counted, whatever a sample says. */
+export const MUST_COUNT = -2;
 export const ROOT = 0;
 /** The list of all the items. */
 export const EVERY_ITEM = NODE_WORDS;
@@ -29,9 +31,9 @@ export interface TreeState {
 }
 
 /**
- * Patterns to be counted over all the shards, each with its extensions. A counted node has one counter of its own and
- * then, for each candidate, one for the sequence extension and, if the data has itemsets, one for the itemset extension.
- * Its own counter holds its support if its parent is not counted, or the blocks in which its witness failed.
+ * Patterns to be counted over all the shards, each with its extensions. A counted node's counters are its support
+ * (only if its parent is not counted), the blocks in which its witness failed, and then for each candidate the support
+ * of the sequence extension and, if the data has itemsets, of the itemset extension.
  */
 export class PatternTree {
   readonly words: Int32Array;
@@ -95,7 +97,7 @@ export class PatternTree {
   }
 
   addCounted(parent: number, step: number, candidates: number): number {
-    const counters = 1 + this.words[candidates] * (this.alphabet.itemsets ? 2 : 1);
+    const counters = 2 + this.words[candidates] * (this.alphabet.itemsets ? 2 : 1);
     const node = this.counters + counters > this.sums.length ? NONE : this.addNode(parent, step);
     if (node === NONE) return NONE;
     this.words[node + COUNTERS] = this.counters;
@@ -117,13 +119,17 @@ export class PatternTree {
     return this.words[node + STEP];
   }
 
-  ownCounter(node: number): number {
+  supportCounter(node: number): number {
     return this.words[node + COUNTERS];
+  }
+
+  failureCounter(node: number): number {
+    return this.words[node + COUNTERS] + 1;
   }
 
   /** The counter of the extension with a node's candidate number `index`. */
   counter(node: number, index: number, joins: number): number {
-    return this.words[node + COUNTERS] + 1 + (this.alphabet.itemsets ? 2 * index + joins : index);
+    return this.words[node + COUNTERS] + 2 + (this.alphabet.itemsets ? 2 * index + joins : index);
   }
 
   candidates(node: number): number {

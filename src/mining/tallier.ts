@@ -1,5 +1,5 @@
 import { NONE, type PatternTree } from './pattern-tree.js';
-import { EXTENSION_WORDS, NO_WITNESS, type Projection, STEP, SUPPORT, TAG } from './projection.js';
+import { EXTENSION_WORDS, type Projection, STEP, SUPPORT, TAG } from './projection.js';
 import type { Search } from './search.js';
 import { TreeWalker } from './tree-walker.js';
 
@@ -17,9 +17,9 @@ export class Tallier extends TreeWalker {
     const { tree } = this;
     const node = this.words[extension + TAG];
     const witness = tree.witness(node);
-    if (witness === NO_WITNESS) return true;
+    if (witness < 0) return true;
     const room = this.maxLength - parent.length - 1;
-    if (parent.kernel.witness(parent, extension, room, witness) !== witness) tree.sums[tree.ownCounter(node)]++;
+    if (parent.kernel.witness(parent, extension, room, witness) !== witness) tree.sums[tree.failureCounter(node)]++;
     return false;
   }
 

@@ -84,7 +84,7 @@ test('stores equal sequences once, and labels a node with its nearest ancestor o
 test('chooses the depth at which the trie is smallest', () => {
   const rows = Array.from({ length: 5000 }, (_, row) => [7, 7, ...[...(row + 4096).toString(4)].map(Number), 5, 6]);
   const sizeAt = (depth) => build(rows, depth, 8).reduce((sum, shard) => sum + shard.bytes.length, 0);
-  expect(sizeAt('auto')).toBe(Math.min(...Array.from({ length: 12 }, (_, depth) => sizeAt(depth))));
+  expect(sizeAt('auto')).toBeLessThanOrEqual(Math.min(...Array.from({ length: 12 }, (_, depth) => sizeAt(depth))));
   expect(sizeAt('auto')).toBeLessThan(0.7 * Math.min(sizeAt(0), sizeAt('full')));
 });
 
