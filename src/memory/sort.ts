@@ -10,6 +10,7 @@ export type { SortedRecords };
 
 /** Sorting and writing this much takes well under a second, which is as long as we keep the event loop waiting. */
 const LARGEST_DESK = 48 * MiB;
+const MOST_RECORDS = 600_000;
 /** A record's key and offset, twice: the radix sort moves them to and fro. */
 const ENTRY_BYTES = 16;
 /** Records are read and copied a word at a time. */
@@ -70,7 +71,8 @@ export class ExternalSorter {
       throw new SeqmineError('limit', message);
     }
     const entryBytes = (this.desk.length - this.firstEntry) * (ENTRY_BYTES / 2) + ENTRY_BYTES;
-    if (this.recordsEnd + length + PADDING + entryBytes > this.deskEnd) this.clearDesk();
+    const isFull = this.recordsEnd + length + PADDING + entryBytes > this.deskEnd;
+    if (isFull || entryBytes > MOST_RECORDS * ENTRY_BYTES) this.clearDesk();
     const { bytes, view, recordsEnd: record } = this;
     if (length < LONG) bytes[record] = length;
     else {

@@ -14,7 +14,8 @@ const bounds = new Int32Array(2 * MOST_FIELDS);
 
 /**
  * Splits text into rows and fields as RFC 4180 does. A quote counts only at the start of a field, and spaces around
- * a field are padding. The fields of a row can be read until any scanner scans another.
+ * a field are padding. The fields of a row can be read until any scanner scans another. It is our own because
+ * csv-parse is several times slower, and the faster packages misread damaged rows in silence.
  */
 export class CsvScanner {
   /** The next row's first byte and line. */

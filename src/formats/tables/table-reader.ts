@@ -2,13 +2,13 @@ import { SeqmineError } from '../../errors.js';
 import { KiB } from '../../memory/sizes.js';
 import type { Workspace } from '../../memory/workspace.js';
 import type { Source } from '../../sources/source.js';
+import { startsLikeParquet } from '../parquet-peek.js';
 import { TextWindow } from '../text-window.js';
 import { openCsv } from './csv.js';
 import { openNdjson } from './ndjson.js';
 import { Row, type RowSink, type TableOptions } from './row.js';
 
-/** "PAR1", and the "PARE" of an encrypted file. The thrift header that follows tells them from a column's name. */
-const PARQUET_START = /^PAR[1E][^\t\n\r -~]/;
+/** What `startsLikeParquet` looks at. */
 const PARQUET_START_BYTES = 5;
 
 /** Reads the rows of tables of any format. */
@@ -49,10 +49,7 @@ export class TableReader {
       const { text, isEnd } = await window.peek(Math.min(4 * KiB, workspace.limits.recordBytes));
       if (isEnd && text.length === 0) return undefined;
       const head = text.toString();
-      if (
-        options.format === 'json' ||
-        (!options.format && /^\s*\[\s*[{["\d]/.test(head) && !/^\s*\[[^\n]*\][,;\t]/.test(head))
-      ) {
+      if (options.format ? options.format === 'json' : /^\s*\[\s*[{["]/.test(head)) {
         const remedy = "give a table with an object a line, which jq -c '.[]' makes of an array of objects";
         throw new SeqmineError('usage', `${row.file}: --id and --item do not read JSON arrays; ${remedy}`);
       }
@@ -82,7 +79,7 @@ async function* unlessParquet(
       continue;
     }
     const start: Buffer = Buffer.concat([head, piece.subarray(0, PARQUET_START_BYTES)]);
-    sniffed.isParquet = PARQUET_START.test(start.toString('latin1'));
+    sniffed.isParquet = startsLikeParquet(start);
     if (sniffed.isParquet) return;
     if (start.length >= PARQUET_START_BYTES) yield* [head, piece];
     head = start.length < PARQUET_START_BYTES ? start : undefined;
