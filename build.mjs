@@ -1,7 +1,18 @@
 // Builds dist/: the bundles, the WebAssembly kernels and the type declarations. --no-types leaves out the last.
 import { execFileSync } from 'node:child_process';
-import { chmodSync, existsSync, mkdirSync, readdirSync, readFileSync, rmSync, statSync } from 'node:fs';
+import {
+  chmodSync,
+  existsSync,
+  mkdirSync,
+  mkdtempSync,
+  readdirSync,
+  readFileSync,
+  rmSync,
+  statSync,
+  writeFileSync,
+} from 'node:fs';
 import { createRequire } from 'node:module';
+import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
 import { build } from 'esbuild';
 
@@ -15,25 +26,68 @@ function runTool(name, command, args) {
   execFileSync(process.execPath, [script, ...args], { stdio: 'inherit' });
 }
 
-async function buildBundles() {
-  for (const name of readdirSync('dist')) if (name.endsWith('.js')) rmSync(join('dist', name));
-  const entries = { cli: 'src/cli/main.ts', index: 'src/index.ts', worker: 'src/job/worker.ts' };
+/** The little that we use of these loads far sooner from a bundle than from the package. */
+const BUNDLED = ['zod', 'split2'];
+
+const FOR_NODE = {
+  // Flat, which src/installation.ts relies on.
+  outdir: 'dist',
+  bundle: true,
+  platform: 'node',
+  target: 'node20.20',
+  external: Object.keys(dependencies).filter((name) => !BUNDLED.includes(name)),
+  define: { SEQMINE_VERSION: JSON.stringify(version) },
+  minifySyntax: true,
+  logLevel: 'warning',
+};
+
+/** ES modules, split so that a dynamic import costs nothing until it runs. */
+async function buildLibrary() {
   await build({
-    entryPoints: Object.fromEntries(Object.entries(entries).filter(([, source]) => existsSync(source))),
-    // Flat, which src/installation.ts relies on, and split, so that a dynamic import costs nothing until it runs.
-    outdir: 'dist',
-    splitting: true,
-    bundle: true,
+    ...FOR_NODE,
+    entryPoints: ['src/index.ts'],
     format: 'esm',
-    platform: 'node',
-    target: 'node20.20',
-    // zod is bundled: the little of it that we use loads far sooner than the package.
-    external: Object.keys(dependencies).filter((name) => name !== 'zod'),
-    define: { SEQMINE_VERSION: JSON.stringify(version) },
-    minifySyntax: true,
-    logLevel: 'warning',
+    splitting: true,
+    outExtension: { '.js': '.mjs' },
+    // An ES module has no `require` to give a CommonJS package.
+    external: [...FOR_NODE.external, 'split2'],
   });
-  if (existsSync('dist/cli.js')) chmodSync('dist/cli.js', 0o755);
+}
+
+/** A process or thread starts soonest from one CommonJS file. A dynamic import becomes a `require` that is as lazy. */
+async function buildPrograms() {
+  const prologue = "'use strict'; const moduleUrl = require('node:url').pathToFileURL(__filename).href;";
+  const program = {
+    ...FOR_NODE,
+    format: 'cjs',
+    supported: { 'dynamic-import': false },
+    define: { ...FOR_NODE.define, 'import.meta.url': 'moduleUrl' },
+    minifyWhitespace: true,
+    lineLimit: 200,
+  };
+  await build({ ...program, entryPoints: ['src/job/worker.ts'], banner: { js: prologue } });
+  await build({
+    ...program,
+    entryPoints: { command: 'src/cli/main.ts' },
+    // The function that src/cli/launch.ts calls.
+    banner: { js: `(function (require, __filename) { ${prologue}` },
+    footer: { js: '})' },
+  });
+  await build({ ...FOR_NODE, entryPoints: { cli: 'src/cli/launch.ts' }, format: 'cjs' });
+  chmodSync('dist/cli.js', 0o755);
+  writeFileSync('dist/package.json', '{ "type": "commonjs" }\n');
+}
+
+function saveBytecode() {
+  const folder = mkdtempSync(join(tmpdir(), 'seqmine-build-'));
+  try {
+    const input = join(folder, 'sequences.ndjson');
+    writeFileSync(input, '[["a","b"],"c"]\n["a","c"]\n');
+    const job = ['mine', input, '--min-support', '100%'];
+    execFileSync(process.execPath, ['--require', './scripts/save-bytecode.cjs', 'dist/cli.js', ...job], { env: {} });
+  } finally {
+    rmSync(folder, { recursive: true });
+  }
 }
 
 /** The script, style and markup that `seqmine view` puts into each page. */
@@ -51,7 +105,6 @@ async function buildPage() {
 
 function buildKernels() {
   const [folder, output] = ['src/mining/assembly', 'dist/kernels.wasm'];
-  if (!existsSync(folder)) return;
   const sources = ['build.mjs', ...readdirSync(folder, { recursive: true }).map((name) => join(folder, name))];
   if (existsSync(output) && sources.every((source) => statSync(source).mtimeMs < statSync(output).mtimeMs)) return;
   const flags = '-O3 --runtime stub --importMemory --noExportMemory --noAssert --enable simd'.split(' ');
@@ -62,10 +115,14 @@ function buildTypes() {
   rmSync('dist/types', { recursive: true, force: true });
   // Checking is the job of `make lint`.
   runTool('typescript', 'tsc', ['--noCheck']);
+  writeFileSync('dist/types/package.json', '{ "type": "module" }\n');
 }
 
 mkdirSync('dist', { recursive: true });
-await buildBundles();
+for (const name of readdirSync('dist')) if (/\.(m?js|bytecode)$/.test(name)) rmSync(join('dist', name));
+await buildLibrary();
+await buildPrograms();
 await buildPage();
 buildKernels();
+saveBytecode();
 if (!process.argv.includes('--no-types')) buildTypes();

@@ -1,4 +1,3 @@
-#!/usr/bin/env node
 import { SeqmineError } from '../errors.js';
 import { type Command, flagOf, variableOf } from '../job/option-table.js';
 import { checkLayer, type Layer, type Options, resolveOptions } from '../job/options.js';
@@ -67,6 +66,12 @@ function stop(reason: unknown): void {
   setTimeout(() => process.exit(fail(reason)), LAST_MOMENT_MS);
 }
 
+/** Left alone, V8's young generation grows to 48MiB, over a third of the least budget. A job that is over sooner skips this. */
+function holdYoungGeneration(): void {
+  const hold = (): void => process.getBuiltinModule('node:v8').setFlagsFromString('--semi-space-growth-factor=1');
+  setTimeout(hold, 100).unref();
+}
+
 async function runCommand(command: JobCommand, values: object): Promise<void> {
   const options = await gatherOptions(command, values);
   if (options.input.length === 0) {
@@ -75,6 +80,7 @@ async function runCommand(command: JobCommand, values: object): Promise<void> {
   for (const signal of ['SIGHUP', 'SIGINT', 'SIGTERM'] as const)
     process.on(signal, () => stop(new Interrupted(signal)));
   process.on('uncaughtException', (error) => stop(new Crash(error)));
+  holdYoungGeneration();
   const output = options.output ?? '-';
   log.start(command);
   const report = await runTask({

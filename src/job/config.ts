@@ -3,11 +3,12 @@ import { dirname, isAbsolute, join, resolve } from 'node:path';
 import { messageOf, SeqmineError } from '../errors.js';
 import { MiB } from '../memory/sizes.js';
 import { isGlob } from '../sources/selection.js';
-import { isUrl } from './demands.js';
 import { type Command, isOptionName, OPTIONS } from './option-table.js';
 import { checkLayer, type Layer } from './options.js';
 
 const LARGEST_FILE = 4 * MiB;
+
+const isUrl = (location: string): boolean => /^[a-z][a-z\d+.-]+:\/\//i.test(location);
 
 function readText(file: string): string {
   try {

@@ -1,38 +1,54 @@
 import { closeSync, openSync, readSync, statSync } from 'node:fs';
-import type { Demands } from '../memory/plan.js';
+import { type MemoryPlan, planMemory } from '../memory/plan.js';
+import { KiB, MiB } from '../memory/sizes.js';
+import { isRemote } from '../sources/locations.js';
+import { MAGIC_BYTES, packagingOf } from '../sources/packaging.js';
 import type { Options } from './options.js';
 
-export function isUrl(location: string | undefined): boolean {
-  return /^[a-z][a-z\d+.-]*:\/\//i.test(location ?? '');
-}
+/** Reserving a large lane makes V8 collect its whole heap, which takes longer than mining this much text does. */
+const SMALL_INPUT_BYTES = 32 * KiB;
+const SMALL_LANE_BYTES = 24 * MiB;
 
-/** Only a plain file can be looked into before the job starts. */
-function mayBeParquet(path: string): boolean {
+/** A plain file's first bytes and size. Nothing else can be looked into before the job starts. */
+function glance(path: string): { head: Buffer; size: number } | undefined {
   try {
-    if (!statSync(path).isFile()) return true;
-    const magic = Buffer.alloc(4);
+    const stats = statSync(path);
+    if (path === '-' || !stats.isFile()) return undefined;
+    const head = Buffer.alloc(MAGIC_BYTES);
     const descriptor = openSync(path, 'r');
     try {
-      readSync(descriptor, magic);
+      readSync(descriptor, head, 0, head.length, 0);
     } finally {
       closeSync(descriptor);
     }
-    return magic.toString() === 'PAR1';
+    return { head, size: stats.size };
   } catch {
-    return true;
+    return undefined;
   }
 }
 
+function mayBeParquet(path: string): boolean {
+  return (glance(path)?.head.toString('latin1', 0, 4) ?? 'PAR1') === 'PAR1';
+}
+
+function isSmallText(path: string): boolean {
+  const file = glance(path);
+  return file !== undefined && file.size <= SMALL_INPUT_BYTES && !packagingOf(file.head, path);
+}
+
 /** Memory is shared out before any input is opened, so this errs towards what the job may need. */
-export function demandsOf(options: Options): Demands {
-  const { input, output, patterns, fromReport, report, state, workDir, format } = options;
+export function planFor(options: Options): MemoryPlan {
+  const { input, output, patterns, fromReport, report, state, workDir, format, memory, threads } = options;
+  const network = [...input, output, patterns, fromReport, report, state, workDir].some((place) =>
+    isRemote(place ?? ''),
+  );
   const namesColumns = options.field !== undefined || options.item !== undefined;
-  return {
-    memory: options.memory,
-    threads: options.threads,
-    network: [...input, output, patterns, fromReport, report, state, workDir].some(isUrl),
-    parquet: format ? format === 'parquet' : namesColumns && (input.length === 0 || input.some(mayBeParquet)),
-    cluster: options.cluster !== undefined,
-    holdsPatterns: options.sort || options.closed || options.maximal || options.top !== undefined,
-  };
+  const parquet = format ? format === 'parquet' : namesColumns && input.some(mayBeParquet);
+  const cluster = options.cluster !== undefined;
+  const holdsPatterns = options.sort || options.closed || options.maximal || options.top !== undefined;
+  const plan = planMemory({ memory, threads, network, parquet, cluster, holdsPatterns });
+  const isSmall = !(parquet || cluster || holdsPatterns || patterns) && input.length === 1 && isSmallText(input[0]);
+  if (!isSmall || plan.laneBytes <= SMALL_LANE_BYTES) return plan;
+  // An event takes a byte at the least.
+  return { ...plan, laneBytes: SMALL_LANE_BYTES, limits: { ...plan.limits, sequenceEvents: SMALL_INPUT_BYTES } };
 }

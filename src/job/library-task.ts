@@ -58,10 +58,12 @@ export function checkCall(command: Command, given: LibraryOptions, started: Call
   const output = locationOf(place);
   const isOutputStream = typeof (output as Writable | undefined)?.write === 'function';
   const locations = locationsIn(input);
-  const paths = input === undefined ? undefined : (locations ?? []).filter((location) => typeof location === 'string');
+  // To the options, a caller's stream or iterable is like standard input.
+  const paths =
+    input === undefined ? undefined : (locations ?? [input]).map((one) => (typeof one === 'string' ? one : '-'));
   const layer = checkLayer(command, { ...written, input: paths, output: isOutputStream ? undefined : output }, String);
   const options = resolveOptions(command, layer.config ? readJobFile(command, layer.config) : {}, layer);
-  const named = locations ?? (options.input.length > 0 ? options.input : undefined);
+  const named = input === undefined && options.input.length > 0 ? options.input : locations;
   return {
     command,
     options,

@@ -1,8 +1,7 @@
 import { SeqmineError } from '../errors.js';
 import { Budget } from '../memory/budget.js';
-import { planMemory } from '../memory/plan.js';
 import { clearAbandonedSpill, SpillFolder } from '../memory/spill-folder.js';
-import { demandsOf } from './demands.js';
+import { planFor } from './demands.js';
 import type { Job } from './job.js';
 import { Journal } from './journal.js';
 import type { Options } from './options.js';
@@ -28,7 +27,7 @@ export async function withJob<Result>(
   { signal, journal = new Journal() }: Surroundings = {},
 ): Promise<Result> {
   signal?.throwIfAborted();
-  const plan = planMemory(demandsOf(options));
+  const plan = planFor(options);
   const spill = SpillFolder.under(options.tempDir, options.maxTemp);
   const controller = new AbortController();
   const cancel = (): void => controller.abort(signal?.reason);

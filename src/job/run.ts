@@ -1,12 +1,11 @@
 import type { Readable, Writable } from 'node:stream';
 import { messageOf } from '../errors.js';
 import type { Sequences } from '../formats/open.js';
-import { planMemory } from '../memory/plan.js';
 import { type Destination, ReaderGone } from '../sinks/destination.js';
 import { openDestination } from '../sinks/open.js';
 import { resolveSources } from '../sources/resolve.js';
 import type { Source } from '../sources/source.js';
-import { demandsOf } from './demands.js';
+import { planFor } from './demands.js';
 import type { Job } from './job.js';
 import { Journal, type Listeners } from './journal.js';
 import { withJob } from './open-job.js';
@@ -73,7 +72,7 @@ export async function runTask(task: Task): Promise<Report> {
   const journal = new Journal(task);
   const warn = (message: string): void => journal.warn(message);
   const reportFile = options.report
-    ? new ReportFile(options.report, options, planMemory(demandsOf(options)).limits, warn)
+    ? new ReportFile(options.report, options, planFor(options).limits, warn)
     : undefined;
   let unlock: (() => void) | undefined;
   let sources: Source[] | undefined;

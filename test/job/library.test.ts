@@ -8,7 +8,7 @@ import { pathToFileURL } from 'node:url';
 import { promisify } from 'node:util';
 import { gzipSync } from 'node:zlib';
 import { expect, test, vi } from 'vitest';
-import { createMiner, match, mine, rules, run, SeqmineError, view } from '../../src/index.js';
+import { createMiner, inspect, match, mine, rules, run, SeqmineError, view } from '../../src/index.js';
 import { parseLines, RUNAWAY, VISITS } from '../cli/command.js';
 import { folderWith } from '../folders.js';
 import { asLines, bruteForce } from '../oracle.js';
@@ -160,7 +160,7 @@ test('createMiner cleans up when its consumer fails, and fails when aborted', as
 });
 
 test('the built library prints nothing, handles no signal, and lets its host exit', async () => {
-  const program = `import { mine } from './dist/index.js';
+  const program = `import { mine } from 'seqmine';
     for await (const _ of mine({ input: ${JSON.stringify(split(RUNAWAY))}, minSupport: '1%', timeout: '1h' })) {
       process.exitCode = process.listenerCount('SIGINT') + process.listenerCount('SIGTERM');
       break;
@@ -186,4 +186,13 @@ test('a job that fails before it reads its patterns stops the job that makes the
   const input = mine({ input: split(RUNAWAY), minCount: 2, lock: join(folder, 'lock') });
   await expect(view({ input, output: join(folder, 'file/page.html') })).rejects.toMatchObject({ kind: 'storage' });
   await vi.waitFor(() => expect(readdirSync(folder)).toEqual(['file']), { timeout: 30_000 });
+});
+
+test('inspect describes the data, and run does any command', async () => {
+  const commonestItems = ['a', 'b', 'c'].map((item) => ({ item, support: 3 }));
+  expect(await inspect({ input: SEQUENCES })).toMatchObject({ sequences: 4, longestSequence: 3, commonestItems });
+  const output = join(folderWith(), 'rules.csv');
+  await run({ command: 'rules', input: parseLines(EXPECTED.join('\n')), to: 'csv', output });
+  expect(readFileSync(output, 'utf8').trim().split('\n')).toHaveLength(4);
+  await expect(run({ command: 'rules', input: [] })).rejects.toThrow('needs an output');
 });
