@@ -65,7 +65,8 @@ async function buildPrograms() {
     minifyWhitespace: true,
     lineLimit: 200,
   };
-  await build({ ...program, entryPoints: ['src/job/worker.ts'], banner: { js: prologue } });
+  const threads = { worker: 'src/job/worker.ts', 'task-thread': 'src/cluster/worker/thread-entry.ts' };
+  await build({ ...program, entryPoints: threads, banner: { js: prologue } });
   await build({
     ...program,
     entryPoints: { command: 'src/cli/main.ts' },

@@ -1,3 +1,4 @@
+export { runWorker, type WorkerEvent, type WorkerOptions } from './cluster/library.js';
 export { type ErrorKind, SeqmineError } from './errors.js';
 export type { Item, Sequence } from './formats/open.js';
 export type { Inspection } from './job/inspect.js';

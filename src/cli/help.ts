@@ -48,6 +48,14 @@ export const PAGES: Partial<Record<Command, Page>> = {
     summary: 'make one offline page with a picture and a table of the patterns',
     examples: [['From a pipe', 'seqmine mine clicks.txt.gz --min-support 1% | seqmine view -o report.html']],
   },
+  worker: {
+    usage: '--cluster URL',
+    summary: 'do the work of mine --cluster on this machine, until stopped',
+    examples: [
+      ['On each machine', 'seqmine worker --cluster redis://queue.internal:6379 --memory 4GiB'],
+      ['And then on any', "seqmine mine 's3://logs/day-*.gz' --min-support 1% --cluster redis://queue.internal:6379 --work-dir s3://scratch/tmp/"],
+    ],
+  },
 };
 
 const WIDTH = 100;

@@ -1,3 +1,4 @@
+import type { WorkerEvent } from '../cluster/worker/events.js';
 import { formatCount } from '../job/format-count.js';
 import type { Progress } from '../job/journal.js';
 import type { Command } from '../job/option-table.js';
@@ -14,6 +15,7 @@ export interface Log {
   /** Results are about to go to the terminal. */
   makeWay(): void;
   warn(message: string): void;
+  work(event: WorkerEvent): void;
   finish(report: Report): void;
   /** `trace` is given with --verbose. */
   fail(failure: Failure, trace?: string): void;
@@ -48,6 +50,13 @@ export class TextLog implements Log {
 
   warn(message: string): void {
     this.say(`seqmine: warning: ${message}`);
+  }
+
+  work(told: WorkerEvent): void {
+    if (told.event === 'ready' && (this.watched || this.verbose)) this.say(`${told.worker} works for ${told.cluster}.`);
+    if (told.event === 'task' && this.verbose) {
+      this.say(`Job ${told.job.slice(0, 8)}: ${told.kind ?? 'task'} ${told.status} in ${told.seconds.toFixed(2)}s`);
+    }
   }
 
   finish({ command, status, patterns, sequences, seconds, peakMemory }: Report): void {
@@ -106,6 +115,10 @@ export class JsonLog implements Log {
 
   warn(message: string): void {
     this.emit('warning', 'warning', { message });
+  }
+
+  work({ event, ...fields }: WorkerEvent): void {
+    this.emit('info', event, fields);
   }
 
   finish(report: Report): void {

@@ -1,5 +1,5 @@
 import { SeqmineError } from '../errors.js';
-import { type Command, flagOf, variableOf } from '../job/option-table.js';
+import { COMMANDS, type Command, flagOf, variableOf } from '../job/option-table.js';
 import { checkLayer, type Layer, type Options, resolveOptions } from '../job/options.js';
 import { Crash, failureOf, Interrupted } from '../job/report.js';
 import { runTask, type Stage } from '../job/run.js';
@@ -72,9 +72,9 @@ function holdYoungGeneration(): void {
   setTimeout(hold, 100).unref();
 }
 
-async function runCommand(command: JobCommand, values: object): Promise<void> {
+async function runCommand(command: JobCommand | 'worker', values: object): Promise<void> {
   const options = await gatherOptions(command, values);
-  if (options.input.length === 0) {
+  if (command !== 'worker' && options.input.length === 0) {
     throw new SeqmineError('usage', 'no input; name a file, a folder, a glob or a URL, or - for standard input');
   }
   for (const signal of ['SIGHUP', 'SIGINT', 'SIGTERM'] as const)
@@ -83,6 +83,15 @@ async function runCommand(command: JobCommand, values: object): Promise<void> {
   holdYoungGeneration();
   const output = options.output ?? '-';
   log.start(command);
+  if (command === 'worker') {
+    const { serveCluster } = await import('../cluster/worker/worker.js');
+    await serveCluster(
+      options,
+      { onEvent: (event) => log.work(event), onWarning: (text) => log.warn(text) },
+      cancel.signal,
+    );
+    throw cancel.signal.reason;
+  }
   const report = await runTask({
     command,
     options,
@@ -104,12 +113,12 @@ async function main(): Promise<number> {
   else if (command === undefined) {
     print(isHelp ? 'stdout' : 'stderr', (await import('./help.js')).generalHelp());
     return isHelp ? 0 : 2;
-  } else if (isJobCommand(command)) {
+  } else if (isJobCommand(command) || command === 'worker') {
     const { values, wantsHelp } = parseArguments(command, isHelp ? ['--help'] : rest);
     if (wantsHelp) print('stdout', (await import('./help.js')).commandHelp(command));
     else await runCommand(command, values);
   } else {
-    const commands = Object.keys(STAGES);
+    const commands = [...COMMANDS];
     const remedy = suggest(command, commands, `start with one of ${commands.join(', ')}`);
     // A URL in a command's place may hold a secret.
     const shown = /^[\w./-]+$/.test(command) ? ` "${command}"` : '';

@@ -31,6 +31,11 @@ function mayBeParquet(path: string): boolean {
   return (glance(path)?.head.toString('latin1', 0, 4) ?? 'PAR1') === 'PAR1';
 }
 
+export function mayReadParquet({ input, format, field, item }: Options): boolean {
+  const namesColumns = field !== undefined || item !== undefined;
+  return format ? format === 'parquet' : namesColumns && input.some(mayBeParquet);
+}
+
 function isSmallText(path: string): boolean {
   const file = glance(path);
   return file !== undefined && file.size <= SMALL_INPUT_BYTES && !packagingOf(file.head, path);
@@ -38,12 +43,11 @@ function isSmallText(path: string): boolean {
 
 /** Memory is shared out before any input is opened, so this errs towards what the job may need. */
 export function planFor(options: Options): MemoryPlan {
-  const { input, output, patterns, fromReport, report, state, workDir, format, memory, threads } = options;
+  const { input, output, patterns, fromReport, report, state, workDir, memory, threads } = options;
   const network = [...input, output, patterns, fromReport, report, state, workDir].some((place) =>
     isRemote(place ?? ''),
   );
-  const namesColumns = options.field !== undefined || options.item !== undefined;
-  const parquet = format ? format === 'parquet' : namesColumns && input.some(mayBeParquet);
+  const parquet = mayReadParquet(options);
   const cluster = options.cluster !== undefined;
   const holdsPatterns = options.sort || options.closed || options.maximal || options.top !== undefined;
   const plan = planMemory({ memory, threads, network, parquet, cluster, holdsPatterns });

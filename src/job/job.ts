@@ -3,6 +3,18 @@ import type { Workspace } from '../memory/workspace.js';
 
 export type Phase = 'prepare' | 'count' | 'build' | 'mine' | 'write';
 
+/** The work of a run on a cluster. Seconds of tasks are a worker's, from taking the task to storing its result. */
+export interface ClusterFigures {
+  /** Those that did any task. */
+  workers: number;
+  /** By kind. `reused` were found finished, as after a restart; they count with the time that they took then. */
+  tasks: Record<string, { count: number; reused: number; seconds: number; longestSeconds: number }>;
+  /** What the workers wrote to the work folder. */
+  bytesWritten: number;
+  /** The time in which the coordinator was busy, rather than waiting. */
+  coordinatorSeconds: number;
+}
+
 /** What a run has found out so far. The stages fill it in as they go, so a failed run has figures too. */
 export interface Figures {
   formats?: string[];
@@ -19,6 +31,7 @@ export interface Figures {
   patterns?: number;
   /** The threads that did any work. */
   threads?: number;
+  cluster?: ClusterFigures;
 }
 
 /** A running job, as its stages see it. */

@@ -1,20 +1,19 @@
 import type { Duplex } from 'node:stream';
 import { SeqmineError } from '../errors.js';
-import { openDataset, type Sequence } from '../formats/open.js';
+import type { Sequence } from '../formats/open.js';
 import { decodePattern, type ItemNames, nextPattern, type Pattern, type PatternBatch } from '../mining/patterns.js';
 import { resolveSources } from '../sources/resolve.js';
 import type { Inspection } from './inspect.js';
 import { type InputOf, locationOf, locationsIn, openIterable } from './library-input.js';
 import { type Call, type Controls, checkCall, guardStreams, type Output, runCall } from './library-task.js';
 import type { Match } from './match.js';
-import { minePatterns } from './mine.js';
 import { MinerStream } from './miner-stream.js';
 import type { Command } from './option-table.js';
 import type { WrittenOptions } from './options.js';
 import { checkYields, type Producer, pull } from './pull.js';
 import type { Report } from './report.js';
 import type { Rule } from './rules.js';
-import { inspectInput, isJobCommand, type JobCommand, STAGES } from './stages.js';
+import { inspectInput, isJobCommand, type JobCommand, mineInput, STAGES } from './stages.js';
 
 /** A command's options for a program. `input` may be left to a job file. */
 type Given<For extends Command> = Omit<WrittenOptions<For>, 'input' | 'output'> &
@@ -38,8 +37,7 @@ function* decodeBatch(batch: PatternBatch, items: ItemNames): Generator<Pattern>
 }
 
 const producePatterns: Producer<Pattern> = async (job, options, sources, offer) => {
-  const dataset = await openDataset(sources, options, job);
-  await minePatterns(job, dataset, options, {
+  await mineInput(job, options, sources, {
     kind: 'batches',
     write: (batch, items) => offer(decodeBatch(batch, items)),
   });

@@ -138,6 +138,7 @@ function checkTogether(command: Command, options: Options): void {
     throw refusal(`inspect cannot write ${options.to}; use --to ndjson or --to table`);
   }
   if (command === 'mine') needs('cluster', 'workDir');
+  if (command === 'worker' && !options.cluster) throw refusal('a worker needs --cluster, such as redis://host:6379');
   needs('workDir', 'cluster');
   needs('state', 'ifChanged');
   checkPlaces(options);

@@ -1,7 +1,7 @@
 import { openDataset } from '../formats/open.js';
 import type { Inspection } from './inspect.js';
 import type { Job } from './job.js';
-import { minePatterns } from './mine.js';
+import { minePatterns, type PatternOutput } from './mine.js';
 import type { Options } from './options.js';
 import type { Stage, StageInput } from './run.js';
 
@@ -10,11 +10,18 @@ export async function inspectInput(job: Job, options: Options, sources: StageInp
   return inspectDataset(job, await openDataset(sources, options, job), options);
 }
 
+/** Mines on this machine, or with `cluster` on workers. Only that path loads BullMQ. */
+export async function mineInput(job: Job, options: Options, sources: StageInput, output: PatternOutput): Promise<void> {
+  if (options.cluster === undefined)
+    return minePatterns(job, await openDataset(sources, options, job), options, output);
+  const { mineOnCluster } = await import('../cluster/coordinator/coordinator.js');
+  return mineOnCluster(job, sources, options, output);
+}
+
 /** Each command's own work. All but the main job are loaded only when they run. */
 export const STAGES = {
   async mine(job, options, { sources, destination }) {
-    const dataset = await openDataset(sources, options, job);
-    await minePatterns(job, dataset, options, options.countOnly ? { kind: 'count' } : { kind: 'text', destination });
+    await mineInput(job, options, sources, options.countOnly ? { kind: 'count' } : { kind: 'text', destination });
     if (options.countOnly) await destination.write(Buffer.from(`{"patterns":${job.figures.patterns}}\n`));
   },
   async inspect(job, options, { sources, destination }) {

@@ -46,6 +46,13 @@ export class SpillFile {
     return offset;
   }
 
+  /** Writes bytes that are frames already, cut anywhere: the copy of another such file. */
+  appendFramed(bytes: Uint8Array): void {
+    this.folder.account(bytes.length);
+    this.size += bytes.length;
+    this.transfer('write', bytes, this.size - bytes.length);
+  }
+
   /** The offset of the frame that follows the one at `offset`. */
   static after(offset: number, payload: Uint8Array): number {
     return offset + HEADER_BYTES + payload.length;

@@ -4,7 +4,8 @@ import { SeqmineError } from '../errors.js';
 import type { Workspace } from '../memory/workspace.js';
 import { DecompressedSource } from './decompress.js';
 import { inputChanged, ioFailure } from './failures.js';
-import { findLocal } from './local.js';
+import { StoredFile } from './file.js';
+import { findLocal, statIfPresent } from './local.js';
 import { localPath, mediumOf } from './locations.js';
 import type { Source, StorageOptions, StoredInput } from './source.js';
 import { StoredStream } from './stream.js';
@@ -50,6 +51,8 @@ export async function resolveSources(
 
 /** A Source's identity, as plain data. `location` may hold a secret. */
 export interface SourcePin {
+  /** A file's name in messages, if not its location. */
+  name?: string;
   location: string;
   version: string;
   size: number;
@@ -63,7 +66,10 @@ export async function reopenSource(pin: SourcePin, options: StorageOptions, work
     const { bucket, key } = parseS3(location);
     return new DecompressedSource(s3Object(bucket, { key, size, version }, options, workspace.signal), workspace);
   }
-  const [stored] = await find(location, options, workspace);
+  const stats = pin.name !== undefined && mediumOf(location) === 'file' ? statIfPresent(location) : undefined;
+  const [stored] = stats?.isFile()
+    ? [new StoredFile(pin.name as string, location, stats)]
+    : await find(location, options, workspace);
   if (stored.location !== location || stored.version !== version) throw inputChanged(stored.name);
   return new DecompressedSource(stored, workspace);
 }

@@ -1,0 +1,212 @@
+import { setMaxListeners } from 'node:events';
+import { resolve } from 'node:path';
+import { performance } from 'node:perf_hooks';
+import { withPool } from '../../engine/pool.js';
+import type { Tuning } from '../../engine/strategy.js';
+import { messageOf, SeqmineError } from '../../errors.js';
+import { checkForTables } from '../../formats/open.js';
+import { mayReadParquet, planFor } from '../../job/demands.js';
+import type { Job } from '../../job/job.js';
+import { mineWith, type PatternOutput } from '../../job/mine.js';
+import { decidesResult, OPTION_NAMES } from '../../job/option-table.js';
+import type { Options } from '../../job/options.js';
+import { Interrupted } from '../../job/report.js';
+import type { StageInput } from '../../job/run.js';
+import { Budget } from '../../memory/budget.js';
+import { newToken } from '../../memory/owner.js';
+import { isRemote, localPath, mediumOf, publicName } from '../../sources/locations.js';
+import { forwardAbort } from '../../sources/waiting.js';
+import { Lease } from '../lease.js';
+import { CLUSTER_VERSION } from '../protocol.js';
+import { attempt, Connection, unlessAborted } from '../redis.js';
+import type { Member } from '../roster.js';
+import { sizingFor } from '../sizing.js';
+import { openWorkFolder, type WorkFolder } from '../work-folder/folder.js';
+import { WorkStore } from '../work-folder/store.js';
+import { Dispatcher, digestOf, type Manifest } from './dispatcher.js';
+import { groupInputs, type Pin, pinsOf } from './inputs.js';
+import { Submissions } from './submissions.js';
+import { awaitWorkers, ClusterLost, Watch } from './watch.js';
+import { ClusterWorkforce } from './workforce.js';
+
+const MANIFEST = 'manifest';
+/** A job waits for Redis, or for a worker, for so many stall timeouts. */
+const [PATIENCE, STALL_MILLISECONDS] = [4, 15_000];
+/** For each step of clearing up Redis. A job that is told to stop has under a second for all. */
+const CLOSING_MILLISECONDS = { stopped: 150, ended: 3000 };
+const CLEARING_MILLISECONDS = 600_000;
+
+function workDirOf(given: string): string {
+  const medium = mediumOf(given);
+  if (medium === 'file') return resolve(localPath(given));
+  if (medium === 's3' && !/^s3:\/\/[^/]*@/i.test(given)) return `s3${given.slice(2)}`;
+  throw new SeqmineError('usage', '--work-dir must be s3://bucket/prefix/ or a folder that all workers share');
+}
+
+/** The same for runs that have the same result and put it in the same place. */
+function identityOf(options: Options, pins: Pin[], workDir: string): string {
+  const deciding = OPTION_NAMES.filter(decidesResult).map((name) => options[name]);
+  const inputs = pins.map(({ name, version }) => [name, version]);
+  const identity = [CLUSTER_VERSION, workDir, publicName(options.output ?? ''), deciding, inputs];
+  return JSON.stringify(identity, (_, value) => (typeof value === 'bigint' ? String(value) : value));
+}
+
+/** A run that was taken from its machine or its cluster is likely to be started again. Ctrl-C means no more. */
+function willResume(error: unknown): boolean {
+  return error instanceof ClusterLost || (error instanceof Interrupted && error.exitCode !== 130);
+}
+
+/** One run of one job on a cluster. */
+class Coordinator {
+  private readonly outer: Job;
+  private readonly options: Options;
+  private readonly pins: Pin[];
+  private readonly workDir: string;
+  private readonly stop = new AbortController();
+  private dispatcher: Dispatcher | undefined;
+
+  constructor(job: Job, options: Options, pins: Pin[]) {
+    this.outer = job;
+    this.options = options;
+    this.pins = pins;
+    this.workDir = workDirOf(options.workDir as string);
+    // Every task under way listens to it.
+    setMaxListeners(0, this.stop.signal);
+  }
+
+  async run(output: PatternOutput, tuning?: Tuning): Promise<void> {
+    const connection = await Connection.open(this.options.cluster as string, this.outer.signal);
+    const unlink = forwardAbort(this.outer.signal, this.stop);
+    try {
+      const { workers, lease, since } = await this.enter(connection);
+      await this.withLease(connection, lease, since, async (folder, submissions) => {
+        const store = new WorkStore(folder, this.stop.signal, this.options.maxTemp);
+        const manifest = await this.openManifest(store, workers);
+        const place = { job: lease.job, workDir: this.workDir };
+        this.dispatcher = new Dispatcher(submissions, store, manifest, place, this.stop.signal);
+        await this.mine(this.dispatcher, output, tuning);
+      });
+    } finally {
+      unlink();
+      connection.close();
+    }
+  }
+
+  /** Finds workers and takes the job. If a living run has it, this one gets a job and a folder of its own. */
+  private async enter(connection: Connection): Promise<{ workers: Member[]; lease: Lease; since: number }> {
+    const { signal } = this.stop;
+    const identity = identityOf(this.options, this.pins, this.workDir);
+    const entering = async (): ReturnType<Coordinator['enter']> => {
+      const workers = await awaitWorkers(connection, signal);
+      for (let twin = 0; ; twin++) {
+        const lease = await Lease.take(connection, digestOf(identity, String(twin)), signal);
+        if (lease) return { workers, lease, since: await connection.now() };
+      }
+    };
+    const timer = setTimeout(() => this.stop.abort(connection.failure(new Error('no answer'))), STALL_MILLISECONDS);
+    try {
+      return await unlessAborted(signal, entering());
+    } catch (error) {
+      signal.throwIfAborted();
+      throw connection.failure(error);
+    } finally {
+      clearTimeout(timer);
+    }
+  }
+
+  private async withLease(
+    connection: Connection,
+    lease: Lease,
+    since: number,
+    work: (folder: WorkFolder, submissions: Submissions) => Promise<void>,
+  ): Promise<void> {
+    const { outer, options, stop } = this;
+    const submissions = new Submissions(connection, since);
+    const watch = new Watch({
+      connection,
+      lease,
+      submissions,
+      patience: PATIENCE * (options.stallTimeout ?? STALL_MILLISECONDS),
+      warn: (message) => outer.warn(message),
+      onWorkers: (workers) => this.dispatcher?.setWorkers(workers),
+      fail: (error) => stop.abort(error),
+    });
+    let folder: WorkFolder | undefined;
+    try {
+      folder = await openWorkFolder(this.workDir, lease.job, options, outer.spill);
+      await work(folder, submissions);
+    } catch (error) {
+      stop.abort(error);
+      throw stop.signal.reason;
+    } finally {
+      const { reason } = stop.signal;
+      const time = CLOSING_MILLISECONDS[outer.signal.aborted || reason instanceof ClusterLost ? 'stopped' : 'ended'];
+      if (!watch.isOusted) {
+        await attempt(time, lease.beginClosing());
+        const isCleared = folder && !willResume(reason) && this.clear(folder);
+        await Promise.all([attempt(2 * time, submissions.withdraw()), isCleared]);
+      }
+      watch.stop();
+      if (!watch.isOusted) await attempt(time, Promise.all([lease.release(), connection.sweep()]));
+      await attempt(time, submissions.close());
+    }
+  }
+
+  /** Without its manifest, the rest of a folder is never taken for finished work. */
+  private async clear(folder: WorkFolder): Promise<void> {
+    const signal = AbortSignal.timeout(CLEARING_MILLISECONDS);
+    try {
+      await folder.remove(MANIFEST, signal);
+      await folder.remove('', signal);
+    } catch (error) {
+      if (this.dispatcher) this.outer.warn(`the work folder ${folder.name} is left behind: ${messageOf(error)}`);
+    }
+  }
+
+  private async openManifest(store: WorkStore, workers: Member[]): Promise<Manifest> {
+    const { folder } = store;
+    const found = await store.getValue(MANIFEST);
+    if (found) return found as Manifest;
+    const network = [this.workDir, ...this.pins.map(({ location }) => location)].some(isRemote);
+    const sizing = sizingFor(workers, { network, parquet: mayReadParquet(this.options) });
+    const manifest = { run: newToken(), width: workers.length, sizing };
+    await folder.create();
+    await store.putValue(MANIFEST, manifest);
+    return manifest;
+  }
+
+  private async mine(dispatcher: Dispatcher, output: PatternOutput, tuning?: Tuning): Promise<void> {
+    const { outer, options } = this;
+    const { sizing, width } = dispatcher.manifest;
+    // This machine only guesses, on one thread, and what it makes must fit on every worker.
+    const own = planFor({ ...options, threads: 1 });
+    const treeBytes = Math.min(own.treeBytes, sizing.treeBytes);
+    const vocabularyBytes = Math.min(own.vocabularyBytes, sizing.vocabularyBytes);
+    const job = { ...outer, budget: new Budget({ ...own, treeBytes, vocabularyBytes }), signal: this.stop.signal };
+    const groups = groupInputs(this.pins, options, width);
+    const idle = performance.eventLoopUtilization();
+    job.figures.cluster = dispatcher.figures;
+    await withPool(job, async (pool) => {
+      const workforce = new ClusterWorkforce(job, pool, dispatcher, options, groups);
+      try {
+        await mineWith(job, workforce, options, output, tuning);
+      } finally {
+        if (job.figures.distinctItems !== undefined) job.figures.distinctItems += workforce.rareItems;
+        dispatcher.figures.coordinatorSeconds = Math.round(performance.eventLoopUtilization(idle).active) / 1000;
+      }
+    });
+  }
+}
+
+/** Mines as `minePatterns` does, with the heavy steps on the workers of `options.cluster`. */
+export async function mineOnCluster(
+  job: Job,
+  sources: StageInput,
+  options: Options,
+  output: PatternOutput,
+  tuning?: Tuning,
+): Promise<void> {
+  const pins = pinsOf(sources, options);
+  if (options.item !== undefined) await checkForTables(options);
+  await new Coordinator(job, options, pins).run(output, tuning);
+}

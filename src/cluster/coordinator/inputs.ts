@@ -1,0 +1,51 @@
+import { SeqmineError } from '../../errors.js';
+import type { Options } from '../../job/options.js';
+import type { StageInput } from '../../job/run.js';
+import { KiB, MiB } from '../../memory/sizes.js';
+import type { Source } from '../../sources/source.js';
+import { type Files, FORMAT_KEYS } from '../protocol.js';
+import { runsOf } from './grouping.js';
+
+export type Pin = Files['pins'][number];
+
+/** Small inputs share a task, up to this many bytes. Opening one costs about as much as reading the second figure. */
+const [LARGEST_GROUP, OPENING_BYTES] = [8 * MiB, 32 * KiB];
+const GROUPS_PER_WORKER = 16;
+
+const refusal = (what: string, reason: string): SeqmineError =>
+  new SeqmineError('usage', `${what} cannot be used with --cluster: ${reason}`);
+
+/** Refuses what workers cannot read as a local run would. */
+export function pinsOf(sources: StageInput, { limit }: Options): Pin[] {
+  if (limit !== undefined) {
+    const reason = 'which sequences are the first is known only by reading the inputs in turn';
+    throw refusal('--limit', `${reason}; take a subset with --sample, or run without a cluster`);
+  }
+  const remedy = 'put the data in files or objects that all workers can read';
+  if (!Array.isArray(sources) || typeof (sources[0] as Source | undefined)?.ranges !== 'function') {
+    throw refusal('sequences from a program', `only this process has them; ${remedy}`);
+  }
+  return (sources as Source[]).map(({ name, location, version, size }) => {
+    if (location === undefined) throw refusal(name, `only this process can read it; ${remedy}`);
+    if (version === undefined || size === undefined) {
+      throw refusal(name, `its server gives no size or no ETag, so workers could read different versions; ${remedy}`);
+    }
+    return { name, location, version, size };
+  });
+}
+
+export function bytesIn({ pins }: Files): number {
+  return pins.reduce((sum, { size }) => sum + size, 0);
+}
+
+/** The inputs, cut into what one task reads. */
+export function groupInputs(pins: Pin[], options: Options, width: number): Files[] {
+  const format = Object.fromEntries(FORMAT_KEYS.map((key) => [key, options[key]])) as Files['format'];
+  const cost = ({ size }: Pin): number => size + OPENING_BYTES;
+  const total = pins.reduce((sum, pin) => sum + cost(pin), 0);
+  let next = 0;
+  return runsOf(pins, cost, Math.min(LARGEST_GROUP, total / (GROUPS_PER_WORKER * width))).map((run) => {
+    next += run.length;
+    return { pins: run, firstInput: next - run.length, noSignRequest: options.noSignRequest, format };
+  });
+}

@@ -1,0 +1,59 @@
+import { mergeRowFacts, rowWarnings } from '../../formats/tables/convert.js';
+import type { RowFacts } from '../../formats/tables/row-encoder.js';
+import { noTimeFacts, settledReading } from '../../formats/tables/time-facts.js';
+import type { Job } from '../../job/job.js';
+import { MiB } from '../../memory/sizes.js';
+import type { Extent, Files, TaskOf, TaskResult } from '../protocol.js';
+import { sizeOf } from '../work-folder/store.js';
+import type { Dispatcher } from './dispatcher.js';
+import { bytesIn } from './inputs.js';
+import type { Ledger } from './ledger.js';
+import { startPhase } from './phase.js';
+
+/** A partition takes about this much of the input as stored. Each is an open file on a worker, which bounds their number. */
+const PARTITION_BYTES = 64 * MiB;
+const MOST_PARTITIONS = 512;
+
+/** Whether rows that were read apart would have been read alike after the rows before them. */
+function fitsAfter({ time: earlier }: RowFacts, { value, facts = value?.facts }: TaskResult<'partition'>): boolean {
+  if (!earlier.first || !facts?.time.first) return true;
+  const isAgreed = facts.time.first.kind === earlier.first.kind && (facts.time.readings & earlier.readings) !== 0;
+  return isAgreed && value !== undefined;
+}
+
+/** Has the rows of an event table partitioned by id. Returns a task for each partition, with its bytes. */
+export async function partitionTables(
+  job: Job,
+  dispatcher: Dispatcher,
+  ledger: Ledger,
+  groups: Files[],
+): Promise<[TaskOf<'assemble'>, number][]> {
+  const bytes = groups.reduce((sum, files) => sum + bytesIn(files), 0);
+  const wanted = Math.max(4 * dispatcher.manifest.width, Math.ceil(bytes / PARTITION_BYTES));
+  const partitions = Math.min(MOST_PARTITIONS, wanted);
+  const tasks = groups.map((files): TaskOf<'partition'> => ({ kind: 'partition', files, partitions }));
+  const results = startPhase(
+    job,
+    dispatcher,
+    'prepare',
+    tasks.map((task) => [task, bytesIn(task.files)]),
+  );
+  const rows: Extent[][] = Array.from({ length: partitions }, () => []);
+  let facts: RowFacts = { time: noTimeFacts(), incompleteRows: 0 };
+  for (const [index, task] of tasks.entries()) {
+    let result = await results[index];
+    // The first time settles what kind all others must be, so a file that disagrees is read again, knowing that.
+    if (!fitsAfter(facts, result)) result = await dispatcher.start({ ...task, earlier: facts.time });
+    const read = await ledger.enter(dispatcher.store, result);
+    ledger.addFormats(read.formats);
+    facts = mergeRowFacts(facts, read.facts);
+    for (const [partition, extents] of read.rows.entries()) rows[partition].push(...extents);
+  }
+  settledReading(facts.time);
+  for (const warning of rowWarnings(facts)) job.warn(warning);
+  ledger.incompleteRows = facts.incompleteRows;
+  return rows.map((extents) => [
+    { kind: 'assemble', rows: extents, format: groups[0].format, time: facts.time },
+    sizeOf(extents),
+  ]);
+}

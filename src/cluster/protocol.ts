@@ -1,0 +1,191 @@
+import * as z from 'zod/mini';
+import type { Census } from '../counts/census.js';
+import { type PackedError, SeqmineError } from '../errors.js';
+import { FORMAT_NAMES } from '../formats/names.js';
+import type { RowFacts } from '../formats/tables/row-encoder.js';
+import { VERSION } from '../job/version.js';
+import type { ShardSet } from '../trie/shard-store.js';
+
+/** Shards and trees cross between machines as they lie in memory, so all must run the same release. */
+export const CLUSTER_VERSION = VERSION;
+
+const whole = z.int().check(z.gte(0));
+const positive = z.int().check(z.gte(1));
+const text = z.optional(z.string());
+const digest = z.string().check(z.regex(/^[\da-f]{32}$/));
+
+/** Whole frames of one object in the job's folder, and the bytes of the largest. A name cannot lead out of the folder. */
+const extent = z.strictObject({
+  object: z.string().check(z.regex(/^[\da-z]+([.-][\da-z]+)*$/)),
+  start: whole,
+  end: whole,
+  largest: whole,
+});
+const extents = z.array(extent);
+
+/** What a job needs of a worker: which heavy packages it loads, and the memory that its pieces are cut to. */
+const sizing = z.strictObject({
+  network: z.boolean(),
+  parquet: z.boolean(),
+  laneBytes: positive,
+  treeBytes: positive,
+  vocabularyBytes: positive,
+  recordBytes: positive,
+  sequenceEvents: positive,
+});
+
+/** All that Redis learns of a task. The rest is in the job's folder, as `<task>.task`. */
+export const ticketSchema = z.strictObject({
+  job: digest,
+  task: digest,
+  workDir: z.string().check(z.regex(/^(s3:\/\/|\/|[A-Za-z]:\\|\\\\)/)),
+  sizing,
+});
+
+const format = z.strictObject({
+  format: z.optional(z.enum(FORMAT_NAMES)),
+  field: text,
+  encoding: text,
+  columns: text,
+  translate: z.boolean(),
+  sample: z.number().check(z.gt(0), z.lte(1)),
+  seed: whole,
+  maxBadRecords: whole,
+  id: text,
+  item: text,
+  time: text,
+  timeFormat: text,
+  itemsetWindow: text,
+  itemsetBreak: text,
+  sessionGap: text,
+  separator: text,
+  header: z.optional(z.boolean()),
+});
+
+export const FORMAT_KEYS = Object.keys(format.shape) as (keyof z.infer<typeof format>)[];
+
+/** Inputs that follow each other among the job's. */
+const files = z.strictObject({
+  pins: z.array(z.strictObject({ name: z.string(), location: z.string(), version: z.string(), size: whole })),
+  firstInput: whole,
+  noSignRequest: z.boolean(),
+  format,
+});
+
+const seen = { place: z.string(), text: z.string() };
+const sighting = z.optional(z.strictObject(seen));
+const timeFacts = z.strictObject({
+  first: z.optional(z.strictObject({ ...seen, kind: z.enum(['number', 'date', 'clock']) })),
+  readings: whole,
+  narrowedBy: sighting,
+  doubt: sighting,
+  withZone: sighting,
+  withoutZone: sighting,
+  range: z.optional(z.tuple([z.number(), z.number()])),
+  units: z.array(z.enum(['w', 'd', 'h', 'm', 's', 'ms', 'us', 'ns', 'text'])),
+});
+
+const alphabet = z.strictObject({ items: positive, itemsets: z.boolean(), maxGap: whole });
+const shards = z.strictObject({ extents, alphabet, longest: whole, depth: whole });
+const searchPart = z.strictObject({ prefix: z.array(whole), visit: z.optional(z.array(whole)) });
+
+const query = z.strictObject({
+  minCount: positive,
+  minLength: whole,
+  maxLength: whole,
+  only: z.optional(z.enum(['closed', 'maximal'])),
+  startsWith: z.array(whole),
+  endsWith: z.array(whole),
+  contains: z.array(whole),
+});
+
+/** A task is data for one of these steps. Nothing in it names code or a command. */
+export const taskSchema = z.discriminatedUnion('kind', [
+  z.strictObject({ kind: z.literal('partition'), files, partitions: positive, earlier: z.optional(timeFacts) }),
+  z.strictObject({ kind: z.literal('assemble'), rows: extents, format, time: timeFacts }),
+  z.strictObject({ kind: z.literal('count'), files }),
+  z.strictObject({ kind: z.literal('total'), counts: extents, floor: positive }),
+  z.strictObject({
+    kind: z.literal('build'),
+    from: z.union([files, extents]),
+    vocabulary: extents,
+    settings: z.strictObject({ alphabet, depth: z.union([z.enum(['auto', 'full']), whole]), longest: whole }),
+  }),
+  z.strictObject({ kind: z.literal('sample'), shards, rate: z.number().check(z.gt(0), z.lte(1)), laneBytes: positive }),
+  z.strictObject({ kind: z.literal('tally'), shards, tree: extents, counters: whole, nodes: whole, maxLength: whole }),
+  z.strictObject({
+    kind: z.literal('finish'),
+    shards,
+    vocabulary: extents,
+    query,
+    encoding: z.enum(['count', 'ndjson', 'batch']),
+    parts: z.array(searchPart),
+  }),
+]);
+
+export type Extent = z.infer<typeof extent>;
+export type Sizing = z.infer<typeof sizing>;
+export type Ticket = z.infer<typeof ticketSchema>;
+export type Files = z.infer<typeof files>;
+export type Shards = z.infer<typeof shards>;
+export type SearchPart = z.infer<typeof searchPart>;
+export type ClusterTask = z.infer<typeof taskSchema>;
+export type TaskKind = ClusterTask['kind'];
+export type TaskOf<Kind extends TaskKind> = Extract<ClusterTask, { kind: Kind }>;
+
+export interface CountedPart {
+  census: Census;
+  formats: string[];
+  /** Count records: in one list if they are few, and otherwise in a list for each hash partition. */
+  counts: Extent[][];
+}
+
+export interface StoredShards {
+  extents: Extent[];
+  /** It has no runs. */
+  set: ShardSet;
+}
+
+export interface TaskValues {
+  /** `rows` has a list for each partition. */
+  partition: { rows: Extent[][]; formats: string[]; facts: RowFacts };
+  assemble: CountedPart & { records: Extent[] };
+  count: CountedPart;
+  /** The records of the items that reach the floor, and the number of the others. */
+  total: { counts: Extent[]; rare: number };
+  build: StoredShards & { sequences: number; supports?: Extent[] };
+  sample: StoredShards;
+  tally: { sums: Extent[] };
+  /**
+   * `blockBytes` is missing if the sequences did not fit. `output` is frames in pairs: a number of patterns, as a double,
+   * and their bytes. `rest` is what the task had no time for.
+   */
+  finish: { blockBytes?: number; output: Extent[]; rest: SearchPart[] };
+}
+
+/** What reading met, in order. A frame holds one, as JSON. */
+export type Note = [kind: 'warning' | 'fault', text: string];
+
+/** `<task>.result`. It is written last and names only objects of its own attempt, so any attempt's will do. */
+export interface TaskResult<Kind extends TaskKind = TaskKind> {
+  /** An error that another attempt would meet too comes in place of the value. */
+  value?: TaskValues[Kind];
+  error?: PackedError;
+  notes: Extent[];
+  /** For `partition`, the facts up to the error. */
+  facts?: RowFacts;
+  worker: string;
+  seconds: number;
+  bytesWritten: number;
+}
+
+/** How a task ended, as Redis learns it: `reused` if its result was there already, `dropped` if its job seemed over. */
+export type Outcome = 'done' | 'reused' | 'dropped';
+
+/** The value is left out of the refusal: it came from whoever can write to Redis or the work folder. */
+export function checked<Value>(schema: z.ZodMiniType<Value>, value: unknown): Value {
+  const result = schema.safeParse(value);
+  if (result.success) return result.data;
+  const place = result.error.issues[0].path.join('.').slice(0, 80) || 'its top level';
+  throw new SeqmineError('usage', `refused a task that is not one of seqmine ${CLUSTER_VERSION}, at ${place}`);
+}

@@ -1,0 +1,48 @@
+import { type MemoryPlan, planMemory } from '../memory/plan.js';
+import { MiB } from '../memory/sizes.js';
+import type { Sizing } from './protocol.js';
+
+/** What a worker has to give. */
+export interface Capacity {
+  memory: number;
+  threads: number;
+}
+
+type Packages = Pick<Sizing, 'network' | 'parquet'>;
+
+/** A worker's main thread only talks to Redis, so it has one thread more than a local run. */
+const TASK_THREAD_BYTES = 18 * MiB;
+
+const SIZES = ['laneBytes', 'treeBytes', 'vocabularyBytes', 'recordBytes', 'sequenceEvents'] as const;
+
+function ownPlan({ memory, threads }: Capacity, { network, parquet }: Packages): MemoryPlan {
+  const demands = { memory, threads, network, parquet, cluster: true, holdsPatterns: false };
+  const plan = planMemory({ ...demands, memory: memory - TASK_THREAD_BYTES });
+  // A record is refused in the words of a local run with this budget.
+  return { ...plan, limits: { ...plan.limits, recordBytes: planMemory(demands).limits.recordBytes } };
+}
+
+/** The most that all of these workers have room for, so that any can take up what another has made. */
+export function sizingFor(workers: Capacity[], { network, parquet }: Packages): Sizing {
+  const plans = workers.map((worker) => ownPlan(worker, { network, parquet }));
+  const least = (size: (typeof SIZES)[number]): [string, number] => [
+    size,
+    Math.min(...plans.map((plan) => ({ ...plan, ...plan.limits })[size])),
+  ];
+  return { network, parquet, ...Object.fromEntries(SIZES.map(least)) } as Sizing;
+}
+
+/** False for a worker that joined later with less memory. It may still manage most tasks. */
+export function measuresUp(worker: Capacity, sizing: Sizing): boolean {
+  const own = sizingFor([worker], sizing);
+  return SIZES.every((size) => own[size] >= sizing[size]);
+}
+
+/** A worker's plan for one job. A larger lane would make shards and blocks that the others cannot hold. */
+export function workerPlan(worker: Capacity, sizing: Sizing): MemoryPlan {
+  const plan = ownPlan(worker, sizing);
+  const laneBytes = Math.min(plan.laneBytes, sizing.laneBytes);
+  const recordBytes = Math.min(plan.limits.recordBytes, sizing.recordBytes);
+  const sequenceEvents = Math.min(plan.limits.sequenceEvents, sizing.sequenceEvents);
+  return { ...plan, laneBytes, limits: { ...plan.limits, recordBytes, sequenceEvents } };
+}

@@ -1,0 +1,118 @@
+import type { Partitions } from '../../counts/item-counts.js';
+import { RecordWriter, wordAt } from '../../formats/records.js';
+import { copy, idEnd, type RecordSink, RowEncoder } from '../../formats/tables/row-encoder.js';
+import { SequenceBuilder } from '../../formats/tables/sequence-builder.js';
+import { TableReader } from '../../formats/tables/table-reader.js';
+import type { Arena } from '../../memory/arena.js';
+import { KiB } from '../../memory/sizes.js';
+import { ExternalSorter } from '../../memory/sort.js';
+import type { SpillFile } from '../../memory/spill-file.js';
+import type { SpillFolder } from '../../memory/spill-folder.js';
+import type { TaskOf, TaskValues } from '../protocol.js';
+import { storePartitions } from '../work-folder/partitions.js';
+import type { Desk } from './desk.js';
+import { countDataset, faultNoter, openFiles, StoredRecords } from './reading.js';
+
+/** A frame is row records, each after its length as a little-endian word. */
+const LENGTH_BYTES = 4;
+/** It holds the longest row record: an id, an item and a time. */
+const FRAME_BYTES = 256 * KiB;
+
+/** Shares out row records by a hash of their id. */
+class RowDealer implements RecordSink {
+  /** For a record that is longer than its partition's tray, and then for reading the frames back. */
+  readonly spare: Uint8Array;
+  private readonly spill: SpillFolder;
+  private readonly trays: Uint8Array[];
+  private readonly used: Int32Array;
+  private readonly files: (SpillFile | undefined)[] = [];
+
+  constructor(arena: Arena, spill: SpillFolder, partitions: number) {
+    this.spill = spill;
+    this.spare = arena.bytes(FRAME_BYTES);
+    const trayBytes = Math.min(FRAME_BYTES, Math.floor(arena.free / partitions) & ~15);
+    this.trays = Array.from({ length: partitions }, () => arena.bytes(trayBytes));
+    this.used = new Int32Array(partitions);
+  }
+
+  add(bytes: Uint8Array, start: number, end: number): void {
+    // Not the hash of --sample, which would leave some partitions empty.
+    let hash = 0x2545f491;
+    for (let at = start, last = idEnd(bytes, start); at < last; at++) {
+      hash = Math.imul(hash ^ bytes[at] ^ (hash >>> 13), 0x5bd1e995);
+    }
+    const partition = (hash >>> 8) % this.trays.length;
+    const length = end - start;
+    const isOutsize = LENGTH_BYTES + length > this.trays[partition].length;
+    const tray = isOutsize ? this.spare : this.trays[partition];
+    if (isOutsize || this.used[partition] + LENGTH_BYTES + length > tray.length) this.flush(partition);
+    const at = this.used[partition];
+    for (let byte = 0; byte < LENGTH_BYTES; byte++) tray[at + byte] = length >> (8 * byte);
+    this.used[partition] = copy(bytes, start, end, tray, at + LENGTH_BYTES);
+    if (isOutsize) this.flush(partition, tray);
+  }
+
+  end(): Partitions {
+    return this.trays.map((_, partition) => {
+      this.flush(partition);
+      const file = this.files[partition];
+      file?.close();
+      return file ? [file.path] : [];
+    });
+  }
+
+  private flush(partition: number, tray = this.trays[partition]): void {
+    if (this.used[partition] === 0) return;
+    this.files[partition] ??= this.spill.create('rows');
+    this.files[partition].append(tray.subarray(0, this.used[partition]));
+    this.used[partition] = 0;
+  }
+}
+
+/** Reads event tables, and stores their rows so that all those of an id are in one partition. */
+export async function partition(desk: Desk, task: TaskOf<'partition'>): Promise<TaskValues['partition']> {
+  const { job, store } = desk;
+  const { files } = task;
+  const dealer = new RowDealer(job.budget.idleLane(), job.spill, task.partitions);
+  const encoder = new RowEncoder(files.format, job, dealer, faultNoter(desk, files));
+  Object.assign(encoder.facts.time, task.earlier);
+  desk.facts = encoder.facts;
+  let done = 0;
+  const reader = new TableReader(files.format, job, (bytes) => {
+    done += bytes;
+    job.progress('prepare', done);
+  });
+  const formats: string[] = [];
+  for (const [index, source] of (await openFiles(desk, files)).entries()) {
+    const format = await reader.read(source, files.firstInput + index, encoder);
+    if (format && !formats.includes(format)) formats.push(format);
+  }
+  const rows = await storePartitions(job.spill, dealer.end(), dealer.spare, store.writer(desk.stem('rows')));
+  return { rows, formats, facts: encoder.facts };
+}
+
+/** Sorts one partition's rows into sequences, stores those for pass 2, and counts their items. */
+export async function assemble(
+  desk: Desk,
+  { rows, format, time }: TaskOf<'assemble'>,
+): Promise<TaskValues['assemble']> {
+  const { job, store } = desk;
+  const stored = store.writer(desk.stem('records'));
+  const writer = new RecordWriter(job.limits, (records) => stored.add(records));
+  const builder = new SequenceBuilder(format, time, writer, job);
+  const sorter = new ExternalSorter(job.budget.idleLane(), job);
+  let done = 0;
+  for await (const frame of store.frames(rows)) {
+    for (let at = 0; at < frame.length; at += LENGTH_BYTES + wordAt(frame, at)) {
+      sorter.add(frame, at + LENGTH_BYTES, at + LENGTH_BYTES + wordAt(frame, at));
+    }
+    done += frame.length;
+    job.progress('count', done);
+  }
+  await builder.build(sorter);
+  writer.flush();
+  sorter.clear();
+  const records = await stored.end();
+  const silent = { ...desk, job: { ...job, progress: () => {} } };
+  return { ...(await countDataset(silent, new StoredRecords(desk, records))), records };
+}

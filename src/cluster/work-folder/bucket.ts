@@ -1,0 +1,105 @@
+import fs from 'node:fs';
+import type { Readable } from 'node:stream';
+import { GetObjectCommand, PutObjectCommand } from '@aws-sdk/client-s3';
+import { noteGarbage } from '../../memory/garbage.js';
+import { KiB } from '../../memory/sizes.js';
+import type { SpillFile } from '../../memory/spill-file.js';
+import type { SpillFolder } from '../../memory/spill-folder.js';
+import { watchedChunks } from '../../sources/network/download.js';
+import { type Attempt, Setback } from '../../sources/network/retry.js';
+import { parseS3, type S3Address, S3Refusal, S3Store } from '../../sources/network/s3-store.js';
+import type { StorageOptions } from '../../sources/source.js';
+import type { Fetched, Range, WorkFolder } from './folder.js';
+
+const DELETES_AT_ONCE = 16;
+/** About what the SDK drops in one request. */
+const REQUEST_GARBAGE = 128 * KiB;
+/** The stall timeout is multiplied by one more for so many bytes of an upload. */
+const BYTES_PER_PATIENCE = 4096 * KiB;
+
+/** A prefix in S3. Objects pass through the spill folder in both directions, so their size costs no memory. */
+export class BucketFolder implements WorkFolder {
+  readonly name: string;
+  readonly reader: SpillFolder;
+  private readonly store: S3Store;
+  private readonly root: S3Address;
+
+  constructor(location: string, options: StorageOptions, spill: SpillFolder) {
+    this.name = location;
+    this.reader = spill;
+    this.store = S3Store.for(options, 'write');
+    this.root = parseS3(location);
+  }
+
+  async create(): Promise<void> {}
+
+  draft(): SpillFile {
+    return this.reader.create('upload');
+  }
+
+  async publish(draft: SpillFile, object: string, signal: AbortSignal): Promise<void> {
+    const address = this.addressOf(object);
+    const input = { Bucket: address.bucket, Key: address.key, ContentLength: draft.size };
+    try {
+      await this.store.request('write', address, signal, async (client, attempt) => {
+        attempt.watch(1 + draft.size / BYTES_PER_PATIENCE);
+        const body = fs.createReadStream(draft.path).on('error', () => {});
+        // Listening for data would start the stream before the request does.
+        body.once('resume', () => body.on('data', (chunk) => noteGarbage(chunk.length)));
+        try {
+          await client.send(new PutObjectCommand({ ...input, Body: body }), { abortSignal: attempt.signal });
+        } finally {
+          body.destroy();
+        }
+      });
+    } finally {
+      draft.remove();
+      noteGarbage(REQUEST_GARBAGE);
+    }
+  }
+
+  async fetch(object: string, range: Range | undefined, signal: AbortSignal): Promise<Fetched | undefined> {
+    const address = this.addressOf(object);
+    const input = { Bucket: address.bucket, Key: address.key, Range: range && `bytes=${range.start}-${range.end - 1}` };
+    try {
+      return await this.store.request('read', address, signal, async (client, attempt) => {
+        const { Body, ContentLength } = await client.send(new GetObjectCommand(input), { abortSignal: attempt.signal });
+        return this.download(Body as Readable, range ? range.end - range.start : ContentLength, attempt);
+      });
+    } catch (error) {
+      if (error instanceof S3Refusal && error.status === 404) return undefined;
+      throw error;
+    } finally {
+      noteGarbage(REQUEST_GARBAGE);
+    }
+  }
+
+  async remove(prefix: string, signal: AbortSignal): Promise<void> {
+    const keys: string[] = [];
+    for await (const { key } of this.store.list(this.addressOf(prefix), signal)) keys.push(key);
+    const deleteSome = async (): Promise<void> => {
+      for (let key = keys.pop(); key; key = keys.pop()) {
+        await this.store.delete({ bucket: this.root.bucket, key }, signal);
+        noteGarbage(REQUEST_GARBAGE);
+      }
+    };
+    await Promise.all(Array.from({ length: DELETES_AT_ONCE }, deleteSome));
+  }
+
+  private addressOf(object: string): S3Address {
+    return { bucket: this.root.bucket, key: this.root.key + object };
+  }
+
+  private async download(body: Readable, expected: number | undefined, attempt: Attempt): Promise<Fetched> {
+    const file = this.reader.create('download');
+    try {
+      for await (const chunk of watchedChunks(body, attempt)) file.appendFramed(chunk);
+      if (file.size !== (expected ?? file.size)) throw new Setback('the answer has the wrong length');
+      file.close();
+      return { path: file.path, start: 0, end: file.size, spillBytes: file.size, drop: () => file.remove() };
+    } catch (error) {
+      file.remove();
+      throw error;
+    }
+  }
+}

@@ -1,0 +1,46 @@
+import { join } from 'node:path';
+import type { SpillFile } from '../../memory/spill-file.js';
+import type { SpillFolder } from '../../memory/spill-folder.js';
+import type { StorageOptions } from '../../sources/source.js';
+import { SharedFolder } from './shared.js';
+
+export interface Range {
+  start: number;
+  end: number;
+}
+
+/** Frames of an object, where this machine can read them: a range of a file. */
+export interface Fetched extends Range {
+  path: string;
+  /** What they take of the spill folder. */
+  spillBytes: number;
+  drop(): void;
+}
+
+/** One job's objects. Each is a file of checksummed frames, which appears whole or not at all. */
+export interface WorkFolder {
+  readonly name: string;
+  /** Reads what was fetched, and words its failures. */
+  readonly reader: SpillFolder;
+  /** Only the coordinator makes the folder, so that a straggler cannot bring it back. */
+  create(): Promise<void>;
+  draft(object: string): SpillFile;
+  publish(draft: SpillFile, object: string, signal: AbortSignal): Promise<void>;
+  /** Without a range, all of the object. Undefined if there is none of that name. */
+  fetch(object: string, range: Range | undefined, signal: AbortSignal): Promise<Fetched | undefined>;
+  /** Removes the objects whose names start so, and with an empty prefix the folder too. */
+  remove(prefix: string, signal: AbortSignal): Promise<void>;
+}
+
+/** `workDir` is an `s3://` prefix or an absolute path. */
+export async function openWorkFolder(
+  workDir: string,
+  job: string,
+  options: StorageOptions,
+  spill: SpillFolder,
+): Promise<WorkFolder> {
+  const name = `seqmine-${job}`;
+  if (!workDir.startsWith('s3://')) return new SharedFolder(join(workDir, name));
+  const { BucketFolder } = await import('./bucket.js');
+  return new BucketFolder(`${workDir.replace(/\/$/, '')}/${name}/`, options, spill);
+}

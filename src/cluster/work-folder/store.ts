@@ -1,0 +1,180 @@
+import { SeqmineError } from '../../errors.js';
+import { TEXT_PADDING } from '../../formats/batch.js';
+import { noteGarbage } from '../../memory/garbage.js';
+import { KiB, MiB } from '../../memory/sizes.js';
+import type { SpillFile } from '../../memory/spill-file.js';
+import type { Extent } from '../protocol.js';
+import type { Fetched, WorkFolder } from './folder.js';
+
+const LARGEST_OBJECT = 32 * MiB;
+/** An array is stored in frames of this size. */
+const ARRAY_FRAME = 256 * KiB;
+
+type Numbers = Int32Array | Float64Array;
+
+export function bytesOf({ buffer, byteOffset, byteLength }: Numbers): Uint8Array {
+  return new Uint8Array(buffer, byteOffset, byteLength);
+}
+
+export function sizeOf(extents: Extent[]): number {
+  return extents.reduce((sum, { start, end }) => sum + end - start, 0);
+}
+
+export function largestOf(extents: Extent[]): number {
+  return extents.reduce((most, { largest }) => Math.max(most, largest), 0);
+}
+
+/** Writes frames to a series of objects. What `cut` returns can be read once `end` has resolved. */
+export class ExtentWriter {
+  private readonly store: WorkStore;
+  private readonly stem: string;
+  private readonly extentBytes: number;
+  private readonly full: [draft: SpillFile, object: string][] = [];
+  private draft: SpillFile | undefined;
+  private objects = 0;
+  private extents: Extent[] = [];
+
+  constructor(store: WorkStore, stem: string, extentBytes: number) {
+    this.store = store;
+    this.stem = stem;
+    this.extentBytes = extentBytes;
+  }
+
+  add(frame: Uint8Array): void {
+    const object = `${this.stem}-${this.objects}`;
+    this.draft ??= this.store.folder.draft(object);
+    const start = this.draft.append(frame);
+    let last = this.extents.at(-1);
+    if (last?.object !== object || last.end - last.start >= this.extentBytes) {
+      last = { object, start, end: start, largest: 0 };
+      this.extents.push(last);
+    }
+    last.end = this.draft.size;
+    last.largest = Math.max(last.largest, frame.length);
+    if (this.draft.size >= this.store.objectBytes) this.closeObject();
+  }
+
+  /** The frames that were added since the last cut. */
+  cut(): Extent[] {
+    const { extents } = this;
+    this.extents = [];
+    return extents;
+  }
+
+  /** Publishes the objects that are full. */
+  async flush(): Promise<void> {
+    for (let next = this.full.shift(); next; next = this.full.shift()) await this.store.publish(...next);
+  }
+
+  async end(): Promise<Extent[]> {
+    this.closeObject();
+    await this.flush();
+    return this.cut();
+  }
+
+  private closeObject(): void {
+    if (this.draft) this.full.push([this.draft, `${this.stem}-${this.objects++}`]);
+    this.draft = undefined;
+  }
+}
+
+/** Values, arrays and runs of frames in a job's folder. */
+export class WorkStore {
+  readonly folder: WorkFolder;
+  readonly objectBytes: number;
+  bytesWritten = 0;
+  private readonly signal: AbortSignal;
+
+  /** An object on its way to or from S3 lies in the spill folder, so under a small `maxTemp` objects are small. */
+  constructor(folder: WorkFolder, signal: AbortSignal, maxTemp = Number.POSITIVE_INFINITY) {
+    this.folder = folder;
+    this.signal = signal;
+    this.objectBytes = Math.min(LARGEST_OBJECT, maxTemp / 16);
+  }
+
+  writer(stem: string, extentBytes = LARGEST_OBJECT): ExtentWriter {
+    return new ExtentWriter(this, stem, extentBytes);
+  }
+
+  publish(draft: SpillFile, object: string): Promise<void> {
+    this.bytesWritten += draft.size;
+    return this.folder.publish(draft, object, this.signal);
+  }
+
+  async putValue(object: string, value: unknown): Promise<void> {
+    const bytes = Buffer.from(JSON.stringify(value));
+    const draft = this.folder.draft(object);
+    draft.append(bytes);
+    noteGarbage(2 * bytes.length);
+    await this.publish(draft, object);
+  }
+
+  /** Undefined if there is no such object. */
+  async getValue(object: string): Promise<unknown> {
+    const fetched = await this.folder.fetch(object, undefined, this.signal);
+    if (!fetched) return undefined;
+    // Another attempt may replace the object at any time, so its size is that of the file as opened.
+    const file = this.folder.reader.reopen(fetched.path);
+    try {
+      noteGarbage(4 * file.size);
+      return JSON.parse(file.read(0, Buffer.allocUnsafe(file.size)).toString());
+    } finally {
+      file.close();
+      fetched.drop();
+    }
+  }
+
+  async putFrames(stem: string, frames: Iterable<Uint8Array>): Promise<Extent[]> {
+    const writer = this.writer(stem);
+    for (const frame of frames) {
+      writer.add(frame);
+      await writer.flush();
+    }
+    return writer.end();
+  }
+
+  putArray(stem: string, numbers: Numbers): Promise<Extent[]> {
+    const bytes = bytesOf(numbers);
+    const frameAt = (_: unknown, index: number): Uint8Array =>
+      bytes.subarray(index * ARRAY_FRAME, (index + 1) * ARRAY_FRAME);
+    return this.putFrames(stem, Array.from({ length: Math.ceil(bytes.length / ARRAY_FRAME) }, frameAt));
+  }
+
+  /** Adds a stored array of doubles to `sums`. */
+  async addArray(extents: Extent[], sums: Float64Array): Promise<void> {
+    let at = 0;
+    for await (const { buffer, length } of this.frames(extents)) {
+      const numbers = new Float64Array(buffer, 0, length / 8);
+      for (let index = 0; index < numbers.length; index++) sums[at++] += numbers[index];
+    }
+  }
+
+  async fetch(extent: Extent): Promise<Fetched> {
+    const fetched = await this.folder.fetch(extent.object, extent, this.signal);
+    if (fetched) return fetched;
+    throw this.missing(extent.object);
+  }
+
+  missing(object: string): SeqmineError {
+    const remedy = 'every machine must see the same --work-dir, and nothing else may clear it while the job runs';
+    return new SeqmineError('storage', `the work folder ${this.folder.name} has no ${object}; ${remedy}`);
+  }
+
+  /** Each frame overwrites the last. It starts its buffer, which has `TEXT_PADDING` bytes to spare. */
+  async *frames(extents: Extent[]): AsyncGenerator<Uint8Array> {
+    const buffer = new Uint8Array(largestOf(extents) + TEXT_PADDING);
+    for (const extent of extents) {
+      const fetched = await this.fetch(extent);
+      const file = this.folder.reader.reopen(fetched.path);
+      try {
+        yield* file.frames(buffer, fetched.start, fetched.end);
+      } finally {
+        file.close();
+        fetched.drop();
+      }
+      await new Promise(setImmediate);
+      this.signal.throwIfAborted();
+    }
+    noteGarbage(buffer.length);
+  }
+}

@@ -1,0 +1,192 @@
+import { hostname } from 'node:os';
+import { isDeepStrictEqual } from 'node:util';
+import { DelayedError, type Job as QueuedTask, UnrecoverableError, WaitingError, Worker } from 'bullmq';
+import { messageOf, type PackedError, packError } from '../../errors.js';
+import type { Options } from '../../job/options.js';
+import { noteGarbage } from '../../memory/garbage.js';
+import { newToken } from '../../memory/owner.js';
+import { KiB } from '../../memory/sizes.js';
+import { clearAbandonedSpill } from '../../memory/spill-folder.js';
+import { Bell } from '../../sources/waiting.js';
+import { isJobLive } from '../lease.js';
+import { CLUSTER_VERSION, checked, type Outcome, type Ticket, ticketSchema } from '../protocol.js';
+import { attempt, Connection, QUEUE, unlessAborted } from '../redis.js';
+import { leaveRoster, type Member, readRoster, signRoster } from '../roster.js';
+import { measuresUp, workerPlan } from '../sizing.js';
+import type { WorkerEvent, WorkerListeners } from './events.js';
+import type { Ran } from './messages.js';
+import { TaskThread } from './task-thread.js';
+
+/** A killed worker's task is back in the queue within the lock's time and two checks: 12 seconds. */
+const RECOVERY = { lockDuration: 8000, lockRenewTime: 2000, stalledInterval: 2000, runRetryDelay: 500 };
+/** A task that has lost more workers than this is taken to be what kills them. */
+const MOST_STALLS = 5;
+const TICK_MILLISECONDS = 250;
+const TICKS_PER_SIGNATURE = 4;
+const TICKS_BEFORE_WARNING = 20;
+/** How long a declined task waits, so that another worker gets it. */
+const DECLINE_MILLISECONDS = 1000;
+/** A process that is told to stop has under two seconds. */
+const LEAVING_MILLISECONDS = 400;
+/** About what BullMQ drops for one task, and a tick. */
+const [TASK_GARBAGE, TICK_GARBAGE] = [256 * KiB, 32 * KiB];
+
+/** Takes tasks from the queue, one at a time, for any number of jobs. */
+class ClusterWorker {
+  private readonly connection: Connection;
+  private readonly options: Options;
+  private readonly listeners: WorkerListeners;
+  private readonly leaving: AbortSignal;
+  private readonly member: Member;
+  private thread: TaskThread | undefined;
+  /** The job of the task under way or else the last, and what stops the one under way. */
+  private latest: { job: string; stop?: AbortController } | undefined;
+  private underWay: Promise<unknown> = Promise.resolve();
+  private ticks = 0;
+  private silentTicks = 0;
+
+  constructor(connection: Connection, options: Options, listeners: WorkerListeners, leaving: AbortSignal) {
+    const { memory, threads } = options;
+    this.connection = connection;
+    this.options = options;
+    this.listeners = listeners;
+    this.leaving = leaving;
+    this.member = {
+      name: `${hostname()}/${process.pid}/${newToken().slice(0, 4)}`,
+      version: CLUSTER_VERSION,
+      memory,
+      threads,
+    };
+  }
+
+  async serve(): Promise<void> {
+    const { connection, member, leaving } = this;
+    await unlessAborted(leaving, signRoster(connection, member)).catch((error) => {
+      if (!leaving.aborted) throw connection.failure(error);
+    });
+    const take = (queued: QueuedTask, token?: string): Promise<Outcome> => {
+      const taken = this.take(queued, token as string);
+      this.underWay = taken.catch(() => {});
+      return taken;
+    };
+    const queue = new Worker(QUEUE, take, { ...connection.queueOptions, ...RECOVERY, maxStalledCount: MOST_STALLS });
+    // The ticks tell of a lost connection, and a lost lock only means that a task may run twice.
+    queue.on('error', () => {});
+    queue.on('completed', (_, outcome) => outcome === 'dropped' && attempt(LEAVING_MILLISECONDS, connection.sweep()));
+    const timer = setInterval(() => void this.tick(), TICK_MILLISECONDS);
+    try {
+      this.tell({ event: 'ready', worker: member.name, cluster: connection.name });
+      await new Bell().wait(leaving).catch(() => {});
+    } finally {
+      clearInterval(timer);
+      await queue.pause(true);
+      await this.endThread();
+      await attempt(LEAVING_MILLISECONDS, Promise.all([this.underWay, leaveRoster(connection, member)]));
+      await attempt(
+        LEAVING_MILLISECONDS,
+        queue.close(true).then(() => connection.sweep()),
+      );
+    }
+  }
+
+  private async take(queued: QueuedTask, token: string): Promise<Outcome> {
+    const started = performance.now();
+    let ticket: Ticket;
+    try {
+      ticket = checked(ticketSchema, queued.data);
+    } catch (error) {
+      this.listeners.onWarning?.(messageOf(error));
+      throw new UnrecoverableError(this.reasonOf(packError(error)));
+    }
+    noteGarbage(TASK_GARBAGE);
+    const ran = await this.run(ticket, (bytes) => void queued.updateProgress(bytes).catch(() => {}));
+    if (this.leaving.aborted) {
+      await queued.moveToWait(token);
+      throw new WaitingError();
+    }
+    const { kind, status = 'dropped', error } = ran ?? {};
+    this.tell({ event: 'task', job: ticket.job, kind, status, seconds: (performance.now() - started) / 1000 });
+    if (status === 'declined') {
+      this.listeners.onWarning?.(`left a task to a worker with more memory: ${error?.message}`);
+      await queued.moveToDelayed(Date.now() + DECLINE_MILLISECONDS, token);
+      throw new DelayedError();
+    }
+    if (status !== 'failed') return status === 'refused' ? 'done' : status;
+    this.listeners.onWarning?.(`a task failed: ${error?.message}`);
+    throw new Error(this.reasonOf(error as PackedError));
+  }
+
+  /** Undefined if the task is no longer wanted. */
+  private async run(ticket: Ticket, onBytes: (bytes: number) => void): Promise<Ran | undefined> {
+    const { connection, member, leaving } = this;
+    const { job, sizing } = ticket;
+    if (!(await isJobLive(connection, job))) return undefined;
+    const isLarger = (other: Member): boolean => other.version === CLUSTER_VERSION && measuresUp(other, sizing);
+    const mayDecline = !measuresUp(member, sizing) && (await readRoster(connection)).some(isLarger);
+    const plan = workerPlan(member, sizing);
+    if (this.thread?.isDead || !isDeepStrictEqual(plan, this.thread?.plan)) await this.endThread();
+    if (leaving.aborted) return undefined;
+    this.thread ??= new TaskThread(member.name, plan, this.options);
+    const { thread } = this;
+    const stop = new AbortController();
+    this.latest = { job, stop };
+    const ran = await thread.run(ticket, mayDecline, onBytes, stop.signal);
+    this.latest = { job };
+    if (leaving.aborted) return undefined;
+    // The coordinator lists its folder only after it has closed the job, so what it may have missed is removed here.
+    const isLive = await isJobLive(connection, job);
+    if (!isLive) await thread.retract();
+    const isSound = !stop.signal.aborted && (ran.status === 'done' || ran.status === 'reused');
+    if (!isSound) await this.endThread();
+    return isLive && !stop.signal.aborted ? ran : undefined;
+  }
+
+  /** Signs the roster, and notices that a job has ended or that Redis is away. */
+  private async tick(): Promise<void> {
+    const { connection, latest } = this;
+    if (this.silentTicks++ === TICKS_BEFORE_WARNING) {
+      this.listeners.onWarning?.(`Redis at ${connection.name} does not answer; waiting for it`);
+    }
+    if (this.silentTicks > 1) return;
+    noteGarbage(TICK_GARBAGE);
+    try {
+      if (this.ticks++ % TICKS_PER_SIGNATURE === 0) await signRoster(connection, this.member);
+      if (!latest || (await isJobLive(connection, latest.job)) || latest !== this.latest) return;
+      if (latest.stop) latest.stop.abort();
+      else this.thread?.forget();
+      this.latest = undefined;
+    } catch {
+      // Redis refuses commands while it loads its data.
+    } finally {
+      this.silentTicks = 0;
+    }
+  }
+
+  private async endThread(): Promise<void> {
+    const { thread } = this;
+    this.thread = undefined;
+    await thread?.end();
+  }
+
+  private reasonOf({ kind, message }: PackedError): string {
+    return JSON.stringify({ kind, message: `${message} (on the worker ${this.member.name})` });
+  }
+
+  private tell(event: WorkerEvent): void {
+    this.listeners.onEvent?.(event);
+  }
+}
+
+/** Works for the cluster until `signal` aborts, then hands back the task under way and resolves. */
+export async function serveCluster(options: Options, listeners: WorkerListeners, signal: AbortSignal): Promise<void> {
+  await clearAbandonedSpill(options.tempDir);
+  const connection = await Connection.open(options.cluster as string, signal).catch((error) => {
+    if (!signal.aborted) throw error;
+  });
+  if (!connection) return;
+  try {
+    await new ClusterWorker(connection, options, listeners, signal).serve();
+  } finally {
+    connection.close();
+  }
+}
