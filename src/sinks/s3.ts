@@ -9,7 +9,7 @@ import {
 import { SeqmineError } from '../errors.js';
 import { MiB } from '../memory/sizes.js';
 import type { Workspace } from '../memory/workspace.js';
-import { parseS3, type S3Address, S3Refusal, S3Store } from '../sources/network/s3-store.js';
+import { nameOf, parseS3, type S3Address, S3Refusal, S3Store } from '../sources/network/s3-store.js';
 import type { StorageOptions } from '../sources/source.js';
 import { Tape } from '../sources/tape.js';
 import { forwardAbort } from '../sources/waiting.js';
@@ -88,7 +88,13 @@ class S3Destination implements Destination {
       });
     } catch (error) {
       // If only the answer was lost, the upload is gone because it is complete.
-      const found = await this.store.head(this.address, this.stop.signal).catch(() => undefined);
+      const found = await this.store.head(this.address, this.stop.signal).catch((second) => {
+        if (second instanceof S3Refusal && second.status === 404) return undefined;
+        this.workspace.warn(
+          `cannot tell whether ${nameOf(this.address)} is the earlier result or the new one; either is whole`,
+        );
+        throw second instanceof S3Refusal ? error : second;
+      });
       if (found?.metadata?.[MARK] !== this.mark) throw error;
     }
     this.upload.UploadId = undefined;
@@ -110,9 +116,8 @@ class S3Destination implements Destination {
       );
     } catch (error) {
       if (error instanceof S3Refusal && error.status === 404) return;
-      const name = `s3://${input.Bucket}/${input.Key}`;
       this.workspace.warn(
-        `could not abort the upload to ${name}; its parts are stored until a lifecycle rule removes them`,
+        `could not abort the upload to ${nameOf(this.address)}; its parts are stored until a lifecycle rule removes them`,
       );
     }
   }

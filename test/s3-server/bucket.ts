@@ -40,7 +40,9 @@ export function node22() {
 }
 
 async function startFauxqs() {
-  const server = spawn(node22(), [join(import.meta.dirname, 'serve.mjs')], { stdio: ['pipe', 'pipe', 'inherit'] });
+  const server = spawn(node22(), ['--no-warnings', join(import.meta.dirname, 'serve.mjs')], {
+    stdio: ['pipe', 'pipe', 'inherit'],
+  });
   const [address] = await once(server.stdout, 'data');
   return { endpoint: String(address).trim(), stop: () => server.kill() };
 }
@@ -48,14 +50,15 @@ async function startFauxqs() {
 /** A new bucket for this test file: on radosgw under `make test-services`, else on a fauxqs of its own. */
 export function useBucket() {
   const Bucket = `test-${randomUUID()}`;
-  let server;
+  let server = { endpoint: '', stop() {} };
   const bucket = {
     name: Bucket,
     isCeph: process.env.TEST_S3_ENDPOINT !== undefined,
     endpoint: '',
     client: undefined,
     url: (key) => `s3://${Bucket}/${key}`,
-    put: (Key, Body) => bucket.client.send(new sdk.PutObjectCommand({ Bucket, Key, Body })),
+    put: (Key, body, ACL?) =>
+      bucket.client.send(new sdk.PutObjectCommand({ Bucket, Key, ACL, Body: Buffer.from(body) })),
     async get(Key) {
       const { Body } = await bucket.client.send(new sdk.GetObjectCommand({ Bucket, Key }));
       return Buffer.from(await Body.transformToByteArray());
@@ -82,7 +85,7 @@ export function useBucket() {
   }, 60_000);
   afterAll(() => {
     bucket.client?.destroy();
-    server?.stop();
+    server.stop();
   });
   return bucket;
 }

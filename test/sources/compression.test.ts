@@ -71,8 +71,8 @@ test('BGZF needs its end marker, also after plain gzip and before padding', asyn
 });
 
 test.each([
-  ['zip', 'PK\x03\x04'.padEnd(30, '\0') + 'events.csv', /zip data.*unzip -p '.*my data' \| seqmine/],
-  ['xlsx', 'PK\x03\x04'.padEnd(30, '\0') + '[Content_Types].xml', /Excel workbook.*save the sheet as CSV/],
+  ['zip', `${'PK\x03\x04'.padEnd(30, '\0')}events.csv`, /zip data.*unzip -p '.*my data' \| seqmine/],
+  ['xlsx', `${'PK\x03\x04'.padEnd(30, '\0')}[Content_Types].xml`, /Excel workbook.*save the sheet as CSV/],
   ['bzip2', 'BZh91AY&SY', /bzip2 -dc/],
   ['xz', '\xfd7zXZ\0\0', /xz -dc/],
   ['tar', `${'events.csv'.padEnd(257, '\0')}ustar\x0000`, /tar -xOf/],

@@ -1,6 +1,5 @@
 import { join } from 'node:path';
 import { gzipSync } from 'node:zlib';
-import { PutObjectCommand } from '@aws-sdk/client-s3';
 import { afterEach, expect, test, vi } from 'vitest';
 import { S3Store } from '../../src/sources/network/s3-store.js';
 import { reopenSource, resolveSources } from '../../src/sources/resolve.js';
@@ -106,9 +105,7 @@ test("a bucket's region is learnt from the server's answer, once", async () => {
 });
 
 test('--no-sign-request reads anonymously, and still signs the output', async () => {
-  await bucket.client.send(
-    new PutObjectCommand({ Bucket: bucket.name, Key: 'public', Body: VISITS, ACL: 'public-read' }),
-  );
+  await bucket.put('public', VISITS, 'public-read');
   const { endpoint, requests } = await faultProxy(bucket.endpoint);
   const line = `mine ${bucket.url('public')} --format lines --min-count 3 --no-sign-request -o ${bucket.url('private')}`;
   expect(await seqmine(folderWith(), line, { env: awsVariables(endpoint) })).toEqual({

@@ -46,7 +46,7 @@ export class S3Refusal extends SeqmineError {
       403: 'check the credentials and their rights to it',
       404: 'check the bucket and the key (a prefix ends in /)',
     };
-    const named = /^(Unknown|\d)/.test(code) ? (status === 403 ? 'AccessDenied' : 'refused') : quoted(code);
+    const named = /^(Unknown|Error$|\d)/.test(code) ? (status === 403 ? 'AccessDenied' : 'refused') : quoted(code);
     super(
       'storage',
       `cannot ${action}: ${named} (HTTP ${status}); ${remedies[status] ?? 'check the address, the region and the endpoint'}`,
@@ -66,7 +66,7 @@ export function parseS3(location: string): S3Address {
   return { bucket, key };
 }
 
-const nameOf = ({ bucket, key }: S3Address): string => `s3://${bucket}/${key}`;
+export const nameOf = ({ bucket, key }: S3Address): string => `s3://${bucket}/${key}`;
 const unquoted = (tag: string | undefined): string => tag?.replace(/^W\/|"/g, '') ?? '';
 
 /** The server's own words are left out, since some repeat the key id or the token. */
