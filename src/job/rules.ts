@@ -1,11 +1,11 @@
 import { noteGarbage } from '../memory/garbage.js';
-import { type PatternInput, readPatterns } from '../results/read-patterns.js';
+import type { PatternInput } from '../results/read-patterns.js';
 import { type Rule, RuleJoin, type RuleSettings, type SpelledRule } from '../results/rule-join.js';
-import { checkSupport, type SequencesOptions, sequencesMined } from '../results/sequences-mined.js';
 import { ByteWriter } from '../sinks/byte-writer.js';
 import type { Destination } from '../sinks/destination.js';
 import { parseRule, RULE_LAYOUTS } from '../sinks/rule-layouts.js';
 import type { Job } from './job.js';
+import { readMinedRun, type SequencesOptions } from './mined-run.js';
 
 export type { Rule };
 
@@ -17,19 +17,10 @@ export interface RulesOptions extends SequencesOptions, RuleSettings {
 const GARBAGE_PER_BYTE = 8;
 
 async function* findRules(job: Job, options: RulesOptions, input: PatternInput): AsyncGenerator<Iterable<SpelledRule>> {
-  const sequences = await sequencesMined(options, job);
+  const join = new RuleJoin(job.budget.idleLane(), job);
+  const { sequences } = await readMinedRun(job, options, input, (pattern) => join.add(pattern));
   if (sequences === undefined) job.warn('the rules have no lift; for that, give --sequences N or --from-report FILE');
-  const join = new RuleJoin({ minConfidence: options.minConfidence, sequences }, job.budget.idleLane(), job);
-  let patterns = 0;
-  await readPatterns(input, true, job, (pattern) => {
-    checkSupport(pattern.support, sequences);
-    join.add(pattern);
-    job.progress('mine', ++patterns);
-    return undefined;
-  });
-  Object.assign(job.figures, { sequences, patterns, threads: 1 });
-  job.progress('write', 0);
-  yield* join.rules();
+  yield* join.rules({ minConfidence: options.minConfidence, sequences });
 }
 
 export async function runRules(

@@ -5,14 +5,14 @@ import { MiB } from '../memory/sizes.js';
 import type { Pattern } from '../mining/patterns.js';
 import { ItemNumbers } from '../results/item-numbers.js';
 import { Pace } from '../results/pace.js';
-import { isSources, type PatternInput, readPatterns } from '../results/read-patterns.js';
-import { checkSupport, type SequencesOptions, sequencesMined } from '../results/sequences-mined.js';
+import { isSources, type PatternInput } from '../results/read-patterns.js';
 import { ByteWriter } from '../sinks/byte-writer.js';
 import type { Destination } from '../sinks/destination.js';
 import { embeddedJson, pageAround } from '../view/document.js';
 import { MostFrequent } from '../view/most-frequent.js';
 import type { PageData } from '../view/page-data.js';
 import type { Job } from './job.js';
+import { readMinedRun, type SequencesOptions } from './mined-run.js';
 
 export interface ViewOptions extends SequencesOptions {
   title?: string;
@@ -44,20 +44,11 @@ export async function runView(
   options: ViewOptions,
   { sources, destination }: { sources: PatternInput; destination: Destination },
 ): Promise<void> {
-  const sequences = await sequencesMined(options, job);
   const [before, after] = pageAround(options.title ?? 'Sequential patterns');
   const arena = job.budget.idleLane();
   const dictionary = Dictionary.within(arena, Math.min(ITEM_BYTES, Math.floor(arena.free / 2)));
   const chosen = new MostFrequent(MOST_PATTERNS, arena, job);
-  let total = 0;
-  await readPatterns(sources, true, job, (pattern) => {
-    checkSupport(pattern.support, sequences);
-    chosen.add(pattern);
-    job.progress('mine', ++total);
-    return undefined;
-  });
-  Object.assign(job.figures, { sequences, patterns: total, threads: 1 });
-  job.progress('write', 0);
+  const { patterns: total, sequences } = await readMinedRun(job, options, sources, (pattern) => chosen.add(pattern));
 
   const output = new ByteWriter(destination);
   const pace = new Pace(job.signal);

@@ -60,14 +60,13 @@ function mixed(cause: string): SeqmineError {
  * Every support has been found before the first rule is handed over.
  */
 export class RuleJoin {
-  private readonly settings: RuleSettings;
+  private settings: RuleSettings = {};
   private readonly pace: Pace;
   private readonly byPattern: ExternalSorter;
   private readonly byConsequent: ExternalSorter;
   private record = Buffer.alloc(0);
 
-  constructor(settings: RuleSettings, arena: Arena, workspace: Workspace) {
-    this.settings = settings;
+  constructor(arena: Arena, workspace: Workspace) {
     this.pace = new Pace(workspace.signal);
     this.byPattern = new ExternalSorter(arena.split(arena.free / 2), workspace);
     this.byConsequent = new ExternalSorter(arena, workspace);
@@ -83,7 +82,8 @@ export class RuleJoin {
   }
 
   /** The rules by falling confidence and then support, in stretches. Go through each before asking for the next. */
-  async *rules(): AsyncGenerator<Iterable<SpelledRule>> {
+  async *rules(settings: RuleSettings): AsyncGenerator<Iterable<SpelledRule>> {
+    this.settings = settings;
     const byRank = this.byPattern;
     await this.joinPrefixes();
     byRank.clear();

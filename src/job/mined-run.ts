@@ -1,8 +1,11 @@
 import { SeqmineError } from '../errors.js';
 import { MiB } from '../memory/sizes.js';
 import type { Workspace } from '../memory/workspace.js';
+import type { Pattern } from '../mining/patterns.js';
+import { type PatternInput, readPatterns } from '../results/read-patterns.js';
 import { resolveSources } from '../sources/resolve.js';
 import type { Source, StorageOptions } from '../sources/source.js';
+import type { Job } from './job.js';
 
 export interface SequencesOptions extends StorageOptions {
   sequences?: number;
@@ -27,7 +30,7 @@ async function readReport(source: Source): Promise<Record<string, unknown>> {
 }
 
 /** The number of sequences that patterns came from, if the options tell. */
-export async function sequencesMined(options: SequencesOptions, workspace: Workspace): Promise<number | undefined> {
+async function sequencesMined(options: SequencesOptions, workspace: Workspace): Promise<number | undefined> {
   if (options.sequences !== undefined || options.fromReport === undefined) return options.sequences;
   const sources = await resolveSources([options.fromReport], options, workspace);
   if (sources.length !== 1) throw new SeqmineError('usage', `--from-report names ${sources.length} files; give one`);
@@ -40,9 +43,28 @@ export async function sequencesMined(options: SequencesOptions, workspace: Works
   );
 }
 
-/** Refuses a support that shows the number of sequences to be wrong. */
-export function checkSupport(support: number, sequences: number | undefined): void {
-  if (sequences === undefined || support <= sequences) return;
+/**
+ * Hands `add` each pattern of a mining run, and returns their number and that of the run's sequences. The report is
+ * read last, because a run that pipes its patterns here writes it only at its end.
+ */
+export async function readMinedRun(
+  job: Job,
+  options: SequencesOptions,
+  input: PatternInput,
+  add: (pattern: Pattern) => void,
+): Promise<{ patterns: number; sequences: number | undefined }> {
+  let patterns = 0;
+  let highest = 0;
+  await readPatterns(input, true, job, (pattern) => {
+    highest = Math.max(highest, pattern.support);
+    add(pattern);
+    job.progress('mine', ++patterns);
+    return undefined;
+  });
+  const sequences = await sequencesMined(options, job);
+  Object.assign(job.figures, { sequences, patterns, threads: 1 });
+  job.progress('write', 0);
+  if (sequences === undefined || highest <= sequences) return { patterns, sequences };
   const remedy = 'give the --sequences or --from-report of the run that found it';
-  throw new SeqmineError('input', `a pattern has support ${support}, more than the ${sequences} sequences; ${remedy}`);
+  throw new SeqmineError('input', `a pattern has support ${highest}, more than the ${sequences} sequences; ${remedy}`);
 }
