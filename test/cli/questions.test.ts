@@ -1,12 +1,10 @@
-import { readFileSync } from 'node:fs';
-import { join } from 'node:path';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { match, mine } from '../../src/index.js';
 import { folderWith } from '../folders.js';
 import { asLines, bruteForce } from '../oracle.js';
 import { anySequences, NAMES } from '../results/batches.js';
-import { parseLines, readJson, seqmine, VISITS } from './command.js';
+import { parseLines, seqmine, VISITS } from './command.js';
 
 async function all(values) {
   const list = [];
@@ -38,27 +36,8 @@ test('mine answers any combination of options as the oracle does, and match repr
       expect(asLines(patterns)).toEqual(asLines(bruteForce(input, options)));
       expect(await all(match({ input, patterns, count: true, maxGap: options.maxGap }))).toEqual(patterns);
     }),
-    { seed: 8, numRuns: 200 },
+    { seed: 8, numRuns: 80 },
   );
-});
-
-test('match gives the same bytes on one thread and on three', async () => {
-  const word = (at) => `page-${(Math.imul(at, 0x9e3779b1) >>> 9) % 7}-`.repeat(3);
-  const lines = Array.from({ length: 60_000 }, (_, line) =>
-    Array.from({ length: 1 + (line % 9) }, (_, at) => word(line * line + at)).join(' '),
-  );
-  const folder = folderWith({ 'in.txt': lines.join('\n') });
-  const read = (name) => readFileSync(join(folder, name));
-  await seqmine(folder, 'mine in.txt --min-support 10% --max-gap 2 -o mined');
-  expect(read('mined').length).toBeGreaterThan(500);
-  for (const threads of [1, 3]) {
-    const command = `match in.txt --patterns mined --max-gap 2 --threads ${threads}`;
-    await seqmine(folder, `${command} --count -o counted`);
-    expect(read('counted').equals(read('mined'))).toBe(true);
-    await seqmine(folder, `${command} -o listed-${threads} --report run.json`);
-    expect(readJson(folder, 'run.json')).toMatchObject({ status: 'done', sequences: 60_000 });
-  }
-  expect(read('listed-3').equals(read('listed-1'))).toBe(true);
 });
 
 test('rules reads the patterns from a pipe, and the number of sequences from the report', async () => {

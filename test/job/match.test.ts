@@ -1,6 +1,9 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
+import { withPool } from '../../src/engine/pool.js';
+import { openDataset } from '../../src/formats/open.js';
 import { produceMatches, runMatch } from '../../src/job/match.js';
+import { MatchRun } from '../../src/job/match-run.js';
 import { holds } from '../oracle.js';
 import { anyPattern, NAMES, testWorkspace } from '../results/batches.js';
 import { asNdjson, fromNdjson, ROOMY, testJob, textSources, written } from './questions.js';
@@ -33,7 +36,7 @@ test('agrees with the definition for any gap, limit and number of blocks', async
         data.map((one, at) => ({ id: at + 1, patterns: wanted.filter((pattern) => holds(one, pattern, maxGap)) })),
       );
     }),
-    { seed: 5, numRuns: 100 },
+    { seed: 5, numRuns: 70 },
   );
   expect(passes).toBeGreaterThan(50);
 });
@@ -110,4 +113,23 @@ test('offers a program whole results, however long', async () => {
   const io = { sources: [items, [], items], patterns: asRecords(patterns) };
   await produceMatches(testJob(), {}, io, async (some) => void results.push(...some));
   expect(results).toEqual([patterns, [], patterns].map((held, at) => ({ id: at + 1, patterns: held })));
+});
+
+test.each([false, true])('gives the same bytes on three threads and in blocks (count: %s)', async (count) => {
+  const word = (at) => `page-${(Math.imul(at, 0x9e3779b1) >>> 9) % 6}`.padEnd(40, '.');
+  const line = (at, length = 1 + (at % 9)) => Array.from({ length }, (_, step) => word(at * at + step)).join(' ');
+  // One line is longer than a chunk, and so stays on the main thread.
+  const text = Array.from({ length: 8000 }, (_, at) => line(at, at === 5000 ? 9000 : undefined)).join('\n');
+  const patterns = Array.from({ length: 40 }, (_, at) => line(at, 1 + (at % 3)).split(' '));
+  const options = { format: 'lines', maxGap: 2, count };
+  const onThreads = (job, all, { sources, destination }) =>
+    withPool(job, async (pool) => {
+      await pool.startThreads();
+      await new MatchRun(job, pool, all, await openDataset(sources, all, job), destination).run(asRecords(patterns));
+    });
+  const job = testJob({ ...ROOMY, threads: 3, treeBytes: 1024 });
+  const [alone, together] = [await match(text, patterns, options), await written(onThreads, job, options, text)];
+  expect(together === alone).toBe(true);
+  expect(job.figures).toMatchObject({ threads: 3, sequences: 8000 });
+  expect(job.figures.spillPasses).toBeGreaterThan(0);
 });

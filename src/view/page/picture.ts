@@ -80,7 +80,10 @@ class Picture {
       LEAST_COLUMN,
       Math.min(WIDEST_COLUMN, Math.floor((width - LAST_COLUMN) / Math.max(1, this.lastColumn))),
     );
-    this.scale = TALLEST_BAR / Math.max(1, ...branches.map(({ step }) => step.atLeast));
+    const highest = Math.max(1, ...branches.map(({ step }) => step.atLeast));
+    const atTips = branches.reduce((sum, { step, children }) => sum + (children.length === 0 ? step.atLeast : 0), 1);
+    // Where all supports are alike, the tallest bar must shrink for the rows to fit.
+    this.scale = Math.min(TALLEST_BAR / highest, (LABEL_HEIGHT * rows) / atTips);
   }
 
   draw(): SVGElement {
