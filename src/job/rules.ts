@@ -14,7 +14,7 @@ export interface RulesOptions extends SequencesOptions, RuleSettings {
 }
 
 /** About how many bytes of objects and strings each byte of a rule's line leaves behind. */
-const GARBAGE_PER_BYTE = 8;
+const GARBAGE_PER_BYTE = 40;
 
 async function* findRules(job: Job, options: RulesOptions, input: PatternInput): AsyncGenerator<Iterable<SpelledRule>> {
   const join = new RuleJoin(job.budget.idleLane(), job);

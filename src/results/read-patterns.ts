@@ -1,10 +1,10 @@
 import { compareItems } from '../counts/natural-order.js';
 import { SeqmineError } from '../errors.js';
 import { excerpt } from '../formats/excerpt.js';
-import { pastLimit } from '../formats/limits.js';
 import { LF } from '../formats/line-ends.js';
 import { afterLines, TextWindow } from '../formats/text-window.js';
 import { noteGarbage } from '../memory/garbage.js';
+import { formatSize } from '../memory/sizes.js';
 import type { Limits, Workspace } from '../memory/workspace.js';
 import type { Pattern } from '../mining/patterns.js';
 import type { Source } from '../sources/source.js';
@@ -17,8 +17,8 @@ export type PatternInput = Source[] | Iterable<unknown> | AsyncIterable<unknown>
 export type PatternConsumer = (pattern: Pattern) => Promise<void> | undefined;
 
 /** About how many bytes of objects each byte of a pattern's text becomes on its way through. */
-const GARBAGE_PER_BYTE = 12;
-const COMMA = 0x2c;
+const GARBAGE_PER_BYTE = 24;
+const [COMMA, QUOTE, BACKSLASH] = [0x2c, 0x22, 0x5c];
 
 const EXAMPLE = '{"pattern":[["a"],["b"]],"support":5}';
 
@@ -66,12 +66,24 @@ function parseLine(line: string): unknown {
   }
 }
 
-/** Parsing a line makes an object of each item, so one with too many is refused before that. */
-function hasTooManyItems(text: Buffer, start: number, end: number, { sequenceEvents }: Limits): boolean {
-  if (end - start <= sequenceEvents) return false;
+/** The commas outside strings: one for each item of a pattern with a support. */
+function countCommas(text: Buffer, start: number, end: number): number {
   let commas = 0;
-  for (let at = start; at < end; at++) if (text[at] === COMMA) commas++;
-  return commas > sequenceEvents;
+  let isQuoted = false;
+  for (let at = start; at < end; at++) {
+    if (text[at] === BACKSLASH) at++;
+    else if (text[at] === QUOTE) isQuoted = !isQuoted;
+    else if (text[at] === COMMA && !isQuoted) commas++;
+  }
+  return commas;
+}
+
+/** A line becomes objects and strings of many times its size, so it may be only a part of what a sequence may. */
+function checkSize(text: Buffer, start: number, end: number, limits: Limits, place: () => string): void {
+  const [bytes, items] = [Math.floor(limits.recordBytes / 8), Math.floor(limits.sequenceEvents / 8)];
+  if (end - start <= bytes && (end - start <= items || countCommas(text, start, end) <= items)) return;
+  const cause = `a pattern has more than ${items} items or ${formatSize(bytes)}, the most that this budget allows`;
+  throw new SeqmineError('limit', `${place()}: ${cause}; raise --memory`);
 }
 
 export function isSources(input: PatternInput): input is Source[] {
@@ -103,13 +115,13 @@ export async function readPatterns(
   const window = new TextWindow(limits);
   for (const source of input) {
     let line = 1;
+    const place = (): string => `${source.name}:${line}`;
     window.open(source.read(), { file: source.name, warn });
     try {
       for (let text = await window.take(afterLines); text; text = await window.take(afterLines)) {
         for (let start = 0, end = 0; start < text.length; start = end + 1, line++) {
           end = text.indexOf(LF, start);
-          if (hasTooManyItems(text, start, end, limits))
-            throw pastLimit(`${source.name}:${line}`, 'sequenceEvents', limits);
+          checkSize(text, start, end, limits, place);
           const record = text.toString('utf8', start, end);
           if (record.trim() === '') continue;
           const waiting = consume(patternOf(parseLine(record), needsSupport, limits));
@@ -119,7 +131,7 @@ export async function readPatterns(
         await pace.breathe();
       }
     } catch (error) {
-      throw placed(error, `${source.name}:${line}`);
+      throw placed(error, place());
     } finally {
       await window.close();
     }

@@ -133,3 +133,16 @@ test.each([false, true])('gives the same bytes on three threads and in blocks (c
   expect(job.figures).toMatchObject({ threads: 3, sequences: 8000 });
   expect(job.figures.spillPasses).toBeGreaterThan(0);
 });
+
+test('refuses a pattern with more items than the budget allows, however many commas their names have', async () => {
+  const matching = async (pattern) => {
+    const job = testJob(ROOMY, { sequenceEvents: 80 });
+    const patterns = await textSources(job, asNdjson([{ pattern, support: 1 }]));
+    return written(runMatch, job, { format: 'lines' }, 'a\n', { patterns });
+  };
+  expect(await matching(Array(10).fill(['",,\\']))).toBe('{"id":1,"patterns":[]}\n');
+  await expect(matching(Array(11).fill(['a']))).rejects.toMatchObject({
+    exitCode: 5,
+    message: expect.stringContaining(':1: a pattern has more than 10 items'),
+  });
+});
