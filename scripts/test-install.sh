@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
-# Installs the package outside the checkout, from `npm pack` and from a git URL, and tries the command, the library and
-# the types. The git URL gives the last commit.
+# Installs the package outside the checkout, from `npm pack` and from a git URL, and tries the command, the library,
+# the types, and a pipeline. The git URL gives the last commit.
 set -euo pipefail
 root=$(cd "$(dirname "$0")/.." && pwd)
 work=$(mktemp -d)
@@ -31,6 +31,8 @@ END
   "$root/node_modules/.bin/tsc" use.ts --strict --module nodenext --target es2023 \
     --typeRoots "$root/node_modules/@types" --types node
   diff <(echo "$expected 7 1 true") <(node use.js)
+  node node_modules/seqmine/pipelines/nightly.mjs --days 1 2>nightly.log || { cat nightly.log; exit 1; }
+  grep -q pattern out/nightly/patterns-*.ndjson
   echo "ok   installed from $name"
 }
 

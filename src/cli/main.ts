@@ -80,6 +80,8 @@ async function runCommand(command: JobCommand | 'worker', values: object): Promi
   for (const signal of ['SIGHUP', 'SIGINT', 'SIGTERM'] as const)
     process.on(signal, () => stop(new Interrupted(signal)));
   process.on('uncaughtException', (error) => stop(new Crash(error)));
+  // With nothing left to wait for, Node would exit 0 in the middle of the run.
+  process.on('beforeExit', () => stop(new Crash('the run waits for something that cannot happen')));
   holdYoungGeneration();
   const output = options.output ?? '-';
   log.start(command);

@@ -98,7 +98,7 @@ export async function recall(
   sources: Source[] | undefined,
   output: string | Writable | undefined,
 ): Promise<LastRun> {
-  if (typeof output !== 'string' || output === '-') {
+  if (typeof output !== 'string' || output === '-' || /^\/dev\/(?!shm\/)/.test(output)) {
     throw new SeqmineError('usage', '--if-changed needs an output that stays: give --output a file or a URL');
   }
   const others = [options.patterns, options.fromReport].filter((location) => location !== undefined);

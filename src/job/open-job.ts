@@ -1,4 +1,4 @@
-import { SeqmineError } from '../errors.js';
+import { messageOf, SeqmineError } from '../errors.js';
 import { Budget } from '../memory/budget.js';
 import { clearAbandonedSpill, SpillFolder } from '../memory/spill-folder.js';
 import { planFor } from './demands.js';
@@ -54,7 +54,11 @@ export async function withJob<Result>(
     controller.abort();
     signal?.removeEventListener('abort', cancel);
     journal.bytesSpilled = spill.bytesWritten;
-    spill.remove();
+    try {
+      spill.remove();
+    } catch (error) {
+      journal.warn(`some spill is left in ${options.tempDir}, for the next run to clear: ${messageOf(error)}`);
+    }
     journal.endPhase();
   }
 }

@@ -90,8 +90,8 @@ const resources = {
   trieDepth: { kind: value.trieDepth, commands: ['mine', 'inspect'], word: 'DEPTH', otherwise: 'auto', help: 'where the trie turns into vectors: auto, 0, a number or full; never changes the result (default: auto)' },
   endpoint: { kind: value.url('http', 'https'), commands: ALL, word: 'URL', help: "an S3 server other than Amazon's (default: AWS_ENDPOINT_URL)" },
   noSignRequest: { kind: value.onOff, commands: ALL, otherwise: false, help: 'read public buckets without credentials' },
-  retries: { kind: value.wholeNumber(0), commands: ALL, word: 'N', help: 'how often in a row a failed S3 or HTTP request is tried again' },
-  stallTimeout: { kind: value.duration, commands: ALL, word: 'TIME', help: 'how long a connection may be silent before it counts as cut' },
+  retries: { kind: value.wholeNumber(0), commands: ALL, word: 'N', help: 'how often in a row a failed S3 or HTTP request is tried again (default: 7)' },
+  stallTimeout: { kind: value.duration, commands: ALL, word: 'TIME', help: 'how long a connection may be silent before it counts as cut (default: 15s)' },
   cluster: { kind: value.url('redis', 'rediss'), commands: ['mine', 'worker'], word: 'URL', help: 'the Redis through which a job is spread over workers' },
   workDir: { kind: value.text, commands: MINE, word: 'DIR', isPath: true, help: 'with --cluster: an s3:// prefix or a folder that all workers share' },
 } satisfies Record<string, Declaration>;

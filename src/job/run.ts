@@ -1,5 +1,6 @@
+import { resolve } from 'node:path';
 import type { Readable, Writable } from 'node:stream';
-import { messageOf } from '../errors.js';
+import { messageOf, SeqmineError } from '../errors.js';
 import type { Sequences } from '../formats/open.js';
 import { type Destination, ReaderGone } from '../sinks/destination.js';
 import { openDestination } from '../sinks/open.js';
@@ -63,6 +64,12 @@ async function unlessAborted<Result>(signal: AbortSignal, work: () => Promise<Re
   }
 }
 
+function refuseLockAmong(sources: Source[], lock: string): void {
+  const path = resolve(lock);
+  if (!sources.some(({ location }) => location === path)) return;
+  throw new SeqmineError('usage', `the lock ${lock} lies among the inputs and would be read as data; put it elsewhere`);
+}
+
 /**
  * The frame of every command: take the lock, find the inputs, skip what is unchanged, open the output, do the work,
  * publish, clean up and report. The lock is held until the report is written.
@@ -82,6 +89,7 @@ export async function runTask(task: Task): Promise<Report> {
     const inputs = await unlessAborted(job.signal, async () => {
       const input = typeof task.input === 'function' ? await task.input() : task.input;
       if ('locations' in input) sources = await resolveSources(input.locations, options, job);
+      if (options.lock && sources) refuseLockAmong(sources, options.lock);
       await reportFile?.open(sources ?? []);
       return 'sequences' in input ? input.sequences : (sources as Source[]);
     });

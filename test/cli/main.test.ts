@@ -110,3 +110,22 @@ test('patterns flow from mine into rules, match and view', async () => {
   expect(asLines(parseLines(scores.stdout))).toEqual(asLines(parseLines(stdin)));
   expect((await seqmine(folder, 'view', { stdin })).stdout).toMatch(/^<!doctype html>/i);
 });
+
+test('starts from the bytecode that the build saved, and without it on another version of Node', async () => {
+  const preload = `const { Script } = require('node:vm');
+    const { runInThisContext } = Script.prototype;
+    Script.prototype.runInThisContext = function () {
+      console.error(this.cachedDataRejected);
+      return runInThisContext.call(this);
+    };`;
+  const folder = visits({ 'preload.cjs': preload });
+  // V8 treats other flags as it treats another version.
+  for (const [flags, isRejected] of [
+    ['', false],
+    ['--max-semi-space-size=2', true],
+  ]) {
+    const env = { NODE_OPTIONS: `--require ./preload.cjs ${flags}` };
+    const result = await seqmine(folder, 'mine visits.txt --min-count 2 --count-only', { env });
+    expect(result).toEqual({ code: 0, stdout: '{"patterns":6}\n', stderr: `${isRejected}\n` });
+  }
+});

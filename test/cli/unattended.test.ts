@@ -100,6 +100,11 @@ test("a living run keeps its lock and spill, and the next run clears a killed on
   expect(readdirSync(folder, { recursive: true }).sort()).toEqual(['out', 'temp', 'visits.txt']);
 });
 
+test('a lock is never read as data', async () => {
+  const result = await seqmine(folderWith({ 'data/1.txt': VISITS }), 'mine data --top 1 --lock data/job.lock');
+  expect(result).toEqual({ code: 2, stdout: '', stderr: expect.stringContaining('among the inputs') });
+});
+
 test('--if-changed skips a run only if it would repeat the last good one', async () => {
   const folder = folderWith({ 'data/1.txt': VISITS });
   const status = async (flags) => {
@@ -126,10 +131,13 @@ test('--if-changed skips a run only if it would repeat the last good one', async
   expect(await status(usual)).toBe('skipped');
 });
 
-test.each(['visits.txt', '- -o out'])('--if-changed is refused for a stream: mine %s', async (flags) => {
-  const result = await seqmine(folderWith({ 'visits.txt': VISITS }), `mine ${flags} --top 1 --if-changed`);
-  expect(result).toMatchObject({ code: 2, stderr: expect.stringContaining('--if-changed') });
-});
+test.each(['visits.txt', 'visits.txt -o /dev/stdout', '- -o out'])(
+  '--if-changed is refused for a stream: mine %s',
+  async (flags) => {
+    const result = await seqmine(folderWith({ 'visits.txt': VISITS }), `mine ${flags} --top 1 --if-changed`);
+    expect(result).toMatchObject({ code: 2, stderr: expect.stringContaining('--if-changed') });
+  },
+);
 
 test('--log json writes an event a line, for a refusal too', async () => {
   const folder = folderWith({ 'visits.txt': VISITS });
