@@ -3,7 +3,9 @@ import { type BatchBuilder, paddedText, type Scanner } from './batch-builder.js'
 import { COLUMNS, type CriteoLayout, INTEGER_COLUMNS } from './criteo-columns.js';
 import type { Chunk } from './dataset.js';
 import { excerptOf, textOf } from './excerpt.js';
+import { tokenEnd, wordsOf } from './tokens.js';
 
+const TAB = 0x09;
 const LF = 0x0a;
 const SPACE = 0x20;
 const QUOTE = 0x22;
@@ -15,8 +17,8 @@ const RANGES = 31;
 /** `label=` fits, and a prefix is copied as two words. */
 const PREFIX_BYTES = 8;
 const NAMES_BYTES = 64 * 1024;
-/** The most that an item adds to its field: the prefix and, for a range, a second number. */
 const LONGEST_INTEGER = 30;
+/** The most that an item adds to its field: the prefix and, for a range, a second number. */
 const ITEM_GROWTH = PREFIX_BYTES + LONGEST_INTEGER + 4;
 
 const rangeOf = (power: number): string => `${1n << BigInt(power)}-${(2n << BigInt(power)) - 1n}`;
@@ -54,12 +56,12 @@ export class CriteoScanner implements Scanner {
   scan(chunk: Chunk, batch: BatchBuilder): void {
     const layout = chunk.syntax as unknown as CriteoLayout;
     const text = paddedText(chunk);
-    const words = new DataView(text.buffer, text.byteOffset, text.length);
+    const words = wordsOf(text);
     const { length } = chunk.bytes;
     if (this.fieldStart.length !== layout.fields + 1) this.fieldStart = new Int32Array(layout.fields + 1);
     batch.text = this.names;
     for (let at = 0, { line } = chunk; at < length && !batch.isClosed; line++) {
-      const end = this.splitRow(text, at, layout.separator);
+      const end = this.splitRow(text, words, at, layout.separator);
       if (end < 0) batch.fault(line, `the row has more than ${layout.fields} fields`);
       else if (!isEmptyRow(text, at, end, layout.separator)) {
         this.makeRoom(end - at, batch);
@@ -70,13 +72,14 @@ export class CriteoScanner implements Scanner {
   }
 
   /** Fills `fieldStart`, with missing fields as empty ones. Returns the row's end, or -1 if it has too many fields. */
-  private splitRow(text: Uint8Array, start: number, separator: number): number {
+  private splitRow(text: Uint8Array, words: DataView, start: number, separator: number): number {
     const { fieldStart } = this;
     const fields = fieldStart.length - 1;
     let field = 0;
     let at = start;
     fieldStart[0] = start;
     for (; ; at++) {
+      if (separator === TAB) at = tokenEnd(words, at);
       let byte = text[at];
       while (byte !== separator && byte !== LF) byte = text[++at];
       fieldStart[++field] = at + 1;
