@@ -22,8 +22,9 @@ import { deal, runsOf } from './grouping.js';
 const TASKS_PER_WORKER = 4;
 const LARGEST_TASK = GiB;
 
-/** What the workers have stored of a job. */
+/** What the workers have stored of a job, and how many of them to cut its search for. */
 export interface Stored {
+  width: number;
   shards: Extent[];
   vocabulary: Extent[];
 }
@@ -85,7 +86,7 @@ export class ClusterCrew extends Crew {
     };
     this.spillPasses++;
     const { blockBytes, rest } = await this.stint(tasks.map(partOf), query, drain);
-    await spread(rest, tasks[0].visit ? 2 : 2 * this.dispatcher.manifest.width);
+    await spread(rest, tasks[0].visit ? 2 : 2 * this.stored.width);
     return blockBytes;
   }
 
@@ -130,8 +131,8 @@ export class ClusterCrew extends Crew {
 
   /** All the shards, cut into tasks. */
   private beginPass(): Shards[] {
-    const { shards } = this.stored;
-    const bytes = Math.min(LARGEST_TASK, sizeOf(shards) / (TASKS_PER_WORKER * this.dispatcher.manifest.width));
+    const { shards, width } = this.stored;
+    const bytes = Math.min(LARGEST_TASK, sizeOf(shards) / (TASKS_PER_WORKER * width));
     this.spillPasses++;
     return runsOf(shards, (extent) => sizeOf([extent]), bytes).map((extents) => this.shardsOf(extents));
   }

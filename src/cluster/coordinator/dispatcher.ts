@@ -72,6 +72,14 @@ export class Dispatcher {
     this.gate.admit();
   }
 
+  /** The number of workers to cut the search for: those there are when it first begins, since more may have joined. */
+  async searchWidth(): Promise<number> {
+    const object = `${this.manifest.run}.width`;
+    const width = ((await this.store.getValue(object)) as number | undefined) ?? Math.max(1, this.workers);
+    await this.store.putValue(object, width);
+    return width;
+  }
+
   /** It may be awaited late or never, as when an earlier task has failed. */
   start<Task extends ClusterTask>(task: Task, onBytes?: (bytes: number) => void): Promise<TaskResult<Task['kind']>> {
     const result = this.gate.pass(() => {

@@ -34,7 +34,7 @@ export class ClusterWorkforce implements Workforce {
   private readonly groups: Files[];
   /** What pass 2 reads: the inputs again, or the sequences that were made of an event table. */
   private readonly parts: (Files | Extent[])[] = [];
-  private readonly stored: Stored = { shards: [], vocabulary: [] };
+  private readonly stored: Stored = { width: 1, shards: [], vocabulary: [] };
 
   constructor(job: Job, pool: Pool, dispatcher: Dispatcher, options: Options, groups: Files[]) {
     this.job = job;
@@ -86,6 +86,7 @@ export class ClusterWorkforce implements Workforce {
       else built.supports = undefined;
     }
     built.set.largestSpilled = largestOf(stored.shards);
+    stored.width = await dispatcher.searchWidth();
     return built;
   }
 

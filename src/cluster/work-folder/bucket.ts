@@ -1,3 +1,4 @@
+import { setMaxListeners } from 'node:events';
 import fs from 'node:fs';
 import type { Readable } from 'node:stream';
 import { GetObjectCommand, PutObjectCommand } from '@aws-sdk/client-s3';
@@ -83,6 +84,7 @@ export class BucketFolder implements WorkFolder {
         noteGarbage(REQUEST_GARBAGE);
       }
     };
+    setMaxListeners(0, signal);
     await Promise.all(Array.from({ length: DELETES_AT_ONCE }, deleteSome));
   }
 

@@ -1,4 +1,5 @@
 import type { ItemCounts, Partitions } from '../../counts/item-counts.js';
+import { KiB } from '../../memory/sizes.js';
 import type { SpillFolder } from '../../memory/spill-folder.js';
 import type { Workspace } from '../../memory/workspace.js';
 import type { Extent } from '../protocol.js';
@@ -34,5 +35,5 @@ export function storeCounts(
   writer: ExtentWriter,
 ): Promise<Extent[][]> {
   counts.spill();
-  return storePartitions(spill, counts.release(), new Uint8Array(4 * limits.itemBytes), writer);
+  return storePartitions(spill, counts.release(), new Uint8Array(limits.itemBytes + 128 * KiB), writer);
 }

@@ -1,0 +1,111 @@
+import { mkdtempSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { Dispatcher } from '../../src/cluster/coordinator/dispatcher.js';
+import { groupInputs, pinsOf } from '../../src/cluster/coordinator/inputs.js';
+import { ClusterWorkforce } from '../../src/cluster/coordinator/workforce.js';
+import { openWorkFolder } from '../../src/cluster/work-folder/folder.js';
+import { WorkStore } from '../../src/cluster/work-folder/store.js';
+import { Executor } from '../../src/cluster/worker/executor.js';
+import { withPool } from '../../src/engine/pool.js';
+import { TUNING } from '../../src/engine/strategy.js';
+import { unpackError } from '../../src/errors.js';
+import { openDataset } from '../../src/formats/open.js';
+import { localWorkforce, mineWith } from '../../src/job/mine.js';
+import { checkOptions } from '../../src/job/options.js';
+import { resolveSources } from '../../src/sources/resolve.js';
+import { engineJob } from '../engine/mining.js';
+import { jobOf } from '../formats/reading.js';
+
+export const JOB = 'a'.repeat(32);
+
+/** A worker's executor on this thread, with the same shares as the coordinator. */
+export function executorFor(job, storage = {}) {
+  const plan = { ...job.budget.plan, limits: job.limits };
+  return new Executor({ worker: 'test', plan, spill: job.spill.handle, storage }, () => {});
+}
+
+export function sizingOf({ budget: { plan }, limits: { recordBytes, sequenceEvents } }) {
+  const { laneBytes, treeBytes, vocabularyBytes } = plan;
+  return { network: false, parquet: false, laneBytes, treeBytes, vocabularyBytes, recordBytes, sequenceEvents };
+}
+
+/** Stands in for the queue. With `twice`, two workers run each task at the same time, as after a lost lock. */
+function queueOf(job, twice) {
+  const executors = [];
+  let last = Promise.resolve();
+  const runOn = async (index, ticket) => {
+    executors[index] ??= executorFor(job);
+    const { status, error } = await executors[index].run(ticket, false);
+    if (status === 'failed') throw unpackError(error);
+    if (status === 'refused') executors[index] = undefined;
+    return status === 'reused' ? 'reused' : 'done';
+  };
+  return {
+    submit(ticket) {
+      const outcome = last.then(() => Promise.all((twice ? [0, 1] : [0]).map((index) => runOn(index, ticket))));
+      last = outcome.then(
+        () => {},
+        () => {},
+      );
+      return outcome.then(([first]) => first);
+    },
+    idle: () => last,
+  };
+}
+
+/** What a run tells its user, whether it ends well or not. */
+async function observe(job, written, tuning, workforceOf) {
+  const options = checkOptions('mine', written);
+  const warnings = [];
+  const told = { ...job, figures: {}, warn: (message) => warnings.includes(message) || warnings.push(message) };
+  let text = '';
+  const write = async (bytes) => {
+    text += Buffer.from(bytes).toString();
+  };
+  try {
+    const sources = await resolveSources(options.input, options, told);
+    await withPool(told, async (pool) => {
+      const workforce = await workforceOf(told, pool, sources, options);
+      await mineWith(told, workforce, options, { kind: 'text', destination: { write } }, { ...TUNING, ...tuning });
+      told.figures.distinctItems += workforce.rareItems ?? 0;
+    });
+    const { formats, sequences, events, distinctItems, badRecords, incompleteRows } = told.figures;
+    const figures = { formats, sequences, events, distinctItems, badRecords, incompleteRows };
+    return { lines: text.split('\n').slice(0, -1).sort(), figures, warnings };
+  } catch (error) {
+    return { error: { message: error.message, exitCode: error.exitCode }, warnings };
+  }
+}
+
+export async function mineLocally(written) {
+  const job = jobOf();
+  const workforceOf = async (told, pool, sources, options) =>
+    localWorkforce(told, pool, await openDataset(sources, options, told));
+  return observe(job, written, {}, workforceOf).finally(() => job.spill.remove());
+}
+
+/** The coordinator's and the workers' own code, with a real work folder and no Redis. `tasks` gets the figures. */
+export async function mineSpread(written, { shares, limits, tuning = {}, twice = false, workDir, tasks = {} } = {}) {
+  const job = shares ? engineJob(shares) : jobOf();
+  if (limits) job.limits = limits;
+  const place = { job: JOB, workDir: workDir ?? mkdtempSync(join(tmpdir(), 'seqmine-test-')) };
+  const stop = new AbortController();
+  const queue = queueOf(job, twice);
+  const folder = await openWorkFolder(place.workDir, JOB, {}, job.spill);
+  await folder.create();
+  const manifest = { run: 'run', width: 2, sizing: sizingOf(job) };
+  const dispatcher = new Dispatcher(queue, new WorkStore(folder, stop.signal), manifest, place, stop.signal);
+  dispatcher.figures.tasks = tasks;
+  try {
+    return await observe(job, written, tuning, (told, pool, sources, options) => {
+      const groups = groupInputs(pinsOf(sources, options), options, manifest.width);
+      return new ClusterWorkforce(told, pool, dispatcher, options, groups);
+    });
+  } finally {
+    stop.abort();
+    await queue.idle();
+    job.spill.remove();
+    if (!workDir) rmSync(place.workDir, { recursive: true });
+  }
+}
