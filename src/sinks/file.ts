@@ -86,6 +86,23 @@ class FileDestination implements Destination {
   }
 }
 
+/** Standard output that leads to a file. Node's own stream for one takes a short write on a full disk for a whole one. */
+export function openRedirected(descriptor: number, name: string): Destination {
+  const writeSome = (bytes: Uint8Array): Promise<number> =>
+    new Promise((resolve, reject) => fs.write(descriptor, bytes, (error, count) => (error ? reject(error) : resolve(count))));
+  return {
+    async write(bytes) {
+      try {
+        for (let done = 0; done < bytes.length; ) done += await writeSome(bytes.subarray(done));
+      } catch (error) {
+        throw ioFailure(`write ${name}`, error);
+      }
+    },
+    publish: async () => {},
+    discard: async () => {},
+  };
+}
+
 /** Waits for a reader without blocking a thread, which would keep the process from exiting. */
 async function openPipe(path: string, signal: AbortSignal): Promise<Destination> {
   const { Socket } = await import('node:net');

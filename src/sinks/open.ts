@@ -1,3 +1,4 @@
+import { fstatSync } from 'node:fs';
 import type { Writable } from 'node:stream';
 import { SeqmineError } from '../errors.js';
 import type { Workspace } from '../memory/workspace.js';
@@ -6,7 +7,7 @@ import { isSameFile, statIfPresent } from '../sources/local.js';
 import { isRemote, localPath, mediumOf, publicName } from '../sources/locations.js';
 import type { Source, StorageOptions } from '../sources/source.js';
 import type { Destination } from './destination.js';
-import { openFile, realTarget } from './file.js';
+import { openFile, openRedirected, realTarget } from './file.js';
 import { StreamDestination } from './stream.js';
 import { writeBehind } from './write-behind.js';
 
@@ -70,6 +71,7 @@ export async function openDestination(
 ): Promise<Destination> {
   if (typeof target !== 'string') return openStream(target, workspace.signal);
   const standard = standardStream(target);
+  if (standard && standard === process.stdout && fstatSync(1).isFile()) return writeBehind(openRedirected(1, 'standard output'));
   if (standard) return openStream(standard, workspace.signal);
   checkNotInput(target, sources);
   const gzip = /\.gz$/i.test(publicName(target)) ? await import('./gzip.js') : undefined;

@@ -56,6 +56,8 @@ export interface SourcePin {
   location: string;
   version: string;
   size: number;
+  /** Keeps a file's name in messages as the user spelt it. */
+  name?: string;
 }
 
 /** Opens on any machine an input that `resolveSources` found. It fails, now or when read, if that version is gone. */
@@ -70,6 +72,7 @@ export async function reopenSource(pin: SourcePin, options: StorageOptions, work
   const [stored] = stats?.isFile()
     ? [new StoredFile(pin.name as string, location, stats)]
     : await find(location, options, workspace);
-  if (stored.location !== location || stored.version !== version) throw inputChanged(stored.name);
-  return new DecompressedSource(stored, workspace);
+  const { name = stored.name } = pin;
+  if (stored.location !== location || stored.version !== version) throw inputChanged(name);
+  return new DecompressedSource(Object.assign(stored, { name }), workspace);
 }

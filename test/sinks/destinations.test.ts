@@ -8,7 +8,7 @@ import { ReaderGone } from '../../src/sinks/destination.js';
 import { draftPath } from '../../src/sinks/file-drafts.js';
 import { openDestination, outputExists } from '../../src/sinks/open.js';
 import { resolveSources } from '../../src/sources/resolve.js';
-import { RUNAWAY, start } from '../cli/command.js';
+import { CLI, RUNAWAY, start } from '../cli/command.js';
 import { folderWith } from '../folders.js';
 import { failure, fill, MiB, noise, publish, workspace } from '../sources/workspace.js';
 
@@ -129,6 +129,14 @@ describe('a stream', () => {
     expect(Buffer.concat(kept).equals(noise(3 * MiB))).toBe(true);
     expect(mostWaiting).toBeLessThan(MiB / 2);
     expect(stream.writableFinished).toBe(true);
+  });
+
+  test('standard output that leads to a file is appended to, and a short write fails the run', () => {
+    const cwd = folderWith({ data: RUNAWAY, out: 'first\n' });
+    const mine = `"$0" "$1" mine data --format lines --min-count 2 --max-length 2`;
+    const shell = (script) => spawnSync('sh', ['-c', script, process.execPath, CLI], { cwd, encoding: 'utf8' });
+    expect(shell(`${mine} --count-only >>out && cat out`).stdout).toBe('first\n{"patterns":1830}\n');
+    expect(shell(`ulimit -f 8 && ${mine} >out`)).toMatchObject({ status: 4, stderr: expect.stringMatching(/cannot write standard output/) });
   });
 
   test('is not ended after a failure', async () => {

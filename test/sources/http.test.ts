@@ -128,6 +128,16 @@ describe('an HTTP input', () => {
     expect(proxy.requests.map((request) => request.url)).toEqual([url, url]);
   });
 
+  test('of unknown length, on a connection that closes while we are busy, is whole', async () => {
+    const origin = await serve(({ socket }) => socket.on('error', () => {}).end(`HTTP/1.0 200 OK\r\n\r\n${noise(200 * KiB)}`));
+    const pieces = [];
+    for await (const piece of (await sourceOf(origin)).read()) {
+      pieces.push(Buffer.from(piece));
+      await new Promise((resolve) => setTimeout(resolve, 30));
+    }
+    expect(Buffer.concat(pieces).equals(noise(200 * KiB))).toBe(true);
+  });
+
   test('an abort ends the wait for a silent server', async () => {
     const [{ url }, space] = [await site({}, () => ({ drop: 'stall' })), workspace()];
     setTimeout(space.abort, 50, new Error('enough'));

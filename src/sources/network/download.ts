@@ -44,8 +44,6 @@ export async function* watchedChunks(body: Readable, attempt: Attempt): AsyncGen
   for await (const chunk of body) {
     attempt.signal.throwIfAborted();
     attempt.rest();
-    // The buffer that the socket read into is garbage too.
-    noteGarbage(chunk.length);
     yield chunk;
     attempt.signal.throwIfAborted();
     attempt.watch();
