@@ -89,7 +89,9 @@ class FileDestination implements Destination {
 /** Standard output that leads to a file. Node's own stream for one takes a short write on a full disk for a whole one. */
 export function openRedirected(descriptor: number, name: string): Destination {
   const writeSome = (bytes: Uint8Array): Promise<number> =>
-    new Promise((resolve, reject) => fs.write(descriptor, bytes, (error, count) => (error ? reject(error) : resolve(count))));
+    new Promise((resolve, reject) =>
+      fs.write(descriptor, bytes, (error, count) => (error ? reject(error) : resolve(count))),
+    );
   return {
     async write(bytes) {
       try {

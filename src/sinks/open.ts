@@ -71,7 +71,8 @@ export async function openDestination(
 ): Promise<Destination> {
   if (typeof target !== 'string') return openStream(target, workspace.signal);
   const standard = standardStream(target);
-  if (standard && standard === process.stdout && fstatSync(1).isFile()) return writeBehind(openRedirected(1, 'standard output'));
+  if (standard && standard === process.stdout && fstatSync(1).isFile())
+    return writeBehind(openRedirected(1, 'standard output'));
   if (standard) return openStream(standard, workspace.signal);
   checkNotInput(target, sources);
   const gzip = /\.gz$/i.test(publicName(target)) ? await import('./gzip.js') : undefined;

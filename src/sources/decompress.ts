@@ -1,3 +1,4 @@
+import { noteGarbage } from '../memory/garbage.js';
 import { KiB, MiB } from '../memory/sizes.js';
 import type { Workspace } from '../memory/workspace.js';
 import type { Codec } from './inflate.js';
@@ -8,6 +9,13 @@ import { forwardAbort } from './waiting.js';
 
 /** A file gzipped again on upload has two layers. The bound stops one that unpacks to itself. */
 const MOST_LAYERS = 3;
+
+/** About what starting to read an input leaves behind, however short it is. Many small files add up. */
+const GARBAGE_PER_READ = 16 * KiB;
+
+/** Even a repeated import() takes longer than reading a small file. */
+let inflation: Promise<typeof import('./inflate.js')> | undefined;
+let gzip: Promise<typeof import('./gzip.js')> | undefined;
 
 type Pieces = AsyncIterable<Uint8Array>;
 
@@ -63,6 +71,7 @@ export class DecompressedSource implements Source {
       }
     } finally {
       unlink();
+      noteGarbage(GARBAGE_PER_READ);
     }
   }
 
@@ -79,7 +88,8 @@ export class DecompressedSource implements Source {
       const codec = layer < MOST_LAYERS ? await this.codecFor(packaging) : undefined;
       const isFile = this.location !== undefined && !isRemote(this.location);
       if (!codec) throw refusal(packaging, this.name, isFile ? this.name : undefined);
-      const { inflate } = await import('./inflate.js');
+      inflation ??= import('./inflate.js');
+      const { inflate } = await inflation;
       yield* this.unpacked(withWholeMagic(inflate(rejoined(head, pieces), codec, stop)), stop, layer + 1);
     } finally {
       await pieces.return();
@@ -89,8 +99,10 @@ export class DecompressedSource implements Source {
   private async codecFor(packaging: Packaging): Promise<Codec | undefined> {
     // Large chunks make inflation more than twice as fast, but would be a waste on each of many small files.
     const chunkSize = Math.min(MiB, Math.max(16 * KiB, 4 * (this.size ?? MiB)));
-    if (packaging === 'gzip') return (await import('./gzip.js')).gzipCodec(this.name, chunkSize);
+    noteGarbage(2 * chunkSize);
     if (packaging === 'zstd') return (await import('./zstd.js')).zstdCodec(this.name, chunkSize, this.workspace.limits);
-    return undefined;
+    if (packaging !== 'gzip') return undefined;
+    gzip ??= import('./gzip.js');
+    return (await gzip).gzipCodec(this.name, chunkSize);
   }
 }

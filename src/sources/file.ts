@@ -5,7 +5,8 @@ import type { ByteRanges, Selection, StoredInput } from './source.js';
 
 /** The change time also shows a rewrite that kept the size and set the modification time back, as `cp -p` does. */
 function versionOf({ size, mtimeNs, ctimeNs }: fs.BigIntStats): string {
-  return `${size}-${mtimeNs}-${ctimeNs}`;
+  // Joined, it is one flat string; a template's would keep its five parts, for each of many files.
+  return [size, mtimeNs, ctimeNs].join('-');
 }
 
 /** A regular file. It is open only while it is being read, so a job may have any number of them. */

@@ -2,6 +2,7 @@ import fs from 'node:fs';
 import { isAbsolute, relative, resolve, sep } from 'node:path';
 import type { Readable } from 'node:stream';
 import { SeqmineError } from '../errors.js';
+import { noteGarbage } from '../memory/garbage.js';
 import type { Workspace } from '../memory/workspace.js';
 import { codeOf, ioFailure } from './failures.js';
 import { StoredFile } from './file.js';
@@ -9,6 +10,7 @@ import { byBytes, type Filter, folderFilter, globFilter, isGlob } from './select
 import type { Selection, StoredInput } from './source.js';
 import { StoredStream } from './stream.js';
 
+const GARBAGE_PER_ENTRY = 4096;
 const ENTRIES_BETWEEN_PAUSES = 1000;
 
 /** Follows links. Undefined if there is nothing at `path`. */
@@ -62,6 +64,7 @@ async function walk(input: string, filter: Filter, { signal, warn }: Workspace):
     for (const name of names) {
       if (++seen % ENTRIES_BETWEEN_PAUSES === 0) await new Promise(setImmediate);
       signal.throwIfAborted();
+      noteGarbage(GARBAGE_PER_ENTRY);
       const [taken, entered] = [filter.takes(folder + name), filter.enters(folder + name)];
       if (!taken && !entered) continue;
       const path = filter.base + folder + name;

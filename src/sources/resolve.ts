@@ -56,8 +56,6 @@ export interface SourcePin {
   location: string;
   version: string;
   size: number;
-  /** Keeps a file's name in messages as the user spelt it. */
-  name?: string;
 }
 
 /** Opens on any machine an input that `resolveSources` found. It fails, now or when read, if that version is gone. */
@@ -72,7 +70,6 @@ export async function reopenSource(pin: SourcePin, options: StorageOptions, work
   const [stored] = stats?.isFile()
     ? [new StoredFile(pin.name as string, location, stats)]
     : await find(location, options, workspace);
-  const { name = stored.name } = pin;
-  if (stored.location !== location || stored.version !== version) throw inputChanged(name);
-  return new DecompressedSource(Object.assign(stored, { name }), workspace);
+  if (stored.location !== location || stored.version !== version) throw inputChanged(stored.name);
+  return new DecompressedSource(stored, workspace);
 }

@@ -136,7 +136,10 @@ describe('a stream', () => {
     const mine = `"$0" "$1" mine data --format lines --min-count 2 --max-length 2`;
     const shell = (script) => spawnSync('sh', ['-c', script, process.execPath, CLI], { cwd, encoding: 'utf8' });
     expect(shell(`${mine} --count-only >>out && cat out`).stdout).toBe('first\n{"patterns":1830}\n');
-    expect(shell(`ulimit -f 8 && ${mine} >out`)).toMatchObject({ status: 4, stderr: expect.stringMatching(/cannot write standard output/) });
+    expect(shell(`ulimit -f 8 && ${mine} >out`)).toMatchObject({
+      status: 4,
+      stderr: expect.stringMatching(/cannot write standard output/),
+    });
   });
 
   test('is not ended after a failure', async () => {

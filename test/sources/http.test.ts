@@ -129,7 +129,9 @@ describe('an HTTP input', () => {
   });
 
   test('of unknown length, on a connection that closes while we are busy, is whole', async () => {
-    const origin = await serve(({ socket }) => socket.on('error', () => {}).end(`HTTP/1.0 200 OK\r\n\r\n${noise(200 * KiB)}`));
+    const origin = await serve(({ socket }) =>
+      socket.on('error', () => {}).end(`HTTP/1.0 200 OK\r\n\r\n${noise(200 * KiB)}`),
+    );
     const pieces = [];
     for await (const piece of (await sourceOf(origin)).read()) {
       pieces.push(Buffer.from(piece));
