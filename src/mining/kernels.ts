@@ -10,22 +10,28 @@ export interface KernelLoops {
   collect(table: number, touched: number, steps: number, floor: number, out: number, room: number): number;
   deliver(places: number, size: number, table: number, gap: number, every: number, from: number, to: number): void;
   compact(places: number, size: number, table: number, from: number, to: number, lastStep: number, out: number): number;
-  tabulate(
-    places: number,
-    size: number,
-    table: number,
-    from: number,
-    to: number,
-    positions: number,
-    weights: number,
-    text: number,
-  ): number;
   between(parent: number, size: number, child: number, childSize: number, table: number, out: number): number;
   longestRest(places: number, size: number): number;
-  denseSeal(list: number, planes: number): void;
+  openTable(at: number, bytes: number): void;
+  denseAdopt(places: number, size: number, table: number, from: number, to: number, list: number): void;
+  denseCopy(parent: number, from: number, to: number, list: number): void;
+  denseSeal(list: number, from: number, to: number): void;
   denseExtend(parent: number, item: number, list: number, from: number, to: number, floor: number, out: number): number;
   denseBetween(list: number, item: number): number;
   denseLongestRest(list: number, item: number): number;
+  itemsetsAdopt: KernelLoops['denseAdopt'];
+  itemsetsCopy: KernelLoops['denseCopy'];
+  itemsetsSeal: KernelLoops['denseSeal'];
+  itemsetsExtend(
+    parent: number,
+    extension: number,
+    list: number,
+    from: number,
+    to: number,
+    floor: number,
+    out: number,
+  ): number;
+  itemsetsBetween(list: number, extension: number, from: number, to: number, room: number): number;
 }
 
 let compiled: WebAssembly.Module | undefined;

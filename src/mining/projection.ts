@@ -1,7 +1,7 @@
 /** An extension record's words: the step that extends a pattern, and the support of the longer pattern in the block. */
 export const STEP = 0;
 export const SUPPORT = 1;
-/** To the scan kernel, the places of the longer pattern; to the dense kernel, the item's byte. */
+/** To the scan kernel, the places of the longer pattern; to a mask kernel, the item's bit. */
 export const SIZE = 2;
 /** The visitor's: `PASS` if the search should not go there, else anything from 0 on. */
 export const TAG = 3;
@@ -14,6 +14,15 @@ export const PASS = -1;
 
 /** In place of a witness: none was found, or any will do. */
 export const NO_WITNESS = -1;
+
+/** A mask kernel's copy of a projection, which those below it share. `columns` is the width of a list over it. */
+export interface Table {
+  items: number;
+  rows: number;
+  columns: number;
+}
+
+const NO_TABLE: Table = { items: 0, rows: 0, columns: 0 };
 
 /** Where one pattern ends in the rows of a block, and how it can be extended. The search keeps a stack of these. */
 export class Projection {
@@ -34,6 +43,7 @@ export class Projection {
   top = 0;
   /** Events that were looked at to count it. It bounds the size of a copy, and measures the work done. */
   work = 0;
+  table: Table = NO_TABLE;
 
   constructor(kernel: Kernel) {
     this.kernel = kernel;

@@ -119,6 +119,7 @@ export class ScanKernel implements Kernel {
       tries--;
       // A witness is the step put in, and then the `joins` bit that the extension takes after it.
       for (const bits of joins ? [3] : this.alphabet.itemsets ? [0, 1, 2] : [0]) {
+        if (wanted !== NO_WITNESS && (wanted & 3) !== bits) continue;
         if (this.endsAlike(parent, extension, step | (bits >> 1), bits & 1)) return (step << 1) | bits;
       }
     }

@@ -3,7 +3,9 @@ import type { Arena } from '../memory/arena.js';
 import type { Alphabet } from '../trie/shard.js';
 import { Block } from './block.js';
 import { DenseKernel } from './dense-kernel.js';
+import { ITEMSET_ITEMS, ItemsetKernel } from './itemset-kernel.js';
 import { kernelLoops } from './kernels.js';
+import type { MaskKernel } from './mask-kernel.js';
 import { EXTENSION_WORDS, PASS, Projection, STEP, SUPPORT, TAG } from './projection.js';
 import { PLACE_BYTES, ScanKernel } from './scan-kernel.js';
 
@@ -33,7 +35,7 @@ export interface Visitor {
 }
 
 export interface SearchTuning {
-  /** The dense kernel takes projections with at most this many extensions. */
+  /** A mask kernel takes projections with at most this many items. */
   denseItems: number;
   /** A slice ends after about so many events have been looked at. */
   sliceWork: number;
@@ -57,8 +59,7 @@ export class Search {
   readonly steps: Int32Array;
   readonly block: Block;
   private readonly scan: ScanKernel;
-  private readonly dense: DenseKernel;
-  private readonly denseItems: number;
+  private readonly masks: MaskKernel;
   private readonly sliceWork: number;
   private readonly stack: Projection[];
   private depth = -1;
@@ -73,8 +74,10 @@ export class Search {
     this.words = new Int32Array(memory.buffer);
     this.steps = arena.int32s(longest + 1);
     this.scan = new ScanKernel(loops, this.words, arena, alphabet);
-    this.dense = new DenseKernel(loops, this.words, arena.end);
-    this.denseItems = this.scan.everyPlace ? 0 : tuning.denseItems;
+    const maskItems = alphabet.maxGap > 0 ? 0 : tuning.denseItems;
+    this.masks = alphabet.itemsets
+      ? new ItemsetKernel(loops, this.words, arena.end, Math.min(maskItems, ITEMSET_ITEMS))
+      : new DenseKernel(loops, this.words, arena.end, maskItems);
     this.sliceWork = tuning.sliceWork;
     this.block = new Block(this.words, arena, alphabet);
     this.stack = [new Projection(this.scan)];
@@ -123,7 +126,7 @@ export class Search {
       this.hasAdvanced = true;
       work += child.work;
       visitor.visit(child, words[extension + SUPPORT], tag);
-      if (child.to > child.from) this.push(child);
+      if (child.to > child.from) this.push(child, words[extension + SUPPORT], visitor.floor);
     }
     return false;
   }
@@ -171,12 +174,12 @@ export class Search {
       if (visit[at] !== words[extension + STEP]) words[extension + TAG] = PASS;
     }
     this.hasAdvanced = false;
-    this.push(projection);
+    this.push(projection, block.weight, visitor.floor);
     return block.events;
   }
 
   /** Puts a projection on the stack if it has an extension to visit, in the form that suits what lies below it. */
-  private push(projection: Projection): void {
+  private push(projection: Projection, support: number, floor: number): void {
     const { words, scan } = this;
     const { from, to, length } = projection;
     let first = from;
@@ -184,9 +187,10 @@ export class Search {
     if (first === to) return;
     projection.next = first;
     this.depth++;
-    if (projection.kernel !== scan) return;
-    if (to - from <= this.denseItems * EXTENSION_WORDS && this.dense.adopt(projection, scan)) return;
-    if (length > 0 && to - first > EXTENSION_WORDS) scan.compact(projection, this.steps[length - 1]);
+    if (projection.kernel !== scan) this.masks.renew(projection, support, floor);
+    else if (!this.masks.adopt(projection, scan.table) && length > 0 && to - first > EXTENSION_WORDS) {
+      scan.compact(projection, this.steps[length - 1]);
+    }
   }
 
   /** Turns the stack into tasks, each of which starts with all the memory. */

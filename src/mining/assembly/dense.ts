@@ -1,24 +1,11 @@
 // The dense kernel: at most 128 items, no itemsets, no gap limit.
 //
-// The text has a byte an event, and 255 after each row. For each position, the masks hold the set of items from there to
-// the row's end, in planes of 32 items. A list is a header and then columns with a word for each row of a projection:
-// position, weight, and a copy of each plane's mask at that position. Columns are padded to four words.
+// The text has a byte an event, and 255 after each row. Masks come in planes of 32 items, and a list has a column for each.
 import { EXTENSION, SIZE, STEP, SUPPORT, TAG } from './extension';
+import { CURSOR, numberItems, PLACE, slotOf, WEIGHT } from './places';
+import { addRow, COLUMN_BYTES, column, MASKS, ROWS, rowsWith, SCRATCH, TEXT, TEXT_BYTES, weigh } from './table';
 
 const END: u32 = 255;
-
-// A list's header. All but the first two fields are the same in every list over one text.
-const ROWS: usize = 0;
-const COLUMN_BYTES: usize = 4;
-const TEXT: usize = 16;
-const MASKS: usize = 20;
-const PLANE_BYTES: usize = 24;
-const SCRATCH: usize = 28;
-const HEADER: usize = 32;
-
-function column(list: usize, index: u32): usize {
-  return list + HEADER + index * load<u32>(list, COLUMN_BYTES);
-}
 
 /** The position after the next `item`, which must be there. Reads up to 15 bytes past it. */
 function after(text: usize, position: u32, item: v128): u32 {
@@ -31,7 +18,7 @@ function after(text: usize, position: u32, item: v128): u32 {
 }
 
 function gather(list: usize, plane: u32): usize {
-  const masks = load<usize>(list, MASKS) + plane * load<u32>(list, PLANE_BYTES);
+  const masks = load<usize>(list, MASKS) + plane * 4 * load<u32>(list, TEXT_BYTES);
   const positions = column(list, 0);
   const out = column(list, 2 + plane);
   for (let row: usize = 0, end = load<usize>(list, ROWS) << 2; row < end; row += 4) {
@@ -40,11 +27,59 @@ function gather(list: usize, plane: u32): usize {
   return out;
 }
 
-/** Fills in the masks of a new text and of its first list, whose header, positions and weights are in place. */
-export function denseSeal(list: usize, planes: u32): void {
+function endRow(list: usize, start: usize, end: usize, weight: i32): usize {
+  store<u8>(end, END);
+  return end === start ? start : addRow(list, start, end + 1, weight);
+}
+
+/** Copies the scan kernel's projection to a new table. An event of an extension's item becomes that extension's index. */
+export function denseAdopt(places: usize, size: i32, table: usize, from: usize, to: usize, list: usize): void {
+  numberItems(table, from, to, 1);
+  let start = load<usize>(list, TEXT);
+  for (let entry = places, end = places + (size as usize) * PLACE; entry < end; entry += PLACE) {
+    let out = start;
+    for (let at = load<usize>(entry), event = load<i32>(at); event >= 0; event = load<i32>(at)) {
+      const code = load<i32>(slotOf(table, event), CURSOR);
+      store<u8>(out, code - 1);
+      out += (code !== 0) as usize;
+      at += 4;
+    }
+    start = endRow(list, start, out, load<i32>(entry, WEIGHT));
+  }
+  numberItems(table, from, to, 0);
+}
+
+/** The same from one of this kernel's own projections. */
+export function denseCopy(parent: usize, from: usize, to: usize, list: usize): void {
+  const codes = load<usize>(list, SCRATCH);
+  memory.fill(codes, 0, 128);
+  for (let extension = from, code = 1; extension < to; extension += EXTENSION) {
+    store<u8>(codes + load<u32>(extension, SIZE), code++);
+  }
+  const text = load<usize>(parent, TEXT);
+  let start = load<usize>(list, TEXT);
+  for (let row: usize = 0, end = load<usize>(parent, ROWS) << 2; row < end; row += 4) {
+    let out = start;
+    for (
+      let at = text + load<u32>(column(parent, 0) + row), item: u32 = load<u8>(at);
+      item !== END;
+      item = load<u8>(++at)
+    ) {
+      const code: u32 = load<u8>(codes + item);
+      store<u8>(out, code - 1);
+      out += (code !== 0) as usize;
+    }
+    start = endRow(list, start, out, load<i32>(column(parent, 1) + row));
+  }
+}
+
+/** Fills in the masks of a new table and of its list, and gives the extensions their bytes. */
+export function denseSeal(list: usize, from: usize, to: usize): void {
+  let items: u32 = 0;
+  for (let extension = from; extension < to; extension += EXTENSION) store<u32>(extension, items++, SIZE);
   const text = load<usize>(list, TEXT);
-  const planeBytes = load<u32>(list, PLANE_BYTES);
-  for (let plane: u32 = 0; plane < planes; plane++) {
+  const planeBytes = 4 * load<u32>(list, TEXT_BYTES);
+  for (let plane: u32 = 0; plane * 32 < items; plane++) {
     const masks = load<usize>(list, MASKS) + plane * planeBytes;
     let mask: u32 = 0;
     for (let position = planeBytes >> 2; position-- > 0; ) {
@@ -56,42 +91,10 @@ export function denseSeal(list: usize, planes: u32): void {
   }
 }
 
-/** The weight of the rows whose masks have each of four bits: four rows at a time, the hottest loop of all. */
-function weigh(masks: usize, weights: usize, bytes: usize, bits: v128): v128 {
-  const bit0 = i32x4.shuffle(bits, bits, 0, 0, 0, 0);
-  const bit1 = i32x4.shuffle(bits, bits, 1, 1, 1, 1);
-  const bit2 = i32x4.shuffle(bits, bits, 2, 2, 2, 2);
-  const bit3 = i32x4.shuffle(bits, bits, 3, 3, 3, 3);
-  let sum0 = i32x4.splat(0);
-  let sum1 = sum0;
-  let sum2 = sum0;
-  let sum3 = sum0;
-  for (let row: usize = 0; row < bytes; row += 16) {
-    const mask = v128.load(masks + row);
-    const weight = v128.load(weights + row);
-    sum0 = i32x4.add(sum0, v128.and(weight, i32x4.eq(v128.and(mask, bit0), bit0)));
-    sum1 = i32x4.add(sum1, v128.and(weight, i32x4.eq(v128.and(mask, bit1), bit1)));
-    sum2 = i32x4.add(sum2, v128.and(weight, i32x4.eq(v128.and(mask, bit2), bit2)));
-    sum3 = i32x4.add(sum3, v128.and(weight, i32x4.eq(v128.and(mask, bit3), bit3)));
-  }
-  const low = i32x4.add(i32x4.shuffle(sum0, sum1, 0, 4, 1, 5), i32x4.shuffle(sum0, sum1, 2, 6, 3, 7));
-  const high = i32x4.add(i32x4.shuffle(sum2, sum3, 0, 4, 1, 5), i32x4.shuffle(sum2, sum3, 2, 6, 3, 7));
-  return i32x4.add(i32x4.shuffle(low, high, 0, 1, 4, 5), i32x4.shuffle(low, high, 2, 3, 6, 7));
-}
-
 /** Writes to `list` the rows of `parent` that hold `item`, each moved past it. */
 function project(parent: usize, item: u32, list: usize): void {
+  const bytes = rowsWith(parent, column(parent, 2 + (item >> 5)), item, list);
   const scratch = load<usize>(parent, SCRATCH);
-  const masks = column(parent, 2 + (item >> 5));
-  let kept = scratch;
-  for (let row: usize = 0, end = load<usize>(parent, ROWS) << 2; row < end; row += 4) {
-    store<usize>(kept, row);
-    kept += ((load<u32>(masks + row) >> item) & 1) << 2;
-  }
-  const bytes = kept - scratch;
-  store<usize>(list, bytes >> 2, ROWS);
-  store<usize>(list, (bytes + 15) & ~15, COLUMN_BYTES);
-  v128.store(list, v128.load(parent, TEXT), TEXT);
   const text = load<usize>(parent, TEXT);
   const wanted = i8x16.splat(item as i8);
   const oldPositions = column(parent, 0);
@@ -103,8 +106,6 @@ function project(parent: usize, item: u32, list: usize): void {
     store<u32>(positions + row, after(text, load<u32>(oldPositions + old), wanted));
     store<u32>(weights + row, load<u32>(oldWeights + old));
   }
-  // Padding weighs nothing. This also spills into the first plane, which is written later.
-  v128.store(weights + bytes, i32x4.splat(0));
 }
 
 /**

@@ -1,28 +1,8 @@
 // The scan kernel: any alphabet, itemsets and gaps.
-//
-// A row is steps and then END. A place is two words: the address after an event at which the pattern ends, and the
-// row's weight, or 0 if the place before it is in the same row. The table has a slot for each step; between calls every
-// slot's sum, count and cursor are 0.
 import { EXTENSION, LIST, SIZE, STEP, SUPPORT, TAG } from './extension';
-
-const END: i32 = -2;
-const PLACE: usize = 8;
-const WEIGHT: usize = 4;
-const DENSE_END: u8 = 255;
-
-const SLOT_SHIFT: usize = 4;
-/** The last row that held the step: positive when tallying, negative when delivering. */
-const STAMP: usize = 0;
-/** The step's support; when delivering, how far a place moves its cursor. */
-const SUM: usize = 4;
-const COUNT: usize = 8;
-const CURSOR: usize = 12;
+import { COUNT, CURSOR, END, nextInRow, numberItems, PLACE, STAMP, SUM, slotOf, WEIGHT } from './places';
 
 let touchedEnd: usize = 0;
-
-function slotOf(table: usize, step: i32): usize {
-  return table + ((step as usize) << SLOT_SHIFT);
-}
 
 // Neither of these two branches: which way it would go is close to random. `every` is 1 if all of a row's places count.
 function count(slot: usize, step: i32, stamp: i32, weight: i32, every: i32, touched: usize): usize {
@@ -66,8 +46,7 @@ function sweep(places: usize, size: i32, table: usize, gap: i32, every: i32, tou
     }
     if (gap) {
       // The next place in this row reaches all that lies beyond its own itemset.
-      const sameRow = entry + PLACE < end && load<i32>(entry + PLACE, WEIGHT) === 0;
-      const limit = sameRow ? load<usize>(entry + PLACE) : usize.MAX_VALUE;
+      const limit = nextInRow(entry, end);
       for (let left = gap; event & 1 || (left-- > 0 && event >= 0 && at < limit); event = load<i32>(at)) {
         at += 4;
         if (touched) touched = count(slotOf(table, event & ~1), event & ~1, stamp, weight, every, touched);
@@ -166,13 +145,6 @@ export function deliver(places: usize, size: i32, table: usize, gap: i32, every:
   }
 }
 
-/** Numbers the extensions' items from 1 in their slots' cursors, or with `unit` 0 clears the numbers. */
-function number(table: usize, from: usize, to: usize, unit: i32): void {
-  for (let extension = from, value = unit; extension < to; extension += EXTENSION, value += unit) {
-    store<i32>(slotOf(table, load<i32>(extension, STEP) & ~1), value, CURSOR);
-  }
-}
-
 /**
  * Copies a projection with only the items of the extensions and of `lastStep`, which keeps each place inside its
  * itemset. The new places go to `out`, and the rows after room for `size` of them. Returns the new size, and leaves the
@@ -188,14 +160,13 @@ export function compact(
   out: usize,
 ): i32 {
   const end = places + (size as usize) * PLACE;
-  number(table, from, to, 1);
+  numberItems(table, from, to, 1);
   store<i32>(slotOf(table, lastStep & ~1), 1, CURSOR);
   let outEntry = out;
   let rows = out + (size as usize) * PLACE;
   let rowStart = rows;
   for (let entry = places; entry < end; entry += PLACE) {
-    const sameRow = entry + PLACE < end && load<i32>(entry + PLACE, WEIGHT) === 0;
-    const limit = sameRow ? load<usize>(entry + PLACE) : usize.MAX_VALUE;
+    const limit = nextInRow(entry, end);
     store<usize>(outEntry, rows);
     store<i32>(outEntry, load<i32>(entry, WEIGHT), WEIGHT);
     outEntry += PLACE;
@@ -209,7 +180,7 @@ export function compact(
       joins |= keep;
       at += 4;
     }
-    if (sameRow) continue;
+    if (limit !== usize.MAX_VALUE) continue;
     if (rows === rowStart) outEntry -= PLACE;
     else {
       store<i32>(rows, END);
@@ -217,46 +188,10 @@ export function compact(
       rowStart = rows;
     }
   }
-  number(table, from, to, 0);
+  numberItems(table, from, to, 0);
   store<i32>(slotOf(table, lastStep & ~1), 0, CURSOR);
   store<usize>(0, rows);
   return ((outEntry - out) / PLACE) as i32;
-}
-
-/**
- * Copies a projection without itemsets for the dense kernel: each event of an extension's item becomes that
- * extension's index, in a byte. Returns the rows that are not empty, and leaves the text's length in the first word.
- */
-export function tabulate(
-  places: usize,
-  size: i32,
-  table: usize,
-  from: usize,
-  to: usize,
-  positions: usize,
-  weights: usize,
-  text: usize,
-): i32 {
-  number(table, from, to, 1);
-  let rows: usize = 0;
-  let out = text;
-  for (let entry = places, end = places + (size as usize) * PLACE; entry < end; entry += PLACE) {
-    const start = out;
-    for (let at = load<usize>(entry), event = load<i32>(at); event >= 0; event = load<i32>(at)) {
-      const code = load<i32>(slotOf(table, event), CURSOR);
-      store<u8>(out, code - 1);
-      out += (code !== 0) as usize;
-      at += 4;
-    }
-    if (out === start) continue;
-    store<u8>(out++, DENSE_END);
-    store<usize>(positions + rows, start - text);
-    store<i32>(weights + rows, load<i32>(entry, WEIGHT));
-    rows += 4;
-  }
-  number(table, from, to, 0);
-  store<usize>(0, out - text);
-  return (rows >> 2) as i32;
 }
 
 /**

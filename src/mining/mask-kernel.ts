@@ -1,0 +1,150 @@
+import type { KernelLoops } from './kernels.js';
+import {
+  EXTENSION_BYTES,
+  EXTENSION_WORDS,
+  type Kernel,
+  PASS,
+  type Projection,
+  STEP,
+  SUPPORT,
+  TAG,
+} from './projection.js';
+
+/** A list's header, in words; `assembly/table.ts` describes it. */
+const [ROWS, COLUMN_BYTES, ITEM_STEPS, TEXT, MASKS, TEXT_BYTES, SCRATCH] = [0, 1, 3, 4, 5, 6, 7];
+const HEADER_BYTES = 32;
+const ITEM_STEPS_BYTES = 128;
+const LEAST_SCRATCH = 272;
+/** Vector loads and stores, and groups of four records, may run this far past what they need. */
+const SLACK = 4 * EXTENSION_BYTES;
+
+const E = process.env;
+const [SHRINK, VISITS, DEPTH, LEAST, SPARSE] = [+(E.A ?? 0.75), +(E.B ?? 3), +(E.C ?? 2), +(E.D ?? 64), +(E.F ?? 16)];
+
+const aligned = (bytes: number): number => (bytes + 15) & ~15;
+
+/**
+ * Knows for each position the items still to come, so that counting an item is one masked addition for four rows. It
+ * works on a table: a copy of a projection with few items, in which rows that have become equal are one.
+ */
+export abstract class MaskKernel implements Kernel {
+  protected readonly loops: KernelLoops;
+  protected readonly words: Int32Array;
+  private readonly end: number;
+  private readonly mostItems: number;
+
+  constructor(loops: KernelLoops, words: Int32Array, end: number, mostItems: number) {
+    this.loops = loops;
+    this.words = words;
+    this.end = end - SLACK;
+    this.mostItems = mostItems;
+  }
+
+  abstract witness(parent: Projection, extension: number, room: number, wanted: number): number;
+  /** The columns of masks that a list needs, and the bytes of masks for each byte of text. */
+  protected abstract planes(items: number): number;
+  protected abstract maskBytes(items: number): number;
+  /** The most text that the scan kernel's projection can become. */
+  protected abstract textBytes(projection: Projection): number;
+  protected abstract copyScanned(projection: Projection, stepTable: number, list: number): void;
+  protected abstract copyOwn(projection: Projection, list: number): void;
+  protected abstract seal(projection: Projection, list: number): void;
+  protected abstract count(parent: Projection, extension: number, list: number, floor: number): number;
+
+  /** Takes a projection over from the scan kernel, if it has few enough items and there is room. */
+  adopt(projection: Projection, stepTable: number): boolean {
+    if (projection.to - projection.from > 2 * this.mostItems * EXTENSION_WORDS) return false;
+    const items = this.itemsOf(projection);
+    const list = items <= this.mostItems ? this.open(projection, items, this.textBytes(projection)) : 0;
+    if (list > 0) this.copyScanned(projection, stepTable, list);
+    return list > 0 && this.close(projection, items, list);
+  }
+
+  /** Gives a projection a table of its own, if it has shrunk enough and there is enough below it to repay the copy. */
+  renew(projection: Projection, support: number, floor: number): void {
+    const { words } = this;
+    const { from, to, size, table } = projection;
+    if (size < LEAST || support < DEPTH * floor) return;
+    let below = 0;
+    for (let at = from; at < to; at += EXTENSION_WORDS) if (words[at + TAG] !== PASS) below += words[at + SUPPORT];
+    if (below < VISITS * support) return;
+    const items = this.itemsOf(projection);
+    if (items > SHRINK * table.items && size * SPARSE > table.rows) return;
+    const list = this.open(projection, items, words[(projection.list >> 2) + TEXT_BYTES]);
+    if (list === 0) return;
+    this.copyOwn(projection, list);
+    this.close(projection, items, list);
+  }
+
+  extend(parent: Projection, extension: number, child: Projection, floor: number): boolean {
+    const { words } = this;
+    const { table, top } = parent;
+    // The child's extension records come first. An item that could only start an itemset may now join one too.
+    const list = aligned(top + 8 * (parent.to - parent.from) + EXTENSION_BYTES);
+    // Each row weighs at least 1.
+    const rows = Math.min(parent.size, words[extension + SUPPORT]);
+    if (list + HEADER_BYTES + table.columns * aligned(4 * rows) > this.end) return false;
+    const found = this.count(parent, extension, list, floor);
+    child.kernel = this;
+    child.table = table;
+    child.list = list;
+    child.size = words[(list >> 2) + ROWS];
+    child.from = top >> 2;
+    child.to = child.from + found * EXTENSION_WORDS;
+    child.top = list + HEADER_BYTES + table.columns * words[(list >> 2) + COLUMN_BYTES];
+    child.work = parent.size + 4 * child.size;
+    return true;
+  }
+
+  private itemsOf({ from, to }: Projection): number {
+    let items = 0;
+    for (let at = from, last = -1; at < to; at += EXTENSION_WORDS) {
+      if (this.words[at + STEP] >> 1 !== last) items++;
+      last = this.words[at + STEP] >> 1;
+    }
+    return items;
+  }
+
+  /** What has to stay free after a table, for the search to take a step. */
+  private stepBytes({ from, to, size }: Projection, items: number): number {
+    return 8 * (to - from) + HEADER_BYTES + (2 + this.planes(items)) * aligned(4 * size) + 64;
+  }
+
+  /** Lays out a table's list, scratch and text. Returns the list's address, or 0 if `textBytes` more do not fit. */
+  private open(projection: Projection, items: number, textBytes: number): number {
+    const { words } = this;
+    const columnBytes = aligned(4 * projection.size);
+    const itemSteps = aligned(projection.top);
+    const list = itemSteps + ITEM_STEPS_BYTES;
+    const scratch = list + HEADER_BYTES + (2 + this.planes(items)) * columnBytes;
+    const text = scratch + Math.max(LEAST_SCRATCH, columnBytes + 16);
+    // The hash table is needed only while the text is written, and lies at the far end.
+    const hashBytes = 16 * 2 ** (32 - Math.clz32(projection.size));
+    if (text + textBytes + 32 + Math.max(hashBytes, this.stepBytes(projection, items)) > this.end) return 0;
+    this.loops.openTable(this.end - hashBytes, hashBytes);
+    const header = list >> 2;
+    words[header + ROWS] = 0;
+    words[header + COLUMN_BYTES] = columnBytes;
+    words[header + ITEM_STEPS] = itemSteps;
+    words[header + TEXT] = text;
+    words[header + TEXT_BYTES] = 0;
+    words[header + SCRATCH] = scratch;
+    return list;
+  }
+
+  private close(projection: Projection, items: number, list: number): boolean {
+    const { words } = this;
+    const header = list >> 2;
+    const masks = aligned(words[header + TEXT] + words[header + TEXT_BYTES]);
+    const top = masks + words[header + TEXT_BYTES] * this.maskBytes(items);
+    if (top + this.stepBytes(projection, items) > this.end) return false;
+    words[header + MASKS] = masks;
+    this.seal(projection, list);
+    projection.kernel = this;
+    projection.list = list;
+    projection.size = words[header + ROWS];
+    projection.table = { items, rows: projection.size, columns: 2 + this.planes(items) };
+    projection.top = top;
+    return true;
+  }
+}
