@@ -28,6 +28,7 @@ export class Counter {
   add(batch: Batch): void {
     const text = new DataView(batch.text.buffer, batch.text.byteOffset);
     if (this.mark > LAST_MARK) this.resetMarks();
+    this.counts.dictionary.warm(batch, text);
     for (let done = 0; done < batch.sequences; ) {
       done = this.addSequences(batch, text, done);
       if (done < batch.sequences) this.makeRoom();

@@ -1,3 +1,4 @@
+import type { Batch } from '../formats/batch.js';
 import type { Arena } from '../memory/arena.js';
 
 /**
@@ -13,6 +14,13 @@ const KEY_BYTES = 8;
 const LOW_MASK = Int32Array.of(0, 0xff, 0xffff, 0xffffff, -1, -1, -1, -1, -1);
 const HIGH_MASK = Int32Array.of(0, 0, 0, 0, 0, 0xff, 0xffff, 0xffffff, -1);
 const FIRST_SLOTS = 1 << 12;
+/** A slot is -1, or an item's number under the top bits of its hash, which spare most looks at the wrong entry. */
+const ITEM_BITS = 26;
+const ITEM_MASK = (1 << ITEM_BITS) - 1;
+/** With more items than this, look-ups wait for memory. */
+const CACHED_ITEMS = 1 << 15;
+const MOST_WARMED = 8192;
+const warmed = new Int32Array(MOST_WARMED);
 
 /** A dictionary as plain data. Over shared memory, it lets other threads look items up. */
 export interface DictionaryState {
@@ -24,9 +32,19 @@ export interface DictionaryState {
   namesStart: number;
 }
 
-function slotOf(low: number, high: number): number {
+function keyLow(text: DataView, start: number, length: number): number {
+  return length <= KEY_BYTES ? text.getInt32(start, true) & LOW_MASK[length] : hashWords(text, start, length);
+}
+
+function keyHigh(text: DataView, start: number, length: number): number {
+  return length <= KEY_BYTES
+    ? text.getInt32(start + 4, true) & HIGH_MASK[length]
+    : text.getInt32(start + length - 4, true);
+}
+
+function hashOf(low: number, high: number): number {
   const mixed = Math.imul(low ^ Math.imul(high, 0x85ebca6b), 0x9e3779b1);
-  return Math.imul(mixed ^ (mixed >>> 15), 0xc2b2ae35) >>> 4;
+  return Math.imul(mixed ^ (mixed >>> 15), 0xc2b2ae35) >>> 1;
 }
 
 /** Numbers the distinct items from 0, inside a fixed piece of memory: entries grow from below and names from above. */
@@ -45,7 +63,7 @@ export class Dictionary {
 
   constructor(state: DictionaryState) {
     const { buffer, start, bytes } = state;
-    const slots = 2 ** Math.floor(Math.log2(bytes / 20));
+    const slots = 2 ** Math.min(ITEM_BITS, Math.floor(Math.log2(bytes / 20)));
     const rest = (bytes - slots * 4) & ~7;
     this.state = state;
     this.slots = new Int32Array(buffer, start, slots);
@@ -82,28 +100,43 @@ export class Dictionary {
   /** The item's number, or -1. `text` must be readable for 8 bytes from `start`. */
   find(text: DataView, start: number, length: number): number {
     const { slots, words, mask } = this;
-    let low: number;
-    let high: number;
-    if (length <= KEY_BYTES) {
-      low = text.getInt32(start, true) & LOW_MASK[length];
-      high = text.getInt32(start + 4, true) & HIGH_MASK[length];
-    } else {
-      low = hashWords(text, start, length);
-      high = text.getInt32(start + length - 4, true);
-    }
-    for (let slot = slotOf(low, high) & mask; ; slot = (slot + 1) & mask) {
-      const item = slots[slot];
-      if (item < 0) {
+    const low = keyLow(text, start, length);
+    const high = keyHigh(text, start, length);
+    const hash = hashOf(low, high);
+    for (let slot = hash & mask; ; slot = (slot + 1) & mask) {
+      const found = slots[slot];
+      if (found < 0) {
         this.missed[0] = low;
         this.missed[1] = high;
         this.missed[2] = slot;
         return -1;
       }
+      if ((found ^ hash) >> ITEM_BITS !== 0) continue;
+      const item = found & ITEM_MASK;
       const entry = item * ENTRY_WORDS;
       if (words[entry + KEY_LOW] === low && words[entry + KEY_HIGH] === high && words[entry + LENGTH] === length) {
         if (length <= KEY_BYTES || sameWords(text, start, this.view, words[entry + NAME], length)) return item;
       }
     }
+  }
+
+  /**
+   * Brings into the cache what finding a batch's items will need. A look-up waits for each load in turn; these loops do
+   * not branch on what they load, so the processor has many loads under way at once.
+   */
+  warm({ start, shape, end, sequences }: Batch, text: DataView): void {
+    if (this.size < CACHED_ITEMS) return;
+    const { slots, words, mask } = this;
+    const events = Math.min(end[sequences - 1], MOST_WARMED);
+    for (let event = 0; event < events; event++) {
+      const length = shape[event] >> 1;
+      warmed[event] = length < 0 ? 0 : hashOf(keyLow(text, start[event], length), keyHigh(text, start[event], length));
+    }
+    for (let event = 0; event < events; event++) {
+      const found = slots[warmed[event] & mask];
+      warmed[event] = found & ITEM_MASK & ((((found ^ warmed[event]) >>> ITEM_BITS) - 1) >> 31);
+    }
+    for (let event = 0; event < events; event++) warmed[event] = words[warmed[event] * ENTRY_WORDS + NAME];
   }
 
   /** Adds the item that `find` has just missed, with no support and zero marks. Returns -1 if there is no room. */
@@ -120,7 +153,7 @@ export class Dictionary {
     words[entry + FIRST_MARK] = 0;
     words[entry + SECOND_MARK] = 0;
     this.doubles[item * ENTRY_DOUBLES + SUPPORT] = 0;
-    this.slots[missed[2]] = item;
+    this.slots[missed[2]] = (hashOf(missed[0], missed[1]) & ~ITEM_MASK) | item;
     this.namesStart = name;
     this.size++;
     if (this.size * 3 > this.mask && this.mask + 1 < this.slots.length) this.index();
@@ -162,11 +195,6 @@ export class Dictionary {
     return Buffer.from(this.text.buffer, this.text.byteOffset + this.nameStart(item), this.nameLength(item)).toString();
   }
 
-  /** A hash of an item that is the same in every dictionary. */
-  fingerprint(item: number): number {
-    return slotOf(this.words[item * ENTRY_WORDS + KEY_LOW], this.words[item * ENTRY_WORDS + KEY_HIGH]);
-  }
-
   /** Orders two items by their bytes, which for UTF-8 is by code point. */
   compareNames(a: number, b: number): number {
     const { text } = this;
@@ -195,14 +223,18 @@ export class Dictionary {
 
   /** Uses only as many slots as keep probes short, so that a small dictionary stays in the cache. */
   private index(): void {
-    const { slots } = this;
-    const used = Math.min(slots.length, Math.max(FIRST_SLOTS, 2 ** Math.ceil(Math.log2(this.size * 8 + 1))));
+    const { slots, words } = this;
+    const used = Math.min(
+      slots.length,
+      Math.max(FIRST_SLOTS, 2 ** Math.ceil(Math.log2(this.size * (this.size < CACHED_ITEMS ? 8 : 4) + 1))),
+    );
     const mask = (used - 1) | 0;
     slots.fill(-1, 0, used);
     for (let item = 0; item < this.size; item++) {
-      let slot = this.fingerprint(item) & mask;
+      const hash = hashOf(words[item * ENTRY_WORDS + KEY_LOW], words[item * ENTRY_WORDS + KEY_HIGH]);
+      let slot = hash & mask;
       while (slots[slot] >= 0) slot = (slot + 1) & mask;
-      slots[slot] = item;
+      slots[slot] = (hash & ~ITEM_MASK) | item;
     }
     this.mask = mask;
   }

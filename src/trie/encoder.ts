@@ -43,6 +43,7 @@ export class SequenceEncoder {
   add(batch: Batch): boolean {
     const text = new DataView(batch.text.buffer, batch.text.byteOffset);
     const { builder } = this;
+    this.dictionary.warm(batch, text);
     for (let sequence = 0, from = 0; sequence < batch.sequences; from = batch.end[sequence++]) {
       const to = batch.end[sequence];
       if (to - from > this.settings.longest) return false;

@@ -1,0 +1,51 @@
+// The benchmark's inputs. Each is made once, in a folder outside the checkout.
+import { execFileSync } from 'node:child_process';
+import { existsSync, mkdirSync, readFileSync, renameSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join, resolve } from 'node:path';
+
+export const FOLDER = process.env.BENCH_DATA ?? join(tmpdir(), 'seqmine-bench');
+const SHARED = resolve('../shared');
+export const hasShared = existsSync(join(SHARED, 'cases.json'));
+
+/** The file `name`, which `write` makes if it is not there yet. */
+export function made(name, write) {
+  const file = join(FOLDER, name);
+  if (existsSync(file)) return file;
+  mkdirSync(FOLDER, { recursive: true });
+  write(`${file}.part`);
+  renameSync(`${file}.part`, file);
+  return file;
+}
+
+const shell = (script, ...args) => execFileSync('bash', ['-c', `set -o pipefail; ${script}`, '-', ...args.map(String)]);
+
+export function generated(shape, rows, seed = 1) {
+  return made(`${shape}-${rows}-${seed}.gz`, (file) =>
+    shell('node bench/generate.mjs "$1" "$2" "$3" | gzip -1 >"$4"', shape, rows, seed, file),
+  );
+}
+
+export const sharedFile = (name) => join(SHARED, 'data', name);
+
+/** Without the public data sets. No result is known beforehand, so the miners are checked against each other. */
+const OWN_CASES = [
+  ['streams:200000:1', 400],
+  ['clicks:200000:1', 20_000],
+  ['peptides:1000000:1', 100_000],
+  ['sessions:10000000:1', 100],
+].map(([input, count]) => ({ input, args: ['--min-count', `${count}`] }));
+
+/** The cases, each with a plain file: the peers do not read gzip. */
+export function benchCases() {
+  const cases = hasShared
+    ? JSON.parse(readFileSync(join(SHARED, 'cases.json'), 'utf8')).filter(({ group }) => group === 'bench')
+    : OWN_CASES;
+  return cases.map(({ input, args, expected }) => {
+    const isGenerated = input.includes(':');
+    const name = input.split(/[.:]/)[0];
+    const packed = () => (isGenerated ? generated(...input.split(':')) : sharedFile(input));
+    const file = made(`${name}.plain`, (plain) => shell('gzip -dc "$1" >"$2"', packed(), plain));
+    return { name, label: isGenerated ? `${name}, generated` : name, file, minCount: Number(args[1]), expected };
+  });
+}

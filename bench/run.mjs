@@ -1,0 +1,26 @@
+#!/usr/bin/env node
+// usage, from the project's root: bench/run.mjs [--runs N] PART...      (docs/benchmark.md describes the parts)
+import { mkdirSync } from 'node:fs';
+import { cpus, totalmem } from 'node:os';
+import { parseArgs } from 'node:util';
+import { FOLDER } from './data.mjs';
+import { depths, questions } from './options.mjs';
+import { formats, scale } from './scale.mjs';
+import { longest, speed } from './speed.mjs';
+
+const PARTS = { speed, longest, depths, questions, scale, formats };
+const { values, positionals } = parseArgs({
+  allowPositionals: true,
+  options: { runs: { type: 'string', default: '3' } },
+});
+const runs = Number(values.runs);
+if (positionals.length === 0 || !positionals.every((part) => Object.hasOwn(PARTS, part)) || !(runs >= 1)) {
+  console.error(`usage: bench/run.mjs [--runs N] ${Object.keys(PARTS).join('|')}...`);
+  process.exit(2);
+}
+
+mkdirSync(FOLDER, { recursive: true });
+console.log(
+  `${cpus().length} cores of ${cpus()[0].model}, ${Math.round(totalmem() / 2 ** 30)} GiB, Node ${process.version}; medians of ${runs}.`,
+);
+for (const part of positionals) await PARTS[part]({ runs });

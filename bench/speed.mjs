@@ -1,0 +1,110 @@
+// seqmine beside its peers.
+import { mkdirSync, rmSync, writeFileSync } from 'node:fs';
+import { chart } from './chart.mjs';
+import { benchCases, hasShared, sharedFile } from './data.mjs';
+import { expectSame, fingerprinted, geometricMean, measure, medians, OUTPUT, seqmine } from './measure.mjs';
+import { hasHtminer, htminer, lcmSeq } from './peers.mjs';
+import { figure, printHead, printRow, printTargets, timeAndMemory, whole } from './print.mjs';
+
+const CHART = 'out/benchmark.svg';
+const patternsOf = ({ stdout }) => JSON.parse(stdout).patterns;
+
+async function runCase({ name, file, minCount, expected }, runs) {
+  const args = [file, '--min-count', minCount];
+  const { result, report } = await fingerprinted(args);
+  expectSame(
+    name,
+    result,
+    expected ?? (await fingerprinted([...args, '--trie-depth', 'full', '--memory', '128MiB'])).result,
+  );
+  const hasItemsets = JSON.parse(seqmine(['inspect', file]).stdout).largestItemset > 1;
+  const ht = () => htminer(file, minCount);
+  const lcm = () => lcmSeq(file, minCount);
+  const found = medians(runs, {
+    two: () => seqmine(['mine', ...args, '--count-only', '--threads', 2]),
+    one: () => seqmine(['mine', ...args, '--count-only', '--threads', 1]),
+    written: () => seqmine(['mine', ...args, '-o', OUTPUT, '--threads', 2]),
+    ...(hasHtminer && { ht }),
+    ...(process.env.LCM_SEQ && !hasItemsets && { lcm }),
+  });
+  rmSync(OUTPUT);
+  for (const run of [found.one, found.two]) expectSame(name, patternsOf(run), result.patterns);
+  if (found.ht) expectSame(`${name} by HTMiner`, found.ht.patterns + report.frequentItems, result.patterns);
+  if (found.lcm) expectSame(`${name} by LCM-seq`, found.lcm.patterns - 1, result.patterns);
+  const best = Math.min(...[found.ht, found.lcm].map((run) => run?.seconds ?? Number.POSITIVE_INFINITY));
+  return { ...found, best, patterns: result.patterns };
+}
+
+function startUp() {
+  const file = hasShared ? sharedFile('paper-table1.ndjson') : 'examples/shop-visits.txt';
+  const { node, ours } = medians(21, {
+    node: () => measure([process.execPath, '-e', '0']),
+    ours: () => seqmine(['mine', file, '--min-support', '20%']),
+  });
+  return [
+    `a tiny input (${figure(ours.seconds, 3)} s) against \`node -e 0\``,
+    ours.seconds / node.seconds,
+    ['at most', 2],
+  ];
+}
+
+export async function speed({ runs }) {
+  const columns = ['2 threads', '1 thread', '2 threads, writing', 'HTMiner', 'LCM-seq', 'fastest peer / 2 threads'];
+  printHead('Speed', ['case', 'min count', 'patterns', ...columns]);
+  const results = [];
+  for (const one of benchCases()) {
+    const found = { ...(await runCase(one, runs)), label: one.label };
+    const ratio = Number.isFinite(found.best) ? figure(found.best / found.two.seconds, 1) : '';
+    const timed = [found.two, found.one, found.written, found.ht, found.lcm].map(timeAndMemory);
+    printRow([one.label, whole(one.minCount), whole(found.patterns), ...timed, ratio]);
+    results.push(found);
+  }
+
+  const mean = (ratio) => geometricMean(results.map(ratio));
+  const long = results.filter(({ one }) => one.seconds > 3).map(({ one, two }) => one.seconds / two.seconds);
+  const againstPeers = [
+    ['HTMiner against 2 threads, geometric mean', mean(({ ht, two }) => ht?.seconds / two.seconds), ['at least', 10]],
+    [
+      'the fastest peer against 2 threads, geometric mean',
+      mean(({ best, two }) => best / two.seconds),
+      ['at least', 6],
+    ],
+    ['HTMiner against 1 thread, geometric mean', mean(({ ht, one }) => ht?.seconds / one.seconds), ['at least', 2]],
+    ['the fastest peer against 1 thread, geometric mean', mean(({ best, one }) => best / one.seconds), ['at least', 3]],
+    ['the same, on the closest case', Math.min(...results.map(({ best, one }) => best / one.seconds)), ['at least', 1]],
+    [`1 thread against 2, the least of the ${long.length} cases over 3 s`, Math.min(...long), ['at least', 1.6]],
+  ];
+  printTargets('Speed ratios', [
+    ...againstPeers.filter(([, value]) => Number.isFinite(value)),
+    [
+      'writing against counting, geometric mean',
+      mean(({ written, two }) => written.seconds / two.seconds),
+      ['at most', 1.5],
+    ],
+    startUp(),
+  ]);
+
+  const rows = results.map(({ label, two, one, ht, lcm }) => [label, [two, one, ht, lcm].map((run) => run?.seconds)]);
+  mkdirSync('out', { recursive: true });
+  writeFileSync(CHART, chart(['seqmine, 2 threads', 'seqmine, 1 thread', 'HTMiner (C++)', 'LCM-seq (C)'], rows));
+  console.log(`\nThe chart is ${CHART}.`);
+}
+
+/** The paper's longest job on public data. */
+export function longest() {
+  if (!hasShared) return console.log('\nMSNBC at 0.01% needs the public data sets.');
+  const { file } = benchCases().find(({ name }) => name === 'msnbc');
+  const args = ['mine', file, '--min-support', '0.01%', '--min-length', 2, '--count-only', '--threads'];
+  const [two, one] = [2, 1].map((threads) => seqmine([...args, threads]));
+  for (const run of [two, one]) expectSame('MSNBC at 0.01%', patternsOf(run), 102_108_060);
+  const peer = htminer(file, 99, Math.ceil(20 * two.seconds));
+  printHead('MSNBC at 0.01%', ['patterns', '2 threads', '1 thread', 'HTMiner']);
+  const outcome = peer?.gaveUp ? `, stopped unfinished at ${whole(peer.patterns)} patterns` : '';
+  printRow([whole(patternsOf(two)), timeAndMemory(two), timeAndMemory(one), timeAndMemory(peer) + outcome]);
+  printTargets('MSNBC ratios', [
+    ...(peer
+      ? [[`HTMiner${peer.gaveUp ? ', stopped,' : ''} against 2 threads`, peer.seconds / two.seconds, ['at least', 20]]]
+      : []),
+    ['1 thread against 2', one.seconds / two.seconds, ['at least', 1.6]],
+  ]);
+}
