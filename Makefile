@@ -1,6 +1,6 @@
 DEMO = node dist/cli.js mine examples/shop-visits.txt --min-length 3 --max-length 4 --max-gap 1 --top 5 --to table
 
-.PHONY: build install demo criteo genome nightly lint generate test test-services test-install test-cases clean
+.PHONY: build install demo criteo genome nightly lint generate test test-services test-install test-cases bench bench-scale bench-services clean
 
 build: install
 	node build.mjs
@@ -41,6 +41,18 @@ test-install: install
 
 test-cases: build
 	scripts/check-cases.sh
+
+# HTMINER and LCM_SEQ give the peers' binaries, and RUNS the runs that a median is taken of.
+RUNS = 3
+
+bench: build
+	bench/run.mjs --runs $(RUNS) speed longest depths questions
+
+bench-scale: build
+	bench/run.mjs --runs $(RUNS) scale formats
+
+bench-services: build
+	test/services/with-ceph.sh bench/run.mjs --runs $(RUNS) storage cluster
 
 clean:
 	rm -rf dist out

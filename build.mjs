@@ -108,7 +108,8 @@ function buildKernels() {
   const [folder, output] = ['src/mining/assembly', 'dist/kernels.wasm'];
   const sources = ['build.mjs', ...readdirSync(folder, { recursive: true }).map((name) => join(folder, name))];
   if (existsSync(output) && sources.every((source) => statSync(source).mtimeMs < statSync(output).mtimeMs)) return;
-  const flags = '-O3 --runtime stub --importMemory --noExportMemory --noAssert --enable simd --disableWarning 112'.split(' ');
+  const flags =
+    '-O3 --runtime stub --importMemory --noExportMemory --noAssert --enable simd --disableWarning 112'.split(' ');
   runTool('assemblyscript', 'asc', [join(folder, 'kernels.ts'), '--outFile', output, ...flags]);
 }
 

@@ -18,8 +18,12 @@ const LEAST_SCRATCH = 272;
 /** Vector loads and stores, and groups of four records, may run this far past what they need. */
 const SLACK = 4 * EXTENSION_BYTES;
 
-const E = process.env;
-const [SHRINK, VISITS, DEPTH, LEAST, SPARSE] = [+(E.A ?? 0.75), +(E.B ?? 3), +(E.C ?? 2), +(E.D ?? 64), +(E.F ?? 16)];
+/** A copy costs as much as several steps, so it takes so many rows, and extensions with so many times their support. */
+const LEAST_ROWS = 64;
+const LEAST_SUPPORT_BELOW = 4;
+/** It gains only if the projection has at most this share of its table's items, or of its rows. */
+const ITEMS_LEFT = 0.6;
+const ROWS_LEFT = 1 / 16;
 
 const aligned = (bytes: number): number => (bytes + 15) & ~15;
 
@@ -64,12 +68,12 @@ export abstract class MaskKernel implements Kernel {
   renew(projection: Projection, support: number, floor: number): void {
     const { words } = this;
     const { from, to, size, table } = projection;
-    if (size < LEAST || support < DEPTH * floor) return;
+    if (size < LEAST_ROWS || support < 2 * floor) return;
     let below = 0;
     for (let at = from; at < to; at += EXTENSION_WORDS) if (words[at + TAG] !== PASS) below += words[at + SUPPORT];
-    if (below < VISITS * support) return;
+    if (below < LEAST_SUPPORT_BELOW * support) return;
     const items = this.itemsOf(projection);
-    if (items > SHRINK * table.items && size * SPARSE > table.rows) return;
+    if (items > ITEMS_LEFT * table.items && size > ROWS_LEFT * table.rows) return;
     const list = this.open(projection, items, words[(projection.list >> 2) + TEXT_BYTES]);
     if (list === 0) return;
     this.copyOwn(projection, list);
