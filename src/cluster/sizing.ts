@@ -1,5 +1,5 @@
-import { type MemoryPlan, planMemory } from '../memory/plan.js';
-import { MiB } from '../memory/sizes.js';
+import { LEAST_MEMORY, type MemoryPlan, planMemory } from '../memory/plan.js';
+import { formatSize, MiB } from '../memory/sizes.js';
 import type { Sizing } from './protocol.js';
 
 /** What a worker has to give. */
@@ -11,7 +11,9 @@ export interface Capacity {
 type Packages = Pick<Sizing, 'network' | 'parquet'>;
 
 /** A worker's main thread only talks to Redis, so it has one thread more than a local run. */
-const TASK_THREAD_BYTES = 18 * MiB;
+const TASK_THREAD_BYTES = 10 * MiB;
+/** The least budget leaves a worker no room for the packages of S3 and HTTP, or of Parquet. */
+const PACKAGE_BYTES = 32 * MiB;
 
 const SIZES = ['laneBytes', 'treeBytes', 'vocabularyBytes', 'recordBytes', 'sequenceEvents'] as const;
 
@@ -20,6 +22,14 @@ function ownPlan({ memory, threads }: Capacity, { network, parquet }: Packages):
   const plan = planMemory({ ...demands, memory: memory - TASK_THREAD_BYTES });
   // A record is refused in the words of a local run with this budget.
   return { ...plan, limits: { ...plan.limits, recordBytes: planMemory(demands).limits.recordBytes } };
+}
+
+/** Why a worker cannot keep its budget in such a job, if it cannot. */
+export function shortfallOf({ memory }: Capacity, { network, parquet }: Packages): string | undefined {
+  const needs = [network && 'S3 or HTTP', parquet && 'what may be Parquet'].filter(Boolean);
+  const least = LEAST_MEMORY + needs.length * PACKAGE_BYTES;
+  if (memory >= least) return undefined;
+  return `has --memory ${formatSize(memory)}, and needs ${formatSize(least)} to read ${needs.join(' and ')}`;
 }
 
 /** The most that all of these workers have room for, so that any can take up what another has made. */
@@ -35,7 +45,7 @@ export function sizingFor(workers: Capacity[], { network, parquet }: Packages): 
 /** False for a worker that joined later with less memory. It may still manage most tasks. */
 export function measuresUp(worker: Capacity, sizing: Sizing): boolean {
   const own = sizingFor([worker], sizing);
-  return SIZES.every((size) => own[size] >= sizing[size]);
+  return !shortfallOf(worker, sizing) && SIZES.every((size) => own[size] >= sizing[size]);
 }
 
 /** A worker's plan for one job. A larger lane would make shards and blocks that the others cannot hold. */

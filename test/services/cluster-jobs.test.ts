@@ -105,6 +105,17 @@ test.concurrent('tells of a worker of another version, and gives it no task', as
   expect(old.events().map(({ event }) => event)).toEqual(['start', 'ready']);
 });
 
+test.concurrent('refuses a worker that could not keep its budget with S3', async (context) => {
+  const cluster = await setUp(context);
+  const worker = await cluster.worker('--memory 128MiB');
+  expect((await cluster.mine('letters --min-support 10% --count-only').ended).code).toBe(0);
+  expect(peakOf(worker)).toBeLessThan(128 * 2 ** 20);
+  cluster.workDir = bucket.url('small/');
+  const { code, stderr } = await cluster.mine('visits --min-count 90').ended;
+  expect(stderr).toContain('has --memory 128MiB, and needs 160MiB to read S3 or HTTP');
+  expect(code).toBe(2);
+});
+
 test('works over TLS with a password, which reaches no message, and sends Redis no secret or data', async (context) => {
   const cluster = new Cluster(context, inputs);
   const [key, certificate] = ['key.pem', 'certificate.pem'].map((name) => join(cluster.folder, name));

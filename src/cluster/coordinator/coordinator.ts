@@ -20,7 +20,7 @@ import { Lease } from '../lease.js';
 import { CLUSTER_VERSION } from '../protocol.js';
 import { attempt, Connection, unlessAborted } from '../redis.js';
 import type { Member } from '../roster.js';
-import { sizingFor } from '../sizing.js';
+import { shortfallOf, sizingFor } from '../sizing.js';
 import { openWorkFolder, type WorkFolder } from '../work-folder/folder.js';
 import { WorkStore } from '../work-folder/store.js';
 import { Dispatcher, digestOf, type Manifest } from './dispatcher.js';
@@ -141,6 +141,7 @@ class Coordinator {
     } finally {
       const { reason } = stop.signal;
       const time = CLOSING_MILLISECONDS[outer.signal.aborted || reason instanceof ClusterLost ? 'stopped' : 'ended'];
+      if (folder && willResume(reason)) outer.warn(`finished tasks are kept in ${folder.name} for the next run`);
       if (!watch.isOusted) {
         await attempt(time, lease.beginClosing());
         const isCleared = folder && !willResume(reason) && this.clear(folder);
@@ -167,9 +168,16 @@ class Coordinator {
     const { folder } = store;
     const found = await store.getValue(MANIFEST);
     if (found) return found as Manifest;
-    const network = [this.workDir, ...this.pins.map(({ location }) => location)].some(isRemote);
-    const sizing = sizingFor(workers, { network, parquet: mayReadParquet(this.options) });
-    const manifest = { run: newToken(), width: workers.length, sizing };
+    const input = this.pins.map(({ location }) => location);
+    const needs = {
+      network: [this.workDir, ...input].some(isRemote),
+      parquet: mayReadParquet({ ...this.options, input }),
+    };
+    for (const worker of workers) {
+      const shortfall = shortfallOf(worker, needs);
+      if (shortfall) throw new SeqmineError('usage', `the worker ${worker.name} ${shortfall}; start it with that much`);
+    }
+    const manifest = { run: newToken(), width: workers.length, sizing: sizingFor(workers, needs) };
     await folder.create();
     await store.putValue(MANIFEST, manifest);
     return manifest;

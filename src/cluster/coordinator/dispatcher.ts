@@ -5,7 +5,7 @@ import { noteGarbage } from '../../memory/garbage.js';
 import { KiB } from '../../memory/sizes.js';
 import type { ClusterTask, Extent, Outcome, TaskResult, TaskValues, Ticket } from '../protocol.js';
 import { unlessAborted } from '../redis.js';
-import type { WorkStore } from '../work-folder/store.js';
+import { bytesOf, type WorkStore } from '../work-folder/store.js';
 import { Gate } from './gate.js';
 import type { Submissions } from './submissions.js';
 
@@ -98,8 +98,7 @@ export class Dispatcher {
 
   /** Stores an array under a name made of its content, so that the tasks that use it have the same ids on every run. */
   share(purpose: string, numbers: Int32Array): Promise<Extent[]> {
-    const bytes = new Uint8Array(numbers.buffer, numbers.byteOffset, numbers.byteLength);
-    return this.store.putArray(`${digestOf(bytes)}.${purpose}`, numbers);
+    return this.store.putArray(`${digestOf(bytesOf(numbers))}.${purpose}`, numbers);
   }
 
   private async obtain(id: string, task: ClusterTask, onBytes?: (bytes: number) => void): Promise<TaskResult> {

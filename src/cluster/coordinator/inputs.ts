@@ -11,6 +11,8 @@ export type Pin = Files['pins'][number];
 /** Small inputs share a task, up to this many bytes. Opening one costs about as much as reading the second figure. */
 const [LARGEST_GROUP, OPENING_BYTES] = [8 * MiB, 32 * KiB];
 const GROUPS_PER_WORKER = 16;
+/** The coordinator keeps a list of what each task wrote, so past this many, tasks grow instead. */
+const MOST_GROUPS = 512;
 
 const refusal = (what: string, reason: string): SeqmineError =>
   new SeqmineError('usage', `${what} cannot be used with --cluster: ${reason}`);
@@ -43,8 +45,9 @@ export function groupInputs(pins: Pin[], options: Options, width: number): Files
   const format = Object.fromEntries(FORMAT_KEYS.map((key) => [key, options[key]])) as Files['format'];
   const cost = ({ size }: Pin): number => size + OPENING_BYTES;
   const total = pins.reduce((sum, pin) => sum + cost(pin), 0);
+  const bytes = Math.max(total / MOST_GROUPS, Math.min(LARGEST_GROUP, total / (GROUPS_PER_WORKER * width)));
   let next = 0;
-  return runsOf(pins, cost, Math.min(LARGEST_GROUP, total / (GROUPS_PER_WORKER * width))).map((run) => {
+  return runsOf(pins, cost, bytes).map((run) => {
     next += run.length;
     return { pins: run, firstInput: next - run.length, noSignRequest: options.noSignRequest, format };
   });

@@ -72,8 +72,7 @@ export class Submissions {
       const ended = new Promise((resolve) => Object.assign(pending, { resolve, reject: resolve }));
       if ((await this.queue.remove(id)) === 0) await ended;
     };
-    const withdrawn = [...this.pending].map(withdrawOne);
-    await Promise.all(withdrawn);
+    await Promise.all([...this.pending].map(withdrawOne));
   }
 
   async close(): Promise<void> {

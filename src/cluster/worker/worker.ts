@@ -12,7 +12,7 @@ import { isJobLive } from '../lease.js';
 import { CLUSTER_VERSION, checked, type Outcome, type Ticket, ticketSchema } from '../protocol.js';
 import { attempt, Connection, QUEUE, unlessAborted } from '../redis.js';
 import { leaveRoster, type Member, readRoster, signRoster } from '../roster.js';
-import { measuresUp, workerPlan } from '../sizing.js';
+import { measuresUp, shortfallOf, workerPlan } from '../sizing.js';
 import type { WorkerEvent, WorkerListeners } from './events.js';
 import type { Ran } from './messages.js';
 import { TaskThread } from './task-thread.js';
@@ -105,7 +105,13 @@ class ClusterWorker {
       throw new WaitingError();
     }
     const { kind, status = 'dropped', error } = ran ?? {};
-    this.tell({ event: 'task', job: ticket.job, kind, status, seconds: (performance.now() - started) / 1000 });
+    this.tell({
+      event: 'task',
+      job: ticket.job,
+      kind,
+      status,
+      seconds: Math.round(performance.now() - started) / 1000,
+    });
     if (status === 'declined') {
       this.listeners.onWarning?.(`left a task to a worker with more memory: ${error?.message}`);
       await queued.moveToDelayed(Date.now() + DECLINE_MILLISECONDS, token);
@@ -123,6 +129,10 @@ class ClusterWorker {
     if (!(await isJobLive(connection, job))) return undefined;
     const isLarger = (other: Member): boolean => other.version === CLUSTER_VERSION && measuresUp(other, sizing);
     const mayDecline = !measuresUp(member, sizing) && (await readRoster(connection)).some(isLarger);
+    const shortfall = shortfallOf(member, sizing);
+    if (shortfall) {
+      return { status: mayDecline ? 'declined' : 'failed', error: { kind: 'usage', message: `a worker ${shortfall}` } };
+    }
     const plan = workerPlan(member, sizing);
     if (this.thread?.isDead || !isDeepStrictEqual(plan, this.thread?.plan)) await this.endThread();
     if (leaving.aborted) return undefined;
