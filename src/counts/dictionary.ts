@@ -240,6 +240,13 @@ export class Dictionary {
   }
 }
 
+/** A hash of an item for partitioning, in its high bits. Each seed splits again what another kept together. */
+export function hashBytes(text: Uint8Array, start: number, length: number, seed: number): number {
+  let hash = Math.imul(seed + 1, 0x9e3779b1);
+  for (let at = start; at < start + length; at++) hash = Math.imul(hash ^ text[at] ^ (hash >>> 13), 0x5bd1e995);
+  return hash;
+}
+
 /** Hashes all but the last word, which is the other half of the key. */
 function hashWords(text: DataView, start: number, length: number): number {
   let hash = length;

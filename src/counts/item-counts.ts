@@ -2,7 +2,7 @@ import type { Arena } from '../memory/arena.js';
 import { KiB } from '../memory/sizes.js';
 import type { SpillFile } from '../memory/spill-file.js';
 import type { SpillFolder } from '../memory/spill-folder.js';
-import { Dictionary, ENTRY_WORDS, SECOND_MARK } from './dictionary.js';
+import { Dictionary, ENTRY_WORDS, hashBytes, SECOND_MARK } from './dictionary.js';
 
 const PARTITION_BITS = 6;
 const PARTITIONS = 1 << PARTITION_BITS;
@@ -43,10 +43,7 @@ export class ItemCounts {
     const { words, text } = dictionary;
     const first = new Int32Array(PARTITIONS).fill(-1);
     for (let item = dictionary.size - 1; item >= 0; item--) {
-      let hash = Math.imul(level + 1, 0x9e3779b1);
-      for (let at = dictionary.nameStart(item), end = at + dictionary.nameLength(item); at < end; at++) {
-        hash = Math.imul(hash ^ text[at] ^ (hash >>> 13), 0x5bd1e995);
-      }
+      const hash = hashBytes(text, dictionary.nameStart(item), dictionary.nameLength(item), level + 1);
       const partition = hash >>> (32 - PARTITION_BITS);
       words[item * ENTRY_WORDS + SECOND_MARK] = first[partition];
       first[partition] = item;

@@ -106,5 +106,9 @@ export async function buildShards(
 export function checkUnchanged({ sequences, supports }: BuiltShards, census: Census, vocabulary: Vocabulary): void {
   if (sequences === census.sequences && supports?.every((support, item) => support === vocabulary.support(item)))
     return;
-  throw new SeqmineError('input', 'the input changed between the two passes; run again once it is complete');
+  throw inputChanged();
+}
+
+export function inputChanged(): SeqmineError {
+  return new SeqmineError('input', 'the input changed between the two passes; run again once it is complete');
 }

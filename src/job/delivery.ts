@@ -57,8 +57,8 @@ export async function openDelivery(
     output.kind === 'text' && to !== 'ndjson'
       ? (await import('../sinks/encoders.js')).createEncoder(to, vocabulary, output.destination)
       : undefined;
-  let delivered = 0;
-  job.figures.patterns = 0;
+  job.figures.patterns ??= 0;
+  let delivered = job.figures.patterns;
   const drain: Drain = {
     encoding: output.kind === 'count' ? 'count' : output.kind === 'text' && !encoder ? 'ndjson' : 'batch',
     output: inTurn(async (bytes, patterns) => {

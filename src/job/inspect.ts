@@ -53,7 +53,12 @@ export function inspectDataset(
       if (support >= (minCount ?? 1)) frequentItems++;
       else droppedEvents += support;
     };
-    const items = await chooseItems(job, pool.local, counts, { minCount: 1, exclude: [], most: COMMONEST, onSupport });
+    const { items } = await chooseItems(job, pool.local, counts, {
+      minCount: 1,
+      exclude: [],
+      most: COMMONEST,
+      onSupport,
+    });
     const inspection: Inspection = {
       formats: dataset.formats,
       sequences: census.sequences,

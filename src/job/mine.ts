@@ -6,6 +6,7 @@ import {
   type Counted,
   checkUnchanged,
   countItems,
+  type Reading,
   shardMemoryOf,
 } from '../engine/passes.js';
 import { type Pool, withPool } from '../engine/pool.js';
@@ -16,7 +17,7 @@ import type { Dataset } from '../formats/dataset.js';
 import type { Query } from '../mining/query.js';
 import type { BuilderSettings, TrieDepth } from '../trie/builder.js';
 import { type DeliveryOptions, openDelivery, type PatternOutput } from './delivery.js';
-import { chooseItems, tooManyItems, vocabularyOf } from './frequent-items.js';
+import { chooseItems, type Survey, tooManyItems, vocabularyOf } from './frequent-items.js';
 import type { HoldingOptions } from './held-patterns.js';
 import type { Job } from './job.js';
 import { type ThresholdOptions, thresholdOf } from './threshold.js';
@@ -40,6 +41,8 @@ export interface MiningOptions extends ThresholdOptions, DeliveryOptions, Holdin
 /** Whoever does the heavy steps of a job: this machine's lanes, or a cluster's. */
 export interface Workforce {
   pool: Pool;
+  /** The input, if this machine reads it. */
+  reading?: Reading;
   count(): Promise<Counted>;
   build(vocabulary: Vocabulary, settings: BuilderSettings): Promise<BuiltShards>;
   crew(data: ShardData, vocabulary: Vocabulary): Crew;
@@ -49,6 +52,7 @@ export function localWorkforce(job: Job, pool: Pool, dataset: Dataset, limit?: n
   const reading = { job, pool, dataset, limit };
   return {
     pool,
+    reading,
     count: () => countItems(reading),
     build: (vocabulary, settings) => buildShards(reading, vocabulary, settings),
     crew: (data, vocabulary) => new Crew(pool, data, vocabulary.state),
@@ -81,29 +85,19 @@ function itemsToKeep({
   return isFiltered ? Number.POSITIVE_INFINITY : top;
 }
 
-/** The stages of a job, in order: count the items, build the shards, search them, deliver the patterns. */
-export async function mineWith(
+/** Builds the shards, searches them and delivers the patterns: those with an item that `isOwn`, if that is given. */
+async function mineSurveyed(
   job: Job,
   workforce: Workforce,
-  options: MiningOptions,
-  output: PatternOutput,
-  tuning: Tuning = TUNING,
+  { census, minCount, items }: Survey,
+  { options, output, tuning }: { options: MiningOptions; output: PatternOutput; tuning: Tuning },
+  isOwn?: (vocabulary: Vocabulary, item: number) => boolean,
 ): Promise<void> {
   const lane = workforce.pool.local;
-  const { census, counts } = await workforce.count();
-  const threshold = thresholdOf(options, census.sequences) ?? 1;
-  job.figures.minCount = threshold;
-  if (options.minSupport && threshold === 1 && census.sequences > 0) {
-    job.warn(
-      `--min-support comes to a count of 1 among ${census.sequences} sequences, so every subsequence is frequent`,
-    );
-  }
-  const most = itemsToKeep(options);
-  const items = await chooseItems(job, lane, counts, { minCount: threshold, exclude: options.exclude, most });
   const vocabulary = vocabularyOf(job, lane, items);
   job.figures.frequentItems = vocabulary.size;
   const onTooFew = (): void => {
-    if (items.floor > threshold) throw tooManyItems(threshold, items);
+    if (items.floor > minCount) throw tooManyItems(minCount, items);
   };
 
   const delivery = await openDelivery(job, lane, vocabulary, options, output);
@@ -112,6 +106,7 @@ export async function mineWith(
     onTooFew();
     return delivery.end();
   }
+  if (isOwn) query.anyOf = Uint8Array.from(vocabulary.rank, (_, item) => Number(isOwn(vocabulary, item)));
   const longest = census.longestWritten;
   // A gap that no sequence is long enough to pass is no limit.
   const maxGap = options.maxGap !== undefined && options.maxGap < longest ? options.maxGap : 0;
@@ -135,6 +130,42 @@ export async function mineWith(
     job.figures.spillPasses = crew.spillPasses;
   }
   await delivery.end();
+}
+
+/** Parts number their items apart, so their patterns cannot be compared, sorted or laid out together. */
+function canMineInParts({ sort, closed, maximal, top, to }: MiningOptions, output: PatternOutput): boolean {
+  return !closed && !maximal && top === undefined && (output.kind === 'count' || (!sort && to === 'ndjson'));
+}
+
+/** The stages of a job, in order: count the items, build the shards, search them, deliver the patterns. */
+export async function mineWith(
+  job: Job,
+  workforce: Workforce,
+  options: MiningOptions,
+  output: PatternOutput,
+  tuning: Tuning = TUNING,
+): Promise<void> {
+  const { pool, reading } = workforce;
+  const { census, counts } = await workforce.count();
+  const minCount = thresholdOf(options, census.sequences) ?? 1;
+  job.figures.minCount = minCount;
+  if (options.minSupport && minCount === 1 && census.sequences > 0) {
+    job.warn(
+      `--min-support comes to a count of 1 among ${census.sequences} sequences, so every subsequence is frequent`,
+    );
+  }
+  const most = itemsToKeep(options);
+  const chosen = await chooseItems(job, pool.local, counts, { minCount, exclude: options.exclude, most });
+  const survey = { ...chosen, census, minCount };
+  const order = { options, output, tuning };
+  if (chosen.items.floor === minCount || most !== undefined) return mineSurveyed(job, workforce, survey, order);
+
+  job.figures.frequentItems = chosen.frequent;
+  if (!reading || !canMineInParts(options, output)) throw tooManyItems(minCount, chosen.items);
+  const { mineInParts } = await import('./item-parts.js');
+  await mineInParts(reading, survey, options, (part, partSurvey, isOwn) =>
+    mineSurveyed(part.job, localWorkforce(part.job, pool, part.dataset), partSurvey, order, isOwn),
+  );
 }
 
 /** Mines a data set on this machine. It fills in `job.figures`, and neither publishes the output nor prints the count. */

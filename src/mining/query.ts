@@ -11,6 +11,8 @@ export interface Query {
   startsWith: number[];
   endsWith: number[];
   contains: number[];
+  /** If set, a pattern must hold one of the items that have a 1 here. */
+  anyOf?: Uint8Array;
 }
 
 /** Whether the itemset that starts at `from` holds the item. */
@@ -41,19 +43,21 @@ export class Conditions {
     this.query = query;
     this.hasGap = hasGap;
     this.maxLength = query.maxLength || Number.POSITIVE_INFINITY;
-    this.namesItems = query.startsWith.length + query.endsWith.length + query.contains.length > 0;
+    this.namesItems =
+      query.startsWith.length + query.endsWith.length + query.contains.length > 0 || query.anyOf !== undefined;
   }
 
   /** Whether the pattern of `length` steps from `from` on passes. */
   accepts(steps: Int32Array, from: number, length: number): boolean {
     if (length < this.query.minLength) return false;
     if (!this.namesItems) return true;
-    const { startsWith, endsWith, contains } = this.query;
+    const { startsWith, endsWith, contains, anyOf } = this.query;
     const to = from + length;
     for (const item of startsWith) if (!itemsetHolds(steps, from, to, item)) return false;
     for (const item of endsWith) if (!holds(steps, lastItemset(steps, to), to, item)) return false;
     for (const item of contains) if (!holds(steps, from, to, item)) return false;
-    return true;
+    for (let at = from; anyOf && at < to; at++) if (anyOf[steps[at] >> 1]) return true;
+    return !anyOf;
   }
 
   /** Whether any longer pattern can pass. One can hold no new item that does not extend this one, gaps aside. */

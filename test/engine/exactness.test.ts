@@ -113,6 +113,28 @@ test('counts exactly when the items outgrow the dictionary', async () => {
   );
 });
 
+test('agrees with the oracle when even the frequent items do not fit', async () => {
+  const item = fc.oneof(fc.constantFrom('a', 'c'), {
+    arbitrary: fc.nat(60).map((number) => `item ${number}`),
+    weight: 3,
+  });
+  const row = fc.array(fc.array(item, { maxLength: 2 }), { maxLength: 3 });
+  const asked = fc.record(
+    { minCount: fc.constantFrom(1, 2), maxGap: fc.constant(1), contains: fc.constant(['a']) },
+    { requiredKeys: ['minCount'] },
+  );
+  await fc.assert(
+    fc.asyncProperty(fc.array(row, { minLength: 80, maxLength: 100 }), asked, async (sequences, options) => {
+      const job = engineJob({ vocabularyBytes: 2600, laneBytes: 20_000 });
+      const lines = await mineLines(sequences, options, { job });
+      expect(lines.sort()).toEqual(asLines(bruteForce(sequences, options)));
+      expect(job.figures.patterns).toBe(lines.length);
+      expect(job.figures.frequentItems * 64).toBeGreaterThan(1500);
+    }),
+    runs(15),
+  );
+});
+
 test.each([
   [2, {}],
   [3, TINY],

@@ -115,17 +115,14 @@ test('finds the top patterns with no threshold, out of core too', async () => {
   }
 });
 
-test('names a threshold that fits when the frequent items do not', async () => {
+test('names a threshold that fits when patterns have to be sorted and the frequent items do not fit', async () => {
   const sequences = Array.from({ length: 40 }, (_, row) => distinct(row + 1));
-  const error = await mineLines(
-    sequences,
-    { minCount: 1, maxLength: 1 },
-    { job: engineJob({ ...TINY, laneBytes: 65_536 }) },
-  ).catch((e) => e);
+  const sorted = (minCount) =>
+    mineLines(sequences, { minCount, maxLength: 1, sort: true }, { job: engineJob({ ...TINY, laneBytes: 65_536 }) });
+  const error = await sorted(1).catch((thrown) => thrown);
   expect(error).toMatchObject({ exitCode: 5, message: expect.stringMatching(/--min-count \d+$/) });
   const minCount = Number(error.message.split(' ').at(-1));
-  const job = engineJob({ ...TINY, laneBytes: 65_536 });
-  expect(await mineLines(sequences, { minCount, maxLength: 1 }, { job })).toHaveLength(41 - minCount);
+  expect(await sorted(minCount)).toHaveLength(41 - minCount);
 });
 
 test.each(['a b\nb\n\n', 'a b a\n\n', 'a\nb\na\n\n'])(
