@@ -95,7 +95,7 @@ describe.concurrent('a job', () => {
 
   test('goes on at once when a worker is told to stop, and that leaves no spill', async (context) => {
     const cluster = await setUp(context);
-    const relay = await cluster.relay('count', () => void leaver.kill('SIGTERM'));
+    const relay = await cluster.relay('build', () => void leaver.kill('SIGTERM'));
     const leaver = await cluster.worker('', relay);
     const run = cluster.mine(LINES.letters);
     expect((await leaver.ended).code).toBe(143);

@@ -5,7 +5,6 @@ import type { Pool } from '../../engine/pool.js';
 import type { ShardData } from '../../engine/shard-search.js';
 import { GiB } from '../../memory/sizes.js';
 import type { GuessFloors } from '../../mining/guesser.js';
-import { SCRATCH_BYTES } from '../../mining/kernels.js';
 import type { PatternTree, TreeState } from '../../mining/pattern-tree.js';
 import type { Query } from '../../mining/query.js';
 import { type Task, tooLittleMemory } from '../../mining/search.js';
@@ -41,7 +40,8 @@ export class ClusterCrew extends Crew {
   private sample: { rate: number; crew: Crew } | undefined;
 
   constructor(pool: Pool, data: ShardData, vocabulary: VocabularyState, dispatcher: Dispatcher, stored: Stored) {
-    super(pool, data, vocabulary, dispatcher.manifest.sizing.laneBytes - SCRATCH_BYTES);
+    const workersLane = { ...pool.local, bytes: dispatcher.manifest.sizing.laneBytes };
+    super(pool, data, vocabulary, arenaOf(workersLane).free);
     this.dispatcher = dispatcher;
     this.stored = stored;
     this.names = vocabulary;
