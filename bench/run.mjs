@@ -6,9 +6,10 @@ import { parseArgs } from 'node:util';
 import { FOLDER } from './data.mjs';
 import { depths, questions } from './options.mjs';
 import { formats, scale } from './scale.mjs';
+import { cluster, storage } from './services.mjs';
 import { longest, speed } from './speed.mjs';
 
-const PARTS = { speed, longest, depths, questions, scale, formats };
+const PARTS = { speed, longest, depths, questions, scale, formats, storage, cluster };
 const { values, positionals } = parseArgs({
   allowPositionals: true,
   options: { runs: { type: 'string', default: '3' } },
