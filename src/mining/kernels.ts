@@ -2,7 +2,7 @@ import { readFileSync } from 'node:fs';
 import { builtFile } from '../installation.js';
 
 /** The lane's first bytes are the kernels' scratch. */
-export const SCRATCH_BYTES = 64;
+export const SCRATCH_BYTES = 320;
 
 /** The functions of `assembly/`, which documents them. Every argument is an address, a count or a step. */
 export interface KernelLoops {
@@ -12,6 +12,7 @@ export interface KernelLoops {
   compact(places: number, size: number, table: number, from: number, to: number, lastStep: number, out: number): number;
   between(parent: number, size: number, child: number, childSize: number, table: number, out: number): number;
   longestRest(places: number, size: number): number;
+  writeShuffles(): void;
   openTable(at: number, bytes: number): void;
   denseAdopt(places: number, size: number, table: number, from: number, to: number, list: number): void;
   denseCopy(parent: number, from: number, to: number, list: number): void;

@@ -14,7 +14,7 @@ import {
 const [ROWS, COLUMN_BYTES, ITEM_STEPS, TEXT, MASKS, TEXT_BYTES, SCRATCH] = [0, 1, 3, 4, 5, 6, 7];
 const HEADER_BYTES = 32;
 const ITEM_STEPS_BYTES = 128;
-const LEAST_SCRATCH = 272;
+const SCRATCH_BYTES = 272;
 /** Vector loads and stores, and groups of four records, may run this far past what they need. */
 const SLACK = 4 * EXTENSION_BYTES;
 
@@ -26,6 +26,7 @@ const ITEMS_LEFT = 0.6;
 const ROWS_LEFT = 1 / 16;
 
 const aligned = (bytes: number): number => (bytes + 15) & ~15;
+const columnBytesFor = (rows: number): number => aligned(4 * rows) + 16;
 
 /**
  * Knows for each position the items still to come, so that counting an item is one masked addition for four rows. It
@@ -42,6 +43,7 @@ export abstract class MaskKernel implements Kernel {
     this.words = words;
     this.end = end - SLACK;
     this.mostItems = mostItems;
+    loops.writeShuffles();
   }
 
   abstract witness(parent: Projection, extension: number, room: number, wanted: number): number;
@@ -86,8 +88,10 @@ export abstract class MaskKernel implements Kernel {
     // The child's extension records come first. An item that could only start an itemset may now join one too.
     const list = aligned(top + 8 * (parent.to - parent.from) + EXTENSION_BYTES);
     // Each row weighs at least 1.
-    const rows = Math.min(parent.size, words[extension + SUPPORT]);
-    if (list + HEADER_BYTES + table.columns * aligned(4 * rows) > this.end) return false;
+    const columnBytes = columnBytesFor(Math.min(parent.size, words[extension + SUPPORT]));
+    child.top = list + HEADER_BYTES + table.columns * columnBytes;
+    if (child.top > this.end) return false;
+    words[(list >> 2) + COLUMN_BYTES] = columnBytes;
     const found = this.count(parent, extension, list, floor);
     child.kernel = this;
     child.table = table;
@@ -95,7 +99,6 @@ export abstract class MaskKernel implements Kernel {
     child.size = words[(list >> 2) + ROWS];
     child.from = top >> 2;
     child.to = child.from + found * EXTENSION_WORDS;
-    child.top = list + HEADER_BYTES + table.columns * words[(list >> 2) + COLUMN_BYTES];
     child.work = parent.size + 4 * child.size;
     return true;
   }
@@ -111,17 +114,17 @@ export abstract class MaskKernel implements Kernel {
 
   /** What has to stay free after a table, for the search to take a step. */
   private stepBytes({ from, to, size }: Projection, items: number): number {
-    return 8 * (to - from) + HEADER_BYTES + (2 + this.planes(items)) * aligned(4 * size) + 64;
+    return 8 * (to - from) + HEADER_BYTES + (2 + this.planes(items)) * columnBytesFor(size) + 64;
   }
 
   /** Lays out a table's list, scratch and text. Returns the list's address, or 0 if `textBytes` more do not fit. */
   private open(projection: Projection, items: number, textBytes: number): number {
     const { words } = this;
-    const columnBytes = aligned(4 * projection.size);
+    const columnBytes = columnBytesFor(projection.size);
     const itemSteps = aligned(projection.top);
     const list = itemSteps + ITEM_STEPS_BYTES;
     const scratch = list + HEADER_BYTES + (2 + this.planes(items)) * columnBytes;
-    const text = scratch + Math.max(LEAST_SCRATCH, columnBytes + 16);
+    const text = scratch + SCRATCH_BYTES;
     // The hash table is needed only while the text is written, and lies at the far end.
     const hashBytes = 16 * 2 ** (32 - Math.clz32(projection.size));
     if (text + textBytes + 32 + Math.max(hashBytes, this.stepBytes(projection, items)) > this.end) return 0;

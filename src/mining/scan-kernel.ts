@@ -16,7 +16,7 @@ import {
 
 export const PLACE_BYTES = 8;
 const SLOT_WORDS = 4;
-/** Where the extension record for a single step is made: the end of the kernels' scratch. */
+/** Where the extension record for a single step is made, in the kernels' scratch. */
 const LONE_EXTENSION = 8;
 /** With itemsets or gaps a witness takes two projections to prove, so only the likeliest few are tried. */
 const WITNESS_TRIES = 4;

@@ -82,7 +82,7 @@ test('agrees with the oracle when projections outgrow the arena', async () => {
       async (sequences, denseItems, maxGap, closed) => {
         const options = { minCount: 4, maxGap, closed };
         const lines = await mineLines(sequences, options, {
-          job: engineJob({ ...TINY, laneBytes: 2700 }),
+          job: engineJob({ ...TINY, laneBytes: 2950 }),
           tuning: { denseItems },
         });
         expect(lines.sort()).toEqual(asLines(bruteForce(sequences, options)));

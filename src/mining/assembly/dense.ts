@@ -3,28 +3,39 @@
 // The text has a byte an event, and 255 after each row. Masks come in planes of 32 items, and a list has a column for each.
 import { EXTENSION, SIZE, STEP, SUPPORT, TAG } from './extension';
 import { CURSOR, numberItems, PLACE, slotOf, WEIGHT } from './places';
-import { addRow, COLUMN_BYTES, column, MASKS, ROWS, rowsWith, SCRATCH, TEXT, TEXT_BYTES, weigh } from './table';
+import { addRow, column, MASKS, ROWS, rowsWith, SCRATCH, TEXT, TEXT_BYTES, weigh } from './table';
 
 const END: u32 = 255;
 
-/** The position after the next `item`, which must be there. Reads up to 15 bytes past it. */
-function after(text: usize, position: u32, item: v128): u32 {
-  let found = i8x16.bitmask(i8x16.eq(v128.load(text + position), item));
-  while (!found) {
-    position += 16;
-    found = i8x16.bitmask(i8x16.eq(v128.load(text + position), item));
+/** Where `item` is among the 32 bytes at `at`, as bits. */
+function matches(at: usize, item: v128): u32 {
+  return i8x16.bitmask(i8x16.eq(v128.load(at), item)) | (i8x16.bitmask(i8x16.eq(v128.load(at, 16), item)) << 16);
+}
+
+/** Moves each position from `at` to `end` past the next `item`, which must be there. Reads 31 bytes further. */
+export function denseAdvance(text: usize, at: usize, end: usize, item: u32): void {
+  const wanted = i8x16.splat(item as i8);
+  for (; at < end; at += 4) {
+    let position = load<u32>(at);
+    let found = matches(text + position, wanted);
+    while (!found) {
+      position += 32;
+      found = matches(text + position, wanted);
+    }
+    store<u32>(at, position + ctz(found) + 1);
   }
-  return position + ctz(found) + 1;
+}
+
+/** Copies to `out` the masks of the positions from `at` to `end`. */
+export function denseGather(masks: usize, at: usize, end: usize, out: usize): void {
+  for (; at < end; at += 4, out += 4) store<u32>(out, load<u32>(masks + (load<u32>(at) << 2)));
+  v128.store(out, i32x4.splat(0));
 }
 
 function gather(list: usize, plane: u32): usize {
   const masks = load<usize>(list, MASKS) + plane * 4 * load<u32>(list, TEXT_BYTES);
-  const positions = column(list, 0);
-  const out = column(list, 2 + plane);
-  for (let row: usize = 0, end = load<usize>(list, ROWS) << 2; row < end; row += 4) {
-    store<u32>(out + row, load<u32>(masks + (load<u32>(positions + row) << 2)));
-  }
-  return out;
+  denseGather(masks, column(list, 0), column(list, 0) + (load<usize>(list, ROWS) << 2), column(list, 2 + plane));
+  return column(list, 2 + plane);
 }
 
 function endRow(list: usize, start: usize, end: usize, weight: i32): usize {
@@ -91,23 +102,6 @@ export function denseSeal(list: usize, from: usize, to: usize): void {
   }
 }
 
-/** Writes to `list` the rows of `parent` that hold `item`, each moved past it. */
-function project(parent: usize, item: u32, list: usize): void {
-  const bytes = rowsWith(parent, column(parent, 2 + (item >> 5)), item, list);
-  const scratch = load<usize>(parent, SCRATCH);
-  const text = load<usize>(parent, TEXT);
-  const wanted = i8x16.splat(item as i8);
-  const oldPositions = column(parent, 0);
-  const oldWeights = column(parent, 1);
-  const positions = column(list, 0);
-  const weights = column(list, 1);
-  for (let row: usize = 0; row < bytes; row += 4) {
-    const old = load<usize>(scratch + row);
-    store<u32>(positions + row, after(text, load<u32>(oldPositions + old), wanted));
-    store<u32>(weights + row, load<u32>(oldWeights + old));
-  }
-}
-
 /**
  * Projects `parent` on `item` into `list`, and counts there the candidates: the extension records from `from` to `to`.
  * Those that reach `floor` go to `out`. Returns how many.
@@ -121,9 +115,9 @@ export function denseExtend(
   floor: i32,
   out: usize,
 ): i32 {
-  project(parent, item, list);
+  const bytes = rowsWith(parent, column(parent, 2 + (item >> 5)), item, list);
+  denseAdvance(load<usize>(list, TEXT), column(list, 0), column(list, 0) + bytes, item);
   const weights = column(list, 1);
-  const bytes = load<usize>(list, COLUMN_BYTES);
   let found = out;
   for (let candidate = from; candidate < to; ) {
     const plane = load<u32>(candidate, SIZE) >> 5;
@@ -184,8 +178,11 @@ export function denseLongestRest(list: usize, item: u32): i32 {
   let longest: u32 = 0;
   for (let row: usize = 0, end = load<usize>(list, ROWS) << 2; row < end; row += 4) {
     if (!((load<u32>(masks + row) >> item) & 1)) continue;
-    const position = after(text, load<u32>(column(list, 0) + row), i8x16.splat(item as i8));
-    longest = max(longest, after(text, position, i8x16.splat(END as i8)) - 1 - position);
+    let at = text + load<u32>(column(list, 0) + row);
+    while ((load<u8>(at) as u32) !== item) at++;
+    const match = at;
+    while ((load<u8>(at) as u32) !== END) at++;
+    longest = max(longest, (at - match - 1) as u32);
   }
   return longest;
 }

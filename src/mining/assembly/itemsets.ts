@@ -7,7 +7,6 @@ import { EXTENSION, SIZE, STEP, SUPPORT, TAG } from './extension';
 import { CURSOR, nextInRow, numberItems, PLACE, slotOf, WEIGHT } from './places';
 import {
   addRow,
-  COLUMN_BYTES,
   column,
   ITEM_STEPS,
   LAST_ITEMSET,
@@ -94,25 +93,39 @@ export function itemsetsCopy(parent: usize, from: usize, to: usize, list: usize)
 }
 
 /**
- * Moves a row to the first itemset from `position` on that holds all of `wanted`, which must be there, and writes its
- * position and masks to the columns from `out` on.
+ * Moves each row of a list to the first itemset that holds all of `wanted`, which must be there, looking from `skip`
+ * bytes after its position on, and writes its masks.
  */
-function advance(text: usize, masks: usize, position: u32, wanted: u32, out: usize, columnBytes: usize): void {
+export function itemsetsAdvance(list: usize, skip: u32, wanted: u32): void {
+  const text = load<usize>(list, TEXT);
+  const masks = load<usize>(list, MASKS);
   const all = i32x4.splat(wanted);
-  let beside = i32x4.splat(0);
-  let first = u32.MAX_VALUE;
-  do {
-    const itemsets = v128.load(text + position);
-    const holds = i32x4.eq(v128.and(itemsets, all), all);
-    const found = i32x4.bitmask(holds);
-    beside = v128.or(beside, v128.and(itemsets, holds));
-    first = min<u32>(first, select<u32>(position + (ctz(found) << 2), first, found));
-    position += 16;
-  } while ((load<u32>(masks + position) & wanted) === wanted);
-  beside = v128.or(beside, i32x4.shuffle(beside, beside, 2, 3, 0, 1));
-  store<u32>(out, first);
-  store<u32>(out + 2 * columnBytes, load<u32>(masks + first, 4));
-  store<u32>(out + 3 * columnBytes, i32x4.extract_lane(beside, 0) | i32x4.extract_lane(beside, 1));
+  let later = column(list, 2);
+  let joining = column(list, 3);
+  for (
+    let at = column(list, 0), end = at + (load<usize>(list, ROWS) << 2);
+    at < end;
+    at += 4, later += 4, joining += 4
+  ) {
+    let position = load<u32>(at) + skip;
+    let beside = i32x4.splat(0);
+    let first = u32.MAX_VALUE;
+    do {
+      const itemsets = v128.load(text + position);
+      const holds = i32x4.eq(v128.and(itemsets, all), all);
+      const found = i32x4.bitmask(holds);
+      beside = v128.or(beside, v128.and(itemsets, holds));
+      // With nothing found this is all ones.
+      first = min<u32>(first, (position + (ctz(found) << 2)) | ((found - 1) >> 31));
+      position += 16;
+    } while ((load<u32>(masks + position) & wanted) === wanted);
+    beside = v128.or(beside, i32x4.shuffle(beside, beside, 2, 3, 0, 1));
+    store<u32>(at, first);
+    store<u32>(later, load<u32>(masks + first, 4));
+    store<u32>(joining, i32x4.extract_lane(beside, 0) | i32x4.extract_lane(beside, 1));
+  }
+  v128.store(later, i32x4.splat(0));
+  v128.store(joining, i32x4.splat(0));
 }
 
 /** Fills in the masks of a new table and of its list, and gives the extensions their bits. */
@@ -131,9 +144,7 @@ export function itemsetsSeal(list: usize, from: usize, to: usize): void {
     store<u32>(masks + position, mask);
   }
   store<u32>(list, ENDS, LAST_ITEMSET);
-  for (let out = column(list, 0), end = out + (load<usize>(list, ROWS) << 2); out < end; out += 4) {
-    advance(text, masks, load<u32>(out), ENDS, out, load<usize>(list, COLUMN_BYTES));
-  }
+  itemsetsAdvance(list, 0, ENDS);
 }
 
 /** Writes the support of each of `items` to its word from `sums` on. It writes one more word, after those of all 32. */
@@ -143,7 +154,7 @@ function weighItems(list: usize, masks: usize, items: u32, sums: usize): void {
     const third = second & (second - 1);
     const fourth = third & (third - 1);
     const bits = i32x4(items & -items, second & -second, third & -third, fourth & -fourth);
-    const supports = weigh(masks, column(list, 1), load<usize>(list, COLUMN_BYTES), bits);
+    const supports = weigh(masks, column(list, 1), load<usize>(list, ROWS) << 2, bits);
     store<i32>(sums + (ctz(items) << 2), i32x4.extract_lane(supports, 0));
     store<i32>(sums + (ctz(second) << 2), i32x4.extract_lane(supports, 1));
     store<i32>(sums + (ctz(third) << 2), i32x4.extract_lane(supports, 2));
@@ -173,22 +184,12 @@ export function itemsetsExtend(
   const item = load<u32>(extension, SIZE);
   const joins = load<i32>(extension, STEP) & 1;
   const wanted = extended(parent, extension);
-  const bytes = rowsWith(parent, column(parent, 2 + joins), item, list);
+  rowsWith(parent, column(parent, 2 + joins), item, list);
   const steps = load<usize>(parent, ITEM_STEPS);
   store<u32>(list, wanted, LAST_ITEMSET);
   store<usize>(list, steps, ITEM_STEPS);
   const scratch = load<usize>(parent, SCRATCH);
-  const text = load<usize>(parent, TEXT);
-  const masks = load<usize>(parent, MASKS);
-  const columnBytes = load<usize>(list, COLUMN_BYTES);
-  const oldPositions = column(parent, 0);
-  const oldWeights = column(parent, 1);
-  const positions = column(list, 0);
-  for (let row: usize = 0; row < bytes; row += 4) {
-    const old = load<usize>(scratch + row);
-    store<u32>(positions + columnBytes + row, load<u32>(oldWeights + old));
-    advance(text, masks, load<u32>(oldPositions + old) + 4 * (1 - joins), wanted, positions + row, columnBytes);
-  }
+  itemsetsAdvance(list, 4 * (1 - joins), wanted);
 
   const later = itemsOf(from, to, 0);
   const joining = itemsOf(from, to, joins) & (-2 << item);

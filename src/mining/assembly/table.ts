@@ -2,7 +2,7 @@
 //
 // A table is a copy of a projection: a text of rows, equal ones stored once, and for each position the mask of the items
 // from there to the row's end. A list is a header and then columns with a word for each row of a projection: position,
-// weight, and masks of the items that can extend the pattern there. Columns are padded to four words.
+// weight, and masks of the items that can extend the pattern there. Four zero words follow a column's rows.
 
 export const ROWS: usize = 0;
 export const COLUMN_BYTES: usize = 4;
@@ -15,6 +15,8 @@ export const MASKS: usize = 20;
 export const TEXT_BYTES: usize = 24;
 export const SCRATCH: usize = 28;
 const HEADER: usize = 32;
+/** Where the shuffles lie in the lane's scratch. */
+const SHUFFLES: usize = 64;
 
 const MULTIPLIER: u64 = ((0x9e3779b9 as u64) << 32) | 0x7f4a7c15;
 
@@ -65,21 +67,37 @@ export function addRow(list: usize, start: usize, end: usize, weight: i32): usiz
   return end;
 }
 
-/** Starts `list` with the rows of `parent` whose `masks` have `bit`, and lists their offsets in the scratch. */
-export function rowsWith(parent: usize, masks: usize, bit: u32, list: usize): usize {
-  const scratch = load<usize>(parent, SCRATCH);
-  let kept = scratch;
-  for (let row: usize = 0, end = load<usize>(parent, ROWS) << 2; row < end; row += 4) {
-    store<usize>(kept, row);
-    kept += ((load<u32>(masks + row) >> bit) & 1) << 2;
+/** Writes to the lane's scratch, for each choice among four words, the byte shuffle that moves those to the front. */
+export function writeShuffles(): void {
+  for (let chosen: usize = 0; chosen < 16; chosen++) {
+    for (let word: u32 = 0, out = chosen << 4; word < 4; word++) {
+      store<u32>(out, 0x03020100 + word * 0x04040404, SHUFFLES);
+      out += ((chosen >> word) & 1) << 2;
+      if (out === (chosen + 1) << 4) break;
+    }
   }
-  const bytes = kept - scratch;
-  store<usize>(list, bytes >> 2, ROWS);
-  store<usize>(list, (bytes + 15) & ~15, COLUMN_BYTES);
+}
+
+/** Starts `list`, whose column size is set, with the rows of `parent` whose `masks` have `bit`. Returns their bytes. */
+export function rowsWith(parent: usize, masks: usize, bit: u32, list: usize): usize {
+  const end = masks + (load<usize>(parent, ROWS) << 2);
+  const wanted = i32x4.splat(1 << bit);
+  let oldPosition = column(parent, 0);
+  let oldWeight = column(parent, 1);
+  let position = column(list, 0);
+  let weight = column(list, 1);
+  for (; masks < end; masks += 16, oldPosition += 16, oldWeight += 16) {
+    const chosen = i32x4.bitmask(i32x4.eq(v128.and(v128.load(masks), wanted), wanted));
+    const shuffle = v128.load(chosen << 4, SHUFFLES);
+    v128.store(position, i8x16.swizzle(v128.load(oldPosition), shuffle));
+    v128.store(weight, i8x16.swizzle(v128.load(oldWeight), shuffle));
+    position += popcnt(chosen) << 2;
+    weight += popcnt(chosen) << 2;
+  }
+  v128.store(weight, i32x4.splat(0));
   v128.store(list, v128.load(parent, TEXT), TEXT);
-  // Padding weighs nothing. This runs over into the next column, which is written later.
-  v128.store(column(list, 1) + bytes, i32x4.splat(0));
-  return bytes;
+  store<usize>(list, (position - column(list, 0)) >> 2, ROWS);
+  return position - column(list, 0);
 }
 
 /** The weight of the rows whose masks have each of four bits: four rows at a time, the hottest loop of all. */
@@ -92,9 +110,9 @@ export function weigh(masks: usize, weights: usize, bytes: usize, bits: v128): v
   let sum1 = sum0;
   let sum2 = sum0;
   let sum3 = sum0;
-  for (let row: usize = 0; row < bytes; row += 16) {
-    const mask = v128.load(masks + row);
-    const weight = v128.load(weights + row);
+  for (const end = masks + bytes; masks < end; masks += 16, weights += 16) {
+    const mask = v128.load(masks);
+    const weight = v128.load(weights);
     sum0 = i32x4.add(sum0, v128.and(weight, i32x4.eq(v128.and(mask, bit0), bit0)));
     sum1 = i32x4.add(sum1, v128.and(weight, i32x4.eq(v128.and(mask, bit1), bit1)));
     sum2 = i32x4.add(sum2, v128.and(weight, i32x4.eq(v128.and(mask, bit2), bit2)));
