@@ -7,10 +7,12 @@ import type { PatternTree, TreeState } from '../mining/pattern-tree.js';
 import type { Query } from '../mining/query.js';
 import { type Task, WHOLE_SEARCH } from '../mining/search.js';
 import { TopSupports } from '../mining/top-supports.js';
+import { emptyShardSet, mergeShardSets, type ShardRun } from '../trie/shard-store.js';
 import { arenaOf, type Host } from './lane.js';
 import type { Encoding } from './outlet.js';
-import { NO_HOST, type Pool } from './pool.js';
+import { type LaneHandle, NO_HOST, type Pool } from './pool.js';
 import { type ShardData, ShardSearch } from './shard-search.js';
+import { SiftStage } from './sift-stage.js';
 import type { Remote } from './stages.js';
 import { TallyStage } from './tally-stage.js';
 import { TaskQueue } from './task-queue.js';
@@ -23,6 +25,8 @@ export interface Drain {
 
 /** A sample's sequences may be longer than most, so it aims at this share of a block. */
 const SAMPLE_FILL = 0.8;
+/** Sifting writes each block to disk, which pays once the data is so many blocks. */
+const SIFTED_BLOCKS = 3;
 
 /** The steps that a search is made of, run on one machine's lanes. */
 export class Crew {
@@ -50,6 +54,12 @@ export class Crew {
 
   get holdsAll(): boolean {
     return this.dataBytes <= this.blockBytes && this.data.set.weight <= HEAVIEST_BLOCK;
+  }
+
+  /** How many groups of tasks `sift` can take. 0 if reading all the shards for each group is about as fast. */
+  get siftableGroups(): number {
+    if (this.dataBytes < SIFTED_BLOCKS * this.blockBytes) return 0;
+    return SiftStage.mostGroups(arenaOf(this.pool.local).free, this.data);
   }
 
   /** The largest share of the sequences that a sample can be. */
@@ -94,13 +104,11 @@ export class Crew {
 
   /** Counts a tree over all the shards, adding to `sums`, which must be in shared memory. */
   async tally(tree: TreeState, sums: Float64Array, maxLength: number): Promise<void> {
-    const { pool, data } = this;
-    const runs = [...data.set.runs];
+    const settings = { data: this.data, tree, maxLength };
     const stages: Remote<TallyStage>[] = [];
-    this.notePass();
-    await pool.each(async (lane) => {
-      const stage = await lane.open('tally', { data, tree, maxLength }, NO_HOST);
-      for (let run = runs.pop(); run; run = runs.pop()) await stage.count(run);
+    await this.overRuns(async (lane, next) => {
+      const stage = await lane.open('tally', settings, NO_HOST);
+      for (let run = next(); run; run = next()) await stage.count(run);
       await stage.countBlock();
       stages.push(stage);
     });
@@ -139,6 +147,29 @@ export class Crew {
       pool.signal.removeEventListener('abort', close);
     }
     return bytes;
+  }
+
+  /** Reads the shards once, and then gives `work` each group in turn, with a crew for only the sequences that it needs. */
+  async sift(groups: Task[][], work: (group: number, crew: Crew) => Promise<void>): Promise<void> {
+    const { pool, data } = this;
+    let sets = groups.map(emptyShardSet);
+    await this.overRuns(async (lane, next) => {
+      const stage = await lane.open('sift', { data, groups }, NO_HOST);
+      for (let run = next(); run; run = next()) await stage.sift(run);
+      const more = await stage.end();
+      sets = sets.map((set, group) => mergeShardSets(set, more[group]));
+    });
+    for (const [group, set] of sets.entries()) {
+      await work(group, new Crew(pool, { ...data, set }, this.vocabulary));
+      for (const path of new Set(set.runs.map((run) => run.path as string))) pool.local.spill.reopen(path).remove();
+    }
+  }
+
+  /** One pass over the shards: each lane takes the next run for as long as there is one. */
+  private overRuns(work: (lane: LaneHandle, next: () => ShardRun | undefined) => Promise<void>): Promise<void> {
+    const runs = [...this.data.set.runs];
+    this.notePass();
+    return this.pool.each((lane) => work(lane, () => runs.pop()));
   }
 
   /** Returns the share of the sequences that it took, which is less than `rate` if that did not fit. */

@@ -1,5 +1,5 @@
 import type { VocabularyState } from '../counts/vocabulary.js';
-import { holdersOf } from '../mining/choices.js';
+import { Holders } from '../mining/choices.js';
 import { Miner } from '../mining/miner.js';
 import type { Query } from '../mining/query.js';
 import type { Task } from '../mining/search.js';
@@ -43,7 +43,7 @@ export class ExploreStage {
   /** Gathers the sequences that the tasks need. Returns the block's bytes, or undefined if they do not fit. */
   async load(tasks: Task[]): Promise<number | undefined> {
     const needsAll = tasks.some(({ prefix, visit }) => prefix.length === 0 && !visit);
-    const fits = await this.shards.load(needsAll ? undefined : holdersOf(tasks, this.settings.data.alphabet.items));
+    const fits = await this.shards.load(needsAll ? undefined : new Holders([tasks], this.settings.data.alphabet.items));
     return fits ? this.shards.search.block.bytes : undefined;
   }
 

@@ -5,6 +5,8 @@ import type { Family } from './frontier.js';
 
 /** Tasks lie on the heap, so a group has at most this many steps in its prefixes and extensions. */
 const MOST_STEPS = 8192;
+/** Fewer groups than this are not worth writing their sequences to disk. */
+const LEAST_SIFTED = 3;
 
 /** Groups frequent patterns whose sequences should fit in one block together, and finishes each group there. */
 export class Gathering {
@@ -13,6 +15,9 @@ export class Gathering {
   private readonly drain: Drain;
   private readonly onTooLarge: (family: Family) => void;
   private readonly underWay = new Set<Promise<void>>();
+  /** Whole groups that wait to be sifted together, and their steps. */
+  private waiting: Family[][] = [];
+  private waitingSteps = 0;
   private families: Family[] = [];
   private steps = 0;
   private support = 0;
@@ -39,7 +44,10 @@ export class Gathering {
       if ((this.support + support) * this.bytesPerSupport > this.crew.blockBytes || this.steps >= MOST_STEPS) {
         this.keep(family, indexes.slice(from, to));
         from = to;
-        await this.dispatch(this.crew.concurrency - 1);
+        this.closeGroup();
+        if (this.waiting.length >= this.crew.siftableGroups || this.waitingSteps >= 2 * MOST_STEPS) {
+          await this.dispatch(this.crew.concurrency - 1);
+        }
       }
       this.support += support;
       this.steps++;
@@ -48,16 +56,24 @@ export class Gathering {
   }
 
   flush(): Promise<void> {
+    this.closeGroup();
     return this.dispatch(0);
   }
 
-  /** Starts on the group at hand, and waits until at most `most` groups are under way. */
-  private async dispatch(most: number): Promise<void> {
-    const { families, underWay } = this;
+  private closeGroup(): void {
+    if (this.families.length > 0) this.waiting.push(this.families);
+    this.waitingSteps += this.steps;
     this.families = [];
     this.steps = this.support = 0;
-    if (families.length > 0) {
-      const finished: Promise<void> = this.finish(families).then(() => void underWay.delete(finished));
+  }
+
+  /** Starts on the waiting groups, and waits until at most `most` such lots are under way. */
+  private async dispatch(most: number): Promise<void> {
+    const { waiting, underWay } = this;
+    this.waiting = [];
+    this.waitingSteps = 0;
+    if (waiting.length > 0) {
+      const finished: Promise<void> = this.finishAll(waiting).then(() => void underWay.delete(finished));
       // One that fails stays in the set, for the next wait to throw.
       finished.catch(() => {});
       underWay.add(finished);
@@ -71,10 +87,14 @@ export class Gathering {
     this.steps += family.prefix.length + family.items.length / 16;
   }
 
-  private async finish(families: Family[]): Promise<void> {
-    const tasks = families.map(({ prefix, steps }): Task => ({ prefix, visit: steps }));
+  private async finishAll(groups: Family[][]): Promise<void> {
+    if (groups.length < LEAST_SIFTED) for (const families of groups) await this.finish(families, this.crew);
+    else await this.crew.sift(groups.map(tasksOf), (group, crew) => this.finish(groups[group], crew));
+  }
+
+  private async finish(families: Family[], crew: Crew): Promise<void> {
     const support = families.reduce((sum, { supports }) => supports.reduce((a, b) => a + b, sum), 0);
-    const bytes = await this.crew.finish(tasks, this.query, this.drain);
+    const bytes = await crew.finish(tasksOf(families), this.query, this.drain);
     if (bytes !== undefined) {
       this.bytesPerSupport = Math.max((1.5 * bytes) / support, this.bytesPerSupport / 8);
       return;
@@ -82,10 +102,14 @@ export class Gathering {
     this.bytesPerSupport = Math.max(this.bytesPerSupport, (2 * this.crew.blockBytes) / support);
     const [first] = families;
     const indexes = [...first.steps.keys()];
-    if (families.length > 1) for (const half of halves(families)) await this.finish(half);
-    else if (indexes.length > 1) for (const half of halves(indexes)) await this.finish([partOf(first, half)]);
+    if (families.length > 1) for (const half of halves(families)) await this.finish(half, crew);
+    else if (indexes.length > 1) for (const half of halves(indexes)) await this.finish([partOf(first, half)], crew);
     else this.onTooLarge({ ...first, mustCount: true });
   }
+}
+
+function tasksOf(families: Family[]): Task[] {
+  return families.map(({ prefix, steps }) => ({ prefix, visit: steps }));
 }
 
 function halves<Value>(values: Value[]): Value[][] {

@@ -34,11 +34,13 @@ class Rounds {
   private readonly drain: Drain;
   private readonly sampleRate: number;
   private readonly tree: PatternTree;
-  private readonly gathering: Gathering | undefined;
+  private readonly gathersAfter: number;
+  private counted = 0;
+  private gathering: Gathering | undefined;
   private current: Frontier;
   private next: Frontier;
 
-  constructor(searching: Searching, query: Query, drain: Drain, sampleRate: number, gathers: boolean) {
+  constructor(searching: Searching, query: Query, drain: Drain, sampleRate: number, gathersAfter: number) {
     const { job, crew } = searching;
     const arena = job.budget.arena('treeBytes');
     const frontierBytes = Math.min(arena.free >> 3, 2 ** 16 + 4 * (crew.data.alphabet.items + crew.data.longest));
@@ -51,7 +53,7 @@ class Rounds {
     const tree = PatternTree.within(arena, crew.mostCounters, crew.data.alphabet);
     if (!tree) throw tooLittleMemory(crew.data);
     this.tree = tree;
-    this.gathering = gathers ? new Gathering(crew, query, drain, (family) => this.next.add(family)) : undefined;
+    this.gathersAfter = gathersAfter;
   }
 
   async run(): Promise<void> {
@@ -70,6 +72,9 @@ class Rounds {
   }
 
   private async take(family: Family): Promise<void> {
+    if (this.counted >= this.gathersAfter) {
+      this.gathering ??= new Gathering(this.searching.crew, this.query, this.drain, (large) => this.next.add(large));
+    }
     const { tree, gathering } = this;
     const gathered: number[] = [];
     let [parent, candidates] = [NONE, NONE];
@@ -102,6 +107,7 @@ class Rounds {
     if (tree.nodes === 0) return;
     const nodeCount = this.gathering?.mostSupport ?? 0;
     await crew.guess(tree, query, this.sampleRate, (rate) => guessFloors(query.minCount, nodeCount, rate, tuning));
+    this.counted += tree.nodes;
     await crew.tally(tree.state, tree.sums, query.maxLength);
     await this.settle((settlement) => settlement.settle());
     tree.clear();
@@ -131,6 +137,6 @@ export async function searchAll(searching: Searching, query: Query, drain: Drain
   const events = needsBlock ? 0 : crew.data.set.events;
   const strategy = chooseStrategy({ minCount: query.minCount, events, holdsAll, largestSample }, tuning);
   if (strategy.kind === 'rounds')
-    await new Rounds(searching, query, drain, strategy.sampleRate, strategy.gathers).run();
+    await new Rounds(searching, query, drain, strategy.sampleRate, strategy.gathersAfter).run();
   else if ((await crew.finish([WHOLE_SEARCH], query, drain)) === undefined) throw tooLittleMemory(crew.data);
 }

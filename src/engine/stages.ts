@@ -3,10 +3,18 @@ import { CountStage } from './count-stage.js';
 import { ExploreStage } from './explore-stage.js';
 import type { Host, Lane } from './lane.js';
 import { MatchStage } from './match-stage.js';
+import { SiftStage } from './sift-stage.js';
 import { TallyStage } from './tally-stage.js';
 
 /** The steps that a lane can run. Their settings, arguments and results are plain data, to cross between threads. */
-const STAGES = { count: CountStage, build: BuildStage, explore: ExploreStage, tally: TallyStage, match: MatchStage };
+const STAGES = {
+  count: CountStage,
+  build: BuildStage,
+  explore: ExploreStage,
+  tally: TallyStage,
+  sift: SiftStage,
+  match: MatchStage,
+};
 
 export type StageName = keyof typeof STAGES;
 export type Stage<Name extends StageName> = InstanceType<(typeof STAGES)[Name]>;

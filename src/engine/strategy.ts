@@ -13,6 +13,8 @@ export interface Tuning extends SearchTuning {
   cachedEvents: number;
   /** How far a guess lowers the threshold, in standard deviations. */
   margin: number;
+  /** From so many patterns on, a search is long beside reading its data. */
+  manyPatterns: number;
 }
 
 export const TUNING: Tuning = {
@@ -20,6 +22,7 @@ export const TUNING: Tuning = {
   leastCount: 50,
   cachedEvents: 1.5 * MiB,
   margin: 4,
+  manyPatterns: 30_000,
   denseItems: DENSE_ITEMS,
   // A millisecond or two.
   sliceWork: 1 << 20,
@@ -36,8 +39,11 @@ export interface Situation {
 export type Strategy =
   /** Search one block of all the sequences. */
   | { kind: 'whole' }
-  /** Guess from a sample and count over the shards, in rounds; with `gathers`, finish in memory whatever fits there. */
-  | { kind: 'rounds'; sampleRate: number; gathers: boolean };
+  /**
+   * Guess from a sample and count over the shards, in rounds. Once `gathersAfter` patterns have been counted, which
+   * may be 0 or infinite, finish in memory whatever fits there.
+   */
+  | { kind: 'rounds'; sampleRate: number; gathersAfter: number };
 
 /** Guessing repeats the search on the sample, so it pays only where a small sample will do. */
 const LARGEST_USEFUL_SAMPLE = 1 / 8;
@@ -45,9 +51,12 @@ const LARGEST_USEFUL_SAMPLE = 1 / 8;
 export function chooseStrategy({ minCount, events, holdsAll, largestSample }: Situation, tuning: Tuning): Strategy {
   const wanted = Math.min(Math.max(minCount / 32, tuning.ampleCount), 20 * tuning.ampleCount) / minCount;
   const sampleRate = Math.min(wanted, largestSample);
-  const guessPays = sampleRate <= LARGEST_USEFUL_SAMPLE && sampleRate * minCount >= tuning.leastCount;
+  const canGuess = sampleRate * minCount >= tuning.leastCount;
+  const guessPays = canGuess && sampleRate <= LARGEST_USEFUL_SAMPLE;
   if (holdsAll && (!guessPays || events <= tuning.cachedEvents)) return { kind: 'whole' };
-  return { kind: 'rounds', sampleRate, gathers: !guessPays };
+  if (guessPays) return { kind: 'rounds', sampleRate, gathersAfter: Number.POSITIVE_INFINITY };
+  // Gathering reads the data many times, which only a long search repays.
+  return { kind: 'rounds', sampleRate, gathersAfter: canGuess ? tuning.manyPatterns : 0 };
 }
 
 /** What to expect in a sample of patterns with `minCount`, and of those that are worth a node: with `nodeCount`. */

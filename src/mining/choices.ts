@@ -15,49 +15,71 @@ export function sampleOf(rate: number): Choice {
 }
 
 /**
- * Takes the sequences that may hold a pattern which the tasks visit. It looks only at the order of the items, so it may
- * take more than need be, but never less.
+ * Tells which groups of tasks need a sequence: those that visit a pattern which it may hold. It looks only at the order
+ * of the items, so it may name more groups than need be, but never fewer.
  */
-export function holdersOf(tasks: Task[], items: number): Choice {
+export class Holders implements Choice {
+  static readonly MOST_GROUPS = 30;
+
   // A trie of the patterns' items: node 0 is the root, and an edge's key is `parent * stride + item`.
-  const stride = items + 1;
-  const edges = new Map<number, number>();
-  const used = new Uint8Array(stride);
-  const isPattern = [false];
-  const child = (parent: number, step: number): number => {
-    const key = parent * stride + (step >> 1);
-    if (!edges.has(key)) edges.set(key, isPattern.push(false) - 1);
-    used[step >> 1] = 1;
-    return edges.get(key) as number;
-  };
-  for (const { prefix, visit } of tasks) {
-    const parent = prefix.reduce(child, 0);
-    if (!visit) isPattern[parent] = true;
-    else for (const step of visit) isPattern[child(parent, step)] = true;
+  private readonly stride: number;
+  private readonly edges = new Map<number, number>();
+  private readonly isUsed: Uint8Array;
+  /** For each node, as bits, the groups with a pattern that ends there, and those with one that ends below it. */
+  private readonly ending = [0];
+  private readonly below = [0];
+  private readonly reachedIn: Float64Array;
+  private readonly stack: Int32Array;
+  private sequence = 0;
+
+  constructor(groups: Task[][], items: number) {
+    this.stride = items + 1;
+    this.isUsed = new Uint8Array(this.stride);
+    groups.forEach((tasks, group) => {
+      for (const { prefix, visit } of tasks) {
+        const parent = prefix.reduce((node, step) => this.child(node, step, group), 0);
+        if (!visit) this.ending[parent] |= 1 << group;
+        else for (const step of visit) this.ending[this.child(parent, step, group)] |= 1 << group;
+      }
+    });
+    this.reachedIn = new Float64Array(this.ending.length);
+    this.stack = new Int32Array(2 * this.ending.length);
   }
 
-  const reachedIn = new Float64Array(isPattern.length);
-  const stack = new Int32Array(2 * isPattern.length);
-  let row = 0;
-  return {
-    wants(steps, from, to) {
-      if (isPattern[0]) return true;
-      row++;
-      stack[0] = 0;
-      stack[1] = from;
-      for (let size = 2; size > 0; ) {
-        size -= 2;
-        const parent = stack[size];
-        for (let at = stack[size + 1]; at < to; at++) {
-          const node = used[steps[at] >> 1] ? edges.get(parent * stride + (steps[at] >> 1)) : undefined;
-          if (node === undefined || reachedIn[node] === row) continue;
-          if (isPattern[node]) return true;
-          reachedIn[node] = row;
-          stack[size++] = node;
-          stack[size++] = at + 1;
-        }
+  wants(steps: Int32Array, from: number, to: number): boolean {
+    return this.groupsOf(steps, from, to) !== 0;
+  }
+
+  /** The groups, as bits. */
+  groupsOf(steps: Int32Array, from: number, to: number): number {
+    const { stack, edges, isUsed, ending, below, reachedIn, stride } = this;
+    const sequence = ++this.sequence;
+    let groups = ending[0];
+    stack[0] = 0;
+    stack[1] = from;
+    for (let size = 2; size > 0; ) {
+      size -= 2;
+      const parent = stack[size];
+      for (let at = stack[size + 1]; at < to && below[parent] & ~groups; at++) {
+        const node = isUsed[steps[at] >> 1] ? edges.get(parent * stride + (steps[at] >> 1)) : undefined;
+        if (node === undefined || reachedIn[node] === sequence) continue;
+        groups |= ending[node];
+        reachedIn[node] = sequence;
+        stack[size++] = node;
+        stack[size++] = at + 1;
       }
-      return false;
-    },
-  };
+    }
+    return groups;
+  }
+
+  private child(parent: number, step: number, group: number): number {
+    const key = parent * this.stride + (step >> 1);
+    if (!this.edges.has(key)) {
+      this.edges.set(key, this.ending.push(0) - 1);
+      this.below.push(0);
+    }
+    this.isUsed[step >> 1] = 1;
+    this.below[parent] |= 1 << group;
+    return this.edges.get(key) as number;
+  }
 }

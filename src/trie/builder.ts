@@ -71,15 +71,16 @@ export class TrieBuilder {
     this.prefixes = new PrefixOrder(arena, this.rows);
   }
 
-  /** Adds the sequence that has been written to `rows.symbols` from `rows.events` on. */
-  commit(length: number): void {
+  /** Adds the sequence that has been written to `rows.symbols` from `rows.events` on, with a weight that a shard can hold. */
+  commit(length: number, weight = 1): void {
     const { rows } = this;
-    if (rows.commit(length)) this.bound += this.boundOf(length);
-    const repeats = ++this.weight - rows.size;
+    this.weight += weight;
+    if (rows.commit(length, weight)) this.bound += this.boundOf(length);
+    const repeats = this.weight - rows.size;
     // Each repeat lengthens the weight in its tail by a symbol at most, and a weight has five at most.
     const bytes = this.bound + Math.min(repeats, rows.size * 5) * this.width;
     const limit = repeats * 2 < rows.size ? Math.min(SMALL_SHARD, this.shardBytes) : this.shardBytes;
-    if (bytes >= limit || rows.size === rows.capacity || this.weight === HEAVIEST_SHARD) this.flush();
+    if (bytes >= limit || rows.size === rows.capacity || this.weight >= HEAVIEST_SHARD) this.flush();
   }
 
   flush(): void {

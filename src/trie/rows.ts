@@ -41,7 +41,7 @@ export class Rows {
   }
 
   /** Adds the sequence that has been written to `symbols` from `events` on. Returns whether it is a new one. */
-  commit(length: number): boolean {
+  commit(length: number, weight: number): boolean {
     const { symbols, start, slots, mask, size } = this;
     const from = start[size];
     let hash = length;
@@ -54,7 +54,7 @@ export class Rows {
         let same = 0;
         for (const known = start[row]; same < length && symbols[known + same] === symbols[from + same]; ) same++;
         if (same === length) {
-          this.weight[row]++;
+          this.weight[row] += weight;
           return false;
         }
       }
@@ -62,7 +62,7 @@ export class Rows {
     }
     slots[slot] = size;
     this.hash[size] = hash;
-    this.weight[size] = 1;
+    this.weight[size] = weight;
     start[++this.size] = from + length;
     if (this.size * 2 > mask + 1) this.index((mask + 1) * 4);
     return true;

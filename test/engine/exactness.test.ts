@@ -45,7 +45,7 @@ test('agrees with the oracle out of core, whether guesses are right or wrong', a
       fc.oneof(fc.constant({}), questions),
       depths,
       kernels,
-      fc.constantFrom({}, RECKLESS, { ...RECKLESS, leastCount: 3 }),
+      fc.constantFrom({}, RECKLESS, { ...RECKLESS, leastCount: 3, manyPatterns: 5 }),
       async (sequences, minCount, asked, trieDepth, denseItems, tuning) => {
         const job = engineJob(TINY);
         const how = { job, tuning: { ...tuning, denseItems } };
@@ -63,6 +63,33 @@ test('agrees with the oracle out of core, whether guesses are right or wrong', a
   vi.restoreAllMocks();
   for (const [what, times] of Object.entries(seen)) expect(times, what).toBeGreaterThan(5);
 });
+
+test.each([1, 2])(
+  'agrees with the oracle when groups of patterns are sifted to disk, with %i threads',
+  async (threads) => {
+    const sift = vi.spyOn(Crew.prototype, 'sift');
+    const rows = fc.constantFrom(1, 2).chain((widest) => {
+      const row = fc.array(fc.array(fc.noBias(fc.nat(23)).map(String), { minLength: 1, maxLength: widest }), {
+        minLength: 2,
+        maxLength: 4,
+      });
+      return fc.array(row, { minLength: 900, maxLength: 900 });
+    });
+    const job = engineJob({ laneBytes: 12_000, shardBytes: 3000, threads });
+    await withPool(job, async (pool) => {
+      await pool.startThreads();
+      await fc.assert(
+        fc.asyncProperty(rows, fc.constantFrom({}, { maxGap: 1 }, { closed: true }), async (sequences, asked) => {
+          const lines = await mineIn(job, pool, sequences, { minCount: 6, ...asked }, { perFile: 100 });
+          expect(lines.sort()).toEqual(asLines(bruteForce(sequences, { minCount: 6, ...asked })));
+        }),
+        runs(4),
+      );
+    }).finally(() => job.spill.remove());
+    expect(sift.mock.calls.length).toBeGreaterThan(4);
+    vi.restoreAllMocks();
+  },
+);
 
 test('agrees with the oracle when projections outgrow the arena', async () => {
   const unwind = vi.spyOn(Search.prototype, 'unwind');

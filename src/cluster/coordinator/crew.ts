@@ -49,6 +49,11 @@ export class ClusterCrew extends Crew {
     this.finishing = new Gate(() => dispatcher.window);
   }
 
+  /** The shards lie in the work folder, and each `finish` task reads them there. */
+  override get siftableGroups(): number {
+    return 0;
+  }
+
   override async guess(
     tree: PatternTree,
     query: Query,
