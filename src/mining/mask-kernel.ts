@@ -20,7 +20,7 @@ const SLACK = 4 * EXTENSION_BYTES;
 
 /** A copy costs as much as several steps, so it takes so many rows, and extensions with so many times their support. */
 const LEAST_ROWS = 64;
-const LEAST_SUPPORT_BELOW = 4;
+const LEAST_SUPPORT_BELOW = 6;
 /** It gains only if the projection has at most this share of its table's items, or of its rows. */
 const ITEMS_LEFT = 0.6;
 const ROWS_LEFT = 1 / 16;

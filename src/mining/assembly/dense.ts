@@ -13,7 +13,7 @@ function matches(at: usize, item: v128): u32 {
 }
 
 /** Moves each position from `at` to `end` past the next `item`, which must be there. Reads 31 bytes further. */
-export function denseAdvance(text: usize, at: usize, end: usize, item: u32): void {
+function advance(text: usize, at: usize, end: usize, item: u32): void {
   const wanted = i8x16.splat(item as i8);
   for (; at < end; at += 4) {
     let position = load<u32>(at);
@@ -27,14 +27,14 @@ export function denseAdvance(text: usize, at: usize, end: usize, item: u32): voi
 }
 
 /** Copies to `out` the masks of the positions from `at` to `end`. */
-export function denseGather(masks: usize, at: usize, end: usize, out: usize): void {
+function copyMasks(masks: usize, at: usize, end: usize, out: usize): void {
   for (; at < end; at += 4, out += 4) store<u32>(out, load<u32>(masks + (load<u32>(at) << 2)));
   v128.store(out, i32x4.splat(0));
 }
 
 function gather(list: usize, plane: u32): usize {
   const masks = load<usize>(list, MASKS) + plane * 4 * load<u32>(list, TEXT_BYTES);
-  denseGather(masks, column(list, 0), column(list, 0) + (load<usize>(list, ROWS) << 2), column(list, 2 + plane));
+  copyMasks(masks, column(list, 0), column(list, 0) + (load<usize>(list, ROWS) << 2), column(list, 2 + plane));
   return column(list, 2 + plane);
 }
 
@@ -116,7 +116,7 @@ export function denseExtend(
   out: usize,
 ): i32 {
   const bytes = rowsWith(parent, column(parent, 2 + (item >> 5)), item, list);
-  denseAdvance(load<usize>(list, TEXT), column(list, 0), column(list, 0) + bytes, item);
+  advance(load<usize>(list, TEXT), column(list, 0), column(list, 0) + bytes, item);
   const weights = column(list, 1);
   let found = out;
   for (let candidate = from; candidate < to; ) {

@@ -96,7 +96,7 @@ export function itemsetsCopy(parent: usize, from: usize, to: usize, list: usize)
  * Moves each row of a list to the first itemset that holds all of `wanted`, which must be there, looking from `skip`
  * bytes after its position on, and writes its masks.
  */
-export function itemsetsAdvance(list: usize, skip: u32, wanted: u32): void {
+function advance(list: usize, skip: u32, wanted: u32): void {
   const text = load<usize>(list, TEXT);
   const masks = load<usize>(list, MASKS);
   const all = i32x4.splat(wanted);
@@ -144,7 +144,7 @@ export function itemsetsSeal(list: usize, from: usize, to: usize): void {
     store<u32>(masks + position, mask);
   }
   store<u32>(list, ENDS, LAST_ITEMSET);
-  itemsetsAdvance(list, 0, ENDS);
+  advance(list, 0, ENDS);
 }
 
 /** Writes the support of each of `items` to its word from `sums` on. It writes one more word, after those of all 32. */
@@ -189,7 +189,7 @@ export function itemsetsExtend(
   store<u32>(list, wanted, LAST_ITEMSET);
   store<usize>(list, steps, ITEM_STEPS);
   const scratch = load<usize>(parent, SCRATCH);
-  itemsetsAdvance(list, 4 * (1 - joins), wanted);
+  advance(list, 4 * (1 - joins), wanted);
 
   const later = itemsOf(from, to, 0);
   const joining = itemsOf(from, to, joins) & (-2 << item);
