@@ -97,13 +97,20 @@ export function longest() {
   const args = ['mine', file, '--min-support', '0.01%', '--min-length', 2, '--count-only', '--threads'];
   const [two, one] = [2, 1].map((threads) => seqmine([...args, threads]));
   for (const run of [two, one]) expectSame('MSNBC at 0.01%', patternsOf(run), 102_108_060);
-  const peer = htminer(file, 99, Math.ceil(20 * two.seconds));
+  const limit = Math.ceil(20 * two.seconds);
+  const peer = htminer(file, 99, limit);
   printHead('MSNBC at 0.01%', ['patterns', '2 threads', '1 thread', 'HTMiner']);
   const outcome = peer?.gaveUp ? `, stopped unfinished at ${whole(peer.patterns)} patterns` : '';
   printRow([whole(patternsOf(two)), timeAndMemory(two), timeAndMemory(one), timeAndMemory(peer) + outcome]);
   printTargets('MSNBC ratios', [
     ...(peer
-      ? [[`HTMiner${peer.gaveUp ? ', stopped,' : ''} against 2 threads`, peer.seconds / two.seconds, ['at least', 20]]]
+      ? [
+          [
+            `HTMiner${peer.gaveUp ? ', stopped,' : ''} against 2 threads`,
+            Math.min(peer.seconds, limit) / two.seconds,
+            ['at least', 20],
+          ],
+        ]
       : []),
     ['1 thread against 2', one.seconds / two.seconds, ['at least', 1.6]],
   ]);

@@ -24,6 +24,7 @@ export const TUNING: Tuning = {
   margin: 4,
   manyPatterns: 30_000,
   denseItems: DENSE_ITEMS,
+  alwaysCopies: false,
   // A millisecond or two.
   sliceWork: 1 << 20,
 };

@@ -10,6 +10,7 @@ export interface KernelLoops {
   collect(table: number, touched: number, steps: number, floor: number, out: number, room: number): number;
   deliver(places: number, size: number, table: number, gap: number, every: number, from: number, to: number): void;
   compact(places: number, size: number, table: number, from: number, to: number, lastStep: number, out: number): number;
+  followFirst(places: number, size: number, step: number, out: number): number;
   between(parent: number, size: number, child: number, childSize: number, table: number, out: number): number;
   longestRest(places: number, size: number): number;
   writeShuffles(): void;

@@ -66,16 +66,21 @@ export abstract class MaskKernel implements Kernel {
     return list > 0 && this.close(projection, items, list);
   }
 
-  /** Gives a projection a table of its own, if it has shrunk enough and there is enough below it to repay the copy. */
-  renew(projection: Projection, support: number, floor: number): void {
+  /** Whether a projection has shrunk enough, and has enough below it, to repay a table of its own. */
+  isWorthCopying(projection: Projection, support: number, floor: number): boolean {
     const { words } = this;
     const { from, to, size, table } = projection;
-    if (size < LEAST_ROWS || support < 2 * floor) return;
+    if (size < LEAST_ROWS || support < 2 * floor) return false;
     let below = 0;
     for (let at = from; at < to; at += EXTENSION_WORDS) if (words[at + TAG] !== PASS) below += words[at + SUPPORT];
-    if (below < LEAST_SUPPORT_BELOW * support) return;
+    if (below < LEAST_SUPPORT_BELOW * support) return false;
+    return size <= ROWS_LEFT * table.rows || this.itemsOf(projection) <= ITEMS_LEFT * table.items;
+  }
+
+  /** Gives one of this kernel's projections a table of its own, if there is room. */
+  renew(projection: Projection): void {
+    const { words } = this;
     const items = this.itemsOf(projection);
-    if (items > ITEMS_LEFT * table.items && size > ROWS_LEFT * table.rows) return;
     const list = this.open(projection, items, words[(projection.list >> 2) + TEXT_BYTES]);
     if (list === 0) return;
     this.copyOwn(projection, list);

@@ -72,6 +72,7 @@ export class ScanKernel implements Kernel {
 
   /** Writes at `out` the places of a pattern of `length` steps and one more, and returns how many. */
   follow(list: number, size: number, length: number, step: number, out: number): number {
+    if (!this.everyPlace) return this.loops.followFirst(list, size, step, out);
     const { words } = this;
     const record = LONE_EXTENSION << 2;
     words[LONE_EXTENSION + STEP] = step;

@@ -37,6 +37,8 @@ export interface Visitor {
 export interface SearchTuning {
   /** A mask kernel takes projections with at most this many items. */
   denseItems: number;
+  /** It copies every projection, and not only those that repay it. */
+  alwaysCopies: boolean;
   /** A slice ends after about so many events have been looked at. */
   sliceWork: number;
 }
@@ -60,12 +62,14 @@ export class Search {
   readonly block: Block;
   private readonly scan: ScanKernel;
   private readonly masks: MaskKernel;
-  private readonly sliceWork: number;
+  private readonly tuning: SearchTuning;
   private readonly stack: Projection[];
   private depth = -1;
   private readonly tasks: Task[] = [];
   /** Whether the task at hand has taken a step. If not, starting it again would not help. */
   private hasAdvanced = false;
+  /** The deepest task of a stack that was unwound, and where its places still lie. */
+  private shortcut: { task: Task; list: number; size: number } | undefined;
 
   /** Takes all that is left of the arena, which must be `bytesFor` the settings and then enough for a block. */
   constructor(memory: WebAssembly.Memory, arena: Arena, settings: SearchSettings) {
@@ -78,7 +82,7 @@ export class Search {
     this.masks = alphabet.itemsets
       ? new ItemsetKernel(loops, this.words, arena.end, Math.min(maskItems, ITEMSET_ITEMS))
       : new DenseKernel(loops, this.words, arena.end, maskItems);
-    this.sliceWork = tuning.sliceWork;
+    this.tuning = tuning;
     this.block = new Block(this.words, arena, alphabet);
     this.stack = [new Projection(this.scan)];
   }
@@ -95,7 +99,7 @@ export class Search {
   /** Searches for a short while, or until the visitor is full. Returns true once no work is left. */
   run(visitor: Visitor): boolean {
     const { words, steps, stack } = this;
-    for (let work = 0; work < this.sliceWork && !visitor.isFull; work += STEP_WORK) {
+    for (let work = 0; work < this.tuning.sliceWork && !visitor.isFull; work += STEP_WORK) {
       if (this.depth < 0) {
         const task = this.tasks.pop();
         if (!task) return true;
@@ -153,13 +157,19 @@ export class Search {
   }
 
   /** Follows a task's prefix from the empty pattern, in the memory of two lists. Returns the work that took. */
-  private begin({ prefix, visit }: Task, visitor: Visitor): number {
-    const { scan, block, words } = this;
+  private begin(task: Task, visitor: Visitor): number {
+    const { prefix, visit } = task;
+    const { scan, block, words, shortcut } = this;
     const projection = this.stack[0];
     const free = block.places + block.rows * PLACE_BYTES;
     let [list, size] = [block.places, block.rows];
     scan.listBytes = ((scan.everyPlace ? block.events : block.rows) + 1) * PLACE_BYTES;
-    for (let length = 0; length < prefix.length && size > 0; length++) {
+    this.shortcut = undefined;
+    if (shortcut?.task === task) {
+      [list, size] = [free, shortcut.size];
+      words.copyWithin(free >> 2, shortcut.list >> 2, (shortcut.list + size * PLACE_BYTES) >> 2);
+    }
+    for (let length = 0; shortcut?.task !== task && length < prefix.length && size > 0; length++) {
       const out = length === 0 ? free : free + size * PLACE_BYTES;
       size = scan.follow(list, size, length, prefix[length], out);
       words.copyWithin(free >> 2, out >> 2, (out + size * PLACE_BYTES) >> 2);
@@ -187,8 +197,10 @@ export class Search {
     if (first === to) return;
     projection.next = first;
     this.depth++;
-    if (projection.kernel !== scan) this.masks.renew(projection, support, floor);
-    else if (!this.masks.adopt(projection, scan.table) && length > 0 && to - first > EXTENSION_WORDS) {
+    if (projection.kernel !== scan) {
+      if (this.tuning.alwaysCopies || this.masks.isWorthCopying(projection, support, floor))
+        this.masks.renew(projection);
+    } else if (!this.masks.adopt(projection, scan.table) && length > 0 && to - first > EXTENSION_WORDS) {
       scan.compact(projection, this.steps[length - 1]);
     }
   }
@@ -200,6 +212,11 @@ export class Search {
     for (const projection of this.stack.slice(0, this.depth + 1)) {
       const waiting = this.waitingAt(projection);
       if (waiting.length > 0) this.tasks.push(this.taskOf(steps.subarray(0, projection.length), waiting));
+    }
+    // Places in the block's own rows, unlike those in a copy, outlive the stack, so a long prefix is not followed again.
+    const { kernel, list, size } = this.stack[this.depth];
+    if (this.depth > 0 && kernel === this.scan && this.words[list >> 2] < this.block.places) {
+      this.shortcut = { task: this.tasks[this.tasks.length - 1], list, size };
     }
     this.depth = -1;
   }

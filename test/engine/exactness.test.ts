@@ -10,14 +10,14 @@ const runs = (numRuns) => ({
   seed: Number(process.env.TEST_SEED ?? 7),
   numRuns: numRuns * Number(process.env.TEST_SCALE ?? 1),
 });
-const kernels = fc.constantFrom(0, 2, 128);
+const kernels = fc.record({ denseItems: fc.constantFrom(0, 2, 128, 128), alwaysCopies: fc.boolean() });
 const counts = fc.integer({ min: 2, max: 6 });
 
 test('agrees with the oracle at every depth, with each kernel', async () => {
   const job = engineJob();
   await fc.assert(
-    fc.asyncProperty(datasets(), counts, depths, kernels, async (sequences, minCount, trieDepth, denseItems) => {
-      const lines = await mineLines(sequences, { minCount, trieDepth }, { job, tuning: { denseItems } });
+    fc.asyncProperty(datasets(), counts, depths, kernels, async (sequences, minCount, trieDepth, kernel) => {
+      const lines = await mineLines(sequences, { minCount, trieDepth }, { job, tuning: kernel });
       expect(lines.sort()).toEqual(asLines(bruteForce(sequences, { minCount })));
     }),
     runs(300),
@@ -27,8 +27,8 @@ test('agrees with the oracle at every depth, with each kernel', async () => {
 test('agrees with the oracle on any combination of options', async () => {
   const job = engineJob();
   await fc.assert(
-    fc.asyncProperty(datasets(), counts, questions, kernels, async (sequences, minCount, asked, denseItems) => {
-      const lines = await mineLines(sequences, { minCount, ...asked }, { job, tuning: { denseItems } });
+    fc.asyncProperty(datasets(), counts, questions, kernels, async (sequences, minCount, asked, kernel) => {
+      const lines = await mineLines(sequences, { minCount, ...asked }, { job, tuning: kernel });
       expect(lines.sort()).toEqual(asLines(bruteForce(sequences, { minCount, ...asked })));
     }),
     runs(600),
@@ -46,9 +46,9 @@ test('agrees with the oracle out of core, whether guesses are right or wrong', a
       depths,
       kernels,
       fc.constantFrom({}, RECKLESS, { ...RECKLESS, leastCount: 3, manyPatterns: 5 }),
-      async (sequences, minCount, asked, trieDepth, denseItems, tuning) => {
+      async (sequences, minCount, asked, trieDepth, kernel, tuning) => {
         const job = engineJob(TINY);
-        const how = { job, tuning: { ...tuning, denseItems } };
+        const how = { job, tuning: { ...tuning, ...kernel } };
         const lines = await mineLines(sequences, { minCount, trieDepth, ...asked }, how);
         expect(lines.sort()).toEqual(asLines(bruteForce(sequences, { minCount, ...asked })));
         seen.spills += Number(job.spill.bytesWritten > 0 && job.figures.trie?.shards > 3);
@@ -106,11 +106,11 @@ test('agrees with the oracle when projections outgrow the arena', async () => {
       kernels,
       fc.constantFrom(undefined, 2),
       fc.boolean(),
-      async (sequences, denseItems, maxGap, closed) => {
+      async (sequences, kernel, maxGap, closed) => {
         const options = { minCount: 4, maxGap, closed };
         const lines = await mineLines(sequences, options, {
           job: engineJob({ ...TINY, laneBytes: 2950 }),
-          tuning: { denseItems },
+          tuning: kernel,
         });
         expect(lines.sort()).toEqual(asLines(bruteForce(sequences, options)));
       },
@@ -141,6 +141,7 @@ test('counts exactly when the items outgrow the dictionary', async () => {
 });
 
 test('agrees with the oracle when even the frequent items do not fit', async () => {
+  let inParts = 0;
   const item = fc.oneof(fc.constantFrom('a', 'c'), {
     arbitrary: fc.nat(60).map((number) => `item ${number}`),
     weight: 3,
@@ -156,10 +157,12 @@ test('agrees with the oracle when even the frequent items do not fit', async () 
       const lines = await mineLines(sequences, options, { job });
       expect(lines.sort()).toEqual(asLines(bruteForce(sequences, options)));
       expect(job.figures.patterns).toBe(lines.length);
-      expect(job.figures.frequentItems * 64).toBeGreaterThan(1500);
+      // No one trie is built for a job in parts.
+      inParts += Number(job.figures.frequentItems > 20 && !job.figures.trie);
     }),
     runs(15),
   );
+  expect(inParts).toBeGreaterThan(5);
 });
 
 test.each([
@@ -177,8 +180,8 @@ test.each([
         fc.oneof(fc.constant({}), questions),
         kernels,
         fc.constantFrom({}, RECKLESS),
-        async (sequences, minCount, asked, denseItems, tuning) => {
-          const how = { tuning: { ...tuning, denseItems, sliceWork: 100 }, perFile: 7 };
+        async (sequences, minCount, asked, kernel, tuning) => {
+          const how = { tuning: { ...tuning, ...kernel, sliceWork: 100 }, perFile: 7 };
           const lines = await mineIn(job, pool, sequences, { minCount, ...asked }, how);
           expect(lines.sort()).toEqual(asLines(bruteForce(sequences, { minCount, ...asked })));
         },

@@ -26,6 +26,13 @@ test('finds a pattern of 20,000 items', async () => {
   expect(lines.map((line) => JSON.parse(line).pattern.length).sort()).toEqual([19_999, 20_000]);
 });
 
+test('follows a deep pattern under a gap limit in an arena that holds few of its projections', async () => {
+  const sequence = Array(3000).fill(['a']);
+  const job = engineJob({ laneBytes: 200_000 });
+  const lines = await mineLines([sequence, sequence], { minCount: 2, minLength: 3000, maxGap: 1 }, { job });
+  expect(lines).toEqual([JSON.stringify({ pattern: sequence, support: 2 })]);
+});
+
 test('writes a line that is longer than its buffer', async () => {
   const job = engineJob();
   job.limits.itemBytes = 60_000;

@@ -2,5 +2,5 @@
 // ../kernels.ts has their types as JavaScript sees them.
 export { denseAdopt, denseBetween, denseCopy, denseExtend, denseLongestRest, denseSeal } from './dense';
 export { itemsetsAdopt, itemsetsBetween, itemsetsCopy, itemsetsExtend, itemsetsSeal } from './itemsets';
-export { between, collect, compact, deliver, longestRest, tally } from './scan';
+export { between, collect, compact, deliver, followFirst, longestRest, tally } from './scan';
 export { openTable, writeShuffles } from './table';

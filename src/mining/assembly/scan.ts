@@ -145,6 +145,20 @@ export function deliver(places: usize, size: i32, table: usize, gap: i32, every:
   }
 }
 
+/** Where only a row's first place matters: writes the places after one more step, and returns how many. */
+export function followFirst(places: usize, size: i32, step: i32, out: usize): i32 {
+  let outEntry = out;
+  for (let entry = places, end = places + (size as usize) * PLACE; entry < end; entry += PLACE) {
+    let at = load<usize>(entry);
+    while (load<i32>(at) >= 0 && load<i32>(at) !== step) at += 4;
+    if (load<i32>(at) < 0) continue;
+    store<usize>(outEntry, at + 4);
+    store<i32>(outEntry, load<i32>(entry, WEIGHT), WEIGHT);
+    outEntry += PLACE;
+  }
+  return ((outEntry - out) / PLACE) as i32;
+}
+
 /**
  * Copies a projection with only the items of the extensions and of `lastStep`, which keeps each place inside its
  * itemset. The new places go to `out`, and the rows after room for `size` of them. Returns the new size, and leaves the
