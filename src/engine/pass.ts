@@ -18,7 +18,7 @@ export interface PassPlan<Stage extends Reader> {
   onFault(fault: string): void;
 }
 
-interface Helper {
+interface Delegate {
   stage: Reader;
   freeSlots: Uint8Array[];
   syntax?: Syntax;
@@ -29,7 +29,7 @@ const MOST_PENDING = 256;
 
 /** Deals chunks to the workers that have room, and parses the others on this thread. */
 class Dealer {
-  readonly helpers: Helper[] = [];
+  readonly delegates: Delegate[] = [];
   sequences = 0;
   private readonly pending: { result: ParsedChunk | Promise<ParsedChunk>; isDone: boolean }[] = [];
   private readonly pool: Pool;
@@ -60,20 +60,20 @@ class Dealer {
 
   private delegate(chunk: Chunk): boolean {
     // Only this thread has memory set aside for an outsize record.
-    if (chunk.bytes.length + TEXT_PADDING > SLOT_BYTES || this.helpers.length === 0) return false;
-    const helper = this.helpers.reduce((a, b) => (b.freeSlots.length > a.freeSlots.length ? b : a));
-    const slot = helper.freeSlots.pop();
+    if (chunk.bytes.length + TEXT_PADDING > SLOT_BYTES || this.delegates.length === 0) return false;
+    const worker = this.delegates.reduce((a, b) => (b.freeSlots.length > a.freeSlots.length ? b : a));
+    const slot = worker.freeSlots.pop();
     if (!slot) return false;
     slot.set(chunk.bytes);
-    const syntax = chunk.syntax === helper.syntax ? undefined : chunk.syntax;
-    helper.syntax = chunk.syntax;
+    const syntax = chunk.syntax === worker.syntax ? undefined : chunk.syntax;
+    worker.syntax = chunk.syntax;
     const result = Promise.resolve(
-      helper.stage.read({ ...chunk, bytes: slot.subarray(0, chunk.bytes.length), syntax }),
+      worker.stage.read({ ...chunk, bytes: slot.subarray(0, chunk.bytes.length), syntax }),
     );
     const entry = { result, isDone: false };
     const done = (): void => {
       entry.isDone = true;
-      helper.freeSlots.push(slot);
+      worker.freeSlots.push(slot);
     };
     result.then(done, done);
     this.pending.push(entry);
@@ -111,7 +111,7 @@ export async function runPass<Stage extends Reader>(
   await pool.each(async (lane) => {
     const opened = plan.open(lane);
     if (lane.isLocal) onDealt(opened.then((stage) => dealer.deal(dataset, stage)));
-    else dealer.helpers.push({ stage: await opened, freeSlots: slotsOf(lane.staging) });
+    else dealer.delegates.push({ stage: await opened, freeSlots: slotsOf(lane.staging) });
     await dealt;
     await plan.end(await opened, lane);
   });

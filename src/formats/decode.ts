@@ -2,6 +2,7 @@ import { SeqmineError } from '../errors.js';
 import { CHUNK_BYTES } from './dataset.js';
 import { type Decoder, decoderFor, MARK_BYTES, markedEncoding, unmarkedDecoder } from './encodings.js';
 import { countLines, LineEnds } from './line-ends.js';
+import { startsLikeParquet } from './parquet-peek.js';
 
 export interface TextOrigin {
   /** The input's name. */
@@ -21,6 +22,8 @@ function chooseDecoder(head: Buffer, { file, encoding, warn }: TextOrigin): Deco
   }
   const label = marked?.hasMark ? marked.label : (encoding ?? marked?.label);
   if (label !== undefined) return decoderFor(label);
+  // Parquet is no text at all, and is refused as what it is.
+  if (startsLikeParquet(head)) return unmarkedDecoder(() => {});
   return unmarkedDecoder(() =>
     warn(`${file} is not UTF-8 and is read as Windows-1252; confirm or correct that with --encoding`),
   );

@@ -2,7 +2,7 @@ import { parquetWriteBuffer } from 'hyparquet-writer';
 import { describe, expect, test } from 'vitest';
 import { SeqmineError } from '../../src/errors.js';
 import { openDataset } from '../../src/formats/open.js';
-import { jobOf, read, refusalOf, sequencesOf, sourceOf, written } from './reading.js';
+import { jobOf, pass, read, refusalOf, sequencesOf, sourceOf, written } from './reading.js';
 import { SAMPLES } from './samples.js';
 
 const numbers = (count) => Array.from({ length: count }, (_, at) => `${at}`);
@@ -78,6 +78,11 @@ test('hands Parquet and event tables to their reader, and refuses flags that the
     }),
   );
   expect(await refusalOf(parquet)).toMatch(/^2 in is Parquet; give --id and --item/);
+  const job = jobOf();
+  await expect(
+    pass(await openDataset([sourceOf(Buffer.from('PAR1\x15\xff\xfe more', 'latin1'))], {}, job)),
+  ).rejects.toThrow('is Parquet');
+  expect(job.warnings).toEqual([]);
   expect(await refusalOf(parquet, { field: 'page' })).toMatch(/^2 .*not a list/);
   const events = { id: 'user', item: 'page' };
   expect(await read(parquet, events)).toMatchObject({ sequences: [[['a']]], ids: ['ann'], formats: ['parquet'] });
