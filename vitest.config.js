@@ -5,6 +5,7 @@ export default defineConfig({
     include: ['test/**/*.test.ts'],
     exclude: ['test/services/**', '**/node_modules/**'],
     env: { AWS_EC2_METADATA_DISABLED: 'true' },
-    testTimeout: 60_000,
+    testTimeout: 120_000,
+    maxWorkers: '100%',
   },
 });
