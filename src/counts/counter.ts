@@ -1,7 +1,7 @@
 import { SeqmineError } from '../errors.js';
 import type { Batch } from '../formats/batch.js';
 import { type Census, emptyCensus, HASH_RANGE } from './census.js';
-import { ENTRY_DOUBLES, ENTRY_WORDS, FIRST_MARK, SECOND_MARK, SUPPORT } from './dictionary.js';
+import { ENTRY_DOUBLES, ENTRY_WORDS, MARK, SUPPORT } from './dictionary.js';
 import type { ItemCounts } from './item-counts.js';
 
 const SKETCH_SIZE = 2048;
@@ -13,7 +13,7 @@ export class Counter {
   private readonly counts: ItemCounts;
   private readonly seen = emptyCensus();
   private readonly sketch: Map<number, number> | undefined;
-  /** The number of the itemset at hand. An entry's first mark is that of the last itemset that held its item. */
+  /** The number of the itemset at hand. An entry's mark is that of the last itemset that held its item. */
   private mark = 0;
 
   constructor(counts: ItemCounts, withSketch: boolean) {
@@ -59,9 +59,9 @@ export class Counter {
           return sequence;
         }
         mark += ~form & 1;
-        const last = words[item * ENTRY_WORDS + FIRST_MARK];
+        const last = words[item * ENTRY_WORDS + MARK];
         if (last === mark) continue;
-        words[item * ENTRY_WORDS + FIRST_MARK] = mark;
+        words[item * ENTRY_WORDS + MARK] = mark;
         // The sign bit says whether the item is new to this sequence, without a branch that would often be mispredicted.
         doubles[item * ENTRY_DOUBLES + SUPPORT] += (last - before - 1) >>> 31;
         events++;
@@ -85,7 +85,7 @@ export class Counter {
     const { dictionary } = this.counts;
     let others = 0;
     for (let item = 0; item < dictionary.size; item++) {
-      if (dictionary.words[item * ENTRY_WORDS + FIRST_MARK] > this.mark) {
+      if (dictionary.words[item * ENTRY_WORDS + MARK] > this.mark) {
         dictionary.doubles[item * ENTRY_DOUBLES + SUPPORT]--;
       }
       others += dictionary.support(item);
@@ -100,7 +100,7 @@ export class Counter {
   private resetMarks(): void {
     const { words, size } = this.counts.dictionary;
     for (let entry = 0; entry < size * ENTRY_WORDS; entry += ENTRY_WORDS) {
-      words.fill(0, entry + FIRST_MARK, entry + SECOND_MARK);
+      words[entry + MARK] = 0;
     }
     this.mark = 0;
   }

@@ -3,11 +3,18 @@ import type { Arena } from '../memory/arena.js';
 
 /**
  * An entry is eight words. An item of up to 8 bytes is its own key; a longer one has a hash and its last word there.
- * The marks belong to whoever counts. The support is a double, exact to 2^53.
+ * That hash is one-to-one in the first word, so with the second word it tells apart items of up to 12 bytes without a
+ * look at their names. The mark belongs to whoever counts. The support is a double, exact to 2^53.
  */
-const [KEY_LOW, KEY_HIGH, LENGTH, NAME] = [0, 1, 2, 3];
-export const [FIRST_MARK, SECOND_MARK, ENTRY_WORDS] = [4, 5, 8];
-export const [SUPPORT, ENTRY_DOUBLES] = [3, 4];
+const KEY_LOW = 0;
+const KEY_HIGH = 1;
+const LENGTH = 2;
+const NAME = 3;
+const SECOND_WORD = 4;
+export const MARK = 5;
+export const ENTRY_WORDS = 8;
+export const SUPPORT = 3;
+export const ENTRY_DOUBLES = 4;
 const ENTRY_BYTES = ENTRY_WORDS * 4;
 
 const KEY_BYTES = 8;
@@ -115,7 +122,9 @@ export class Dictionary {
       const item = found & ITEM_MASK;
       const entry = item * ENTRY_WORDS;
       if (words[entry + KEY_LOW] === low && words[entry + KEY_HIGH] === high && words[entry + LENGTH] === length) {
-        if (length <= KEY_BYTES || sameWords(text, start, this.view, words[entry + NAME], length)) return item;
+        if (length <= KEY_BYTES) return item;
+        if (words[entry + SECOND_WORD] !== text.getInt32(start + 4, true)) continue;
+        if (length <= KEY_BYTES + 4 || sameWords(text, start, this.view, words[entry + NAME], length)) return item;
       }
     }
   }
@@ -139,19 +148,22 @@ export class Dictionary {
     for (let event = 0; event < events; event++) warmed[event] = words[warmed[event] * ENTRY_WORDS + NAME];
   }
 
-  /** Adds the item that `find` has just missed, with no support and zero marks. Returns -1 if there is no room. */
+  /** Adds the item that `find` has just missed, with no support and a mark of 0. Returns -1 if there is no room. */
   insert(text: DataView, start: number, length: number): number {
     const { words, missed, size: item } = this;
     const name = this.namesStart - length;
     if (name < (item + 1) * ENTRY_BYTES || item >= this.slots.length * 0.75) return -1;
-    for (let at = 0; at < length; at++) this.text[name + at] = text.getUint8(start + at);
+    let copied = 0;
+    for (; copied + 4 <= length; copied += 4)
+      this.view.setInt32(name + copied, text.getInt32(start + copied, true), true);
+    for (; copied < length; copied++) this.text[name + copied] = text.getUint8(start + copied);
     const entry = item * ENTRY_WORDS;
     words[entry + KEY_LOW] = missed[0];
     words[entry + KEY_HIGH] = missed[1];
     words[entry + LENGTH] = length;
     words[entry + NAME] = name;
-    words[entry + FIRST_MARK] = 0;
-    words[entry + SECOND_MARK] = 0;
+    words[entry + SECOND_WORD] = text.getInt32(start + 4, true);
+    words[entry + MARK] = 0;
     this.doubles[item * ENTRY_DOUBLES + SUPPORT] = 0;
     this.slots[missed[2]] = (hashOf(missed[0], missed[1]) & ~ITEM_MASK) | item;
     this.namesStart = name;

@@ -2,7 +2,7 @@ import type { Arena } from '../memory/arena.js';
 import { KiB } from '../memory/sizes.js';
 import type { SpillFile } from '../memory/spill-file.js';
 import type { SpillFolder } from '../memory/spill-folder.js';
-import { Dictionary, ENTRY_WORDS, hashBytes, SECOND_MARK } from './dictionary.js';
+import { Dictionary, hashBytes } from './dictionary.js';
 
 const PARTITION_BITS = 6;
 const PARTITIONS = 1 << PARTITION_BITS;
@@ -10,6 +10,8 @@ const PARTITIONS = 1 << PARTITION_BITS;
 const RECORD_HEADER = 12;
 /** A dictionary reads this far past a name. */
 const PADDING = 8;
+
+const viewOf = ({ buffer, byteOffset }: Uint8Array): DataView => new DataView(buffer, byteOffset);
 
 /** For each hash partition, the paths of the spill files that hold its count records. */
 export type Partitions = string[][];
@@ -23,6 +25,8 @@ export class ItemCounts {
   private readonly folder: SpillFolder;
   private readonly outgoing: Uint8Array;
   private readonly incoming: Uint8Array;
+  private readonly bins: Uint8Array;
+  private readonly binBytes: number;
   private files: SpillFile[] = [];
   private adopted: Partitions = [];
   /** How often the records at hand have been partitioned. It seeds the hash. */
@@ -34,38 +38,55 @@ export class ItemCounts {
     this.level = level;
     this.outgoing = arena.bytes(blockBytes + PADDING).subarray(0, blockBytes);
     this.incoming = arena.bytes(blockBytes + PADDING).subarray(0, blockBytes);
+    this.binBytes = Math.min(32 * KiB, (arena.free >> 4) >> PARTITION_BITS);
+    this.bins = arena.bytes(PARTITIONS * this.binBytes);
     this.dictionary = Dictionary.within(arena);
   }
 
-  /** Moves the dictionary's counts to disk. */
+  /** Moves the dictionary's counts to disk, in one sweep that fills a bin for each partition. */
   spill(): void {
-    const { dictionary, level } = this;
-    const { words, text } = dictionary;
-    const first = new Int32Array(PARTITIONS).fill(-1);
-    for (let item = dictionary.size - 1; item >= 0; item--) {
-      const hash = hashBytes(text, dictionary.nameStart(item), dictionary.nameLength(item), level + 1);
+    const { dictionary, level, bins, binBytes, outgoing } = this;
+    const view = viewOf(bins);
+    const used = new Int32Array(PARTITIONS);
+    for (let item = 0; item < dictionary.size; item++) {
+      const length = dictionary.nameLength(item);
+      const hash = hashBytes(dictionary.text, dictionary.nameStart(item), length, level + 1);
       const partition = hash >>> (32 - PARTITION_BITS);
-      words[item * ENTRY_WORDS + SECOND_MARK] = first[partition];
-      first[partition] = item;
-    }
-    first.forEach((start, partition) => {
-      for (const block of this.encode(start, (item) => words[item * ENTRY_WORDS + SECOND_MARK])) {
-        this.files[partition] ??= this.folder.create('counts');
-        this.files[partition].append(block);
+      const bin = partition * binBytes;
+      if (RECORD_HEADER + length + PADDING > binBytes) {
+        this.append(partition, outgoing.subarray(0, this.putRecord(viewOf(outgoing), 0, item)));
+        continue;
       }
+      if (used[partition] + RECORD_HEADER + length + PADDING > binBytes) {
+        this.append(partition, bins.subarray(bin, bin + used[partition]));
+        used[partition] = 0;
+      }
+      used[partition] = this.putRecord(view, bin + used[partition], item) - bin;
+    }
+    used.forEach((bytes, partition) => {
+      if (bytes > 0) this.append(partition, bins.subarray(partition * binBytes, partition * binBytes + bytes));
     });
     dictionary.clear();
   }
 
   /** The counts still in memory, as blocks of records for another thread's `addRecords`. Each overwrites the last. */
-  records(): Generator<Uint8Array> {
-    const { size } = this.dictionary;
-    return this.encode(size > 0 ? 0 : -1, (item) => (item + 1 < size ? item + 1 : -1));
+  *records(): Generator<Uint8Array> {
+    const { dictionary, outgoing } = this;
+    const view = viewOf(outgoing);
+    let used = 0;
+    for (let item = 0; item < dictionary.size; item++) {
+      if (used + RECORD_HEADER + dictionary.nameLength(item) > outgoing.length) {
+        yield outgoing.subarray(0, used);
+        used = 0;
+      }
+      used = this.putRecord(view, used, item);
+    }
+    if (used > 0) yield outgoing.subarray(0, used);
   }
 
   /** `block` must have 8 bytes to spare after it in its buffer. */
   addRecords(block: Uint8Array): void {
-    const view = new DataView(block.buffer, block.byteOffset);
+    const view = viewOf(block);
     for (let at = 0; at < block.length; ) {
       const length = view.getInt32(at + 8, true);
       if (this.dictionary.add(view, at + RECORD_HEADER, length, view.getFloat64(at, true)))
@@ -118,22 +139,21 @@ export class ItemCounts {
     this.level--;
   }
 
-  private *encode(first: number, next: (item: number) => number): Generator<Uint8Array> {
-    const { dictionary, outgoing } = this;
-    const view = new DataView(outgoing.buffer, outgoing.byteOffset);
-    let used = 0;
-    for (let item = first; item >= 0; item = next(item)) {
-      const length = dictionary.nameLength(item);
-      if (used + RECORD_HEADER + length > outgoing.length) {
-        yield outgoing.subarray(0, used);
-        used = 0;
-      }
-      view.setFloat64(used, dictionary.support(item), true);
-      view.setInt32(used + 8, length, true);
-      used += RECORD_HEADER;
-      const name = dictionary.nameStart(item);
-      for (let at = 0; at < length; at++) outgoing[used++] = dictionary.text[name + at];
+  private append(partition: number, records: Uint8Array): void {
+    this.files[partition] ??= this.folder.create('counts');
+    this.files[partition].append(records);
+  }
+
+  /** Returns the record's end, and may write up to three bytes past it. */
+  private putRecord(view: DataView, at: number, item: number): number {
+    const { dictionary } = this;
+    const name = dictionary.nameStart(item);
+    const length = dictionary.nameLength(item);
+    view.setFloat64(at, dictionary.support(item), true);
+    view.setInt32(at + 8, length, true);
+    for (let done = 0; done < length; done += 4) {
+      view.setInt32(at + RECORD_HEADER + done, dictionary.view.getInt32(name + done, true), true);
     }
-    if (used > 0) yield outgoing.subarray(0, used);
+    return at + RECORD_HEADER + length;
   }
 }

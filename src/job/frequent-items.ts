@@ -18,7 +18,7 @@ export interface ItemChoice {
 export interface ChosenItems {
   /** Its floor is above the threshold if some frequent items were left out. */
   items: CommonestItems;
-  /** All the frequent items, and what a vocabulary of them would take. */
+  /** All the frequent items, and unless only the commonest were wanted, what a vocabulary of them would take. */
   frequent: number;
   frequentBytes: number;
 }
@@ -48,7 +48,7 @@ export async function chooseItems(job: Job, lane: Lane, counts: ItemCounts, choi
       onSupport?.(totals.support(item));
       if (totals.support(item) < minCount || excluded.has(item)) continue;
       frequent++;
-      frequentBytes += Vocabulary.bytesFor(totals, item);
+      if (most === undefined) frequentBytes += Vocabulary.bytesFor(totals, item);
       commonest.offer(totals, item);
       if (most === undefined || commonest.dictionary.size < pruneAt) continue;
       commonest.keepCommonest(most);

@@ -63,7 +63,7 @@ export function planMemory(demands: Demands): MemoryPlan {
   const laneShare = demands.holdsPatterns ? 0.44 : 0.54;
   const working = (threads: number): number =>
     Math.max(LEAST_WORKING_BYTES, memory - fixed - (threads - 1) * WORKER_BYTES);
-  const leastLane = Math.min(64 * MiB, Math.max(16 * MiB, memory / 16));
+  const leastLane = Math.min(64 * MiB, Math.max(12 * MiB, memory / 16));
   let threads = Math.max(1, Math.min(demands.threads, Math.floor(memory / WORKER_BYTES)));
   while (threads > 1 && (working(threads) * laneShare) / threads < leastLane) threads--;
 

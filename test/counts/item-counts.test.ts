@@ -25,6 +25,26 @@ test('sums exactly when partitions have to be partitioned again', () => {
   expect(parts).toBeGreaterThan(64);
 });
 
+test('sums exactly through bins, with items of every length around those of the keys', () => {
+  const counts = new ItemCounts(new Arena(new ArrayBuffer(100_000)), SpillFolder.under(folderWith()), 200);
+  const names = Array.from({ length: 6000 }, (_, index) => {
+    const name = [...'x'.repeat(index % 40 === 39 ? 150 : 1 + (index % 20))];
+    name.splice((index >> 5) % name.length, 1, String.fromCharCode(33 + (index % 89)));
+    return name.join('');
+  });
+  for (const name of [...names, ...names]) {
+    const text = Buffer.from(`${name}........`);
+    while (!counts.dictionary.add(new DataView(text.buffer, text.byteOffset), 0, name.length, 1)) counts.spill();
+  }
+  const expected = new Map();
+  for (const name of names) expected.set(name, (expected.get(name) ?? 0) + 2);
+  const found = [];
+  for (const totals of counts.totals()) {
+    for (let item = 0; item < totals?.size; item++) found.push([totals.name(item), totals.support(item)]);
+  }
+  expect(found.sort()).toEqual([...expected].sort());
+});
+
 test('orders numbers by value and then text by code point', () => {
   const ordered = [
     '-2',

@@ -17,6 +17,7 @@ test.each([128 * MiB, 192 * MiB, GiB, 64 * GiB])('leaves Node its own room in a 
 
 test('uses only the threads that the budget can feed', () => {
   expect([128 * MiB, 256 * MiB, GiB].map((memory) => plan(memory, 2).threads)).toEqual([1, 2, 2]);
+  expect(plan(192 * MiB, 2, { network: true }).threads).toBe(2);
   expect(plan(GiB, 64).threads).toBeLessThan(10);
 });
 
