@@ -79,13 +79,13 @@ export class Crew {
   }
 
   /**
-   * The support, in a sample, of the last of the `top` most frequent patterns; or 0 if fewer reach `floor`, or if there
-   * is no memory to find out. Also returns the share of the sequences that the sample came to.
+   * The support, in a sample, of the last of the `top` most frequent patterns, or of as many as there is memory for; 0 if
+   * fewer reach `floor`. Also returns the share of the sequences that the sample came to.
    */
   async probe(query: Query, top: number, rate: number, floor: number): Promise<{ support: number; rate: number }> {
     const arena = arenaOf(this.pool.local);
-    if (4 * top > (arena.free - ShardSearch.leastBytes(this.data)) / 8) return { support: 0, rate };
-    const heap = arena.int32s(top);
+    const room = Math.floor((arena.free - ShardSearch.leastBytes(this.data)) / 32);
+    const heap = arena.int32s(Math.max(1, Math.min(top, room)));
     const shards = new ShardSearch(this.pool.local, arena, this.data);
     const taken = await this.loadSample(shards, rate);
     let support = 0;

@@ -122,6 +122,13 @@ test('finds the top patterns with no threshold, out of core too', async () => {
   }
 });
 
+test('comes down to the threshold of a top that is too large to probe for, and not to the lowest', async () => {
+  // At a count of 1, the long sequence has 2^60 patterns.
+  const sequences = [distinct(60), ...Array(3).fill(letters('abcdefghij'))];
+  const job = engineJob({ laneBytes: 16_000 });
+  expect(await mineLines(sequences, { top: 1000, minLength: 2 }, { job })).toHaveLength(1013);
+});
+
 test('names a threshold that fits when patterns have to be sorted and the frequent items do not fit', async () => {
   const sequences = Array.from({ length: 40 }, (_, row) => distinct(row + 1));
   const sorted = (minCount) =>
