@@ -21,6 +21,8 @@ export class Block {
   weight = 0;
   /** The address of the empty pattern's places, once the block is sealed. */
   places = 0;
+  /** How often it has been sealed, which tells one content from the next. */
+  seals = 0;
   private readonly words: Int32Array;
   private readonly alphabet: Alphabet;
   private readonly start: number;
@@ -74,6 +76,7 @@ export class Block {
 
   seal(): void {
     const { words } = this;
+    this.seals++;
     this.places = this.start + 4 * (this.events + this.rows);
     for (let row = 0, at = this.places >> 2, waiting = this.end >> 2; row < this.rows; row++) {
       waiting -= 2;

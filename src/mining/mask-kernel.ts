@@ -36,7 +36,7 @@ export abstract class MaskKernel implements Kernel {
   protected readonly loops: KernelLoops;
   protected readonly words: Int32Array;
   private readonly end: number;
-  private readonly mostItems: number;
+  readonly mostItems: number;
 
   constructor(loops: KernelLoops, words: Int32Array, end: number, mostItems: number) {
     this.loops = loops;

@@ -12,6 +12,7 @@ export interface PatternTaker {
 /** Finds a query's patterns in a block that has every sequence which holds them. */
 export class Miner implements Visitor {
   floor: number;
+  readonly keepsItems = true;
   private readonly words: Int32Array;
   private readonly steps: Int32Array;
   private readonly only: Query['only'];

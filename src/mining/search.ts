@@ -23,6 +23,8 @@ export interface Visitor {
   readonly floor: number;
   /** The search pauses while this holds. */
   readonly isFull: boolean;
+  /** It never drops an extension record. */
+  readonly keepsItems: boolean;
   /**
    * Called at a task's prefix. The visitor may drop extension records, whose items then vanish from all that lies below,
    * and may tag those that stay.
@@ -52,6 +54,8 @@ export interface SearchSettings {
 
 /** A deeper search is cut into tasks, as one that runs out of memory is. */
 const DEEPEST_STACK = 4096;
+/** A longer prefix is followed through the block's rows. */
+const DEEPEST_DESCENT = 256;
 /** What a step costs beside the events that it looks at. */
 const STEP_WORK = 64;
 
@@ -68,6 +72,9 @@ export class Search {
   private readonly tasks: Task[] = [];
   /** Whether the task at hand has taken a step. If not, starting it again would not help. */
   private hasAdvanced = false;
+  private readonly hasFewItems: boolean;
+  /** Whom and what content of the block the bottom of the stack was counted for, and whether it still has its table. */
+  private root: { visitor: Visitor; seals: number; hasTable: boolean } | undefined;
   /** The deepest task of a stack that was unwound, and where its places still lie. */
   private shortcut: { task: Task; list: number; size: number } | undefined;
 
@@ -83,6 +90,7 @@ export class Search {
       ? new ItemsetKernel(loops, this.words, arena.end, Math.min(maskItems, ITEMSET_ITEMS))
       : new DenseKernel(loops, this.words, arena.end, maskItems);
     this.tuning = tuning;
+    this.hasFewItems = alphabet.items <= this.masks.mostItems;
     this.block = new Block(this.words, arena, alphabet);
     this.stack = [new Projection(this.scan)];
   }
@@ -156,15 +164,62 @@ export class Search {
     return this.tasks.splice(0);
   }
 
-  /** Follows a task's prefix from the empty pattern, in the memory of two lists. Returns the work that took. */
+  /** Puts a task's prefix on the stack. Returns the work that took. */
   private begin(task: Task, visitor: Visitor): number {
+    const { words } = this;
     const { prefix, visit } = task;
+    this.steps.set(prefix);
+    const projection = this.descend(prefix, visitor) ?? this.follow(task, visitor.floor);
+    visitor.resume(projection);
+    for (let extension = projection.from, at = 0; visit && extension < projection.to; extension += EXTENSION_WORDS) {
+      while (visit[at] < words[extension + STEP]) at++;
+      if (visit[at] !== words[extension + STEP]) words[extension + TAG] = PASS;
+    }
+    this.hasAdvanced = false;
+    this.push(projection, this.block.weight, visitor.floor);
+    return this.block.events;
+  }
+
+  /**
+   * Reaches a prefix through a mask kernel's table of the whole block, which is made once and kept from task to task.
+   * That makes shared work cheap to take up. Returns nothing if there is no such table, or memory is short.
+   */
+  private descend(prefix: Int32Array, visitor: Visitor): Projection | undefined {
+    const { words, stack, block, masks } = this;
+    if (this.root?.visitor !== visitor || this.root.seals !== block.seals) {
+      if (!this.hasFewItems || !visitor.keepsItems) return undefined;
+      const whole = this.follow(WHOLE_SEARCH, visitor.floor);
+      const hasTable = whole.to > whole.from && masks.adopt(whole, this.scan.table);
+      this.root = { visitor, seals: block.seals, hasTable };
+    }
+    if (!this.root.hasTable) return undefined;
+    for (let length = 0; length < prefix.length; length++) {
+      const parent = stack[length];
+      let extension = parent.from;
+      while (extension < parent.to && words[extension + STEP] !== prefix[length]) extension += EXTENSION_WORDS;
+      if (length + 1 === stack.length) stack.push(new Projection(this.scan));
+      stack[length + 1].length = length + 1;
+      parent.next = parent.to;
+      if (extension === parent.to || length === DEEPEST_DESCENT) return undefined;
+      if (!masks.extend(parent, extension, stack[length + 1], visitor.floor)) return undefined;
+    }
+    const projection = stack[prefix.length];
+    for (let extension = projection.from; extension < projection.to; extension += EXTENSION_WORDS)
+      words[extension + TAG] = 0;
+    this.depth = prefix.length - 1;
+    return projection;
+  }
+
+  /** Follows a task's prefix through the block's rows, in the memory of two lists. Any table is lost. */
+  private follow(task: Task, floor: number): Projection {
+    const { prefix } = task;
     const { scan, block, words, shortcut } = this;
     const projection = this.stack[0];
     const free = block.places + block.rows * PLACE_BYTES;
     let [list, size] = [block.places, block.rows];
     scan.listBytes = ((scan.everyPlace ? block.events : block.rows) + 1) * PLACE_BYTES;
     this.shortcut = undefined;
+    if (this.root) this.root.hasTable = false;
     if (shortcut?.task === task) {
       [list, size] = [free, shortcut.size];
       words.copyWithin(free >> 2, shortcut.list >> 2, (shortcut.list + size * PLACE_BYTES) >> 2);
@@ -175,17 +230,9 @@ export class Search {
       words.copyWithin(free >> 2, out >> 2, (out + size * PLACE_BYTES) >> 2);
       list = free;
     }
-    this.steps.set(prefix);
     Object.assign(projection, { list, size, length: prefix.length });
-    if (!scan.count(projection, visitor.floor, list + size * PLACE_BYTES)) throw tooTight();
-    visitor.resume(projection);
-    for (let extension = projection.from, at = 0; visit && extension < projection.to; extension += EXTENSION_WORDS) {
-      while (visit[at] < words[extension + STEP]) at++;
-      if (visit[at] !== words[extension + STEP]) words[extension + TAG] = PASS;
-    }
-    this.hasAdvanced = false;
-    this.push(projection, block.weight, visitor.floor);
-    return block.events;
+    if (!scan.count(projection, floor, list + size * PLACE_BYTES)) throw tooTight();
+    return projection;
   }
 
   /** Puts a projection on the stack if it has an extension to visit, in the form that suits what lies below it. */
@@ -207,7 +254,9 @@ export class Search {
 
   /** Turns the stack into tasks, each of which starts with all the memory. */
   private unwind(): void {
-    if (!this.hasAdvanced) throw tooTight();
+    // A start from the table has less memory than `Block.bytesFor` promises, so it may be tried again without.
+    if (!this.hasAdvanced && !this.root?.hasTable) throw tooTight();
+    if (this.root) this.root.hasTable = false;
     const steps = this.steps.slice(0, this.stack[this.depth].length);
     for (const projection of this.stack.slice(0, this.depth + 1)) {
       const waiting = this.waitingAt(projection);

@@ -6,6 +6,7 @@ import type { Search, Visitor } from './search.js';
 export abstract class TreeWalker implements Visitor {
   abstract readonly floor: number;
   readonly isFull = false;
+  readonly keepsItems = false;
   protected readonly words: Int32Array;
   protected readonly steps: Int32Array;
   protected readonly tree: PatternTree;
