@@ -1,11 +1,11 @@
 import { SeqmineError } from '../errors.js';
+import { Pace } from '../memory/pace.js';
 import type { Workspace } from '../memory/workspace.js';
 import type { Chunk, Dataset, ParseSettings } from './dataset.js';
 import type { FormatOptions } from './format-options.js';
 
 /** Cron mails what is printed, so only the first bad records are named. */
 const NAMED_FAULTS = 10;
-const TURN_MILLISECONDS = 50;
 
 /** What all data sets share: the settings, the count of bad records, and giving way to the event loop. */
 export abstract class BaseDataset implements Dataset {
@@ -16,12 +16,13 @@ export abstract class BaseDataset implements Dataset {
   incompleteRows = 0;
   protected readonly workspace: Workspace;
   private readonly part: FormatOptions['part'];
-  private lastTurn = Date.now();
+  private readonly pace: Pace;
 
   constructor({ maxBadRecords = 0, sample = 1, seed = 0, part }: FormatOptions, workspace: Workspace) {
     this.settings = { limits: workspace.limits, maxBadRecords, sample, seed };
     this.workspace = workspace;
     this.part = part;
+    this.pace = new Pace(workspace.signal);
   }
 
   async *chunks(onBytes?: (bytes: number) => void): AsyncGenerator<Chunk> {
@@ -51,12 +52,8 @@ export abstract class BaseDataset implements Dataset {
   }
 
   /** Lets timers and signals be heard if it is time to, and throws if the job has been aborted. */
-  async giveWay(): Promise<void> {
-    if (Math.abs(Date.now() - this.lastTurn) >= TURN_MILLISECONDS) {
-      await new Promise((resolve) => setImmediate(resolve));
-      this.lastTurn = Date.now();
-    }
-    this.workspace.signal.throwIfAborted();
+  giveWay(): Promise<void> {
+    return this.pace.breathe();
   }
 
   protected abstract read(onBytes?: (bytes: number) => void): AsyncIterable<Chunk> | Iterable<Chunk>;

@@ -1,10 +1,10 @@
 import { basename } from 'node:path';
 import { Dictionary } from '../counts/dictionary.js';
 import { noteGarbage } from '../memory/garbage.js';
+import { Pace } from '../memory/pace.js';
 import { MiB } from '../memory/sizes.js';
 import type { Pattern } from '../mining/patterns.js';
 import { ItemNumbers } from '../results/item-numbers.js';
-import { Pace } from '../results/pace.js';
 import { isSources, type PatternInput } from '../results/read-patterns.js';
 import { ByteWriter } from '../sinks/byte-writer.js';
 import type { Destination } from '../sinks/destination.js';

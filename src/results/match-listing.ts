@@ -1,12 +1,12 @@
 import { textOf } from '../formats/excerpt.js';
 import type { Arena } from '../memory/arena.js';
 import { noteGarbage } from '../memory/garbage.js';
+import { Pace } from '../memory/pace.js';
 import { ExternalSorter } from '../memory/sort.js';
 import type { Workspace } from '../memory/workspace.js';
 import type { ByteWriter } from '../sinks/byte-writer.js';
 import type { ListFrame } from '../sinks/match-layouts.js';
 import { COUNT_BYTES, countAt, putCount, withRoom } from './key.js';
-import { Pace } from './pace.js';
 
 const GARBAGE_PER_SEQUENCE = 400;
 

@@ -4,11 +4,11 @@ import { excerpt } from '../formats/excerpt.js';
 import { LF } from '../formats/line-ends.js';
 import { afterLines, TextWindow } from '../formats/text-window.js';
 import { noteGarbage } from '../memory/garbage.js';
+import { Pace } from '../memory/pace.js';
 import { formatSize } from '../memory/sizes.js';
 import type { Limits, Workspace } from '../memory/workspace.js';
 import type { Pattern } from '../mining/patterns.js';
 import type { Source } from '../sources/source.js';
-import { Pace } from './pace.js';
 
 /** Patterns as NDJSON, or as the objects that `mine` yields. */
 export type PatternInput = Source[] | Iterable<unknown> | AsyncIterable<unknown>;

@@ -1,12 +1,12 @@
 import { SeqmineError } from '../errors.js';
 import { textOf } from '../formats/excerpt.js';
 import type { Arena } from '../memory/arena.js';
+import { Pace } from '../memory/pace.js';
 import { ExternalSorter, type SortedRecords } from '../memory/sort.js';
 import type { Workspace } from '../memory/workspace.js';
 import type { Pattern } from '../mining/patterns.js';
 import { visible } from '../sinks/notation.js';
 import { COUNT_BYTES, countAt, falling, numberAt, putCount, putNumber } from './key.js';
-import { Pace } from './pace.js';
 
 /** After the itemsets of `antecedent`, the itemset `consequent` follows. */
 export interface Rule {

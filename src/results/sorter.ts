@@ -1,4 +1,5 @@
 import type { Arena } from '../memory/arena.js';
+import { Pace } from '../memory/pace.js';
 import { ExternalSorter } from '../memory/sort.js';
 import type { Workspace } from '../memory/workspace.js';
 import {
@@ -11,7 +12,6 @@ import {
 } from '../mining/patterns.js';
 import { renumber } from './itemsets.js';
 import { COUNT_BYTES, countAt, falling, numberAt, putCount, putNumber, withRoom } from './key.js';
-import { Pace } from './pace.js';
 import { BATCH_WORDS } from './sieve.js';
 
 /**

@@ -1,9 +1,9 @@
 import type { Arena } from '../memory/arena.js';
+import { Pace } from '../memory/pace.js';
 import { ExternalSorter } from '../memory/sort.js';
 import type { Workspace } from '../memory/workspace.js';
 import { nextPattern, PATTERN_HEADER, type PatternBatch, putPattern, supportAt } from '../mining/patterns.js';
 import { COUNT_BYTES, countAt, numberAt, putCount, putNumber, withRoom } from './key.js';
-import { Pace } from './pace.js';
 import { Sieve, type Stretches } from './sieve.js';
 
 const DIGIT_BITS = 11;
