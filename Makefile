@@ -24,7 +24,7 @@ lint: install
 	npx tsc --noEmit
 
 generate: install
-	npx vitest run test/job/generated.test.ts --update
+	npx vitest run test/options/generated.test.ts --update
 
 # The tests' S3 server needs Node 22, so it is a package of its own, with its own Node.
 test/s3-server/node_modules/.package-lock.json: test/s3-server/package-lock.json

@@ -65,7 +65,7 @@ async function buildPrograms() {
     minifyWhitespace: true,
     lineLimit: 200,
   };
-  const threads = { worker: 'src/job/worker.ts', 'task-thread': 'src/cluster/worker/thread-entry.ts' };
+  const threads = { worker: 'src/job/thread-entry.ts', 'task-thread': 'src/cluster/worker/thread-entry.ts' };
   await build({ ...program, entryPoints: threads, banner: { js: prologue } });
   await build({
     ...program,
@@ -94,7 +94,7 @@ function saveBytecode() {
 /** The script, style and markup that `seqmine view` puts into each page. */
 async function buildPage() {
   await build({
-    entryPoints: ['ts', 'css', 'html'].map((type) => `src/view/page/page.${type}`),
+    entryPoints: ['ts', 'css', 'html'].map((type) => `src/patterns/view/page/page.${type}`),
     outdir: 'dist/view',
     bundle: true,
     minify: true,
@@ -105,8 +105,8 @@ async function buildPage() {
 }
 
 function buildKernels() {
-  const [folder, output] = ['src/mining/assembly', 'dist/kernels.wasm'];
-  const sources = ['build.mjs', ...readdirSync(folder, { recursive: true }).map((name) => join(folder, name))];
+  const [folder, output] = ['src/search/kernels/assembly', 'dist/kernels.wasm'];
+  const sources = ['build.mjs', `${folder}/../layout.ts`, ...readdirSync(folder, { recursive: true }).map((name) => join(folder, name))];
   if (existsSync(output) && sources.every((source) => statSync(source).mtimeMs < statSync(output).mtimeMs)) return;
   const flags =
     '-O3 --runtime stub --importMemory --noExportMemory --noAssert --enable simd --disableWarning 112'.split(' ');

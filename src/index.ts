@@ -1,10 +1,10 @@
-export { runWorker, type WorkerEvent, type WorkerOptions } from './cluster/library.js';
-export { type ErrorKind, SeqmineError } from './errors.js';
+export * from './api/functions.js';
+export { runWorker, type WorkerEvent, type WorkerOptions } from './api/run-worker.js';
 export type { Item, Sequence } from './formats/open.js';
-export type { Inspection } from './job/inspect.js';
+export type { Inspection } from './job/inspect/inspect.js';
 export type { Progress } from './job/journal.js';
-export * from './job/library.js';
-export type { Match } from './job/match.js';
+export type { Match } from './job/match/match.js';
 export type { Report } from './job/report.js';
 export type { Rule } from './job/rules.js';
-export type { Pattern } from './mining/patterns.js';
+export { type ErrorKind, SeqmineError } from './runtime/errors.js';
+export type { Pattern } from './search/output/pattern-batch.js';

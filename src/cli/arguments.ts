@@ -1,6 +1,6 @@
-import { SeqmineError } from '../errors.js';
-import { type Command, flagOf, OPTION_NAMES, OPTIONS, type OptionName } from '../job/option-table.js';
-import { suggest } from '../job/suggestion.js';
+import { type Command, flagOf, OPTION_NAMES, OPTIONS, type OptionName } from '../options/table.js';
+import { SeqmineError } from '../runtime/errors.js';
+import { suggest } from '../runtime/suggestion.js';
 
 export interface Arguments {
   /** Option values in camel case, as yet unchecked. The words without a flag are `input`. */

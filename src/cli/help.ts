@@ -1,4 +1,4 @@
-import { type Command, type Declaration, flagOf, OPTION_GROUPS } from '../job/option-table.js';
+import { type Command, type Declaration, flagOf, OPTION_GROUPS } from '../options/table.js';
 
 interface Page {
   usage: string;

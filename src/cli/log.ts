@@ -1,10 +1,10 @@
 import type { WorkerEvent } from '../cluster/worker/events.js';
-import { formatCount } from '../job/format-count.js';
 import type { Progress } from '../job/journal.js';
-import type { Command } from '../job/option-table.js';
 import type { Failure, Report } from '../job/report.js';
-import { VERSION } from '../job/version.js';
-import { formatSize } from '../memory/sizes.js';
+import type { Command } from '../options/table.js';
+import { formatCount } from '../runtime/format-count.js';
+import { formatSize } from '../runtime/sizes.js';
+import { VERSION } from '../runtime/version.js';
 import { amountOf, drawBar, PHASE_LABELS } from './progress-bar.js';
 import { isTerminal, print, printable } from './terminal.js';
 
@@ -23,15 +23,12 @@ export interface Log {
 
 /** For a person: a bar on a terminal, and otherwise only warnings and errors, because cron mails whatever is printed. */
 export class TextLog implements Log {
-  private readonly verbose: boolean;
   private readonly watched = isTerminal('stderr');
   private drawsBar = this.watched && process.env.TERM !== 'dumb';
   private barShows = false;
   private latest: Progress | undefined;
 
-  constructor(verbose: boolean) {
-    this.verbose = verbose;
-  }
+  constructor(private readonly verbose: boolean) {}
 
   start(): void {}
 

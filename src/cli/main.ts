@@ -1,11 +1,12 @@
-import { SeqmineError } from '../errors.js';
-import { COMMANDS, type Command, flagOf, variableOf } from '../job/option-table.js';
-import { checkLayer, type Layer, type Options, resolveOptions } from '../job/options.js';
+import { mineOnCluster } from '../cluster/mine-on-cluster.js';
+import { COMMAND_WORK, isJobCommand, type JobCommand } from '../job/commands.js';
 import { Crash, failureOf, Interrupted } from '../job/report.js';
-import { runTask, type Stage } from '../job/run.js';
-import { isJobCommand, type JobCommand, STAGES } from '../job/stages.js';
-import { suggest } from '../job/suggestion.js';
-import { VERSION } from '../job/version.js';
+import { type CommandWork, runJob } from '../job/run.js';
+import { checkLayer, type Layer, type Options, resolveOptions } from '../options/resolve.js';
+import { COMMANDS, type Command, flagOf, variableOf } from '../options/table.js';
+import { SeqmineError } from '../runtime/errors.js';
+import { suggest } from '../runtime/suggestion.js';
+import { VERSION } from '../runtime/version.js';
 import { parseArguments } from './arguments.js';
 import { JsonLog, type Log, TextLog } from './log.js';
 import { exit, isTerminal, print } from './terminal.js';
@@ -28,7 +29,11 @@ async function gatherOptions(command: Command, values: object): Promise<Options>
   const written = readVariables(process.env, (message) => warnings.push(message));
   const variables = checkLayer(command, written, variableOf, { shared: true });
   const config = flags.config ?? variables.config;
-  const layers = [config ? (await import('../job/config.js')).readJobFile(command, config) : {}, variables, flags];
+  const layers = [
+    config ? (await import('../options/job-file.js')).readJobFile(command, config) : {},
+    variables,
+    flags,
+  ];
   const given: Layer = Object.assign({}, ...layers);
   verbose = given.verbose ?? false;
   log = given.log === 'json' ? new JsonLog() : new TextLog(verbose);
@@ -41,14 +46,15 @@ async function gatherOptions(command: Command, values: object): Promise<Options>
 }
 
 /** The bar and the results cannot share a terminal's last line. */
-function sharingTerminal(stage: Stage): Stage {
-  return (job, options, { sources, destination }) => {
+function sharingTerminal(work: CommandWork): CommandWork {
+  return (job, options, io) => {
+    const { destination } = io;
     const write = (bytes: Uint8Array): Promise<void> => {
       log.makeWay();
       return destination.write(bytes);
     };
     const [publish, discard] = [() => destination.publish(), () => destination.discard()];
-    return stage(job, options, { sources, destination: { write, publish, discard } });
+    return work(job, options, { ...io, destination: { write, publish, discard } });
   };
 }
 
@@ -94,10 +100,11 @@ async function runCommand(command: JobCommand | 'worker', values: object): Promi
     );
     throw cancel.signal.reason;
   }
-  const report = await runTask({
+  const report = await runJob({
     command,
     options,
-    stage: output === '-' && isTerminal('stdout') ? sharingTerminal(STAGES[command]) : STAGES[command],
+    mineOnCluster,
+    work: output === '-' && isTerminal('stdout') ? sharingTerminal(COMMAND_WORK[command]) : COMMAND_WORK[command],
     input: { locations: options.input },
     output,
     signal: cancel.signal,

@@ -1,7 +1,7 @@
-import { formatCount } from '../job/format-count.js';
-import type { Phase } from '../job/job.js';
 import type { Progress } from '../job/journal.js';
-import { formatSize } from '../memory/sizes.js';
+import { formatCount } from '../runtime/format-count.js';
+import type { Phase } from '../runtime/run-stats.js';
+import { formatSize } from '../runtime/sizes.js';
 
 export const PHASE_LABELS: Record<Phase, string> = {
   prepare: 'Preparing',

@@ -1,5 +1,5 @@
-import { OPTION_NAMES, OPTIONS, type OptionName, variableOf } from '../job/option-table.js';
-import { nearestWord } from '../job/suggestion.js';
+import { OPTION_NAMES, OPTIONS, type OptionName, variableOf } from '../options/table.js';
+import { nearestWord } from '../runtime/suggestion.js';
 
 /** What Kubernetes sets in every pod beside a service named seqmine. */
 const SERVICE_VARIABLE = /^SEQMINE_(PORT|SERVICE)(_|$)/;

@@ -1,5 +1,5 @@
-import { newToken } from '../memory/owner.js';
-import { sleep } from '../sources/waiting.js';
+import { newToken } from '../runtime/owner.js';
+import { sleep } from '../runtime/waiting.js';
 import { type Connection, PREFIX } from './redis.js';
 
 /** Workers go on with a killed coordinator's tasks for this long, for its successor to find done. */
@@ -25,16 +25,14 @@ export async function isJobLive({ redis }: Connection, job: string): Promise<boo
 
 /** A coordinator's hold on a job and its folder. */
 export class Lease {
-  readonly job: string;
-  private readonly connection: Connection;
   private readonly token = newToken();
   private beats = 0;
   private isClosing = false;
 
-  private constructor(connection: Connection, job: string) {
-    this.connection = connection;
-    this.job = job;
-  }
+  private constructor(
+    private readonly connection: Connection,
+    readonly job: string,
+  ) {}
 
   /** Takes over from a killed coordinator. Returns undefined if a living one has the job. */
   static async take(connection: Connection, job: string, signal: AbortSignal): Promise<Lease | undefined> {

@@ -1,9 +1,9 @@
 import * as z from 'zod/mini';
-import type { Census } from '../counts/census.js';
-import { type PackedError, SeqmineError } from '../errors.js';
+import type { DatasetStats } from '../counts/dataset-stats.js';
 import { FORMAT_NAMES } from '../formats/names.js';
 import type { RowFacts } from '../formats/tables/row-encoder.js';
-import { VERSION } from '../job/version.js';
+import { type PackedError, SeqmineError } from '../runtime/errors.js';
+import { VERSION } from '../runtime/version.js';
 import type { ShardSet } from '../trie/shard-store.js';
 
 /** Shards and trees cross between machines as they lie in memory, so all must run the same release. */
@@ -27,7 +27,7 @@ const extents = z.array(extent);
 const sizing = z.strictObject({
   network: z.boolean(),
   parquet: z.boolean(),
-  laneBytes: positive,
+  threadBytes: positive,
   treeBytes: positive,
   vocabularyBytes: positive,
   recordBytes: positive,
@@ -111,7 +111,12 @@ export const taskSchema = z.discriminatedUnion('kind', [
     vocabulary: extents,
     settings: z.strictObject({ alphabet, depth: z.union([z.enum(['auto', 'full']), whole]), longest: whole }),
   }),
-  z.strictObject({ kind: z.literal('sample'), shards, rate: z.number().check(z.gt(0), z.lte(1)), laneBytes: positive }),
+  z.strictObject({
+    kind: z.literal('sample'),
+    shards,
+    rate: z.number().check(z.gt(0), z.lte(1)),
+    threadBytes: positive,
+  }),
   z.strictObject({ kind: z.literal('tally'), shards, tree: extents, counters: whole, nodes: whole, maxLength: whole }),
   z.strictObject({
     kind: z.literal('finish'),
@@ -134,7 +139,7 @@ export type TaskKind = ClusterTask['kind'];
 export type TaskOf<Kind extends TaskKind> = Extract<ClusterTask, { kind: Kind }>;
 
 export interface CountedPart {
-  census: Census;
+  dataStats: DatasetStats;
   formats: string[];
   /** Count records: in one list if they are few, and otherwise in a list for each hash partition. */
   counts: Extent[][];

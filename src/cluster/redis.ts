@@ -1,8 +1,8 @@
 import { isIP } from 'node:net';
 import { Redis } from 'ioredis';
-import { messageOf, SeqmineError } from '../errors.js';
-import { codeOf } from '../sources/failures.js';
-import { forwardAbort, sleep } from '../sources/waiting.js';
+import { codeOf } from '../io/failures.js';
+import { messageOf, SeqmineError } from '../runtime/errors.js';
+import { forwardAbort, sleep } from '../runtime/waiting.js';
 import { CLUSTER_VERSION } from './protocol.js';
 
 /** Every key of ours starts with this and a colon. */

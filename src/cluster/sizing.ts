@@ -1,9 +1,9 @@
 import { LEAST_MEMORY, type MemoryPlan, planMemory } from '../memory/plan.js';
-import { formatSize, MiB } from '../memory/sizes.js';
+import { formatSize, MiB } from '../runtime/sizes.js';
 import type { Sizing } from './protocol.js';
 
 /** What a worker has to give. */
-export interface Capacity {
+export interface WorkerResources {
   memory: number;
   threads: number;
 }
@@ -15,9 +15,9 @@ const TASK_THREAD_BYTES = 10 * MiB;
 /** The least budget leaves a worker no room for the packages of S3 and HTTP, or of Parquet. */
 const PACKAGE_BYTES = 32 * MiB;
 
-const SIZES = ['laneBytes', 'treeBytes', 'vocabularyBytes', 'recordBytes', 'sequenceEvents'] as const;
+const SIZES = ['threadBytes', 'treeBytes', 'vocabularyBytes', 'recordBytes', 'sequenceEvents'] as const;
 
-function ownPlan({ memory, threads }: Capacity, { network, parquet }: Packages): MemoryPlan {
+function ownPlan({ memory, threads }: WorkerResources, { network, parquet }: Packages): MemoryPlan {
   const demands = { memory, threads, network, parquet, cluster: true, holdsPatterns: false };
   const plan = planMemory({ ...demands, memory: memory - TASK_THREAD_BYTES });
   // A record is refused in the words of a local run with this budget.
@@ -25,7 +25,7 @@ function ownPlan({ memory, threads }: Capacity, { network, parquet }: Packages):
 }
 
 /** Why a worker cannot keep its budget in such a job, if it cannot. */
-export function shortfallOf({ memory }: Capacity, { network, parquet }: Packages): string | undefined {
+export function shortfallOf({ memory }: WorkerResources, { network, parquet }: Packages): string | undefined {
   const needs = [network && 'S3 or HTTP', parquet && 'what may be Parquet'].filter(Boolean);
   const least = LEAST_MEMORY + needs.length * PACKAGE_BYTES;
   if (memory >= least) return undefined;
@@ -33,7 +33,7 @@ export function shortfallOf({ memory }: Capacity, { network, parquet }: Packages
 }
 
 /** The most that all of these workers have room for, so that any can take up what another has made. */
-export function sizingFor(workers: Capacity[], { network, parquet }: Packages): Sizing {
+export function sizingFor(workers: WorkerResources[], { network, parquet }: Packages): Sizing {
   const plans = workers.map((worker) => ownPlan(worker, { network, parquet }));
   const least = (size: (typeof SIZES)[number]): [string, number] => [
     size,
@@ -43,16 +43,16 @@ export function sizingFor(workers: Capacity[], { network, parquet }: Packages): 
 }
 
 /** False for a worker that joined later with less memory. It may still manage most tasks. */
-export function measuresUp(worker: Capacity, sizing: Sizing): boolean {
+export function measuresUp(worker: WorkerResources, sizing: Sizing): boolean {
   const own = sizingFor([worker], sizing);
   return !shortfallOf(worker, sizing) && SIZES.every((size) => own[size] >= sizing[size]);
 }
 
-/** A worker's plan for one job. A larger lane would make shards and blocks that the others cannot hold. */
-export function workerPlan(worker: Capacity, sizing: Sizing): MemoryPlan {
+/** A worker's plan for one job. A larger thread would make shards and blocks that the others cannot hold. */
+export function workerPlan(worker: WorkerResources, sizing: Sizing): MemoryPlan {
   const plan = ownPlan(worker, sizing);
-  const laneBytes = Math.min(plan.laneBytes, sizing.laneBytes);
+  const threadBytes = Math.min(plan.threadBytes, sizing.threadBytes);
   const recordBytes = Math.min(plan.limits.recordBytes, sizing.recordBytes);
   const sequenceEvents = Math.min(plan.limits.sequenceEvents, sizing.sequenceEvents);
-  return { ...plan, laneBytes, limits: { ...plan.limits, recordBytes, sequenceEvents } };
+  return { ...plan, threadBytes, limits: { ...plan.limits, recordBytes, sequenceEvents } };
 }

@@ -1,6 +1,6 @@
-import { SeqmineError } from '../errors.js';
 import type { Batch } from '../formats/batch.js';
-import { type Census, emptyCensus, HASH_RANGE } from './census.js';
+import { SeqmineError } from '../runtime/errors.js';
+import { type DatasetStats, emptyDatasetStats, HASH_RANGE } from './dataset-stats.js';
 import { ENTRY_DOUBLES, ENTRY_WORDS, MARK, SUPPORT } from './dictionary.js';
 import type { ItemCounts } from './item-counts.js';
 
@@ -10,18 +10,19 @@ const LAST_MARK = 2 ** 29;
 
 /** Pass 1 over batches: adds each sequence once to the support of each item that it holds. */
 export class Counter {
-  private readonly counts: ItemCounts;
-  private readonly seen = emptyCensus();
+  private readonly seen = emptyDatasetStats();
   private readonly sketch: Map<number, number> | undefined;
   /** The number of the itemset at hand. An entry's mark is that of the last itemset that held its item. */
   private mark = 0;
 
-  constructor(counts: ItemCounts, withSketch: boolean) {
-    this.counts = counts;
+  constructor(
+    private readonly counts: ItemCounts,
+    withSketch: boolean,
+  ) {
     this.sketch = withSketch ? new Map() : undefined;
   }
 
-  get census(): Census {
+  get stats(): DatasetStats {
     return { ...this.seen, sketch: [...(this.sketch ?? [])] };
   }
 

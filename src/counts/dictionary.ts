@@ -61,18 +61,16 @@ export class Dictionary {
   readonly doubles: Float64Array;
   readonly text: Uint8Array;
   readonly view: DataView;
-  private readonly state: DictionaryState;
   private readonly slots: Int32Array;
   private mask: number;
   private namesStart: number;
   /** The key and free slot of the item that `find` last missed. */
   private readonly missed = new Int32Array(3);
 
-  constructor(state: DictionaryState) {
+  constructor(private readonly state: DictionaryState) {
     const { buffer, start, bytes } = state;
     const slots = 2 ** Math.min(ITEM_BITS, Math.floor(Math.log2(bytes / 20)));
     const rest = (bytes - slots * 4) & ~7;
-    this.state = state;
     this.slots = new Int32Array(buffer, start, slots);
     this.words = new Int32Array(buffer, start + slots * 4, rest / 4);
     this.doubles = new Float64Array(buffer, start + slots * 4, rest / 8);

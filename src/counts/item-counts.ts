@@ -1,7 +1,7 @@
 import type { Arena } from '../memory/arena.js';
-import { KiB } from '../memory/sizes.js';
 import type { SpillFile } from '../memory/spill-file.js';
 import type { SpillFolder } from '../memory/spill-folder.js';
+import { KiB } from '../runtime/sizes.js';
 import { Dictionary, hashBytes } from './dictionary.js';
 
 const PARTITION_BITS = 6;
@@ -22,20 +22,21 @@ export type Partitions = string[][];
  */
 export class ItemCounts {
   readonly dictionary: Dictionary;
-  private readonly folder: SpillFolder;
   private readonly outgoing: Uint8Array;
   private readonly incoming: Uint8Array;
   private readonly bins: Uint8Array;
   private readonly binBytes: number;
   private files: SpillFile[] = [];
   private adopted: Partitions = [];
-  /** How often the records at hand have been partitioned. It seeds the hash. */
-  private level: number;
 
-  constructor(arena: Arena, folder: SpillFolder, itemBytes: number, level = 0) {
+  constructor(
+    arena: Arena,
+    private readonly folder: SpillFolder,
+    itemBytes: number,
+    /** How often the records at hand have been partitioned. It seeds the hash. */
+    private level = 0,
+  ) {
     const blockBytes = RECORD_HEADER + itemBytes + Math.min(64 * KiB, arena.free >> 5);
-    this.folder = folder;
-    this.level = level;
     this.outgoing = arena.bytes(blockBytes + PADDING).subarray(0, blockBytes);
     this.incoming = arena.bytes(blockBytes + PADDING).subarray(0, blockBytes);
     this.binBytes = Math.min(32 * KiB, (arena.free >> 4) >> PARTITION_BITS);

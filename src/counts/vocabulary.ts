@@ -1,6 +1,5 @@
 import type { Arena } from '../memory/arena.js';
 import { heapSort } from '../memory/heap-sort.js';
-import type { ItemNames } from '../mining/patterns.js';
 import { Dictionary, type DictionaryState } from './dictionary.js';
 import { compareItems, numberIn } from './natural-order.js';
 
@@ -25,18 +24,15 @@ function quotedBytes(dictionary: Dictionary, item: number): number {
 }
 
 /** The frequent items, numbered from 0 by falling support. It never changes, so all threads read one copy. */
-export class Vocabulary implements ItemNames {
+export class Vocabulary {
   /** What an item costs apart from its name, and what an empty vocabulary costs. */
   static readonly ITEM_BYTES = 64;
   static readonly FIXED_BYTES = 512;
-
-  readonly state: VocabularyState;
   readonly dictionary: Dictionary;
   readonly size: number;
   readonly rank: Int32Array;
 
-  constructor(state: VocabularyState) {
-    this.state = state;
+  constructor(readonly state: VocabularyState) {
     this.dictionary = new Dictionary(state.dictionary);
     this.size = this.dictionary.size;
     this.rank = state.rank;

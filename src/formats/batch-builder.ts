@@ -1,7 +1,6 @@
 import type { Limits } from '../memory/workspace.js';
 import { type Batch, TEXT_PADDING } from './batch.js';
 import type { Chunk, ParsedChunk, ParseSettings } from './dataset.js';
-import type { NameLookup } from './item-names.js';
 import { pastLimit } from './limits.js';
 import { Sampler } from './sample.js';
 
@@ -12,6 +11,11 @@ const BATCH_EVENTS = 4096;
 /** Parses the chunks of one syntax. A scanner stops as soon as the batch `isClosed`. */
 export interface Scanner {
   scan(chunk: Chunk, batch: BatchBuilder): void;
+}
+
+/** Puts names in place of the items of the sequence that ends before `events`. Returns false to drop the sequence. */
+interface ItemNamer {
+  substitute(batch: BatchBuilder, events: number, line: number): boolean;
 }
 
 /** A chunk's bytes with their padding, always as a plain Uint8Array so that the loops over it stay monomorphic. */
@@ -37,7 +41,7 @@ export class BatchBuilder implements Batch {
   events = 0;
   /** No more sequences are wanted, or there are too many bad records. */
   isClosed = false;
-  names: NameLookup | undefined = undefined;
+  names: ItemNamer | undefined = undefined;
   readonly limits: Limits;
   private readonly maxBadRecords: number;
   private readonly sampler: Sampler;

@@ -1,13 +1,13 @@
 import type { Batch } from './batch.js';
 import { BatchBuilder, type Scanner } from './batch-builder.js';
-import { CriteoScanner } from './criteo-scanner.js';
+import { FastaScanner } from './bio/fasta.js';
+import { FastqScanner } from './bio/fastq.js';
+import { CriteoScanner } from './criteo/scanner.js';
 import type { Chunk, ParsedChunk, ParseSettings } from './dataset.js';
-import { FastaScanner } from './fasta.js';
-import { FastqScanner } from './fastq.js';
-import { LinesScanner } from './lines.js';
-import { RecordsScanner } from './records-scanner.js';
-import { SignedScanner } from './signed.js';
-import { SpmfScanner } from './spmf.js';
+import { LinesScanner } from './lines/lines.js';
+import { SignedScanner } from './lines/signed.js';
+import { SpmfScanner } from './lines/spmf.js';
+import { RecordsScanner } from './records/scanner.js';
 
 const SCANNERS: Record<string, new () => Scanner> = {
   lines: LinesScanner,

@@ -1,5 +1,5 @@
-import { KiB } from '../memory/sizes.js';
 import type { Limits } from '../memory/workspace.js';
+import { KiB } from '../runtime/sizes.js';
 
 /** A chunk is at most this long, unless one record is longer. */
 export const CHUNK_BYTES = 256 * KiB;

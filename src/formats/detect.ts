@@ -1,13 +1,13 @@
-import { SeqmineError } from '../errors.js';
-import { looksLikeCriteo } from './criteo.js';
-import { jsonFormat, startsLikeJson } from './detect-json.js';
+import { SeqmineError } from '../runtime/errors.js';
+import { looksLikeCriteo } from './criteo/criteo.js';
 import { excerpt } from './excerpt.js';
+import { jsonFormat, startsLikeJson } from './json/detect.js';
 import { pastLimit } from './limits.js';
-import { LF } from './line-ends.js';
-import { hasMsnbcHeader } from './msnbc.js';
-import { startsLikeParquet } from './parquet-peek.js';
+import { hasMsnbcHeader } from './lines/msnbc.js';
+import { startsLikeParquet } from './parquet/peek.js';
+import { LF } from './text/line-ends.js';
+import { HEAD_BYTES, type TextInput } from './text/text-input.js';
 import type { TextFormatName } from './text-formats.js';
-import { HEAD_BYTES, type TextInput } from './text-input.js';
 
 /** A format, or why none can be named and what would settle it. */
 type Verdict = TextFormatName | { doubt: string };

@@ -1,4 +1,4 @@
-import { SeqmineError } from '../errors.js';
+import { SeqmineError } from '../runtime/errors.js';
 import type { FormatName } from './names.js';
 
 export interface FormatOptions {

@@ -1,6 +1,6 @@
-import { SeqmineError } from '../errors.js';
-import { formatSize } from '../memory/sizes.js';
 import type { Limits } from '../memory/workspace.js';
+import { SeqmineError } from '../runtime/errors.js';
+import { formatSize } from '../runtime/sizes.js';
 
 const CAUSES: Record<keyof Limits, (limit: number) => string> = {
   recordBytes: (limit) =>

@@ -1,17 +1,17 @@
-import type { Job } from '../job/job.js';
-import type { Source } from '../sources/source.js';
-import { chosenColumns } from './criteo-columns.js';
+import type { Source } from '../io/sources/source.js';
+import type { JobContext } from '../memory/job-context.js';
+import { chosenColumns } from './criteo/columns.js';
 import type { Dataset } from './dataset.js';
-import { decoderFor } from './encodings.js';
+import { type Sequences, spoolSequences } from './datasets/iterable.js';
+import { SpooledDataset } from './datasets/spooled-dataset.js';
+import { TextDataset } from './datasets/text-dataset.js';
 import { type FormatOptions, refuseOthers, SCOPED_OPTIONS } from './format-options.js';
-import { type Sequences, spoolSequences } from './iterable.js';
-import { unlessParquet } from './parquet-peek.js';
-import { SpooledDataset } from './spooled-dataset.js';
-import { TextDataset } from './text-dataset.js';
+import { unlessParquet } from './parquet/peek.js';
+import { decoderFor } from './text/encodings.js';
 import { isTextFormat, refuseUnsuitedOptions } from './text-formats.js';
 
+export type { Item, Sequence, Sequences } from './datasets/iterable.js';
 export type { FormatOptions } from './format-options.js';
-export type { Item, Sequence, Sequences } from './iterable.js';
 
 function areSources(inputs: Source[] | Sequences): inputs is Source[] {
   return Array.isArray(inputs) && typeof inputs[0]?.read === 'function' && typeof inputs[0].ranges === 'function';
@@ -28,7 +28,7 @@ export async function checkForTables(options: FormatOptions): Promise<void> {
   if (!isParquetRows || (format && format !== 'parquet')) checkTableOptions(options);
 }
 
-async function spoolTables(inputs: Source[], options: FormatOptions, job: Job): Promise<Dataset> {
+async function spoolTables(inputs: Source[], options: FormatOptions, job: JobContext): Promise<Dataset> {
   await checkForTables(options);
   const { convertTables } = await import('./tables/convert.js');
   const dataset = new SpooledDataset(inputs[0].name, options, job);
@@ -39,7 +39,11 @@ async function spoolTables(inputs: Source[], options: FormatOptions, job: Job): 
 }
 
 /** A job's inputs as one data set. Iterables and tables are converted before this returns; text is read in each pass. */
-export async function openDataset(inputs: Source[] | Sequences, options: FormatOptions, job: Job): Promise<Dataset> {
+export async function openDataset(
+  inputs: Source[] | Sequences,
+  options: FormatOptions,
+  job: JobContext,
+): Promise<Dataset> {
   if (!areSources(inputs)) return spoolSequences(inputs, options, job);
   const { format, encoding, columns, id, item, field } = options;
   // A wrong flag is refused before anything is read.

@@ -1,13 +1,13 @@
-import { readCriteo } from './criteo.js';
+import { readFasta } from './bio/fasta.js';
+import { readFastq } from './bio/fastq.js';
+import { readCriteo } from './criteo/criteo.js';
 import type { Chunk } from './dataset.js';
-import { readFasta } from './fasta.js';
-import { readFastq } from './fastq.js';
 import { type FormatOptions, refuseOthers, type ScopedOption } from './format-options.js';
-import { readLines } from './lines.js';
-import { readMsnbc } from './msnbc.js';
-import { readSigned } from './signed.js';
-import { readSpmf } from './spmf.js';
-import type { TextInput } from './text-input.js';
+import { readLines } from './lines/lines.js';
+import { readMsnbc } from './lines/msnbc.js';
+import { readSigned } from './lines/signed.js';
+import { readSpmf } from './lines/spmf.js';
+import type { TextInput } from './text/text-input.js';
 
 type Reader = (input: TextInput) => AsyncIterable<Chunk>;
 
@@ -30,8 +30,8 @@ export const TEXT_FORMATS = {
   spmf: { takes: [], read: readSpmf },
   signed: { takes: [], read: readSigned },
   msnbc: { takes: [], read: readMsnbc },
-  ndjson: { takes: ['field'], read: lazily(async () => (await import('./ndjson.js')).readNdjson) },
-  json: { takes: ['field'], read: lazily(async () => (await import('./json.js')).readJson) },
+  ndjson: { takes: ['field'], read: lazily(async () => (await import('./json/ndjson.js')).readNdjson) },
+  json: { takes: ['field'], read: lazily(async () => (await import('./json/json.js')).readJson) },
   criteo: { takes: ['columns'], read: readCriteo },
   fastq: { takes: ['translate'], read: readFastq },
   fasta: { takes: ['translate'], read: readFasta },

@@ -1,17 +1,18 @@
 import { createHash } from 'node:crypto';
 import { resolve } from 'node:path';
 import type { Writable } from 'node:stream';
-import { SeqmineError } from '../errors.js';
-import { MiB } from '../memory/sizes.js';
-import { openDestination, outputExists } from '../sinks/open.js';
-import { isRemote, publicName } from '../sources/locations.js';
-import { resolveSources } from '../sources/resolve.js';
-import type { Source } from '../sources/source.js';
-import type { Figures, Job } from './job.js';
-import { type Command, decidesResult, OPTION_NAMES } from './option-table.js';
-import type { Options } from './options.js';
-import { publishText } from './publish.js';
-import { VERSION } from './version.js';
+import { openDestination, outputExists } from '../io/destinations/open.js';
+import { publishText } from '../io/destinations/publish.js';
+import { isRemote, publicName } from '../io/locations.js';
+import { resolveSources } from '../io/sources/resolve.js';
+import type { Source } from '../io/sources/source.js';
+import type { JobContext } from '../memory/job-context.js';
+import type { Options } from '../options/resolve.js';
+import { type Command, decidesResult, OPTION_NAMES } from '../options/table.js';
+import { SeqmineError } from '../runtime/errors.js';
+import type { RunStats } from '../runtime/run-stats.js';
+import { MiB } from '../runtime/sizes.js';
+import { VERSION } from '../runtime/version.js';
 
 /** What `--if-changed` stores of the last good run. */
 interface State {
@@ -20,12 +21,12 @@ interface State {
   recipe: string;
   /** The output's version as published, so that a result that another run has replaced is not taken for ours. */
   output: string | undefined;
-  figures: Figures;
+  figures: RunStats;
 }
 
 export interface LastRun {
   /** The last good run's figures, if running again would only repeat it. */
-  unchanged: Figures | undefined;
+  unchanged: RunStats | undefined;
   /** To be called once the result is published. */
   remember(): Promise<void>;
 }
@@ -66,7 +67,7 @@ function lowestTerms({ numerator, denominator }: { numerator: bigint; denominato
 }
 
 /** A state that cannot be read or understood only costs a run. */
-async function readState(location: string, options: Options, job: Job): Promise<State | undefined> {
+async function readState(location: string, options: Options, job: JobContext): Promise<State | undefined> {
   try {
     if (!(await outputExists(location, options, job))) return undefined;
     const [source] = await resolveSources([location], options, job);
@@ -84,7 +85,7 @@ async function readState(location: string, options: Options, job: Job): Promise<
 }
 
 /** Undefined if it is not there, and empty if it is but has no version that we may see. */
-async function outputVersion(output: string, options: Options, job: Job): Promise<string | undefined> {
+async function outputVersion(output: string, options: Options, job: JobContext): Promise<string | undefined> {
   if (!(await outputExists(output, options, job))) return undefined;
   const [source] = isHttp(output) ? [] : await resolveSources([output], options, job);
   return source?.version ?? '';
@@ -94,7 +95,7 @@ async function outputVersion(output: string, options: Options, job: Job): Promis
 export async function recall(
   command: Command,
   options: Options,
-  job: Job,
+  job: JobContext,
   sources: Source[] | undefined,
   output: string | Writable | undefined,
 ): Promise<LastRun> {
@@ -122,7 +123,7 @@ export async function recall(
       version: 1,
       recipe,
       output: await outputVersion(output, options, job),
-      figures: job.figures,
+      figures: job.stats,
     };
     await publishText(await openDestination(location, options, job, read), `${JSON.stringify(state)}\n`);
   };

@@ -1,4 +1,4 @@
-import type { Figures, Phase } from './job.js';
+import type { Phase, RunStats } from '../runtime/run-stats.js';
 
 /** Where a run has got to. */
 export interface Progress {
@@ -26,12 +26,11 @@ const now = (): number => process.uptime();
 /** What a run has done so far. It outlives the job, so that a failed run can be reported too. */
 export class Journal {
   readonly startedAt = new Date();
-  readonly figures: Figures = {};
+  readonly stats: RunStats = {};
   /** Seconds spent in each phase that has ended. */
   readonly phases: Partial<Record<Phase, number>> = {};
   readonly warnings: string[] = [];
   bytesSpilled = 0;
-  private readonly listeners: Listeners;
   private readonly started = now();
   private phase: Phase | undefined;
   private done = 0;
@@ -39,9 +38,7 @@ export class Journal {
   private phaseStarted = 0;
   private lastTold = 0;
 
-  constructor(listeners: Listeners = {}) {
-    this.listeners = listeners;
-  }
+  constructor(private readonly listeners: Listeners = {}) {}
 
   get seconds(): number {
     return now() - this.started;

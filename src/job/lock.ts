@@ -1,7 +1,7 @@
 import { mkdirSync, readFileSync, renameSync, rmSync, statSync, writeFileSync } from 'node:fs';
 import { dirname, resolve } from 'node:path';
-import { messageOf, SeqmineError } from '../errors.js';
-import { isAlive, type Owner, Presence, parseOwner, removeSocket } from '../memory/owner.js';
+import { messageOf, SeqmineError } from '../runtime/errors.js';
+import { isAlive, type Owner, Presence, parseOwner, removeSocket } from '../runtime/owner.js';
 
 /** How long a holder on another machine may be silent before its lock is taken. It beats twenty times in that time. */
 const PATIENCE_MS = 600_000;

@@ -1,11 +1,11 @@
-import { SeqmineError } from '../errors.js';
-import { MiB } from '../memory/sizes.js';
+import { resolveSources } from '../io/sources/resolve.js';
+import type { Source, StorageOptions } from '../io/sources/source.js';
+import type { JobContext } from '../memory/job-context.js';
 import type { Workspace } from '../memory/workspace.js';
-import type { Pattern } from '../mining/patterns.js';
-import { type PatternInput, readPatterns } from '../results/read-patterns.js';
-import { resolveSources } from '../sources/resolve.js';
-import type { Source, StorageOptions } from '../sources/source.js';
-import type { Job } from './job.js';
+import { type PatternInput, readPatterns } from '../patterns/read-patterns.js';
+import { SeqmineError } from '../runtime/errors.js';
+import { MiB } from '../runtime/sizes.js';
+import type { Pattern } from '../search/output/pattern-batch.js';
 
 export interface SequencesOptions extends StorageOptions {
   sequences?: number;
@@ -48,7 +48,7 @@ async function sequencesMined(options: SequencesOptions, workspace: Workspace): 
  * read last, because a run that pipes its patterns here writes it only at its end.
  */
 export async function readMinedRun(
-  job: Job,
+  job: JobContext,
   options: SequencesOptions,
   input: PatternInput,
   add: (pattern: Pattern) => void,
@@ -62,7 +62,7 @@ export async function readMinedRun(
     return undefined;
   });
   const sequences = await sequencesMined(options, job);
-  Object.assign(job.figures, { sequences, patterns, threads: 1 });
+  Object.assign(job.stats, { sequences, patterns, threads: 1 });
   job.progress('write', 0);
   if (sequences === undefined || highest <= sequences) return { patterns, sequences };
   const remedy = 'give the --sequences or --from-report of the run that found it';

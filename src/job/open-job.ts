@@ -1,10 +1,10 @@
-import { messageOf, SeqmineError } from '../errors.js';
 import { Budget } from '../memory/budget.js';
+import type { JobContext } from '../memory/job-context.js';
 import { clearAbandonedSpill, SpillFolder } from '../memory/spill-folder.js';
-import { planFor } from './demands.js';
-import type { Job } from './job.js';
+import type { Options } from '../options/resolve.js';
+import { messageOf, SeqmineError } from '../runtime/errors.js';
 import { Journal } from './journal.js';
-import type { Options } from './options.js';
+import { planFor } from './memory-demands.js';
 
 export interface Surroundings {
   /** Cancels the job, which then fails with the signal's reason. */
@@ -23,7 +23,7 @@ function timedOut({ timeout = 0, minSupport, minCount, top }: Options): SeqmineE
 /** Gives `work` its memory, spill folder and abort signal, and cleans up however it ends. */
 export async function withJob<Result>(
   options: Options,
-  work: (job: Job) => Promise<Result>,
+  work: (job: JobContext) => Promise<Result>,
   { signal, journal = new Journal() }: Surroundings = {},
 ): Promise<Result> {
   signal?.throwIfAborted();
@@ -40,7 +40,7 @@ export async function withJob<Result>(
       limits: plan.limits,
       spill,
       signal: controller.signal,
-      figures: journal.figures,
+      stats: journal.stats,
       progress: (phase, done, total) => journal.progress(phase, done, total),
       warn: (message) => journal.warn(message),
     });

@@ -1,22 +1,23 @@
+import type { Destination } from '../io/destinations/destination.js';
+import { openDestination } from '../io/destinations/open.js';
+import { publishText } from '../io/destinations/publish.js';
+import type { Source } from '../io/sources/source.js';
 import { SpillFolder } from '../memory/spill-folder.js';
 import type { Limits, Workspace } from '../memory/workspace.js';
-import type { Destination } from '../sinks/destination.js';
-import { openDestination } from '../sinks/open.js';
-import type { Source } from '../sources/source.js';
-import type { Options } from './options.js';
-import { publishText } from './publish.js';
+import type { Options } from '../options/resolve.js';
 import type { Report } from './report.js';
 
 /** Where `--report` goes. It has a workspace of its own, because it is written after the job's has been aborted. */
 export class ReportFile {
-  private readonly location: string;
-  private readonly options: Options;
   private readonly workspace: Workspace;
   private destination: Promise<Destination> | undefined;
 
-  constructor(location: string, options: Options, limits: Limits, warn: (message: string) => void) {
-    this.location = location;
-    this.options = options;
+  constructor(
+    private readonly location: string,
+    private readonly options: Options,
+    limits: Limits,
+    warn: (message: string) => void,
+  ) {
     this.workspace = { spill: SpillFolder.under(options.tempDir), limits, signal: new AbortController().signal, warn };
   }
 

@@ -1,12 +1,12 @@
 import { existsSync, readFileSync } from 'node:fs';
-import { type ErrorKind, messageOf, SeqmineError } from '../errors.js';
-import { KiB } from '../memory/sizes.js';
-import type { Source } from '../sources/source.js';
-import type { Figures, Phase } from './job.js';
+import type { Source } from '../io/sources/source.js';
+import type { Options } from '../options/resolve.js';
+import type { Command } from '../options/table.js';
+import { type ErrorKind, messageOf, SeqmineError } from '../runtime/errors.js';
+import type { Phase, RunStats } from '../runtime/run-stats.js';
+import { KiB } from '../runtime/sizes.js';
+import { VERSION } from '../runtime/version.js';
 import type { Journal } from './journal.js';
-import type { Command } from './option-table.js';
-import type { Options } from './options.js';
-import { VERSION } from './version.js';
 
 /** Why a run failed. `kind` is `interrupted` for a signal or an abort, and `bug` for a fault of ours. */
 export interface Failure {
@@ -16,7 +16,7 @@ export interface Failure {
 }
 
 /** What a run did. A figure that the run did not get as far as is missing. */
-export interface Report extends Figures {
+export interface Report extends RunStats {
   /** Of this format. */
   version: 1;
   seqmine: string;
@@ -95,9 +95,9 @@ export function buildReport(
       bytes: isSized ? sources.reduce((sum, { size = 0 }) => sum + size, 0) : undefined,
     },
     estimated: [],
-    ...journal.figures,
+    ...journal.stats,
     bytesSpilled: journal.bytesSpilled,
-    spillPasses: journal.figures.spillPasses ?? 0,
+    spillPasses: journal.stats.spillPasses ?? 0,
     phases: Object.fromEntries(Object.entries(journal.phases).map(([phase, seconds]) => [phase, rounded(seconds)])),
     memory: options.memory,
     peakMemory: peakMemory(),

@@ -1,10 +1,10 @@
-import { noteGarbage } from '../memory/garbage.js';
-import type { PatternInput } from '../results/read-patterns.js';
-import { type Rule, RuleJoin, type RuleSettings, type SpelledRule } from '../results/rule-join.js';
-import { ByteWriter } from '../sinks/byte-writer.js';
-import type { Destination } from '../sinks/destination.js';
-import { parseRule, RULE_LAYOUTS } from '../sinks/rule-layouts.js';
-import type { Job } from './job.js';
+import { ByteWriter } from '../io/destinations/byte-writer.js';
+import type { Destination } from '../io/destinations/destination.js';
+import type { JobContext } from '../memory/job-context.js';
+import type { PatternInput } from '../patterns/read-patterns.js';
+import { type Rule, RuleJoin, type RuleSettings, type SpelledRule } from '../patterns/rules/rule-join.js';
+import { parseRule, RULE_LAYOUTS } from '../patterns/rules/rule-layouts.js';
+import { noteGarbage } from '../runtime/garbage.js';
 import { readMinedRun, type SequencesOptions } from './mined-run.js';
 
 export type { Rule };
@@ -16,15 +16,20 @@ export interface RulesOptions extends SequencesOptions, RuleSettings {
 /** About how many bytes of objects and strings each byte of a rule's line leaves behind. */
 const GARBAGE_PER_BYTE = 40;
 
-async function* findRules(job: Job, options: RulesOptions, input: PatternInput): AsyncGenerator<Iterable<SpelledRule>> {
-  const join = new RuleJoin(job.budget.idleLane(), job);
+async function* findRules(
+  job: JobContext,
+  options: RulesOptions,
+  input: PatternInput,
+): AsyncGenerator<Iterable<SpelledRule>> {
+  using arena = job.budget.thread.region.hold('the rules');
+  const join = new RuleJoin(arena, job);
   const { sequences } = await readMinedRun(job, options, input, (pattern) => join.add(pattern));
   if (sequences === undefined) job.warn('the rules have no lift; for that, give --sequences N or --from-report FILE');
   yield* join.rules({ minConfidence: options.minConfidence, sequences });
 }
 
 export async function runRules(
-  job: Job,
+  job: JobContext,
   options: RulesOptions,
   { sources, destination }: { sources: PatternInput; destination: Destination },
 ): Promise<void> {
@@ -51,7 +56,7 @@ function* parsed(rules: Iterable<SpelledRule>): Generator<Rule> {
 
 /** The library's form: `offer` resolves once the consumer has taken the rules that it was given. */
 export async function produceRules(
-  job: Job,
+  job: JobContext,
   options: RulesOptions,
   sources: PatternInput,
   offer: (rules: Iterable<Rule>) => Promise<void>,

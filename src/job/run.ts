@@ -1,44 +1,48 @@
 import { resolve } from 'node:path';
 import type { Readable, Writable } from 'node:stream';
-import { messageOf, SeqmineError } from '../errors.js';
 import type { Sequences } from '../formats/open.js';
-import { type Destination, ReaderGone } from '../sinks/destination.js';
-import { openDestination } from '../sinks/open.js';
-import { resolveSources } from '../sources/resolve.js';
-import type { Source } from '../sources/source.js';
-import { planFor } from './demands.js';
-import type { Job } from './job.js';
+import { type Destination, ReaderGone } from '../io/destinations/destination.js';
+import { openDestination } from '../io/destinations/open.js';
+import { publishAfter } from '../io/destinations/publish.js';
+import { resolveSources } from '../io/sources/resolve.js';
+import type { Source } from '../io/sources/source.js';
+import type { JobContext } from '../memory/job-context.js';
+import type { Options } from '../options/resolve.js';
+import type { Command } from '../options/table.js';
+import { messageOf, SeqmineError } from '../runtime/errors.js';
 import { Journal, type Listeners } from './journal.js';
+import { planFor } from './memory-demands.js';
+import type { PatternOutput } from './mine/delivery.js';
 import { withJob } from './open-job.js';
-import type { Command } from './option-table.js';
-import type { Options } from './options.js';
-import { publishAfter } from './publish.js';
 import { buildReport, failureOf, type Report } from './report.js';
 import { ReportFile } from './report-file.js';
 
 /** What a job reads: stored bytes, or sequences from a program. */
 export type Input = { locations: (string | Readable)[] } | { sequences: Sequences };
 
-export type StageInput = Source[] | Sequences;
+export type JobInput = Source[] | Sequences;
+
+export interface JobIo {
+  sources: JobInput;
+  destination: Destination;
+  mineOnCluster: ClusterMiner;
+}
 
 /** A command's own work. It does not publish. */
-export type Stage = (
-  job: Job,
-  options: Options,
-  io: { sources: StageInput; destination: Destination },
-) => Promise<void>;
+export type CommandWork = (job: JobContext, options: Options, io: JobIo) => Promise<void>;
 
-export interface Task extends Listeners {
+export interface JobRequest extends Listeners {
   command: Command;
   options: Options;
-  stage: Stage;
+  work: CommandWork;
+  mineOnCluster: ClusterMiner;
   input: Input | (() => Promise<Input>);
-  /** Without one, what the stage writes is dropped. */
+  /** Without one, what the command writes is dropped. */
   output: string | Writable | undefined;
   signal?: AbortSignal;
 }
 
-/** How long a stage gets to wind down after an abort. One that waits for a caller's iterable may never do so. */
+/** How long a command gets to wind down after an abort. One that waits for a caller's iterable may never do so. */
 const GRACE_MS = 750;
 
 const NOWHERE: Destination = { write: async () => {}, publish: async () => {}, discard: async () => {} };
@@ -74,9 +78,9 @@ function refuseLockAmong(sources: Source[], lock: string): void {
  * The frame of every command: take the lock, find the inputs, skip what is unchanged, open the output, do the work,
  * publish, clean up and report. The lock is held until the report is written.
  */
-export async function runTask(task: Task): Promise<Report> {
-  const { command, options, output, signal } = task;
-  const journal = new Journal(task);
+export async function runJob(request: JobRequest): Promise<Report> {
+  const { command, options, output, signal, mineOnCluster } = request;
+  const journal = new Journal(request);
   const warn = (message: string): void => journal.warn(message);
   const reportFile = options.report
     ? new ReportFile(options.report, options, planFor(options).limits, warn)
@@ -84,10 +88,10 @@ export async function runTask(task: Task): Promise<Report> {
   let unlock: (() => void) | undefined;
   let sources: Source[] | undefined;
 
-  const work = async (job: Job): Promise<'done' | 'skipped'> => {
+  const work = async (job: JobContext): Promise<'done' | 'skipped'> => {
     if (options.lock) unlock = await (await import('./lock.js')).acquireLock(options.lock);
     const inputs = await unlessAborted(job.signal, async () => {
-      const input = typeof task.input === 'function' ? await task.input() : task.input;
+      const input = typeof request.input === 'function' ? await request.input() : request.input;
       if ('locations' in input) sources = await resolveSources(input.locations, options, job);
       if (options.lock && sources) refuseLockAmong(sources, options.lock);
       await reportFile?.open(sources ?? []);
@@ -97,12 +101,12 @@ export async function runTask(task: Task): Promise<Report> {
       ? await (await import('./if-changed.js')).recall(command, options, job, sources, output)
       : undefined;
     if (lastRun?.unchanged) {
-      Object.assign(job.figures, lastRun.unchanged, { spillPasses: 0, threads: 0 });
+      Object.assign(job.stats, lastRun.unchanged, { spillPasses: 0, threads: 0 });
       return 'skipped';
     }
     const destination = output === undefined ? NOWHERE : await openDestination(output, options, job, sources ?? []);
     await publishAfter(destination, () =>
-      unlessAborted(job.signal, () => task.stage(job, options, { sources: inputs, destination })),
+      unlessAborted(job.signal, () => request.work(job, options, { sources: inputs, destination, mineOnCluster })),
     );
     await lastRun?.remember();
     return 'done';
@@ -124,3 +128,11 @@ export async function runTask(task: Task): Promise<Report> {
     unlock?.();
   }
 }
+
+/** Mines on a cluster. The command and the library hand one to a job, which knows nothing else of clusters. */
+export type ClusterMiner = (
+  job: JobContext,
+  sources: JobInput,
+  options: Options,
+  output: PatternOutput,
+) => Promise<void>;

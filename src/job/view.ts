@@ -1,17 +1,17 @@
 import { basename } from 'node:path';
 import { Dictionary } from '../counts/dictionary.js';
-import { noteGarbage } from '../memory/garbage.js';
-import { Pace } from '../memory/pace.js';
-import { MiB } from '../memory/sizes.js';
-import type { Pattern } from '../mining/patterns.js';
-import { ItemNumbers } from '../results/item-numbers.js';
-import { isSources, type PatternInput } from '../results/read-patterns.js';
-import { ByteWriter } from '../sinks/byte-writer.js';
-import type { Destination } from '../sinks/destination.js';
-import { embeddedJson, pageAround } from '../view/document.js';
-import { MostFrequent } from '../view/most-frequent.js';
-import type { PageData } from '../view/page-data.js';
-import type { Job } from './job.js';
+import { ByteWriter } from '../io/destinations/byte-writer.js';
+import type { Destination } from '../io/destinations/destination.js';
+import type { JobContext } from '../memory/job-context.js';
+import { ItemNumbers } from '../patterns/item-numbers.js';
+import { isSources, type PatternInput } from '../patterns/read-patterns.js';
+import { embeddedJson, pageAround } from '../patterns/view/document.js';
+import { MostFrequent } from '../patterns/view/most-frequent.js';
+import type { PageData } from '../patterns/view/page-data.js';
+import { noteGarbage } from '../runtime/garbage.js';
+import { Pace } from '../runtime/pace.js';
+import { MiB } from '../runtime/sizes.js';
+import type { Pattern } from '../search/output/pattern-batch.js';
 import { readMinedRun, type SequencesOptions } from './mined-run.js';
 
 export interface ViewOptions extends SequencesOptions {
@@ -40,12 +40,12 @@ function rowOf({ pattern, support }: Pattern, numbers: ItemNumbers): number[] | 
 
 /** Writes one page that shows the patterns, or the most frequent of them. */
 export async function runView(
-  job: Job,
+  job: JobContext,
   options: ViewOptions,
   { sources, destination }: { sources: PatternInput; destination: Destination },
 ): Promise<void> {
   const [before, after] = pageAround(options.title ?? 'Sequential patterns');
-  const arena = job.budget.idleLane();
+  using arena = job.budget.thread.region.hold('the page');
   const dictionary = Dictionary.within(arena, Math.min(ITEM_BYTES, Math.floor(arena.free / 2)));
   const chosen = new MostFrequent(MOST_PATTERNS, arena, job);
   const { patterns: total, sequences } = await readMinedRun(job, options, sources, (pattern) => chosen.add(pattern));
@@ -58,7 +58,7 @@ export async function runView(
   for (const pattern of chosen.patterns()) {
     if (output.isFull) await output.flush();
     if (!pattern) {
-      await pace.breathe();
+      await pace.yieldIfDue();
       continue;
     }
     const row = steps < MOST_STEPS && rowOf(pattern, numbers);

@@ -6,13 +6,15 @@ const ALIGNMENT = 16;
  * handed out is not zeroed.
  */
 export class Arena {
-  readonly buffer: ArrayBufferLike;
   readonly end: number;
   /** The first free byte. Setting it back to an earlier value frees all that was taken since. */
   top: number;
 
-  constructor(buffer: ArrayBufferLike, start = 0, end = buffer.byteLength) {
-    this.buffer = buffer;
+  constructor(
+    readonly buffer: ArrayBufferLike,
+    start = 0,
+    end = buffer.byteLength,
+  ) {
     this.top = start;
     this.end = end - (end % ALIGNMENT);
   }

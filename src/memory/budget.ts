@@ -1,42 +1,42 @@
-import { Arena } from './arena.js';
+import { KiB } from '../runtime/sizes.js';
 import type { MemoryPlan } from './plan.js';
-import { KiB } from './sizes.js';
+import { Region } from './region.js';
 
 const PAGE = 64 * KiB;
+/** A thread's first bytes are outside its arena: the search kernels keep their scratch at fixed addresses there. */
+export const RESERVED_BYTES = 320;
 
-/** A lane's arena is WebAssembly memory, so that the kernels can work in it. */
-export function laneMemory(bytes: number): WebAssembly.Memory {
-  const pages = Math.ceil(bytes / PAGE);
-  return new WebAssembly.Memory({ initial: pages, maximum: pages });
+/** One thread's memory. It is WebAssembly's, so that the kernels can work in it. */
+export interface ThreadMemory {
+  memory: WebAssembly.Memory;
+  region: Region;
 }
 
-type Share = 'shardBytes' | 'vocabularyBytes' | 'treeBytes' | 'resultBytes';
+export function allocateThreadMemory(bytes: number): ThreadMemory {
+  const pages = Math.ceil(bytes / PAGE);
+  const memory = new WebAssembly.Memory({ initial: pages, maximum: pages });
+  return { memory, region: new Region('thread', memory.buffer, RESERVED_BYTES, bytes) };
+}
 
-/** The accountant: it allocates each share of the plan once, on first use, and every growing structure lives in one. */
+export type Share = 'shard' | 'vocabulary' | 'tree' | 'result';
+
+/** Allocates each share of the plan once, on first use. Every growing structure lives in one. */
 export class Budget {
-  readonly plan: MemoryPlan;
-  private readonly shares = new Map<Share, SharedArrayBuffer>();
-  private lane: WebAssembly.Memory | undefined;
+  private readonly shares = new Map<Share, Region>();
+  private own: ThreadMemory | undefined;
 
-  constructor(plan: MemoryPlan) {
-    this.plan = plan;
+  constructor(readonly plan: MemoryPlan) {}
+
+  /** The calling thread's memory. */
+  get thread(): ThreadMemory {
+    this.own ??= allocateThreadMemory(this.plan.threadBytes);
+    return this.own;
   }
 
-  /** The calling thread's lane. */
-  get ownLane(): WebAssembly.Memory {
-    this.lane ??= laneMemory(this.plan.laneBytes);
-    return this.lane;
-  }
-
-  /** The calling thread's lane, whole, for a stage that runs while the engine does not. */
-  idleLane(): Arena {
-    return new Arena(this.ownLane.buffer);
-  }
-
-  /** A share, whole, in memory that threads can share. A later call hands out the same bytes again. */
-  arena(share: Share): Arena {
-    const buffer = this.shares.get(share) ?? new SharedArrayBuffer(this.plan[share]);
-    this.shares.set(share, buffer);
-    return new Arena(buffer);
+  /** A share of the plan, in memory that all threads can read. */
+  shared(share: Share): Region {
+    const region = this.shares.get(share) ?? new Region(share, new SharedArrayBuffer(this.plan[`${share}Bytes`]));
+    this.shares.set(share, region);
+    return region;
   }
 }

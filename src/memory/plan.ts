@@ -1,4 +1,4 @@
-import { GiB, KiB, MiB } from './sizes.js';
+import { GiB, KiB, MiB } from '../runtime/sizes.js';
 import type { Limits } from './workspace.js';
 
 export const LEAST_MEMORY = 128 * MiB;
@@ -20,7 +20,7 @@ export interface Demands {
 export interface MemoryPlan {
   threads: number;
   /** Each thread's arena: the dictionary in pass 1, the trie builder in pass 2, then projections. */
-  laneBytes: number;
+  threadBytes: number;
   /** Frozen shards that stay in memory; the rest spill. */
   shardBytes: number;
   /** The frequent items' names and index. */
@@ -41,10 +41,10 @@ const PARQUET_BYTES = 16 * MiB;
 const CLUSTER_BYTES = 24 * MiB;
 /** With all the heavy packages at the least budget, the stages get this much regardless. */
 const LEAST_WORKING_BYTES = 12 * MiB;
-/** Kernels address a lane with 31 bits. */
+/** Kernels address a thread with 31 bits. */
 const LARGEST_ARENA = 2 * GiB - MiB;
-/** What a lane needs for each event of the longest sequence: the sequence and a few lists of places in it. */
-const LANE_BYTES_PER_EVENT = 48;
+/** What a thread needs for each event of the longest sequence: the sequence and a few lists of places in it. */
+const THREAD_BYTES_PER_EVENT = 48;
 /** What reading needs for each event of the longest sequence. */
 const BATCH_BYTES_PER_EVENT = 12;
 
@@ -60,26 +60,26 @@ export function planMemory(demands: Demands): MemoryPlan {
     (demands.network ? NETWORK_BYTES : 0) +
     (demands.parquet ? PARQUET_BYTES + memory / 8 : 0) +
     (demands.cluster ? CLUSTER_BYTES : 0);
-  const laneShare = demands.holdsPatterns ? 0.44 : 0.54;
+  const threadShare = demands.holdsPatterns ? 0.44 : 0.54;
   const working = (threads: number): number =>
     Math.max(LEAST_WORKING_BYTES, memory - fixed - (threads - 1) * WORKER_BYTES);
-  const leastLane = Math.min(64 * MiB, Math.max(12 * MiB, memory / 16));
+  const leastThreadBytes = Math.min(64 * MiB, Math.max(12 * MiB, memory / 16));
   let threads = Math.max(1, Math.min(demands.threads, Math.floor(memory / WORKER_BYTES)));
-  while (threads > 1 && (working(threads) * laneShare) / threads < leastLane) threads--;
+  while (threads > 1 && (working(threads) * threadShare) / threads < leastThreadBytes) threads--;
 
   const share = (part: number): number =>
     Math.min(LARGEST_ARENA, Math.floor((working(threads) * part) / (64 * KiB)) * 64 * KiB);
-  const laneBytes = share(laneShare / threads);
+  const threadBytes = share(threadShare / threads);
   return {
     threads,
-    laneBytes,
+    threadBytes,
     shardBytes: share(demands.holdsPatterns ? 0.1 : 0.14),
     vocabularyBytes: share(0.1),
     treeBytes: share(demands.holdsPatterns ? 0.16 : 0.22),
     resultBytes: demands.holdsPatterns ? share(0.2) : 0,
     limits: {
       recordBytes,
-      sequenceEvents: Math.min(sequenceEvents, Math.floor(laneBytes / LANE_BYTES_PER_EVENT)),
+      sequenceEvents: Math.min(sequenceEvents, Math.floor(threadBytes / THREAD_BYTES_PER_EVENT)),
       itemBytes: 64 * KiB,
       jsonDepth: 64,
     },

@@ -1,4 +1,4 @@
-import { MiB } from './sizes.js';
+import { MiB } from '../runtime/sizes.js';
 import { headerBytes, keyAt, lengthAt } from './sort-keys.js';
 import { SpillFile } from './spill-file.js';
 
@@ -28,14 +28,11 @@ const LAST_KEY = 0x7fffffff;
 
 /** Merges runs through a tree of losers. Their frames are read into `bytes`, side by side from its start. */
 export class Merge implements SortedRecords {
-  readonly bytes: Uint8Array;
   start = 0;
   end = 0;
   done = false;
   /** What is left of this stretch. */
   allowance = 0;
-  private readonly view: DataView;
-  private readonly runs: Run[];
   private readonly frames: Uint8Array[] = [];
   private readonly nextFrame: number[];
   /** For each run: its current record, with a start of -1 once it has none, and the end of the frame that holds it. */
@@ -48,10 +45,11 @@ export class Merge implements SortedRecords {
   private readonly losers: Int32Array;
   private winner = -1;
 
-  constructor(bytes: Uint8Array, view: DataView, runs: Run[]) {
-    this.bytes = bytes;
-    this.view = view;
-    this.runs = runs;
+  constructor(
+    readonly bytes: Uint8Array,
+    private readonly view: DataView,
+    private readonly runs: Run[],
+  ) {
     this.nextFrame = runs.map((run) => (run.file ? run.start : run.end));
     this.starts = new Int32Array(runs.length);
     this.ends = Int32Array.from(runs, (run) => (run.file ? 0 : run.start));

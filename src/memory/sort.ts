@@ -1,6 +1,6 @@
-import { SeqmineError } from '../errors.js';
+import { SeqmineError } from '../runtime/errors.js';
+import { formatSize, KiB, MiB } from '../runtime/sizes.js';
 import type { Arena } from './arena.js';
-import { formatSize, KiB, MiB } from './sizes.js';
 import { headerBytes, LONG, lengthAt, sortEntries } from './sort-keys.js';
 import { Merge, RECORD_COST, type Run, type SortedRecords, STRETCH_BYTES } from './sort-merge.js';
 import type { SpillFile } from './spill-file.js';
@@ -32,7 +32,6 @@ export class ExternalSorter {
   readonly maxRecordBytes: number;
   /** Records added since the last `clear`. */
   count = 0;
-  private readonly workspace: Workspace;
   private readonly bytes: Uint8Array;
   private readonly view: DataView;
   private readonly desk: Int32Array;
@@ -49,8 +48,10 @@ export class ExternalSorter {
   private written = 0;
 
   /** Takes all that is free in `arena`, which must be at least 1KiB. */
-  constructor(arena: Arena, workspace: Workspace) {
-    this.workspace = workspace;
+  constructor(
+    arena: Arena,
+    private readonly workspace: Workspace,
+  ) {
     this.bytes = arena.bytes(arena.free);
     const { buffer, byteOffset, length } = this.bytes;
     const frameBytes = Math.min(64 * KiB, Math.max(64, (length >> 12) << 4));
@@ -221,19 +222,16 @@ export class ExternalSorter {
 
 /** Records that never left the desk, by their sorted entries. */
 class DeskRecords implements SortedRecords {
-  readonly bytes: Uint8Array;
   start = 0;
   end = 0;
   allowance = 0;
-  private readonly view: DataView;
-  private readonly entries: Int32Array;
   private entry = 0;
 
-  constructor(bytes: Uint8Array, view: DataView, entries: Int32Array) {
-    this.bytes = bytes;
-    this.view = view;
-    this.entries = entries;
-  }
+  constructor(
+    readonly bytes: Uint8Array,
+    private readonly view: DataView,
+    private readonly entries: Int32Array,
+  ) {}
 
   get done(): boolean {
     return this.entry === this.entries.length;

@@ -1,6 +1,5 @@
 import fs from 'node:fs';
 import { createRequire } from 'node:module';
-import type { SpillFolder } from './spill-folder.js';
 
 /** "SQS" and the format's version. */
 const MAGIC = 0x01535153;
@@ -14,19 +13,26 @@ export function checksum(bytes: Uint8Array): number {
   return zlib.crc32(bytes);
 }
 
+/** What a spill file needs of its folder. */
+export interface FileOwner {
+  account(bytes: number): void;
+  failure(action: 'read' | 'write', error: unknown): Error;
+  forget(file: SpillFile): void;
+}
+
 /** A file of checksummed frames. Its calls are synchronous, so hot loops on any thread can spill. */
 export class SpillFile {
-  readonly path: string;
   /** The file's length, which is also the offset of the next frame. */
   size = 0;
-  private readonly folder: SpillFolder;
   private readonly header = new Uint32Array(HEADER_BYTES / 4);
   private readonly headerBytes = new Uint8Array(this.header.buffer);
   private descriptor: number | undefined;
 
-  constructor(folder: SpillFolder, path: string, mode: 'create' | 'read') {
-    this.folder = folder;
-    this.path = path;
+  constructor(
+    private readonly folder: FileOwner,
+    readonly path: string,
+    mode: 'create' | 'read',
+  ) {
     try {
       this.descriptor = fs.openSync(path, mode === 'create' ? 'wx+' : 'r', 0o600);
       if (mode === 'read') this.size = fs.fstatSync(this.descriptor).size;

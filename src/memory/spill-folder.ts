@@ -1,8 +1,8 @@
 import { lstatSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
-import { messageOf, SeqmineError } from '../errors.js';
-import { isAlive, newToken, Presence, parseOwner, TOKEN } from './owner.js';
-import { formatSize } from './sizes.js';
+import { messageOf, SeqmineError } from '../runtime/errors.js';
+import { isAlive, newToken, Presence, parseOwner, TOKEN } from '../runtime/owner.js';
+import { formatSize } from '../runtime/sizes.js';
 import { SpillFile } from './spill-file.js';
 
 /** What another thread needs to spill into the same folder, under the same cap. */

@@ -3,18 +3,15 @@ import type { SpillFolder } from './spill-folder.js';
 
 /** Pieces of bytes to be written once and then read any number of times. They reach the disk only if they outgrow the buffer. */
 export class Spool {
-  private readonly folder: SpillFolder;
-  private readonly purpose: string;
-  private readonly buffer: Uint8Array;
   private used = 0;
   private file: SpillFile | undefined;
 
   /** No piece may be longer than `buffer`. */
-  constructor(folder: SpillFolder, purpose: string, buffer: Uint8Array) {
-    this.folder = folder;
-    this.purpose = purpose;
-    this.buffer = buffer;
-  }
+  constructor(
+    private readonly folder: SpillFolder,
+    private readonly purpose: string,
+    private readonly buffer: Uint8Array,
+  ) {}
 
   get isEmpty(): boolean {
     return this.used === 0 && !this.file;

@@ -1,6 +1,6 @@
-import { SeqmineError } from '../errors.js';
 import type { Arena } from '../memory/arena.js';
-import { MiB } from '../memory/sizes.js';
+import { SeqmineError } from '../runtime/errors.js';
+import { MiB } from '../runtime/sizes.js';
 import { bestDepth, frozenSizes, type Layers, trieBytes } from './cost-model.js';
 import { PrefixOrder } from './prefix-order.js';
 import { Rows } from './rows.js';
@@ -32,8 +32,6 @@ export function pathLength({ depth, longest }: BuilderSettings): number {
 /** Gathers sequences, equal ones as one, and freezes them into a shard whenever its arena is full. */
 export class TrieBuilder {
   readonly rows: Rows;
-  private readonly settings: BuilderSettings;
-  private readonly onShard: (shard: Shard) => void;
   private readonly width: number;
   private readonly prefixes: PrefixOrder;
   private readonly frozen: Uint8Array;
@@ -48,10 +46,12 @@ export class TrieBuilder {
   private weight = 0;
 
   /** A shard is valid until `onShard` returns. */
-  constructor(arena: Arena, settings: BuilderSettings, onShard: (shard: Shard) => void) {
+  constructor(
+    arena: Arena,
+    private readonly settings: BuilderSettings,
+    private readonly onShard: (shard: Shard) => void,
+  ) {
     const { alphabet, longest } = settings;
-    this.settings = settings;
-    this.onShard = onShard;
     this.width = widthOf(alphabet);
     // `auto` never comes out larger than no layers do.
     this.boundDepth = settings.depth === 'auto' ? 0 : pathLength(settings) - 1;

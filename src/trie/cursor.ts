@@ -2,7 +2,6 @@ import type { Shard } from './shard.js';
 
 /** Goes through a shard's distinct sequences: each is a path of nodes and then perhaps a tail. */
 export class Cursor {
-  readonly shard: Shard;
   /** The sequences that are equal to the one at hand, and its events. */
   weight = 0;
   length = 0;
@@ -11,16 +10,15 @@ export class Cursor {
   /** Where its tail lies in `shard.tails`. */
   tailStart = 0;
   tailEnd = 0;
-  private readonly path: Int32Array;
   private depth = 0;
   /** Of the sequences that leave the trie at the node at hand, those not yet seen in a tail. */
   private unseen = 0;
 
   /** `path` is scratch, with room for the shard's depth and one more. */
-  constructor(shard: Shard, path: Int32Array) {
-    this.shard = shard;
-    this.path = path;
-  }
+  constructor(
+    readonly shard: Shard,
+    private readonly path: Int32Array,
+  ) {}
 
   next(): boolean {
     const { shard, path } = this;

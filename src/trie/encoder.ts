@@ -29,15 +29,11 @@ function closeItemset(symbols: Symbols, from: number, to: number, shift: number)
 
 /** Pass 2 over batches: drops the infrequent items and hands the builder each sequence as symbols. */
 export class SequenceEncoder {
-  private readonly dictionary: Dictionary;
-  private readonly settings: BuilderSettings;
-  private readonly builder: TrieBuilder;
-
-  constructor(dictionary: Dictionary, settings: BuilderSettings, builder: TrieBuilder) {
-    this.dictionary = dictionary;
-    this.settings = settings;
-    this.builder = builder;
-  }
+  constructor(
+    private readonly dictionary: Dictionary,
+    private readonly settings: BuilderSettings,
+    private readonly builder: TrieBuilder,
+  ) {}
 
   /** Returns false if a sequence is longer than any that pass 1 saw. */
   add(batch: Batch): boolean {

@@ -14,7 +14,6 @@ export class PrefixOrder {
   depth = 0;
   /** The most rows under one node of the last sorted layer. */
   largestGroup = 0;
-  private readonly rows: Rows;
   private readonly keys: Int32Array;
   private readonly spareKeys: Int32Array;
   private readonly spareOrder: Int32Array;
@@ -24,9 +23,11 @@ export class PrefixOrder {
   private nextGroups: Int32Array;
   private groupWords = 0;
 
-  constructor(arena: Arena, rows: Rows) {
+  constructor(
+    arena: Arena,
+    private readonly rows: Rows,
+  ) {
     const column = (): Int32Array => arena.int32s(rows.capacity + 1);
-    this.rows = rows;
     this.order = column();
     this.shared = column();
     this.keys = column();

@@ -50,16 +50,15 @@ const RUNS_PER_FILE = 64;
 /** Keeps one thread's shards: in the memory that all threads share while that lasts, then in a spill file. */
 export class ShardWriter {
   readonly set = emptyShardSet();
-  private readonly memory: Uint8Array;
   private readonly taken: Int32Array;
-  private readonly folder: SpillFolder;
   private file: SpillFile | undefined;
   private openRun: ShardRun | undefined;
 
-  constructor(memory: Uint8Array, folder: SpillFolder) {
-    this.memory = memory;
+  constructor(
+    private readonly memory: Uint8Array,
+    private readonly folder: SpillFolder,
+  ) {
     this.taken = new Int32Array(memory.buffer, memory.byteOffset, 1);
-    this.folder = folder;
   }
 
   /** Empties the shared memory, before any thread writes to it. */

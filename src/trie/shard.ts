@@ -45,7 +45,6 @@ export interface ShardHeader {
  * Nodes lie in preorder. The same bytes go to a thread, a spill file or another machine.
  */
 export class Shard {
-  readonly header: ShardHeader;
   readonly bytes: Uint8Array;
   /** The sequences that pass through each node. */
   readonly weight: Int32Array;
@@ -60,14 +59,16 @@ export class Shard {
   readonly tails: Symbols;
 
   /** `memory` must start at a multiple of 4. */
-  constructor(memory: Uint8Array, header: ShardHeader) {
+  constructor(
+    memory: Uint8Array,
+    readonly header: ShardHeader,
+  ) {
     const { buffer, byteOffset } = memory;
     const { nodes, width } = header;
     const column = (index: number, length = nodes): Int32Array =>
       new Int32Array(buffer, byteOffset + 4 * (HEADER_WORDS + index * nodes), length);
     const bytes = Shard.bytesFor(nodes, header.tailSymbols, width);
     if (bytes > memory.length) throw new RangeError(`a shard of ${bytes} bytes was given ${memory.length}`);
-    this.header = header;
     this.bytes = memory.subarray(0, bytes);
     this.weight = column(0);
     this.subtreeEnd = column(1);

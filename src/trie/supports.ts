@@ -9,13 +9,15 @@ export class TrieSupports {
   /** For each item, the latest node without an ancestor of that item, and the end of the latest tail that held it. */
   private readonly firstNode: Int32Array;
   private readonly lastTail: Int32Array;
-  private readonly path: Int32Array;
 
-  constructor(arena: Arena, items: number, path: Int32Array) {
+  constructor(
+    arena: Arena,
+    items: number,
+    private readonly path: Int32Array,
+  ) {
     this.support = arena.float64s(items + 1).fill(0);
     this.firstNode = arena.int32s(items + 1);
     this.lastTail = arena.int32s(items + 1);
-    this.path = path;
   }
 
   add(shard: Shard): void {

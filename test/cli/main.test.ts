@@ -2,7 +2,7 @@ import { once } from 'node:events';
 import { expect, test } from 'vitest';
 import { parseArguments } from '../../src/cli/arguments.js';
 import { PAGES } from '../../src/cli/help.js';
-import { checkOptions } from '../../src/job/options.js';
+import { checkOptions } from '../../src/options/resolve.js';
 import { folderWith } from '../folders.js';
 import { asLines, bruteForce } from '../oracle.js';
 import { parseLines, RUNAWAY, readJson, seqmine, start, VISITS } from './command.js';

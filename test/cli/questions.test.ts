@@ -3,7 +3,7 @@ import { expect, test } from 'vitest';
 import { match, mine } from '../../src/index.js';
 import { folderWith } from '../folders.js';
 import { asLines, bruteForce } from '../oracle.js';
-import { anySequences, NAMES } from '../results/batches.js';
+import { anySequences, NAMES } from '../patterns/batches.js';
 import { parseLines, seqmine, VISITS } from './command.js';
 
 async function all(values) {

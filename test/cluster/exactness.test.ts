@@ -1,11 +1,11 @@
 import fc from 'fast-check';
 import { afterEach, expect, test, vi } from 'vitest';
-import { TUNING } from '../../src/engine/strategy.js';
-import { TaskQueue } from '../../src/engine/task-queue.js';
-import { Search } from '../../src/mining/search.js';
-import { datasets, depths, questions, RECKLESS, TINY } from '../engine/mining.js';
+import { Search } from '../../src/search/depth-first/search.js';
+import { TaskQueue } from '../../src/search/depth-first/task-queue.js';
+import { TUNING } from '../../src/search/strategy.js';
 import { folderWith } from '../folders.js';
 import { asLines, bruteForce } from '../oracle.js';
+import { datasets, depths, questions, RECKLESS, TINY } from '../search/mining.js';
 import { mineLocally, mineSpread } from './in-process.js';
 
 const runs = (numRuns) => ({
@@ -81,17 +81,17 @@ test('adds up the counts of more items than a worker holds, by partition', async
   const rows = (file) => Array.from({ length: 400 }, (_, row) => `all f${file} r${row} x${file}-${row}\n`).join('');
   const written = { input: folderWith({ a: rows(0), b: rows(1), c: 'all r7\n' }), format: 'lines', minCount: 3 };
   const tasks = {};
-  const spread = await mineSpread(written, { shares: { ...TINY, laneBytes: 16_000 }, tasks });
+  const spread = await mineSpread(written, { shares: { ...TINY, threadBytes: 16_000 }, tasks });
   expect(spread).toEqual(await mineLocally(written));
   expect(spread.lines).toContain('{"pattern":[["all"],["r7"]],"support":3}');
-  expect(spread.figures.distinctItems).toBe(1203);
+  expect(spread.stats.distinctItems).toBe(1203);
   expect(tasks.total.count).toBeGreaterThan(1);
 });
 
 test('finds every task done when it is run again on the same work folder', async () => {
   const sequences = Array.from({ length: 300 }, (_, row) => [...(row * 7919).toString(4)].map((item) => [item]));
   const written = { ...filesOf(sequences), minCount: 120 };
-  const [how, tasks] = [{ shares: { ...TINY, laneBytes: 8000 }, tuning: RECKLESS, workDir: folderWith() }, {}];
+  const [how, tasks] = [{ shares: { ...TINY, threadBytes: 8000 }, tuning: RECKLESS, workDir: folderWith() }, {}];
   const first = await mineSpread(written, how);
   expect(await mineSpread(written, { ...how, tasks })).toEqual(first);
   expect(first.lines).toEqual(asLines(bruteForce(sequences, { minCount: 120 })));

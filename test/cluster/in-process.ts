@@ -1,33 +1,34 @@
 import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
+import { ClusterBackend } from '../../src/cluster/coordinator/backend.js';
 import { Dispatcher } from '../../src/cluster/coordinator/dispatcher.js';
 import { groupInputs, pinsOf } from '../../src/cluster/coordinator/inputs.js';
-import { ClusterWorkforce } from '../../src/cluster/coordinator/workforce.js';
-import { openWorkFolder } from '../../src/cluster/work-folder/folder.js';
+import { openWorkFolder } from '../../src/cluster/work-folder/open.js';
 import { WorkStore } from '../../src/cluster/work-folder/store.js';
-import { Executor } from '../../src/cluster/worker/executor.js';
-import { withPool } from '../../src/engine/pool.js';
-import { TUNING } from '../../src/engine/strategy.js';
-import { unpackError } from '../../src/errors.js';
+import { TaskRunner } from '../../src/cluster/worker/task-runner.js';
 import { openDataset } from '../../src/formats/open.js';
-import { localWorkforce, mineWith } from '../../src/job/mine.js';
-import { checkOptions } from '../../src/job/options.js';
-import { resolveSources } from '../../src/sources/resolve.js';
-import { engineJob } from '../engine/mining.js';
+import { resolveSources } from '../../src/io/sources/resolve.js';
+import { localBackend } from '../../src/job/mine/backend.js';
+import { mineWith } from '../../src/job/mine/mine.js';
+import { checkOptions } from '../../src/options/resolve.js';
+import { withPool } from '../../src/parallel/pool.js';
+import { unpackError } from '../../src/runtime/errors.js';
+import { TUNING } from '../../src/search/strategy.js';
 import { jobOf } from '../formats/reading.js';
+import { engineJob } from '../search/mining.js';
 
 export const JOB = 'a'.repeat(32);
 
 /** A worker's executor on this thread, with the same shares as the coordinator. */
 export function executorFor(job, storage = {}) {
   const plan = { ...job.budget.plan, limits: job.limits };
-  return new Executor({ worker: 'test', plan, spill: job.spill.handle, storage }, () => {});
+  return new TaskRunner({ worker: 'test', plan, spill: job.spill.handle, storage }, () => {});
 }
 
 export function sizingOf({ budget: { plan }, limits: { recordBytes, sequenceEvents } }) {
-  const { laneBytes, treeBytes, vocabularyBytes } = plan;
-  return { network: false, parquet: false, laneBytes, treeBytes, vocabularyBytes, recordBytes, sequenceEvents };
+  const { threadBytes, treeBytes, vocabularyBytes } = plan;
+  return { network: false, parquet: false, threadBytes, treeBytes, vocabularyBytes, recordBytes, sequenceEvents };
 }
 
 /** Stands in for the queue. With `twice`, two workers run each task at the same time, as after a lost lock. */
@@ -58,7 +59,7 @@ function queueOf(job, twice) {
 async function observe(job, written, tuning, workforceOf) {
   const options = checkOptions('mine', written);
   const warnings = [];
-  const told = { ...job, figures: {}, warn: (message) => warnings.includes(message) || warnings.push(message) };
+  const told = { ...job, stats: {}, warn: (message) => warnings.includes(message) || warnings.push(message) };
   let text = '';
   const write = async (bytes) => {
     text += Buffer.from(bytes).toString();
@@ -66,13 +67,13 @@ async function observe(job, written, tuning, workforceOf) {
   try {
     const sources = await resolveSources(options.input, options, told);
     await withPool(told, async (pool) => {
-      const workforce = await workforceOf(told, pool, sources, options);
-      await mineWith(told, workforce, options, { kind: 'text', destination: { write } }, { ...TUNING, ...tuning });
-      told.figures.distinctItems += workforce.rareItems ?? 0;
+      const backend = await workforceOf(told, pool, sources, options);
+      await mineWith(told, backend, options, { kind: 'text', destination: { write } }, { ...TUNING, ...tuning });
+      told.stats.distinctItems += backend.rareItems ?? 0;
     });
-    const { formats, sequences, events, distinctItems, badRecords, incompleteRows } = told.figures;
-    const figures = { formats, sequences, events, distinctItems, badRecords, incompleteRows };
-    return { lines: text.split('\n').slice(0, -1).sort(), figures, warnings };
+    const { formats, sequences, events, distinctItems, badRecords, incompleteRows } = told.stats;
+    const stats = { formats, sequences, events, distinctItems, badRecords, incompleteRows };
+    return { lines: text.split('\n').slice(0, -1).sort(), stats, warnings };
   } catch (error) {
     return { error: { message: error.message, exitCode: error.exitCode }, warnings };
   }
@@ -81,7 +82,7 @@ async function observe(job, written, tuning, workforceOf) {
 export async function mineLocally(written) {
   const job = jobOf();
   const workforceOf = async (told, pool, sources, options) =>
-    localWorkforce(told, pool, await openDataset(sources, options, told));
+    localBackend(told, pool, await openDataset(sources, options, told));
   return observe(job, written, {}, workforceOf).finally(() => job.spill.remove());
 }
 
@@ -96,11 +97,11 @@ export async function mineSpread(written, { shares, limits, tuning = {}, twice =
   await folder.create();
   const manifest = { run: 'run', width: 2, sizing: sizingOf(job) };
   const dispatcher = new Dispatcher(queue, new WorkStore(folder, stop.signal), manifest, place, stop.signal);
-  dispatcher.figures.tasks = tasks;
+  dispatcher.stats.tasks = tasks;
   try {
     return await observe(job, written, tuning, (told, pool, sources, options) => {
       const groups = groupInputs(pinsOf(sources, options), options, manifest.width);
-      return new ClusterWorkforce(told, pool, dispatcher, options, groups);
+      return new ClusterBackend(told, pool, dispatcher, options, groups);
     });
   } finally {
     stop.abort();

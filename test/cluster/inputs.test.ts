@@ -22,9 +22,9 @@ async function expectAlike(files, options) {
 test.each(Object.keys(SAMPLES))('takes the sample that a local run takes: %s', async (name) => {
   const { options, write } = SAMPLES[name];
   const files = Object.fromEntries(range(3, (file) => [file, write(sequences(file))]));
-  const { figures } = await expectAlike(files, { ...options, sample: 0.5, seed: 3, maxLength: 2 });
-  expect(figures.sequences).toBeGreaterThan(30);
-  expect(figures.sequences).toBeLessThan(name === 'translated fastq' ? 180 : 90);
+  const { stats } = await expectAlike(files, { ...options, sample: 0.5, seed: 3, maxLength: 2 });
+  expect(stats.sequences).toBeGreaterThan(30);
+  expect(stats.sequences).toBeLessThan(name === 'translated fastq' ? 180 : 90);
 });
 
 test('samples Parquet with a row a sequence as a local run does', async () => {
@@ -57,9 +57,9 @@ test.each([
 ])('brings together the rows of an id from all the files of a table: %o', async (options) => {
   const columns = ['user', 'page', 'at', 'new'].map((name, at) => ({ name, data: events(2).map((row) => row[at]) }));
   const files = { a: csv(events(0)), b: gzipSync(csv([...events(1), ['u1', '', 3, 0]])), c: parquet(columns) };
-  const { lines, figures } = await expectAlike(files, { ...TABLE, ...options });
+  const { lines, stats } = await expectAlike(files, { ...TABLE, ...options });
   expect(lines.length).toBeGreaterThan(10);
-  expect(figures.incompleteRows).toBe(1);
+  expect(stats.incompleteRows).toBe(1);
 });
 
 test('deals out a row that is longer than the tray of its partition', async () => {
@@ -70,7 +70,7 @@ test('deals out a row that is longer than the tray of its partition', async () =
     minCount: 2,
   };
   const local = await mineLocally(written);
-  expect(await mineSpread(written, { shares: { laneBytes: 768 * 1024 }, limits: jobOf().limits })).toEqual(local);
+  expect(await mineSpread(written, { shares: { threadBytes: 768 * 1024 }, limits: jobOf().limits })).toEqual(local);
   expect(local.lines).toContain(`{"pattern":[["${long}"]],"support":2}`);
 });
 

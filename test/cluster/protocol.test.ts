@@ -5,9 +5,9 @@ import { expect, onTestFinished, test } from 'vitest';
 import { deal } from '../../src/cluster/coordinator/grouping.js';
 import { checked, ticketSchema } from '../../src/cluster/protocol.js';
 import { measuresUp, sizingFor, workerPlan } from '../../src/cluster/sizing.js';
-import { openWorkFolder } from '../../src/cluster/work-folder/folder.js';
+import { openWorkFolder } from '../../src/cluster/work-folder/open.js';
 import { WorkStore } from '../../src/cluster/work-folder/store.js';
-import { GiB, MiB } from '../../src/memory/sizes.js';
+import { GiB, MiB } from '../../src/runtime/sizes.js';
 import { folderWith } from '../folders.js';
 import { jobOf } from '../formats/reading.js';
 import { executorFor, JOB, sizingOf } from './in-process.js';
@@ -86,7 +86,7 @@ test('cuts a job to the smallest of its workers', () => {
   const sizing = sizingFor([small, large, wide], { network: true, parquet: false });
   for (const worker of [small, large, wide]) {
     expect(measuresUp(worker, sizing)).toBe(true);
-    expect(workerPlan(worker, sizing).laneBytes).toBe(sizing.laneBytes);
+    expect(workerPlan(worker, sizing).threadBytes).toBe(sizing.threadBytes);
   }
   expect(measuresUp(small, sizingFor([large], sizing))).toBe(false);
 });

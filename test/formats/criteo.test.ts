@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { COLUMNS } from '../../src/formats/criteo-columns.js';
+import { COLUMNS } from '../../src/formats/criteo/columns.js';
 import { read, refusalOf, sequencesOf, written } from './reading.js';
 
 const rowOf = (values) => COLUMNS.map((column) => values[column] ?? '');

@@ -1,7 +1,7 @@
 import { parquetWriteBuffer } from 'hyparquet-writer';
 import { describe, expect, test } from 'vitest';
-import { SeqmineError } from '../../src/errors.js';
 import { openDataset } from '../../src/formats/open.js';
+import { SeqmineError } from '../../src/runtime/errors.js';
 import { jobOf, pass, read, refusalOf, sequencesOf, sourceOf, written } from './reading.js';
 import { SAMPLES } from './samples.js';
 

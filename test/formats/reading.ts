@@ -56,7 +56,7 @@ export function jobOf(limits = {}, signal = new AbortController().signal) {
     warnings,
     warn: (message) => warnings.push(message),
     budget: new Budget(PLAN),
-    figures: {},
+    stats: {},
     progress() {},
   };
 }

@@ -1,4 +1,4 @@
-import { COLUMNS } from '../../src/formats/criteo-columns.js';
+import { COLUMNS } from '../../src/formats/criteo/columns.js';
 
 const ACIDS = { A: 'GCT', C: 'TGT', G: 'GGT', T: 'ACT' };
 const numbered = (sequences, write) => sequences.map((sequence, at) => write(sequence, at)).join('');

@@ -1,13 +1,13 @@
 import { join } from 'node:path';
 import { gzipSync } from 'node:zlib';
 import { expect, test } from 'vitest';
-import { planFor } from '../../src/job/demands.js';
-import { checkOptions } from '../../src/job/options.js';
+import { planFor } from '../../src/job/memory-demands.js';
+import { checkOptions } from '../../src/options/resolve.js';
 import { folderWith } from '../folders.js';
 
 function laneFor(content, options = {}) {
   const input = join(folderWith({ input: content }), 'input');
-  return planFor(checkOptions('mine', { input, minCount: 1, memory: '1GiB', threads: 1, ...options })).laneBytes;
+  return planFor(checkOptions('mine', { input, minCount: 1, memory: '1GiB', threads: 1, ...options })).threadBytes;
 }
 
 const LARGE = 'a,b\n'.repeat(50_000);

@@ -1,14 +1,14 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { withPool } from '../../src/engine/pool.js';
 import { openDataset } from '../../src/formats/open.js';
-import { produceMatches, runMatch } from '../../src/job/match.js';
-import { MatchRun } from '../../src/job/match-run.js';
+import { produceMatches, runMatch } from '../../src/job/match/match.js';
+import { MatchRun } from '../../src/job/match/match-run.js';
+import { withPool } from '../../src/parallel/pool.js';
 import { holds } from '../oracle.js';
-import { anyPattern, NAMES, testWorkspace } from '../results/batches.js';
+import { anyPattern, NAMES, testWorkspace } from '../patterns/batches.js';
 import { asNdjson, fromNdjson, ROOMY, testJob, textSources, written } from './questions.js';
 
-const CRAMPED = { threads: 1, laneBytes: 1 << 16, shardBytes: 1024, vocabularyBytes: 1024, treeBytes: 1024 };
+const CRAMPED = { threads: 1, threadBytes: 1 << 16, shardBytes: 1024, vocabularyBytes: 1024, treeBytes: 1024 };
 
 const asRecords = (patterns) => patterns.map((pattern) => ({ pattern }));
 const match = (text, patterns, options = {}, job = testJob()) =>
@@ -23,14 +23,14 @@ test('agrees with the definition for any gap, limit and number of blocks', async
   let passes = 0;
   await fc.assert(
     fc.asyncProperty(sequences, patterns, options, fc.boolean(), async (all, wanted, { maxGap, limit }, isCramped) => {
-      const job = testJob(isCramped ? CRAMPED : { ...ROOMY, laneBytes: 1 << 18 }, { sequenceEvents: 100 }, workspace);
+      const job = testJob(isCramped ? CRAMPED : { ...ROOMY, threadBytes: 1 << 18 }, { sequenceEvents: 100 }, workspace);
       const run = async (count) =>
         fromNdjson(await match(asNdjson(all), wanted, { format: 'ndjson', maxGap, limit, count }, job));
       const data = all.slice(0, limit);
       expect(await run(true)).toEqual(
         wanted.map((pattern) => ({ pattern, support: data.filter((one) => holds(one, pattern, maxGap)).length })),
       );
-      passes += job.figures.spillPasses;
+      passes += job.stats.spillPasses;
       const listed = await run(false);
       expect(listed).toEqual(
         data.map((one, at) => ({ id: at + 1, patterns: wanted.filter((pattern) => holds(one, pattern, maxGap)) })),
@@ -50,7 +50,7 @@ test('finds a few patterns among many siblings, as itemsets and as later steps',
 
 test('matches a pattern thousands of steps long with a gap limit', async () => {
   const patterns = [Array(3000).fill('a'), [...Array(3000).fill('a'), 'b'], Array(4001).fill('a')];
-  const job = testJob({ ...ROOMY, laneBytes: 1 << 21 }, { sequenceEvents: 5000 });
+  const job = testJob({ ...ROOMY, threadBytes: 1 << 21 }, { sequenceEvents: 5000 });
   const text = await match(`${'a '.repeat(4000)}b\n`, patterns, { format: 'lines', count: true, maxGap: 1 }, job);
   expect(fromNdjson(text).map(({ support }) => support)).toEqual([1, 1, 0]);
 });
@@ -78,7 +78,7 @@ test('keeps the ids when the patterns take several blocks', async () => {
   const patterns = [['a', 'b'], ...Array.from({ length: 99 }, (_, item) => [`${item}`]), ['b']];
   const job = testJob({ ...ROOMY, treeBytes: 1024 });
   expect(await match(EVENTS, patterns, COLUMNS, job)).toBe(await match(EVENTS, patterns, COLUMNS));
-  expect(job.figures.spillPasses).toBeGreaterThan(1);
+  expect(job.stats.spillPasses).toBeGreaterThan(1);
 });
 
 test('writes counts in the formats of mine', async () => {
@@ -91,7 +91,7 @@ test('counts a bad record once, however many blocks there are', async () => {
   const text = '1 -1 -2\n1 -1 -7 -2\n2 -1 -2\n';
   const job = testJob({ ...ROOMY, treeBytes: 1024 });
   await match(text, patterns, { format: 'spmf', count: true, maxBadRecords: 1 }, job);
-  expect(job.figures).toMatchObject({ sequences: 2, badRecords: 1, patterns: 99 });
+  expect(job.stats).toMatchObject({ sequences: 2, badRecords: 1, patterns: 99 });
   await expect(match(text, patterns, { format: 'spmf' })).rejects.toMatchObject({ exitCode: 3 });
 });
 
@@ -130,8 +130,8 @@ test.each([false, true])('gives the same bytes on three threads and in blocks (c
   const job = testJob({ ...ROOMY, threads: 3, treeBytes: 1024 });
   const [alone, together] = [await match(text, patterns, options), await written(onThreads, job, options, text)];
   expect(together === alone).toBe(true);
-  expect(job.figures).toMatchObject({ threads: 3, sequences: 8000 });
-  expect(job.figures.spillPasses).toBeGreaterThan(0);
+  expect(job.stats).toMatchObject({ threads: 3, sequences: 8000 });
+  expect(job.stats.spillPasses).toBeGreaterThan(0);
 });
 
 test('refuses a pattern with more items than the budget allows, however many commas their names have', async () => {

@@ -1,15 +1,15 @@
 // Runs the stages of match, rules and view without the command around them.
 import { Readable } from 'node:stream';
+import { resolveSources } from '../../src/io/sources/resolve.js';
 import { Budget } from '../../src/memory/budget.js';
-import { resolveSources } from '../../src/sources/resolve.js';
-import { memoryDestination, testWorkspace } from '../results/batches.js';
+import { memoryDestination, testWorkspace } from '../patterns/batches.js';
 
 const MiB = 1 << 20;
-export const ROOMY = { threads: 1, laneBytes: 32 * MiB, shardBytes: MiB, vocabularyBytes: MiB, treeBytes: MiB };
+export const ROOMY = { threads: 1, threadBytes: 32 * MiB, shardBytes: MiB, vocabularyBytes: MiB, treeBytes: MiB };
 
 export function testJob(plan = ROOMY, limits = {}, workspace = testWorkspace()) {
   const all = { ...workspace.limits, ...limits };
-  return { ...workspace, limits: all, budget: new Budget({ ...plan, limits: all }), figures: {}, progress() {} };
+  return { ...workspace, limits: all, budget: new Budget({ ...plan, limits: all }), stats: {}, progress() {} };
 }
 
 export const asNdjson = (records) => records.map((record) => `${JSON.stringify(record)}\n`).join('');

@@ -3,10 +3,10 @@ import { join } from 'node:path';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { produceRules, runRules } from '../../src/job/rules.js';
-import { Arena } from '../../src/memory/arena.js';
+import { Region } from '../../src/memory/region.js';
 import { folderWith } from '../folders.js';
 import { bruteForce, holds } from '../oracle.js';
-import { anySequences, testWorkspace } from '../results/batches.js';
+import { anySequences, testWorkspace } from '../patterns/batches.js';
 import { asNdjson, fromNdjson, testJob, written } from './questions.js';
 
 const rules = (patterns, options = {}, job = testJob()) => written(runRules, job, options, asNdjson(patterns));
@@ -19,7 +19,7 @@ test('gives each rule the figures of the definitions, surest first, in any arena
     fc.asyncProperty(anySequences(), settings, async (data, [maxGap, tenths, bytes]) => {
       const job = {
         ...testJob(undefined, {}, workspace),
-        budget: { idleLane: () => new Arena(new ArrayBuffer(bytes)) },
+        budget: { thread: { region: new Region('thread', new ArrayBuffer(bytes)) } },
       };
       const patterns = bruteForce(data, { minCount: 2, maxGap });
       const supportOf = (pattern) => data.filter((sequence) => holds(sequence, pattern, maxGap)).length;

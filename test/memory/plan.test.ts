@@ -1,14 +1,14 @@
 import { expect, test } from 'vitest';
 import { planMemory } from '../../src/memory/plan.js';
-import { GiB, MiB } from '../../src/memory/sizes.js';
+import { GiB, MiB } from '../../src/runtime/sizes.js';
 
 const plan = (memory, threads, more = {}) =>
   planMemory({ memory, threads, network: false, parquet: false, cluster: false, holdsPatterns: false, ...more });
 
 test.each([128 * MiB, 192 * MiB, GiB, 64 * GiB])('leaves Node its own room in a budget of %i', (memory) => {
   for (const more of [{}, { holdsPatterns: true }, { network: true }]) {
-    const { threads, laneBytes, shardBytes, vocabularyBytes, treeBytes, resultBytes } = plan(memory, 64, more);
-    expect(threads * laneBytes + shardBytes + vocabularyBytes + treeBytes + resultBytes).toBeLessThan(
+    const { threads, threadBytes, shardBytes, vocabularyBytes, treeBytes, resultBytes } = plan(memory, 64, more);
+    expect(threads * threadBytes + shardBytes + vocabularyBytes + treeBytes + resultBytes).toBeLessThan(
       memory - 72 * MiB,
     );
     expect(treeBytes).toBeGreaterThanOrEqual(Math.min(1.5 * vocabularyBytes, 2 * GiB - MiB));

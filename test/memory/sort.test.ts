@@ -3,9 +3,9 @@ import { tmpdir } from 'node:os';
 import fc from 'fast-check';
 import { afterEach, beforeEach, expect, test } from 'vitest';
 import { Arena } from '../../src/memory/arena.js';
-import { KiB, MiB } from '../../src/memory/sizes.js';
 import { ExternalSorter } from '../../src/memory/sort.js';
 import { SpillFolder } from '../../src/memory/spill-folder.js';
+import { KiB, MiB } from '../../src/runtime/sizes.js';
 
 let spill: SpillFolder;
 beforeEach(() => {

@@ -1,33 +1,34 @@
 import { setMaxListeners } from 'node:events';
 import { resolve } from 'node:path';
 import { performance } from 'node:perf_hooks';
-import { withPool } from '../../engine/pool.js';
-import type { Tuning } from '../../engine/strategy.js';
-import { messageOf, SeqmineError } from '../../errors.js';
 import { checkForTables } from '../../formats/open.js';
-import { mayReadParquet, planFor } from '../../job/demands.js';
-import type { Job } from '../../job/job.js';
-import { mineWith, type PatternOutput } from '../../job/mine.js';
-import { decidesResult, OPTION_NAMES } from '../../job/option-table.js';
-import type { Options } from '../../job/options.js';
+import { isRemote, localPath, mediumOf, publicName } from '../../io/locations.js';
+import { mayReadParquet, planFor } from '../../job/memory-demands.js';
+import { mineWith, type PatternOutput } from '../../job/mine/mine.js';
 import { Interrupted } from '../../job/report.js';
-import type { StageInput } from '../../job/run.js';
+import type { JobInput } from '../../job/run.js';
 import { Budget } from '../../memory/budget.js';
-import { newToken } from '../../memory/owner.js';
-import { isRemote, localPath, mediumOf, publicName } from '../../sources/locations.js';
-import { forwardAbort } from '../../sources/waiting.js';
+import type { JobContext } from '../../memory/job-context.js';
+import type { Options } from '../../options/resolve.js';
+import { decidesResult, OPTION_NAMES } from '../../options/table.js';
+import { withPool } from '../../parallel/pool.js';
+import { messageOf, SeqmineError } from '../../runtime/errors.js';
+import { newToken } from '../../runtime/owner.js';
+import { forwardAbort } from '../../runtime/waiting.js';
+import type { Tuning } from '../../search/strategy.js';
 import { Lease } from '../lease.js';
 import { CLUSTER_VERSION } from '../protocol.js';
 import { attempt, Connection, unlessAborted } from '../redis.js';
 import type { Member } from '../roster.js';
 import { shortfallOf, sizingFor } from '../sizing.js';
-import { openWorkFolder, type WorkFolder } from '../work-folder/folder.js';
+import type { WorkFolder } from '../work-folder/folder.js';
+import { openWorkFolder } from '../work-folder/open.js';
 import { WorkStore } from '../work-folder/store.js';
+import { ClusterBackend } from './backend.js';
 import { Dispatcher, digestOf, type Manifest } from './dispatcher.js';
 import { groupInputs, type Pin, pinsOf } from './inputs.js';
 import { Submissions } from './submissions.js';
 import { awaitWorkers, ClusterLost, Watch } from './watch.js';
-import { ClusterWorkforce } from './workforce.js';
 
 const MANIFEST = 'manifest';
 /** A job waits for Redis, or for a worker, for so many stall timeouts. */
@@ -58,17 +59,17 @@ function willResume(error: unknown): boolean {
 
 /** One run of one job on a cluster. */
 class Coordinator {
-  private readonly outer: Job;
-  private readonly options: Options;
-  private readonly pins: Pin[];
+  private readonly outer: JobContext;
   private readonly workDir: string;
   private readonly stop = new AbortController();
   private dispatcher: Dispatcher | undefined;
 
-  constructor(job: Job, options: Options, pins: Pin[]) {
+  constructor(
+    job: JobContext,
+    private readonly options: Options,
+    private readonly pins: Pin[],
+  ) {
     this.outer = job;
-    this.options = options;
-    this.pins = pins;
     this.workDir = workDirOf(options.workDir as string);
     // Every task under way listens to it.
     setMaxListeners(0, this.stop.signal);
@@ -193,14 +194,14 @@ class Coordinator {
     const job = { ...outer, budget: new Budget({ ...own, treeBytes, vocabularyBytes }), signal: this.stop.signal };
     const groups = groupInputs(this.pins, options, width);
     const idle = performance.eventLoopUtilization();
-    job.figures.cluster = dispatcher.figures;
+    job.stats.cluster = dispatcher.stats;
     await withPool(job, async (pool) => {
-      const workforce = new ClusterWorkforce(job, pool, dispatcher, options, groups);
+      const backend = new ClusterBackend(job, pool, dispatcher, options, groups);
       try {
-        await mineWith(job, workforce, options, output, tuning);
+        await mineWith(job, backend, options, output, tuning);
       } finally {
-        if (job.figures.distinctItems !== undefined) job.figures.distinctItems += workforce.rareItems;
-        dispatcher.figures.coordinatorSeconds = Math.round(performance.eventLoopUtilization(idle).active) / 1000;
+        if (job.stats.distinctItems !== undefined) job.stats.distinctItems += backend.rareItems;
+        dispatcher.stats.coordinatorSeconds = Math.round(performance.eventLoopUtilization(idle).active) / 1000;
       }
     });
   }
@@ -208,8 +209,8 @@ class Coordinator {
 
 /** Mines as `minePatterns` does, with the heavy steps on the workers of `options.cluster`. */
 export async function mineOnCluster(
-  job: Job,
-  sources: StageInput,
+  job: JobContext,
+  sources: JobInput,
   options: Options,
   output: PatternOutput,
   tuning?: Tuning,

@@ -1,12 +1,12 @@
 import { createHash } from 'node:crypto';
-import { unpackError } from '../../errors.js';
-import type { ClusterFigures } from '../../job/job.js';
-import { noteGarbage } from '../../memory/garbage.js';
-import { KiB } from '../../memory/sizes.js';
+import { unpackError } from '../../runtime/errors.js';
+import { noteGarbage } from '../../runtime/garbage.js';
+import type { ClusterStats } from '../../runtime/run-stats.js';
+import { KiB } from '../../runtime/sizes.js';
 import type { ClusterTask, Extent, Outcome, TaskResult, TaskValues, Ticket } from '../protocol.js';
 import { unlessAborted } from '../redis.js';
 import { bytesOf, type WorkStore } from '../work-folder/store.js';
-import { Gate } from './gate.js';
+import { Semaphore } from './semaphore.js';
 import type { Submissions } from './submissions.js';
 
 /** About what BullMQ and a task's plain data drop. */
@@ -35,30 +35,20 @@ export interface Manifest {
 
 /** Has workers run a job's tasks. A task's id is a digest of all that decides its result. */
 export class Dispatcher {
-  readonly store: WorkStore;
-  readonly manifest: Manifest;
-  readonly figures: ClusterFigures = { workers: 0, tasks: {}, bytesWritten: 0, coordinatorSeconds: 0 };
-  private readonly submissions: Submissions;
-  private readonly place: Pick<Ticket, 'job' | 'workDir'>;
-  private readonly signal: AbortSignal;
-  private readonly gate = new Gate(() => this.window);
+  readonly stats: ClusterStats = { workers: 0, tasks: {}, bytesWritten: 0, coordinatorSeconds: 0 };
+  private readonly gate = new Semaphore(() => this.window);
   private readonly workersSeen = new Set<string>();
   /** Two tasks may be the same, as those of two empty partitions are. */
   private readonly underWay = new Map<string, Promise<TaskResult>>();
   private workers: number;
 
   constructor(
-    submissions: Submissions,
-    store: WorkStore,
-    manifest: Manifest,
-    place: Pick<Ticket, 'job' | 'workDir'>,
-    signal: AbortSignal,
+    private readonly submissions: Submissions,
+    readonly store: WorkStore,
+    readonly manifest: Manifest,
+    private readonly place: Pick<Ticket, 'job' | 'workDir'>,
+    private readonly signal: AbortSignal,
   ) {
-    this.submissions = submissions;
-    this.store = store;
-    this.manifest = manifest;
-    this.place = place;
-    this.signal = signal;
     this.workers = manifest.width;
   }
 
@@ -121,16 +111,16 @@ export class Dispatcher {
   }
 
   private record({ kind }: ClusterTask, { worker, seconds, bytesWritten }: TaskResult, outcome: Outcome): void {
-    const { figures } = this;
+    const { stats } = this;
     const rounded = (time: number): number => Math.round(time * 1000) / 1000;
-    const before = figures.tasks[kind] ?? { count: 0, reused: 0, seconds: 0, longestSeconds: 0 };
-    figures.tasks[kind] = {
+    const before = stats.tasks[kind] ?? { count: 0, reused: 0, seconds: 0, longestSeconds: 0 };
+    stats.tasks[kind] = {
       count: before.count + 1,
       reused: before.reused + Number(outcome === 'reused'),
       seconds: rounded(before.seconds + seconds),
       longestSeconds: Math.max(before.longestSeconds, rounded(seconds)),
     };
-    figures.workers = this.workersSeen.add(worker).size;
-    figures.bytesWritten += bytesWritten;
+    stats.workers = this.workersSeen.add(worker).size;
+    stats.bytesWritten += bytesWritten;
   }
 }

@@ -1,8 +1,8 @@
-import { SeqmineError } from '../../errors.js';
-import type { Options } from '../../job/options.js';
-import type { StageInput } from '../../job/run.js';
-import { KiB, MiB } from '../../memory/sizes.js';
-import type { Source } from '../../sources/source.js';
+import type { Source } from '../../io/sources/source.js';
+import type { JobInput } from '../../job/run.js';
+import type { Options } from '../../options/resolve.js';
+import { SeqmineError } from '../../runtime/errors.js';
+import { KiB, MiB } from '../../runtime/sizes.js';
 import { type Files, FORMAT_KEYS } from '../protocol.js';
 import { runsOf } from './grouping.js';
 
@@ -18,7 +18,7 @@ const refusal = (what: string, reason: string): SeqmineError =>
   new SeqmineError('usage', `${what} cannot be used with --cluster: ${reason}`);
 
 /** Refuses what workers cannot read as a local run would. */
-export function pinsOf(sources: StageInput, { limit }: Options): Pin[] {
+export function pinsOf(sources: JobInput, { limit }: Options): Pin[] {
   if (limit !== undefined) {
     const reason = 'which sequences are the first is known only by reading the inputs in turn';
     throw refusal('--limit', `${reason}; take a subset with --sample, or run without a cluster`);

@@ -1,10 +1,11 @@
-import type { Job, Phase } from '../../job/job.js';
+import type { JobContext } from '../../memory/job-context.js';
+import type { Phase } from '../../runtime/run-stats.js';
 import type { ClusterTask, TaskResult } from '../protocol.js';
 import type { Dispatcher } from './dispatcher.js';
 
 /** Starts the tasks of a phase, each with the bytes that it reads, and shows their progress as one. */
 export function startPhase<Task extends ClusterTask>(
-  job: Job,
+  job: JobContext,
   dispatcher: Dispatcher,
   phase: Phase,
   tasks: [task: Task, bytes: number][],

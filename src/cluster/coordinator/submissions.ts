@@ -1,5 +1,5 @@
 import { Queue, QueueEvents } from 'bullmq';
-import { SeqmineError, unpackError } from '../../errors.js';
+import { SeqmineError, unpackError } from '../../runtime/errors.js';
 import type { Outcome, Ticket } from '../protocol.js';
 import { type Connection, QUEUE } from '../redis.js';
 
@@ -29,15 +29,16 @@ function errorOf(reason: string): Error {
 
 /** The coordinator's end of the queue. A task's id is its BullMQ id, so one that is there already is not added twice. */
 export class Submissions {
-  private readonly connection: Connection;
   private readonly queue: Queue;
   private readonly events: QueueEvents;
   private readonly pending = new Map<string, Pending>();
 
   /** `since` is the server's time, from which on events are heard. */
-  constructor(connection: Connection, since: number) {
+  constructor(
+    private readonly connection: Connection,
+    since: number,
+  ) {
     const { queueOptions } = connection;
-    this.connection = connection;
     this.queue = new Queue(QUEUE, { ...queueOptions, streams: { events: { maxLen: EVENTS_KEPT } } });
     this.events = new QueueEvents(QUEUE, { ...queueOptions, lastEventId: `${since - 1}-0` });
     // The watch tells of a lost connection.

@@ -1,13 +1,13 @@
 import { mergeRowFacts, rowWarnings } from '../../formats/tables/convert.js';
 import type { RowFacts } from '../../formats/tables/row-encoder.js';
-import { noTimeFacts, settledReading } from '../../formats/tables/time-facts.js';
-import type { Job } from '../../job/job.js';
-import { MiB } from '../../memory/sizes.js';
+import { noTimeFacts, settledReading } from '../../formats/time/time-facts.js';
+import type { JobContext } from '../../memory/job-context.js';
+import { MiB } from '../../runtime/sizes.js';
 import type { Extent, Files, TaskOf, TaskResult } from '../protocol.js';
 import { sizeOf } from '../work-folder/store.js';
 import type { Dispatcher } from './dispatcher.js';
+import type { InputDiagnostics } from './input-diagnostics.js';
 import { bytesIn } from './inputs.js';
-import type { Ledger } from './ledger.js';
 import { startPhase } from './phase.js';
 
 /** A partition takes about this much of the input as stored. Each is an open file on a worker, which bounds their number. */
@@ -23,9 +23,9 @@ function fitsAfter({ time: earlier }: RowFacts, { value, facts = value?.facts }:
 
 /** Has the rows of an event table partitioned by id. Returns a task for each partition, with its bytes. */
 export async function partitionTables(
-  job: Job,
+  job: JobContext,
   dispatcher: Dispatcher,
-  ledger: Ledger,
+  diagnostics: InputDiagnostics,
   groups: Files[],
 ): Promise<[TaskOf<'assemble'>, number][]> {
   const bytes = groups.reduce((sum, files) => sum + bytesIn(files), 0);
@@ -44,14 +44,14 @@ export async function partitionTables(
     let result = await results[index];
     // The first time settles what kind all others must be, so a file that disagrees is read again, knowing that.
     if (!fitsAfter(facts, result)) result = await dispatcher.start({ ...task, earlier: facts.time });
-    const read = await ledger.enter(dispatcher.store, result);
-    ledger.addFormats(read.formats);
+    const read = await diagnostics.enter(dispatcher.store, result);
+    diagnostics.addFormats(read.formats);
     facts = mergeRowFacts(facts, read.facts);
     for (const [partition, extents] of read.rows.entries()) rows[partition].push(...extents);
   }
   settledReading(facts.time);
   for (const warning of rowWarnings(facts)) job.warn(warning);
-  ledger.incompleteRows = facts.incompleteRows;
+  diagnostics.incompleteRows = facts.incompleteRows;
   return rows.map((extents) => [
     { kind: 'assemble', rows: extents, format: groups[0].format, time: facts.time },
     sizeOf(extents),

@@ -1,5 +1,5 @@
-import { SeqmineError } from '../../errors.js';
-import { sleep } from '../../sources/waiting.js';
+import { SeqmineError } from '../../runtime/errors.js';
+import { sleep } from '../../runtime/waiting.js';
 import type { Lease } from '../lease.js';
 import { CLUSTER_VERSION } from '../protocol.js';
 import type { Connection } from '../redis.js';
@@ -56,15 +56,13 @@ export interface Watched {
 export class Watch {
   /** Whether another coordinator has taken over the job. */
   isOusted = false;
-  private readonly watched: Watched;
   private readonly timer: NodeJS.Timeout;
   private ticks = 0;
   private silentTicks = 0;
   private lonelyTicks = 0;
   private isAsking = false;
 
-  constructor(watched: Watched) {
-    this.watched = watched;
+  constructor(private readonly watched: Watched) {
     this.timer = setInterval(() => void this.tick(), TICK_MILLISECONDS);
     void this.tick();
   }

@@ -1,29 +1,30 @@
 import type { VocabularyState } from '../../counts/vocabulary.js';
-import { Crew } from '../../engine/crew.js';
-import { arenaOf } from '../../engine/lane.js';
-import { shardMemoryOf } from '../../engine/passes.js';
-import { type ShardData, ShardSearch } from '../../engine/shard-search.js';
-import { TUNING } from '../../engine/strategy.js';
-import { TaskQueue } from '../../engine/task-queue.js';
-import { sampleOf } from '../../mining/choices.js';
-import { type Task, tooLittleMemory } from '../../mining/search.js';
+import { sampleOf } from '../../search/depth-first/choices.js';
+import { type SearchTask, tooLittleMemory } from '../../search/depth-first/search.js';
+import { type ShardData, ShardSearch } from '../../search/depth-first/shard-search.js';
+import { TaskQueue } from '../../search/depth-first/task-queue.js';
+import { LocalExecutor } from '../../search/local-executor.js';
+import { TUNING } from '../../search/strategy.js';
 import { TrieBuilder } from '../../trie/builder.js';
 import { Cursor } from '../../trie/cursor.js';
 import { emptyShardSet, readShards, ShardWriter } from '../../trie/shard-store.js';
 import type { SearchPart, Shards, TaskOf, TaskValues } from '../protocol.js';
 import { bytesOf, largestOf, sizeOf } from '../work-folder/store.js';
-import type { Desk } from './desk.js';
 import { storeShards } from './reading.js';
+import type { TaskContext } from './task-context.js';
 
 /** A `finish` task searches for this long, or for so many times as long as it took to load its block. */
 const STINT = { milliseconds: 500, loads: 8 };
 /** The other workers have nothing to do while one has the whole search. */
 const FIRST_STINT = { milliseconds: 50, loads: 1 };
 
-export const partOf = ({ prefix, visit }: Task): SearchPart => ({ prefix: [...prefix], visit: visit && [...visit] });
+export const partOf = ({ prefix, visit }: SearchTask): SearchPart => ({
+  prefix: [...prefix],
+  visit: visit && [...visit],
+});
 
 async function dataOf(
-  { job, pool, store, shards }: Desk,
+  { pool, store, shards }: TaskContext,
   { extents, alphabet, longest, depth }: Shards,
 ): Promise<ShardData> {
   const set = {
@@ -32,20 +33,22 @@ async function dataOf(
     largestSpilled: largestOf(extents),
     depth,
   };
-  const data = { alphabet, longest, set, shardMemory: shardMemoryOf(job), tuning: TUNING };
-  if (arenaOf(pool.local).free < ShardSearch.leastBytes(data)) throw tooLittleMemory(data);
+  const data = { alphabet, longest, set, shardMemory: new Uint8Array(0), tuning: TUNING };
+  if (pool.local.region.bytes < ShardSearch.leastBytes(data)) throw tooLittleMemory(data);
   return data;
 }
 
 /** Makes shards of a share of the sequences, small enough for the coordinator to guess from. */
-export async function sample(desk: Desk, task: TaskOf<'sample'>): Promise<TaskValues['sample']> {
-  const { job, pool } = desk;
-  const { alphabet, longest, set, shardMemory } = await dataOf(desk, task.shards);
-  const arena = arenaOf(pool.local);
+export async function sample(context: TaskContext, task: TaskOf<'sample'>): Promise<TaskValues['sample']> {
+  const { job, pool } = context;
+  const { alphabet, longest, set } = await dataOf(context, task.shards);
+  using shardArena = job.budget.shared('shard').hold('the sample');
+  const shardMemory = new Uint8Array(shardArena.buffer);
+  using arena = pool.local.region.hold('the sample');
   const [buffer, path, steps] = [arena.bytes(set.largestSpilled), arena.int32s(set.depth + 1), arena.int32s(longest)];
   ShardWriter.reset(shardMemory);
   const writer = new ShardWriter(shardMemory, job.spill);
-  const room = arena.split(Math.min(arena.free, task.laneBytes));
+  const room = arena.split(Math.min(arena.free, task.threadBytes));
   const builder = new TrieBuilder(room, { alphabet, depth: 0, longest }, (shard) => writer.add(shard));
   const { rows } = builder;
   const { weigh } = sampleOf(task.rate) as { weigh(weight: number): number };
@@ -68,17 +71,18 @@ export async function sample(desk: Desk, task: TaskOf<'sample'>): Promise<TaskVa
   }
   builder.flush();
   writer.close();
-  return storeShards(desk, writer.set);
+  arena[Symbol.dispose]();
+  return await storeShards(context, writer.set, shardMemory);
 }
 
-export async function tally(desk: Desk, task: TaskOf<'tally'>): Promise<TaskValues['tally']> {
-  const { job, pool, store } = desk;
+export async function tally(context: TaskContext, task: TaskOf<'tally'>): Promise<TaskValues['tally']> {
+  const { job, pool, store } = context;
   const { counters, nodes } = task;
-  const data = await dataOf(desk, task.shards);
+  const data = await dataOf(context, task.shards);
   // Counting names no item, so it needs no vocabulary.
-  const crew = new Crew(pool, data, {} as VocabularyState);
-  const arena = job.budget.arena('treeBytes');
-  if (counters > crew.mostCounters || 8 * counters + 16 > arena.free) throw tooLittleMemory(data);
+  const executor = new LocalExecutor(pool, data, {} as VocabularyState);
+  using arena = job.budget.shared('tree').hold('the tree');
+  if (counters > executor.capacity.mostCounters || 8 * counters + 16 > arena.free) throw tooLittleMemory(data);
   const sums = arena.float64s(counters).fill(0);
   const bytes = arena.bytes(Math.min(arena.free, sizeOf(task.tree)));
   let used = 0;
@@ -87,27 +91,28 @@ export async function tally(desk: Desk, task: TaskOf<'tally'>): Promise<TaskValu
     bytes.set(frame, used);
     used += frame.length;
   }
-  await crew.tally(
+  await executor.countTree(
     { words: new Int32Array(bytes.buffer, bytes.byteOffset, used / 4), counters, nodes },
     sums,
     task.maxLength,
   );
-  return { sums: await store.putArray(desk.stem('sums'), sums) };
+  return { sums: await store.putArray(context.stem('sums'), sums) };
 }
 
-/** Stops the search once its stint is over, counted from when the first lane has its block. */
+/** Stops the search once its stint is over, counted from when the first thread has its block. */
 class TimedQueue extends TaskQueue {
   timer: NodeJS.Timeout | undefined;
-  private readonly started: number;
   private readonly stint: typeof STINT;
 
-  constructor(tasks: Task[], started: number) {
+  constructor(
+    tasks: SearchTask[],
+    private readonly started: number,
+  ) {
     super(tasks);
-    this.started = started;
     this.stint = tasks.some(({ visit }) => !visit) ? FIRST_STINT : STINT;
   }
 
-  override take(): Promise<Task | undefined> {
+  override take(): Promise<SearchTask | undefined> {
     const { milliseconds, loads } = this.stint;
     this.timer ??= setTimeout(() => this.stop(), Math.max(milliseconds, loads * (performance.now() - this.started)));
     return super.take();
@@ -118,14 +123,14 @@ class TimedQueue extends TaskQueue {
  * Searches below some prefixes for a while, and hands back what is left. So no task is long, however uneven the search:
  * patterns keep coming, limits apply, and a killed worker loses little.
  */
-export async function finish(desk: Desk, task: TaskOf<'finish'>): Promise<TaskValues['finish']> {
-  const vocabulary = await desk.vocabularies.load(desk, task.vocabulary);
-  const crew = new Crew(desk.pool, await dataOf(desk, task.shards), vocabulary.state);
+export async function finish(context: TaskContext, task: TaskOf<'finish'>): Promise<TaskValues['finish']> {
+  const vocabulary = await context.vocabularies.load(context, task.vocabulary);
+  const executor = new LocalExecutor(context.pool, await dataOf(context, task.shards), vocabulary.state);
   const tasks = task.parts.map(({ prefix, visit }) => ({
     prefix: Int32Array.from(prefix),
     visit: visit && Int32Array.from(visit),
   }));
-  const writer = desk.store.writer(desk.stem('patterns'));
+  const writer = context.store.writer(context.stem('patterns'));
   const output = (bytes: Uint8Array, patterns: number): Promise<void> => {
     writer.add(bytesOf(Float64Array.of(patterns)));
     writer.add(bytes);
@@ -133,7 +138,7 @@ export async function finish(desk: Desk, task: TaskOf<'finish'>): Promise<TaskVa
   };
   const queue = new TimedQueue(tasks, performance.now());
   try {
-    const blockBytes = await crew.finish(tasks, task.query, { encoding: task.encoding, output }, queue);
+    const blockBytes = await executor.finish(tasks, task.query, { encoding: task.encoding, output }, queue);
     return { blockBytes, output: await writer.end(), rest: blockBytes === undefined ? [] : queue.tasks.map(partOf) };
   } finally {
     clearTimeout(queue.timer);

@@ -1,17 +1,17 @@
 import type { Partitions } from '../../counts/item-counts.js';
-import { RecordWriter, wordAt } from '../../formats/records.js';
+import { RecordWriter, wordAt } from '../../formats/records/records.js';
 import { copy, idEnd, type RecordSink, RowEncoder } from '../../formats/tables/row-encoder.js';
 import { SequenceBuilder } from '../../formats/tables/sequence-builder.js';
 import { TableReader } from '../../formats/tables/table-reader.js';
 import type { Arena } from '../../memory/arena.js';
-import { KiB } from '../../memory/sizes.js';
 import { ExternalSorter } from '../../memory/sort.js';
 import type { SpillFile } from '../../memory/spill-file.js';
 import type { SpillFolder } from '../../memory/spill-folder.js';
+import { KiB } from '../../runtime/sizes.js';
 import type { TaskOf, TaskValues } from '../protocol.js';
 import { storePartitions } from '../work-folder/partitions.js';
-import type { Desk } from './desk.js';
 import { countDataset, faultNoter, openFiles, StoredRecords } from './reading.js';
+import type { TaskContext } from './task-context.js';
 
 /** A frame is row records, each after its length as a little-endian word. */
 const LENGTH_BYTES = 4;
@@ -22,13 +22,15 @@ const FRAME_BYTES = 256 * KiB;
 class RowDealer implements RecordSink {
   /** For a record that is longer than its partition's tray, and then for reading the frames back. */
   readonly spare: Uint8Array;
-  private readonly spill: SpillFolder;
   private readonly trays: Uint8Array[];
   private readonly used: Int32Array;
   private readonly files: (SpillFile | undefined)[] = [];
 
-  constructor(arena: Arena, spill: SpillFolder, partitions: number) {
-    this.spill = spill;
+  constructor(
+    arena: Arena,
+    private readonly spill: SpillFolder,
+    partitions: number,
+  ) {
     this.spare = arena.bytes(FRAME_BYTES);
     const trayBytes = Math.min(FRAME_BYTES, Math.floor(arena.free / partitions) & ~15);
     this.trays = Array.from({ length: partitions }, () => arena.bytes(trayBytes));
@@ -70,37 +72,39 @@ class RowDealer implements RecordSink {
 }
 
 /** Reads event tables, and stores their rows so that all those of an id are in one partition. */
-export async function partition(desk: Desk, task: TaskOf<'partition'>): Promise<TaskValues['partition']> {
-  const { job, store } = desk;
+export async function partition(context: TaskContext, task: TaskOf<'partition'>): Promise<TaskValues['partition']> {
+  const { job, store } = context;
   const { files } = task;
-  const dealer = new RowDealer(job.budget.idleLane(), job.spill, task.partitions);
-  const encoder = new RowEncoder(files.format, job, dealer, faultNoter(desk, files));
+  using arena = job.budget.thread.region.hold('the partitioning of rows');
+  const dispatcher = new RowDealer(arena, job.spill, task.partitions);
+  const encoder = new RowEncoder(files.format, job, dispatcher, faultNoter(context, files));
   Object.assign(encoder.facts.time, task.earlier);
-  desk.facts = encoder.facts;
+  context.facts = encoder.facts;
   let done = 0;
   const reader = new TableReader(files.format, job, (bytes) => {
     done += bytes;
     job.progress('prepare', done);
   });
   const formats: string[] = [];
-  for (const [index, source] of (await openFiles(desk, files)).entries()) {
+  for (const [index, source] of (await openFiles(context, files)).entries()) {
     const format = await reader.read(source, files.firstInput + index, encoder);
     if (format && !formats.includes(format)) formats.push(format);
   }
-  const rows = await storePartitions(job.spill, dealer.end(), dealer.spare, store.writer(desk.stem('rows')));
+  const rows = await storePartitions(job.spill, dispatcher.end(), dispatcher.spare, store.writer(context.stem('rows')));
   return { rows, formats, facts: encoder.facts };
 }
 
 /** Sorts one partition's rows into sequences, stores those for pass 2, and counts their items. */
 export async function assemble(
-  desk: Desk,
+  context: TaskContext,
   { rows, format, time }: TaskOf<'assemble'>,
 ): Promise<TaskValues['assemble']> {
-  const { job, store } = desk;
-  const stored = store.writer(desk.stem('records'));
+  const { job, store } = context;
+  const stored = store.writer(context.stem('records'));
   const writer = new RecordWriter(job.limits, (records) => stored.add(records));
   const builder = new SequenceBuilder(format, time, writer, job);
-  const sorter = new ExternalSorter(job.budget.idleLane(), job);
+  using arena = job.budget.thread.region.hold('the sort of rows');
+  const sorter = new ExternalSorter(arena, job);
   let done = 0;
   for await (const frame of store.frames(rows)) {
     for (let at = 0; at < frame.length; at += LENGTH_BYTES + wordAt(frame, at)) {
@@ -112,7 +116,8 @@ export async function assemble(
   await builder.build(sorter);
   writer.flush();
   sorter.clear();
+  arena[Symbol.dispose]();
   const records = await stored.end();
-  const silent = { ...desk, job: { ...job, progress: () => {} } };
-  return { ...(await countDataset(silent, new StoredRecords(desk, records))), records };
+  const silent = { ...context, job: { ...job, progress: () => {} } };
+  return { ...(await countDataset(silent, new StoredRecords(context, records))), records };
 }

@@ -2,14 +2,14 @@ import { setMaxListeners } from 'node:events';
 import fs from 'node:fs';
 import type { Readable } from 'node:stream';
 import { GetObjectCommand, PutObjectCommand } from '@aws-sdk/client-s3';
-import { noteGarbage } from '../../memory/garbage.js';
-import { KiB } from '../../memory/sizes.js';
+import { type Attempt, RetryableError } from '../../io/network/retry.js';
+import { parseS3, type S3Address, S3Refusal, S3Store } from '../../io/network/s3-store.js';
+import { watchedChunks } from '../../io/sources/download.js';
+import type { StorageOptions } from '../../io/sources/source.js';
 import type { SpillFile } from '../../memory/spill-file.js';
 import type { SpillFolder } from '../../memory/spill-folder.js';
-import { watchedChunks } from '../../sources/network/download.js';
-import { type Attempt, Setback } from '../../sources/network/retry.js';
-import { parseS3, type S3Address, S3Refusal, S3Store } from '../../sources/network/s3-store.js';
-import type { StorageOptions } from '../../sources/source.js';
+import { noteGarbage } from '../../runtime/garbage.js';
+import { KiB } from '../../runtime/sizes.js';
 import type { Fetched, Range, WorkFolder } from './folder.js';
 
 const DELETES_AT_ONCE = 16;
@@ -96,7 +96,7 @@ export class BucketFolder implements WorkFolder {
     const file = this.reader.create('download');
     try {
       for await (const chunk of watchedChunks(body, attempt)) file.appendFramed(chunk);
-      if (file.size !== (expected ?? file.size)) throw new Setback('the answer has the wrong length');
+      if (file.size !== (expected ?? file.size)) throw new RetryableError('the answer has the wrong length');
       file.close();
       return { path: file.path, start: 0, end: file.size, spillBytes: file.size, drop: () => file.remove() };
     } catch (error) {

@@ -1,8 +1,5 @@
-import { join } from 'node:path';
 import type { SpillFile } from '../../memory/spill-file.js';
 import type { SpillFolder } from '../../memory/spill-folder.js';
-import type { StorageOptions } from '../../sources/source.js';
-import { SharedFolder } from './shared.js';
 
 export interface Range {
   start: number;
@@ -30,17 +27,4 @@ export interface WorkFolder {
   fetch(object: string, range: Range | undefined, signal: AbortSignal): Promise<Fetched | undefined>;
   /** Removes the objects whose names start so, and with an empty prefix the folder too. */
   remove(prefix: string, signal: AbortSignal): Promise<void>;
-}
-
-/** `workDir` is an `s3://` prefix or an absolute path. */
-export async function openWorkFolder(
-  workDir: string,
-  job: string,
-  options: StorageOptions,
-  spill: SpillFolder,
-): Promise<WorkFolder> {
-  const name = `seqmine-${job}`;
-  if (!workDir.startsWith('s3://')) return new SharedFolder(join(workDir, name));
-  const { BucketFolder } = await import('./bucket.js');
-  return new BucketFolder(`${workDir.replace(/\/$/, '')}/${name}/`, options, spill);
 }

@@ -1,7 +1,7 @@
 import type { ItemCounts, Partitions } from '../../counts/item-counts.js';
-import { KiB } from '../../memory/sizes.js';
 import type { SpillFolder } from '../../memory/spill-folder.js';
 import type { Workspace } from '../../memory/workspace.js';
+import { KiB } from '../../runtime/sizes.js';
 import type { Extent } from '../protocol.js';
 import type { ExtentWriter } from './store.js';
 

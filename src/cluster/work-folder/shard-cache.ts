@@ -7,13 +7,10 @@ const FETCHES_AT_ONCE = 4;
 
 /** Shards on this machine's disk. Those that came from S3 stay for later rounds, as far as there is room. */
 export class ShardCache {
-  private readonly mostBytes: number;
   /** The one that was used longest ago comes first. */
   private readonly entries = new Map<string, Fetched>();
 
-  constructor(mostBytes: number) {
-    this.mostBytes = mostBytes;
-  }
+  constructor(private readonly mostBytes: number) {}
 
   /** The runs are valid until the next call. They are all kept, even if they alone are more than the cache should hold. */
   async hold(store: WorkStore, extents: Extent[]): Promise<ShardRun[]> {

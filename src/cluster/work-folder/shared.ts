@@ -1,10 +1,10 @@
 import fs from 'node:fs';
 import { dirname, join } from 'node:path';
-import type { SeqmineError } from '../../errors.js';
-import { newToken } from '../../memory/owner.js';
+import { codeOf, ioFailure } from '../../io/failures.js';
 import { SpillFile } from '../../memory/spill-file.js';
 import { SpillFolder } from '../../memory/spill-folder.js';
-import { codeOf, ioFailure } from '../../sources/failures.js';
+import type { SeqmineError } from '../../runtime/errors.js';
+import { newToken } from '../../runtime/owner.js';
 import type { Fetched, Range, WorkFolder } from './folder.js';
 
 /** Frames in the work folder are not spill: no cap counts them, and a failure is not that of --temp-dir. */

@@ -1,8 +1,8 @@
-import { SeqmineError } from '../../errors.js';
 import { TEXT_PADDING } from '../../formats/batch.js';
-import { noteGarbage } from '../../memory/garbage.js';
-import { KiB, MiB } from '../../memory/sizes.js';
 import type { SpillFile } from '../../memory/spill-file.js';
+import { SeqmineError } from '../../runtime/errors.js';
+import { noteGarbage } from '../../runtime/garbage.js';
+import { KiB, MiB } from '../../runtime/sizes.js';
 import type { Extent } from '../protocol.js';
 import type { Fetched, WorkFolder } from './folder.js';
 
@@ -26,19 +26,16 @@ export function largestOf(extents: Extent[]): number {
 
 /** Writes frames to a series of objects. What `cut` returns can be read once `end` has resolved. */
 export class ExtentWriter {
-  private readonly store: WorkStore;
-  private readonly stem: string;
-  private readonly extentBytes: number;
   private readonly full: [draft: SpillFile, object: string][] = [];
   private draft: SpillFile | undefined;
   private objects = 0;
   private extents: Extent[] = [];
 
-  constructor(store: WorkStore, stem: string, extentBytes: number) {
-    this.store = store;
-    this.stem = stem;
-    this.extentBytes = extentBytes;
-  }
+  constructor(
+    private readonly store: WorkStore,
+    private readonly stem: string,
+    private readonly extentBytes: number,
+  ) {}
 
   add(frame: Uint8Array): void {
     const object = `${this.stem}-${this.objects}`;
@@ -80,15 +77,15 @@ export class ExtentWriter {
 
 /** Values, arrays and runs of frames in a job's folder. */
 export class WorkStore {
-  readonly folder: WorkFolder;
   readonly objectBytes: number;
   bytesWritten = 0;
-  private readonly signal: AbortSignal;
 
   /** An object on its way to or from S3 lies in the spill folder, so under a small `maxTemp` objects are small. */
-  constructor(folder: WorkFolder, signal: AbortSignal, maxTemp = Number.POSITIVE_INFINITY) {
-    this.folder = folder;
-    this.signal = signal;
+  constructor(
+    readonly folder: WorkFolder,
+    private readonly signal: AbortSignal,
+    maxTemp = Number.POSITIVE_INFINITY,
+  ) {
     this.objectBytes = Math.min(LARGEST_OBJECT, maxTemp / 16);
   }
 

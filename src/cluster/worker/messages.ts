@@ -1,7 +1,7 @@
-import type { PackedError } from '../../errors.js';
+import type { StorageOptions } from '../../io/sources/source.js';
 import type { MemoryPlan } from '../../memory/plan.js';
 import type { SpillFolderHandle } from '../../memory/spill-folder.js';
-import type { StorageOptions } from '../../sources/source.js';
+import type { PackedError } from '../../runtime/errors.js';
 import type { Ticket } from '../protocol.js';
 
 export interface ThreadSetup {

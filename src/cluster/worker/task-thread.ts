@@ -1,9 +1,9 @@
 import { Worker } from 'node:worker_threads';
-import { messageOf, packError } from '../../errors.js';
 import { builtFile } from '../../installation.js';
-import type { Options } from '../../job/options.js';
 import type { MemoryPlan } from '../../memory/plan.js';
 import { SpillFolder } from '../../memory/spill-folder.js';
+import type { Options } from '../../options/resolve.js';
+import { messageOf, packError } from '../../runtime/errors.js';
 import type { Ticket } from '../protocol.js';
 import type { FromThread, Ran, ThreadSetup, ToThread } from './messages.js';
 
@@ -15,16 +15,18 @@ const CANCEL_MILLISECONDS = 5000;
  * frees all the memory, files and threads that a task which went wrong may have left.
  */
 export class TaskThread {
-  readonly plan: MemoryPlan;
   private readonly thread: Worker;
   private readonly spill: SpillFolder;
   private onAnswer: (ran?: Ran) => void = () => {};
   private onBytes: (bytes: number) => void = () => {};
   private death: Ran | undefined;
 
-  constructor(worker: string, plan: MemoryPlan, options: Options) {
+  constructor(
+    worker: string,
+    readonly plan: MemoryPlan,
+    options: Options,
+  ) {
     const { endpoint, noSignRequest, retries, stallTimeout } = options;
-    this.plan = plan;
     this.spill = SpillFolder.under(options.tempDir, options.maxTemp);
     const storage = { endpoint, noSignRequest, retries, stallTimeout };
     const workerData: ThreadSetup = { worker, plan, spill: this.spill.handle, storage };

@@ -1,7 +1,7 @@
 // The entry of the thread on which a cluster worker runs its tasks.
 import { type MessagePort, parentPort, workerData } from 'node:worker_threads';
-import { Executor } from './executor.js';
 import type { FromThread, Ran, ThreadSetup, ToThread } from './messages.js';
+import { TaskRunner } from './task-runner.js';
 
 const PROGRESS_MILLISECONDS = 200;
 
@@ -9,18 +9,18 @@ const port = parentPort as MessagePort;
 const send = (message: FromThread): void => port.postMessage(message);
 
 let lastTold = 0;
-const executor = new Executor(workerData as ThreadSetup, (bytes) => {
+const runner = new TaskRunner(workerData as ThreadSetup, (bytes) => {
   if (bytes === 0 || performance.now() - lastTold < PROGRESS_MILLISECONDS) return;
   lastTold = performance.now();
   send({ type: 'progress', bytes });
 });
 
 port.on('message', async (message: ToThread) => {
-  if (message.type === 'cancel') return executor.cancel();
-  if (message.type === 'forget') return executor.forget();
+  if (message.type === 'cancel') return runner.cancel();
+  if (message.type === 'forget') return runner.forget();
   let ran: Ran | undefined;
-  if (message.type === 'run') ran = await executor.run(message.ticket, message.mayDecline);
+  if (message.type === 'run') ran = await runner.run(message.ticket, message.mayDecline);
   // The coordinator clears the folder too, and tells if it cannot.
-  else await executor.retract().catch(() => {});
+  else await runner.retract().catch(() => {});
   send({ type: 'answer', ran });
 });

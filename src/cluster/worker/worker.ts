@@ -1,13 +1,13 @@
 import { hostname } from 'node:os';
 import { isDeepStrictEqual } from 'node:util';
 import { DelayedError, type Job as QueuedTask, UnrecoverableError, WaitingError, Worker } from 'bullmq';
-import { messageOf, type PackedError, packError } from '../../errors.js';
-import type { Options } from '../../job/options.js';
-import { noteGarbage } from '../../memory/garbage.js';
-import { newToken } from '../../memory/owner.js';
-import { KiB } from '../../memory/sizes.js';
 import { clearAbandonedSpill } from '../../memory/spill-folder.js';
-import { Bell } from '../../sources/waiting.js';
+import type { Options } from '../../options/resolve.js';
+import { messageOf, type PackedError, packError } from '../../runtime/errors.js';
+import { noteGarbage } from '../../runtime/garbage.js';
+import { newToken } from '../../runtime/owner.js';
+import { KiB } from '../../runtime/sizes.js';
+import { Condition } from '../../runtime/waiting.js';
 import { isJobLive } from '../lease.js';
 import { CLUSTER_VERSION, checked, type Outcome, type Ticket, ticketSchema } from '../protocol.js';
 import { attempt, Connection, QUEUE, unlessAborted } from '../redis.js';
@@ -33,10 +33,6 @@ const [TASK_GARBAGE, TICK_GARBAGE] = [256 * KiB, 32 * KiB];
 
 /** Takes tasks from the queue, one at a time, for any number of jobs. */
 class ClusterWorker {
-  private readonly connection: Connection;
-  private readonly options: Options;
-  private readonly listeners: WorkerListeners;
-  private readonly leaving: AbortSignal;
   private readonly member: Member;
   private thread: TaskThread | undefined;
   /** The job of the task under way or else the last, and what stops the one under way. */
@@ -45,12 +41,13 @@ class ClusterWorker {
   private ticks = 0;
   private silentTicks = 0;
 
-  constructor(connection: Connection, options: Options, listeners: WorkerListeners, leaving: AbortSignal) {
+  constructor(
+    private readonly connection: Connection,
+    private readonly options: Options,
+    private readonly listeners: WorkerListeners,
+    private readonly leaving: AbortSignal,
+  ) {
     const { memory, threads } = options;
-    this.connection = connection;
-    this.options = options;
-    this.listeners = listeners;
-    this.leaving = leaving;
     this.member = {
       name: `${hostname()}/${process.pid}/${newToken().slice(0, 4)}`,
       version: CLUSTER_VERSION,
@@ -76,7 +73,7 @@ class ClusterWorker {
     const timer = setInterval(() => void this.tick(), TICK_MILLISECONDS);
     try {
       this.tell({ event: 'ready', worker: member.name, cluster: connection.name });
-      await new Bell().wait(leaving).catch(() => {});
+      await new Condition().wait(leaving).catch(() => {});
     } finally {
       clearInterval(timer);
       await queue.pause(true);

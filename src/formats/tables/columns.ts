@@ -1,4 +1,4 @@
-import { SeqmineError } from '../../errors.js';
+import { SeqmineError } from '../../runtime/errors.js';
 import { excerpt } from '../excerpt.js';
 import type { Row } from './row.js';
 

@@ -1,15 +1,15 @@
-import { SeqmineError } from '../../errors.js';
-import type { Job } from '../../job/job.js';
+import type { Source } from '../../io/sources/source.js';
+import type { JobContext } from '../../memory/job-context.js';
 import { ExternalSorter } from '../../memory/sort.js';
-import type { Source } from '../../sources/source.js';
-import type { RecordWriter } from '../records.js';
+import { SeqmineError } from '../../runtime/errors.js';
+import type { RecordWriter } from '../records/records.js';
+import { mergeTimeFacts, timeWarning } from '../time/time-facts.js';
+import { parseSpan } from '../time/time-span.js';
 import { parseSeparator } from './csv-layout.js';
 import type { TableOptions } from './row.js';
 import { RowEncoder, type RowFacts } from './row-encoder.js';
 import { SequenceBuilder } from './sequence-builder.js';
 import { TableReader } from './table-reader.js';
-import { mergeTimeFacts, timeWarning } from './time-facts.js';
-import { parseSpan } from './time-span.js';
 
 export type { TableOptions };
 
@@ -27,7 +27,7 @@ const TABLE_FORMATS = ['csv', 'tsv', 'ndjson', 'json', 'parquet'];
 export async function convertTables(
   inputs: Source[],
   options: TableOptions,
-  job: Job,
+  job: JobContext,
   writer: RecordWriter,
   skip: (fault: string) => void,
 ): Promise<ConvertedTables> {
@@ -41,14 +41,15 @@ export async function convertTables(
   };
   onBytes(0);
   if (options.item === undefined && (options.id === undefined || options.field !== undefined)) {
-    const { readParquetSequences } = await import('./parquet/sequences.js');
+    const { readParquetSequences } = await import('../parquet/sequences.js');
     await readParquetSequences(inputs, options, writer, skip, job, onBytes);
     writer.flush();
     return { formats: ['parquet'], incompleteRows: 0 };
   }
 
   checkTableOptions(options);
-  const sorter = new ExternalSorter(job.budget.idleLane(), job);
+  using arena = job.budget.thread.region.hold('the sort of rows');
+  const sorter = new ExternalSorter(arena, job);
   try {
     const encoder = new RowEncoder(options, job, sorter, skip);
     const reader = new TableReader(options, job, onBytes);

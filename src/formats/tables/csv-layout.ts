@@ -1,9 +1,9 @@
-import { SeqmineError } from '../../errors.js';
-import { KiB } from '../../memory/sizes.js';
 import type { Limits, Workspace } from '../../memory/workspace.js';
+import { SeqmineError } from '../../runtime/errors.js';
+import { KiB } from '../../runtime/sizes.js';
 import { excerpt } from '../excerpt.js';
-import { HEAD_BYTES } from '../text-input.js';
-import type { TextWindow } from '../text-window.js';
+import { HEAD_BYTES } from '../text/text-input.js';
+import type { TextWindow } from '../text/text-window.js';
 import { columnError, columnsNamed, findColumn, isColumnNumber } from './columns.js';
 import { CsvScanner, END, ROW } from './csv-scanner.js';
 import { ID, ITEM, type Row, type TableOptions, TIME, wantedColumns } from './row.js';

@@ -1,5 +1,5 @@
 import { textOf } from '../excerpt.js';
-import { LF } from '../line-ends.js';
+import { LF } from '../text/line-ends.js';
 import type { Cell } from './row.js';
 
 const [TAB, SPACE, QUOTE] = [0x09, 0x20, 0x22];

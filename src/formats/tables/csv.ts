@@ -1,6 +1,6 @@
-import { formatSize } from '../../memory/sizes.js';
 import type { Workspace } from '../../memory/workspace.js';
-import type { TextWindow } from '../text-window.js';
+import { formatSize } from '../../runtime/sizes.js';
+import type { TextWindow } from '../text/text-window.js';
 import { findLayout, type Layout } from './csv-layout.js';
 import { CsvScanner, END, ROW, STRAY_QUOTE } from './csv-scanner.js';
 import type { Row, RowSink, TableOptions, TextTable } from './row.js';
@@ -23,22 +23,19 @@ export async function openCsv(
 
 /** Checks each row's shape and hands on its wanted cells. */
 class CsvRows {
-  private readonly layout: Layout;
   private readonly scanner: CsvScanner;
-  private readonly row: Row;
-  private readonly sink: RowSink;
-  private readonly workspace: Workspace;
   private readonly neededFields: number;
   /** The wanted columns' names, to know the header when files were joined end to end and it comes again. */
   private readonly names: (Buffer | undefined)[] | undefined;
   private hasWarned = false;
 
-  constructor(layout: Layout, row: Row, sink: RowSink, workspace: Workspace) {
-    this.layout = layout;
+  constructor(
+    private readonly layout: Layout,
+    private readonly row: Row,
+    private readonly sink: RowSink,
+    private readonly workspace: Workspace,
+  ) {
     this.scanner = new CsvScanner(layout.separator);
-    this.row = row;
-    this.sink = sink;
-    this.workspace = workspace;
     const { fields, names } = layout;
     this.neededFields = Math.max(...fields) + 1;
     const isWordy = names && fields.some((field) => field >= 0 && /\D/.test(names[field]));

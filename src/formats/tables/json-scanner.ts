@@ -1,6 +1,6 @@
-import { noteGarbage } from '../../memory/garbage.js';
+import { noteGarbage } from '../../runtime/garbage.js';
 import { textOf } from '../excerpt.js';
-import { isWellFormed } from '../sequence-values.js';
+import { isWellFormed } from '../json/sequence-values.js';
 import type { Cell } from './row.js';
 
 const [QUOTE, COMMA, MINUS, POINT, COLON, BACKSLASH] = [0x22, 0x2c, 0x2d, 0x2e, 0x3a, 0x5c];
@@ -30,13 +30,10 @@ export class JsonScanner {
   /** For each role, its value's start and end as written, or -1. */
   readonly bounds = new Int32Array(8);
   bytes: Uint8Array = new Uint8Array(0);
-  private readonly mostDepth: number;
   private readonly unescapedText = Array.from({ length: 4 }, () => new Uint8Array(0));
   private hasEscape = false;
 
-  constructor(mostDepth: number) {
-    this.mostDepth = mostDepth;
-  }
+  constructor(private readonly mostDepth: number) {}
 
   /** Scans the value at `start`, and returns the offset of what follows it and any spaces. */
   scan(start: number, keys: Key[]): number {

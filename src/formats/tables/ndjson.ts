@@ -1,8 +1,8 @@
 import type { Workspace } from '../../memory/workspace.js';
 import { excerpt, textOf } from '../excerpt.js';
 import { pastLimit } from '../limits.js';
-import { LF } from '../line-ends.js';
-import type { TextWindow } from '../text-window.js';
+import { LF } from '../text/line-ends.js';
+import type { TextWindow } from '../text/text-window.js';
 import { columnError, columnsNamed, listColumns } from './columns.js';
 import { JsonScanner, type Key, TOO_DEEP } from './json-scanner.js';
 import { BREAK, type Row, type RowSink, type TableOptions, type TextTable, TIME, wantedColumns } from './row.js';
@@ -24,10 +24,6 @@ export function openNdjson(
 }
 
 class JsonRows {
-  private readonly wanted: (string | undefined)[];
-  private readonly row: Row;
-  private readonly sink: RowSink;
-  private readonly workspace: Workspace;
   private readonly scanner: JsonScanner;
   private readonly keys: Key[] = [];
   /** As bits, the roles whose key no object has had. */
@@ -35,11 +31,12 @@ class JsonRows {
   private objects = 0;
   private first: { line: number; names: string[] } | undefined;
 
-  constructor(wanted: (string | undefined)[], row: Row, sink: RowSink, workspace: Workspace) {
-    this.wanted = wanted;
-    this.row = row;
-    this.sink = sink;
-    this.workspace = workspace;
+  constructor(
+    private readonly wanted: (string | undefined)[],
+    private readonly row: Row,
+    private readonly sink: RowSink,
+    private readonly workspace: Workspace,
+  ) {
     this.scanner = new JsonScanner(workspace.limits.jsonDepth);
     wanted.forEach((name, role) => {
       if (name === undefined) return;

@@ -2,11 +2,11 @@ import type { Workspace } from '../../memory/workspace.js';
 import { excerpt } from '../excerpt.js';
 import { pastLimit } from '../limits.js';
 import { Sampler } from '../sample.js';
-import { MOST_KEY_BYTES } from './decimal.js';
+import { MOST_KEY_BYTES } from '../time/decimal.js';
+import { ANY_READING } from '../time/spellings.js';
+import type { TimeFacts } from '../time/time-facts.js';
+import { TimeReader } from '../time/time-reader.js';
 import { BREAK, type Cell, ID, ITEM, type Row, type RowSink, type TableOptions, TIME } from './row.js';
-import { ANY_READING } from './spellings.js';
-import type { TimeFacts } from './time-facts.js';
-import { TimeReader } from './time-reader.js';
 
 /**
  * A row as a record that sorts by its bytes, version `ROW_RECORD_VERSION`:
@@ -49,10 +49,6 @@ export interface RowFacts {
 /** The first step of reading event tables: from rows to records. */
 export class RowEncoder implements RowSink {
   readonly facts: RowFacts;
-  readonly skip: (fault: string) => void;
-  private readonly options: TableOptions;
-  private readonly workspace: Workspace;
-  private readonly sink: RecordSink;
   private readonly times: TimeReader;
   private readonly sampler: Sampler;
   private readonly record: Uint8Array;
@@ -60,11 +56,12 @@ export class RowEncoder implements RowSink {
   private readonly hasOrder: boolean;
   private hasWarnedOfBreak = false;
 
-  constructor(options: TableOptions, workspace: Workspace, sink: RecordSink, skip: (fault: string) => void) {
-    this.options = options;
-    this.workspace = workspace;
-    this.sink = sink;
-    this.skip = skip;
+  constructor(
+    private readonly options: TableOptions,
+    private readonly workspace: Workspace,
+    private readonly sink: RecordSink,
+    readonly skip: (fault: string) => void,
+  ) {
     this.times = new TimeReader(options.timeFormat);
     this.sampler = new Sampler(options.sample, options.seed);
     this.record = new Uint8Array(2 * workspace.limits.itemBytes + MOST_KEY_BYTES + 32);

@@ -1,6 +1,6 @@
 import { textOf } from '../excerpt.js';
 import type { FormatOptions } from '../format-options.js';
-import type { Cut } from '../text-window.js';
+import type { Cut } from '../text/text-window.js';
 
 /** The columns that a job reads, as indexes into `Row.cells`. */
 export const [ID, ITEM, TIME, BREAK] = [0, 1, 2, 3];
@@ -46,14 +46,12 @@ export class Row {
   timeType: TimeType = 'text';
   /** Counted from 1: a line, or in Parquet a row. */
   line = 0;
-  readonly file: string;
-  /** The file's place among the inputs. */
-  readonly input: number;
 
-  constructor(file: string, input: number) {
-    this.file = file;
-    this.input = input;
-  }
+  constructor(
+    readonly file: string,
+    /** The file's place among the inputs. */
+    readonly input: number,
+  ) {}
 
   get place(): string {
     return `${this.file}:${this.line}`;

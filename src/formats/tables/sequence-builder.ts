@@ -1,16 +1,15 @@
 import type { ExternalSorter } from '../../memory/sort.js';
 import type { Workspace } from '../../memory/workspace.js';
 import { excerpt, textOf } from '../excerpt.js';
-import type { RecordWriter } from '../records.js';
-import { keyEnd, MOST_KEY_BYTES } from './decimal.js';
+import type { RecordWriter } from '../records/records.js';
+import { keyEnd, MOST_KEY_BYTES } from '../time/decimal.js';
+import { settledReading, type TimeFacts } from '../time/time-facts.js';
+import { TimeSpan } from '../time/time-span.js';
 import type { TableOptions } from './row.js';
 import { copy, idEnd, keepsFileOrder, LONG_ID, STARTS_ITEMSET } from './row-encoder.js';
-import { settledReading, type TimeFacts } from './time-facts.js';
-import { TimeSpan } from './time-span.js';
 
 /** The second step of reading event tables: from the records of whole ids, in order, to sequences. */
 export class SequenceBuilder {
-  private readonly writer: RecordWriter;
   private readonly reading: number;
   private readonly window: TimeSpan | undefined;
   private readonly sessionGap: TimeSpan | undefined;
@@ -25,10 +24,14 @@ export class SequenceBuilder {
   private timeBytes = 0;
 
   /** `facts` are those of the whole table, even if only some ids come here. */
-  constructor(options: TableOptions, facts: TimeFacts, writer: RecordWriter, workspace: Workspace) {
+  constructor(
+    options: TableOptions,
+    facts: TimeFacts,
+    private readonly writer: RecordWriter,
+    workspace: Workspace,
+  ) {
     const span = (flag: string, text: string | undefined): TimeSpan | undefined =>
       text === undefined ? undefined : new TimeSpan(flag, text, facts, options.timeFormat);
-    this.writer = writer;
     this.reading = settledReading(facts);
     this.window = span('--itemset-window', options.itemsetWindow);
     this.sessionGap = span('--session-gap', options.sessionGap);

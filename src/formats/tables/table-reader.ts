@@ -1,9 +1,9 @@
-import { SeqmineError } from '../../errors.js';
-import { KiB } from '../../memory/sizes.js';
+import type { Source } from '../../io/sources/source.js';
 import type { Workspace } from '../../memory/workspace.js';
-import type { Source } from '../../sources/source.js';
-import { startsLikeParquet } from '../parquet-peek.js';
-import { TextWindow } from '../text-window.js';
+import { SeqmineError } from '../../runtime/errors.js';
+import { KiB } from '../../runtime/sizes.js';
+import { startsLikeParquet } from '../parquet/peek.js';
+import { TextWindow } from '../text/text-window.js';
 import { openCsv } from './csv.js';
 import { openNdjson } from './ndjson.js';
 import { Row, type RowSink, type TableOptions } from './row.js';
@@ -13,16 +13,14 @@ const PARQUET_START_BYTES = 5;
 
 /** Reads the rows of tables of any format. */
 export class TableReader {
-  private readonly options: TableOptions;
-  private readonly workspace: Workspace;
-  private readonly onBytes: (bytes: number) => void;
   private readonly window: TextWindow;
 
   /** `onBytes` is told of each step through the bytes as stored. */
-  constructor(options: TableOptions, workspace: Workspace, onBytes: (bytes: number) => void) {
-    this.options = options;
-    this.workspace = workspace;
-    this.onBytes = onBytes;
+  constructor(
+    private readonly options: TableOptions,
+    private readonly workspace: Workspace,
+    private readonly onBytes: (bytes: number) => void,
+  ) {
     this.window = new TextWindow(workspace.limits);
   }
 
@@ -37,7 +35,7 @@ export class TableReader {
       if (options.format)
         throw new SeqmineError('usage', `${source.name}: this is Parquet, not ${options.format}; leave out --format`);
     }
-    const { readParquetEvents } = await import('./parquet/events.js');
+    const { readParquetEvents } = await import('../parquet/events.js');
     await readParquetEvents(source, options, row, sink, workspace, this.onBytes);
     return 'parquet';
   }

@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { SpooledDataset } from '../../../src/formats/spooled-dataset.js';
+import { SpooledDataset } from '../../../src/formats/datasets/spooled-dataset.js';
 import { mergeRowFacts } from '../../../src/formats/tables/convert.js';
 import { idEnd, RowEncoder } from '../../../src/formats/tables/row-encoder.js';
 import { SequenceBuilder } from '../../../src/formats/tables/sequence-builder.js';

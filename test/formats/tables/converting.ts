@@ -1,6 +1,6 @@
-import { SpooledDataset } from '../../../src/formats/spooled-dataset.js';
+import { SpooledDataset } from '../../../src/formats/datasets/spooled-dataset.js';
 import { convertTables } from '../../../src/formats/tables/convert.js';
-import { Arena } from '../../../src/memory/arena.js';
+import { Region } from '../../../src/memory/region.js';
 import { jobOf, pass, sourceOf, written } from '../reading.js';
 
 export const COLUMNS = { id: 'user', item: 'page', time: 'time' };
@@ -11,7 +11,7 @@ export async function convert(
   { limits = {}, arenaBytes = 1 << 20, pieceBytes = undefined, ...options } = {},
 ) {
   const job = jobOf(limits);
-  job.budget.idleLane = () => new Arena(new ArrayBuffer(arenaBytes));
+  job.budget.thread.region = new Region('thread', new ArrayBuffer(arenaBytes));
   const sources = [contents]
     .flat()
     .map((content, index) => (content.read ? content : sourceOf(content, { name: `t${index || ''}`, pieceBytes })));

@@ -1,8 +1,8 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { EXACT_SCALE, exact, keyEnd, writeKey } from '../../../src/formats/tables/decimal.js';
 import { Row, TIME } from '../../../src/formats/tables/row.js';
-import { TimeReader } from '../../../src/formats/tables/time-reader.js';
+import { EXACT_SCALE, exact, keyEnd, writeKey } from '../../../src/formats/time/decimal.js';
+import { TimeReader } from '../../../src/formats/time/time-reader.js';
 import { COLUMNS, convert, outcomeOf } from './converting.js';
 
 /** A time in thousandths of its unit, which for a date is the second. */

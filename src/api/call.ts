@@ -1,0 +1,93 @@
+import type { Readable, Writable } from 'node:stream';
+import { mineOnCluster } from '../cluster/mine-on-cluster.js';
+import type { Listeners, Progress } from '../job/journal.js';
+import type { Report } from '../job/report.js';
+import { type CommandWork, type JobRequest, runJob } from '../job/run.js';
+import { readJobFile } from '../options/job-file.js';
+import { checkLayer, resolveOptions } from '../options/resolve.js';
+import type { Command } from '../options/table.js';
+import { SeqmineError } from '../runtime/errors.js';
+import { isStream, locationOf, locationsIn, openIterable } from './input.js';
+
+/** What a program can give a job that a command line cannot. */
+export interface Controls extends Listeners {
+  /** Cancels the job, which cleans up and then fails with the signal's reason. */
+  signal?: AbortSignal;
+  /** Another name for `onProgress`. */
+  progress?(progress: Progress): void;
+}
+
+/** A path, a URL or a stream. The stream is ended when the result is whole, and destroyed otherwise. */
+export type Output = string | URL | Writable;
+
+export interface LibraryOptions extends Controls {
+  input?: unknown;
+  output?: Output;
+  patterns?: string;
+}
+
+/** A checked call of the library, with the caller's streams. */
+export interface Call extends Omit<JobRequest, 'work' | 'mineOnCluster'> {
+  streams: (Readable | Writable)[];
+  started: AsyncIterator<unknown>[];
+}
+
+const refusal = (message: string): SeqmineError => new SeqmineError('usage', message);
+const ignore = (): void => {};
+
+/** A stream that fails before the job has got to it must not crash the host. The job finds the error in the stream. */
+export function guardStreams(given: LibraryOptions | undefined): (Readable | Writable)[] {
+  const inputs = Array.isArray(given?.input) && !Array.isArray(given.input[0]) ? given.input : [given?.input];
+  const isStandard = (stream: object): boolean => 'fd' in stream && [0, 1, 2].includes(stream.fd as number);
+  const streams = [...inputs, given?.output].filter(isStream).filter((stream) => !isStandard(stream));
+  for (const stream of streams) stream.off('error', ignore).on('error', ignore);
+  return streams;
+}
+
+export function checkCall(command: Command, given: LibraryOptions, started: Call['started'] = []): Call {
+  const streams = guardStreams(given);
+  if (typeof given !== 'object' || given === null) {
+    throw refusal("the options are one object, such as { input: 'clicks.txt', minSupport: '1%' }");
+  }
+  const { input, output: place, signal, progress, onProgress = progress, onWarning, ...written } = given;
+  for (const [name, listener] of Object.entries({ onProgress, onWarning })) {
+    if (listener !== undefined && typeof listener !== 'function') throw refusal(`${name} must be a function`);
+  }
+  if (signal !== undefined && typeof signal?.throwIfAborted !== 'function') {
+    throw refusal("signal must be an AbortSignal, such as an AbortController's signal");
+  }
+  const output = locationOf(place);
+  const isOutputStream = typeof (output as Writable | undefined)?.write === 'function';
+  const locations = locationsIn(input);
+  // To the options, a caller's stream or iterable is like standard input.
+  const paths =
+    input === undefined ? undefined : (locations ?? [input]).map((one) => (typeof one === 'string' ? one : '-'));
+  const layer = checkLayer(command, { ...written, input: paths, output: isOutputStream ? undefined : output }, String);
+  const options = resolveOptions(command, layer.config ? readJobFile(command, layer.config) : {}, layer);
+  const named = input === undefined && options.input.length > 0 ? options.input : locations;
+  return {
+    command,
+    options,
+    input: named ? { locations: named } : () => openIterable(input, started),
+    output: output ?? options.output,
+    signal,
+    onProgress,
+    onWarning,
+    streams,
+    started,
+  };
+}
+
+/** As with `pipeline`, the caller's streams do not outlive the job: one that is neither at its end nor ended is destroyed. */
+export async function runCall({ streams, started, ...request }: Call, work: CommandWork): Promise<Report> {
+  try {
+    return await runJob({ ...request, work, mineOnCluster });
+  } finally {
+    // Not awaited: an iterator that is waiting for a value closes only once that has come.
+    for (const iterator of started) Promise.resolve(iterator.return?.()).catch(ignore);
+    for (const stream of streams) {
+      const isDone = stream === request.output ? stream.writableEnded : (stream as Readable).readableEnded;
+      if (!isDone) stream.destroy();
+    }
+  }
+}

@@ -1,0 +1,133 @@
+import type { Duplex } from 'node:stream';
+import type { Sequence } from '../formats/open.js';
+import { resolveSources } from '../io/sources/resolve.js';
+import { COMMAND_WORK, inspectInput, isJobCommand, type JobCommand, mineInput } from '../job/commands.js';
+import type { Inspection } from '../job/inspect/inspect.js';
+import type { Match } from '../job/match/match.js';
+import type { Report } from '../job/report.js';
+import type { Rule } from '../job/rules.js';
+import type { WrittenOptions } from '../options/resolve.js';
+import type { Command } from '../options/table.js';
+import { SeqmineError } from '../runtime/errors.js';
+import {
+  decodePattern,
+  type ItemNames,
+  nextPattern,
+  type Pattern,
+  type PatternBatch,
+} from '../search/output/pattern-batch.js';
+import { type Call, type Controls, checkCall, guardStreams, type Output, runCall } from './call.js';
+import { type InputOf, locationOf, locationsIn, openIterable } from './input.js';
+import { MinerStream } from './miner-stream.js';
+import { checkYields, type Producer, pull } from './pull.js';
+
+/** A command's options for a program. `input` may be left to a job file. */
+type Given<For extends Command> = Omit<WrittenOptions<For>, 'input' | 'output'> &
+  Controls & { input?: InputOf<For extends 'rules' | 'view' ? Pattern : Sequence | object>; output?: Output };
+type Yielding<Options> = Omit<Options, 'output' | 'to' | 'countOnly' | 'ifChanged' | 'state'>;
+
+export type MineOptions = Yielding<Given<'mine'>>;
+export type MinerOptions = Omit<MineOptions, 'input'>;
+export type InspectOptions = Yielding<Given<'inspect'>>;
+export type MatchOptions = Omit<Yielding<Given<'match'>>, 'patterns'> & {
+  patterns?: InputOf<Pick<Pattern, 'pattern'>>;
+};
+export type RulesOptions = Yielding<Given<'rules'>>;
+export type ViewOptions = Given<'view'>;
+export type RunOptions =
+  | (Given<'mine'> & { command?: 'mine' })
+  | { [For in JobCommand]: Given<For> & { command: For } }[Exclude<JobCommand, 'mine'>];
+
+function* decodeBatch(batch: PatternBatch, items: ItemNames): Generator<Pattern> {
+  for (let at = 0; at < batch.length; at = nextPattern(batch, at)) yield decodePattern(batch, at, items);
+}
+
+const producePatterns: Producer<Pattern> = async (job, options, io, offer) => {
+  await mineInput(job, options, io, {
+    kind: 'batches',
+    write: (batch, items) => offer(decodeBatch(batch, items)),
+  });
+};
+
+/** Yields the frequent patterns as they are found. Nothing runs before the first is asked for. */
+export function mine(options: MineOptions): AsyncGenerator<Pattern, Report> {
+  guardStreams(options);
+  return pull(() => checkCall('mine', options), producePatterns);
+}
+
+/** Does what a command does, `mine` unless `command` names another, and resolves to the report. */
+export async function run(options: RunOptions): Promise<Report> {
+  const { command = 'mine', ...rest } = options ?? {};
+  if (!isJobCommand(command)) {
+    throw new SeqmineError('usage', `command must be one of ${Object.keys(COMMAND_WORK).join(', ')}`);
+  }
+  const call = checkCall(command, rest);
+  if (call.output === undefined) {
+    if (command !== 'mine') throw new SeqmineError('usage', `${command} needs an output: a path, a URL or a Writable`);
+    call.options.countOnly = true;
+  }
+  return runCall(call, COMMAND_WORK[command]);
+}
+
+/** An object-mode stream: write sequences to it and end it, then read the patterns. */
+export function createMiner(options: MinerOptions): Duplex {
+  if ((options as MineOptions | undefined)?.input !== undefined) {
+    throw new SeqmineError('usage', 'createMiner takes no input; write the sequences to it, or call mine()');
+  }
+  const call = checkCall('mine', { ...options, input: [] });
+  checkYields(call);
+  return new MinerStream(
+    (sequences, signal) => pull(() => ({ ...call, input: { sequences }, signal }), producePatterns),
+    options.signal,
+  );
+}
+
+/** Runs the first pass alone, and tells what the data holds. */
+export async function inspect(options: InspectOptions): Promise<Inspection> {
+  const call = checkCall('inspect', options);
+  checkYields(call);
+  let inspection: Inspection | undefined;
+  await runCall(call, async (job, checked, { sources }) => {
+    inspection = await inspectInput(job, checked, sources);
+  });
+  return inspection as Inspection;
+}
+
+/** Yields the patterns that each sequence holds, or with `count` each pattern with its support in this data. */
+export function match(options: MatchOptions & { count: true }): AsyncGenerator<Pattern, Report>;
+export function match(options: MatchOptions & { count?: false }): AsyncGenerator<Match, Report>;
+export function match(options: MatchOptions): AsyncGenerator<Match | Pattern, Report>;
+export function match(options: MatchOptions): AsyncGenerator<Match | Pattern, Report> {
+  const { patterns: given, ...rest } = options ?? {};
+  const location = locationOf(given);
+  const isNamed = typeof location === 'string' || location === undefined;
+  const streams = [...guardStreams(rest), ...guardStreams({ input: given })];
+  const started: Call['started'] = [];
+  const prepare = (): Call => {
+    const call = checkCall('match', isNamed ? { ...rest, patterns: location } : rest, started);
+    return { ...call, streams };
+  };
+  return pull(prepare, async (job, checked, { sources }, offer) => {
+    const { produceMatches } = await import('../job/match/match.js');
+    if (isNamed) return produceMatches(job, checked, { sources }, offer);
+    const locations = locationsIn(given);
+    const input = locations ? { locations } : await openIterable(given, started);
+    const patterns = 'locations' in input ? await resolveSources(input.locations, checked, job) : input.sequences;
+    return produceMatches(job, checked, { sources, patterns }, offer);
+  });
+}
+
+/** Yields the rules that follow from the patterns of `input`. */
+export function rules(options: RulesOptions): AsyncGenerator<Rule, Report> {
+  guardStreams(options);
+  return pull<Rule>(
+    () => checkCall('rules', options),
+    async (job, checked, { sources }, offer) =>
+      (await import('../job/rules.js')).produceRules(job, checked, sources, offer),
+  );
+}
+
+/** Writes one self-contained page of the patterns of `input` to `output`. */
+export function view(options: ViewOptions): Promise<Report> {
+  return run({ ...options, command: 'view' });
+}

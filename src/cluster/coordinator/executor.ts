@@ -1,0 +1,150 @@
+import type { VocabularyState } from '../../counts/vocabulary.js';
+import { RESERVED_BYTES } from '../../memory/budget.js';
+import type { Pool } from '../../parallel/pool.js';
+import { GiB } from '../../runtime/sizes.js';
+import type { Capacity } from '../../search/capacity.js';
+import { capacityOf } from '../../search/capacity.js';
+import { type SearchTask, tooLittleMemory } from '../../search/depth-first/search.js';
+import type { ShardData } from '../../search/depth-first/shard-search.js';
+import type { SearchExecutor } from '../../search/executor.js';
+import { LocalExecutor } from '../../search/local-executor.js';
+import type { PatternSink } from '../../search/output/output-buffer.js';
+import type { Query } from '../../search/query.js';
+import type { SampleCounts } from '../../search/rounds/candidate-generator.js';
+import type { PatternTree, TreeState } from '../../search/rounds/pattern-tree.js';
+import { emptyShardSet, mergeShardSets } from '../../trie/shard-store.js';
+import type { Extent, SearchPart, Shards, TaskValues } from '../protocol.js';
+import { partOf } from '../steps/searching.js';
+import { ShardCache } from '../work-folder/shard-cache.js';
+import { largestOf, sizeOf } from '../work-folder/store.js';
+import type { Dispatcher } from './dispatcher.js';
+import { deal, runsOf } from './grouping.js';
+import { Semaphore } from './semaphore.js';
+
+/** A pass over the shards is cut into this many tasks for each worker, so that all end at about the same time. */
+const TASKS_PER_WORKER = 4;
+const LARGEST_TASK = GiB;
+
+/** What the workers have stored of a job, and how many of them to cut its search for. */
+export interface Stored {
+  width: number;
+  shards: Extent[];
+  vocabulary: Extent[];
+}
+
+/** The steps of a search, run by workers. Only guessing stays here, on a sample that they have taken. */
+export class ClusterExecutor implements SearchExecutor {
+  spillPasses = 0;
+  readonly concurrency: number;
+  readonly capacity: Capacity;
+  /** A task keeps its place until its patterns are written, so a slow reader holds up the search. */
+  private readonly finishing: Semaphore;
+  private readonly sampleCache = new ShardCache(0);
+  private sample: { rate: number; executor: LocalExecutor } | undefined;
+
+  constructor(
+    private readonly pool: Pool,
+    readonly data: ShardData,
+    private readonly vocabulary: VocabularyState,
+    private readonly dispatcher: Dispatcher,
+    private readonly stored: Stored,
+  ) {
+    // The shards lie in the work folder, and each `finish` task reads them there.
+    this.capacity = { ...capacityOf(dispatcher.manifest.sizing.threadBytes - RESERVED_BYTES, data), mostPartitions: 0 };
+    this.concurrency = dispatcher.window;
+    this.finishing = new Semaphore(() => dispatcher.window);
+  }
+
+  async addCandidates(
+    tree: PatternTree,
+    query: Query,
+    rate: number,
+    counts: (rate: number) => SampleCounts,
+  ): Promise<void> {
+    await (await this.sampleAt(rate)).addCandidates(tree, query, 1, (taken) => counts(taken * rate));
+  }
+
+  async probe(query: Query, top: number, rate: number, floor: number): ReturnType<SearchExecutor['probe']> {
+    const probed = await (await this.sampleAt(rate)).probe(query, top, 1, floor);
+    return { support: probed.support, rate: probed.rate * rate };
+  }
+
+  async countTree({ words, counters, nodes }: TreeState, sums: Float64Array, maxLength: number): Promise<void> {
+    const { dispatcher } = this;
+    const tree = await dispatcher.share('tree', words);
+    const adding = new Semaphore(() => 2);
+    const count = async (shards: Shards): Promise<void> => {
+      const counted = await dispatcher.run({ kind: 'tally', shards, tree, counters, nodes, maxLength });
+      await adding.pass(() => dispatcher.store.addArray(counted.sums, sums));
+    };
+    await Promise.all(this.beginPass().map(count));
+  }
+
+  async finish(tasks: SearchTask[], query: Query, sink: PatternSink): Promise<number | undefined> {
+    const spread = async (parts: SearchPart[], ways: number): Promise<void> => {
+      const search = async (hand: SearchPart[]): Promise<void> => {
+        const { blockBytes, rest } = await this.stint(hand, query, sink);
+        if (blockBytes === undefined) throw tooLittleMemory(this.data);
+        // How a search is cut must not depend on who is idle, or a run that is taken up again would find no task done.
+        return spread(rest, 2);
+      };
+      await Promise.all(deal(parts, ways).map(search));
+    };
+    this.spillPasses++;
+    const { blockBytes, rest } = await this.stint(tasks.map(partOf), query, sink);
+    await spread(rest, tasks[0].visit ? 2 : 2 * this.stored.width);
+    return blockBytes;
+  }
+
+  private stint(parts: SearchPart[], query: Query, { encoding, output }: PatternSink): Promise<TaskValues['finish']> {
+    const { dispatcher, stored } = this;
+    const shards = this.shardsOf(stored.shards);
+    return this.finishing.pass(async () => {
+      const found = await dispatcher.run({
+        kind: 'finish',
+        shards,
+        vocabulary: stored.vocabulary,
+        query,
+        encoding,
+        parts,
+      });
+      let patterns: number | undefined;
+      for await (const frame of dispatcher.store.frames(found.output)) {
+        if (patterns !== undefined) await output(frame, patterns);
+        patterns = patterns === undefined ? new Float64Array(frame.buffer, 0, 1)[0] : undefined;
+      }
+      return found;
+    });
+  }
+
+  /** A executor on this machine whose shards are that share of the sequences. */
+  private async sampleAt(rate: number): Promise<LocalExecutor> {
+    if (this.sample?.rate === rate) return this.sample.executor;
+    const { dispatcher, pool } = this;
+    const threadBytes = pool.local.region.bytes;
+    const parts = await Promise.all(
+      this.beginPass().map((shards) => dispatcher.run({ kind: 'sample', shards, rate, threadBytes })),
+    );
+    const extents = parts.flatMap((part) => part.extents);
+    const set = {
+      ...parts.reduce((all, part) => mergeShardSets(all, part.set), emptyShardSet()),
+      runs: await this.sampleCache.hold(dispatcher.store, extents),
+      largestSpilled: largestOf(extents),
+    };
+    this.sample = { rate, executor: new LocalExecutor(pool, { ...this.data, set }, this.vocabulary) };
+    return this.sample.executor;
+  }
+
+  /** All the shards, cut into tasks. */
+  private beginPass(): Shards[] {
+    const { shards, width } = this.stored;
+    const bytes = Math.min(LARGEST_TASK, sizeOf(shards) / (TASKS_PER_WORKER * width));
+    this.spillPasses++;
+    return runsOf(shards, (extent) => sizeOf([extent]), bytes).map((extents) => this.shardsOf(extents));
+  }
+
+  private shardsOf(extents: Extent[]): Shards {
+    const { alphabet, longest, set } = this.data;
+    return { extents, alphabet, longest, depth: set.depth };
+  }
+}

@@ -1,0 +1,28 @@
+/** Lets only so much work be under way at once, first come first served. */
+export class Semaphore {
+  private readonly waiting: (() => void)[] = [];
+  private inside = 0;
+
+  constructor(private readonly width: () => number) {}
+
+  async pass<Result>(work: () => Promise<Result>): Promise<Result> {
+    await new Promise<void>((enter) => {
+      this.waiting.push(enter);
+      this.admit();
+    });
+    try {
+      return await work();
+    } finally {
+      this.inside--;
+      this.admit();
+    }
+  }
+
+  /** To be called when the width may have grown. */
+  admit(): void {
+    while (this.waiting.length > 0 && this.inside < this.width()) {
+      this.inside++;
+      this.waiting.shift()?.();
+    }
+  }
+}

@@ -1,0 +1,77 @@
+import type { JobContext } from '../../memory/job-context.js';
+import { type FormatOptions, refuseOthers } from '../format-options.js';
+import { SequenceValues } from '../json/sequence-values.js';
+import { Sampler } from '../sample.js';
+import { SpooledDataset } from './spooled-dataset.js';
+
+export type Item = string | number | bigint;
+
+/** Itemsets in order. A bare item stands for an itemset of one. */
+export type Sequence = readonly (Item | readonly Item[])[];
+
+/** With the option `field`, each is an object that holds its sequence. */
+export type Sequences = Iterable<Sequence | object> | AsyncIterable<Sequence | object>;
+
+/** The clock is looked at after this many sequences. */
+const TURN_SEQUENCES = 256;
+
+/** Rejects once the job is aborted, though the caller's iterator may never give its next value. */
+async function unlessAborted(work: Promise<void>, signal: AbortSignal): Promise<void> {
+  let onAbort = (): void => {};
+  const aborted = new Promise<never>((_, reject) => {
+    onAbort = () => reject(signal.reason);
+    signal.addEventListener('abort', onAbort);
+  });
+  try {
+    await Promise.race([work, aborted]);
+  } finally {
+    signal.removeEventListener('abort', onAbort);
+  }
+}
+
+/** Goes through the sequences once, or up to `limit`, and keeps them in a spool. */
+export async function spoolSequences(
+  sequences: Sequences,
+  options: FormatOptions,
+  job: JobContext,
+): Promise<SpooledDataset> {
+  refuseOthers(options, ['field'], 'an iterable of sequences');
+  job.signal.throwIfAborted();
+  const dataset = new SpooledDataset('the input', options, job);
+  const { writer } = dataset;
+  const values = new SequenceValues(writer, options.field);
+  const sampler = new Sampler(options.sample, options.seed);
+  let number = 0;
+  writer.place = () => `sequence ${number} of the input`;
+
+  /** Says whether more are wanted. */
+  const add = (record: unknown): boolean => {
+    job.signal.throwIfAborted();
+    number++;
+    const cause = values.write(record);
+    if (cause) dataset.skip(`${writer.place()}: ${cause}`);
+    else if (sampler.keepsPlace(0, number)) writer.end();
+    return writer.sequences !== options.limit;
+  };
+  const pause = (): Promise<void> => {
+    job.progress('prepare', dataset.bytes as number);
+    return dataset.giveWay();
+  };
+  const addAll = async (): Promise<void> => {
+    if (Symbol.asyncIterator in sequences) {
+      for await (const record of sequences) {
+        if (!add(record)) break;
+        if (number % TURN_SEQUENCES === 0) await pause();
+      }
+    } else {
+      for (const record of sequences) {
+        if (!add(record)) break;
+        if (number % TURN_SEQUENCES === 0) await pause();
+      }
+    }
+  };
+  await unlessAborted(addAll(), job.signal);
+  writer.flush();
+  dataset.formats.push('iterable');
+  return dataset;
+}

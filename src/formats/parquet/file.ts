@@ -1,0 +1,124 @@
+import type { RowGroup, SchemaElement, SchemaTree } from 'hyparquet';
+import { parquetMetadata, parquetSchema } from 'hyparquet/src/metadata.js';
+import type { ByteRanges, Source } from '../../io/sources/source.js';
+import type { Workspace } from '../../memory/workspace.js';
+import { SeqmineError } from '../../runtime/errors.js';
+import { noteGarbage } from '../../runtime/garbage.js';
+import { formatSize, MiB } from '../../runtime/sizes.js';
+import { Damage, decoding } from './damage.js';
+import { wordAt } from './values.js';
+
+/** As objects, a footer takes about this many times its bytes. */
+const FOOTER_GROWTH = 16;
+
+/** A column that holds values, not other columns. */
+export interface Leaf {
+  /** Its dotted path, without the levels that only wrap a list's elements. */
+  name: string;
+  /** Its place among a row group's columns. */
+  index: number;
+  element: SchemaElement;
+  /** The definition level of a value that is not null, and of an element of each list around it, outermost first. */
+  defined: number;
+  lists: number[];
+}
+
+/** An open Parquet file: what its footer says, and the memory that reading it may take. */
+export class ParquetFile {
+  leaves: Leaf[] = [];
+  rowGroups: RowGroup[] = [];
+  private readonly held = new Map<unknown, number>();
+
+  private constructor(
+    readonly name: string,
+    readonly ranges: ByteRanges,
+    readonly workspace: Workspace,
+  ) {}
+
+  /** Opens the file for `use`, and names it in any report of damage. A file of no bytes is passed over. */
+  static async open(source: Source, workspace: Workspace, use: (file: ParquetFile) => Promise<void>): Promise<void> {
+    const file = new ParquetFile(source.name, await source.ranges(), workspace);
+    if (file.ranges.size === 0) return;
+    try {
+      await file.readFooter();
+      await use(file);
+    } catch (error) {
+      if (!(error instanceof Damage)) throw error;
+      const cause = error.message.replace(/\p{Cc}/gu, '?').slice(0, 200);
+      throw new SeqmineError('input', `${source.name}: not valid Parquet (${cause}); write or fetch the file again`, {
+        cause: error,
+      });
+    }
+  }
+
+  /** Records that `holder` is about to hold this many bytes, in place of what it held. Refuses what the plan has no room for. */
+  hold(holder: unknown, bytes: number, what: string): void {
+    this.held.set(holder, bytes);
+    // The plan sets aside 16MiB and an eighth of the budget, which is four records. Code and garbage take the rest.
+    const room = 4 * MiB + 4 * this.workspace.limits.recordBytes;
+    const needed = [...this.held.values()].reduce((sum, part) => sum + part);
+    if (needed <= room) return;
+    const message = `${this.name}: reading ${what} takes ${formatSize(needed)}, and this budget allows ${formatSize(room)}; raise --memory, or write the file with smaller pages or fewer row groups`;
+    throw new SeqmineError('limit', message);
+  }
+
+  /** Gives way to the event loop. */
+  async pause(): Promise<void> {
+    await new Promise(setImmediate);
+    this.workspace.signal.throwIfAborted();
+  }
+
+  /** A row group's share of the file, for progress. */
+  bytesOf(group: RowGroup): number {
+    return (
+      Math.floor(this.ranges.size / this.rowGroups.length) +
+      (group === this.rowGroups[0] ? this.ranges.size % this.rowGroups.length : 0)
+    );
+  }
+
+  private async readFooter(): Promise<void> {
+    const { size } = this.ranges;
+    const tail = await this.ranges.read(Math.max(0, size - 8), size);
+    const magic = Buffer.from(tail.subarray(4)).toString('latin1');
+    if (magic === 'PARE')
+      throw new SeqmineError('input', `${this.name}: the Parquet file is encrypted; decrypt it first`);
+    if (magic !== 'PAR1') {
+      const causes = 'it is cut short, is another format, or is compressed as a whole and must be unpacked first';
+      throw new SeqmineError('input', `${this.name}: the file does not end as Parquet does; ${causes}`);
+    }
+    const length = (wordAt(tail, 0) >>> 0) + 8;
+    if (length > size) throw new Damage('the footer is longer than the file');
+    this.hold(this, length * FOOTER_GROWTH, 'its footer');
+    const footer = await this.ranges.read(size - length, size);
+    decoding(() => {
+      const metadata = parquetMetadata(footer, { geoparquet: false });
+      for (const child of parquetSchema(metadata).children) this.addLeaves(child, [], 0, [], 0);
+      this.rowGroups = metadata.row_groups;
+      const rows = this.rowGroups.reduce((sum, group) => sum + group.num_rows, 0n);
+      if (rows !== metadata.num_rows) throw new Error('the row groups do not add up to the rows of the file');
+    });
+    noteGarbage(length * FOOTER_GROWTH);
+  }
+
+  /** `wrappers` is how many levels, from this one down, are a list's own and so have no part in the name. */
+  private addLeaves(
+    { element, children }: SchemaTree,
+    path: string[],
+    above: number,
+    outer: number[],
+    wrappers: number,
+  ): void {
+    const defined = above + (element.repetition_type === 'OPTIONAL' || element.repetition_type === 'REPEATED' ? 1 : 0);
+    const lists = element.repetition_type === 'REPEATED' ? [...outer, defined] : outer;
+    const ownPath = wrappers > 0 ? path : [...path, element.name];
+    if (children.length === 0 && element.type) {
+      this.leaves.push({ name: ownPath.join('.'), index: this.leaves.length, element, defined, lists });
+    }
+    const isList = element.converted_type === 'LIST' || element.logical_type?.type === 'LIST';
+    for (const child of children) {
+      // Older writers make the repeated level the element itself.
+      const isElement = child.children.length !== 1 || /^array$|_tuple$/.test(child.element.name);
+      this.addLeaves(child, ownPath, defined, lists, isList ? (isElement ? 1 : 2) : Math.max(0, wrappers - 1));
+    }
+  }
+}

@@ -1,0 +1,49 @@
+import type { Source } from '../../io/sources/source.js';
+
+const START_BYTES = 5;
+
+/** The magic, and then a byte of a Thrift header, which tells the file from text that starts with the same word. */
+export function startsLikeParquet(bytes: Buffer): boolean {
+  return /^PAR[1E][^\t\n\r -~]/.test(bytes.toString('latin1', 0, START_BYTES));
+}
+
+/**
+ * Looks at a source's first bytes. Returns nothing if it is Parquet. Otherwise it returns a source whose first read
+ * carries on from the look, which so costs no read of its own.
+ */
+export async function unlessParquet(source: Source, signal: AbortSignal): Promise<Source | undefined> {
+  let storedBytes = 0;
+  let onBytes: ((bytes: number) => void) | undefined = (bytes) => {
+    storedBytes += bytes;
+  };
+  const pieces = source.read((bytes) => onBytes?.(bytes))[Symbol.asyncIterator]();
+  let head = Buffer.alloc(0);
+  while (head.length < START_BYTES) {
+    const { done, value } = await pieces.next();
+    if (done) break;
+    head = Buffer.concat([head, value]);
+  }
+  if (startsLikeParquet(head)) {
+    await pieces.return?.();
+    return undefined;
+  }
+
+  let isOpen = true;
+  // The job may end before its first pass starts.
+  signal.addEventListener('abort', () => isOpen && pieces.return?.().catch(() => {}), { once: true });
+  async function* carryOn(onStoredBytes?: (bytes: number) => void): AsyncGenerator<Uint8Array> {
+    isOpen = false;
+    onBytes = onStoredBytes;
+    onBytes?.(storedBytes);
+    try {
+      yield head;
+      yield* { [Symbol.asyncIterator]: () => pieces };
+    } finally {
+      await pieces.return?.();
+    }
+  }
+  const { name, location, size, version } = source;
+  const read = (onStoredBytes?: (bytes: number) => void): AsyncIterable<Uint8Array> =>
+    isOpen ? carryOn(onStoredBytes) : source.read(onStoredBytes);
+  return { name, location, size, version, read, ranges: () => source.ranges() };
+}

@@ -1,0 +1,124 @@
+import type { RowGroup } from 'hyparquet';
+import type { Source } from '../../io/sources/source.js';
+import type { Workspace } from '../../memory/workspace.js';
+import { excerpt } from '../excerpt.js';
+import type { RecordWriter } from '../records/records.js';
+import { Sampler } from '../sample.js';
+import { columnError, findColumn, listColumns } from '../tables/columns.js';
+import { ID, ITEM, Row, type TableOptions } from '../tables/row.js';
+import { Column } from './column.js';
+import { Damage } from './damage.js';
+import { ENTRIES_BETWEEN_PAUSES, flatLeaf } from './events.js';
+import { type Leaf, ParquetFile } from './file.js';
+
+/** Reads Parquet with a row a sequence: a list of items, or a list of itemsets. */
+export async function readParquetSequences(
+  inputs: Source[],
+  options: TableOptions,
+  writer: RecordWriter,
+  skip: (fault: string) => void,
+  workspace: Workspace,
+  onBytes: (bytes: number) => void,
+): Promise<void> {
+  const lastSequence = writer.sequences + (options.limit ?? Number.POSITIVE_INFINITY);
+  for (const [input, source] of inputs.entries()) {
+    if (writer.sequences === lastSequence) return;
+    await ParquetFile.open(source, workspace, async (file) => {
+      const row = new Row(source.name, (options.part?.firstInput ?? 0) + input);
+      const lists = new ListRows(file, row, options, writer, skip, lastSequence);
+      for (const group of file.rowGroups) {
+        if (group.num_rows !== 0n && writer.sequences < lastSequence) await lists.read(group);
+        onBytes(file.bytesOf(group));
+      }
+    });
+  }
+}
+
+function listLeaf({ leaves }: ParquetFile, field: string | undefined, row: Row): Leaf {
+  const names = leaves.map((leaf) => leaf.name);
+  if (field === undefined) {
+    const remedy = 'give --id and --item if a row is an event, or --field if it is a sequence';
+    throw columnError(row, `this is Parquet, with the columns ${listColumns(names)}; ${remedy}`);
+  }
+  const leaf = leaves[findColumn(names, field, row)];
+  if (leaf.lists.length === 1 || leaf.lists.length === 2) return leaf;
+  throw columnError(
+    row,
+    `the column ${excerpt(leaf.name)} is not a list or a list of lists; if a row is an event, give --id and --item`,
+  );
+}
+
+class ListRows {
+  private readonly sampler: Sampler;
+  private readonly leaf: Leaf;
+  private readonly items: Column;
+  private readonly ids: Column | undefined;
+  /** A sequence is being written: the row is in the sample, and has had no fault. */
+  private isOpen = false;
+
+  constructor(
+    private readonly file: ParquetFile,
+    private readonly row: Row,
+    options: TableOptions,
+    private readonly writer: RecordWriter,
+    private readonly skip: (fault: string) => void,
+    private readonly lastSequence: number,
+  ) {
+    this.sampler = new Sampler(options.sample, options.seed);
+    this.leaf = listLeaf(file, options.field, row);
+    this.items = new Column(file, this.leaf, false);
+    this.ids = options.id === undefined ? undefined : new Column(file, flatLeaf(file, options.id, row), false);
+    writer.place = () => row.place;
+  }
+
+  async read(group: RowGroup): Promise<void> {
+    const { items, ids, row, writer } = this;
+    const firstRow = row.line;
+    const lastRow = firstRow + Number(group.num_rows);
+    await items.start(group);
+    await ids?.start(group);
+    while (await items.fill()) {
+      for (let count = Math.min(items.left, ENTRIES_BETWEEN_PAUSES); count > 0; count--) {
+        items.next(row.cells[ITEM]);
+        if (items.repetition === 0) {
+          this.endRow();
+          if (writer.sequences === this.lastSequence) return;
+          if (row.line++ === lastRow) throw new Damage('a column has the wrong number of rows');
+          if (ids?.left === 0) await ids.fill();
+          this.beginRow();
+        } else if (row.line === firstRow) throw new Damage('a row group starts inside a row');
+        if (this.isOpen) this.addEntry();
+      }
+      await this.file.pause();
+    }
+    if (row.line !== lastRow) throw new Damage('a column has the wrong number of rows');
+    this.endRow();
+  }
+
+  private beginRow(): void {
+    const { row, ids, writer } = this;
+    const id = row.cells[ID];
+    ids?.next(id);
+    this.isOpen = this.sampler.keepsPlace(row.input, row.line);
+    if (this.isOpen) writer.begin(id.isEmpty ? undefined : id.bytes, id.start, id.end);
+  }
+
+  private endRow(): void {
+    if (this.isOpen) this.writer.end();
+    this.isOpen = false;
+  }
+
+  private addEntry(): void {
+    const { definition, repetition } = this.items;
+    const { defined, lists, name } = this.leaf;
+    const { bytes, start, end } = this.row.cells[ITEM];
+    if (definition === defined) this.writer.add(bytes, start, end, repetition === 2);
+    // One level short of a list's element is that list, empty.
+    else if (lists.length === 2 && definition === lists[1] - 1) this.writer.addEmptyItemset();
+    else if (definition !== lists[0] - 1) {
+      this.isOpen = false;
+      const what = definition < lists[0] ? 'is null; an empty sequence is an empty list' : 'holds a null';
+      this.skip(`${this.row.place}: ${excerpt(name)} ${what}`);
+    }
+  }
+}

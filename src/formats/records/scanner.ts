@@ -1,0 +1,51 @@
+import { EMPTY_ITEMSET } from '../batch.js';
+import { type BatchBuilder, paddedText, type Scanner } from '../batch-builder.js';
+import type { Chunk } from '../dataset.js';
+import { textOf } from '../excerpt.js';
+import { EMPTY_MARK, FAULT, HEADER_BYTES, LONG_SHAPE, NO_ID, wordAt } from './records.js';
+
+function scanRecord(text: Uint8Array, record: number, end: number, batch: BatchBuilder): void {
+  let { start, shape, events } = batch;
+  for (let at = record + HEADER_BYTES + Math.max(0, wordAt(text, record + 4)); at < end; ) {
+    if (events === start.length) {
+      batch.grow(0);
+      ({ start, shape } = batch);
+    }
+    let form = text[at++];
+    if (form === LONG_SHAPE) {
+      form = wordAt(text, at);
+      at += 4;
+    } else if (form === EMPTY_MARK) form = EMPTY_ITEMSET;
+    start[events] = at;
+    shape[events++] = form;
+    if (form > 0) at += form >> 1;
+  }
+  batch.idStart[batch.sequences] = record + HEADER_BYTES;
+  batch.keepSequence(events);
+}
+
+/** Reads what a `RecordWriter` wrote. Its sequences were checked and sampled then. */
+export class RecordsScanner implements Scanner {
+  scan(chunk: Chunk, batch: BatchBuilder): void {
+    const text = paddedText(chunk);
+    const id = (sequence: number): string => {
+      const start = batch.idStart[sequence];
+      return textOf(text, start, start + wordAt(text, start - 4));
+    };
+    batch.text = text;
+    for (let at = 0; at < chunk.bytes.length && !batch.isClosed; ) {
+      const end = at + wordAt(text, at);
+      const idBytes = wordAt(text, at + 4);
+      if (idBytes === FAULT) batch.addFault(textOf(text, at + HEADER_BYTES, end));
+      else {
+        // All the sequences of a batch have ids, or none has.
+        if ((idBytes === NO_ID) !== (batch.id === undefined)) {
+          batch.flush();
+          batch.id = idBytes === NO_ID ? undefined : id;
+        }
+        scanRecord(text, at, end, batch);
+      }
+      at = end;
+    }
+  }
+}

@@ -1,0 +1,122 @@
+import type { Limits } from '../../memory/workspace.js';
+import { TEXT_PADDING } from '../batch.js';
+import { CHUNK_BYTES } from '../dataset.js';
+import { pastLimit } from '../limits.js';
+import { decodeText, type TextOrigin } from './decode.js';
+import { countLines, LF } from './line-ends.js';
+
+/**
+ * Says how many bytes at the start of `text` are whole records; 0 asks for more text. `isEnd`: the input ends with
+ * this text, and with a line end. `isLong`: the first record is longer than a chunk, and is to be taken alone.
+ */
+export type Cut = (text: Buffer, isEnd: boolean, isLong: boolean) => number;
+
+export const afterLines: Cut = (text, _isEnd, isLong) => (isLong ? text.indexOf(LF) : text.lastIndexOf(LF)) + 1;
+
+/** Room for the line end that the last line may lack, and for the padding. */
+const SPARE_BYTES = 1 + TEXT_PADDING;
+
+/**
+ * The unread start of an input's text, in one buffer that serves input after input. A failure to read or decode is
+ * held back until the text before it has been taken, since `--limit` may end the job sooner.
+ */
+export class TextWindow {
+  /** The number of the first line not yet taken. */
+  line = 1;
+  private file = '';
+  private buffer = Buffer.alloc(CHUNK_BYTES + 1 + SPARE_BYTES);
+  private start = 0;
+  private end = 0;
+  private pieces: AsyncGenerator<Buffer> | undefined;
+  /** What the buffer has not yet taken of the last piece. */
+  private pending: Buffer = Buffer.alloc(0);
+  private lastByte = LF;
+  private failure: { error: unknown } | undefined;
+
+  constructor(private readonly limits: Limits) {}
+
+  open(bytes: AsyncIterable<Uint8Array>, origin: TextOrigin): void {
+    const line = (): number => this.line + countLines(this.buffer.subarray(this.start, this.end));
+    this.pieces = decodeText(bytes, { ...origin, line });
+    this.file = origin.file;
+    this.line = 1;
+    this.start = this.end = 0;
+    this.pending = Buffer.alloc(0);
+    this.lastByte = LF;
+    this.failure = undefined;
+  }
+
+  async close(): Promise<void> {
+    const { pieces } = this;
+    this.pieces = undefined;
+    await pieces?.return(undefined);
+  }
+
+  /** The next `bytes` bytes, or all that there are. They are valid until the next call. */
+  async peek(bytes: number): Promise<{ text: Buffer; isEnd: boolean }> {
+    await this.fill(bytes + 1);
+    const text = this.buffer.subarray(this.start, Math.min(this.end, this.start + bytes));
+    return { text, isEnd: this.end - this.start <= bytes && !this.failure };
+  }
+
+  /** Throws the failure that is being held back, if there is one. */
+  check(): void {
+    if (this.failure) throw this.failure.error;
+  }
+
+  /** Passes over bytes that a peek has shown. */
+  skip(bytes: number): void {
+    this.line += countLines(this.buffer.subarray(this.start, this.start + bytes));
+    this.start += bytes;
+  }
+
+  /** The next run of whole records, valid until the next call, or nothing at the input's end. */
+  async take(cut: Cut): Promise<Buffer | undefined> {
+    const { recordBytes } = this.limits;
+    for (let bytes = Math.min(CHUNK_BYTES, recordBytes); ; bytes = Math.min(2 * bytes, recordBytes)) {
+      const { text, isEnd } = await this.peek(bytes);
+      if (isEnd && text.length === 0) return undefined;
+      const length = cut(text, isEnd, bytes > CHUNK_BYTES);
+      if (length > 0) {
+        this.skip(length);
+        return text.subarray(0, length);
+      }
+      if (text.length < bytes) this.check();
+      if (bytes === recordBytes) throw pastLimit(`${this.file}:${this.line}`, 'recordBytes', this.limits);
+    }
+  }
+
+  private async fill(bytes: number): Promise<void> {
+    if (this.end - this.start >= bytes || !this.pieces) return;
+    this.makeRoom(bytes);
+    while (this.end < bytes && this.pieces) {
+      if (this.pending.length === 0) await this.pull(this.pieces);
+      const copied = this.pending.copy(this.buffer, this.end, 0, Math.min(this.pending.length, bytes - this.end));
+      this.pending = this.pending.subarray(copied);
+      this.end += copied;
+    }
+  }
+
+  private async pull(pieces: AsyncGenerator<Buffer>): Promise<void> {
+    try {
+      const { done, value } = await pieces.next();
+      if (!done) {
+        this.pending = value;
+        this.lastByte = value[value.length - 1];
+        return;
+      }
+      if (this.lastByte !== LF) this.buffer[this.end++] = LF;
+    } catch (error) {
+      this.failure = { error };
+    }
+    this.pieces = undefined;
+  }
+
+  /** Moves the text to the buffer's start. The buffer grows in one step: untouched pages cost nothing. */
+  private makeRoom(bytes: number): void {
+    const { buffer } = this;
+    if (bytes + SPARE_BYTES > buffer.length) this.buffer = Buffer.alloc(this.limits.recordBytes + 1 + SPARE_BYTES);
+    this.end = buffer.copy(this.buffer, 0, this.start, this.end);
+    this.start = 0;
+  }
+}

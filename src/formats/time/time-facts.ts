@@ -1,0 +1,84 @@
+import { SeqmineError } from '../../runtime/errors.js';
+import { ANY_READING } from './spellings.js';
+import type { TimeUnit } from './time-format.js';
+
+export type TimeKind = 'number' | 'date' | 'clock';
+
+/** A time for a message: `file:line`, and its text in quotes. */
+export interface Sighting {
+  place: string;
+  text: string;
+}
+
+/** What some rows tell of the time column. Plain data: it survives JSON, and merges with what other rows tell. */
+export interface TimeFacts {
+  /** The first time, whose kind all others must have. */
+  first?: Sighting & { kind: TimeKind };
+  /** The readings of `spellings.ts` that fit every time so far, and the time that last ruled one out. */
+  readings: number;
+  narrowedBy?: Sighting;
+  /** A time that those readings disagreed on. */
+  doubt?: Sighting;
+  withZone?: Sighting;
+  withoutZone?: Sighting;
+  /** About the least and the greatest of the numbers. */
+  range?: [number, number];
+  /** The units that Parquet files state; `text` for a date that states none. */
+  units: (TimeUnit | 'text')[];
+}
+
+export function noTimeFacts(): TimeFacts {
+  return { readings: ANY_READING, units: [] };
+}
+
+const KIND_NAMES = { number: 'a number', date: 'a date', clock: 'a time of day' };
+
+export function otherKind(text: string, kind: TimeKind, first: NonNullable<TimeFacts['first']>): string {
+  return `the time ${text} is ${KIND_NAMES[kind]}, but ${first.text} at ${first.place} is ${KIND_NAMES[first.kind]}`;
+}
+
+export function contradiction(kind: TimeKind | undefined, one: Sighting, other: Sighting): SeqmineError {
+  const what = kind === 'number' ? 'have different decimal marks' : 'put day and month in different orders';
+  return new SeqmineError(
+    'input',
+    `${one.place}: the time ${one.text} and ${other.text} at ${other.place} ${what}; mend the wrong one, or name the right spelling with --time-format and allow the rest with --max-bad-records`,
+  );
+}
+
+/** The facts of two sets of rows together. Throws if they cannot be of one column. */
+export function mergeTimeFacts(earlier: TimeFacts, later: TimeFacts): TimeFacts {
+  const first = earlier.first ?? later.first;
+  if (first && later.first && later.first.kind !== first.kind) {
+    throw new SeqmineError('input', `${later.first.place}: ${otherKind(later.first.text, later.first.kind, first)}`);
+  }
+  const readings = earlier.readings & later.readings;
+  if (readings === 0) throw contradiction(first?.kind, later.narrowedBy as Sighting, earlier.narrowedBy as Sighting);
+  const bounds = [...(earlier.range ?? []), ...(later.range ?? [])];
+  return {
+    first,
+    readings,
+    narrowedBy: readings === earlier.readings ? earlier.narrowedBy : later.narrowedBy,
+    doubt: earlier.doubt ?? later.doubt,
+    withZone: earlier.withZone ?? later.withZone,
+    withoutZone: earlier.withoutZone ?? later.withoutZone,
+    range: bounds.length > 0 ? [Math.min(...bounds), Math.max(...bounds)] : undefined,
+    units: [...new Set([...earlier.units, ...later.units])],
+  };
+}
+
+/** The one reading of the whole column. Throws if the column does not tell. */
+export function settledReading({ readings, doubt, first }: TimeFacts): number {
+  const reading = readings & -readings;
+  if (reading === readings || !doubt) return reading;
+  const question =
+    first?.kind === 'number'
+      ? `whether ${doubt.text} has a decimal mark or a thousands mark; give --time-format decimal-point or decimal-comma`
+      : `day, month and year apart in ${doubt.text}; give --time-format ${['dmy', 'mdy', 'ymd'].filter((_, bit) => readings & (1 << bit)).join(' or ')}`;
+  throw new SeqmineError('usage', `${doubt.place}: nothing in the time column tells ${question}`);
+}
+
+/** What the user should know of the column, if anything. */
+export function timeWarning({ withZone, withoutZone }: TimeFacts): string | undefined {
+  if (!withZone || !withoutZone) return undefined;
+  return `${withoutZone.place}: the time ${withoutZone.text} has no zone, while ${withZone.text} at ${withZone.place} has one; times without a zone are taken as UTC`;
+}

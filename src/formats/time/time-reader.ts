@@ -1,0 +1,183 @@
+import { noteGarbage } from '../../runtime/garbage.js';
+import { excerpt, textOf } from '../excerpt.js';
+import { type Cell, type Row, TIME } from '../tables/row.js';
+import { approximate, MOST_KEY_BYTES, writeKey } from './decimal.js';
+import { Moment } from './moment.js';
+import { ANY_READING, DECIMAL_POINT, dateParts, plainNumber, setMoment, YEAR_FIRST } from './spellings.js';
+import { contradiction, noTimeFacts, otherKind, type Sighting, type TimeFacts, type TimeKind } from './time-facts.js';
+import { parseTimeFormat, type TimeFormat, type TimeUnit } from './time-format.js';
+
+const LONGEST_TIME = 100;
+/** About what reading an unusual spelling leaves on the heap. */
+const SPELLING_GARBAGE = 64;
+const SECOND_DIGITS = { ms: 3, us: 6, ns: 9 };
+const encoder = new TextEncoder();
+
+/**
+ * Turns times into keys. The input is read once, so a time such as 01/02/2024 may come before any that tells day from
+ * month. It then gets a key for each reading still possible, and whoever reads the sorted rows drops the wrong ones.
+ */
+export class TimeReader {
+  readonly facts: TimeFacts = noTimeFacts();
+  /** The last time's keys, end to end, with the end of each and the readings that give it. */
+  readonly keys = new Uint8Array(3 * MOST_KEY_BYTES);
+  readonly ends = new Int32Array(3);
+  readonly readings = new Int32Array(3);
+  count = 0;
+  private readonly format: TimeFormat;
+  private readonly formatText: string | undefined;
+  private readonly moment = new Moment();
+  /** The readings that `--time-format` allows. */
+  private readonly allowed: number;
+  private unit: TimeUnit | 'text' | undefined;
+
+  constructor(format: string | undefined) {
+    this.format = parseTimeFormat(format);
+    this.formatText = format;
+    this.allowed = this.format.reading ?? ANY_READING;
+    this.facts.readings = this.allowed;
+  }
+
+  /** Reads a row's time. Returns why it is no time, if it is none. */
+  read(row: Row): string | undefined {
+    const cell = row.cells[TIME];
+    const { timeType } = row;
+    const isText =
+      timeType === 'text' || timeType === 'european' || (timeType === 'number' && this.format.kind === 'date');
+    const kind = isText ? (this.readCommon(cell) ?? this.readAny(cell)) : this.readTyped(cell, timeType);
+    if (!kind) {
+      const remedy = this.formatText
+        ? `that fits --time-format ${excerpt(this.formatText)}`
+        : 'in any known spelling (see --time-format)';
+      return `${excerpt(cell.toString())} is not a time ${remedy}`;
+    }
+    const { facts } = this;
+    facts.first ??= { ...sighting(row), kind };
+    if (kind !== facts.first.kind) return otherKind(excerpt(cell.toString()), kind, facts.first);
+    if (this.readings[0] !== ANY_READING) this.narrow(row, kind);
+    if (kind === 'number') this.noteNumber();
+    else if (!isText) this.noteUnit(timeType === 'days' ? 'd' : (timeType as TimeUnit));
+    else {
+      this.noteUnit('text');
+      if (this.moment.zoned) facts.withZone ??= sighting(row);
+      else facts.withoutZone ??= sighting(row);
+    }
+    return undefined;
+  }
+
+  private readTyped(cell: Cell, type: 'number' | 'days' | 'ms' | 'us' | 'ns'): TimeKind | undefined {
+    if (type === 'days') {
+      const seconds = encoder.encode(String(Number(cell.toString()) * 86400));
+      return this.only(writeKey(seconds, 0, seconds.length, 0, this.keys, 0), ANY_READING, 'date');
+    }
+    const end = writeKey(cell.bytes, cell.start, cell.end, type === 'number' ? 0 : SECOND_DIGITS[type], this.keys, 0);
+    return this.only(end, ANY_READING, type === 'number' ? 'number' : 'date');
+  }
+
+  /** Plain numbers and ISO 8601, from the bytes alone. */
+  private readCommon({ bytes, start, end }: Cell): TimeKind | undefined {
+    const { format, moment, keys, facts } = this;
+    if (format.pattern) return undefined;
+    if (format.kind !== 'number' && moment.readIso(bytes, start, end)) {
+      return this.only(moment.writeKey(keys, 0), ANY_READING, 'date');
+    }
+    if (format.kind === 'date') return undefined;
+    let point = end - 1;
+    while (point >= start && bytes[point] !== 0x2e) point--;
+    // 1.234 is over a thousand to those who write a decimal comma.
+    const mayBeThousands = point === end - 4 && point - start <= 4;
+    if (point >= start && (mayBeThousands ? facts.readings !== DECIMAL_POINT : !(this.allowed & DECIMAL_POINT))) {
+      return undefined;
+    }
+    return this.only(writeKey(bytes, start, end, 0, keys, 0), point < start ? ANY_READING : DECIMAL_POINT, 'number');
+  }
+
+  private readAny({ bytes, start, end }: Cell): TimeKind | undefined {
+    if (end - start > LONGEST_TIME) return undefined;
+    noteGarbage(SPELLING_GARBAGE);
+    const { format, moment, keys } = this;
+    const text = textOf(bytes, start, end).trim();
+    const parts =
+      format.kind === 'number' ? undefined : format.pattern ? format.pattern.exec(text)?.groups : dateParts(text);
+    if (!parts && format.kind === 'date') return undefined;
+    const kind = !parts ? 'number' : parts.day || parts.first || parts.year || parts.month ? 'date' : 'clock';
+    if (parts && !parts.first) {
+      return setMoment(moment, parts, 0) ? this.only(moment.writeKey(keys, 0), ANY_READING, kind) : undefined;
+    }
+    this.count = 0;
+    for (let reading = 1; reading < ANY_READING; reading *= 2) {
+      if (!(reading & this.allowed)) continue;
+      const to = this.count === 0 ? 0 : this.ends[this.count - 1];
+      if (!parts) {
+        const number = plainNumber(text, reading);
+        if (number) this.offer(to, writeKey(number, 0, number.length, 0, keys, to), reading);
+      } else if (reading !== YEAR_FIRST || parts.mark !== '.' || this.allowed === YEAR_FIRST) {
+        if (setMoment(moment, parts, reading)) this.offer(to, moment.writeKey(keys, to), reading);
+      }
+    }
+    return this.count > 0 ? kind : undefined;
+  }
+
+  private only(end: number, readings: number, kind: TimeKind): TimeKind | undefined {
+    this.count = 1;
+    this.ends[0] = end;
+    this.readings[0] = readings;
+    return end < 0 ? undefined : kind;
+  }
+
+  /** Keeps the key just written, unless it is none or another reading gave the same. */
+  private offer(start: number, end: number, reading: number): void {
+    if (end < 0) return;
+    const { keys, ends, readings } = this;
+    for (let other = 0; other < this.count; other++) {
+      const from = other === 0 ? 0 : ends[other - 1];
+      let same = 0;
+      while (start + same < end && keys[from + same] === keys[start + same]) same++;
+      if (start + same === end) {
+        readings[other] |= reading;
+        return;
+      }
+    }
+    ends[this.count] = end;
+    readings[this.count++] = reading;
+  }
+
+  /** Rules out the readings that this time does not fit, and the keys that only readings ruled out gave. */
+  private narrow(row: Row, kind: TimeKind): void {
+    const { facts, readings } = this;
+    let fitting = 0;
+    let live = 0;
+    for (let key = 0; key < this.count; key++) {
+      readings[key] &= facts.readings;
+      fitting |= readings[key];
+      if (readings[key] !== 0) live++;
+    }
+    if (fitting === 0) throw contradiction(kind, sighting(row), facts.narrowedBy as Sighting);
+    if (fitting !== facts.readings) {
+      facts.readings = fitting;
+      facts.narrowedBy = sighting(row);
+    }
+    if (live < 2 || facts.doubt) return;
+    // With no comma in sight, nor a semicolon between the columns, a point is a decimal point.
+    if (kind !== 'number' || row.timeType === 'european' || row.cells[TIME].toString().includes(',')) {
+      facts.doubt = sighting(row);
+    }
+  }
+
+  private noteNumber(): void {
+    const value = approximate(this.keys, 0, this.ends[0]);
+    this.facts.range ??= [value, value];
+    const { range } = this.facts;
+    if (value < range[0]) range[0] = value;
+    if (value > range[1]) range[1] = value;
+  }
+
+  private noteUnit(unit: TimeUnit | 'text'): void {
+    if (unit !== this.unit && !this.facts.units.includes(unit)) this.facts.units.push(unit);
+    this.unit = unit;
+  }
+}
+
+function sighting(row: Row): Sighting {
+  return { place: row.place, text: excerpt(row.cells[TIME].toString()) };
+}

@@ -1,0 +1,89 @@
+import { SeqmineError } from '../../runtime/errors.js';
+import { excerpt } from '../excerpt.js';
+import { approximate, EXACT_SCALE, exact, isSmallInteger } from './decimal.js';
+import type { TimeFacts } from './time-facts.js';
+import { NANOSECONDS, parseTimeFormat, type TimeUnit, unitNamed } from './time-format.js';
+
+/** The starts of 1990 and 2100, in seconds since 1970. Numbers that lie between in one unit are far outside in the others. */
+const [EARLIEST_EPOCH, LATEST_EPOCH] = [631_152_000, 4_102_444_800];
+
+interface WrittenSpan {
+  numerator: bigint;
+  denominator: bigint;
+  /** The fraction is of nanoseconds, not of the column's own unit. */
+  hasUnit: boolean;
+}
+
+/** Reads `6`, `1.5h` or `1h30m`. */
+export function parseSpan(flag: string, text: string): WrittenSpan {
+  const terms = [...text.trim().matchAll(/(\d+\.?\d*|\.\d+) *([a-zµ]*) */gy)];
+  const span = { numerator: 0n, denominator: 1n, hasUnit: terms.length > 1 || Boolean(terms[0]?.[2]) };
+  const complete = terms.length > 0 && terms.map(([term]) => term).join('') === text.trim();
+  if (!complete || (span.hasUnit && !terms.every(([, , unit]) => unitNamed(unit)))) {
+    const message = `${flag} ${excerpt(text)} is not a length of time; write 90s, 30m, 1h or 2d, or a bare number in the time column's own unit`;
+    throw new SeqmineError('usage', message);
+  }
+  for (const [, number, unit] of terms) {
+    const [whole, fraction = ''] = number.split('.');
+    const scale = 10n ** BigInt(fraction.length);
+    const value = BigInt(whole + fraction) * (span.hasUnit ? NANOSECONDS[unitNamed(unit) as TimeUnit] : 1n);
+    span.numerator = span.numerator * scale + value * span.denominator;
+    span.denominator *= scale;
+  }
+  return span;
+}
+
+/** `--itemset-window` or `--session-gap`, as an exact fraction of the unit that the keys count. */
+export class TimeSpan {
+  private readonly numerator: bigint;
+  private readonly denominator: bigint;
+  private readonly value: number;
+  private readonly isWhole: boolean;
+
+  constructor(flag: string, text: string, facts: TimeFacts, timeFormat: string | undefined) {
+    let { numerator, denominator, hasUnit } = parseSpan(flag, text);
+    const { first, units } = facts;
+    const refuse = (cause: string): SeqmineError =>
+      new SeqmineError('usage', `${first?.place}: ${flag} ${text} ${cause}`);
+    if (first && numerator > 0n && first.kind !== 'number') {
+      if (!hasUnit) {
+        if (units.length !== 1 || units[0] === 'text') {
+          throw refuse(`needs a unit, as the times are not numbers; write ${text}s, ${text}m, ${text}h or ${text}d`);
+        }
+        numerator *= NANOSECONDS[units[0]];
+      }
+      denominator *= NANOSECONDS.s;
+    } else if (first && numerator > 0n && hasUnit) {
+      const unit = parseTimeFormat(timeFormat).unit ?? epochUnit(facts);
+      if (!unit) {
+        throw refuse(
+          `has a unit, but times such as ${first.text} have none; give a bare number, or name their unit with --time-format s, ms, us, ns or days`,
+        );
+      }
+      denominator *= NANOSECONDS[unit];
+    }
+    this.numerator = numerator;
+    this.denominator = denominator;
+    this.value = Number(numerator) / Number(denominator);
+    this.isWhole = numerator % denominator === 0n;
+    if (this.isWhole) this.value = Number(numerator / denominator);
+  }
+
+  /** Whether the time `key[start..end)` is more than this span after the time `earlier[0..earlierEnd)`. */
+  isExceeded(earlier: Uint8Array, earlierEnd: number, key: Uint8Array, start: number, end: number): boolean {
+    const from = approximate(earlier, 0, earlierEnd);
+    const to = approximate(key, start, end);
+    const over = to - from - this.value;
+    if (Math.abs(over) > (Math.abs(from) + Math.abs(to) + this.value) * 1e-13) return over > 0;
+    if (this.isWhole && isSmallInteger(earlier, 0, earlierEnd) && isSmallInteger(key, start, end)) return over > 0;
+    return (exact(key, start, end) - exact(earlier, 0, earlierEnd)) * this.denominator > this.numerator * EXACT_SCALE;
+  }
+}
+
+/** The unit in which every number of the column is a moment of our times, counted from 1970. */
+function epochUnit({ range }: TimeFacts): TimeUnit | undefined {
+  return (['s', 'ms', 'us', 'ns'] as const).find((unit) => {
+    const perSecond = Number(NANOSECONDS.s / NANOSECONDS[unit]);
+    return range && range[0] >= EARLIEST_EPOCH * perSecond && range[1] < LATEST_EPOCH * perSecond;
+  });
+}

@@ -1,0 +1,43 @@
+import { fileURLToPath } from 'node:url';
+import { SeqmineError } from '../runtime/errors.js';
+
+export type Medium = 'file' | 's3' | 'http';
+
+const SCHEME = /^([a-z][a-z\d+.-]+):\/\//i;
+const MEDIA = new Map<string, Medium>([
+  ['file', 'file'],
+  ['s3', 's3'],
+  ['http', 'http'],
+  ['https', 'http'],
+]);
+
+export function isRemote(location: string): boolean {
+  return /^(s3|https?):\/\//i.test(location);
+}
+
+/** `location` without what may be secret in a URL: its user, password, query and fragment. */
+export function publicName(location: string): string {
+  if (!SCHEME.test(location) || /^(s3|file):/i.test(location)) return location;
+  // In a malformed URL, a password may hold any character.
+  const credentials = URL.canParse(location) ? /\/\/[^/?#]*@/ : /\/\/.*@/s;
+  return location.replace(credentials, '//').replace(/[?#].*/s, '');
+}
+
+export function mediumOf(location: string): Medium {
+  const medium = MEDIA.get(SCHEME.exec(location)?.[1].toLowerCase() ?? 'file');
+  if (medium) return medium;
+  const remedy = 'give a path, an s3:// address (with --endpoint for other stores) or an http(s):// URL';
+  throw new SeqmineError('usage', `${publicName(location)}: unknown kind of address; ${remedy}`);
+}
+
+/** The path that a path or a `file://` URL stands for. */
+export function localPath(location: string): string {
+  if (location === '' || location.includes('\0')) {
+    throw new SeqmineError('usage', `${JSON.stringify(location)} is not a path; is a variable unset?`);
+  }
+  try {
+    return SCHEME.test(location) ? fileURLToPath(location) : location;
+  } catch (cause) {
+    throw new SeqmineError('usage', `${location}: not a local file URL; give its path instead`, { cause });
+  }
+}

@@ -1,0 +1,107 @@
+import type { Workspace } from '../../../memory/workspace.js';
+import { noteGarbage } from '../../../runtime/garbage.js';
+import { KiB, MiB } from '../../../runtime/sizes.js';
+import { forwardAbort } from '../../../runtime/waiting.js';
+import { isRemote } from '../../locations.js';
+import type { ByteRanges, Selection, Source, StoredInput } from '../source.js';
+import type { Codec } from './inflate.js';
+import { MAGIC_BYTES, type Packaging, packagingOf, refusal } from './packaging.js';
+
+/** A file gzipped again on upload has two layers. The bound stops one that unpacks to itself. */
+const MOST_LAYERS = 3;
+
+/** About what starting to read an input leaves behind, however short it is. Many small files add up. */
+const GARBAGE_PER_READ = 16 * KiB;
+
+/** Even a repeated import() takes longer than reading a small file. */
+let inflation: Promise<typeof import('./inflate.js')> | undefined;
+let gzip: Promise<typeof import('./gzip.js')> | undefined;
+
+type Pieces = AsyncIterable<Uint8Array>;
+
+/** The first `MAGIC_BYTES` or more, and then the rest. */
+async function* withWholeMagic(pieces: Pieces, onBytes?: (bytes: number) => void): AsyncGenerator<Uint8Array, void> {
+  let head: Uint8Array | undefined = new Uint8Array(0);
+  for await (const piece of pieces) {
+    onBytes?.(piece.length);
+    if (!head) yield piece;
+    else if (head.length + piece.length < MAGIC_BYTES) head = Buffer.concat([head, piece]);
+    else {
+      yield head.length === 0 ? piece : Buffer.concat([head, piece]);
+      head = undefined;
+    }
+  }
+  if (head?.length) yield head;
+}
+
+async function* rejoined(first: Uint8Array, rest: Pieces): AsyncGenerator<Uint8Array> {
+  yield first;
+  yield* rest;
+}
+
+/** A stored input as a Source: its compression is told by its content and undone. */
+export class DecompressedSource implements Source {
+  readonly name: string;
+  readonly location: string | undefined;
+  readonly size: number | undefined;
+  readonly version: string | undefined;
+  readonly selection: Selection | undefined;
+
+  constructor(
+    private readonly stored: StoredInput,
+    private readonly workspace: Workspace,
+  ) {
+    this.name = stored.name;
+    this.location = stored.location;
+    this.size = stored.size;
+    this.version = stored.version;
+    this.selection = stored.selection;
+  }
+
+  async *read(onStoredBytes?: (bytes: number) => void): AsyncGenerator<Uint8Array> {
+    const { signal } = this.workspace;
+    signal.throwIfAborted();
+    const stop = new AbortController();
+    const unlink = forwardAbort(signal, stop);
+    try {
+      for await (const piece of this.unpacked(withWholeMagic(this.stored.pieces(stop), onStoredBytes), stop, 0)) {
+        signal.throwIfAborted();
+        yield piece;
+      }
+    } finally {
+      unlink();
+      noteGarbage(GARBAGE_PER_READ);
+    }
+  }
+
+  ranges(): Promise<ByteRanges> {
+    return this.stored.ranges();
+  }
+
+  private async *unpacked(pieces: AsyncGenerator<Uint8Array, void>, stop: AbortController, layer: number): Pieces {
+    try {
+      const { value: head } = await pieces.next();
+      if (!head) return;
+      const packaging = packagingOf(head, this.name);
+      if (!packaging) return yield* rejoined(head, pieces);
+      const codec = layer < MOST_LAYERS ? await this.codecFor(packaging) : undefined;
+      const isFile = this.location !== undefined && !isRemote(this.location);
+      if (!codec) throw refusal(packaging, this.name, isFile ? this.name : undefined);
+      inflation ??= import('./inflate.js');
+      const { inflate } = await inflation;
+      yield* this.unpacked(withWholeMagic(inflate(rejoined(head, pieces), codec, stop)), stop, layer + 1);
+    } finally {
+      await pieces.return();
+    }
+  }
+
+  private async codecFor(packaging: Packaging): Promise<Codec | undefined> {
+    // Large chunks make inflation more than twice as fast, but would be a waste on each of many small files.
+    const chunkSize = Math.min(MiB, Math.max(16 * KiB, 4 * (this.size ?? MiB)));
+    noteGarbage(2 * chunkSize);
+    if (packaging === 'zstd') return (await import('./zstd.js')).zstdCodec(this.name, chunkSize, this.workspace.limits);
+    if (packaging !== 'gzip') return undefined;
+    gzip ??= import('./gzip.js');
+    return (await gzip).gzipCodec(this.name, chunkSize);
+  }
+}

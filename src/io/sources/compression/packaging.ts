@@ -1,0 +1,56 @@
+import { SeqmineError } from '../../../runtime/errors.js';
+
+/** Enough to tell every packaging but tar, whose mark is looked for only if it has arrived. */
+export const MAGIC_BYTES = 10;
+
+/** Matched against the first bytes, in hexadecimal. */
+const MARKS = {
+  gzip: /^1f8b/,
+  zstd: /^(28b52ffd|5.2a4d18)/,
+  zip: /^504b(0304|0506|0708)/,
+  bzip2: /^425a683[1-9](314159265359|177245385090)/,
+  xz: /^fd377a585a00/,
+  lz4: /^04224d18/,
+  '7z': /^377abcaf271c/,
+  xls: /^d0cf11e0a1b11ae1/,
+  tar: /^.{514}7573746172(003030|202000)/,
+};
+
+export type Packaging = keyof typeof MARKS | 'xlsx';
+
+const UNPACKERS: Partial<Record<Packaging, string>> = {
+  gzip: 'gzip -dc',
+  zstd: 'zstd -dc',
+  zip: 'unzip -p',
+  bzip2: 'bzip2 -dc',
+  xz: 'xz -dc',
+  lz4: 'lz4 -dc',
+  '7z': '7z e -so',
+  tar: 'tar -xOf',
+};
+
+/** The compression or archive that `head` is the start of, if any. */
+export function packagingOf(head: Uint8Array, name: string): Packaging | undefined {
+  const start = Buffer.from(head.subarray(0, 512));
+  const hex = start.toString('hex');
+  const found = (Object.keys(MARKS) as (keyof typeof MARKS)[]).find((packaging) => MARKS[packaging].test(hex));
+  if (found !== 'zip') return found;
+  const firstEntry = start.toString('latin1', 30);
+  return /^(\[Content_Types]\.xml|_rels\/|docProps\/|xl\/)/.test(firstEntry) || /\.xlsx$/i.test(name) ? 'xlsx' : 'zip';
+}
+
+/** Names a packaging that we do not read, and the step that does. `path` is given for a local file. */
+export function refusal(packaging: Packaging, name: string, path: string | undefined): SeqmineError {
+  const unpacker = UNPACKERS[packaging];
+  if (!unpacker) {
+    return new SeqmineError(
+      'input',
+      `${name}: this is an Excel workbook (${packaging}); save the sheet as CSV and give that`,
+    );
+  }
+  const file =
+    path === undefined ? 'FILE' : /^[\w./][\w./=-]*$/.test(path) ? path : `'${path.replaceAll("'", "'\\''")}'`;
+  const reason = packaging === 'zstd' ? 'which needs Node 22.15 or later' : 'which seqmine does not unpack';
+  const remedy = `pipe it in: ${unpacker} ${file} | seqmine mine - ...`;
+  return new SeqmineError('input', `${name}: this is ${packaging} data, ${reason}; ${remedy}`);
+}

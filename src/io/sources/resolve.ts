@@ -1,0 +1,75 @@
+import { fstatSync } from 'node:fs';
+import type { Readable } from 'node:stream';
+import type { Workspace } from '../../memory/workspace.js';
+import { SeqmineError } from '../../runtime/errors.js';
+import { inputChanged, ioFailure } from '../failures.js';
+import { localPath, mediumOf } from '../locations.js';
+import { DecompressedSource } from './compression/decompress.js';
+import { StoredFile } from './file.js';
+import { findLocal, statIfPresent } from './local.js';
+import type { Source, StorageOptions, StoredInput } from './source.js';
+import { StoredStream } from './stream.js';
+
+function isStandardInput(input: string | Readable): boolean {
+  return input === '-' || input === '/dev/stdin' || input === '/dev/fd/0';
+}
+
+function standardInput(): Readable {
+  // Node would present a folder as an empty stream.
+  if (fstatSync(0).isDirectory()) throw ioFailure('read standard input', { code: 'EISDIR' });
+  return process.stdin;
+}
+
+async function find(input: string | Readable, options: StorageOptions, workspace: Workspace): Promise<StoredInput[]> {
+  if (typeof input !== 'string') {
+    // An error before the first read must not go unhandled; that read finds it in `errored`.
+    input.on('error', () => {});
+    return [new StoredStream('the input stream', workspace, () => input)];
+  }
+  if (isStandardInput(input)) return [new StoredStream('standard input', workspace, standardInput)];
+  const medium = mediumOf(input);
+  if (medium === 's3') return (await import('./s3.js')).findS3(input, options, workspace.signal);
+  if (medium === 'http') return [await (await import('./http.js')).findHttp(input, options, workspace)];
+  return findLocal(localPath(input), workspace);
+}
+
+/** Finds what the inputs name, in their order, and notes the version of each. No content is read yet. */
+export async function resolveSources(
+  inputs: (string | Readable)[],
+  options: StorageOptions,
+  workspace: Workspace,
+): Promise<Source[]> {
+  if (inputs.filter(isStandardInput).length > 1) {
+    throw new SeqmineError('usage', 'standard input can be read only once; give - once');
+  }
+  const sources: Source[] = [];
+  for (const input of inputs) {
+    for (const stored of await find(input, options, workspace)) sources.push(new DecompressedSource(stored, workspace));
+  }
+  return sources;
+}
+
+/** A Source's identity, as plain data. `location` may hold a secret. */
+export interface SourcePin {
+  /** A file's name in messages, if not its location. */
+  name?: string;
+  location: string;
+  version: string;
+  size: number;
+}
+
+/** Opens on any machine an input that `resolveSources` found. It fails, now or when read, if that version is gone. */
+export async function reopenSource(pin: SourcePin, options: StorageOptions, workspace: Workspace): Promise<Source> {
+  const { location, version, size } = pin;
+  if (mediumOf(location) === 's3') {
+    const [{ s3Object }, { parseS3 }] = await Promise.all([import('./s3.js'), import('../network/s3-store.js')]);
+    const { bucket, key } = parseS3(location);
+    return new DecompressedSource(s3Object(bucket, { key, size, version }, options, workspace.signal), workspace);
+  }
+  const stats = pin.name !== undefined && mediumOf(location) === 'file' ? statIfPresent(location) : undefined;
+  const [stored] = stats?.isFile()
+    ? [new StoredFile(pin.name as string, location, stats)]
+    : await find(location, options, workspace);
+  if (stored.location !== location || stored.version !== version) throw inputChanged(stored.name);
+  return new DecompressedSource(stored, workspace);
+}

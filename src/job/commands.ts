@@ -1,0 +1,47 @@
+import { openDataset } from '../formats/open.js';
+import type { JobContext } from '../memory/job-context.js';
+import type { Options } from '../options/resolve.js';
+import type { Inspection } from './inspect/inspect.js';
+import { minePatterns, type PatternOutput } from './mine/mine.js';
+import type { CommandWork, JobInput, JobIo } from './run.js';
+
+export async function inspectInput(job: JobContext, options: Options, sources: JobInput): Promise<Inspection> {
+  const { inspectDataset } = await import('./inspect/inspect.js');
+  return inspectDataset(job, await openDataset(sources, options, job), options);
+}
+
+/** Mines on this machine, or with `cluster` on workers. */
+export async function mineInput(
+  job: JobContext,
+  options: Options,
+  { sources, mineOnCluster }: Pick<JobIo, 'sources' | 'mineOnCluster'>,
+  output: PatternOutput,
+): Promise<void> {
+  if (options.cluster !== undefined) return mineOnCluster(job, sources, options, output);
+  return minePatterns(job, await openDataset(sources, options, job), options, output);
+}
+
+/** Each command's own work. All but the main job are loaded only when they run. */
+export const COMMAND_WORK = {
+  async mine(job, options, io) {
+    const { destination } = io;
+    await mineInput(job, options, io, options.countOnly ? { kind: 'count' } : { kind: 'text', destination });
+    if (options.countOnly) await destination.write(Buffer.from(`{"patterns":${job.stats.patterns}}\n`));
+  },
+  async inspect(job, options, { sources, destination }) {
+    const inspection = await inspectInput(job, options, sources);
+    const { describeInspection } = await import('./inspect/inspection-text.js');
+    const text =
+      options.to === 'table' ? describeInspection(inspection) : `${JSON.stringify({ version: 1, ...inspection })}\n`;
+    await destination.write(Buffer.from(text));
+  },
+  match: async (...given) => (await import('./match/match.js')).runMatch(...given),
+  rules: async (...given) => (await import('./rules.js')).runRules(...given),
+  view: async (...given) => (await import('./view.js')).runView(...given),
+} satisfies Record<string, CommandWork>;
+
+export type JobCommand = keyof typeof COMMAND_WORK;
+
+export function isJobCommand(word: string): word is JobCommand {
+  return Object.hasOwn(COMMAND_WORK, word);
+}

@@ -1,0 +1,92 @@
+import { countItems } from '../../counts/count-pass.js';
+import { type DatasetStats, estimateLayers } from '../../counts/dataset-stats.js';
+import { chooseItems } from '../../counts/frequent-items.js';
+import { type ThresholdOptions, thresholdOf } from '../../counts/threshold.js';
+import type { Dataset } from '../../formats/dataset.js';
+import type { JobContext } from '../../memory/job-context.js';
+import { withPool } from '../../parallel/pool.js';
+import { DEEPEST_AUTO } from '../../trie/builder.js';
+import { bestDepth, boundNodes, frozenSizes, trieBytes } from '../../trie/cost-model.js';
+import { widthOf } from '../../trie/shard.js';
+
+const COMMONEST = 20;
+
+/** What the first pass tells of a data set. Lengths count events. */
+export interface Inspection {
+  formats: string[];
+  sequences: number;
+  events: number;
+  distinctItems: number;
+  longestSequence: number;
+  meanSequence: number;
+  largestItemset: number;
+  meanItemset: number;
+  commonestItems: { item: string; support: number }[];
+  /** Given a threshold. */
+  minCount?: number;
+  frequentItems?: number;
+  estimate?: { trieDepth: number; trieBytes: number; memoryForTrie: number; spills: boolean };
+}
+
+function estimateTrie(
+  dataStats: DatasetStats,
+  items: number,
+  keptEvents: number,
+): { trieDepth: number; trieBytes: number } {
+  const alphabet = { items, itemsets: dataStats.widest > 1, maxGap: 0 };
+  const { sequences, events } = estimateLayers(
+    dataStats,
+    items > 0 ? keptEvents / dataStats.events : 0,
+    DEEPEST_AUTO + 1,
+  );
+  const symbols = new Array<number>(DEEPEST_AUTO).fill(items * (alphabet.itemsets ? 2 : 1));
+  const layers = { nodes: boundNodes(symbols, sequences), sequences, events, items };
+  const sizes = frozenSizes(widthOf(alphabet));
+  const trieDepth = bestDepth(layers, sizes);
+  return { trieDepth, trieBytes: Math.round(trieBytes(layers, trieDepth, sizes)) };
+}
+
+export function inspectDataset(
+  job: JobContext,
+  dataset: Dataset,
+  options: ThresholdOptions & { limit?: number },
+): Promise<Inspection> {
+  return withPool(job, async (pool) => {
+    using arena = pool.local.region.hold('pass 1');
+    const { dataStats, counts } = await countItems({ job, pool, dataset, limit: options.limit }, arena, true);
+    const minCount = thresholdOf(options, dataStats.sequences);
+    let frequentItems = 0;
+    // A rare item seldom repeats in a sequence, so its support is about its events.
+    let droppedEvents = 0;
+    const onSupport = (support: number): void => {
+      if (support >= (minCount ?? 1)) frequentItems++;
+      else droppedEvents += support;
+    };
+    const { items } = await chooseItems(job, pool.local, counts, {
+      minCount: 1,
+      exclude: [],
+      most: COMMONEST,
+      onSupport,
+    });
+    const inspection: Inspection = {
+      formats: dataset.formats,
+      sequences: dataStats.sequences,
+      events: dataStats.events,
+      distinctItems: job.stats.distinctItems ?? 0,
+      longestSequence: dataStats.longest,
+      meanSequence: dataStats.events / Math.max(1, dataStats.sequences),
+      largestItemset: dataStats.widest,
+      meanItemset: dataStats.events / Math.max(1, dataStats.itemsets),
+      commonestItems: Array.from(items.bySupport().subarray(0, COMMONEST), (item) => ({
+        item: items.dictionary.name(item),
+        support: items.dictionary.support(item),
+      })),
+    };
+    if (minCount === undefined) return inspection;
+    Object.assign(job.stats, { minCount, frequentItems });
+    const trie = estimateTrie(dataStats, frequentItems, dataStats.events - droppedEvents);
+    const memoryForTrie = job.budget.plan.shardBytes;
+    const estimate = { ...trie, memoryForTrie, spills: trie.trieBytes > memoryForTrie };
+    return { ...inspection, minCount, frequentItems, estimate };
+  });
+}

@@ -1,0 +1,58 @@
+import { closeSync, openSync, readSync, statSync } from 'node:fs';
+import { isRemote } from '../io/locations.js';
+import { MAGIC_BYTES, packagingOf } from '../io/sources/compression/packaging.js';
+import { type MemoryPlan, planMemory } from '../memory/plan.js';
+import type { Options } from '../options/resolve.js';
+import { KiB, MiB } from '../runtime/sizes.js';
+
+/** Reserving a large thread makes V8 collect its whole heap, which takes longer than mining this much text does. */
+const SMALL_INPUT_BYTES = 32 * KiB;
+const SMALL_THREAD_BYTES = 24 * MiB;
+
+/** A plain file's first bytes and size. Nothing else can be looked into before the job starts. */
+function glance(path: string): { head: Buffer; size: number } | undefined {
+  try {
+    const stats = statSync(path);
+    if (path === '-' || !stats.isFile()) return undefined;
+    const head = Buffer.alloc(MAGIC_BYTES);
+    const descriptor = openSync(path, 'r');
+    try {
+      readSync(descriptor, head, 0, head.length, 0);
+    } finally {
+      closeSync(descriptor);
+    }
+    return { head, size: stats.size };
+  } catch {
+    return undefined;
+  }
+}
+
+function mayBeParquet(path: string): boolean {
+  return (glance(path)?.head.toString('latin1', 0, 4) ?? 'PAR1') === 'PAR1';
+}
+
+export function mayReadParquet({ input, format, field, item }: Options): boolean {
+  const namesColumns = field !== undefined || item !== undefined;
+  return format ? format === 'parquet' : namesColumns && input.some(mayBeParquet);
+}
+
+function isSmallText(path: string): boolean {
+  const file = glance(path);
+  return file !== undefined && file.size <= SMALL_INPUT_BYTES && !packagingOf(file.head, path);
+}
+
+/** Memory is shared out before any input is opened, so this errs towards what the job may need. */
+export function planFor(options: Options): MemoryPlan {
+  const { input, output, patterns, fromReport, report, state, workDir, memory, threads } = options;
+  const network = [...input, output, patterns, fromReport, report, state, workDir].some((place) =>
+    isRemote(place ?? ''),
+  );
+  const parquet = mayReadParquet(options);
+  const cluster = options.cluster !== undefined;
+  const holdsPatterns = options.sort || options.closed || options.maximal || options.top !== undefined;
+  const plan = planMemory({ memory, threads, network, parquet, cluster, holdsPatterns });
+  const isSmall = !(parquet || cluster || holdsPatterns || patterns) && input.length === 1 && isSmallText(input[0]);
+  if (!isSmall || plan.threadBytes <= SMALL_THREAD_BYTES) return plan;
+  // An event takes a byte at the least.
+  return { ...plan, threadBytes: SMALL_THREAD_BYTES, limits: { ...plan.limits, sequenceEvents: SMALL_INPUT_BYTES } };
+}

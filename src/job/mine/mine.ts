@@ -1,0 +1,162 @@
+import { chooseItems, type FirstPass, tooManyItems, vocabularyOf } from '../../counts/frequent-items.js';
+import { type ThresholdOptions, thresholdOf } from '../../counts/threshold.js';
+import type { Vocabulary } from '../../counts/vocabulary.js';
+import type { Dataset } from '../../formats/dataset.js';
+import type { JobContext } from '../../memory/job-context.js';
+import { withPool } from '../../parallel/pool.js';
+import type { Query } from '../../search/query.js';
+import { searchAll } from '../../search/rounds/rounds.js';
+import { TUNING, type Tuning } from '../../search/strategy.js';
+import { checkUnchanged } from '../../trie/build-pass.js';
+import type { TrieDepth } from '../../trie/builder.js';
+import type { Backend } from './backend.js';
+import { localBackend } from './backend.js';
+import { type DeliveryOptions, openDelivery, type PatternOutput } from './delivery.js';
+import type { HoldingOptions } from './held-patterns.js';
+
+export type { PatternOutput };
+
+export interface MiningOptions extends ThresholdOptions, DeliveryOptions, HoldingOptions {
+  minLength: number;
+  maxLength?: number;
+  maxGap?: number;
+  closed: boolean;
+  maximal: boolean;
+  startsWith: string[];
+  endsWith: string[];
+  contains: string[];
+  exclude: string[];
+  trieDepth: TrieDepth;
+  limit?: number;
+}
+
+/** Undefined if the options name an item that is not frequent, so that no pattern can pass. */
+function queryOf(options: MiningOptions, vocabulary: Vocabulary, minCount: number): Query | undefined {
+  const [startsWith, endsWith, contains] = [options.startsWith, options.endsWith, options.contains].map((names) =>
+    names.map((name) => vocabulary.dictionary.findName(name)),
+  );
+  if ([...startsWith, ...endsWith, ...contains].includes(-1)) return undefined;
+  const only = options.maximal ? 'maximal' : options.closed ? 'closed' : undefined;
+  const { minLength, maxLength = 0 } = options;
+  return { minCount, minLength, maxLength, only, startsWith, endsWith, contains };
+}
+
+/** With `--top` alone, every item is a pattern, so no item rarer than the K commonest matters. */
+function itemsToKeep({
+  top,
+  minLength,
+  closed,
+  maximal,
+  startsWith,
+  endsWith,
+  contains,
+}: MiningOptions): number | undefined {
+  if (top === undefined || maximal) return undefined;
+  const isFiltered = minLength > 1 || closed || startsWith.length + endsWith.length + contains.length > 0;
+  return isFiltered ? Number.POSITIVE_INFINITY : top;
+}
+
+/** Builds the shards, searches them and delivers the patterns: those with an item that `isOwn`, if that is given. */
+async function mineCounted(
+  job: JobContext,
+  backend: Backend,
+  firstPass: FirstPass,
+  { options, output, tuning }: { options: MiningOptions; output: PatternOutput; tuning: Tuning },
+  isOwn?: (vocabulary: Vocabulary, item: number) => boolean,
+): Promise<void> {
+  const thread = backend.pool.local;
+  const { dataStats, minCount, items } = firstPass;
+  using names = job.budget.shared('vocabulary').hold('the vocabulary');
+  const vocabulary = vocabularyOf(firstPass, names, thread);
+  job.stats.frequentItems = vocabulary.size;
+  const onTooFew = (): void => {
+    if (items.minCount > minCount) throw tooManyItems(minCount, items);
+  };
+
+  const delivery = await openDelivery(job, thread, vocabulary, options, output);
+  const query = queryOf(options, vocabulary, items.minCount);
+  if (!query || vocabulary.size === 0 || options.minLength > dataStats.longest) {
+    onTooFew();
+    return delivery.end();
+  }
+  if (isOwn) query.anyOf = Uint8Array.from(vocabulary.rank, (_, item) => Number(isOwn(vocabulary, item)));
+  const longest = dataStats.longestWritten;
+  // A gap that no sequence is long enough to pass is no limit.
+  const maxGap = options.maxGap !== undefined && options.maxGap < longest ? options.maxGap : 0;
+  const alphabet = { items: vocabulary.size, itemsets: dataStats.widest > 1, maxGap };
+  using shardArena = job.budget.shared('shard').hold('the shards');
+  const shardMemory = new Uint8Array(shardArena.buffer);
+  const built = await backend.build(vocabulary, { alphabet, depth: options.trieDepth, longest }, shardMemory);
+  checkUnchanged(built, dataStats, vocabulary);
+  const { depth, nodes, bytes, shards } = built.set;
+  job.stats.trie = { depth, nodes, bytes, shards };
+
+  job.progress('mine', 0);
+  const data = { alphabet, longest, set: built.set, shardMemory, tuning };
+  const executor = backend.executor(data, vocabulary);
+  const searching = { job, thread, executor, vocabulary, tuning };
+  const sort = options.sort && output.kind !== 'count';
+  try {
+    if (sort || query.only || options.top !== undefined) {
+      const { searchAndHold } = await import('./held-patterns.js');
+      await searchAndHold(searching, query, { ...options, sort }, delivery, onTooFew);
+    } else await searchAll(searching, query, delivery.sink);
+  } finally {
+    job.stats.spillPasses = executor.spillPasses;
+  }
+  await delivery.end();
+}
+
+/** Parts number their items apart, so their patterns cannot be compared, sorted or laid out together. */
+function canMineInParts({ sort, closed, maximal, top, to }: MiningOptions, output: PatternOutput): boolean {
+  return !closed && !maximal && top === undefined && (output.kind === 'count' || (!sort && to === 'ndjson'));
+}
+
+async function runFirstPass(job: JobContext, backend: Backend, options: MiningOptions): Promise<FirstPass> {
+  const { pool } = backend;
+  using arena = pool.local.region.hold('pass 1');
+  const { dataStats, counts } = await backend.count(arena);
+  const minCount = thresholdOf(options, dataStats.sequences) ?? 1;
+  job.stats.minCount = minCount;
+  if (options.minSupport && minCount === 1 && dataStats.sequences > 0) {
+    job.warn(
+      `--min-support comes to a count of 1 among ${dataStats.sequences} sequences, so every subsequence is frequent`,
+    );
+  }
+  const most = itemsToKeep(options);
+  const chosen = await chooseItems(job, pool.local, counts, { minCount, exclude: options.exclude, most });
+  return { ...chosen, dataStats, minCount };
+}
+
+/** The steps of a job, in order: count the items, build the shards, search them, deliver the patterns. */
+export async function mineWith(
+  job: JobContext,
+  backend: Backend,
+  options: MiningOptions,
+  output: PatternOutput,
+  tuning: Tuning = TUNING,
+): Promise<void> {
+  const { pool, reading } = backend;
+  using firstPass = await runFirstPass(job, backend, options);
+  const { minCount, items } = firstPass;
+  const order = { options, output, tuning };
+  if (items.minCount === minCount || itemsToKeep(options) !== undefined)
+    return await mineCounted(job, backend, firstPass, order);
+
+  job.stats.frequentItems = firstPass.frequent;
+  if (!reading || !canMineInParts(options, output)) throw tooManyItems(minCount, items);
+  const { mineInParts } = await import('./item-parts.js');
+  await mineInParts(reading, firstPass, options, (part, partFirstPass, isOwn) =>
+    mineCounted(part.job, localBackend(part.job, pool, part.dataset), partFirstPass, order, isOwn),
+  );
+}
+
+/** Mines a data set on this machine. It fills in `job.stats`, and neither publishes the output nor prints the count. */
+export function minePatterns(
+  job: JobContext,
+  dataset: Dataset,
+  options: MiningOptions,
+  output: PatternOutput,
+): Promise<void> {
+  return withPool(job, (pool) => mineWith(job, localBackend(job, pool, dataset, options.limit), options, output));
+}

@@ -1,0 +1,11 @@
+import type { Phase, RunStats } from '../runtime/run-stats.js';
+import type { Budget } from './budget.js';
+import type { Workspace } from './workspace.js';
+
+/** A running job, as its stages see it. */
+export interface JobContext extends Workspace {
+  budget: Budget;
+  stats: RunStats;
+  /** Cheap enough to call often. A new phase ends the one before it. `done` counts bytes when reading, else patterns. */
+  progress(phase: Phase, done: number, total?: number): void;
+}

@@ -1,6 +1,0 @@
-// The kernels' inner loops, in AssemblyScript. They work on addresses in a lane's memory and allocate nothing.
-// ../kernels.ts has their types as JavaScript sees them.
-export { denseAdopt, denseBetween, denseCopy, denseExtend, denseLongestRest, denseSeal } from './dense';
-export { itemsetsAdopt, itemsetsBetween, itemsetsCopy, itemsetsExtend, itemsetsSeal } from './itemsets';
-export { between, collect, compact, deliver, followFirst, longestRest, tally } from './scan';
-export { openTable, writeShuffles } from './table';

@@ -1,0 +1,71 @@
+import { existsSync, readFileSync, statSync } from 'node:fs';
+import { dirname, isAbsolute, join, resolve } from 'node:path';
+import { isGlob } from '../io/sources/selection.js';
+import { messageOf, SeqmineError } from '../runtime/errors.js';
+import { MiB } from '../runtime/sizes.js';
+import { checkLayer, type Layer } from './resolve.js';
+import { type Command, isOptionName, OPTIONS } from './table.js';
+
+const LARGEST_FILE = 4 * MiB;
+
+const isUrl = (location: string): boolean => /^[a-z][a-z\d+.-]+:\/\//i.test(location);
+
+function readText(file: string): string {
+  try {
+    if (statSync(file).size > LARGEST_FILE) throw new Error('it is too large to be one');
+    const bytes = readFileSync(file);
+    return bytes.toString(bytes[0] === 0xff && bytes[1] === 0xfe ? 'utf16le' : 'utf8').replace(/^\uFEFF/, '');
+  } catch (error) {
+    const cause = (error as NodeJS.ErrnoException).code === 'ENOENT' ? 'there is no such file' : messageOf(error);
+    throw new SeqmineError('usage', `cannot read the job file ${file}: ${cause}; check --config`, { cause: error });
+  }
+}
+
+function parse(file: string): Record<string, unknown> {
+  const text = readText(file);
+  let values: unknown;
+  try {
+    values = JSON.parse(text);
+  } catch (error) {
+    // The parser's own message quotes the file, which may hold a secret.
+    const position = /at position (\d+)/.exec(messageOf(error))?.[1];
+    const line = position ? `:${text.slice(0, Number(position)).split('\n').length}` : '';
+    throw new SeqmineError(
+      'usage',
+      `${file}${line}: not valid JSON; look for a comment, a stray comma or a missing quote`,
+    );
+  }
+  if (typeof values !== 'object' || values === null || Array.isArray(values)) {
+    throw new SeqmineError('usage', `${file}: a job file is one JSON object, such as {"minSupport": "1%"}`);
+  }
+  return values as Record<string, unknown>;
+}
+
+function anchor(folder: string, path: string): string {
+  return path === '-' || isUrl(path) || isAbsolute(path) ? path : join(folder, path);
+}
+
+/** In front of a glob, the folder's own name must not be read as one. */
+function anchorInput(folder: string, path: string): string {
+  const literal = anchor(folder, path);
+  return isGlob(path) && isGlob(folder) && !existsSync(literal)
+    ? anchor(folder.replace(/[*?[\]{}]/g, '\\$&'), path)
+    : literal;
+}
+
+/** The options of a job file, with its relative paths made to start at it. */
+export function readJobFile(command: Command, file: string): Layer {
+  if (isUrl(file)) throw new SeqmineError('usage', '--config takes a local file, not a URL; download it first');
+  const { $schema: _, ...values } = parse(file);
+  if ('config' in values) throw new SeqmineError('usage', `${file}: a job file cannot name another; remove "config"`);
+  const folder = resolve(dirname(file));
+  const layer: Record<string, unknown> = checkLayer(command, values, String, { shared: true, prefix: `${file}: ` });
+  for (const [name, value] of Object.entries(layer)) {
+    if (isOptionName(name) && OPTIONS[name].isPath) {
+      layer[name] = Array.isArray(value)
+        ? value.map((path) => anchorInput(folder, path))
+        : anchor(folder, value as string);
+    }
+  }
+  return layer;
+}

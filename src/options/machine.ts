@@ -1,0 +1,52 @@
+import { existsSync, readFileSync } from 'node:fs';
+import { availableParallelism, totalmem } from 'node:os';
+import { dirname, join } from 'node:path';
+import { LEAST_MEMORY } from '../memory/plan.js';
+import { GiB } from '../runtime/sizes.js';
+
+function read(path: string): string {
+  try {
+    return existsSync(path) ? readFileSync(path, 'utf8') : '';
+  } catch {
+    return '';
+  }
+}
+
+/**
+ * The folders of this process's control group and of those above it, since a limit on any of them binds. Node 20 looks
+ * at no parent's memory limit and at no CPU quota. `root` is the file system's.
+ */
+function controlGroups(root: string, controller: string): string[] {
+  const folders: string[] = [];
+  for (const [, controllers, own] of read(join(root, 'proc/self/cgroup')).matchAll(/^\d+:([^:]*):(\/.*)$/gm)) {
+    // Version 2 has one tree, with no name; version 1 has a tree for each controller.
+    if (controllers && !controllers.split(',').includes(controller)) continue;
+    for (let group = own; ; group = dirname(group)) {
+      folders.push(join(root, 'sys/fs/cgroup', controllers, group));
+      if (group === '/') break;
+    }
+  }
+  return folders;
+}
+
+/** A group with no limit gives "max", -1 or nothing. */
+function tightest(limits: number[]): number {
+  return Math.min(...limits.filter((limit) => limit > 0));
+}
+
+export function defaultMemory(root = '/'): number {
+  const limits = controlGroups(root, 'memory').map((group) =>
+    Number(read(join(group, 'memory.max')) || read(join(group, 'memory.limit_in_bytes'))),
+  );
+  return Math.max(LEAST_MEMORY, Math.min(GiB, Math.floor(tightest([totalmem(), ...limits]) / 2)));
+}
+
+export function defaultThreads(root = '/'): number {
+  const quotas = controlGroups(root, 'cpu').map((group) => {
+    const [quota, period = read(join(group, 'cpu.cfs_period_us'))] = (
+      read(join(group, 'cpu.max')) || read(join(group, 'cpu.cfs_quota_us'))
+    ).split(' ');
+    return Math.ceil(Number(quota) / Number(period));
+  });
+  return tightest([availableParallelism(), ...quotas]);
+}

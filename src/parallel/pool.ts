@@ -1,0 +1,107 @@
+import type { JobContext } from '../memory/job-context.js';
+import type { ThreadHandle } from './stage.js';
+import { LocalThread } from './stage.js';
+import { SLOT_BYTES, SLOTS, type ThreadContext } from './thread-context.js';
+import type { WorkerThread } from './worker-thread.js';
+
+/** A job that ends within so many pauses, each a chunk or a slice of the search, would not repay a thread's start. */
+const PAUSES_BEFORE_THREADS = 6;
+
+const newStaging = (): Uint8Array => new Uint8Array(new SharedArrayBuffer(SLOTS * SLOT_BYTES));
+
+/** The threads of a job: the calling thread's own, and worker threads that join once the job proves large enough. */
+export class Pool {
+  readonly local: ThreadContext;
+  /** Aborts when the job does, or when any thread fails. */
+  readonly signal: AbortSignal;
+  private readonly failure = new AbortController();
+  private readonly threads: WorkerThread[] = [];
+  private readonly ready: ThreadHandle[];
+  private starting: Promise<void> | undefined;
+  private pauses = 0;
+  /** Puts a thread to work on the phase under way. */
+  private enlist: ((thread: ThreadHandle) => void) | undefined;
+  private readonly onAbort = (): void => this.fail(this.job.signal.reason);
+
+  constructor(private readonly job: JobContext) {
+    job.signal.throwIfAborted();
+    job.signal.addEventListener('abort', this.onAbort);
+    job.stats.threads = 1;
+    this.signal = this.failure.signal;
+    this.local = { ...job.budget.thread, staging: newStaging(), spill: job.spill, pause: () => this.pause() };
+    this.ready = [new LocalThread(this.local)];
+  }
+
+  /** Starts the worker threads, and resolves once they are ready or have failed. */
+  startThreads(): Promise<void> {
+    this.starting ??= this.spawn().catch((error) => this.fail(error));
+    return this.starting;
+  }
+
+  /**
+   * Runs `work` for each thread, also for those that become ready before the local thread's is done. If one fails, all stop;
+   * it rejects only when none is running any more. The stage that `work` opens is closed when it ends.
+   */
+  async each(work: (thread: ThreadHandle) => Promise<void>): Promise<void> {
+    const running: Promise<void>[] = [];
+    this.enlist = (thread) => {
+      running.push(
+        work(thread)
+          .catch((error) => this.fail(error))
+          .finally(() => thread.close()),
+      );
+      this.job.stats.threads = this.ready.length;
+    };
+    for (const thread of this.ready) this.enlist(thread);
+    await running[0];
+    this.enlist = undefined;
+    await Promise.all(running);
+    this.signal.throwIfAborted();
+  }
+
+  fail(error: unknown): void {
+    this.failure.abort(error);
+    for (const thread of this.threads) void thread.end(this.signal.reason);
+  }
+
+  async close(): Promise<void> {
+    this.job.signal.removeEventListener('abort', this.onAbort);
+    this.failure.abort(new Error('the pool is closed'));
+    await Promise.all(this.threads.map((thread) => thread.end(this.signal.reason)));
+  }
+
+  private async pause(): Promise<void> {
+    if (++this.pauses === PAUSES_BEFORE_THREADS) void this.startThreads();
+    await new Promise(setImmediate);
+    this.signal.throwIfAborted();
+  }
+
+  private async spawn(): Promise<void> {
+    const { threads, threadBytes } = this.job.budget.plan;
+    if (threads === 1) return;
+    const { WorkerThread } = await import('./worker-thread.js');
+    if (this.signal.aborted) return;
+    await new Promise<void>((resolve) => {
+      this.signal.addEventListener('abort', () => resolve());
+      while (this.threads.length + 1 < threads) {
+        const onReady = (): void => {
+          if (this.ready.push(thread) === threads) resolve();
+          this.enlist?.(thread);
+        };
+        const setup = { threadBytes, staging: newStaging(), spill: this.job.spill.handle };
+        const thread = new WorkerThread(setup, onReady, (error) => this.fail(error));
+        this.threads.push(thread);
+      }
+    });
+  }
+}
+
+/** Gives `work` a pool, and ends its threads however the work ends. */
+export async function withPool<Result>(job: JobContext, work: (pool: Pool) => Promise<Result>): Promise<Result> {
+  const pool = new Pool(job);
+  try {
+    return await work(pool);
+  } finally {
+    await pool.close();
+  }
+}

@@ -1,0 +1,101 @@
+import type { Arena } from '../../memory/arena.js';
+import { PATTERN_HEADER, type PatternBatch } from '../../search/output/pattern-batch.js';
+import { type ContainmentIndex, contains, isStruck, strikeOut } from './containment.js';
+
+/** The longest pattern whose subsequences are cheaper to list than to look for in a trie. */
+export const SHORT_PATTERN = 12;
+
+const MULTIPLIER = 0x2c1b3c6d;
+const EMPTY = -1;
+
+/** The hash of each subsequence of the pattern at hand, by its set of steps. */
+const hashes = new Int32Array(1 << SHORT_PATTERN);
+
+function hashOf(step: number): number {
+  const spread = Math.imul((step >> 1) + 1, 0x9e3779b1);
+  const mixed = Math.imul(spread ^ (spread >>> 15), 0x85ebca6b);
+  return mixed ^ (mixed >>> 13);
+}
+
+function bitsOf(hash: number): number {
+  return (1 << hash) | (1 << (hash >> 5));
+}
+
+/**
+ * Patterns by the hash of their items, for an outer pattern that is short: each of its subsequences costs one
+ * multiplication and a look at a Bloom filter, with no branch that is hard to predict. Hashes ignore where itemsets
+ * end, so every hit is checked.
+ */
+export class ContainmentHashes implements ContainmentIndex {
+  work = 0;
+  private readonly filter: Int32Array;
+  /** Open addressing. A slot is a hash and its pattern, and has one word of the filter. */
+  private readonly slots: Int32Array;
+  private bits = 0;
+  private room = 0;
+
+  constructor(
+    private readonly batch: PatternBatch,
+    arena: Arena,
+  ) {
+    this.filter = arena.int32s(2 ** (31 - Math.clz32(arena.free / 12)));
+    this.slots = arena.int32s(2 * this.filter.length);
+  }
+
+  reset(patterns: number): void {
+    this.bits = Math.min(32 - Math.clz32(1.4 * patterns + 1), 31 - Math.clz32(this.filter.length));
+    this.room = Math.floor(0.75 * 2 ** this.bits);
+    this.filter.fill(0, 0, 1 << this.bits);
+    this.slots.fill(EMPTY, 0, 2 << this.bits);
+  }
+
+  hasRoom(): boolean {
+    return this.room > 0;
+  }
+
+  add(at: number): void {
+    const { batch, slots } = this;
+    if (batch[at] >= SHORT_PATTERN) return;
+    let hash = 0;
+    for (let step = at + PATTERN_HEADER, end = step + batch[at]; step < end; step++) {
+      hash = (Math.imul(hash, MULTIPLIER) + hashOf(batch[step])) | 0;
+    }
+    let slot = hash >>> (32 - this.bits);
+    this.filter[slot] |= bitsOf(hash);
+    while (slots[2 * slot + 1] !== EMPTY) slot = (slot + 1) & ((1 << this.bits) - 1);
+    slots[2 * slot] = hash;
+    slots[2 * slot + 1] = at;
+    this.room--;
+    this.work += batch[at];
+  }
+
+  strikeWithin(outer: PatternBatch, at: number): void {
+    const { filter } = this;
+    const shift = 32 - this.bits;
+    const length = outer[at];
+    for (let step = 0; step < length; step++) {
+      const item = hashOf(outer[at + PATTERN_HEADER + step]);
+      const before = 1 << step;
+      // The last set of all is the pattern itself.
+      const sets = step === length - 1 ? before - 1 : before;
+      for (let set = 0; set < sets; set++) {
+        const hash = (Math.imul(hashes[set], MULTIPLIER) + item) | 0;
+        hashes[before + set] = hash;
+        if ((bitsOf(hash) & ~filter[hash >>> shift]) === 0) this.strikeHits(hash, outer, at);
+      }
+    }
+    this.work += 1 << length;
+  }
+
+  private strikeHits(hash: number, outer: PatternBatch, at: number): void {
+    const { batch, slots } = this;
+    const first = at + PATTERN_HEADER;
+    const last = (1 << this.bits) - 1;
+    for (let slot = hash >>> (32 - this.bits); slots[2 * slot + 1] !== EMPTY; slot = (slot + 1) & last) {
+      const pattern = slots[2 * slot + 1];
+      if (slots[2 * slot] !== hash || isStruck(batch, pattern) || batch[pattern] >= outer[at]) continue;
+      if (contains(outer, first, first + outer[at], batch, pattern)) strikeOut(batch, pattern);
+    }
+    this.work += 8;
+  }
+}

@@ -1,0 +1,111 @@
+import { textOf } from '../../formats/excerpt.js';
+import type { ByteWriter } from '../../io/destinations/byte-writer.js';
+import type { Arena } from '../../memory/arena.js';
+import { ExternalSorter } from '../../memory/sort.js';
+import type { Workspace } from '../../memory/workspace.js';
+import { noteGarbage } from '../../runtime/garbage.js';
+import { Pace } from '../../runtime/pace.js';
+import { COUNT_BYTES, countAt, putCount, withRoom } from '../key.js';
+import type { ListFrame } from './match-layouts.js';
+
+const GARBAGE_PER_SEQUENCE = 400;
+
+/** Takes each sequence in turn, numbered from 1, and then the text of each pattern that it holds. */
+export interface Listing {
+  sequence(number: number, id: string | undefined): void;
+  pattern(text: Uint8Array, start: number, end: number): void;
+}
+
+/** Writes the listing as it comes. */
+export class WrittenListing implements Listing {
+  private frame: ListFrame | undefined;
+  private isEmpty = true;
+  private between = { text: '', bytes: Buffer.alloc(0) };
+
+  constructor(
+    private readonly output: ByteWriter,
+    private readonly frameOf: (id: string | number) => ListFrame,
+  ) {}
+
+  sequence(number: number, id: string | undefined): void {
+    this.end();
+    this.frame = this.frameOf(id ?? number);
+    const text = this.frame.between;
+    if (text !== this.between.text) this.between = { text, bytes: Buffer.from(text) };
+    noteGarbage(GARBAGE_PER_SEQUENCE + 4 * this.frame.open.length);
+  }
+
+  pattern(text: Uint8Array, start: number, end: number): void {
+    if (this.isEmpty) this.output.putText((this.frame as ListFrame).open);
+    else this.output.put(this.between.bytes);
+    this.isEmpty = false;
+    this.output.put(text, start, end);
+  }
+
+  end(): void {
+    if (this.frame) this.output.putText(this.isEmpty ? this.frame.none : this.frame.close);
+    this.frame = undefined;
+    this.isEmpty = true;
+  }
+}
+
+const KEY_BYTES = 2 * COUNT_BYTES;
+/** In place of a pattern's serial number, which starts above these. */
+const [WITHOUT_ID, WITH_ID] = [0, 1];
+
+/**
+ * Gathers the listings of several passes, one for each block of patterns, and puts each sequence's together again.
+ * A record is the sequence's number, a serial number, and the text of an id or a pattern.
+ */
+export class SortedListing implements Listing {
+  private readonly sorter: ExternalSorter;
+  private readonly pace: Pace;
+  private record: Uint8Array = new Uint8Array(0);
+  private number = 0;
+  private lastNumber = 0;
+  private serial = WITH_ID;
+
+  constructor(arena: Arena, workspace: Workspace) {
+    this.sorter = new ExternalSorter(arena, workspace);
+    this.pace = new Pace(workspace.signal);
+  }
+
+  sequence(number: number, id: string | undefined): void {
+    this.number = number;
+    if (number <= this.lastNumber) return;
+    this.lastNumber = number;
+    const bytes = Buffer.from(id ?? '');
+    noteGarbage(GARBAGE_PER_SEQUENCE + bytes.length);
+    this.add(id === undefined ? WITHOUT_ID : WITH_ID, bytes, 0, bytes.length);
+  }
+
+  pattern(text: Uint8Array, start: number, end: number): void {
+    this.add(++this.serial, text, start, end);
+  }
+
+  async replay(listing: Listing, output: ByteWriter): Promise<void> {
+    for (const records of this.sorter.sorted()) {
+      while (records.next()) {
+        const { bytes, start, end } = records;
+        const serial = countAt(bytes, start + COUNT_BYTES);
+        if (serial > WITH_ID) listing.pattern(bytes, start + KEY_BYTES, end);
+        else
+          listing.sequence(
+            countAt(bytes, start),
+            serial === WITH_ID ? textOf(bytes, start + KEY_BYTES, end) : undefined,
+          );
+        if (output.isFull) await output.flush();
+      }
+      await this.pace.yieldIfDue();
+    }
+    this.sorter.clear();
+  }
+
+  private add(serial: number, text: Uint8Array, start: number, end: number): void {
+    this.record = withRoom(this.record, KEY_BYTES + end - start);
+    const { record } = this;
+    let at = putCount(record, putCount(record, 0, this.number), serial);
+    for (let from = start; from < end; ) record[at++] = text[from++];
+    this.sorter.add(record, 0, at);
+  }
+}

@@ -1,0 +1,115 @@
+import { ChunkParser } from '../../formats/chunk-parser.js';
+import type { ParsedChunk, ParseSettings, Syntax } from '../../formats/dataset.js';
+import type { SentChunk } from '../../parallel/reading-stage.js';
+import type { StageContext } from '../../parallel/stage.js';
+import { SLOT_BYTES, type ThreadContext } from '../../parallel/thread-context.js';
+import { MiB } from '../../runtime/sizes.js';
+import { ChunkMatcher } from './chunk-matcher.js';
+import type { PatternTrie } from './pattern-set.js';
+
+export interface MatchSettings {
+  trie: PatternTrie;
+  parse: ParseSettings;
+  /** 0 is no limit. */
+  maxGap: number;
+  /** Whether to tell each sequence's patterns, rather than count each pattern's sequences. */
+  lists: boolean;
+}
+
+/** In `Matches.words`, it starts a sequence. Every other word is the number of a pattern that the sequence holds. */
+export const NEXT_SEQUENCE = -1;
+
+/** The next part of a chunk's results. It is valid until the stage is called again. */
+export interface Matches {
+  words: Int32Array;
+  /** If given, the ids of the sequences that start from here on. */
+  ids?: (string | undefined)[];
+  /** Given with the last part. */
+  parsed?: ParsedChunk;
+}
+
+/** How far a thread may run ahead of the thread that writes its results. */
+const LONGEST_QUEUE = 2 * MiB;
+
+/** Matching in one thread, a chunk at a time. */
+export class MatchStage {
+  static readonly id = 'match';
+  private readonly matcher: ChunkMatcher;
+  private readonly supports: Float64Array;
+  /** Matching pauses once it holds `queueLimit` words, and has room beyond that for one more sequence. */
+  private readonly queue: Int32Array;
+  private readonly queueLimit: number;
+  private readonly outbox: Int32Array;
+  private readonly lists: boolean;
+  private queued = 0;
+  private sent = 0;
+  private ids: (string | undefined)[] = [];
+  private syntax: Syntax | undefined;
+  private matching: Generator<void, ParsedChunk> | undefined;
+  private parsed: ParsedChunk | undefined;
+
+  private readonly thread: ThreadContext;
+
+  constructor({ thread, arena }: StageContext, { trie, parse, maxGap, lists }: MatchSettings) {
+    this.thread = thread;
+    const patterns = trie.twins.length;
+    const settings = { maxGap, sequenceEvents: parse.limits.sequenceEvents, withIds: lists };
+    this.lists = lists;
+    this.supports = arena.float64s(lists ? 0 : patterns).fill(0);
+    this.queueLimit = Math.min(LONGEST_QUEUE, arena.free >> 6);
+    this.queue = arena.int32s(lists ? this.queueLimit + patterns + 1 : 0);
+    this.outbox = new Int32Array(
+      thread.staging.buffer,
+      thread.staging.byteOffset + SLOT_BYTES,
+      (thread.staging.length - SLOT_BYTES) >> 2,
+    );
+    this.matcher = new ChunkMatcher(trie, new ChunkParser(parse), settings, arena);
+  }
+
+  /** The chunk may lie in the first slot of the thread's staging memory, and must stay until its last part is given. */
+  async start(chunk: SentChunk, limit: number): Promise<Matches> {
+    this.syntax = chunk.syntax ?? this.syntax;
+    this.parsed = undefined;
+    this.matching = this.matcher.match(
+      { ...chunk, syntax: this.syntax as Syntax },
+      limit,
+      this.lists ? this.list : this.count,
+    );
+    return this.next();
+  }
+
+  async next(): Promise<Matches> {
+    let ids: Matches['ids'];
+    if (this.sent === this.queued) {
+      this.sent = this.queued = 0;
+      ids = this.ids = [];
+      while (!this.parsed && this.queued < this.queueLimit) {
+        await this.thread.pause();
+        this.parsed = this.matching?.next().value ?? undefined;
+      }
+    }
+    const words = this.outbox.subarray(0, this.queued - this.sent);
+    words.set(this.queue.subarray(this.sent, this.sent + words.length));
+    this.sent += words.length;
+    return { words, ids, parsed: this.sent === this.queued ? this.parsed : undefined };
+  }
+
+  /** Adds this thread's counts to `sums`, which must be in shared memory. One thread at a time. */
+  addTo(sums: Float64Array): void {
+    for (let pattern = 0; pattern < this.supports.length; pattern++) sums[pattern] += this.supports[pattern];
+  }
+
+  private readonly count = (found: Int32Array, count: number): boolean => {
+    const { supports } = this;
+    for (let index = 0; index < count; index++) supports[found[index]]++;
+    return false;
+  };
+
+  private readonly list = (found: Int32Array, count: number, id: string | undefined): boolean => {
+    this.ids.push(id);
+    this.queue[this.queued++] = NEXT_SEQUENCE;
+    if (count > 0) this.queue.set(found.subarray(0, count).sort(), this.queued);
+    this.queued += count;
+    return this.queued >= this.queueLimit;
+  };
+}

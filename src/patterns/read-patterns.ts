@@ -1,0 +1,139 @@
+import { compareItems } from '../counts/natural-order.js';
+import { excerpt } from '../formats/excerpt.js';
+import { LF } from '../formats/text/line-ends.js';
+import { afterLines, TextWindow } from '../formats/text/text-window.js';
+import type { Source } from '../io/sources/source.js';
+import type { Limits, Workspace } from '../memory/workspace.js';
+import { SeqmineError } from '../runtime/errors.js';
+import { noteGarbage } from '../runtime/garbage.js';
+import { Pace } from '../runtime/pace.js';
+import { formatSize } from '../runtime/sizes.js';
+import type { Pattern } from '../search/output/pattern-batch.js';
+
+/** Patterns as NDJSON, or as the objects that `mine` yields. */
+export type PatternInput = Source[] | Iterable<unknown> | AsyncIterable<unknown>;
+
+/** Takes a pattern, and returns a promise only if the reading must wait for it. */
+export type PatternConsumer = (pattern: Pattern) => Promise<void> | undefined;
+
+/** About how many bytes of objects each byte of a pattern's text becomes on its way through. */
+const GARBAGE_PER_BYTE = 24;
+const [COMMA, QUOTE, BACKSLASH] = [0x2c, 0x22, 0x5c];
+
+const EXAMPLE = '{"pattern":[["a"],["b"]],"support":5}';
+
+/** What is wrong with a record, before its place is known. */
+class Fault extends Error {}
+
+function itemOf(value: unknown, limits: Limits): string {
+  if (typeof value === 'string') {
+    if (3 * value.length <= limits.itemBytes || Buffer.byteLength(value) <= limits.itemBytes) return value;
+    throw new Fault('an item is longer than any that a sequence may hold');
+  }
+  if (Number.isSafeInteger(value) || typeof value === 'bigint') return String(value);
+  throw new Fault('an item is neither text nor a whole number');
+}
+
+/** As in a sequence, a bare item stands for an itemset of one, and an itemset may be in any order. */
+function itemsetOf(value: unknown, limits: Limits): string[] {
+  if (!Array.isArray(value)) return [itemOf(value, limits)];
+  if (value.length === 1)
+    return typeof value[0] === 'string' && value[0].length < 64 ? value : [itemOf(value[0], limits)];
+  if (value.length === 0) throw new Fault('an itemset of the pattern is empty');
+  const items = value.map((item) => itemOf(item, limits)).sort(compareItems);
+  return items.filter((item, at) => item !== items[at - 1]);
+}
+
+function patternOf(record: unknown, needsSupport: boolean, limits: Limits): Pattern {
+  const { pattern, support } = Object(record);
+  if (!Array.isArray(pattern) || pattern.length === 0) throw new Fault('there is no "pattern" with itemsets in it');
+  if (needsSupport && !(Number.isSafeInteger(support) && support >= 0)) {
+    throw new Fault('there is no "support" that is a count');
+  }
+  return { pattern: pattern.map((itemset) => itemsetOf(itemset, limits)), support: needsSupport ? support : 0 };
+}
+
+function placed(error: unknown, place: string): unknown {
+  if (!(error instanceof Fault)) return error;
+  return new SeqmineError('input', `${place}: ${error.message}; give patterns as seqmine mine writes them: ${EXAMPLE}`);
+}
+
+function parseLine(line: string): unknown {
+  try {
+    return JSON.parse(line);
+  } catch {
+    throw new Fault(`${excerpt(line)} is not JSON`);
+  }
+}
+
+/** The commas outside strings: one for each item of a pattern with a support. */
+function countCommas(text: Buffer, start: number, end: number): number {
+  let commas = 0;
+  let isQuoted = false;
+  for (let at = start; at < end; at++) {
+    if (text[at] === BACKSLASH) at++;
+    else if (text[at] === QUOTE) isQuoted = !isQuoted;
+    else if (text[at] === COMMA && !isQuoted) commas++;
+  }
+  return commas;
+}
+
+/** A line becomes objects and strings of many times its size, so it may be only a part of what a sequence may. */
+function checkSize(text: Buffer, start: number, end: number, limits: Limits, place: () => string): void {
+  const [bytes, items] = [Math.floor(limits.recordBytes / 8), Math.floor(limits.sequenceEvents / 8)];
+  if (end - start <= bytes && (end - start <= items || countCommas(text, start, end) <= items)) return;
+  const cause = `a pattern has more than ${items} items or ${formatSize(bytes)}, the most that this budget allows`;
+  throw new SeqmineError('limit', `${place()}: ${cause}; raise --memory`);
+}
+
+export function isSources(input: PatternInput): input is Source[] {
+  return Array.isArray(input) && input.every((source) => typeof source?.ranges === 'function');
+}
+
+/** Hands `consume` each pattern in turn, with its itemsets in natural order. Without `needsSupport`, supports are 0. */
+export async function readPatterns(
+  input: PatternInput,
+  needsSupport: boolean,
+  workspace: Workspace,
+  consume: PatternConsumer,
+): Promise<void> {
+  const { limits, signal, warn } = workspace;
+  const pace = new Pace(signal);
+  if (!isSources(input)) {
+    let number = 0;
+    try {
+      for await (const record of input) {
+        number++;
+        await consume(patternOf(record, needsSupport, limits));
+        await pace.yieldIfDue();
+      }
+    } catch (error) {
+      throw placed(error, `pattern ${number}`);
+    }
+    return;
+  }
+  const window = new TextWindow(limits);
+  for (const source of input) {
+    let line = 1;
+    const place = (): string => `${source.name}:${line}`;
+    window.open(source.read(), { file: source.name, warn });
+    try {
+      for (let text = await window.take(afterLines); text; text = await window.take(afterLines)) {
+        for (let start = 0, end = 0; start < text.length; start = end + 1, line++) {
+          end = text.indexOf(LF, start);
+          checkSize(text, start, end, limits, place);
+          const record = text.toString('utf8', start, end);
+          if (record.trim() === '') continue;
+          const waiting = consume(patternOf(parseLine(record), needsSupport, limits));
+          if (waiting) await waiting;
+          noteGarbage(GARBAGE_PER_BYTE * record.length);
+        }
+        await pace.yieldIfDue();
+      }
+    } catch (error) {
+      throw placed(error, place());
+    } finally {
+      await window.close();
+    }
+  }
+}

@@ -1,0 +1,44 @@
+const EXIT_CODES = { usage: 2, input: 3, storage: 4, limit: 5, locked: 6 } as const;
+
+/** Whose fault a failure is: the options', the data's, a disk's or network's, a limit's, or another run's. */
+export type ErrorKind = keyof typeof EXIT_CODES;
+
+/** A failure that the user can mend. Its message names the cause, the place and the remedy. Any other error is a bug. */
+export class SeqmineError extends Error {
+  override readonly name = 'SeqmineError';
+  readonly exitCode: number;
+
+  constructor(
+    readonly kind: ErrorKind,
+    message: string,
+    options?: ErrorOptions,
+  ) {
+    super(message, options);
+    this.exitCode = EXIT_CODES[kind];
+  }
+}
+
+/** An error as plain data, to cross to another thread or machine. */
+export interface PackedError {
+  kind?: ErrorKind;
+  message: string;
+  stack?: string;
+}
+
+export function messageOf(error: unknown): string {
+  return error instanceof Error ? error.message : String(error);
+}
+
+export function packError(error: unknown): PackedError {
+  return {
+    kind: error instanceof SeqmineError ? error.kind : undefined,
+    message: messageOf(error),
+    stack: error instanceof Error ? error.stack : undefined,
+  };
+}
+
+export function unpackError({ kind, message, stack }: PackedError): Error {
+  const error = kind ? new SeqmineError(kind, message) : new Error(message);
+  if (stack) error.stack = stack;
+  return error;
+}

@@ -1,0 +1,146 @@
+import { closeSync, existsSync, openSync, readFileSync, readlinkSync, rmSync, utimesSync } from 'node:fs';
+import { createRequire } from 'node:module';
+import type { Server } from 'node:net';
+import { hostname, uptime } from 'node:os';
+import { join } from 'node:path';
+
+/**
+ * The run that owns a lock or a spill folder, as stored there. Its sign of life is a socket that it listens on: the
+ * kernel answers for it however busy it is, stops the moment it dies, and cares nothing for process ids or containers.
+ * Only a run on another machine, or on a file system without sockets, is judged by its heartbeat.
+ */
+export interface Owner {
+  version: 1;
+  token: string;
+  pid: number;
+  host: string;
+  /** Tells one boot of one machine from any other. */
+  kernel: string;
+  pidSpace: string;
+}
+
+const HEARTBEAT_MS = 30_000;
+/** The shortest limit on a socket's path, which is macOS's. */
+const SOCKET_PATH_BYTES = 103;
+
+const net = (): typeof import('node:net') => createRequire(import.meta.url)('node:net');
+
+export const TOKEN = /[a-z\d]{12}/;
+
+export function newToken(): string {
+  return Array.from({ length: 12 }, () => Math.floor(Math.random() * 36).toString(36)).join('');
+}
+
+function whereWeAre(): Pick<Owner, 'host' | 'kernel' | 'pidSpace'> {
+  const host = hostname();
+  try {
+    const kernel = readFileSync('/proc/sys/kernel/random/boot_id', 'utf8').trim();
+    return { host, kernel, pidSpace: readlinkSync('/proc/self/ns/pid') };
+  } catch {
+    return { host, kernel: host, pidSpace: '' };
+  }
+}
+
+export function parseOwner(text: string): Owner | undefined {
+  try {
+    const owner = JSON.parse(text);
+    return owner.version === 1 && owner.pid > 0 && TOKEN.exec(owner.token)?.[0] === owner.token ? owner : undefined;
+  } catch {
+    return undefined;
+  }
+}
+
+const socketName = (owner: Owner): string => `.seqmine-${owner.token}.sock`;
+
+export function removeSocket(owner: Owner, folder: string): void {
+  rmSync(join(folder, socketName(owner)), { force: true });
+}
+
+/** Binding and connecting happen within `use`. A path that is too long for them is reached through the open folder. */
+function atSocket<Result>(owner: Owner, folder: string, use: (path: string) => Result): Result | undefined {
+  const path = join(folder, socketName(owner));
+  if (process.platform === 'win32') return undefined;
+  if (Buffer.byteLength(path) <= SOCKET_PATH_BYTES) return use(path);
+  if (!existsSync('/proc/self/fd')) return undefined;
+  const descriptor = openSync(folder, 'r');
+  try {
+    return use(`/proc/self/fd/${descriptor}/${socketName(owner)}`);
+  } finally {
+    closeSync(descriptor);
+  }
+}
+
+/** This run's signs of life in a folder. Make it before storing `owner`, so that no one finds the record without them. */
+export class Presence {
+  readonly owner: Owner;
+  private readonly server: Server;
+  private heartbeat: NodeJS.Timeout | undefined;
+
+  constructor(private readonly folder: string) {
+    this.owner = { version: 1, token: newToken(), pid: process.pid, ...whereWeAre() };
+    this.server = net().createServer((connection) => connection.destroy());
+    // Without a socket, the process id and the heartbeat remain.
+    this.server.unref().on('error', () => {});
+    try {
+      atSocket(this.owner, folder, (path) => this.server.listen({ path, exclusive: true, writableAll: true }));
+    } catch {
+      removeSocket(this.owner, folder);
+    }
+  }
+
+  /** Keeps the time of the file that holds `owner` fresh. */
+  beatOn(record: string): void {
+    const beat = (): void => {
+      try {
+        utimesSync(record, new Date(), new Date());
+      } catch {
+        // The next beat may get through.
+      }
+    };
+    this.heartbeat = setInterval(beat, HEARTBEAT_MS).unref();
+  }
+
+  end(): void {
+    clearInterval(this.heartbeat);
+    this.server.close();
+    removeSocket(this.owner, this.folder);
+  }
+}
+
+/** Whether the owner's socket is listened on, or undefined if there is no telling. */
+async function answers(owner: Owner, folder: string): Promise<boolean | undefined> {
+  const connection = atSocket(owner, folder, (path) => net().connect(path));
+  const code = await new Promise<string | undefined>((resolve) => {
+    if (!connection) resolve(undefined);
+    connection?.on('connect', () => resolve('answered'));
+    connection?.on('error', (error: NodeJS.ErrnoException) => resolve(error.code));
+  });
+  connection?.destroy();
+  // EAGAIN is a listener that is too busy to take its calls.
+  if (code === 'answered' || code === 'EAGAIN') return true;
+  return code === 'ECONNREFUSED' ? false : undefined;
+}
+
+function hasEnded(pid: number): boolean {
+  try {
+    process.kill(pid, 0);
+    return false;
+  } catch (error) {
+    return (error as NodeJS.ErrnoException).code === 'ESRCH';
+  }
+}
+
+/** `lastBeat` is the time of the owner's record, and `patience` how long a silent owner counts as living, both in ms. */
+export async function isAlive(owner: Owner, folder: string, lastBeat: number, patience: number): Promise<boolean> {
+  const here = whereWeAre();
+  const silence = Date.now() - lastBeat;
+  if (owner.kernel === here.kernel) {
+    const answer = await answers(owner, folder);
+    if (answer !== undefined) return answer;
+    if (owner.pidSpace === here.pidSpace && hasEnded(owner.pid)) return false;
+  } else if (owner.host === here.host && silence > uptime() * 1000) {
+    // This machine has started again since.
+    return false;
+  }
+  return silence < patience;
+}

@@ -1,0 +1,39 @@
+import { Block, HEAVIEST_BLOCK } from './depth-first/block.js';
+import type { ShardData } from './depth-first/shard-search.js';
+import { ShardSearch } from './depth-first/shard-search.js';
+import { PartitionStage } from './rounds/partition-stage.js';
+import { TreeCountStage } from './rounds/tree-count-stage.js';
+
+/** A sample's sequences may be longer than most, so it aims at this share of a block. */
+const SAMPLE_FILL = 0.8;
+/** Partitioning writes each block to disk, which pays once the data is so many blocks. */
+const PARTITIONED_BLOCKS = 3;
+
+/** What a thread's arena holds of some shards. */
+export interface Capacity {
+  /** The memory for one block, and what all the sequences would take of it. */
+  blockBytes: number;
+  dataBytes: number;
+  holdsAll: boolean;
+  /** The largest share of the sequences that a sample can be. */
+  largestSample: number;
+  /** The most counters that a pattern tree may have. */
+  mostCounters: number;
+  /** How many groups one pass can partition. 0 if reading all the shards for each group is about as fast. */
+  mostPartitions: number;
+}
+
+export function capacityOf(arenaBytes: number, data: ShardData): Capacity {
+  const { rows, events, weight } = data.set;
+  const blockBytes = arenaBytes - ShardSearch.fixedBytes(data);
+  const dataBytes = Block.bytesFor(data.alphabet, rows, events);
+  const holdsAll = dataBytes <= blockBytes && weight <= HEAVIEST_BLOCK;
+  return {
+    blockBytes,
+    dataBytes,
+    holdsAll,
+    largestSample: holdsAll ? 1 : SAMPLE_FILL * Math.min(1, blockBytes / dataBytes, HEAVIEST_BLOCK / weight),
+    mostCounters: TreeCountStage.mostCounters(arenaBytes, data),
+    mostPartitions: dataBytes < PARTITIONED_BLOCKS * blockBytes ? 0 : PartitionStage.mostGroups(arenaBytes, data),
+  };
+}

@@ -1,0 +1,87 @@
+import type { Arena } from '../../memory/arena.js';
+import type { Cursor } from '../../trie/cursor.js';
+import type { Alphabet } from '../../trie/shard.js';
+import { END, POSITION_BYTES } from '../kernels/layout.js';
+import { ScanKernel } from '../kernels/scan-kernel.js';
+
+/** The kernels add weights in 32-bit lanes. */
+export const HEAVIEST_BLOCK = 2 ** 31 - 1;
+
+/** Chooses the sequences for a block. */
+export interface Choice {
+  /** How many of the cursor's equal sequences to take. */
+  weigh?(weight: number): number;
+  wants?(steps: Int32Array, from: number, to: number): boolean;
+}
+
+/** Paths of tries, spelled out as rows of steps for the kernels. The search uses the memory that the rows leave free. */
+export class Block {
+  rows = 0;
+  events = 0;
+  weight = 0;
+  /** The address of the empty pattern's positions, once the block is sealed. */
+  positions = 0;
+  /** How often it has been sealed, which tells one content from the next. */
+  seals = 0;
+  private readonly start: number;
+  private readonly end: number;
+
+  /** Takes all that is left of the arena. */
+  constructor(
+    private readonly words: Int32Array,
+    arena: Arena,
+    private readonly alphabet: Alphabet,
+  ) {
+    this.start = arena.top;
+    this.end = arena.end;
+  }
+
+  /** The memory that lets the search reach any pattern of a block: the rows, two lists, and three sets of extensions. */
+  static bytesFor(alphabet: Alphabet, rows: number, events: number): number {
+    // Without itemsets or gaps lists are short; the rest is room for the dense kernel's text and masks.
+    const eventBytes = alphabet.itemsets || alphabet.maxGap > 0 ? 4 + 2 * POSITION_BYTES : 10;
+    return events * eventBytes + rows * 48 + 3 * ScanKernel.recordBytes(alphabet) + 512;
+  }
+
+  get bytes(): number {
+    return Block.bytesFor(this.alphabet, this.rows, this.events);
+  }
+
+  clear(): void {
+    this.rows = this.events = this.weight = 0;
+  }
+
+  /** Adds the cursor's sequence if it is chosen. Returns false if there is no room for it. */
+  add(cursor: Cursor, choice?: Choice): boolean {
+    const { words } = this;
+    const { length } = cursor;
+    const weight = choice?.weigh ? choice.weigh(cursor.weight) : cursor.weight;
+    if (weight === 0) return true;
+    const at = (this.start >> 2) + this.events + this.rows;
+    // Until the block is sealed, positions wait at the far end of its memory.
+    const position = (this.end >> 2) - 2 * (this.rows + 1);
+    if (at + length >= position) return false;
+    cursor.copySteps(words, at);
+    if (choice?.wants && !choice.wants(words, at, at + length)) return true;
+    if (this.weight + weight > HEAVIEST_BLOCK) return false;
+    if (Block.bytesFor(this.alphabet, this.rows + 1, this.events + length) > this.end - this.start) return false;
+    words[at + length] = END;
+    words[position] = at << 2;
+    words[position + 1] = weight;
+    this.rows++;
+    this.events += length;
+    this.weight += weight;
+    return true;
+  }
+
+  seal(): void {
+    const { words } = this;
+    this.seals++;
+    this.positions = this.start + 4 * (this.events + this.rows);
+    for (let row = 0, at = this.positions >> 2, waiting = this.end >> 2; row < this.rows; row++) {
+      waiting -= 2;
+      words[at++] = words[waiting];
+      words[at++] = words[waiting + 1];
+    }
+  }
+}

@@ -1,0 +1,19 @@
+// The kernels' inner loops, in AssemblyScript. They work on addresses in a thread's memory and allocate nothing.
+// ../loops.ts has their types as JavaScript sees them.
+export {
+  denseAdopt,
+  denseBetween,
+  denseCopy,
+  denseExtend,
+  denseLongestRest,
+  denseSeal,
+} from './dense';
+export {
+  itemsetsAdopt,
+  itemsetsBetween,
+  itemsetsCopy,
+  itemsetsExtend,
+  itemsetsSeal,
+} from './itemsets';
+export { between, collect, compact, countExtensions, deliver, followFirst, longestRest } from './scan';
+export { openTable, writeShuffles } from './table';

@@ -1,0 +1,260 @@
+// The scan kernel: any alphabet, itemsets and gaps.
+import { END } from '../layout';
+import { COUNT, CURSOR, EXTENSION, LIST, POSITION, SIZE, STAMP, STEP, SUM, SUPPORT, TAG, WEIGHT } from './offsets';
+import { nextInRow, numberItems, slotOf } from './positions';
+
+let touchedEnd: usize = 0;
+
+// Neither of these two branches: which way it would go is close to random. `every` is 1 if all of a row's positions count.
+function count(slot: usize, step: i32, stamp: i32, weight: i32, every: i32, touched: usize): usize {
+  const isNew = (load<i32>(slot, STAMP) !== stamp) as i32;
+  const before = load<i32>(slot, COUNT);
+  store<i32>(slot, stamp, STAMP);
+  store<i32>(slot, load<i32>(slot, SUM) + (weight & -isNew), SUM);
+  store<i32>(slot, before + (isNew | every), COUNT);
+  store<i32>(touched, step);
+  return touched + (((before === 0) as usize) << 2);
+}
+
+// A step that nobody wants has a cursor of 0 that never moves, so its positions land in the thread's first bytes.
+function position(slot: usize, after: usize, stamp: i32, weight: i32, every: i32): void {
+  const isNew = (load<i32>(slot, STAMP) !== stamp) as i32;
+  const cursor = load<usize>(slot, CURSOR);
+  store<i32>(slot, stamp, STAMP);
+  store<usize>(cursor, after);
+  store<i32>(cursor, weight & -isNew, WEIGHT);
+  store<usize>(slot, cursor + (load<i32>(slot, SUM) & -(isNew | every)), CURSOR);
+}
+
+/** Counts, or without `touched` delivers, each event that can extend the pattern. Returns the events in reach. */
+function sweep(positions: usize, size: i32, table: usize, gap: i32, every: i32, touched: usize): i32 {
+  const end = positions + (size as usize) * POSITION;
+  const direction = touched ? 1 : -1;
+  let stamp = 0;
+  let weight = 0;
+  let swept: usize = 0;
+  for (let entry = positions; entry < end; entry += POSITION) {
+    const first = load<usize>(entry);
+    const ownWeight = load<i32>(entry, WEIGHT);
+    stamp += select(direction, 0, ownWeight);
+    weight = select(ownWeight, weight, ownWeight);
+    let at = first;
+    let event = load<i32>(at);
+    for (; event & 1; event = load<i32>(at)) {
+      at += 4;
+      if (touched) touched = count(slotOf(table, event), event, stamp, weight, every, touched);
+      else position(slotOf(table, event), at, stamp, weight, every);
+    }
+    if (gap) {
+      // The next position in this row reaches all that lies beyond its own itemset.
+      const limit = nextInRow(entry, end);
+      for (let left = gap; event & 1 || (left-- > 0 && event >= 0 && at < limit); event = load<i32>(at)) {
+        at += 4;
+        if (touched) touched = count(slotOf(table, event & ~1), event & ~1, stamp, weight, every, touched);
+        else position(slotOf(table, event & ~1), at, stamp, weight, every);
+      }
+    } else if (!ownWeight) continue;
+    else if (touched) {
+      for (; event >= 0; event = load<i32>(at)) {
+        at += 4;
+        touched = count(slotOf(table, event & ~1), event & ~1, stamp, weight, every, touched);
+      }
+    } else {
+      for (; event >= 0; event = load<i32>(at)) {
+        at += 4;
+        position(slotOf(table, event & ~1), at, stamp, weight, every);
+      }
+    }
+    swept += at - first;
+  }
+  touchedEnd = touched;
+  return (swept >> 2) as i32;
+}
+
+/** Counts the extensions of a projection into the table, for `collect`. */
+export function countExtensions(positions: usize, size: i32, table: usize, gap: i32, every: i32, touched: usize): i32 {
+  return sweep(positions, size, table, gap, every, touched);
+}
+
+function shellSort(words: usize, end: usize): void {
+  let stride: usize = 4;
+  while (stride * 9 < end - words) stride = stride * 3 + 4;
+  for (; stride >= 4; stride = (stride / 12) * 4) {
+    for (let next = words + stride; next < end; next += 4) {
+      const value = load<i32>(next);
+      let at = next;
+      for (; at >= words + stride && load<i32>(at - stride) > value; at -= stride) {
+        store<i32>(at, load<i32>(at - stride));
+      }
+      store<i32>(at, value);
+    }
+  }
+}
+
+function clear(slot: usize): void {
+  v128.store(slot, i32x4.splat(0));
+}
+
+/**
+ * Clears the table after `countExtensions`, and writes the steps below `steps` that reach `minCount` as extension records, in order.
+ * Returns how many, or -1 if there are more than `room`.
+ */
+export function collect(table: usize, touched: usize, steps: i32, minCount: i32, out: usize, room: i32): i32 {
+  let kept = touched;
+  for (let at = touched, end = touchedEnd; at < end; at += 4) {
+    const step = load<i32>(at);
+    if (load<i32>(slotOf(table, step), SUM) >= minCount && step < steps) {
+      store<i32>(kept, step);
+      kept += 4;
+    } else clear(slotOf(table, step));
+  }
+  const found = ((kept - touched) >> 2) as i32;
+  if (found * 16 < steps) shellSort(touched, kept);
+  else {
+    for (let step = 0, at = touched; at < kept; step++) {
+      store<i32>(at, step);
+      at += select<usize>(4, 0, load<i32>(slotOf(table, step), COUNT));
+    }
+  }
+  for (let at = touched; at < kept; at += 4, out += EXTENSION) {
+    const slot = slotOf(table, load<i32>(at));
+    if (found <= room) {
+      store<i32>(out, load<i32>(at), STEP);
+      store<i32>(out, load<i32>(slot, SUM), SUPPORT);
+      store<i32>(out, load<i32>(slot, COUNT), SIZE);
+      store<i32>(out, 0, TAG);
+      store<i32>(out, 0, LIST);
+    }
+    clear(slot);
+  }
+  return found <= room ? found : -1;
+}
+
+/** Writes the positions of each extension that has a list, and sets its size. A list needs room for one position more. */
+export function deliver(positions: usize, size: i32, table: usize, gap: i32, every: i32, from: usize, to: usize): void {
+  for (let extension = from; extension < to; extension += EXTENSION) {
+    const slot = slotOf(table, load<i32>(extension, STEP));
+    store<i32>(slot, 0, STAMP);
+    store<usize>(slot, select<usize>(POSITION, 0, load<i32>(extension, LIST)), SUM);
+    store<usize>(slot, load<usize>(extension, LIST), CURSOR);
+  }
+  sweep(positions, size, table, gap, every, 0);
+  for (let extension = from; extension < to; extension += EXTENSION) {
+    const slot = slotOf(table, load<i32>(extension, STEP));
+    store<usize>(extension, (load<usize>(slot, CURSOR) - load<usize>(extension, LIST)) / POSITION, SIZE);
+    clear(slot);
+  }
+}
+
+/** Where only a row's first position matters: writes the positions after one more step, and returns how many. */
+export function followFirst(positions: usize, size: i32, step: i32, out: usize): i32 {
+  let outEntry = out;
+  for (let entry = positions, end = positions + (size as usize) * POSITION; entry < end; entry += POSITION) {
+    let at = load<usize>(entry);
+    while (load<i32>(at) >= 0 && load<i32>(at) !== step) at += 4;
+    if (load<i32>(at) < 0) continue;
+    store<usize>(outEntry, at + 4);
+    store<i32>(outEntry, load<i32>(entry, WEIGHT), WEIGHT);
+    outEntry += POSITION;
+  }
+  return ((outEntry - out) / POSITION) as i32;
+}
+
+/**
+ * Copies a projection with only the items of the extensions and of `lastStep`, which keeps each position inside its
+ * itemset. The new positions go to `out`, and the rows after room for `size` of them. Returns the new size, and leaves the
+ * rows' end in the thread's first word.
+ */
+export function compact(
+  positions: usize,
+  size: i32,
+  table: usize,
+  from: usize,
+  to: usize,
+  lastStep: i32,
+  out: usize,
+): i32 {
+  const end = positions + (size as usize) * POSITION;
+  numberItems(table, from, to, 1);
+  store<i32>(slotOf(table, lastStep & ~1), 1, CURSOR);
+  let outEntry = out;
+  let rows = out + (size as usize) * POSITION;
+  let rowStart = rows;
+  for (let entry = positions; entry < end; entry += POSITION) {
+    const limit = nextInRow(entry, end);
+    store<usize>(outEntry, rows);
+    store<i32>(outEntry, load<i32>(entry, WEIGHT), WEIGHT);
+    outEntry += POSITION;
+    // 1 while the itemset at hand has an item in the copy.
+    let joins = 1;
+    for (let at = load<usize>(entry), event = load<i32>(at); event >= 0 && at < limit; event = load<i32>(at)) {
+      const keep = (load<i32>(slotOf(table, event & ~1), CURSOR) !== 0) as i32;
+      joins &= event;
+      store<i32>(rows, (event & ~1) | joins);
+      rows += (keep as usize) << 2;
+      joins |= keep;
+      at += 4;
+    }
+    if (limit !== usize.MAX_VALUE) continue;
+    if (rows === rowStart) outEntry -= POSITION;
+    else {
+      store<i32>(rows, END);
+      rows += 4;
+      rowStart = rows;
+    }
+  }
+  numberItems(table, from, to, 0);
+  store<i32>(slotOf(table, lastStep & ~1), 0, CURSOR);
+  store<usize>(0, rows);
+  return ((outEntry - out) / POSITION) as i32;
+}
+
+/**
+ * Lists, as steps, the items that in every row of the child lie between the parent's first position and the child's.
+ * Returns how many.
+ */
+export function between(parent: usize, size: i32, child: usize, childSize: i32, table: usize, out: usize): i32 {
+  const parentEnd = parent + (size as usize) * POSITION;
+  let listed = out;
+  let rows = 0;
+  let start: usize = 0;
+  for (let entry = child, end = child + (childSize as usize) * POSITION; entry < end; entry += POSITION) {
+    if (!load<i32>(entry, WEIGHT)) continue;
+    const match = load<usize>(entry) - 4;
+    for (; parent < parentEnd && load<usize>(parent) <= match; parent += POSITION) {
+      if (load<i32>(parent, WEIGHT)) start = load<usize>(parent);
+    }
+    let alive = false;
+    for (let at = start; at < match; at += 4) {
+      const step = load<i32>(at) & ~1;
+      if (load<i32>(slotOf(table, step), COUNT) !== rows) continue;
+      store<i32>(slotOf(table, step), rows + 1, COUNT);
+      alive = true;
+      if (rows > 0) continue;
+      store<i32>(listed, step);
+      listed += 4;
+    }
+    rows++;
+    if (!alive) break;
+  }
+  let kept = out;
+  for (let at = out; at < listed; at += 4) {
+    const step = load<i32>(at);
+    store<i32>(kept, step);
+    if (load<i32>(slotOf(table, step), COUNT) === rows) kept += 4;
+    clear(slotOf(table, step));
+  }
+  return ((kept - out) >> 2) as i32;
+}
+
+/** The most events that follow a position. */
+export function longestRest(positions: usize, size: i32): i32 {
+  let longest: usize = 0;
+  for (let entry = positions, end = positions + (size as usize) * POSITION; entry < end; entry += POSITION) {
+    if (!load<i32>(entry, WEIGHT)) continue;
+    let at = load<usize>(entry);
+    while (load<i32>(at) >= 0) at += 4;
+    longest = max(longest, at - load<usize>(entry));
+  }
+  return (longest >> 2) as i32;
+}

@@ -1,0 +1,46 @@
+// The memory layouts that TypeScript and the loops in assembly/ share. Both compile this file. Offsets are in words.
+
+// An extension record.
+/** The step that extends a pattern, and the support of the longer pattern in the block. */
+export const STEP = 0;
+export const SUPPORT = 1;
+/** To the scan kernel, the positions of the longer pattern; to a mask kernel, the item's bit. */
+export const SIZE = 2;
+/** The visitor's: `PASS` if the search should not go there, else anything from 0 on. */
+export const TAG = 3;
+/** The address of the longer pattern's positions, once the scan kernel has delivered them. */
+export const LIST = 4;
+export const EXTENSION_WORDS = 5;
+export const EXTENSION_BYTES = 4 * EXTENSION_WORDS;
+
+// The scan kernel. A row is steps and then END. A position is the address after an event at which the pattern ends, and
+// the row's weight, or 0 if the position before it is in the same row.
+export const END = -2;
+export const WEIGHT = 1;
+export const POSITION_BYTES = 8;
+
+// The step table has a slot for each step. Between calls every slot's sum, count and cursor are 0.
+/** The last row that held the step: positive when counting, negative when delivering. */
+export const STAMP = 0;
+/** The step's support; when delivering, how far a position moves its cursor. */
+export const SUM = 1;
+export const COUNT = 2;
+/** Where the step's next position goes; when copying, what its item becomes. */
+export const CURSOR = 3;
+export const SLOT_WORDS = 4;
+
+// The header of a mask kernel's list. The last four words are the same in every list over one table.
+export const ROWS = 0;
+export const COLUMN_BYTES = 1;
+/** The itemset kernel's: the pattern's last itemset as a mask, and the address of each item's step. */
+export const LAST_ITEMSET = 2;
+export const ITEM_STEPS = 3;
+export const TEXT = 4;
+export const MASKS = 5;
+export const TEXT_BYTES = 6;
+export const SCRATCH = 7;
+export const HEADER_BYTES = 32;
+
+// The thread's reserved bytes: 8 words for results, an extension record for a single step, and 16 byte shuffles.
+export const LONE_EXTENSION = 8;
+export const SHUFFLES = 16;

@@ -1,0 +1,62 @@
+import { readFileSync } from 'node:fs';
+import { builtFile } from '../../installation.js';
+
+/** The functions of `assembly/`, which documents them. Every argument is an address, a count or a step. */
+export interface KernelLoops {
+  countExtensions(positions: number, size: number, table: number, gap: number, every: number, touched: number): number;
+  collect(table: number, touched: number, steps: number, minCount: number, out: number, room: number): number;
+  deliver(positions: number, size: number, table: number, gap: number, every: number, from: number, to: number): void;
+  compact(
+    positions: number,
+    size: number,
+    table: number,
+    from: number,
+    to: number,
+    lastStep: number,
+    out: number,
+  ): number;
+  followFirst(positions: number, size: number, step: number, out: number): number;
+  between(parent: number, size: number, child: number, childSize: number, table: number, out: number): number;
+  longestRest(positions: number, size: number): number;
+  writeShuffles(): void;
+  openTable(at: number, bytes: number): void;
+  denseAdopt(positions: number, size: number, table: number, from: number, to: number, list: number): void;
+  denseCopy(parent: number, from: number, to: number, list: number): void;
+  denseSeal(list: number, from: number, to: number): void;
+  denseExtend(
+    parent: number,
+    item: number,
+    list: number,
+    from: number,
+    to: number,
+    minCount: number,
+    out: number,
+  ): number;
+  denseBetween(list: number, item: number): number;
+  denseLongestRest(list: number, item: number): number;
+  itemsetsAdopt: KernelLoops['denseAdopt'];
+  itemsetsCopy: KernelLoops['denseCopy'];
+  itemsetsSeal: KernelLoops['denseSeal'];
+  itemsetsExtend(
+    parent: number,
+    extension: number,
+    list: number,
+    from: number,
+    to: number,
+    minCount: number,
+    out: number,
+  ): number;
+  itemsetsBetween(list: number, extension: number, from: number, to: number, room: number): number;
+}
+
+let compiled: WebAssembly.Module | undefined;
+const instances = new WeakMap<WebAssembly.Memory, KernelLoops>();
+
+export function kernelLoops(memory: WebAssembly.Memory): KernelLoops {
+  compiled ??= new WebAssembly.Module(readFileSync(builtFile('kernels.wasm')));
+  const loops =
+    instances.get(memory) ??
+    (new WebAssembly.Instance(compiled, { env: { memory } }).exports as unknown as KernelLoops);
+  instances.set(memory, loops);
+  return loops;
+}

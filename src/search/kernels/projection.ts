@@ -1,0 +1,48 @@
+/** An extension's tag if the search should not go there. */
+export const PASS = -1;
+
+/** In position of a backward extension: none was found, or any will do. */
+export const NO_BACKWARD = -1;
+
+/** A mask kernel's copy of a projection, which those below it share. `columns` is the width of a list over it. */
+export interface Table {
+  items: number;
+  rows: number;
+  columns: number;
+}
+
+const NO_TABLE: Table = { items: 0, rows: 0, columns: 0 };
+
+/** Where one pattern ends in the rows of a block, and how it can be extended. The search keeps a stack of these. */
+export class Projection {
+  /** The pattern's steps. */
+  length = 0;
+  /** The address of the kernel's list, and its entries. */
+  list = 0;
+  size = 0;
+  /** Extension records lie between these word indexes, by rising step. Only their items matter from here down. */
+  from = 0;
+  to = 0;
+  /** The first record that the search has not yet taken, and the first whose positions have not been delivered. */
+  next = 0;
+  delivered = 0;
+  /** The first free address after the projection's own memory, and after the lists of its extensions too. */
+  base = 0;
+  top = 0;
+  /** Events that were looked at to count it. It bounds the size of a copy, and measures the work done. */
+  work = 0;
+  table: Table = NO_TABLE;
+
+  constructor(public kernel: Kernel) {}
+}
+
+export interface Kernel {
+  /** Makes `child` the projection of an extension, with its own extensions that reach `minCount`. False if memory ran out. */
+  extend(parent: Projection, extension: number, child: Projection, minCount: number): boolean;
+  /**
+   * Looks for a backward extension, or checks the one that is `wanted`: a step that can be put before the extension without changing
+   * where the pattern ends. Every pattern from the extension down then has a longer one with the same support, provided
+   * that it is short of the length limit; so there is no backward extension if `room` or more events follow.
+   */
+  backwardExtension(parent: Projection, extension: number, room: number, wanted: number): number;
+}

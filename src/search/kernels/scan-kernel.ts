@@ -1,0 +1,164 @@
+import type { Arena } from '../../memory/arena.js';
+import type { Alphabet } from '../../trie/shard.js';
+import {
+  EXTENSION_BYTES,
+  EXTENSION_WORDS,
+  LIST,
+  LONE_EXTENSION,
+  POSITION_BYTES,
+  SIZE,
+  SLOT_WORDS,
+  STEP,
+  TAG,
+} from './layout.js';
+import type { KernelLoops } from './loops.js';
+import { type Kernel, NO_BACKWARD, PASS, type Projection } from './projection.js';
+
+/** With itemsets or gaps a backward extension takes two projections to prove, so only the likeliest few are tried. */
+const BACKWARD_TRIES = 4;
+
+/** Counts by scanning what follows each position, and delivers the positions of many extensions in one more scan. */
+export class ScanKernel implements Kernel {
+  readonly table: number;
+  /** Whether a row can have more than one position that matters. */
+  readonly everyPlace: number;
+  /** The most bytes that one projection's extension records can take. */
+  readonly recordBytes: number;
+  /** The most bytes that one list can take in the block at hand. */
+  listBytes = 0;
+  private readonly end: number;
+  private readonly touched: number;
+
+  constructor(
+    private readonly loops: KernelLoops,
+    private readonly words: Int32Array,
+    arena: Arena,
+    private readonly alphabet: Alphabet,
+  ) {
+    const steps = 2 * (alphabet.items + 1);
+    this.end = arena.end;
+    this.everyPlace = alphabet.itemsets || alphabet.maxGap > 0 ? 1 : 0;
+    this.recordBytes = ScanKernel.recordBytes(alphabet);
+    this.table = arena.int32s(steps * SLOT_WORDS).fill(0).byteOffset;
+    this.touched = arena.take(4 * (steps + 1));
+  }
+
+  static recordBytes({ items, itemsets }: Alphabet): number {
+    return items * (itemsets ? 2 : 1) * EXTENSION_BYTES;
+  }
+
+  static tableBytes({ items }: Alphabet): number {
+    return 2 * (items + 1) * (SLOT_WORDS + 1) * 4 + 64;
+  }
+
+  /** Counts the extensions of a projection whose list is in position, writing them at `free`. */
+  count(projection: Projection, minCount: number, free: number): boolean {
+    const { loops, table, touched } = this;
+    const { list, size, length } = projection;
+    projection.kernel = this;
+    projection.work = loops.countExtensions(list, size, table, this.gapAt(length), this.everyPlace, touched) + size;
+    const room = ((this.end - free) / EXTENSION_BYTES) | 0;
+    const found = loops.collect(table, touched, 2 * this.alphabet.items, minCount, free, room);
+    projection.from = projection.delivered = free >> 2;
+    projection.to = projection.from + found * EXTENSION_WORDS;
+    projection.base = projection.top = projection.to << 2;
+    return found >= 0;
+  }
+
+  /** Writes at `out` the positions of a pattern of `length` steps and one more, and returns how many. */
+  follow(list: number, size: number, length: number, step: number, out: number): number {
+    if (!this.everyPlace) return this.loops.followFirst(list, size, step, out);
+    const { words } = this;
+    const record = LONE_EXTENSION << 2;
+    words[LONE_EXTENSION + STEP] = step;
+    words[LONE_EXTENSION + LIST] = out;
+    this.loops.deliver(list, size, this.table, this.gapAt(length), this.everyPlace, record, record + EXTENSION_BYTES);
+    return words[LONE_EXTENSION + SIZE];
+  }
+
+  /** Whether a projection can take `bytes` more and still go on to an extension. */
+  canSpare(projection: Projection, bytes: number): boolean {
+    return projection.top + bytes + this.listBytes + this.recordBytes <= this.end;
+  }
+
+  /** Copies a projection without the items that no longer matter, so that its extensions have less to scan. */
+  compact(projection: Projection, lastStep: number): void {
+    // Under a gap limit, an item out of this pattern's reach may be in reach of a longer one.
+    if (this.alphabet.maxGap > 0) return;
+    const { list, size, from, to, top } = projection;
+    if (!this.canSpare(projection, size * POSITION_BYTES + 4 * projection.work + 4)) return;
+    projection.size = this.loops.compact(list, size, this.table, from << 2, to << 2, lastStep, top);
+    projection.list = top;
+    projection.base = projection.top = this.words[0];
+  }
+
+  extend(parent: Projection, extension: number, child: Projection, minCount: number): boolean {
+    if (!this.deliver(parent, extension)) return false;
+    child.list = this.words[extension + LIST];
+    child.size = this.words[extension + SIZE];
+    return this.count(child, minCount, parent.top);
+  }
+
+  backwardExtension(parent: Projection, extension: number, room: number, wanted: number): number {
+    if (!this.deliver(parent, extension)) return NO_BACKWARD;
+    const { words, loops, touched } = this;
+    const list = words[extension + LIST];
+    const size = words[extension + SIZE];
+    const found = loops.between(parent.list, parent.size, list, size, this.table, touched);
+    if (found === 0 || (Number.isFinite(room) && loops.longestRest(list, size) >= room)) return NO_BACKWARD;
+    const joins = words[extension + STEP] & 1;
+    let tries = BACKWARD_TRIES;
+    for (let at = (touched >> 2) + found - 1; at >= touched >> 2 && tries > 0; at--) {
+      const step = words[at];
+      if (step >> 1 === this.alphabet.items || (wanted !== NO_BACKWARD && wanted >> 2 !== step >> 1)) continue;
+      if (!this.everyPlace) return step << 1;
+      tries--;
+      // A backward extension is the step put in, and then the `joins` bit that the extension takes after it.
+      for (const bits of joins ? [3] : this.alphabet.itemsets ? [0, 1, 2] : [0]) {
+        if (wanted !== NO_BACKWARD && (wanted & 3) !== bits) continue;
+        if (this.endsAlike(parent, extension, step | (bits >> 1), bits & 1)) return (step << 1) | bits;
+      }
+    }
+    return NO_BACKWARD;
+  }
+
+  private gapAt(length: number): number {
+    return length > 0 ? this.alphabet.maxGap : 0;
+  }
+
+  /** Makes sure that an extension has its list, along with as many of the next as half of the free memory holds. */
+  private deliver(parent: Projection, extension: number): boolean {
+    if (extension < parent.delivered) return true;
+    const { words } = this;
+    const free = this.end - this.recordBytes - parent.base;
+    let top = parent.base;
+    let to = extension;
+    for (; to < parent.to; to += EXTENSION_WORDS) {
+      if (words[to + TAG] === PASS) continue;
+      const bytes = (words[to + SIZE] + 1) * POSITION_BYTES;
+      if (top + bytes - parent.base > (to === extension ? free : free / 2)) break;
+      words[to + LIST] = top;
+      top += bytes;
+    }
+    if (to === extension) return false;
+    const gap = this.gapAt(parent.length);
+    this.loops.deliver(parent.list, parent.size, this.table, gap, this.everyPlace, extension << 2, to << 2);
+    parent.delivered = to;
+    parent.top = top;
+    return true;
+  }
+
+  private endsAlike(parent: Projection, extension: number, inserted: number, joins: number): boolean {
+    const { words } = this;
+    const first = parent.top;
+    if (first + this.listBytes > this.end) return false;
+    const between = this.follow(parent.list, parent.size, parent.length, inserted, first);
+    const second = first + between * POSITION_BYTES;
+    if (between === 0 || second + this.listBytes > this.end) return false;
+    const size = this.follow(first, between, parent.length + 1, (words[extension + STEP] & ~1) | joins, second);
+    if (size !== words[extension + SIZE]) return false;
+    const list = words[extension + LIST] >> 2;
+    for (let at = 0; at < 2 * size; at += 2) if (words[list + at] !== words[(second >> 2) + at]) return false;
+    return true;
+  }
+}

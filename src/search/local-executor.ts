@@ -1,0 +1,158 @@
+import type { VocabularyState } from '../counts/vocabulary.js';
+import type { Pool } from '../parallel/pool.js';
+import type { ThreadHandle } from '../parallel/stage.js';
+import { serially } from '../runtime/waiting.js';
+import { emptyShardSet, mergeShardSets, type ShardRun } from '../trie/shard-store.js';
+import type { Capacity } from './capacity.js';
+import { capacityOf } from './capacity.js';
+import { sampleOf } from './depth-first/choices.js';
+import { MineStage } from './depth-first/mine-stage.js';
+import { Miner } from './depth-first/miner.js';
+import { type SearchTask, WHOLE_SEARCH } from './depth-first/search.js';
+import { type ShardData, ShardSearch } from './depth-first/shard-search.js';
+import { TaskQueue } from './depth-first/task-queue.js';
+import type { SearchExecutor } from './executor.js';
+import type { PatternSink } from './output/output-buffer.js';
+import type { Query } from './query.js';
+import { CandidateGenerator, type SampleCounts } from './rounds/candidate-generator.js';
+import { PartitionStage } from './rounds/partition-stage.js';
+import type { PatternTree, TreeState } from './rounds/pattern-tree.js';
+import { TreeCountStage } from './rounds/tree-count-stage.js';
+import { TopSupports } from './top-supports.js';
+
+/** Runs the steps of a search on this machine's threads. */
+export class LocalExecutor implements SearchExecutor {
+  spillPasses = 0;
+  readonly concurrency = 1;
+  readonly capacity: Capacity;
+
+  constructor(
+    private readonly pool: Pool,
+    readonly data: ShardData,
+    private readonly vocabulary: VocabularyState,
+  ) {
+    this.capacity = capacityOf(pool.local.region.bytes, data);
+  }
+
+  async addCandidates(
+    tree: PatternTree,
+    query: Query,
+    rate: number,
+    counts: (rate: number) => SampleCounts,
+  ): Promise<void> {
+    using arena = this.pool.local.region.hold('the sample');
+    const scratch = arena.int32s(2 * this.data.alphabet.items);
+    const shards = new ShardSearch(this.pool.local, arena, this.data);
+    const taken = await this.loadSample(shards, rate);
+    const generator = new CandidateGenerator(
+      shards.search,
+      tree,
+      scratch,
+      query,
+      this.data.alphabet.maxGap > 0,
+      counts(taken),
+    );
+    await shards.complete(WHOLE_SEARCH, generator);
+  }
+
+  async probe(query: Query, top: number, rate: number, least: number): Promise<{ support: number; rate: number }> {
+    using arena = this.pool.local.region.hold('the sample');
+    const room = Math.floor((arena.free - ShardSearch.leastBytes(this.data)) / 32);
+    const heap = arena.int32s(Math.max(1, Math.min(top, room)));
+    const shards = new ShardSearch(this.pool.local, arena, this.data);
+    const taken = await this.loadSample(shards, rate);
+    let support = 0;
+    // A search that starts too low wanders among rare patterns before it can raise its floor, so start high.
+    for (let minCount = shards.search.block.weight; support === 0 && minCount > least; ) {
+      minCount = Math.max(least, minCount >> 1);
+      const supports = new TopSupports(heap, (lowest) => {
+        support = lowest;
+        miner.minCount = lowest + 1;
+      });
+      const miner = new Miner(shards.search, { ...query, minCount }, this.data.alphabet.maxGap > 0, supports);
+      await shards.complete(WHOLE_SEARCH, miner);
+    }
+    return { support, rate: taken };
+  }
+
+  async countTree(tree: TreeState, sums: Float64Array, maxLength: number): Promise<void> {
+    const settings = { data: this.data, tree, maxLength };
+    const inTurn = serially();
+    await this.overRuns(async (thread, next) => {
+      const stage = await thread.open(TreeCountStage, settings);
+      for (let run = next(); run; run = next()) await stage.count(run);
+      await stage.countBlock();
+      await inTurn(() => stage.addTo(sums));
+    });
+  }
+
+  async finish(
+    tasks: SearchTask[],
+    query: Query,
+    { encoding, output }: PatternSink,
+    queue = new TaskQueue(tasks),
+  ): Promise<number | undefined> {
+    const { pool, data, vocabulary } = this;
+    const close = (): void => queue.close();
+    const settings = { data, query, vocabulary, encoding, idleThreads: queue.idleThreads, stopping: queue.stopping };
+    let bytes: number | undefined;
+    this.notePass();
+    pool.signal.addEventListener('abort', close);
+    try {
+      await pool.each(async (thread) => {
+        const stage = await thread.open(MineStage, settings, {
+          output,
+          donate: (task) => queue.add(task as SearchTask),
+        });
+        // Threads are alike, so the block fits in all or in none.
+        bytes = await stage.load(tasks);
+        if (bytes === undefined) return;
+        for (let task = await queue.take(); task; task = await queue.take()) {
+          await stage.run(task);
+          queue.done();
+        }
+        await stage.end();
+      });
+    } finally {
+      pool.signal.removeEventListener('abort', close);
+    }
+    return bytes;
+  }
+
+  async partition(
+    groups: SearchTask[][],
+    work: (group: number, executor: SearchExecutor) => Promise<void>,
+  ): Promise<void> {
+    const { pool, data } = this;
+    let sets = groups.map(emptyShardSet);
+    await this.overRuns(async (thread, next) => {
+      const stage = await thread.open(PartitionStage, { data, groups });
+      for (let run = next(); run; run = next()) await stage.partition(run);
+      const more = await stage.end();
+      sets = sets.map((set, group) => mergeShardSets(set, more[group]));
+    });
+    for (const [group, set] of sets.entries()) {
+      await work(group, new LocalExecutor(pool, { ...data, set }, this.vocabulary));
+      for (const path of new Set(set.runs.map((run) => run.path as string))) pool.local.spill.reopen(path).remove();
+    }
+  }
+
+  /** One pass over the shards: each thread takes the next run for as long as there is one. */
+  private overRuns(work: (thread: ThreadHandle, next: () => ShardRun | undefined) => Promise<void>): Promise<void> {
+    const runs = [...this.data.set.runs];
+    this.notePass();
+    return this.pool.each((thread) => work(thread, () => runs.pop()));
+  }
+
+  /** Returns the share of the sequences that it took, which is less than `rate` if that did not fit. */
+  private async loadSample(shards: ShardSearch, rate: number): Promise<number> {
+    for (let taken = rate; ; taken *= 0.6) {
+      this.notePass();
+      if (await shards.load(taken < 1 ? sampleOf(taken) : undefined)) return taken;
+    }
+  }
+
+  private notePass(): void {
+    if (this.data.set.largestSpilled > 0) this.spillPasses++;
+  }
+}

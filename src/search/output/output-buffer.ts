@@ -1,0 +1,50 @@
+import type { VocabularyState } from '../../counts/vocabulary.js';
+import type { Host } from '../../parallel/stage.js';
+import { SLOTS, slotsOf } from '../../parallel/thread-context.js';
+import { NdjsonBuffer } from './ndjson-buffer.js';
+import { BatchBuffer, PatternBuffer } from './pattern-buffer.js';
+
+/** The form in which patterns leave a thread: only their number, as text, or as a `PatternBatch`. */
+export type Encoding = 'count' | 'ndjson' | 'batch';
+
+/** Sends a buffer's patterns on while the next are found. It waits when all its slots are under way: backpressure. */
+export class OutputBuffer {
+  readonly buffer: PatternBuffer;
+  private readonly slots: Uint8Array[];
+  private readonly sent: Promise<void>[] = [];
+  private slot = 0;
+
+  constructor(
+    encoding: Encoding,
+    vocabulary: VocabularyState,
+    staging: Uint8Array,
+    private readonly output: Host['output'],
+  ) {
+    if (encoding === 'ndjson') this.buffer = new NdjsonBuffer(vocabulary);
+    else this.buffer = encoding === 'batch' ? new BatchBuffer() : new PatternBuffer();
+    this.slots = slotsOf(staging);
+    this.buffer.reset(this.slots[0]);
+  }
+
+  async flush(): Promise<void> {
+    const { buffer, sent } = this;
+    if (buffer.patterns === 0) return;
+    sent[this.slot] = this.output(buffer.written, buffer.patterns);
+    // A failure is thrown when the slot is next waited for.
+    sent[this.slot].catch(() => {});
+    this.slot = (this.slot + 1) % SLOTS;
+    await sent[this.slot];
+    buffer.reset(this.slots[this.slot]);
+  }
+
+  async end(): Promise<void> {
+    await this.flush();
+    await Promise.all(this.sent);
+  }
+}
+
+/** Where found patterns go. */
+export interface PatternSink {
+  encoding: Encoding;
+  output: Host['output'];
+}

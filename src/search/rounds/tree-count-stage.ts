@@ -1,0 +1,77 @@
+import type { StageContext } from '../../parallel/stage.js';
+import type { ThreadContext } from '../../parallel/thread-context.js';
+import { KiB } from '../../runtime/sizes.js';
+import type { Cursor } from '../../trie/cursor.js';
+import type { ShardRun } from '../../trie/shard-store.js';
+import { WHOLE_SEARCH } from '../depth-first/search.js';
+import { type ShardData, ShardSearch } from '../depth-first/shard-search.js';
+import { PatternTree, type TreeState } from './pattern-tree.js';
+import { TreeCounter } from './tree-counter.js';
+
+export interface TreeCountSettings {
+  data: ShardData;
+  tree: TreeState;
+  maxLength: number;
+}
+
+/** A block of this many events stays in the cache, with what the kernels make of it. */
+const CACHED_EVENTS = 32 * KiB;
+
+/** Counts a pattern tree over shards in one thread, a block at a time. */
+export class TreeCountStage {
+  static readonly id = 'tree count';
+  private readonly tree: PatternTree;
+  private readonly shards: ShardSearch;
+  private readonly counter: TreeCounter;
+  private readonly blockEvents: number;
+
+  private readonly thread: ThreadContext;
+
+  constructor({ thread, arena }: StageContext, { data, tree, maxLength }: TreeCountSettings) {
+    this.thread = thread;
+    this.tree = new PatternTree(tree.words, arena.float64s(tree.counters).fill(0), data.alphabet);
+    const childOfStep = arena.int32s(2 * data.alphabet.items);
+    this.shards = new ShardSearch(thread, arena, data);
+    this.counter = new TreeCounter(this.shards.search, this.tree, childOfStep, maxLength);
+    // Each block walks the whole tree, so a large tree needs large blocks to be worth the walk.
+    this.blockEvents = Math.max(CACHED_EVENTS, tree.counters / 2, tree.nodes * 16);
+  }
+
+  /** The most counters that a thread of so many bytes has room for. */
+  static mostCounters(threadBytes: number, data: ShardData): number {
+    const spare = threadBytes - ShardSearch.leastBytes(data) - 8 * data.alphabet.items - 256;
+    return Math.max(0, Math.floor((spare * 0.7) / 8));
+  }
+
+  async count(run: ShardRun): Promise<void> {
+    for (const cursor of this.shards.cursors(run)) {
+      for (let isLeft = this.fill(cursor, cursor.next()); isLeft; isLeft = this.fill(cursor, true)) {
+        await this.countBlock();
+        await this.thread.pause();
+      }
+    }
+  }
+
+  /** Counts what is left in the block. */
+  async countBlock(): Promise<void> {
+    const { block } = this.shards.search;
+    block.seal();
+    await this.shards.complete(WHOLE_SEARCH, this.counter);
+    block.clear();
+  }
+
+  /** Only one thread at a time may do this. */
+  addTo(totals: Float64Array): void {
+    const { sums } = this.tree;
+    for (let counter = 0; counter < sums.length; counter++) totals[counter] += sums[counter];
+  }
+
+  /** Adds sequences from the cursor's on. Returns true if the block is full before the shard ends. */
+  private fill(cursor: Cursor, hasSequence: boolean): boolean {
+    const { block } = this.shards.search;
+    for (let more = hasSequence; more; more = cursor.next()) {
+      if (block.events >= this.blockEvents || !block.add(cursor)) return true;
+    }
+    return false;
+  }
+}

@@ -1,0 +1,27 @@
+import { KiB } from '../runtime/sizes.js';
+import type { Query } from './query.js';
+import type { SearchContext } from './rounds/rounds.js';
+
+/** The first sample has about this many events, and each later one eight times as many. */
+const FIRST_SAMPLE_EVENTS = 256 * KiB;
+/** A support in a sample that is known to within a tenth or so, and one below which a sample says little. */
+const [STEADY_COUNT, LEAST_COUNT] = [100, 8];
+
+/** A threshold that `top` patterns probably reach, and not many more. It is exact if the sample is the whole. */
+export async function estimateThreshold({ executor }: SearchContext, query: Query, top: number): Promise<number> {
+  // Whether a pattern is closed is known only after the search, so the estimate is for all patterns, and high.
+  const plain = { ...query, only: undefined };
+  for (let wanted = FIRST_SAMPLE_EVENTS / executor.data.set.events; ; wanted *= 8) {
+    const isLast = wanted >= executor.capacity.largestSample / 2;
+    const tried = isLast ? executor.capacity.largestSample : wanted;
+    const least = Math.max(Math.floor(query.minCount * tried), tried === 1 ? 1 : isLast ? LEAST_COUNT : STEADY_COUNT);
+    const { support, rate } = await executor.probe(plain, top, tried, least);
+    if (support > 0) return rate === 1 ? support : Math.floor((support - 1.5 * Math.sqrt(support)) / rate);
+    if (isLast) return Math.floor(least / rate);
+  }
+}
+
+/** The threshold to try after one at which too few patterns were found. Patterns multiply fast, so steps are short. */
+export function lowerThreshold(minCount: number, found: number, top: number): number {
+  return Math.floor(minCount * (found * 8 < top ? 0.6 : 0.85));
+}

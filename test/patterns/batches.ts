@@ -1,0 +1,90 @@
+// Patterns as users see them, to and from the batches that the stages pass around.
+import { tmpdir } from 'node:os';
+import fc from 'fast-check';
+import { onTestFinished } from 'vitest';
+import { compareItems } from '../../src/counts/natural-order.js';
+import { Arena } from '../../src/memory/arena.js';
+import { SpillFolder } from '../../src/memory/spill-folder.js';
+import { decodePattern, nextPattern, putPattern } from '../../src/search/output/pattern-batch.js';
+
+export const arenaOf = (bytes) => new Arena(new Uint8Array(bytes).fill(0xa5).buffer);
+
+export function testWorkspace(signal = new AbortController().signal) {
+  const spill = SpillFolder.under(tmpdir());
+  onTestFinished(() => spill.remove());
+  const warnings = [];
+  const limits = { recordBytes: 1 << 22, sequenceEvents: 1 << 17, itemBytes: 1 << 16, jsonDepth: 64 };
+  return { spill, signal, limits, warnings, warn: (message) => warnings.push(message) };
+}
+
+/** Items numbered in the order given. */
+export function itemNames(names) {
+  const rank = new Int32Array(names.length);
+  const inOrder = [...names.keys()].sort((a, b) => compareItems(names[a], names[b]));
+  for (const [place, item] of inOrder.entries()) rank[item] = place;
+  return { size: names.length, rank, name: (item) => names[item], numbers: new Map(names.map((n, at) => [n, at])) };
+}
+
+export function toBatch(patterns, items) {
+  const batch = new Int32Array(patterns.reduce((words, { pattern }) => words + 3 + pattern.flat().length, 0));
+  let at = 0;
+  for (const { pattern, support } of patterns) {
+    const steps = pattern.flatMap((itemset) =>
+      itemset
+        .map((name) => items.numbers.get(name))
+        .sort((a, b) => a - b)
+        .map((item, index) => (item << 1) | Number(index > 0)),
+    );
+    at = putPattern(batch, at, steps, 0, steps.length, support);
+  }
+  return batch;
+}
+
+export async function drained(stage, items, ...more) {
+  const patterns = [];
+  await stage.drain(
+    async (batch) => {
+      for (let at = 0; at < batch.length; at = nextPattern(batch, at)) patterns.push(decodePattern(batch, at, items));
+    },
+    ...more,
+  );
+  return patterns;
+}
+
+export function memoryDestination() {
+  const pieces = [];
+  return {
+    write: async (bytes) => void pieces.push(Buffer.from(bytes)),
+    publish: async () => {},
+    discard: async () => {},
+    text: () => Buffer.concat(pieces).toString(),
+  };
+}
+
+export const NAMES = ['2', '10', '007', 'a', 'b', 'é'];
+
+export const anyPattern = (names = NAMES, maxLength = 5) =>
+  fc.array(
+    fc
+      .uniqueArray(fc.constantFrom(...names), { minLength: 1, maxLength: 3 })
+      .map((itemset) => itemset.sort(compareItems)),
+    { minLength: 1, maxLength },
+  );
+
+const flatPattern = fc.array(fc.constantFrom(['a'], ['b'], ['2']), { minLength: 1, maxLength: 18, size: 'max' });
+
+export const distinctPatterns = (support, maxLength = 150) =>
+  fc.uniqueArray(fc.record({ pattern: fc.oneof(anyPattern(), anyPattern(NAMES, 10), flatPattern), support }), {
+    selector: ({ pattern }) => JSON.stringify(pattern),
+    maxLength,
+    size: 'max',
+  });
+
+export const anyNumbering = fc.shuffledSubarray(NAMES, { minLength: NAMES.length });
+
+/** Sequences with empty itemsets, and itemsets that are unsorted or repeat an item. */
+export const anySequences = (maxLength = 10) =>
+  fc.array(fc.array(fc.array(fc.constantFrom(...NAMES.slice(0, 4)), { maxLength: 3 }), { maxLength: 5 }), {
+    minLength: 1,
+    maxLength,
+  });
