@@ -20,7 +20,8 @@ export function measure(command, { pipe = '', mayFail = false } = {}) {
   return { seconds, mebibytes: Number(readFileSync(USAGE, 'utf8').trim().split('\n').at(-1)) / 1024, stdout };
 }
 
-export const seqmine = (args, how) => measure([process.execPath, CLI, ...args], how);
+/** `how.cli` is the command of another build. */
+export const seqmine = (args, how) => measure([process.execPath, how?.cli ?? CLI, ...args], how);
 
 /** Also returns the run report. */
 export function reported(args, how) {
@@ -28,8 +29,8 @@ export function reported(args, how) {
 }
 
 /** Mines into a file, and also returns the result's fingerprint. */
-export async function fingerprinted(args) {
-  const run = reported(['mine', ...args, '-o', OUTPUT]);
+export async function fingerprinted(args, how) {
+  const run = reported(['mine', ...args, '-o', OUTPUT], how);
   const result = await digest(createReadStream(OUTPUT));
   rmSync(OUTPUT);
   return { ...run, result };

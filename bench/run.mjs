@@ -1,7 +1,8 @@
 #!/usr/bin/env node
-// usage, from the project's root: bench/run.mjs [--runs N] PART...      (docs/benchmark.md describes the parts)
-import { mkdirSync } from 'node:fs';
+// usage, from the project's root: bench/run.mjs [--runs N] [--baseline FOLDER] PART...      (docs/benchmark.md describes the parts)
+import { existsSync, mkdirSync } from 'node:fs';
 import { cpus, totalmem } from 'node:os';
+import { resolve } from 'node:path';
 import { parseArgs } from 'node:util';
 import { FOLDER } from './data.mjs';
 import { depths, questions } from './options.mjs';
@@ -12,11 +13,18 @@ import { longest, speed } from './speed.mjs';
 const PARTS = { speed, longest, depths, questions, scale, formats, storage, cluster };
 const { values, positionals } = parseArgs({
   allowPositionals: true,
-  options: { runs: { type: 'string', default: '3' } },
+  options: { runs: { type: 'string', default: '3' }, baseline: { type: 'string' } },
 });
 const runs = Number(values.runs);
 if (positionals.length === 0 || !positionals.every((part) => Object.hasOwn(PARTS, part)) || !(runs >= 1)) {
-  console.error(`usage: bench/run.mjs [--runs N] ${Object.keys(PARTS).join('|')}...`);
+  console.error(`usage: bench/run.mjs [--runs N] [--baseline FOLDER] ${Object.keys(PARTS).join('|')}...`);
+  process.exit(2);
+}
+
+/** The command of another build of seqmine, which some parts run beside this one. */
+const baseline = values.baseline && resolve(values.baseline, 'dist/cli.js');
+if (baseline && !existsSync(baseline)) {
+  console.error(`there is no ${baseline}; --baseline takes a checkout of seqmine that has been built`);
   process.exit(2);
 }
 
@@ -24,4 +32,4 @@ mkdirSync(FOLDER, { recursive: true });
 console.log(
   `${cpus().length} cores of ${cpus()[0].model}, ${Math.round(totalmem() / 2 ** 30)} GiB, Node ${process.version}; medians of ${runs}.`,
 );
-for (const part of positionals) await PARTS[part]({ runs });
+for (const part of positionals) await PARTS[part]({ runs, baseline });

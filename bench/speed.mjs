@@ -9,7 +9,7 @@ import { figure, printHead, printRow, printTargets, timeAndMemory, whole } from 
 const CHART = 'out/benchmark.svg';
 const patternsOf = ({ stdout }) => JSON.parse(stdout).patterns;
 
-async function runCase({ name, file, minCount, expected }, runs) {
+async function runCase({ name, file, minCount, expected }, runs, baseline) {
   const args = [file, '--min-count', minCount];
   const { result, report } = await fingerprinted(args);
   expectSame(
@@ -24,11 +24,16 @@ async function runCase({ name, file, minCount, expected }, runs) {
     two: () => seqmine(['mine', ...args, '--count-only', '--threads', 2]),
     one: () => seqmine(['mine', ...args, '--count-only', '--threads', 1]),
     written: () => seqmine(['mine', ...args, '-o', OUTPUT, '--threads', 2]),
+    ...(baseline && {
+      baseTwo: () => seqmine(['mine', ...args, '--count-only', '--threads', 2], { cli: baseline }),
+      baseOne: () => seqmine(['mine', ...args, '--count-only', '--threads', 1], { cli: baseline }),
+    }),
     ...(hasHtminer && { ht }),
     ...(process.env.LCM_SEQ && !hasItemsets && { lcm }),
   });
   rmSync(OUTPUT);
-  for (const run of [found.one, found.two]) expectSame(name, patternsOf(run), result.patterns);
+  for (const run of [found.one, found.two, found.baseOne, found.baseTwo].filter(Boolean))
+    expectSame(name, patternsOf(run), result.patterns);
   if (found.ht) expectSame(`${name} by HTMiner`, found.ht.patterns + report.frequentItems, result.patterns);
   if (found.lcm) expectSame(`${name} by LCM-seq`, found.lcm.patterns - 1, result.patterns);
   const best = Math.min(...[found.ht, found.lcm].map((run) => run?.seconds ?? Number.POSITIVE_INFINITY));
@@ -48,18 +53,30 @@ function startUp() {
   ];
 }
 
-export async function speed({ runs }) {
+function printBaseline(results) {
+  printHead('Against the baseline', ['case', '2 threads', 'the baseline', '1 thread', 'the baseline']);
+  for (const { label, two, baseTwo, one, baseOne } of results)
+    printRow([label, ...[two, baseTwo, one, baseOne].map(timeAndMemory)]);
+  const against = (ours, theirs) => geometricMean(results.map((found) => found[ours].seconds / found[theirs].seconds));
+  printTargets('Baseline ratios', [
+    ['2 threads against the baseline, geometric mean', against('two', 'baseTwo'), ['at most', 1.05]],
+    ['1 thread against the baseline, geometric mean', against('one', 'baseOne'), ['at most', 1.05]],
+  ]);
+}
+
+export async function speed({ runs, baseline }) {
   const columns = ['2 threads', '1 thread', '2 threads, writing', 'HTMiner', 'LCM-seq', 'fastest peer / 2 threads'];
   printHead('Speed', ['case', 'min count', 'patterns', ...columns]);
   const results = [];
   for (const one of benchCases()) {
-    const found = { ...(await runCase(one, runs)), label: one.label };
+    const found = { ...(await runCase(one, runs, baseline)), label: one.label };
     const ratio = Number.isFinite(found.best) ? figure(found.best / found.two.seconds, 1) : '';
     const timed = [found.two, found.one, found.written, found.ht, found.lcm].map(timeAndMemory);
     printRow([one.label, whole(one.minCount), whole(found.patterns), ...timed, ratio]);
     results.push(found);
   }
 
+  if (baseline) printBaseline(results);
   const mean = (ratio) => geometricMean(results.map(ratio));
   const long = results.filter(({ one }) => one.seconds > 3).map(({ one, two }) => one.seconds / two.seconds);
   const againstPeers = [

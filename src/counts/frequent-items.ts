@@ -18,7 +18,7 @@ export interface ItemChoice {
 
 /** It holds the tree's share of the memory until it is disposed of. */
 export interface ChosenItems extends Disposable {
-  /** Its floor is above the threshold if some frequent items were left out. */
+  /** Its `minCount` is above the threshold if some frequent items were left out. */
   items: CommonestItems;
   /** All the frequent items, and unless only the commonest were wanted, what a vocabulary of them would take. */
   frequent: number;

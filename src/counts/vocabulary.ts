@@ -66,8 +66,8 @@ export class Vocabulary {
       if (Number.isNaN(values[a]) && Number.isNaN(values[b])) return dictionary.compareNames(a, b);
       return values[a] - values[b] || compareItems(dictionary.name(a), dictionary.name(b));
     });
-    natural.forEach((item, place) => {
-      rank[item] = place;
+    natural.forEach((item, index) => {
+      rank[item] = index;
     });
     return new Vocabulary({ dictionary: dictionary.share(), rank, quoted, quotedStart });
   }

@@ -62,7 +62,7 @@ export class LocalExecutor implements SearchExecutor {
     const shards = new ShardSearch(this.pool.local, arena, this.data);
     const taken = await this.loadSample(shards, rate);
     let support = 0;
-    // A search that starts too low wanders among rare patterns before it can raise its floor, so start high.
+    // A search that starts too low wanders among rare patterns before it can raise its threshold, so start high.
     for (let minCount = shards.search.block.weight; support === 0 && minCount > least; ) {
       minCount = Math.max(least, minCount >> 1);
       const supports = new TopSupports(heap, (lowest) => {

@@ -5,13 +5,13 @@ import type { SampleCounts } from './rounds/candidate-generator.js';
 
 /** RunStats that decide how a search is done. They change its speed and never its result. */
 export interface Tuning extends SearchTuning {
-  /** A sample in which the threshold comes to this count guesses well. */
+  /** A sample in which the threshold comes to this count gives good candidates. */
   ampleCount: number;
   /** With less than this, it cannot tell the frequent items of a projection from the others. */
   leastCount: number;
   /** Up to this many events, one block is about as fast as many that fit the cache. */
   cachedEvents: number;
-  /** How far a guess lowers the threshold, in standard deviations. */
+  /** How far the search of a sample lowers the threshold, in standard deviations. */
   margin: number;
   /** From so many patterns on, a search is long beside reading its data. */
   manyPatterns: number;
@@ -41,23 +41,23 @@ export type Strategy =
   /** Search one block of all the sequences. */
   | { kind: 'whole' }
   /**
-   * Guess from a sample and count over the shards, in rounds. Once `gathersAfter` patterns have been counted, which
+   * Take candidates from a sample and count them over the shards, in rounds. Once `gathersAfter` patterns have been counted, which
    * may be 0 or infinite, finish in memory whatever fits there.
    */
   | { kind: 'rounds'; sampleRate: number; gathersAfter: number };
 
-/** Guessing repeats the search on the sample, so it pays only where a small sample will do. */
+/** Candidates take a second search, of the sample, so it pays only where a small sample will do. */
 const LARGEST_USEFUL_SAMPLE = 1 / 8;
 
 export function chooseStrategy({ minCount, events, holdsAll, largestSample }: Situation, tuning: Tuning): Strategy {
   const wanted = Math.min(Math.max(minCount / 32, tuning.ampleCount), 20 * tuning.ampleCount) / minCount;
   const sampleRate = Math.min(wanted, largestSample);
-  const canGuess = sampleRate * minCount >= tuning.leastCount;
-  const guessPays = canGuess && sampleRate <= LARGEST_USEFUL_SAMPLE;
-  if (holdsAll && (!guessPays || events <= tuning.cachedEvents)) return { kind: 'whole' };
-  if (guessPays) return { kind: 'rounds', sampleRate, gathersAfter: Number.POSITIVE_INFINITY };
+  const isSampleTelling = sampleRate * minCount >= tuning.leastCount;
+  const samplingPays = isSampleTelling && sampleRate <= LARGEST_USEFUL_SAMPLE;
+  if (holdsAll && (!samplingPays || events <= tuning.cachedEvents)) return { kind: 'whole' };
+  if (samplingPays) return { kind: 'rounds', sampleRate, gathersAfter: Number.POSITIVE_INFINITY };
   // Gathering reads the data many times, which only a long search repays.
-  return { kind: 'rounds', sampleRate, gathersAfter: canGuess ? tuning.manyPatterns : 0 };
+  return { kind: 'rounds', sampleRate, gathersAfter: isSampleTelling ? tuning.manyPatterns : 0 };
 }
 
 /** What to expect in a sample of patterns with `minCount`, and of those that are worth a node: with `nodeCount`. */

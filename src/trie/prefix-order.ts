@@ -125,9 +125,9 @@ export class PrefixOrder {
     for (let at = from; at < to; at++) buckets[((keys[at] >>> shift) & 255) + 1]++;
     for (let byte = 1; byte < 256; byte++) buckets[byte] += buckets[byte - 1];
     for (let at = from; at < to; at++) {
-      const place = buckets[(keys[at] >>> shift) & 255]++;
-      spareKeys[place] = keys[at];
-      spareOrder[place] = order[at];
+      const index = buckets[(keys[at] >>> shift) & 255]++;
+      spareKeys[index] = keys[at];
+      spareOrder[index] = order[at];
     }
     for (let at = from; at < to; at++) {
       keys[at] = spareKeys[at];

@@ -35,7 +35,7 @@ test('agrees with the oracle on any combination of options', async () => {
   );
 });
 
-test('agrees with the oracle out of core, whether guesses are right or wrong', async () => {
+test('agrees with the oracle out of core, whether candidates are right or wrong', async () => {
   const [countTree, finish] = [
     vi.spyOn(LocalExecutor.prototype, 'countTree'),
     vi.spyOn(LocalExecutor.prototype, 'finish'),

@@ -13,7 +13,7 @@ import { jobOf, sourceOf } from '../formats/reading.js';
 /** Shares so small that a few dozen sequences make many shards, spill, and outgrow a block. */
 export const TINY = { threadBytes: 3700, shardBytes: 400, vocabularyBytes: 1400, treeBytes: 2600, resultBytes: 32_768 };
 
-/** Samples of a few sequences, and no margin, so that guesses are often wrong. */
+/** Samples of a few sequences, and no margin, so that candidates are often wrong. */
 export const RECKLESS = { ampleCount: 1, leastCount: 0.1, cachedEvents: 0, margin: 0 };
 
 export function engineJob(shares = {}, { tempDir = tmpdir(), signal = undefined } = {}) {

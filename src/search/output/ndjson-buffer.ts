@@ -106,14 +106,14 @@ export class NdjsonBuffer extends PatternBuffer {
     const { itemset, rank } = this;
     for (let size = 0; size < to - from; size++) {
       const item = steps[from + size] >> 1;
-      let place = size;
-      for (; place > 0 && rank[itemset[place - 1]] > rank[item]; place--) itemset[place] = itemset[place - 1];
-      itemset[place] = item;
+      let index = size;
+      for (; index > 0 && rank[itemset[index - 1]] > rank[item]; index--) itemset[index] = itemset[index - 1];
+      itemset[index] = item;
     }
     let at = this.putName(itemset[0], start);
-    for (let place = 1; place < to - from; place++) {
+    for (let index = 1; index < to - from; index++) {
       this.bytes[at] = COMMA;
-      at = this.putName(itemset[place], at + 1);
+      at = this.putName(itemset[index], at + 1);
     }
     return at;
   }

@@ -41,7 +41,7 @@ export function putPattern(
 /** The frequent items, numbered from 0 by falling support. */
 export interface ItemNames {
   readonly size: number;
-  /** Each item's place in natural order. */
+  /** Each item's index in natural order. */
   readonly rank: Int32Array;
   name(item: number): string;
 }

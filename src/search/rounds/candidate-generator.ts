@@ -13,7 +13,7 @@ export interface SampleCounts {
   live?: number;
 }
 
-/** Grows a pattern tree, below the nodes that it already has, to what a sample suggests. A wrong guess costs only time. */
+/** Grows a pattern tree, below the nodes that it already has, to what a sample suggests. A wrong candidate costs only time. */
 export class CandidateGenerator extends TreeWalker {
   readonly minCount: number;
   private readonly counts: SampleCounts;

@@ -23,12 +23,12 @@ export interface SearchContext {
   tuning: Tuning;
 }
 
-/** Patterns that are known to be frequent fill this much of a tree, and leave the rest to guesses. */
+/** Patterns that are known to be frequent fill this much of a tree, and leave the rest to candidates. */
 const KNOWN_SHARE = 0.8;
 
 /**
- * The search of data that one block does not hold. Each round takes the patterns that are known to be frequent, guesses
- * from a sample what lies below them, and counts all that over every shard; what the guess missed waits for the next.
+ * The search of data that one block does not hold. Each round takes the patterns that are known to be frequent, adds
+ * candidates below them from a sample, and counts all that over every shard; what the sample missed waits for the next.
  */
 class Rounds {
   private readonly tree: PatternTree;

@@ -15,7 +15,7 @@ const STRETCH = 2048;
 
 /**
  * Reads a counted tree: hands over its frequent patterns, and passes on as entries the frequent extensions that the
- * guess left out. Its generators yield whenever the taker should be emptied.
+ * sample missed. Its generators yield whenever the taker should be emptied.
  */
 export class Verifier {
   private readonly conditions: Conditions;
