@@ -106,7 +106,11 @@ async function buildPage() {
 
 function buildKernels() {
   const [folder, output] = ['src/search/kernels/assembly', 'dist/kernels.wasm'];
-  const sources = ['build.mjs', `${folder}/../layout.ts`, ...readdirSync(folder, { recursive: true }).map((name) => join(folder, name))];
+  const sources = [
+    'build.mjs',
+    `${folder}/../layout.ts`,
+    ...readdirSync(folder, { recursive: true }).map((name) => join(folder, name)),
+  ];
   if (existsSync(output) && sources.every((source) => statSync(source).mtimeMs < statSync(output).mtimeMs)) return;
   const flags =
     '-O3 --runtime stub --importMemory --noExportMemory --noAssert --enable simd --disableWarning 112'.split(' ');
