@@ -22,6 +22,7 @@ criteo genome nightly: build
 lint: install
 	npx biome check --error-on-warnings .
 	npx tsc --noEmit
+	npx tsc -p tsconfig.pipelines.json
 
 generate: install
 	npx vitest run test/options/generated.test.ts --update

@@ -117,10 +117,17 @@ function buildKernels() {
   runTool('assemblyscript', 'asc', [join(folder, 'kernels.ts'), '--outFile', output, ...flags]);
 }
 
-function buildTypes() {
+async function documentedOptions() {
+  const entryPoints = ['src/options/doc-comments.ts'];
+  const { outputFiles } = await build({ ...FOR_NODE, entryPoints, format: 'esm', write: false });
+  return (await import(`data:text/javascript,${encodeURIComponent(outputFiles[0].text)}`)).documentedOptions();
+}
+
+async function buildTypes() {
   rmSync('dist/types', { recursive: true, force: true });
   // Checking is the job of `make lint`.
   runTool('typescript', 'tsc', ['--noCheck']);
+  writeFileSync('dist/types/options/doc-comments.d.ts', await documentedOptions());
   writeFileSync('dist/types/package.json', '{ "type": "module" }\n');
 }
 
@@ -131,4 +138,4 @@ await buildPrograms();
 await buildPage();
 buildKernels();
 saveBytecode();
-if (!process.argv.includes('--no-types')) buildTypes();
+if (!process.argv.includes('--no-types')) await buildTypes();

@@ -16,7 +16,7 @@ function daysOf(list) {
   const days = list.split(',').flatMap((part) => {
     const [, first, last = first] = /^(\d{1,4})(?:-(\d{1,4}))?$/.exec(part) ?? [];
     if (!(Number(first) <= Number(last))) refuse('--days must be numbers and rising ranges, such as 0-2,6');
-    return Array.from({ length: last - first + 1 }, (_, offset) => Number(first) + offset);
+    return Array.from({ length: Number(last) - Number(first) + 1 }, (_, offset) => Number(first) + offset);
   });
   return [...new Set(days)];
 }
@@ -30,7 +30,7 @@ const {
 } = readFlags(['source', 'days', 'name', 'output'], USAGE);
 if (!name.includes('{day}')) refuse('--name must hold {day}, as in day_{day}.gz');
 if (!source && name !== 'day_{day}.gz') refuse('--name needs --source');
-const files = daysOf(days).map((day) => name.replaceAll('{day}', day));
+const files = daysOf(days).map((day) => name.replaceAll('{day}', String(day)));
 if (!source) warnOfSamples(output);
 const place =
   source ??

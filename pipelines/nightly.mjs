@@ -30,7 +30,7 @@ if (!partition.includes('{date}')) refuse('--partition must hold {date}, as in d
 if (!source && flags.partition) refuse('--partition needs --source');
 if (flags.output) refuse('the result is named by its date; give --output-dir in place of --output');
 
-const dates = Array.from({ length: Number(days) }, (_, index) => dateOf(last - (days - 1 - index) * DAY));
+const dates = Array.from({ length: Number(days) }, (_, index) => dateOf(last - (Number(days) - 1 - index) * DAY));
 if (!source) warnOfSamples(flags['output-dir']);
 const place =
   source ??

@@ -5,7 +5,7 @@ import { gzipSync } from 'node:zlib';
 import { makeFolder } from './steps.mjs';
 
 /** Whole numbers below a bound, from a linear congruential generator that `name` seeds. */
-function dice(name) {
+function seededRandom(name) {
   let state = [...name].reduce((hash, letter) => Math.imul(hash, 31) + letter.charCodeAt(0), 7);
   return (bound) => {
     state = (Math.imul(state, 1664525) + 1013904223) >>> 0;
@@ -17,27 +17,27 @@ const times = (count, make) => Array.from({ length: count }, (_, index) => make(
 
 /** 2,000 rows in the Terabyte logs' form. Clicks go with a high I1 and with one value of C1. */
 export function criteoDay(name) {
-  const roll = dice(name);
+  const random = seededRandom(name);
   return times(2000, () => {
-    const isKeen = roll(4) === 0;
-    const label = roll(10) < (isKeen ? 8 : 1) ? 1 : 0;
+    const isKeen = random(4) === 0;
+    const label = random(10) < (isKeen ? 8 : 1) ? 1 : 0;
     const counts = times(13, (column) =>
-      roll(5) === 0 ? '' : column === 0 && isKeen ? 64 + roll(64) : roll(2 ** roll(8)),
+      random(5) === 0 ? '' : column === 0 && isKeen ? 64 + random(64) : random(2 ** random(8)),
     );
     const hashOf = (column, value) =>
       (Math.imul(column * 100 + value + 1, 0x9e3779b1) >>> 0).toString(16).padStart(8, '0');
-    const hashes = times(26, (column) => hashOf(column, column === 0 && isKeen ? 0 : 1 + roll(1 + roll(20))));
+    const hashes = times(26, (column) => hashOf(column, column === 0 && isKeen ? 0 : 1 + random(1 + random(20))));
     return `${[label, ...counts, ...hashes].join('\t')}\n`;
   }).join('');
 }
 
 /** 2,000 reads of 60 bases. A third hold the codons of the peptide MKWH. */
 export function sequencingReads(name) {
-  const roll = dice(name);
-  const bases = (count) => times(count, () => 'ACGT'[roll(4)]).join('');
+  const random = seededRandom(name);
+  const bases = (count) => times(count, () => 'ACGT'[random(4)]).join('');
   return times(2000, (index) => {
-    const before = 3 * roll(17);
-    const read = roll(3) === 0 ? `${bases(before)}ATGAAATGGCAT${bases(48 - before)}` : bases(60);
+    const before = 3 * random(17);
+    const read = random(3) === 0 ? `${bases(before)}ATGAAATGGCAT${bases(48 - before)}` : bases(60);
     return `@generated.${index + 1}\n${read}\n+\n${'I'.repeat(60)}\n`;
   }).join('');
 }
@@ -55,13 +55,13 @@ const NEXT_PAGES = {
 
 /** A day's 300 visits to a web shop, as an event table in time order. */
 export function shopEvents(date) {
-  const roll = dice(date);
+  const random = seededRandom(date);
   const rows = times(300, () => {
-    const user = `u${roll(1000)}`;
+    const user = `u${random(1000)}`;
     const visit = [];
-    let time = Date.parse(date) + 1000 * roll(22 * 3600);
-    for (let page = 'home'; page !== 'leave'; page = NEXT_PAGES[page][roll(NEXT_PAGES[page].length)]) {
-      time += 1000 * (5 + roll(90));
+    let time = Date.parse(date) + 1000 * random(22 * 3600);
+    for (let page = 'home'; page !== 'leave'; page = NEXT_PAGES[page][random(NEXT_PAGES[page].length)]) {
+      time += 1000 * (5 + random(90));
       visit.push(`${new Date(time).toISOString()},${user},${page}\n`);
     }
     return visit;

@@ -7,12 +7,19 @@ import { $ } from 'zx';
 
 const PACKAGE = dirname(import.meta.dirname);
 
+/** @type {(message: string) => never} */
 export function refuse(message) {
   console.error(`seqmine: ${message}`);
   process.exit(2);
 }
 
-/** The values of the flags in `names`, and in `others` the remaining words, which are for `seqmine mine`. */
+/**
+ * The values of the flags in `names`, and in `others` the remaining words, which are for `seqmine mine`.
+ * @template {string} Name
+ * @param {Name[]} names
+ * @param {string} usage
+ * @returns {Partial<Record<Name, string>> & { others: string[] }}
+ */
 export function readFlags(names, usage) {
   // Under the zx command, the script's own name is still among the arguments.
   const words = process.argv.slice(/\bzx(\/build\/cli\.c?js)?$/.test(process.argv[1]) ? 3 : 2);
@@ -20,14 +27,16 @@ export function readFlags(names, usage) {
     console.log(`${usage.trim()}\n\nAny other flag goes to seqmine mine, and overrides the job file.`);
     process.exit(0);
   }
+  /** @type {import('node:util').ParseArgsConfig['options']} */
   const options = Object.fromEntries(
     names.map((name) => [name, { type: 'string', ...(name === 'output' && { short: 'o' }) }]),
   );
+  /** @type {Partial<Record<Name, string>>} */
   const flags = {};
   const used = new Set();
-  for (const { name, value, index, inlineValue } of parseArgs({ args: words, options, strict: false, tokens: true })
-    .tokens) {
-    if (!names.includes(name)) continue;
+  for (const token of parseArgs({ args: words, options, strict: false, tokens: true }).tokens) {
+    if (token.kind !== 'option' || !Object.hasOwn(options, token.name)) continue;
+    const { name, value, index, inlineValue } = token;
     if (!value || value.startsWith('--')) refuse(`--${name} needs a value`);
     flags[name] = value;
     used.add(index).add(inlineValue ? index : index + 1);
@@ -35,6 +44,7 @@ export function readFlags(names, usage) {
   return { ...flags, others: words.filter((_, index) => !used.has(index)) };
 }
 
+/** @param {string} place */
 export function isUrl(place) {
   return /^[a-z][a-z\d+.-]+:\/\//i.test(place);
 }
@@ -48,12 +58,16 @@ export function makeFolder(place) {
   try {
     if (!isUrl(place)) mkdirSync(place, { recursive: true });
   } catch (error) {
-    console.error(`seqmine: cannot make the folder ${place}: ${error.code}; choose another place`);
+    const { code } = /** @type {NodeJS.ErrnoException} */ (error);
+    console.error(`seqmine: cannot make the folder ${place}: ${code}; choose another place`);
     process.exit(4);
   }
 }
 
-/** Runs `seqmine mine`, with no need of PATH. Signals reach it, and its exit code becomes ours. */
+/**
+ * Runs `seqmine mine`, with no need of PATH. Signals reach it, and its exit code becomes ours.
+ * @param {{ job: string, inputs: string[], output: string, flags?: string[][], others: string[] }} run
+ */
 export async function mine({ job, inputs, output, flags = [], others }) {
   if (!isUrl(output)) makeFolder(dirname(output));
   const isOverridden = (flag) => others.some((word) => word.split('=')[0] === flag);
@@ -61,7 +75,8 @@ export async function mine({ job, inputs, output, flags = [], others }) {
   const words = [...defaults.flat(), '--output', output, ...others, '--', ...inputs];
   const command = [process.execPath, join(PACKAGE, 'dist', 'cli.js'), 'mine', ...words];
   const running = $({ stdio: 'inherit', nothrow: true })`exec ${command}`;
-  for (const signal of ['SIGHUP', 'SIGINT', 'SIGTERM']) process.on(signal, () => running.child?.kill(signal));
+  for (const signal of /** @type {const} */ (['SIGHUP', 'SIGINT', 'SIGTERM']))
+    process.on(signal, () => running.child?.kill(signal));
   const { exitCode, signal } = await running;
   // Cron mails whatever is printed, so only a person at a terminal is told.
   if (exitCode === 0 && process.stderr.isTTY)

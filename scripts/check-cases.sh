@@ -4,7 +4,8 @@ set -euo pipefail
 cd "$(dirname "$0")/.."
 check=../shared/tools/check.mjs
 if [ ! -f "$check" ]; then
-  echo "There is no $check, so the reference cases are not run."
+  echo "SKIPPED: there is no $check, so no reference case was run. This is not a pass." >&2
+  # CI also runs on checkouts that have no cases beside them, so a skip must not stop it.
   exit 0
 fi
 

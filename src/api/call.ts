@@ -17,7 +17,6 @@ export interface Controls extends Listeners {
   progress?(progress: Progress): void;
 }
 
-/** A path, a URL or a stream. The stream is ended when the result is whole, and destroyed otherwise. */
 export type Output = string | URL | Writable;
 
 export interface LibraryOptions extends Controls {

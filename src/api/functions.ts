@@ -3,40 +3,46 @@ import type { Sequence } from '../formats/open.js';
 import { resolveSources } from '../io/sources/resolve.js';
 import { COMMAND_WORK, inspectInput, isJobCommand, type JobCommand, mineInput } from '../job/commands.js';
 import type { Inspection } from '../job/inspect/inspect.js';
-import type { Match } from '../job/match/match.js';
-import type { Report } from '../job/report.js';
-import type { Rule } from '../job/rules.js';
 import type { WrittenOptions } from '../options/resolve.js';
 import type { Command } from '../options/table.js';
 import { SeqmineError } from '../runtime/errors.js';
-import {
-  decodePattern,
-  type ItemNames,
-  nextPattern,
-  type Pattern,
-  type PatternBatch,
-} from '../search/output/pattern-batch.js';
+import { decodePattern, type ItemNames, nextPattern, type PatternBatch } from '../search/output/pattern-batch.js';
 import { type Call, type Controls, checkCall, guardStreams, type Output, runCall } from './call.js';
 import { type InputOf, locationOf, locationsIn, openIterable } from './input.js';
 import { MinerStream } from './miner-stream.js';
 import { checkYields, type Producer, pull } from './pull.js';
+import type { Match, Pattern, Report, Rule } from './results.js';
 
 /** A command's options for a program. `input` may be left to a job file. */
 type Given<For extends Command> = Omit<WrittenOptions<For>, 'input' | 'output'> &
-  Controls & { input?: InputOf<For extends 'rules' | 'view' ? Pattern : Sequence | object>; output?: Output };
+  Controls & {
+    /** A path, glob or URL, an array of them, a stream of bytes, or an iterable of sequences (for `rules` and `view`, of patterns). */
+    input?: InputOf<For extends 'rules' | 'view' ? Pattern : Sequence | object>;
+    /** A path, a URL or a Writable. A stream is ended when the result is whole, and destroyed otherwise. */
+    output?: Output;
+  };
 type Yielding<Options> = Omit<Options, 'output' | 'to' | 'countOnly' | 'ifChanged' | 'state'>;
 
 export type MineOptions = Yielding<Given<'mine'>>;
 export type MinerOptions = Omit<MineOptions, 'input'>;
 export type InspectOptions = Yielding<Given<'inspect'>>;
 export type MatchOptions = Omit<Yielding<Given<'match'>>, 'patterns'> & {
+  /** The patterns to look for: NDJSON at a path, at a URL or in a stream, or an iterable such as `mine` returns. */
   patterns?: InputOf<Pick<Pattern, 'pattern'>>;
 };
 export type RulesOptions = Yielding<Given<'rules'>>;
 export type ViewOptions = Given<'view'>;
 export type RunOptions =
-  | (Given<'mine'> & { command?: 'mine' })
-  | { [For in JobCommand]: Given<For> & { command: For } }[Exclude<JobCommand, 'mine'>];
+  | (Given<'mine'> & {
+      /** The command to run (default: `mine`). */
+      command?: 'mine';
+    })
+  | {
+      [For in JobCommand]: Given<For> & {
+        /** The command to run (default: `mine`). */
+        command: For;
+      };
+    }[Exclude<JobCommand, 'mine'>];
 
 function* decodeBatch(batch: PatternBatch, items: ItemNames): Generator<Pattern> {
   for (let at = 0; at < batch.length; at = nextPattern(batch, at)) yield decodePattern(batch, at, items);

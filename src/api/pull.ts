@@ -9,7 +9,7 @@ import { KiB } from '../runtime/sizes.js';
 import { Condition, forwardAbort } from '../runtime/waiting.js';
 import { type Call, runCall } from './call.js';
 
-/** Hands values to the consumer, and resolves once it has taken them all. They are made only as it does. */
+/** Passes values to the consumer, and resolves once it has taken them all. They are made lazily. */
 export type Offer<Value> = (values: Iterable<Value>) => Promise<void>;
 
 export type Producer<Value> = (job: JobContext, options: Options, io: JobIo, offer: Offer<Value>) => Promise<void>;

@@ -13,7 +13,7 @@ export type WorkerOptions = WrittenOptions<'worker'> &
 
 /**
  * Does what `seqmine worker` does. It rejects if Redis cannot be used at the start. Otherwise it runs until `signal`
- * aborts, and resolves once it has handed back its task and cleaned up.
+ * aborts, and resolves once it has given back its task and cleaned up.
  */
 export async function runWorker(given: WorkerOptions): Promise<void> {
   const { signal = new AbortController().signal, onEvent, onWarning, ...written } = given ?? {};

@@ -18,7 +18,7 @@ const LAST_MOMENT_MS = 1600;
 const words = process.argv.slice(2);
 const cancel = new AbortController();
 
-// Until the options are known, a guess: a refusal of them should be in the form that was asked for, too.
+// Chosen from the raw arguments until the options are checked, so that an error in them is logged in the form asked for.
 let verbose = words.includes('--verbose');
 const asksForJson = / --log[ =]json /.test(` ${words.join(' ')} `) || process.env.SEQMINE_LOG === 'json';
 let log: Log = asksForJson ? new JsonLog() : new TextLog(verbose);

@@ -1,9 +1,15 @@
 import * as z from 'zod/mini';
 import type { DatasetStats } from '../counts/dataset-stats.js';
-import { FORMAT_NAMES } from '../formats/names.js';
 import type { RowFacts } from '../formats/tables/row-encoder.js';
+import type { TimeFacts } from '../formats/time/time-facts.js';
+import { type DifferingKeys, FORMAT_KEYS, type FormatKey, type NoKeys } from '../options/format-keys.js';
+import type { Options } from '../options/resolve.js';
+import { OPTIONS } from '../options/table.js';
 import { type PackedError, SeqmineError } from '../runtime/errors.js';
 import { VERSION } from '../runtime/version.js';
+import type { Query } from '../search/query.js';
+import type { BuilderSettings } from '../trie/builder.js';
+import type { Alphabet } from '../trie/shard.js';
 import type { ShardSet } from '../trie/shard-store.js';
 
 /** Shards and trees cross between machines as they lie in memory, so all must run the same release. */
@@ -11,7 +17,6 @@ export const CLUSTER_VERSION = VERSION;
 
 const whole = z.int().check(z.gte(0));
 const positive = z.int().check(z.gte(1));
-const text = z.optional(z.string());
 const digest = z.string().check(z.regex(/^[\da-f]{32}$/));
 
 /** Whole frames of one object in the job's folder, and the bytes of the largest. A name cannot lead out of the folder. */
@@ -42,27 +47,17 @@ export const ticketSchema = z.strictObject({
   sizing,
 });
 
-const format = z.strictObject({
-  format: z.optional(z.enum(FORMAT_NAMES)),
-  field: text,
-  encoding: text,
-  columns: text,
-  translate: z.boolean(),
-  sample: z.number().check(z.gt(0), z.lte(1)),
-  seed: whole,
-  maxBadRecords: whole,
-  id: text,
-  item: text,
-  time: text,
-  timeFormat: text,
-  itemsetWindow: text,
-  itemsetBreak: text,
-  sessionGap: text,
-  separator: text,
-  header: z.optional(z.boolean()),
-});
+/** A cluster refuses `limit`, which each task would apply to its own inputs. */
+export const SENT_OPTIONS = FORMAT_KEYS.filter((key) => key !== 'limit');
 
-export const FORMAT_KEYS = Object.keys(format.shape) as (keyof z.infer<typeof format>)[];
+function sentSchema(key: FormatKey): [FormatKey, z.ZodMiniType] {
+  const { kind, otherwise } = OPTIONS[key];
+  return [key, otherwise === undefined ? z.optional(kind.checked()) : kind.checked()];
+}
+
+const format = z.strictObject(Object.fromEntries(SENT_OPTIONS.map(sentSchema))) as z.ZodMiniType as z.ZodMiniType<
+  Pick<Options, (typeof SENT_OPTIONS)[number]>
+>;
 
 /** Inputs that follow each other among the job's. */
 const files = z.strictObject({
@@ -86,6 +81,7 @@ const timeFacts = z.strictObject({
 });
 
 const alphabet = z.strictObject({ items: positive, itemsets: z.boolean(), maxGap: whole });
+const settings = z.strictObject({ alphabet, depth: z.union([z.enum(['auto', 'full']), whole]), longest: whole });
 const shards = z.strictObject({ extents, alphabet, longest: whole, depth: whole });
 const searchPart = z.strictObject({ prefix: z.array(whole), visit: z.optional(z.array(whole)) });
 
@@ -99,17 +95,25 @@ const query = z.strictObject({
   contains: z.array(whole),
 });
 
+/** Fails to compile when one of these types has a key that its schema lacks. Only local runs set `anyOf`. */
+export type SchemaChecks = [
+  NoKeys<DifferingKeys<z.infer<typeof query>, Omit<Query, 'anyOf'>>>,
+  NoKeys<DifferingKeys<z.infer<typeof alphabet>, Alphabet>>,
+  NoKeys<DifferingKeys<z.infer<typeof settings>, BuilderSettings>>,
+  NoKeys<DifferingKeys<z.infer<typeof timeFacts>, TimeFacts>>,
+];
+
 /** A task is data for one of these steps. Nothing in it names code or a command. */
 export const taskSchema = z.discriminatedUnion('kind', [
   z.strictObject({ kind: z.literal('partition'), files, partitions: positive, earlier: z.optional(timeFacts) }),
   z.strictObject({ kind: z.literal('assemble'), rows: extents, format, time: timeFacts }),
   z.strictObject({ kind: z.literal('count'), files }),
-  z.strictObject({ kind: z.literal('total'), counts: extents, floor: positive }),
+  z.strictObject({ kind: z.literal('total'), counts: extents, minCount: positive }),
   z.strictObject({
     kind: z.literal('build'),
     from: z.union([files, extents]),
     vocabulary: extents,
-    settings: z.strictObject({ alphabet, depth: z.union([z.enum(['auto', 'full']), whole]), longest: whole }),
+    settings,
   }),
   z.strictObject({
     kind: z.literal('sample'),
@@ -147,7 +151,7 @@ export interface CountedPart {
 
 export interface StoredShards {
   extents: Extent[];
-  /** It has no runs. */
+  /** Its `runs` are empty: the shards are in `extents`. */
   set: ShardSet;
 }
 
@@ -156,7 +160,7 @@ export interface TaskValues {
   partition: { rows: Extent[][]; formats: string[]; facts: RowFacts };
   assemble: CountedPart & { records: Extent[] };
   count: CountedPart;
-  /** The records of the items that reach the floor, and the number of the others. */
+  /** The records of the items that reach `minCount`, and the number of the others. */
   total: { counts: Extent[]; rare: number };
   build: StoredShards & { sequences: number; supports?: Extent[] };
   sample: StoredShards;
@@ -168,10 +172,10 @@ export interface TaskValues {
   finish: { blockBytes?: number; output: Extent[]; rest: SearchPart[] };
 }
 
-/** What reading met, in order. A frame holds one, as JSON. */
+/** A warning or a bad record that a task met. A frame holds one, as JSON. */
 export type Note = [kind: 'warning' | 'fault', text: string];
 
-/** `<task>.result`. It is written last and names only objects of its own attempt, so any attempt's will do. */
+/** `<task>.result`. It is written last and names only objects of its own attempt, so that of any attempt is valid. */
 export interface TaskResult<Kind extends TaskKind = TaskKind> {
   /** An error that another attempt would meet too comes in place of the value. */
   value?: TaskValues[Kind];

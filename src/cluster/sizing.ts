@@ -2,7 +2,7 @@ import { LEAST_MEMORY, type MemoryPlan, planMemory } from '../memory/plan.js';
 import { formatSize, MiB } from '../runtime/sizes.js';
 import type { Sizing } from './protocol.js';
 
-/** What a worker has to give. */
+/** A worker's `--memory` and `--threads`. */
 export interface WorkerResources {
   memory: number;
   threads: number;
@@ -20,7 +20,7 @@ const SIZES = ['threadBytes', 'treeBytes', 'vocabularyBytes', 'recordBytes', 'se
 function ownPlan({ memory, threads }: WorkerResources, { network, parquet }: Packages): MemoryPlan {
   const demands = { memory, threads, network, parquet, cluster: true, holdsPatterns: false };
   const plan = planMemory({ ...demands, memory: memory - TASK_THREAD_BYTES });
-  // A record is refused in the words of a local run with this budget.
+  // The limit on a record, and so its error message, is that of a local run with this budget.
   return { ...plan, limits: { ...plan.limits, recordBytes: planMemory(demands).limits.recordBytes } };
 }
 
@@ -43,12 +43,12 @@ export function sizingFor(workers: WorkerResources[], { network, parquet }: Pack
 }
 
 /** False for a worker that joined later with less memory. It may still manage most tasks. */
-export function measuresUp(worker: WorkerResources, sizing: Sizing): boolean {
+export function meetsSizing(worker: WorkerResources, sizing: Sizing): boolean {
   const own = sizingFor([worker], sizing);
   return !shortfallOf(worker, sizing) && SIZES.every((size) => own[size] >= sizing[size]);
 }
 
-/** A worker's plan for one job. A larger thread would make shards and blocks that the others cannot hold. */
+/** A worker's plan for one job. A larger arena would make shards and blocks that the others cannot hold. */
 export function workerPlan(worker: WorkerResources, sizing: Sizing): MemoryPlan {
   const plan = ownPlan(worker, sizing);
   const threadBytes = Math.min(plan.threadBytes, sizing.threadBytes);

@@ -7,8 +7,8 @@ import { isRemote, publicName } from '../io/locations.js';
 import { resolveSources } from '../io/sources/resolve.js';
 import type { Source } from '../io/sources/source.js';
 import type { JobContext } from '../memory/job-context.js';
-import type { Options } from '../options/resolve.js';
-import { type Command, decidesResult, OPTION_NAMES } from '../options/table.js';
+import { decidingOptions, type Options } from '../options/resolve.js';
+import type { Command } from '../options/table.js';
 import { SeqmineError } from '../runtime/errors.js';
 import type { RunStats } from '../runtime/run-stats.js';
 import { MiB } from '../runtime/sizes.js';
@@ -42,20 +42,20 @@ function stateLocation(output: string, options: Options): string {
   return output.replace(/[^/]*$/, '.$&.seqmine-state');
 }
 
-function recipeOf(command: Command, options: Options, output: string, sources: Source[]): string {
+function digestOf(command: Command, options: Options, output: string, sources: Source[]): string {
   const digest = createHash('sha256');
   const add = (part: unknown): void => {
     digest.update(JSON.stringify(part, (_, value) => (typeof value === 'bigint' ? String(value) : value)));
   };
   const { minSupport, minConfidence, patterns, fromReport } = options;
-  const decisive: Options = {
+  const normalized: Options = {
     ...options,
     minSupport: minSupport && lowestTerms(minSupport),
     minConfidence: minConfidence && lowestTerms(minConfidence),
     patterns: patterns && placeOf(patterns),
     fromReport: fromReport && placeOf(fromReport),
   };
-  add([VERSION, command, placeOf(output), OPTION_NAMES.filter(decidesResult).map((name) => [name, decisive[name]])]);
+  add([VERSION, command, placeOf(output), decidingOptions(normalized)]);
   for (const { name, location, version } of sources) add([placeOf(location ?? name), version]);
   return digest.digest('hex');
 }
@@ -113,7 +113,7 @@ export async function recall(
     job.warn(`--if-changed cannot tell whether ${unversioned.name} has changed, so the job runs every time`);
     return { unchanged: undefined, remember: async () => {} };
   }
-  const recipe = recipeOf(command, options, output, read);
+  const recipe = digestOf(command, options, output, read);
   const last = await readState(location, options, job);
   const isCurrent =
     last?.recipe === recipe && last.output !== undefined && last.output === (await outputVersion(output, options, job));

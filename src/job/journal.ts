@@ -2,11 +2,13 @@ import type { Phase, RunStats } from '../runtime/run-stats.js';
 
 /** Where a run has got to. */
 export interface Progress {
+  /** `prepare` sorts event tables, `count` is the first pass and `build` the second; `mine` and `write` follow. */
   phase: Phase;
   /** How much of the phase is done, in `unit`. */
   done: number;
   /** Undefined where it cannot be known, as for a pipe or for the number of patterns. */
   total?: number;
+  /** What `done` and `total` count. */
   unit: 'bytes' | 'patterns';
   /** Since the phase began. */
   seconds: number;
@@ -15,12 +17,13 @@ export interface Progress {
 export interface Listeners {
   /** Called when a phase starts and ends, and up to ten times a second between. */
   onProgress?(progress: Progress): void;
+  /** Called once with each warning. The report has them too. */
   onWarning?(message: string): void;
 }
 
 const PROGRESS_INTERVAL = 0.1;
 
-/** The clock that needs no module loaded. */
+/** In seconds. Unlike `performance.now`, it loads no module. */
 const now = (): number => process.uptime();
 
 /** What a run has done so far. It outlives the job, so that a failed run can be reported too. */
@@ -36,7 +39,7 @@ export class Journal {
   private done = 0;
   private total: number | undefined;
   private phaseStarted = 0;
-  private lastTold = 0;
+  private lastNotified = 0;
 
   constructor(private readonly listeners: Listeners = {}) {}
 
@@ -59,7 +62,7 @@ export class Journal {
     }
     this.done = done;
     this.total = total;
-    if (isNew || now() - this.lastTold >= PROGRESS_INTERVAL) this.tell(phase);
+    if (isNew || now() - this.lastNotified >= PROGRESS_INTERVAL) this.notify(phase);
   }
 
   endPhase(): void {
@@ -67,13 +70,13 @@ export class Journal {
     if (!phase) return;
     this.phase = undefined;
     this.phases[phase] = (this.phases[phase] ?? 0) + now() - this.phaseStarted;
-    this.tell(phase);
+    this.notify(phase);
   }
 
-  private tell(phase: Phase): void {
-    this.lastTold = now();
+  private notify(phase: Phase): void {
+    this.lastNotified = now();
     const { done, total } = this;
     const unit = phase === 'mine' || phase === 'write' ? 'patterns' : 'bytes';
-    this.listeners.onProgress?.({ phase, done, total, unit, seconds: this.lastTold - this.phaseStarted });
+    this.listeners.onProgress?.({ phase, done, total, unit, seconds: this.lastNotified - this.phaseStarted });
   }
 }

@@ -5,12 +5,12 @@ import { type MemoryPlan, planMemory } from '../memory/plan.js';
 import type { Options } from '../options/resolve.js';
 import { KiB, MiB } from '../runtime/sizes.js';
 
-/** Reserving a large thread makes V8 collect its whole heap, which takes longer than mining this much text does. */
+/** Reserving a large arena makes V8 collect its whole heap, which takes longer than mining this much text does. */
 const SMALL_INPUT_BYTES = 32 * KiB;
 const SMALL_THREAD_BYTES = 24 * MiB;
 
 /** A plain file's first bytes and size. Nothing else can be looked into before the job starts. */
-function glance(path: string): { head: Buffer; size: number } | undefined {
+function peekFile(path: string): { head: Buffer; size: number } | undefined {
   try {
     const stats = statSync(path);
     if (path === '-' || !stats.isFile()) return undefined;
@@ -28,7 +28,7 @@ function glance(path: string): { head: Buffer; size: number } | undefined {
 }
 
 function mayBeParquet(path: string): boolean {
-  return (glance(path)?.head.toString('latin1', 0, 4) ?? 'PAR1') === 'PAR1';
+  return (peekFile(path)?.head.toString('latin1', 0, 4) ?? 'PAR1') === 'PAR1';
 }
 
 export function mayReadParquet({ input, format, field, item }: Options): boolean {
@@ -37,7 +37,7 @@ export function mayReadParquet({ input, format, field, item }: Options): boolean
 }
 
 function isSmallText(path: string): boolean {
-  const file = glance(path);
+  const file = peekFile(path);
   return file !== undefined && file.size <= SMALL_INPUT_BYTES && !packagingOf(file.head, path);
 }
 

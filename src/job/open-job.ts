@@ -6,7 +6,7 @@ import { messageOf, SeqmineError } from '../runtime/errors.js';
 import { Journal } from './journal.js';
 import { planFor } from './memory-demands.js';
 
-export interface Surroundings {
+export interface JobControls {
   /** Cancels the job, which then fails with the signal's reason. */
   signal?: AbortSignal;
   journal?: Journal;
@@ -24,7 +24,7 @@ function timedOut({ timeout = 0, minSupport, minCount, top }: Options): SeqmineE
 export async function withJob<Result>(
   options: Options,
   work: (job: JobContext) => Promise<Result>,
-  { signal, journal = new Journal() }: Surroundings = {},
+  { signal, journal = new Journal() }: JobControls = {},
 ): Promise<Result> {
   signal?.throwIfAborted();
   const plan = planFor(options);
@@ -45,7 +45,7 @@ export async function withJob<Result>(
       warn: (message) => journal.warn(message),
     });
   } catch (error) {
-    // Stages that are cut short fail in their own ways; the first cause is the one to tell.
+    // Stages that are cut short fail in their own ways; the first cause is the one to report.
     controller.abort(error);
     throw controller.signal.reason;
   } finally {

@@ -8,26 +8,35 @@ import { KiB } from '../runtime/sizes.js';
 import { VERSION } from '../runtime/version.js';
 import type { Journal } from './journal.js';
 
-/** Why a run failed. `kind` is `interrupted` for a signal or an abort, and `bug` for a fault of ours. */
+/** Why a run failed. */
 export interface Failure {
+  /** `interrupted` is for a signal or an abort, and `bug` for a fault in seqmine. */
   kind: ErrorKind | 'interrupted' | 'bug';
+  /** The command's exit code. */
   exitCode: number;
+  /** The cause, as the command prints it. */
   message: string;
 }
 
 /** What a run did. A figure that the run did not get as far as is missing. */
 export interface Report extends RunStats {
-  /** Of this format. */
+  /** The version of the report's format. */
   version: 1;
+  /** The version of seqmine. */
   seqmine: string;
+  /** The command that ran. */
   command: Command;
-  /** `skipped` is by `ifChanged`, and the figures of the data are then those of the last good run. */
+  /** `skipped` means that `ifChanged` found nothing to do. The figures of the data are then those of the last good run. */
   status: 'done' | 'skipped' | 'failed';
+  /** Why the run failed. */
   error?: Failure;
+  /** The start, in ISO 8601. */
   startedAt: string;
+  /** The duration of the run. */
   seconds: number;
-  /** `bytes` are as stored, where all sizes are known. */
+  /** The number of inputs, and their `bytes` as stored if all sizes are known. */
   inputs?: { count: number; bytes?: number };
+  /** Bytes written under `tempDir`. */
   bytesSpilled: number;
   /** Seconds in each phase. */
   phases: Partial<Record<Phase, number>>;
@@ -37,6 +46,7 @@ export interface Report extends RunStats {
   peakMemory: number;
   /** The names of the figures that are estimates. All others are exact. */
   estimated: string[];
+  /** Each warning, once. */
   warnings: string[];
 }
 

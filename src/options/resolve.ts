@@ -1,12 +1,15 @@
 import { tmpdir } from 'node:os';
 import { resolve } from 'node:path';
+import { isDeepStrictEqual } from 'node:util';
 import { LEAST_MEMORY } from '../memory/plan.js';
 import { SeqmineError } from '../runtime/errors.js';
 import { formatSize } from '../runtime/sizes.js';
 import { suggest } from '../runtime/suggestion.js';
+import type { DocumentedOptions } from './doc-comments.js';
 import { defaultMemory, defaultThreads } from './machine.js';
 import {
   type Command,
+  decidesResult,
   flagOf,
   isOptionName,
   OPTION_NAMES,
@@ -28,7 +31,7 @@ type AlwaysSet =
 
 /** A command's options as a user writes them. */
 export type WrittenOptions<For extends Command> = {
-  [Name in OptionName as For extends OptionTable[Name]['commands'][number] ? Name : never]?: Written<Name>;
+  [Name in keyof DocumentedOptions as For extends OptionTable[Name]['commands'][number] ? Name : never]?: Written<Name>;
 };
 
 /** The options that one place (the flags, the variables or a job file) sets, checked. */
@@ -162,6 +165,17 @@ export function resolveOptions(command: Command, ...layers: Layer[]): Options {
   merged.tempDir ??= tmpdir();
   checkTogether(command, merged as Options);
   return merged as Options;
+}
+
+/**
+ * The options that decide the result, for a digest. They are sorted by name and those at their default are left out, so
+ * that adding or moving a declaration changes no digest.
+ */
+export function decidingOptions(options: Options): [OptionName, unknown][] {
+  return OPTION_NAMES.filter(decidesResult)
+    .filter((name) => options[name] !== undefined && !isDeepStrictEqual(options[name], OPTIONS[name].otherwise))
+    .sort()
+    .map((name) => [name, options[name]]);
 }
 
 /** Options written in camel case, checked and resolved. */

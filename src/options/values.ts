@@ -1,4 +1,5 @@
 import * as z from 'zod/mini';
+import { parseDuration } from '../runtime/duration.js';
 
 /** A kind of value that options take: how it may be written, and what it comes to once checked. */
 export interface ValueKind<Written, Checked> {
@@ -8,6 +9,8 @@ export interface ValueKind<Written, Checked> {
   expects: string;
   /** Made on demand, since a run checks only the few options that it was given. */
   schema(): z.ZodMiniType<Checked, Written>;
+  /** The schema of the checked value, which is what a cluster's workers are sent. */
+  checked(): z.ZodMiniType<Checked>;
 }
 
 /** A share, exactly as it was written in decimal. */
@@ -20,30 +23,39 @@ export interface Fraction {
 function kind<Written, Checked>(
   expects: string,
   written: () => z.ZodMiniType<Written, Written>,
+  checked: () => z.ZodMiniType<Checked>,
   convert: (value: Written) => Checked | undefined,
   arity: ValueKind<Written, Checked>['arity'] = 'one',
 ): ValueKind<Written, Checked> {
   const converter = (value: Written, context: z.core.ParsePayload): Checked => {
-    const checked = convert(value);
-    if (checked === undefined) context.issues.push({ code: 'custom', input: value });
-    return checked as Checked;
+    const converted = convert(value);
+    if (converted === undefined) context.issues.push({ code: 'custom', input: value });
+    return converted as Checked;
   };
-  return { arity, expects, schema: () => z.pipe(written(), z.transform(converter)) };
+  return { arity, expects, checked, schema: () => z.pipe(written(), z.transform(converter)) };
 }
 
 const numberOr = (form: RegExp) => () => z.union([z.number(), z.string().check(z.regex(form))]);
 const word = () => z.string().check(z.minLength(1));
+const strings = () => z.array(z.string());
+const fraction = () => z.strictObject({ numerator: z.bigint(), denominator: z.bigint() });
 const wordOrInteger = () => z.union([word(), z.int()]);
 
-export const onOff: ValueKind<boolean, boolean> = { arity: 'switch', expects: 'true or false', schema: z.boolean };
+export const onOff: ValueKind<boolean, boolean> = {
+  arity: 'switch',
+  expects: 'true or false',
+  schema: z.boolean,
+  checked: z.boolean,
+};
 
-export const text: ValueKind<string, string> = { arity: 'one', expects: 'some text', schema: word };
+export const text: ValueKind<string, string> = { arity: 'one', expects: 'some text', schema: word, checked: word };
 
-export const column = kind<string | number, string>('the name or number of a column', wordOrInteger, String);
+export const column = kind<string | number, string>('the name or number of a column', wordOrInteger, word, String);
 
 export const paths = kind<string | string[], string[]>(
   'a path or URL, or a list of them',
   () => z.union([word(), z.array(word())]),
+  strings,
   (value) => [value].flat(),
   'list',
 );
@@ -51,18 +63,21 @@ export const paths = kind<string | string[], string[]>(
 export const items = kind<string | number | (string | number)[], string[]>(
   'an item, or a list of items',
   () => z.union([z.string(), z.number(), z.array(z.union([z.string(), z.number()]))]),
+  strings,
   (value) => [value].flat().map(String),
   'list',
 );
 
 export function oneOf<const Choice extends string>(...choices: Choice[]): ValueKind<Choice, Choice> {
-  return { arity: 'one', expects: `one of ${choices.join(', ')}`, schema: () => z.enum(choices) };
+  const schema = () => z.enum(choices);
+  return { arity: 'one', expects: `one of ${choices.join(', ')}`, schema, checked: schema };
 }
 
 export function url(...schemes: string[]): ValueKind<string, string> {
   return kind<string, string>(
     `a URL that starts with ${schemes.map((scheme) => `${scheme}://`).join(' or ')}`,
     () => z.string().check(z.regex(new RegExp(`^(${schemes.join('|')})://`))),
+    word,
     (value) => (URL.canParse(value) ? value : undefined),
   );
 }
@@ -71,6 +86,7 @@ export function wholeNumber(least: number): ValueKind<number | string, number> {
   return kind<number | string, number>(
     `a whole number, ${least} or more`,
     () => z.union([z.int().check(z.gte(least)), z.string().check(z.regex(/^\d+$/))]),
+    () => z.int().check(z.gte(least)),
     (value) => (Number.isSafeInteger(Number(value)) && Number(value) >= least ? Number(value) : undefined),
   );
 }
@@ -78,6 +94,7 @@ export function wholeNumber(least: number): ValueKind<number | string, number> {
 export const trieDepth = kind<'auto' | 'full' | number | `${number}`, 'auto' | 'full' | number>(
   'auto, full or a whole number',
   () => z.union([z.enum(['auto', 'full']), z.int().check(z.gte(0)), z.string().check(z.regex(/^\d{1,9}$/))]) as never,
+  () => z.union([z.enum(['auto', 'full']), z.int().check(z.gte(0))]),
   (value) => (value === 'auto' || value === 'full' ? value : Number(value)),
 );
 
@@ -97,16 +114,20 @@ function toShare(value: number | string): Fraction | undefined {
 export const exactShare = kind<number | string, Fraction>(
   'a share above 0 and up to 1, such as 0.01 or 1%',
   numberOr(DECIMAL),
+  fraction,
   (value) => (toShare(value)?.numerator ? toShare(value) : undefined),
 );
 
 export const exactShareOrZero = kind<number | string, Fraction>(
   'a share from 0 to 1, such as 0.6 or 60%',
   numberOr(DECIMAL),
+  fraction,
   toShare,
 );
 
-export const share = kind<number | string, number>(exactShare.expects, numberOr(DECIMAL), (value) => {
+const upToOne = () => z.number().check(z.gt(0), z.lte(1));
+
+export const share = kind<number | string, number>(exactShare.expects, numberOr(DECIMAL), upToOne, (value) => {
   const exact = toShare(value);
   return (exact && Number(`${exact.numerator}e-${String(exact.denominator).length - 1}`)) || undefined;
 });
@@ -114,7 +135,7 @@ export const share = kind<number | string, number>(exactShare.expects, numberOr(
 const SIZE = /^(\d+(?:\.\d+)?) ?(?:([kKmMgGtT])([iI]?)([bB]?)|[bB]?)$/;
 
 /** `MiB` and a lone `M` are powers of 1024, as for docker and java; `MB` is a power of 1000. */
-export const size = kind<number | string, number>('a size, such as 512MiB or 2GiB', numberOr(SIZE), (value) => {
+export const size = kind<number | string, number>('a size, such as 512MiB or 2GiB', numberOr(SIZE), z.int, (value) => {
   const parts = SIZE.exec(String(value));
   if (!parts) return undefined;
   const [, amount, prefix, binary, byte] = parts;
@@ -123,19 +144,20 @@ export const size = kind<number | string, number>('a size, such as 512MiB or 2Gi
   return Number.isSafeInteger(bytes) ? bytes : undefined;
 });
 
-const MILLISECONDS = { ms: 1, s: 1000, m: 60_000, h: 3_600_000, d: 86_400_000 };
+const MILLISECONDS: Record<string, number> = { ms: 1, s: 1000, m: 60_000, h: 3_600_000, d: 86_400_000 };
 const DURATION = /^(\d+(\.\d+)?|(\d+(\.\d+)?(ms|s|m|h|d))+)$/;
 
 /** In milliseconds. A bare number is seconds, as for timeout(1). A timer cannot wait 25 days. */
 export const duration = kind<number | string, number>(
   'a time of up to 24 days, such as 90s, 30m or 1h30m',
   numberOr(DURATION),
+  z.number,
   (value) => {
-    if (!DURATION.test(String(value))) return undefined;
-    let total = 0;
-    for (const [, amount, unit] of String(value).matchAll(/([\d.]+)([a-z]*)/g)) {
-      total += Number(amount) * MILLISECONDS[(unit || 's') as keyof typeof MILLISECONDS];
-    }
+    const nanosecondsIn = (unit: string): bigint => BigInt(MILLISECONDS[unit]) * 1_000_000n;
+    const parsed = DURATION.test(String(value)) && parseDuration(String(value), nanosecondsIn);
+    if (!parsed) return undefined;
+    const { numerator, denominator, hasUnit } = parsed;
+    const total = hasUnit ? Number(numerator) / Number(denominator * 1_000_000n) : Number(value) * MILLISECONDS.s;
     return total > 0 && total <= 24 * MILLISECONDS.d ? total : undefined;
   },
 );
@@ -144,5 +166,6 @@ export const duration = kind<number | string, number>(
 export const timeSpan = kind<number | string, string>(
   "a time such as 30m or 1h, or a number in the time column's own unit",
   numberOr(/^\.?\d/),
+  word,
   (value) => (/^\.?\d/.test(String(value)) ? String(value) : undefined),
 );

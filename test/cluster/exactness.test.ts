@@ -25,7 +25,7 @@ function filesOf(sequences, files = 3) {
   return { input: folderWith(Object.fromEntries(entries)), format: 'ndjson' };
 }
 
-/** Every task hands back its search after a step or two, as one does whose time is up. */
+/** Every task returns its search after a step or two, as one does whose time is up. */
 function stopAtOnce() {
   const { take } = TaskQueue.prototype;
   TUNING.sliceWork = 1;
@@ -58,7 +58,7 @@ test('agrees with the oracle in rounds over many shards, also when each task run
   for (const kind of ['sample', 'tally', 'finish']) expect(tasks[kind].count, kind).toBeGreaterThan(10);
 });
 
-test('agrees with the oracle when tasks hand back most of their search', async () => {
+test('agrees with the oracle when tasks return most of their search', async () => {
   const surrender = vi.spyOn(Search.prototype, 'surrender');
   stopAtOnce();
   await fc.assert(

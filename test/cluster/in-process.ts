@@ -20,8 +20,8 @@ import { engineJob } from '../search/mining.js';
 
 export const JOB = 'a'.repeat(32);
 
-/** A worker's executor on this thread, with the same shares as the coordinator. */
-export function executorFor(job, storage = {}) {
+/** A worker's task runner on this thread, with the same shares as the coordinator. */
+export function runnerFor(job, storage = {}) {
   const plan = { ...job.budget.plan, limits: job.limits };
   return new TaskRunner({ worker: 'test', plan, spill: job.spill.handle, storage }, () => {});
 }
@@ -33,13 +33,13 @@ export function sizingOf({ budget: { plan }, limits: { recordBytes, sequenceEven
 
 /** Stands in for the queue. With `twice`, two workers run each task at the same time, as after a lost lock. */
 function queueOf(job, twice) {
-  const executors = [];
+  const runners = [];
   let last = Promise.resolve();
   const runOn = async (index, ticket) => {
-    executors[index] ??= executorFor(job);
-    const { status, error } = await executors[index].run(ticket, false);
+    runners[index] ??= runnerFor(job);
+    const { status, error } = await runners[index].run(ticket, false);
     if (status === 'failed') throw unpackError(error);
-    if (status === 'refused') executors[index] = undefined;
+    if (status === 'refused') runners[index] = undefined;
     return status === 'reused' ? 'reused' : 'done';
   };
   return {
@@ -56,7 +56,7 @@ function queueOf(job, twice) {
 }
 
 /** What a run tells its user, whether it ends well or not. */
-async function observe(job, written, tuning, workforceOf) {
+async function observe(job, written, tuning, backendOf) {
   const options = checkOptions('mine', written);
   const warnings = [];
   const told = { ...job, stats: {}, warn: (message) => warnings.includes(message) || warnings.push(message) };
@@ -67,7 +67,7 @@ async function observe(job, written, tuning, workforceOf) {
   try {
     const sources = await resolveSources(options.input, options, told);
     await withPool(told, async (pool) => {
-      const backend = await workforceOf(told, pool, sources, options);
+      const backend = await backendOf(told, pool, sources, options);
       await mineWith(told, backend, options, { kind: 'text', destination: { write } }, { ...TUNING, ...tuning });
       told.stats.distinctItems += backend.rareItems ?? 0;
     });
@@ -81,9 +81,9 @@ async function observe(job, written, tuning, workforceOf) {
 
 export async function mineLocally(written) {
   const job = jobOf();
-  const workforceOf = async (told, pool, sources, options) =>
+  const backendOf = async (told, pool, sources, options) =>
     localBackend(told, pool, await openDataset(sources, options, told));
-  return observe(job, written, {}, workforceOf).finally(() => job.spill.remove());
+  return observe(job, written, {}, backendOf).finally(() => job.spill.remove());
 }
 
 /** The coordinator's and the workers' own code, with a real work folder and no Redis. `tasks` gets the figures. */

@@ -62,7 +62,7 @@ test.each([
   expect(stats.incompleteRows).toBe(1);
 });
 
-test('deals out a row that is longer than the tray of its partition', async () => {
+test('partitions a row that is longer than the buffer of its partition', async () => {
   const long = 'x'.repeat(60_000);
   const written = {
     input: folderWith({ a: csv([...events(0), [long, long, 1, 0], ['u1', long, 1, 0]]) }),

@@ -2,15 +2,19 @@ import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import fc from 'fast-check';
 import { expect, onTestFinished, test } from 'vitest';
-import { deal } from '../../src/cluster/coordinator/grouping.js';
-import { checked, ticketSchema } from '../../src/cluster/protocol.js';
-import { measuresUp, sizingFor, workerPlan } from '../../src/cluster/sizing.js';
+import { splitSearch } from '../../src/cluster/coordinator/grouping.js';
+import { groupInputs } from '../../src/cluster/coordinator/inputs.js';
+import { checked, taskSchema, ticketSchema } from '../../src/cluster/protocol.js';
+import { meetsSizing, sizingFor, workerPlan } from '../../src/cluster/sizing.js';
 import { openWorkFolder } from '../../src/cluster/work-folder/open.js';
 import { WorkStore } from '../../src/cluster/work-folder/store.js';
+import { FORMAT_KEYS } from '../../src/options/format-keys.js';
+import { checkOptions } from '../../src/options/resolve.js';
+import { OPTIONS } from '../../src/options/table.js';
 import { GiB, MiB } from '../../src/runtime/sizes.js';
 import { folderWith } from '../folders.js';
 import { jobOf } from '../formats/reading.js';
-import { executorFor, JOB, sizingOf } from './in-process.js';
+import { JOB, runnerFor, sizingOf } from './in-process.js';
 
 async function setUp() {
   const [job, workDir] = [jobOf(), folderWith()];
@@ -32,19 +36,29 @@ test.each([{ job: '../x' }, { task: '' }, { workDir: 'relative' }, { command: 't
 
 test.each([
   { kind: 'shell' },
-  { kind: 'total', counts: [], floor: 1, extra: true },
-  { kind: 'total', counts: [{ object: '../other', start: 0, end: 1, largest: 1 }], floor: 1 },
+  { kind: 'total', counts: [], minCount: 1, extra: true },
+  { kind: 'total', counts: [{ object: '../other', start: 0, end: 1, largest: 1 }], minCount: 1 },
 ])('refuses the task %j, and writes nothing', async (task) => {
   const { job, folder, ticket, store } = await setUp();
   await store.putValue(`${ticket.task}.task`, task);
-  const ran = await executorFor(job).run(ticket, false);
+  const ran = await runnerFor(job).run(ticket, false);
   expect(ran).toMatchObject({ status: 'failed', error: { message: expect.stringMatching(/refused a task/) } });
   expect(readdirSync(folder.name)).toEqual([`${ticket.task}.task`]);
 });
 
+test.each(FORMAT_KEYS.filter((key) => key !== 'limit'))('the option %s reaches a worker', (key) => {
+  const value = [true, '0.5', '2', 'csv'].find((value) => OPTIONS[key].kind.schema().safeParse(value).success);
+  const options = checkOptions('mine', { top: 1, [key]: value });
+  const [files] = groupInputs([{ name: 'a', location: '/a', version: '1', size: 1 }], options, 1);
+  const receive = (files) => checked(taskSchema, JSON.parse(JSON.stringify({ kind: 'count', files })));
+  expect(options[key]).toBeDefined();
+  expect(receive(files).files.format[key]).toEqual(options[key]);
+  expect(() => receive({ ...files, format: { ...files.format, [key]: {} } })).toThrow(`at files.format.${key}`);
+});
+
 test('tells a worker that does not share the work folder so', async () => {
   const { job, ticket } = await setUp();
-  const { error } = await executorFor(job).run({ ...ticket, workDir: folderWith() }, false);
+  const { error } = await runnerFor(job).run({ ...ticket, workDir: folderWith() }, false);
   expect(error).toMatchObject({ kind: 'storage', message: expect.stringMatching(/must see the same --work-dir/) });
 });
 
@@ -73,8 +87,8 @@ test('a worker that is too small leaves a task to a larger one, or else tells of
     nodes: 1,
     maxLength: 0,
   });
-  expect(await executorFor(job).run(ticket, true)).toMatchObject({ status: 'declined' });
-  expect(await executorFor(job).run(ticket, false)).toMatchObject({ status: 'refused', error: { kind: 'limit' } });
+  expect(await runnerFor(job).run(ticket, true)).toMatchObject({ status: 'declined' });
+  expect(await runnerFor(job).run(ticket, false)).toMatchObject({ status: 'refused', error: { kind: 'limit' } });
 });
 
 test('cuts a job to the smallest of its workers', () => {
@@ -85,20 +99,20 @@ test('cuts a job to the smallest of its workers', () => {
   ];
   const sizing = sizingFor([small, large, wide], { network: true, parquet: false });
   for (const worker of [small, large, wide]) {
-    expect(measuresUp(worker, sizing)).toBe(true);
+    expect(meetsSizing(worker, sizing)).toBe(true);
     expect(workerPlan(worker, sizing).threadBytes).toBe(sizing.threadBytes);
   }
-  expect(measuresUp(small, sizingFor([large], sizing))).toBe(false);
+  expect(meetsSizing(small, sizingFor([large], sizing))).toBe(false);
 });
 
-test('deals every extension of a search to exactly one hand', () => {
+test('puts every extension of a search in exactly one group', () => {
   const pairs = (parts) => parts.flatMap(({ prefix, visit }) => visit.map((step) => `${prefix} ${step}`)).sort();
   const parts = fc.array(fc.record({ prefix: fc.array(fc.nat(9)), visit: fc.array(fc.nat(99), { minLength: 1 }) }));
   fc.assert(
     fc.property(parts, fc.integer({ min: 1, max: 9 }), (given, ways) => {
-      const hands = deal(given, ways);
-      expect(pairs(hands.flat())).toEqual(pairs(given));
-      expect(hands).toHaveLength(Math.min(ways, pairs(given).length));
+      const groups = splitSearch(given, ways);
+      expect(pairs(groups.flat())).toEqual(pairs(given));
+      expect(groups).toHaveLength(Math.min(ways, pairs(given).length));
     }),
     { seed: 7 },
   );

@@ -2,7 +2,7 @@ import { totalmem } from 'node:os';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { defaultMemory, defaultThreads } from '../../src/options/machine.js';
-import { checkOptions, resolveOptions } from '../../src/options/resolve.js';
+import { checkOptions, decidingOptions, resolveOptions } from '../../src/options/resolve.js';
 import { GiB, MiB } from '../../src/runtime/sizes.js';
 import { folderWith } from '../folders.js';
 
@@ -112,4 +112,14 @@ test('the defaults follow the tightest limit of the control groups above the pro
   });
   expect([defaultMemory(version1), defaultThreads(version1)]).toEqual([128 * MiB, 1]);
   expect(defaultMemory(folderWith())).toBe(Math.min(GiB, Math.floor(totalmem() / 2)));
+});
+
+test('a digest takes the options that decide the result, by name, and none at its default', () => {
+  const options = check({ sort: true, closed: false, exclude: [], seed: 3, contains: 'a', threads: 1, output: 'out' });
+  expect(decidingOptions(options)).toEqual([
+    ['contains', ['a']],
+    ['seed', 3],
+    ['sort', true],
+    ['top', 1],
+  ]);
 });

@@ -51,7 +51,7 @@ export class ClusterBackend implements Backend {
     const partitioned: Extent[][][] = [];
     let dataStats = emptyDatasetStats();
     for (const [index, result] of startPhase(job, dispatcher, 'count', tasks).entries()) {
-      const part = await diagnostics.enter(dispatcher.store, await result);
+      const part = await diagnostics.record(dispatcher.store, await result);
       if ('records' in part) this.parts.push(part.records);
       else this.addInputs(diagnostics, groups[index], part.formats);
       dataStats = mergeDatasetStats(dataStats, part.dataStats);
@@ -90,7 +90,7 @@ export class ClusterBackend implements Backend {
     return new ClusterExecutor(this.pool, data, vocabulary.state, this.dispatcher, this.stored);
   }
 
-  /** A local run goes by its first input to read all as Parquet or all as text, and fails on the others. */
+  /** Refuses a mix of Parquet and text, as a local run does. */
   private addInputs(diagnostics: InputDiagnostics, files: Files, formats: string[]): void {
     diagnostics.addFormats(formats);
     if (diagnostics.formats.length > 1 && diagnostics.formats.includes('parquet')) {
@@ -106,12 +106,12 @@ export class ClusterBackend implements Backend {
     for await (const records of this.dispatcher.store.frames(extents)) counts.addRecords(records);
   }
 
-  /** Has workers add up many items' counts, a hash partition each, and takes in only those that reach the floor. */
-  private async addUp(counts: ItemCounts, partitioned: Extent[][][], floor: number): Promise<void> {
+  /** Has workers add up many items' counts, a hash partition each, and takes in only those that reach `minCount`. */
+  private async addUp(counts: ItemCounts, partitioned: Extent[][][], minCount: number): Promise<void> {
     const { job, dispatcher } = this;
     const all = [...partitioned, await storeCounts(job, counts, dispatcher.store.writer(`${newToken()}.counts`))];
     const results = all[0].map((_, partition) =>
-      dispatcher.start({ kind: 'total', counts: all.flatMap((lists) => lists[partition]), floor }),
+      dispatcher.start({ kind: 'total', counts: all.flatMap((lists) => lists[partition]), minCount }),
     );
     for (const result of results) {
       const totals = unwrap(await result);

@@ -9,8 +9,7 @@ import { Interrupted } from '../../job/report.js';
 import type { JobInput } from '../../job/run.js';
 import { Budget } from '../../memory/budget.js';
 import type { JobContext } from '../../memory/job-context.js';
-import type { Options } from '../../options/resolve.js';
-import { decidesResult, OPTION_NAMES } from '../../options/table.js';
+import { decidingOptions, type Options } from '../../options/resolve.js';
 import { withPool } from '../../parallel/pool.js';
 import { messageOf, SeqmineError } from '../../runtime/errors.js';
 import { newToken } from '../../runtime/owner.js';
@@ -19,7 +18,7 @@ import type { Tuning } from '../../search/strategy.js';
 import { Lease } from '../lease.js';
 import { CLUSTER_VERSION } from '../protocol.js';
 import { attempt, Connection, unlessAborted } from '../redis.js';
-import type { Member } from '../roster.js';
+import type { WorkerInfo } from '../registry.js';
 import { shortfallOf, sizingFor } from '../sizing.js';
 import type { WorkFolder } from '../work-folder/folder.js';
 import { openWorkFolder } from '../work-folder/open.js';
@@ -32,7 +31,7 @@ import { awaitWorkers, ClusterLost, Watch } from './watch.js';
 
 const MANIFEST = 'manifest';
 /** A job waits for Redis, or for a worker, for so many stall timeouts. */
-const [PATIENCE, STALL_MILLISECONDS] = [4, 15_000];
+const [STALLS_TO_WAIT, STALL_MILLISECONDS] = [4, 15_000];
 /** For each step of clearing up Redis. A job that is told to stop has under a second for all. */
 const CLOSING_MILLISECONDS = { stopped: 150, ended: 3000 };
 const CLEARING_MILLISECONDS = 600_000;
@@ -46,30 +45,27 @@ function workDirOf(given: string): string {
 
 /** The same for runs that have the same result and put it in the same place. */
 function identityOf(options: Options, pins: Pin[], workDir: string): string {
-  const deciding = OPTION_NAMES.filter(decidesResult).map((name) => options[name]);
   const inputs = pins.map(({ name, version }) => [name, version]);
-  const identity = [CLUSTER_VERSION, workDir, publicName(options.output ?? ''), deciding, inputs];
+  const identity = [CLUSTER_VERSION, workDir, publicName(options.output ?? ''), decidingOptions(options), inputs];
   return JSON.stringify(identity, (_, value) => (typeof value === 'bigint' ? String(value) : value));
 }
 
-/** A run that was taken from its machine or its cluster is likely to be started again. Ctrl-C means no more. */
+/** A run that lost its cluster, or got SIGTERM or SIGHUP, is likely to be started again. One stopped by Ctrl-C is not. */
 function willResume(error: unknown): boolean {
   return error instanceof ClusterLost || (error instanceof Interrupted && error.exitCode !== 130);
 }
 
 /** One run of one job on a cluster. */
 class Coordinator {
-  private readonly outer: JobContext;
   private readonly workDir: string;
   private readonly stop = new AbortController();
   private dispatcher: Dispatcher | undefined;
 
   constructor(
-    job: JobContext,
+    private readonly outer: JobContext,
     private readonly options: Options,
     private readonly pins: Pin[],
   ) {
-    this.outer = job;
     this.workDir = workDirOf(options.workDir as string);
     // Every task under way listens to it.
     setMaxListeners(0, this.stop.signal);
@@ -93,14 +89,14 @@ class Coordinator {
     }
   }
 
-  /** Finds workers and takes the job. If a living run has it, this one gets a job and a folder of its own. */
-  private async enter(connection: Connection): Promise<{ workers: Member[]; lease: Lease; since: number }> {
+  /** Finds workers and takes the job. If a live run holds its lease, this one gets a job and a folder of its own. */
+  private async enter(connection: Connection): Promise<{ workers: WorkerInfo[]; lease: Lease; since: number }> {
     const { signal } = this.stop;
     const identity = identityOf(this.options, this.pins, this.workDir);
     const entering = async (): ReturnType<Coordinator['enter']> => {
       const workers = await awaitWorkers(connection, signal);
-      for (let twin = 0; ; twin++) {
-        const lease = await Lease.take(connection, digestOf(identity, String(twin)), signal);
+      for (let instance = 0; ; instance++) {
+        const lease = await Lease.take(connection, digestOf(identity, String(instance)), signal);
         if (lease) return { workers, lease, since: await connection.now() };
       }
     };
@@ -127,7 +123,7 @@ class Coordinator {
       connection,
       lease,
       submissions,
-      patience: PATIENCE * (options.stallTimeout ?? STALL_MILLISECONDS),
+      timeout: STALLS_TO_WAIT * (options.stallTimeout ?? STALL_MILLISECONDS),
       warn: (message) => outer.warn(message),
       onWorkers: (workers) => this.dispatcher?.setWorkers(workers),
       fail: (error) => stop.abort(error),
@@ -143,13 +139,13 @@ class Coordinator {
       const { reason } = stop.signal;
       const time = CLOSING_MILLISECONDS[outer.signal.aborted || reason instanceof ClusterLost ? 'stopped' : 'ended'];
       if (folder && willResume(reason)) outer.warn(`finished tasks are kept in ${folder.name} for the next run`);
-      if (!watch.isOusted) {
+      if (!watch.hasLostLease) {
         await attempt(time, lease.beginClosing());
         const isCleared = folder && !willResume(reason) && this.clear(folder);
         await Promise.all([attempt(2 * time, submissions.withdraw()), isCleared]);
       }
       watch.stop();
-      if (!watch.isOusted) await attempt(time, Promise.all([lease.release(), connection.sweep()]));
+      if (!watch.hasLostLease) await attempt(time, Promise.all([lease.release(), connection.sweep()]));
       await attempt(time, submissions.close());
     }
   }
@@ -165,7 +161,7 @@ class Coordinator {
     }
   }
 
-  private async openManifest(store: WorkStore, workers: Member[]): Promise<Manifest> {
+  private async openManifest(store: WorkStore, workers: WorkerInfo[]): Promise<Manifest> {
     const { folder } = store;
     const found = await store.getValue(MANIFEST);
     if (found) return found as Manifest;
@@ -187,7 +183,7 @@ class Coordinator {
   private async mine(dispatcher: Dispatcher, output: PatternOutput, tuning?: Tuning): Promise<void> {
     const { outer, options } = this;
     const { sizing, width } = dispatcher.manifest;
-    // This machine only guesses, on one thread, and what it makes must fit on every worker.
+    // This machine only makes candidates, on one thread, and what it makes must fit on every worker.
     const own = planFor({ ...options, threads: 1 });
     const treeBytes = Math.min(own.treeBytes, sizing.treeBytes);
     const vocabularyBytes = Math.min(own.vocabularyBytes, sizing.vocabularyBytes);

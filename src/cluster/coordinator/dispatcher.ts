@@ -36,7 +36,7 @@ export interface Manifest {
 /** Has workers run a job's tasks. A task's id is a digest of all that decides its result. */
 export class Dispatcher {
   readonly stats: ClusterStats = { workers: 0, tasks: {}, bytesWritten: 0, coordinatorSeconds: 0 };
-  private readonly gate = new Semaphore(() => this.window);
+  private readonly slots = new Semaphore(() => this.window);
   private readonly workersSeen = new Set<string>();
   /** Two tasks may be the same, as those of two empty partitions are. */
   private readonly underWay = new Map<string, Promise<TaskResult>>();
@@ -59,7 +59,7 @@ export class Dispatcher {
 
   setWorkers(workers: number): void {
     this.workers = workers;
-    this.gate.admit();
+    this.slots.admit();
   }
 
   /** The number of workers to cut the search for: those there are when it first begins, since more may have joined. */
@@ -72,7 +72,7 @@ export class Dispatcher {
 
   /** It may be awaited late or never, as when an earlier task has failed. */
   start<Task extends ClusterTask>(task: Task, onBytes?: (bytes: number) => void): Promise<TaskResult<Task['kind']>> {
-    const result = this.gate.pass(() => {
+    const result = this.slots.run(() => {
       const id = digestOf(this.manifest.run, JSON.stringify(task));
       const running = this.underWay.get(id) ?? this.obtain(id, task, onBytes).finally(() => this.underWay.delete(id));
       this.underWay.set(id, running);

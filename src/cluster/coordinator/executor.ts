@@ -18,7 +18,7 @@ import { partOf } from '../steps/searching.js';
 import { ShardCache } from '../work-folder/shard-cache.js';
 import { largestOf, sizeOf } from '../work-folder/store.js';
 import type { Dispatcher } from './dispatcher.js';
-import { deal, runsOf } from './grouping.js';
+import { runsOf, splitSearch } from './grouping.js';
 import { Semaphore } from './semaphore.js';
 
 /** A pass over the shards is cut into this many tasks for each worker, so that all end at about the same time. */
@@ -32,7 +32,7 @@ export interface Stored {
   vocabulary: Extent[];
 }
 
-/** The steps of a search, run by workers. Only guessing stays here, on a sample that they have taken. */
+/** The steps of a search, run by workers. Only the candidates are made here, from a sample that they have taken. */
 export class ClusterExecutor implements SearchExecutor {
   spillPasses = 0;
   readonly concurrency: number;
@@ -64,8 +64,8 @@ export class ClusterExecutor implements SearchExecutor {
     await (await this.sampleAt(rate)).addCandidates(tree, query, 1, (taken) => counts(taken * rate));
   }
 
-  async probe(query: Query, top: number, rate: number, floor: number): ReturnType<SearchExecutor['probe']> {
-    const probed = await (await this.sampleAt(rate)).probe(query, top, 1, floor);
+  async probe(query: Query, top: number, rate: number, minCount: number): ReturnType<SearchExecutor['probe']> {
+    const probed = await (await this.sampleAt(rate)).probe(query, top, 1, minCount);
     return { support: probed.support, rate: probed.rate * rate };
   }
 
@@ -75,31 +75,35 @@ export class ClusterExecutor implements SearchExecutor {
     const adding = new Semaphore(() => 2);
     const count = async (shards: Shards): Promise<void> => {
       const counted = await dispatcher.run({ kind: 'tally', shards, tree, counters, nodes, maxLength });
-      await adding.pass(() => dispatcher.store.addArray(counted.sums, sums));
+      await adding.run(() => dispatcher.store.addArray(counted.sums, sums));
     };
     await Promise.all(this.beginPass().map(count));
   }
 
   async finish(tasks: SearchTask[], query: Query, sink: PatternSink): Promise<number | undefined> {
     const spread = async (parts: SearchPart[], ways: number): Promise<void> => {
-      const search = async (hand: SearchPart[]): Promise<void> => {
-        const { blockBytes, rest } = await this.stint(hand, query, sink);
+      const search = async (group: SearchPart[]): Promise<void> => {
+        const { blockBytes, rest } = await this.runTimeSlice(group, query, sink);
         if (blockBytes === undefined) throw tooLittleMemory(this.data);
         // How a search is cut must not depend on who is idle, or a run that is taken up again would find no task done.
         return spread(rest, 2);
       };
-      await Promise.all(deal(parts, ways).map(search));
+      await Promise.all(splitSearch(parts, ways).map(search));
     };
     this.spillPasses++;
-    const { blockBytes, rest } = await this.stint(tasks.map(partOf), query, sink);
+    const { blockBytes, rest } = await this.runTimeSlice(tasks.map(partOf), query, sink);
     await spread(rest, tasks[0].visit ? 2 : 2 * this.stored.width);
     return blockBytes;
   }
 
-  private stint(parts: SearchPart[], query: Query, { encoding, output }: PatternSink): Promise<TaskValues['finish']> {
+  private runTimeSlice(
+    parts: SearchPart[],
+    query: Query,
+    { encoding, output }: PatternSink,
+  ): Promise<TaskValues['finish']> {
     const { dispatcher, stored } = this;
     const shards = this.shardsOf(stored.shards);
-    return this.finishing.pass(async () => {
+    return this.finishing.run(async () => {
       const found = await dispatcher.run({
         kind: 'finish',
         shards,
@@ -117,7 +121,7 @@ export class ClusterExecutor implements SearchExecutor {
     });
   }
 
-  /** A executor on this machine whose shards are that share of the sequences. */
+  /** An executor on this machine whose shards are that share of the sequences. */
   private async sampleAt(rate: number): Promise<LocalExecutor> {
     if (this.sample?.rate === rate) return this.sample.executor;
     const { dispatcher, pool } = this;

@@ -15,18 +15,18 @@ export function runsOf<Value>(values: Value[], bytesOf: (value: Value) => number
   return runs;
 }
 
-/** Deals the extensions of some prefixes into at most `ways` hands. Frequent items come first, so dealing in turn is fair. */
-export function deal(parts: SearchPart[], ways: number): SearchPart[][] {
-  const hands: SearchPart[][] = Array.from({ length: ways }, () => []);
+/** Splits the extensions of some prefixes into at most `ways` groups. They come by falling support, so round robin balances them. */
+export function splitSearch(parts: SearchPart[], ways: number): SearchPart[][] {
+  const groups: SearchPart[][] = Array.from({ length: ways }, () => []);
   let turn = 0;
   for (const { prefix, visit } of parts) {
-    if (!visit) hands[turn++ % ways].push({ prefix });
+    if (!visit) groups[turn++ % ways].push({ prefix });
     else {
       for (let first = 0; first < Math.min(ways, visit.length); first++) {
-        hands[(turn + first) % ways].push({ prefix, visit: visit.filter((_, at) => at % ways === first) });
+        groups[(turn + first) % ways].push({ prefix, visit: visit.filter((_, at) => at % ways === first) });
       }
       turn += visit.length;
     }
   }
-  return hands.filter((hand) => hand.length > 0);
+  return groups.filter((group) => group.length > 0);
 }

@@ -4,10 +4,10 @@ import type { Note, TaskKind, TaskResult, TaskValues } from '../protocol.js';
 import type { WorkStore } from '../work-folder/store.js';
 import { unwrap } from './dispatcher.js';
 
-/** The job's inputs as the coordinator knows them: it reads none, but judges what the workers met in each. */
+/** Collects the warnings and bad records that workers met, and applies `maxBadRecords` to the whole job. It reads no input. */
 export class InputDiagnostics extends BaseDataset {
   /** Given the results in input order, it warns and fails as a local run does. */
-  async enter<Kind extends TaskKind>(store: WorkStore, result: TaskResult<Kind>): Promise<TaskValues[Kind]> {
+  async record<Kind extends TaskKind>(store: WorkStore, result: TaskResult<Kind>): Promise<TaskValues[Kind]> {
     const decoder = new TextDecoder();
     for await (const frame of store.frames(result.notes)) {
       const [kind, text] = JSON.parse(decoder.decode(frame)) as Note;

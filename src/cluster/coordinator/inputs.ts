@@ -3,7 +3,7 @@ import type { JobInput } from '../../job/run.js';
 import type { Options } from '../../options/resolve.js';
 import { SeqmineError } from '../../runtime/errors.js';
 import { KiB, MiB } from '../../runtime/sizes.js';
-import { type Files, FORMAT_KEYS } from '../protocol.js';
+import { type Files, SENT_OPTIONS } from '../protocol.js';
 import { runsOf } from './grouping.js';
 
 export type Pin = Files['pins'][number];
@@ -42,7 +42,7 @@ export function bytesIn({ pins }: Files): number {
 
 /** The inputs, cut into what one task reads. */
 export function groupInputs(pins: Pin[], options: Options, width: number): Files[] {
-  const format = Object.fromEntries(FORMAT_KEYS.map((key) => [key, options[key]])) as Files['format'];
+  const format = Object.fromEntries(SENT_OPTIONS.map((key) => [key, options[key]])) as Files['format'];
   const cost = ({ size }: Pin): number => size + OPENING_BYTES;
   const total = pins.reduce((sum, pin) => sum + cost(pin), 0);
   const bytes = Math.max(total / MOST_GROUPS, Math.min(LARGEST_GROUP, total / (GROUPS_PER_WORKER * width)));

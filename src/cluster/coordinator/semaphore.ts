@@ -1,11 +1,11 @@
-/** Lets only so much work be under way at once, first come first served. */
+/** Limits how many calls run at once. They start in the order of arrival. */
 export class Semaphore {
   private readonly waiting: (() => void)[] = [];
   private inside = 0;
 
   constructor(private readonly width: () => number) {}
 
-  async pass<Result>(work: () => Promise<Result>): Promise<Result> {
+  async run<Result>(work: () => Promise<Result>): Promise<Result> {
     await new Promise<void>((enter) => {
       this.waiting.push(enter);
       this.admit();

@@ -33,7 +33,7 @@ export class Submissions {
   private readonly events: QueueEvents;
   private readonly pending = new Map<string, Pending>();
 
-  /** `since` is the server's time, from which on events are heard. */
+  /** `since` is the server's time, from which on events are read. */
   constructor(
     private readonly connection: Connection,
     since: number,
@@ -41,12 +41,12 @@ export class Submissions {
     const { queueOptions } = connection;
     this.queue = new Queue(QUEUE, { ...queueOptions, streams: { events: { maxLen: EVENTS_KEPT } } });
     this.events = new QueueEvents(QUEUE, { ...queueOptions, lastEventId: `${since - 1}-0` });
-    // The watch tells of a lost connection.
+    // The watch reports a lost connection.
     this.queue.on('error', () => {});
     this.events.on('error', () => {});
     this.events.on('progress', ({ jobId, data }) => this.pending.get(jobId)?.onBytes?.(Number(data)));
-    this.events.on('completed', ({ jobId, returnvalue }) => this.settle(jobId)?.resolve(returnvalue as Outcome));
-    this.events.on('failed', ({ jobId, failedReason }) => this.settle(jobId)?.reject(errorOf(failedReason)));
+    this.events.on('completed', ({ jobId, returnvalue }) => this.takePending(jobId)?.resolve(returnvalue as Outcome));
+    this.events.on('failed', ({ jobId, failedReason }) => this.takePending(jobId)?.reject(errorOf(failedReason)));
   }
 
   submit(ticket: Ticket, kind: string, onBytes?: (bytes: number) => void): Promise<Outcome> {
@@ -57,7 +57,7 @@ export class Submissions {
     });
   }
 
-  /** Adds again the tasks that Redis lacks for the second time: it lost them in a restart, or we missed their end. */
+  /** Resubmits the tasks that are missing from Redis in two checks in a row: it lost them in a restart, or we missed their end. */
   async restoreLost(): Promise<void> {
     const check = async (pending: Pending): Promise<void> => {
       const isMissing = !(await this.connection.redis.exists(this.queue.toKey(pending.ticket.task)));
@@ -84,11 +84,11 @@ export class Submissions {
   private add({ ticket, kind }: Pending): void {
     this.queue.add(kind, ticket, { ...TASK_OPTIONS, jobId: ticket.task }).catch((error) => {
       // While it loads its data, Redis refuses commands; the task then counts as lost.
-      if (!/^LOADING/.test(error.message)) this.settle(ticket.task)?.reject(this.connection.failure(error));
+      if (!/^LOADING/.test(error.message)) this.takePending(ticket.task)?.reject(this.connection.failure(error));
     });
   }
 
-  private settle(id: string): Pending | undefined {
+  private takePending(id: string): Pending | undefined {
     const pending = this.pending.get(id);
     this.pending.delete(id);
     return pending;

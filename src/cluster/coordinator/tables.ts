@@ -14,7 +14,7 @@ import { startPhase } from './phase.js';
 const PARTITION_BYTES = 64 * MiB;
 const MOST_PARTITIONS = 512;
 
-/** Whether rows that were read apart would have been read alike after the rows before them. */
+/** Whether a task read its times as a local run would have, which has seen the earlier inputs. */
 function fitsAfter({ time: earlier }: RowFacts, { value, facts = value?.facts }: TaskResult<'partition'>): boolean {
   if (!earlier.first || !facts?.time.first) return true;
   const isAgreed = facts.time.first.kind === earlier.first.kind && (facts.time.readings & earlier.readings) !== 0;
@@ -42,9 +42,9 @@ export async function partitionTables(
   let facts: RowFacts = { time: noTimeFacts(), incompleteRows: 0 };
   for (const [index, task] of tasks.entries()) {
     let result = await results[index];
-    // The first time settles what kind all others must be, so a file that disagrees is read again, knowing that.
+    // The first time decides what kind all others must be, so a file that disagrees is read again, knowing that.
     if (!fitsAfter(facts, result)) result = await dispatcher.start({ ...task, earlier: facts.time });
-    const read = await diagnostics.enter(dispatcher.store, result);
+    const read = await diagnostics.record(dispatcher.store, result);
     diagnostics.addFormats(read.formats);
     facts = mergeRowFacts(facts, read.facts);
     for (const [partition, extents] of read.rows.entries()) rows[partition].push(...extents);

@@ -45,8 +45,8 @@ export async function openFiles({ job, storage }: TaskContext, { pins, noSignReq
   return sources;
 }
 
-/** Only the coordinator knows how many bad records came before, so it judges them. More than all may have ends the task. */
-export function faultNoter({ note }: Pick<TaskContext, 'note'>, { format }: Files): (fault: string) => void {
+/** Notes bad records for the coordinator, which has the job's total. A task fails once it alone exceeds the limit. */
+export function faultRecorder({ note }: Pick<TaskContext, 'note'>, { format }: Files): (fault: string) => void {
   let faults = 0;
   return (fault) => {
     note(['fault', fault]);
@@ -55,7 +55,7 @@ export function faultNoter({ note }: Pick<TaskContext, 'note'>, { format }: File
 }
 
 async function openPart(context: TaskContext, files: Files): Promise<Dataset> {
-  const part = { firstInput: files.firstInput, skip: faultNoter(context, files) };
+  const part = { firstInput: files.firstInput, skip: faultRecorder(context, files) };
   return openDataset(await openFiles(context, files), { ...files.format, part }, context.job);
 }
 
@@ -80,11 +80,11 @@ export async function count(context: TaskContext, { files }: TaskOf<'count'>): P
   return countDataset(context, await openPart(context, files));
 }
 
-/** Adds up one hash partition's counts, and keeps the items that reach the floor. */
+/** Adds up one hash partition's counts, and keeps the items that reach `minCount`. */
 export async function total(context: TaskContext, task: TaskOf<'total'>): Promise<TaskValues['total']> {
   const { job, pool, store } = context;
   using arena = pool.local.region.hold('the totals');
-  // These records have been partitioned once, so the hash that did it cannot part them further.
+  // These records have been partitioned once, so the hash that did it cannot split them further.
   const counts = new ItemCounts(arena, job.spill, job.limits.itemBytes, 1);
   const writer = store.writer(context.stem('totals'));
   let rare = 0;
@@ -92,7 +92,7 @@ export async function total(context: TaskContext, task: TaskOf<'total'>): Promis
   for (const totals of counts.totals()) {
     if (totals) {
       const { size } = totals;
-      totals.retain(size, (item) => totals.support(item) >= task.floor);
+      totals.retain(size, (item) => totals.support(item) >= task.minCount);
       rare += size - totals.size;
       for (const records of counts.records()) writer.add(records);
     }
@@ -123,7 +123,7 @@ export async function build(context: TaskContext, task: TaskOf<'build'>): Promis
   const { pool, store } = context;
   const { from } = task;
   const vocabulary = await context.vocabularies.load(context, task.vocabulary);
-  // Pass 1 has told all there is to tell of the input.
+  // Pass 1 has already reported the warnings and bad records.
   const job = { ...context.job, warn: () => {} };
   const quiet = { ...context, job, note: () => {} };
   const dataset = Array.isArray(from) ? new StoredRecords(quiet, from) : await openPart(quiet, from);

@@ -14,9 +14,9 @@ import { storeShards } from './reading.js';
 import type { TaskContext } from './task-context.js';
 
 /** A `finish` task searches for this long, or for so many times as long as it took to load its block. */
-const STINT = { milliseconds: 500, loads: 8 };
+const TIME_SLICE = { milliseconds: 500, loads: 8 };
 /** The other workers have nothing to do while one has the whole search. */
-const FIRST_STINT = { milliseconds: 50, loads: 1 };
+const FIRST_TIME_SLICE = { milliseconds: 50, loads: 1 };
 
 export const partOf = ({ prefix, visit }: SearchTask): SearchPart => ({
   prefix: [...prefix],
@@ -38,7 +38,7 @@ async function dataOf(
   return data;
 }
 
-/** Makes shards of a share of the sequences, small enough for the coordinator to guess from. */
+/** Makes shards of a share of the sequences, small enough for the coordinator to make candidates from. */
 export async function sample(context: TaskContext, task: TaskOf<'sample'>): Promise<TaskValues['sample']> {
   const { job, pool } = context;
   const { alphabet, longest, set } = await dataOf(context, task.shards);
@@ -75,7 +75,7 @@ export async function sample(context: TaskContext, task: TaskOf<'sample'>): Prom
   return await storeShards(context, writer.set, shardMemory);
 }
 
-export async function tally(context: TaskContext, task: TaskOf<'tally'>): Promise<TaskValues['tally']> {
+export async function countCandidates(context: TaskContext, task: TaskOf<'tally'>): Promise<TaskValues['tally']> {
   const { job, pool, store } = context;
   const { counters, nodes } = task;
   const data = await dataOf(context, task.shards);
@@ -99,28 +99,28 @@ export async function tally(context: TaskContext, task: TaskOf<'tally'>): Promis
   return { sums: await store.putArray(context.stem('sums'), sums) };
 }
 
-/** Stops the search once its stint is over, counted from when the first thread has its block. */
+/** Stops the search once its time slice is over, counted from when the first thread has its block. */
 class TimedQueue extends TaskQueue {
   timer: NodeJS.Timeout | undefined;
-  private readonly stint: typeof STINT;
+  private readonly timeSlice: typeof TIME_SLICE;
 
   constructor(
     tasks: SearchTask[],
     private readonly started: number,
   ) {
     super(tasks);
-    this.stint = tasks.some(({ visit }) => !visit) ? FIRST_STINT : STINT;
+    this.timeSlice = tasks.some(({ visit }) => !visit) ? FIRST_TIME_SLICE : TIME_SLICE;
   }
 
   override take(): Promise<SearchTask | undefined> {
-    const { milliseconds, loads } = this.stint;
+    const { milliseconds, loads } = this.timeSlice;
     this.timer ??= setTimeout(() => this.stop(), Math.max(milliseconds, loads * (performance.now() - this.started)));
     return super.take();
   }
 }
 
 /**
- * Searches below some prefixes for a while, and hands back what is left. So no task is long, however uneven the search:
+ * Searches below some prefixes for a while, and returns what is left. So no task is long, however uneven the search:
  * patterns keep coming, limits apply, and a killed worker loses little.
  */
 export async function finish(context: TaskContext, task: TaskOf<'finish'>): Promise<TaskValues['finish']> {

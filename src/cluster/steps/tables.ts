@@ -10,7 +10,7 @@ import type { SpillFolder } from '../../memory/spill-folder.js';
 import { KiB } from '../../runtime/sizes.js';
 import type { TaskOf, TaskValues } from '../protocol.js';
 import { storePartitions } from '../work-folder/partitions.js';
-import { countDataset, faultNoter, openFiles, StoredRecords } from './reading.js';
+import { countDataset, faultRecorder, openFiles, StoredRecords } from './reading.js';
 import type { TaskContext } from './task-context.js';
 
 /** A frame is row records, each after its length as a little-endian word. */
@@ -18,11 +18,11 @@ const LENGTH_BYTES = 4;
 /** It holds the longest row record: an id, an item and a time. */
 const FRAME_BYTES = 256 * KiB;
 
-/** Shares out row records by a hash of their id. */
-class RowDealer implements RecordSink {
-  /** For a record that is longer than its partition's tray, and then for reading the frames back. */
+/** Partitions row records by a hash of their id. */
+class RowPartitioner implements RecordSink {
+  /** For a record that is longer than its partition's buffer, and then for reading the frames back. */
   readonly spare: Uint8Array;
-  private readonly trays: Uint8Array[];
+  private readonly buffers: Uint8Array[];
   private readonly used: Int32Array;
   private readonly files: (SpillFile | undefined)[] = [];
 
@@ -32,8 +32,8 @@ class RowDealer implements RecordSink {
     partitions: number,
   ) {
     this.spare = arena.bytes(FRAME_BYTES);
-    const trayBytes = Math.min(FRAME_BYTES, Math.floor(arena.free / partitions) & ~15);
-    this.trays = Array.from({ length: partitions }, () => arena.bytes(trayBytes));
+    const bufferBytes = Math.min(FRAME_BYTES, Math.floor(arena.free / partitions) & ~15);
+    this.buffers = Array.from({ length: partitions }, () => arena.bytes(bufferBytes));
     this.used = new Int32Array(partitions);
   }
 
@@ -43,19 +43,19 @@ class RowDealer implements RecordSink {
     for (let at = start, last = idEnd(bytes, start); at < last; at++) {
       hash = Math.imul(hash ^ bytes[at] ^ (hash >>> 13), 0x5bd1e995);
     }
-    const partition = (hash >>> 8) % this.trays.length;
+    const partition = (hash >>> 8) % this.buffers.length;
     const length = end - start;
-    const isOutsize = LENGTH_BYTES + length > this.trays[partition].length;
-    const tray = isOutsize ? this.spare : this.trays[partition];
-    if (isOutsize || this.used[partition] + LENGTH_BYTES + length > tray.length) this.flush(partition);
+    const isOversize = LENGTH_BYTES + length > this.buffers[partition].length;
+    const buffer = isOversize ? this.spare : this.buffers[partition];
+    if (isOversize || this.used[partition] + LENGTH_BYTES + length > buffer.length) this.flush(partition);
     const at = this.used[partition];
-    for (let byte = 0; byte < LENGTH_BYTES; byte++) tray[at + byte] = length >> (8 * byte);
-    this.used[partition] = copy(bytes, start, end, tray, at + LENGTH_BYTES);
-    if (isOutsize) this.flush(partition, tray);
+    for (let byte = 0; byte < LENGTH_BYTES; byte++) buffer[at + byte] = length >> (8 * byte);
+    this.used[partition] = copy(bytes, start, end, buffer, at + LENGTH_BYTES);
+    if (isOversize) this.flush(partition, buffer);
   }
 
   end(): Partitions {
-    return this.trays.map((_, partition) => {
+    return this.buffers.map((_, partition) => {
       this.flush(partition);
       const file = this.files[partition];
       file?.close();
@@ -63,10 +63,10 @@ class RowDealer implements RecordSink {
     });
   }
 
-  private flush(partition: number, tray = this.trays[partition]): void {
+  private flush(partition: number, buffer = this.buffers[partition]): void {
     if (this.used[partition] === 0) return;
     this.files[partition] ??= this.spill.create('rows');
-    this.files[partition].append(tray.subarray(0, this.used[partition]));
+    this.files[partition].append(buffer.subarray(0, this.used[partition]));
     this.used[partition] = 0;
   }
 }
@@ -76,8 +76,8 @@ export async function partition(context: TaskContext, task: TaskOf<'partition'>)
   const { job, store } = context;
   const { files } = task;
   using arena = job.budget.thread.region.hold('the partitioning of rows');
-  const dispatcher = new RowDealer(arena, job.spill, task.partitions);
-  const encoder = new RowEncoder(files.format, job, dispatcher, faultNoter(context, files));
+  const partitioner = new RowPartitioner(arena, job.spill, task.partitions);
+  const encoder = new RowEncoder(files.format, job, partitioner, faultRecorder(context, files));
   Object.assign(encoder.facts.time, task.earlier);
   context.facts = encoder.facts;
   let done = 0;
@@ -90,7 +90,12 @@ export async function partition(context: TaskContext, task: TaskOf<'partition'>)
     const format = await reader.read(source, files.firstInput + index, encoder);
     if (format && !formats.includes(format)) formats.push(format);
   }
-  const rows = await storePartitions(job.spill, dispatcher.end(), dispatcher.spare, store.writer(context.stem('rows')));
+  const rows = await storePartitions(
+    job.spill,
+    partitioner.end(),
+    partitioner.spare,
+    store.writer(context.stem('rows')),
+  );
   return { rows, formats, facts: encoder.facts };
 }
 

@@ -30,7 +30,7 @@ export class VocabularyCache {
   private arena: Arena | undefined;
   private held: { name: string; vocabulary: Vocabulary } | undefined;
 
-  /** Uses the tree's share and the thread as scratch. */
+  /** Uses the tree's share and the thread's arena as scratch. */
   async load({ job, pool, store }: TaskContext, extents: Extent[]): Promise<Vocabulary> {
     const name = extents[0].object;
     if (this.held?.name === name) return this.held.vocabulary;

@@ -15,21 +15,21 @@ import type { Fetched, Range, WorkFolder } from './folder.js';
 const DELETES_AT_ONCE = 16;
 /** About what the SDK drops in one request. */
 const REQUEST_GARBAGE = 128 * KiB;
-/** The stall timeout is multiplied by one more for so many bytes of an upload. */
+/** An upload gets one more stall timeout for each so many bytes. */
 const BYTES_PER_PATIENCE = 4096 * KiB;
 
 /** A prefix in S3. Objects pass through the spill folder in both directions, so their size costs no memory. */
 export class BucketFolder implements WorkFolder {
-  readonly name: string;
-  readonly reader: SpillFolder;
   private readonly store: S3Store;
   private readonly root: S3Address;
 
-  constructor(location: string, options: StorageOptions, spill: SpillFolder) {
-    this.name = location;
-    this.reader = spill;
+  constructor(
+    readonly name: string,
+    options: StorageOptions,
+    readonly reader: SpillFolder,
+  ) {
     this.store = S3Store.for(options, 'write');
-    this.root = parseS3(location);
+    this.root = parseS3(name);
   }
 
   async create(): Promise<void> {}

@@ -17,9 +17,9 @@ export interface Fetched extends Range {
 /** One job's objects. Each is a file of checksummed frames, which appears whole or not at all. */
 export interface WorkFolder {
   readonly name: string;
-  /** Reads what was fetched, and words its failures. */
+  /** Reads what was fetched, and makes the error for a failed read. */
   readonly reader: SpillFolder;
-  /** Only the coordinator makes the folder, so that a straggler cannot bring it back. */
+  /** Only the coordinator makes the folder, so that a late worker cannot create it again. */
   create(): Promise<void>;
   draft(object: string): SpillFile;
   publish(draft: SpillFile, object: string, signal: AbortSignal): Promise<void>;

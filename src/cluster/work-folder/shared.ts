@@ -9,11 +9,8 @@ import type { Fetched, Range, WorkFolder } from './folder.js';
 
 /** Frames in the work folder are not spill: no cap counts them, and a failure is not that of --temp-dir. */
 class WorkFiles extends SpillFolder {
-  private readonly name: string;
-
-  constructor(path: string) {
-    super({ path, maxBytes: Number.POSITIVE_INFINITY, counters: new BigInt64Array(3) });
-    this.name = path;
+  constructor(private readonly name: string) {
+    super({ path: name, maxBytes: Number.POSITIVE_INFINITY, counters: new BigInt64Array(3) });
   }
 
   override failure(action: 'read' | 'write', cause: unknown): SeqmineError {
@@ -23,12 +20,10 @@ class WorkFiles extends SpillFolder {
 
 /** A folder that every machine has mounted at the same path. Objects are written and read where they lie. */
 export class SharedFolder implements WorkFolder {
-  readonly name: string;
   readonly reader: SpillFolder;
 
-  constructor(path: string) {
-    this.name = path;
-    this.reader = new WorkFiles(path);
+  constructor(readonly name: string) {
+    this.reader = new WorkFiles(name);
   }
 
   /** Workers may run as other users, so the folder and its files are as open as the folder above. */

@@ -1,4 +1,4 @@
-/** What a worker tells of itself. */
+/** An event of a worker's log. */
 export type WorkerEvent =
   | { event: 'ready'; worker: string; cluster: string }
   | {
@@ -15,6 +15,8 @@ export type WorkerEvent =
     };
 
 export interface WorkerListeners {
+  /** Called when the worker is ready, and after each task. */
   onEvent?(event: WorkerEvent): void;
+  /** Called with each warning. */
   onWarning?(message: string): void;
 }

@@ -18,13 +18,13 @@ import {
   taskSchema,
 } from '../protocol.js';
 import { build, count, total } from '../steps/reading.js';
-import { finish, sample, tally } from '../steps/searching.js';
+import { countCandidates, finish, sample } from '../steps/searching.js';
 import { type TaskContext, VocabularyCache } from '../steps/task-context.js';
 import type { WorkFolder } from '../work-folder/folder.js';
 import { openWorkFolder } from '../work-folder/open.js';
 import { ShardCache } from '../work-folder/shard-cache.js';
 import { WorkStore } from '../work-folder/store.js';
-import type { Ran, ThreadSetup } from './messages.js';
+import type { RunResult, ThreadSetup } from './messages.js';
 
 const RETRACT_MILLISECONDS = 10_000;
 
@@ -43,7 +43,7 @@ async function runStep(context: TaskContext, task: ClusterTask): Promise<TaskVal
     case 'sample':
       return sample(context, task);
     case 'tally':
-      return tally(context, task);
+      return countCandidates(context, task);
     case 'finish':
       return finish(context, task);
   }
@@ -88,7 +88,7 @@ export class TaskRunner {
     this.anonymous = { ...setup.storage, noSignRequest: true };
   }
 
-  async run(ticket: Ticket, mayDecline: boolean): Promise<Ran> {
+  async run(ticket: Ticket, mayDecline: boolean): Promise<RunResult> {
     const { storage, spill } = this.setup;
     const started = performance.now();
     let kind: TaskKind | undefined;

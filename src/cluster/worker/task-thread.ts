@@ -5,7 +5,7 @@ import { SpillFolder } from '../../memory/spill-folder.js';
 import type { Options } from '../../options/resolve.js';
 import { messageOf, packError } from '../../runtime/errors.js';
 import type { Ticket } from '../protocol.js';
-import type { FromThread, Ran, ThreadSetup, ToThread } from './messages.js';
+import type { FromThread, RunResult, ThreadSetup, ToThread } from './messages.js';
 
 /** A task that has not stopped so long after it was cancelled loses its thread. */
 const CANCEL_MILLISECONDS = 5000;
@@ -17,9 +17,9 @@ const CANCEL_MILLISECONDS = 5000;
 export class TaskThread {
   private readonly thread: Worker;
   private readonly spill: SpillFolder;
-  private onAnswer: (ran?: Ran) => void = () => {};
+  private onAnswer: (ran?: RunResult) => void = () => {};
   private onBytes: (bytes: number) => void = () => {};
-  private death: Ran | undefined;
+  private death: RunResult | undefined;
 
   constructor(
     worker: string,
@@ -43,7 +43,12 @@ export class TaskThread {
     return this.death !== undefined;
   }
 
-  async run(ticket: Ticket, mayDecline: boolean, onBytes: (bytes: number) => void, signal: AbortSignal): Promise<Ran> {
+  async run(
+    ticket: Ticket,
+    mayDecline: boolean,
+    onBytes: (bytes: number) => void,
+    signal: AbortSignal,
+  ): Promise<RunResult> {
     let timer: NodeJS.Timeout | undefined;
     const cancel = (): void => {
       this.thread.postMessage({ type: 'cancel' } satisfies ToThread);
@@ -52,7 +57,7 @@ export class TaskThread {
     this.onBytes = onBytes;
     signal.addEventListener('abort', cancel);
     try {
-      return (await this.ask({ type: 'run', ticket, mayDecline })) as Ran;
+      return (await this.ask({ type: 'run', ticket, mayDecline })) as RunResult;
     } finally {
       signal.removeEventListener('abort', cancel);
       clearTimeout(timer);
@@ -72,7 +77,7 @@ export class TaskThread {
     this.spill.remove();
   }
 
-  private async ask(message: ToThread): Promise<Ran | undefined> {
+  private async ask(message: ToThread): Promise<RunResult | undefined> {
     if (this.death) return this.death;
     this.thread.postMessage(message);
     return new Promise((resolve) => {

@@ -11,10 +11,10 @@ import { Condition } from '../../runtime/waiting.js';
 import { isJobLive } from '../lease.js';
 import { CLUSTER_VERSION, checked, type Outcome, type Ticket, ticketSchema } from '../protocol.js';
 import { attempt, Connection, QUEUE, unlessAborted } from '../redis.js';
-import { leaveRoster, type Member, readRoster, signRoster } from '../roster.js';
-import { measuresUp, shortfallOf, workerPlan } from '../sizing.js';
+import { deregister, listWorkers, sendHeartbeat, type WorkerInfo } from '../registry.js';
+import { meetsSizing, shortfallOf, workerPlan } from '../sizing.js';
 import type { WorkerEvent, WorkerListeners } from './events.js';
-import type { Ran } from './messages.js';
+import type { RunResult } from './messages.js';
 import { TaskThread } from './task-thread.js';
 
 /** A killed worker's task is back in the queue within the lock's time and two checks: 12 seconds. */
@@ -22,20 +22,20 @@ const RECOVERY = { lockDuration: 8000, lockRenewTime: 2000, stalledInterval: 200
 /** A task that has lost more workers than this is taken to be what kills them. */
 const MOST_STALLS = 5;
 const TICK_MILLISECONDS = 250;
-const TICKS_PER_SIGNATURE = 4;
+const TICKS_PER_HEARTBEAT = 4;
 const TICKS_BEFORE_WARNING = 20;
 /** How long a declined task waits, so that another worker gets it. */
 const DECLINE_MILLISECONDS = 1000;
 /** A process that is told to stop has under two seconds. */
 const LEAVING_MILLISECONDS = 400;
-/** About what BullMQ drops for one task, and a tick. */
+/** About what BullMQ drops for one task, and for one tick. */
 const [TASK_GARBAGE, TICK_GARBAGE] = [256 * KiB, 32 * KiB];
 
 /** Takes tasks from the queue, one at a time, for any number of jobs. */
 class ClusterWorker {
-  private readonly member: Member;
+  private readonly info: WorkerInfo;
   private thread: TaskThread | undefined;
-  /** The job of the task under way or else the last, and what stops the one under way. */
+  /** The job of the current or last task. `stop` is set while a task runs. */
   private latest: { job: string; stop?: AbortController } | undefined;
   private underWay: Promise<unknown> = Promise.resolve();
   private ticks = 0;
@@ -48,7 +48,7 @@ class ClusterWorker {
     private readonly leaving: AbortSignal,
   ) {
     const { memory, threads } = options;
-    this.member = {
+    this.info = {
       name: `${hostname()}/${process.pid}/${newToken().slice(0, 4)}`,
       version: CLUSTER_VERSION,
       memory,
@@ -57,8 +57,8 @@ class ClusterWorker {
   }
 
   async serve(): Promise<void> {
-    const { connection, member, leaving } = this;
-    await unlessAborted(leaving, signRoster(connection, member)).catch((error) => {
+    const { connection, info, leaving } = this;
+    await unlessAborted(leaving, sendHeartbeat(connection, info)).catch((error) => {
       if (!leaving.aborted) throw connection.failure(error);
     });
     const take = (queued: QueuedTask, token?: string): Promise<Outcome> => {
@@ -67,18 +67,18 @@ class ClusterWorker {
       return taken;
     };
     const queue = new Worker(QUEUE, take, { ...connection.queueOptions, ...RECOVERY, maxStalledCount: MOST_STALLS });
-    // The ticks tell of a lost connection, and a lost lock only means that a task may run twice.
+    // The ticks report a lost connection, and a lost lock only means that a task may run twice.
     queue.on('error', () => {});
     queue.on('completed', (_, outcome) => outcome === 'dropped' && attempt(LEAVING_MILLISECONDS, connection.sweep()));
     const timer = setInterval(() => void this.tick(), TICK_MILLISECONDS);
     try {
-      this.tell({ event: 'ready', worker: member.name, cluster: connection.name });
+      this.emit({ event: 'ready', worker: info.name, cluster: connection.name });
       await new Condition().wait(leaving).catch(() => {});
     } finally {
       clearInterval(timer);
       await queue.pause(true);
       await this.endThread();
-      await attempt(LEAVING_MILLISECONDS, Promise.all([this.underWay, leaveRoster(connection, member)]));
+      await attempt(LEAVING_MILLISECONDS, Promise.all([this.underWay, deregister(connection, info)]));
       await attempt(
         LEAVING_MILLISECONDS,
         queue.close(true).then(() => connection.sweep()),
@@ -102,7 +102,7 @@ class ClusterWorker {
       throw new WaitingError();
     }
     const { kind, status = 'dropped', error } = ran ?? {};
-    this.tell({
+    this.emit({
       event: 'task',
       job: ticket.job,
       kind,
@@ -120,20 +120,20 @@ class ClusterWorker {
   }
 
   /** Undefined if the task is no longer wanted. */
-  private async run(ticket: Ticket, onBytes: (bytes: number) => void): Promise<Ran | undefined> {
-    const { connection, member, leaving } = this;
+  private async run(ticket: Ticket, onBytes: (bytes: number) => void): Promise<RunResult | undefined> {
+    const { connection, info, leaving } = this;
     const { job, sizing } = ticket;
     if (!(await isJobLive(connection, job))) return undefined;
-    const isLarger = (other: Member): boolean => other.version === CLUSTER_VERSION && measuresUp(other, sizing);
-    const mayDecline = !measuresUp(member, sizing) && (await readRoster(connection)).some(isLarger);
-    const shortfall = shortfallOf(member, sizing);
+    const isLarger = (other: WorkerInfo): boolean => other.version === CLUSTER_VERSION && meetsSizing(other, sizing);
+    const mayDecline = !meetsSizing(info, sizing) && (await listWorkers(connection)).some(isLarger);
+    const shortfall = shortfallOf(info, sizing);
     if (shortfall) {
       return { status: mayDecline ? 'declined' : 'failed', error: { kind: 'usage', message: `a worker ${shortfall}` } };
     }
-    const plan = workerPlan(member, sizing);
+    const plan = workerPlan(info, sizing);
     if (this.thread?.isDead || !isDeepStrictEqual(plan, this.thread?.plan)) await this.endThread();
     if (leaving.aborted) return undefined;
-    this.thread ??= new TaskThread(member.name, plan, this.options);
+    this.thread ??= new TaskThread(info.name, plan, this.options);
     const { thread } = this;
     const stop = new AbortController();
     this.latest = { job, stop };
@@ -143,12 +143,12 @@ class ClusterWorker {
     // The coordinator lists its folder only after it has closed the job, so what it may have missed is removed here.
     const isLive = await isJobLive(connection, job);
     if (!isLive) await thread.retract();
-    const isSound = !stop.signal.aborted && (ran.status === 'done' || ran.status === 'reused');
-    if (!isSound) await this.endThread();
+    const isReusable = !stop.signal.aborted && (ran.status === 'done' || ran.status === 'reused');
+    if (!isReusable) await this.endThread();
     return isLive && !stop.signal.aborted ? ran : undefined;
   }
 
-  /** Signs the roster, and notices that a job has ended or that Redis is away. */
+  /** Sends the heartbeat, and notices that a job has ended or that Redis is away. */
   private async tick(): Promise<void> {
     const { connection, latest } = this;
     if (this.silentTicks++ === TICKS_BEFORE_WARNING) {
@@ -157,7 +157,7 @@ class ClusterWorker {
     if (this.silentTicks > 1) return;
     noteGarbage(TICK_GARBAGE);
     try {
-      if (this.ticks++ % TICKS_PER_SIGNATURE === 0) await signRoster(connection, this.member);
+      if (this.ticks++ % TICKS_PER_HEARTBEAT === 0) await sendHeartbeat(connection, this.info);
       if (!latest || (await isJobLive(connection, latest.job)) || latest !== this.latest) return;
       if (latest.stop) latest.stop.abort();
       else this.thread?.forget();
@@ -176,15 +176,15 @@ class ClusterWorker {
   }
 
   private reasonOf({ kind, message }: PackedError): string {
-    return JSON.stringify({ kind, message: `${message} (on the worker ${this.member.name})` });
+    return JSON.stringify({ kind, message: `${message} (on the worker ${this.info.name})` });
   }
 
-  private tell(event: WorkerEvent): void {
+  private emit(event: WorkerEvent): void {
     this.listeners.onEvent?.(event);
   }
 }
 
-/** Works for the cluster until `signal` aborts, then hands back the task under way and resolves. */
+/** Works for the cluster until `signal` aborts, then gives back the task under way and resolves. */
 export async function serveCluster(options: Options, listeners: WorkerListeners, signal: AbortSignal): Promise<void> {
   await clearAbandonedSpill(options.tempDir);
   const connection = await Connection.open(options.cluster as string, signal).catch((error) => {

@@ -1,3 +1,4 @@
+import { type Duration, parseDuration } from '../../runtime/duration.js';
 import { SeqmineError } from '../../runtime/errors.js';
 import { excerpt } from '../excerpt.js';
 import { approximate, EXACT_SCALE, exact, isSmallInteger } from './decimal.js';
@@ -7,30 +8,11 @@ import { NANOSECONDS, parseTimeFormat, type TimeUnit, unitNamed } from './time-f
 /** The starts of 1990 and 2100, in seconds since 1970. Numbers that lie between in one unit are far outside in the others. */
 const [EARLIEST_EPOCH, LATEST_EPOCH] = [631_152_000, 4_102_444_800];
 
-interface WrittenSpan {
-  numerator: bigint;
-  denominator: bigint;
-  /** The fraction is of nanoseconds, not of the column's own unit. */
-  hasUnit: boolean;
-}
-
-/** Reads `6`, `1.5h` or `1h30m`. */
-export function parseSpan(flag: string, text: string): WrittenSpan {
-  const terms = [...text.trim().matchAll(/(\d+\.?\d*|\.\d+) *([a-zµ]*) */gy)];
-  const span = { numerator: 0n, denominator: 1n, hasUnit: terms.length > 1 || Boolean(terms[0]?.[2]) };
-  const complete = terms.length > 0 && terms.map(([term]) => term).join('') === text.trim();
-  if (!complete || (span.hasUnit && !terms.every(([, , unit]) => unitNamed(unit)))) {
-    const message = `${flag} ${excerpt(text)} is not a length of time; write 90s, 30m, 1h or 2d, or a bare number in the time column's own unit`;
-    throw new SeqmineError('usage', message);
-  }
-  for (const [, number, unit] of terms) {
-    const [whole, fraction = ''] = number.split('.');
-    const scale = 10n ** BigInt(fraction.length);
-    const value = BigInt(whole + fraction) * (span.hasUnit ? NANOSECONDS[unitNamed(unit) as TimeUnit] : 1n);
-    span.numerator = span.numerator * scale + value * span.denominator;
-    span.denominator *= scale;
-  }
-  return span;
+export function parseSpan(flag: string, text: string): Duration {
+  const span = parseDuration(text, (name) => NANOSECONDS[unitNamed(name) as TimeUnit]);
+  if (span) return span;
+  const message = `${flag} ${excerpt(text)} is not a length of time; write 90s, 30m, 1h or 2d, or a bare number in the time column's own unit`;
+  throw new SeqmineError('usage', message);
 }
 
 /** `--itemset-window` or `--session-gap`, as an exact fraction of the unit that the keys count. */
@@ -80,7 +62,7 @@ export class TimeSpan {
   }
 }
 
-/** The unit in which every number of the column is a moment of our times, counted from 1970. */
+/** The unit in which every number of the column is a Unix time between 1990 and 2100. */
 function epochUnit({ range }: TimeFacts): TimeUnit | undefined {
   return (['s', 'ms', 'us', 'ns'] as const).find((unit) => {
     const perSecond = Number(NANOSECONDS.s / NANOSECONDS[unit]);

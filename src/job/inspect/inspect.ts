@@ -13,18 +13,29 @@ const COMMONEST = 20;
 
 /** What the first pass tells of a data set. Lengths count events. */
 export interface Inspection {
+  /** The formats of the inputs. */
   formats: string[];
+  /** The number of sequences. */
   sequences: number;
+  /** The number of events. An event is one item of one itemset. */
   events: number;
+  /** The number of different items. */
   distinctItems: number;
+  /** The events in the longest sequence. */
   longestSequence: number;
+  /** The mean number of events in a sequence. */
   meanSequence: number;
+  /** The items in the largest itemset. */
   largestItemset: number;
+  /** The mean number of items in an itemset. */
   meanItemset: number;
+  /** Up to 20 items, by falling support. */
   commonestItems: { item: string; support: number }[];
-  /** Given a threshold. */
+  /** Given a threshold: that threshold, as a number of sequences. */
   minCount?: number;
+  /** Given a threshold: the number of items that reach it. */
   frequentItems?: number;
+  /** Given a threshold: the trie's likely depth and bytes, the bytes of memory for it, and whether it would spill. */
   estimate?: { trieDepth: number; trieBytes: number; memoryForTrie: number; spills: boolean };
 }
 

@@ -1,0 +1,24 @@
+import type { ValueKind } from './values.js';
+
+export const COMMANDS = ['mine', 'inspect', 'match', 'rules', 'view', 'worker'] as const;
+export type Command = (typeof COMMANDS)[number];
+
+/** An option, declared once: its flag, variable, job-file key, type, help, doc comment and schemas come from this. */
+export interface Declaration {
+  kind: ValueKind<unknown, unknown>;
+  commands: readonly Command[];
+  /** The placeholder for the flag's value in the help. */
+  word?: string;
+  short?: string;
+  help: string;
+  /** The checked value when the option is not given. */
+  otherwise?: unknown;
+  /** In a job file, a relative value starts at that file. */
+  isPath?: true;
+}
+
+export type Group = Record<string, Declaration>;
+
+export const JOBS = ['mine', 'inspect', 'match', 'rules', 'view'] as const;
+/** The commands that read sequences. */
+export const READERS = ['mine', 'inspect', 'match'] as const;

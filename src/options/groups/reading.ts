@@ -1,0 +1,18 @@
+import { FORMAT_NAMES } from '../../formats/names.js';
+import { type Group, JOBS, READERS } from '../declaration.js';
+import * as value from '../values.js';
+
+/** Which sequences are read, and how. */
+// biome-ignore format: a table
+export const reading = {
+  input: { kind: value.paths, commands: JOBS, word: 'PATH', otherwise: [], isPath: true, help: 'a file, folder, glob, s3:// or http(s):// URL, or - for standard input; usually given without the flag' },
+  format: { kind: value.oneOf(...FORMAT_NAMES), commands: READERS, word: 'NAME', help: `${FORMAT_NAMES.join(', ')} (default: told from the content)` },
+  field: { kind: value.text, commands: READERS, word: 'NAME', help: 'the JSON field or Parquet column that holds each sequence' },
+  columns: { kind: value.text, commands: READERS, word: 'LIST', help: 'the Criteo columns to keep, such as label,I1-I13,C5' },
+  translate: { kind: value.onOff, commands: READERS, otherwise: false, help: 'read FASTQ or FASTA bases as amino acids' },
+  encoding: { kind: value.text, commands: READERS, word: 'NAME', help: 'utf-8, utf-16le, utf-16be or windows-1252 (default: told from the content)' },
+  limit: { kind: value.wholeNumber(1), commands: READERS, word: 'N', help: 'take only the first N sequences' },
+  sample: { kind: value.share, commands: READERS, word: 'SHARE', otherwise: 1, help: 'take this share of the sequences, the same ones on every run' },
+  seed: { kind: value.wholeNumber(0), commands: READERS, word: 'N', otherwise: 0, help: 'picks another sample (default: 0)' },
+  maxBadRecords: { kind: value.wholeNumber(0), commands: READERS, word: 'N', otherwise: 0, help: 'skip up to N damaged records, with a warning (default: 0)' },
+} satisfies Group;

@@ -1,0 +1,12 @@
+import { COMMANDS, type Group } from '../declaration.js';
+import * as value from '../values.js';
+
+/** What a run may use of its machine. */
+// biome-ignore format: a table
+export const resources = {
+  memory: { kind: value.size, commands: COMMANDS, word: 'SIZE', help: "the most memory for the whole process, 128MiB or more (default: 1GiB, or half of the container's or machine's if that is less)" },
+  threads: { kind: value.wholeNumber(1), commands: COMMANDS, word: 'N', help: 'the most threads to use (default: the available cores, as far as --memory allows)' },
+  tempDir: { kind: value.text, commands: COMMANDS, word: 'DIR', isPath: true, help: "where to spill what does not fit in memory (default: the system's temporary folder)" },
+  maxTemp: { kind: value.size, commands: COMMANDS, word: 'SIZE', help: 'stop with exit 5 rather than keep more spill than this' },
+  trieDepth: { kind: value.trieDepth, commands: ['mine', 'inspect'], word: 'DEPTH', otherwise: 'auto', help: 'where the trie turns into vectors: auto, 0, a number or full; never changes the result (default: auto)' },
+} satisfies Group;

@@ -1,0 +1,16 @@
+import { COMMANDS, type Group, JOBS } from '../declaration.js';
+import * as value from '../values.js';
+
+/** For runs that a scheduler starts. */
+// biome-ignore format: a table
+export const unattended = {
+  config: { kind: value.text, commands: COMMANDS, word: 'FILE', help: 'a JSON job file with any of these options, in camel case' },
+  lock: { kind: value.text, commands: JOBS, word: 'FILE', isPath: true, help: 'exit 6 at once if another run holds this lock' },
+  ifChanged: { kind: value.onOff, commands: JOBS, otherwise: false, help: 'do nothing if the inputs, the options and the output are those of the last good run' },
+  state: { kind: value.text, commands: JOBS, word: 'FILE', isPath: true, help: 'where --if-changed remembers that run (default: a hidden file beside the output)' },
+  timeout: { kind: value.duration, commands: JOBS, word: 'TIME', help: 'stop with exit 5 after this long, such as 90s or 2h' },
+  maxPatterns: { kind: value.wholeNumber(0), commands: ['mine'], word: 'N', help: 'stop with exit 5 on finding more than N patterns' },
+  report: { kind: value.text, commands: JOBS, word: 'FILE', isPath: true, help: "write the run's figures as JSON, also when it fails" },
+  log: { kind: value.oneOf('text', 'json'), commands: COMMANDS, word: 'NAME', otherwise: 'text', help: 'json writes an event a line to standard error (default: text)' },
+  verbose: { kind: value.onOff, commands: COMMANDS, otherwise: false, help: 'tell of each phase, and show the stack trace of an error' },
+} satisfies Group;
