@@ -29,7 +29,7 @@ async function readReport(source: Source): Promise<Record<string, unknown>> {
   }
 }
 
-/** The number of sequences that patterns came from, if the options tell. */
+/** The number of sequences that patterns came from, if the options give it. */
 async function sequencesMined(options: SequencesOptions, workspace: Workspace): Promise<number | undefined> {
   if (options.sequences !== undefined || options.fromReport === undefined) return options.sequences;
   const sources = await resolveSources([options.fromReport], options, workspace);

@@ -13,7 +13,7 @@ export interface RulesOptions extends SequencesOptions, RuleSettings {
   to: keyof typeof RULE_LAYOUTS;
 }
 
-/** About how many bytes of objects and strings each byte of a rule's line leaves behind. */
+/** About how many bytes of objects and strings become garbage for each byte of a rule's line. */
 const GARBAGE_PER_BYTE = 40;
 
 async function* findRules(

@@ -10,7 +10,7 @@ export interface WorkerSetup {
 export type ToWorker =
   /** The method `open` takes a stage's id and settings. Any other is a method of the open stage. */
   | { type: 'call'; id: number; method: string; args: unknown[] }
-  /** The oldest output may be overwritten. */
+  /** The main thread is done with the oldest `output`, so its bytes may be overwritten. */
   | { type: 'taken' }
   | { type: 'close' };
 

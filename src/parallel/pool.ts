@@ -4,23 +4,23 @@ import { LocalThread } from './stage.js';
 import { SLOT_BYTES, SLOTS, type ThreadContext } from './thread-context.js';
 import type { WorkerThread } from './worker-thread.js';
 
-/** A job that ends within so many pauses, each a chunk or a slice of the search, would not repay a thread's start. */
+/** A job that ends within so many pauses, each a chunk or a slice of the search, is too short to gain from threads. */
 const PAUSES_BEFORE_THREADS = 6;
 
 const newStaging = (): Uint8Array => new Uint8Array(new SharedArrayBuffer(SLOTS * SLOT_BYTES));
 
-/** The threads of a job: the calling thread's own, and worker threads that join once the job proves large enough. */
+/** The threads of a job: the calling thread, and worker threads that join once the job proves large enough. */
 export class Pool {
   readonly local: ThreadContext;
   /** Aborts when the job does, or when any thread fails. */
   readonly signal: AbortSignal;
   private readonly failure = new AbortController();
-  private readonly threads: WorkerThread[] = [];
+  private readonly workers: WorkerThread[] = [];
   private readonly ready: ThreadHandle[];
   private starting: Promise<void> | undefined;
   private pauses = 0;
-  /** Puts a thread to work on the phase under way. */
-  private enlist: ((thread: ThreadHandle) => void) | undefined;
+  /** Starts the work of the current `each` on a thread. */
+  private startWork: ((thread: ThreadHandle) => void) | undefined;
   private readonly onAbort = (): void => this.fail(this.job.signal.reason);
 
   constructor(private readonly job: JobContext) {
@@ -44,7 +44,7 @@ export class Pool {
    */
   async each(work: (thread: ThreadHandle) => Promise<void>): Promise<void> {
     const running: Promise<void>[] = [];
-    this.enlist = (thread) => {
+    this.startWork = (thread) => {
       running.push(
         work(thread)
           .catch((error) => this.fail(error))
@@ -52,22 +52,22 @@ export class Pool {
       );
       this.job.stats.threads = this.ready.length;
     };
-    for (const thread of this.ready) this.enlist(thread);
+    for (const thread of this.ready) this.startWork(thread);
     await running[0];
-    this.enlist = undefined;
+    this.startWork = undefined;
     await Promise.all(running);
     this.signal.throwIfAborted();
   }
 
   fail(error: unknown): void {
     this.failure.abort(error);
-    for (const thread of this.threads) void thread.end(this.signal.reason);
+    for (const thread of this.workers) void thread.end(this.signal.reason);
   }
 
   async close(): Promise<void> {
     this.job.signal.removeEventListener('abort', this.onAbort);
     this.failure.abort(new Error('the pool is closed'));
-    await Promise.all(this.threads.map((thread) => thread.end(this.signal.reason)));
+    await Promise.all(this.workers.map((thread) => thread.end(this.signal.reason)));
   }
 
   private async pause(): Promise<void> {
@@ -83,14 +83,14 @@ export class Pool {
     if (this.signal.aborted) return;
     await new Promise<void>((resolve) => {
       this.signal.addEventListener('abort', () => resolve());
-      while (this.threads.length + 1 < threads) {
+      while (this.workers.length + 1 < threads) {
         const onReady = (): void => {
           if (this.ready.push(thread) === threads) resolve();
-          this.enlist?.(thread);
+          this.startWork?.(thread);
         };
         const setup = { threadBytes, staging: newStaging(), spill: this.job.spill.handle };
         const thread = new WorkerThread(setup, onReady, (error) => this.fail(error));
-        this.threads.push(thread);
+        this.workers.push(thread);
       }
     });
   }

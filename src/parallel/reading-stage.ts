@@ -1,11 +1,9 @@
 import type { Batch } from '../formats/batch.js';
 import { ChunkParser } from '../formats/chunk-parser.js';
-import type { Chunk, ParsedChunk, ParseSettings, Syntax } from '../formats/dataset.js';
+import type { ParsedChunk, ParseSettings, Syntax } from '../formats/dataset.js';
+import type { SentChunk } from './chunk-dispatcher.js';
 
-/** A syntax may hold a large table of names, so a chunk comes without it if it is that of the chunk before. */
-export type SentChunk = Omit<Chunk, 'syntax'> & { syntax?: Syntax };
-
-/** A thread's part in a pass over the input. */
+/** A stage that parses the chunks of a pass, and consumes their sequences in batches. */
 export abstract class ReadingStage {
   private readonly parser: ChunkParser;
   private syntax: Syntax | undefined;

@@ -20,8 +20,8 @@ export interface StageContext {
 }
 
 /**
- * A stage is one thread's part in a step of a job. Its settings, and its methods' arguments and results, are plain data,
- * to cross between threads. A worker finds the class by its `id`.
+ * A stage is what one thread runs during a pass or a search. Its settings, and its methods' arguments and results, are
+ * plain data, to cross between threads. A worker finds the class by its `id`.
  */
 export interface StageClass<Settings, Stage> {
   readonly id: string;

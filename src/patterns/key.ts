@@ -1,9 +1,9 @@
 /** Counts are below 2^53, which takes seven bytes. */
 export const COUNT_BYTES = 7;
 
-const LOW_PART = 2 ** 24;
+const LOW_RANGE = 2 ** 24;
 
-/** Writes `value` in `width` bytes, at most four, so that bytes order as values do. Returns the place after it. */
+/** Writes `value` in `width` bytes, at most four, so that bytes order as values do. Returns the offset after it. */
 export function putNumber(bytes: Uint8Array, at: number, value: number, width: number): number {
   for (let byte = 0; byte < width; byte++) bytes[at + byte] = value >>> (8 * (width - 1 - byte));
   return at + width;
@@ -16,12 +16,12 @@ export function numberAt(bytes: Uint8Array, at: number, width: number): number {
 }
 
 export function putCount(bytes: Uint8Array, at: number, count: number): number {
-  const high = Math.floor(count / LOW_PART);
-  return putNumber(bytes, putNumber(bytes, at, high, 4), count - high * LOW_PART, 3);
+  const high = Math.floor(count / LOW_RANGE);
+  return putNumber(bytes, putNumber(bytes, at, high, 4), count - high * LOW_RANGE, 3);
 }
 
 export function countAt(bytes: Uint8Array, at: number): number {
-  return numberAt(bytes, at, 4) * LOW_PART + numberAt(bytes, at + 4, 3);
+  return numberAt(bytes, at, 4) * LOW_RANGE + numberAt(bytes, at + 4, 3);
 }
 
 /** Maps counts to counts in the opposite order. It is its own inverse. */

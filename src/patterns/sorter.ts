@@ -78,10 +78,10 @@ export class PatternSorter {
     let used = 0;
     let given = 0;
     let lastSupport = 0;
-    stretches: for (const records of this.sorter.sorted()) {
+    slices: for (const records of this.sorter.sorted()) {
       while (records.next()) {
         const support = falling(countAt(records.bytes, records.start));
-        if (given++ >= top && support < lastSupport) break stretches;
+        if (given++ >= top && support < lastSupport) break slices;
         lastSupport = support;
         const length = (records.end - records.start - COUNT_BYTES) / this.stepBytes;
         if (used + PATTERN_HEADER + length > Math.min(BATCH_WORDS, this.batch.length)) {

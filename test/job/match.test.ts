@@ -14,7 +14,7 @@ const asRecords = (patterns) => patterns.map((pattern) => ({ pattern }));
 const match = (text, patterns, options = {}, job = testJob()) =>
   written(runMatch, job, options, text, { patterns: asRecords(patterns) });
 
-test('agrees with the definition for any gap, limit and number of blocks', async () => {
+test('agrees with the definition for any gap, limit and number of passes', async () => {
   const workspace = testWorkspace();
   const itemset = fc.array(fc.constantFrom(...NAMES, 'other'), { maxLength: 4 });
   const sequences = fc.array(fc.array(itemset, { maxLength: 24, size: 'max' }), { minLength: 1, maxLength: 12 });
@@ -74,7 +74,7 @@ test.each([
   expect(await match(EVENTS, [['a', 'b'], ['b']], { ...COLUMNS, to })).toBe(expected);
 });
 
-test('keeps the ids when the patterns take several blocks', async () => {
+test('keeps the ids when the patterns take several passes', async () => {
   const patterns = [['a', 'b'], ...Array.from({ length: 99 }, (_, item) => [`${item}`]), ['b']];
   const job = testJob({ ...ROOMY, treeBytes: 1024 });
   expect(await match(EVENTS, patterns, COLUMNS, job)).toBe(await match(EVENTS, patterns, COLUMNS));
@@ -86,7 +86,7 @@ test('writes counts in the formats of mine', async () => {
   await expect(match(EVENTS, [['a']], { ...COLUMNS, to: 'spmf' })).rejects.toMatchObject({ exitCode: 2 });
 });
 
-test('counts a bad record once, however many blocks there are', async () => {
+test('counts a bad record once, however many passes there are', async () => {
   const patterns = Array.from({ length: 99 }, (_, item) => [`${item}`]);
   const text = '1 -1 -2\n1 -1 -7 -2\n2 -1 -2\n';
   const job = testJob({ ...ROOMY, treeBytes: 1024 });
@@ -115,7 +115,7 @@ test('offers a program whole results, however long', async () => {
   expect(results).toEqual([patterns, [], patterns].map((held, at) => ({ id: at + 1, patterns: held })));
 });
 
-test.each([false, true])('gives the same bytes on three threads and in blocks (count: %s)', async (count) => {
+test.each([false, true])('gives the same bytes on three threads and in several passes (count: %s)', async (count) => {
   const word = (at) => `page-${(Math.imul(at, 0x9e3779b1) >>> 9) % 6}`.padEnd(40, '.');
   const line = (at, length = 1 + (at % 9)) => Array.from({ length }, (_, step) => word(at * at + step)).join(' ');
   // One line is longer than a chunk, and so stays on the main thread.

@@ -1,4 +1,4 @@
-// Runs the stages of match, rules and view without the command around them.
+// Runs the jobs of match, rules and view without the command around them.
 import { Readable } from 'node:stream';
 import { resolveSources } from '../../src/io/sources/resolve.js';
 import { Budget } from '../../src/memory/budget.js';
@@ -16,9 +16,9 @@ export const asNdjson = (records) => records.map((record) => `${JSON.stringify(r
 
 export const textSources = (job, text) => resolveSources([Readable.from([Buffer.from(text)])], {}, job);
 
-export async function written(stage, job, options, text, io = {}) {
+export async function written(run, job, options, text, io = {}) {
   const destination = memoryDestination();
-  await stage(job, { to: 'ndjson', ...options }, { sources: await textSources(job, text), destination, ...io });
+  await run(job, { to: 'ndjson', ...options }, { sources: await textSources(job, text), destination, ...io });
   return destination.text();
 }
 

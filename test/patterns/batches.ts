@@ -1,4 +1,4 @@
-// Patterns as users see them, to and from the batches that the stages pass around.
+// Patterns as users see them, to and from the batches that the search writes.
 import { tmpdir } from 'node:os';
 import fc from 'fast-check';
 import { onTestFinished } from 'vitest';
@@ -21,7 +21,7 @@ export function testWorkspace(signal = new AbortController().signal) {
 export function itemNames(names) {
   const rank = new Int32Array(names.length);
   const inOrder = [...names.keys()].sort((a, b) => compareItems(names[a], names[b]));
-  for (const [place, item] of inOrder.entries()) rank[item] = place;
+  for (const [index, item] of inOrder.entries()) rank[item] = index;
   return { size: names.length, rank, name: (item) => names[item], numbers: new Map(names.map((n, at) => [n, at])) };
 }
 
@@ -40,9 +40,9 @@ export function toBatch(patterns, items) {
   return batch;
 }
 
-export async function drained(stage, items, ...more) {
+export async function drained(holder, items, ...more) {
   const patterns = [];
-  await stage.drain(
+  await holder.drain(
     async (batch) => {
       for (let at = 0; at < batch.length; at = nextPattern(batch, at)) patterns.push(decodePattern(batch, at, items));
     },

@@ -17,18 +17,18 @@ import {
 const anyMode = fc.constantFrom('closed', 'maximal');
 const anyArena = fc.constantFrom(2048, 3008, 8192, 1 << 18);
 
-function filtered(mode, candidates, names, bytes, workspace) {
+function filtered(mode, given, names, bytes, workspace) {
   const items = itemNames(names);
   const filter = new SubsumptionFilter(mode, arenaOf(bytes), workspace);
-  for (let at = 0; at < candidates.length; at += 7) filter.add(toBatch(candidates.slice(at, at + 7), items));
+  for (let at = 0; at < given.length; at += 7) filter.add(toBatch(given.slice(at, at + 7), items));
   return drained(filter, items);
 }
 
-test('keeps the candidates that no longer one contains, in an arena of any size', async () => {
+test('keeps the patterns that no longer one contains, in an arena of any size', async () => {
   const workspace = testWorkspace();
-  const candidates = distinctPatterns(fc.constantFrom(1, 2, 2049, 2 ** 30 + 1, 2 ** 45 + 1));
+  const given = distinctPatterns(fc.constantFrom(1, 2, 2049, 2 ** 30 + 1, 2 ** 45 + 1));
   await fc.assert(
-    fc.asyncProperty(anyMode, candidates, anyNumbering, anyArena, async (mode, patterns, names, bytes) => {
+    fc.asyncProperty(anyMode, given, anyNumbering, anyArena, async (mode, patterns, names, bytes) => {
       const expected = patterns.filter(
         (one) =>
           !patterns.some(

@@ -25,16 +25,16 @@ export interface MatchRunOptions {
   to: keyof typeof MATCH_LAYOUTS;
 }
 
-/** The parts of a thread that a matcher's tables, and the sort of a listing in blocks, may take. */
+/** The shares of a thread's arena for a matcher's tables, and for sorting the listings of several passes. */
 const TABLE_SHARE = 0.3;
 const SORT_SHARE = 0.2;
 
-/** One pass over the sequences for each block of patterns that fits in memory. Only the first reads the source. */
+/** One pass over the sequences for each set of patterns that fits in memory. Only the first reads the source. */
 export class MatchRun {
   private readonly layout: MatchLayout;
   private readonly output: ByteWriter;
   private readonly pace: Pace;
-  private readonly block: PatternSet;
+  private readonly set: PatternSet;
   private readonly written: WrittenListing | undefined;
   private sorted: SortedListing | undefined;
   private spool: ChunkSpool | undefined;
@@ -55,7 +55,7 @@ export class MatchRun {
     this.layout = layout;
     this.output = output;
     this.pace = new Pace(pool.signal);
-    this.block = new PatternSet(
+    this.set = new PatternSet(
       { names: hold('vocabulary'), trie: hold('tree'), text: hold('shard') },
       Math.floor((TABLE_SHARE * budget.plan.threadBytes) / (Matcher.BYTES_PER_NODE + Float64Array.BYTES_PER_ELEMENT)),
     );
@@ -65,14 +65,14 @@ export class MatchRun {
   }
 
   async run(input: PatternInput): Promise<void> {
-    const { job, block, written, output } = this;
+    const { job, set, written, output } = this;
     let patterns = 0;
     await readPatterns(input, false, job, ({ pattern }) => {
       const text = spellItemsets(this.layout.notation, pattern);
       patterns++;
-      return block.add(pattern, text) ? undefined : this.startNextBlock(pattern, text);
+      return set.add(pattern, text) ? undefined : this.startNextSet(pattern, text);
     });
-    await this.matchBlock();
+    await this.matchSet();
     this.spool?.remove();
     if (written) await this.sorted?.replay(written, output);
     written?.end();
@@ -89,34 +89,34 @@ export class MatchRun {
     return arena;
   }
 
-  private async startNextBlock(pattern: string[][], text: string): Promise<void> {
-    const { job, block } = this;
+  private async startNextSet(pattern: string[][], text: string): Promise<void> {
+    const { job, set } = this;
     this.spool ??= new ChunkSpool(job);
     if (this.written && !this.sorted) {
       const { region } = job.budget.thread;
       const arena = this.keep(region.holdPart('the sort of matches', SORT_SHARE * region.bytes));
       this.sorted = new SortedListing(arena, job);
     }
-    if (block.size > 0) await this.matchBlock();
-    block.clear();
-    if (block.add(pattern, text)) return;
+    if (set.size > 0) await this.matchSet();
+    set.clear();
+    if (set.add(pattern, text)) return;
     throw new SeqmineError('limit', `a pattern of ${pattern.flat().length} items is too long to match; raise --memory`);
   }
 
-  private async matchBlock(): Promise<void> {
-    const { job, dataset, options, block } = this;
+  private async matchSet(): Promise<void> {
+    const { job, dataset, options, set } = this;
     const listing = this.sorted ?? this.written;
     const isFirst = this.passes === 0;
     const sequences = await runMatchPass(this.pool, {
       settings: {
-        trie: block.trie,
+        trie: set.trie,
         parse: dataset.settings,
         maxGap: options.maxGap ?? 0,
         lists: !options.count,
       },
       chunks: this.chunks(),
       limit: options.limit,
-      sums: block.supports,
+      sums: set.supports,
       onMatches: listing ? this.lister(listing) : async () => {},
       onFault: (fault) => isFirst && dataset.skip(fault),
     });
@@ -127,18 +127,18 @@ export class MatchRun {
   }
 
   private async writeSupports(): Promise<void> {
-    const { block, output } = this;
+    const { set, output } = this;
     const [before, after] = [new Fields(this.layout.notation.before), new Fields(this.layout.notation.after)];
-    for (let pattern = 0; pattern < block.size; pattern++) {
-      before.put(output, block.supports[pattern], block.length(pattern));
-      output.put(block.text, block.textStart(pattern), block.textStart(pattern + 1));
-      after.put(output, block.supports[pattern], block.length(pattern));
+    for (let pattern = 0; pattern < set.size; pattern++) {
+      before.put(output, set.supports[pattern], set.length(pattern));
+      output.put(set.text, set.textStart(pattern), set.textStart(pattern + 1));
+      after.put(output, set.supports[pattern], set.length(pattern));
       if (output.isFull) await this.pause();
     }
   }
 
   private lister(listing: Listing): (matches: Matches) => Promise<void> {
-    const { block, output } = this;
+    const { set, output } = this;
     let number = 0;
     let ids: (string | undefined)[] = [];
     let nextId = 0;
@@ -146,7 +146,7 @@ export class MatchRun {
       let at = from;
       for (; at < words.length && !output.isFull; at++) {
         if (words[at] === NEXT_SEQUENCE) listing.sequence(++number, ids[nextId++]);
-        else listing.pattern(block.text, block.textStart(words[at]), block.textStart(words[at] + 1));
+        else listing.pattern(set.text, set.textStart(words[at]), set.textStart(words[at] + 1));
       }
       return at;
     };

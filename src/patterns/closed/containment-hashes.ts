@@ -1,6 +1,6 @@
 import type { Arena } from '../../memory/arena.js';
 import { PATTERN_HEADER, type PatternBatch } from '../../search/output/pattern-batch.js';
-import { type ContainmentIndex, contains, isStruck, strikeOut } from './containment.js';
+import { type ContainmentIndex, contains, isDropped, markDropped } from './containment.js';
 
 /** The longest pattern whose subsequences are cheaper to list than to look for in a trie. */
 export const SHORT_PATTERN = 12;
@@ -24,12 +24,12 @@ function bitsOf(hash: number): number {
 /**
  * Patterns by the hash of their items, for an outer pattern that is short: each of its subsequences costs one
  * multiplication and a look at a Bloom filter, with no branch that is hard to predict. Hashes ignore where itemsets
- * end, so every hit is checked.
+ * end, so every hit is checked. The trie alone gives the same result, but took twice as long on SPMF's `sign` data.
  */
 export class ContainmentHashes implements ContainmentIndex {
   work = 0;
-  private readonly filter: Int32Array;
-  /** Open addressing. A slot is a hash and its pattern, and has one word of the filter. */
+  private readonly bloom: Int32Array;
+  /** Open addressing. A slot is a hash and its pattern, and has one word of the Bloom filter. */
   private readonly slots: Int32Array;
   private bits = 0;
   private room = 0;
@@ -38,14 +38,14 @@ export class ContainmentHashes implements ContainmentIndex {
     private readonly batch: PatternBatch,
     arena: Arena,
   ) {
-    this.filter = arena.int32s(2 ** (31 - Math.clz32(arena.free / 12)));
-    this.slots = arena.int32s(2 * this.filter.length);
+    this.bloom = arena.int32s(2 ** (31 - Math.clz32(arena.free / 12)));
+    this.slots = arena.int32s(2 * this.bloom.length);
   }
 
   reset(patterns: number): void {
-    this.bits = Math.min(32 - Math.clz32(1.4 * patterns + 1), 31 - Math.clz32(this.filter.length));
+    this.bits = Math.min(32 - Math.clz32(1.4 * patterns + 1), 31 - Math.clz32(this.bloom.length));
     this.room = Math.floor(0.75 * 2 ** this.bits);
-    this.filter.fill(0, 0, 1 << this.bits);
+    this.bloom.fill(0, 0, 1 << this.bits);
     this.slots.fill(EMPTY, 0, 2 << this.bits);
   }
 
@@ -61,7 +61,7 @@ export class ContainmentHashes implements ContainmentIndex {
       hash = (Math.imul(hash, MULTIPLIER) + hashOf(batch[step])) | 0;
     }
     let slot = hash >>> (32 - this.bits);
-    this.filter[slot] |= bitsOf(hash);
+    this.bloom[slot] |= bitsOf(hash);
     while (slots[2 * slot + 1] !== EMPTY) slot = (slot + 1) & ((1 << this.bits) - 1);
     slots[2 * slot] = hash;
     slots[2 * slot + 1] = at;
@@ -69,32 +69,32 @@ export class ContainmentHashes implements ContainmentIndex {
     this.work += batch[at];
   }
 
-  strikeWithin(outer: PatternBatch, at: number): void {
-    const { filter } = this;
+  dropContained(outer: PatternBatch, at: number): void {
+    const { bloom } = this;
     const shift = 32 - this.bits;
     const length = outer[at];
     for (let step = 0; step < length; step++) {
       const item = hashOf(outer[at + PATTERN_HEADER + step]);
       const before = 1 << step;
-      // The last set of all is the pattern itself.
+      // The set of all steps is the outer pattern itself, and is left out.
       const sets = step === length - 1 ? before - 1 : before;
       for (let set = 0; set < sets; set++) {
         const hash = (Math.imul(hashes[set], MULTIPLIER) + item) | 0;
         hashes[before + set] = hash;
-        if ((bitsOf(hash) & ~filter[hash >>> shift]) === 0) this.strikeHits(hash, outer, at);
+        if ((bitsOf(hash) & ~bloom[hash >>> shift]) === 0) this.dropHits(hash, outer, at);
       }
     }
     this.work += 1 << length;
   }
 
-  private strikeHits(hash: number, outer: PatternBatch, at: number): void {
+  private dropHits(hash: number, outer: PatternBatch, at: number): void {
     const { batch, slots } = this;
     const first = at + PATTERN_HEADER;
     const last = (1 << this.bits) - 1;
     for (let slot = hash >>> (32 - this.bits); slots[2 * slot + 1] !== EMPTY; slot = (slot + 1) & last) {
       const pattern = slots[2 * slot + 1];
-      if (slots[2 * slot] !== hash || isStruck(batch, pattern) || batch[pattern] >= outer[at]) continue;
-      if (contains(outer, first, first + outer[at], batch, pattern)) strikeOut(batch, pattern);
+      if (slots[2 * slot] !== hash || isDropped(batch, pattern) || batch[pattern] >= outer[at]) continue;
+      if (contains(outer, first, first + outer[at], batch, pattern)) markDropped(batch, pattern);
     }
     this.work += 8;
   }

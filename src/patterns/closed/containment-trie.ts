@@ -1,14 +1,10 @@
 import type { Arena } from '../../memory/arena.js';
 import { PATTERN_HEADER, type PatternBatch } from '../../search/output/pattern-batch.js';
-import { type ContainmentIndex, contains, strikeOut } from './containment.js';
+import { childOf, link, PARENT } from '../trie-edges.js';
+import { type ContainmentIndex, contains, markDropped } from './containment.js';
 
-// A node is nine words, and is known by the index of its first. The root is 0.
-/** The step that leads here from `PARENT`. The two are the node's key in the hash table. */
-const STEP = 0;
-const PARENT = 1;
-/** The next node in the same bucket. */
-const CHAIN = 2;
-/** How many patterns at or below the node have not been struck out. */
+// A node's words, after the three of its edge.
+/** How many patterns at or below the node have not been dropped. */
 const LIVE = 3;
 /** The length of the shortest of them, and the signature bits that all of them have. */
 const SHORTEST = 4;
@@ -37,9 +33,9 @@ function signatureOf(batch: PatternBatch, at: number): number {
 /** Patterns as a trie with hashed children, for an outer pattern of any length. */
 export class ContainmentTrie implements ContainmentIndex {
   work = 0;
-  private readonly buckets: Int32Array;
+  private readonly allBuckets: Int32Array;
   private readonly nodes: Int32Array;
-  private shift = 0;
+  private buckets: Int32Array;
   private used = 0;
   private visit = 0;
   /** For each node on a walk's path, where the walk goes on from, and what it may try there. */
@@ -49,14 +45,12 @@ export class ContainmentTrie implements ContainmentIndex {
     private readonly batch: PatternBatch,
     arena: Arena,
   ) {
-    this.buckets = arena.int32s(2 ** (31 - Math.clz32(arena.free / 24)));
+    this.buckets = this.allBuckets = arena.int32s(2 ** (31 - Math.clz32(arena.free / 24)));
     this.nodes = arena.int32s(arena.free >> 2);
   }
 
   reset(patterns: number): void {
-    const bits = Math.min(34 - Math.clz32(patterns), 31 - Math.clz32(this.buckets.length));
-    this.shift = 32 - bits;
-    this.buckets.fill(0, 0, 1 << bits);
+    this.buckets = this.allBuckets.subarray(0, 2 ** (34 - Math.clz32(patterns))).fill(0);
     this.nodes.fill(0, 0, NODE_WORDS);
     this.nodes[PATTERN] = NONE;
     this.used = NODE_WORDS;
@@ -68,7 +62,7 @@ export class ContainmentTrie implements ContainmentIndex {
   }
 
   add(at: number): void {
-    const { batch, nodes } = this;
+    const { batch, nodes, buckets } = this;
     const length = batch[at];
     const signature = signatureOf(batch, at);
     this.work += length;
@@ -85,7 +79,7 @@ export class ContainmentTrie implements ContainmentIndex {
         nodes[node + PATTERN] = at;
         return;
       }
-      const child = this.child(node, batch[at + PATTERN_HEADER + depth]);
+      const child = childOf(nodes, buckets, node, batch[at + PATTERN_HEADER + depth]);
       if (child === 0) {
         this.addLeaf(node, at, depth, signature);
         return;
@@ -98,8 +92,8 @@ export class ContainmentTrie implements ContainmentIndex {
    * Walks the outer pattern through the trie as a sequence. A node is first reached at its earliest match, which is
    * the best to start the next itemset from. Later matches matter only for adding to the same itemset.
    */
-  strikeWithin(outer: PatternBatch, at: number): void {
-    const { nodes, batch } = this;
+  dropContained(outer: PatternBatch, at: number): void {
+    const { nodes, buckets, batch } = this;
     const length = outer[at];
     if (nodes[LIVE] === 0 || nodes[SHORTEST] >= length) return;
     if (this.path.length <= length) this.path = new Int32Array(2 * length);
@@ -128,7 +122,7 @@ export class ContainmentTrie implements ContainmentIndex {
           if (may === 0) break;
         }
         if ((children & (1 << (step >> 1))) === 0) continue;
-        const found = this.child(node, (step & ~1) | (may & MAY_JOIN));
+        const found = childOf(nodes, buckets, node, (step & ~1) | (may & MAY_JOIN));
         if (found === 0 || nodes[found + LIVE] === 0 || (nodes[found + SIGNATURE] & absent) !== 0) continue;
         const shortest = nodes[found + SHORTEST];
         if (shortest >= length || shortest - depth - 1 > length - next) continue;
@@ -139,7 +133,7 @@ export class ContainmentTrie implements ContainmentIndex {
         const pattern = nodes[found + PATTERN];
         nodes[found + VISIT] = visit;
         if (isFirst && pattern !== NONE && (shortest === depth + 1 || contains(outer, first, end, batch, pattern))) {
-          this.strike(found);
+          this.drop(found);
         }
         if (nodes[found + CHILDREN] === 0) continue;
         path[depth++] = (next << 2) | may;
@@ -158,32 +152,18 @@ export class ContainmentTrie implements ContainmentIndex {
     this.work += work;
   }
 
-  private strike(found: number): void {
+  private drop(found: number): void {
     const { nodes } = this;
-    strikeOut(this.batch, nodes[found + PATTERN]);
+    markDropped(this.batch, nodes[found + PATTERN]);
     nodes[found + PATTERN] = NONE;
     for (let node = found; node !== 0; node = nodes[node + PARENT]) nodes[node + LIVE]--;
     nodes[LIVE]--;
   }
 
-  private bucket(parent: number, step: number): number {
-    return Math.imul(Math.imul(step, 0x2c1b3c6d) + parent, 0x9e3779b1) >>> this.shift;
-  }
-
-  private child(parent: number, step: number): number {
-    const { nodes } = this;
-    let node = this.buckets[this.bucket(parent, step)];
-    while (node !== 0 && (nodes[node + PARENT] !== parent || nodes[node + STEP] !== step)) node = nodes[node + CHAIN];
-    return node;
-  }
-
   private addLeaf(parent: number, pattern: number, depth: number, signature: number): void {
     const { nodes, buckets, batch, used: node } = this;
     const step = batch[pattern + PATTERN_HEADER + depth];
-    const bucket = this.bucket(parent, step);
-    nodes[node + STEP] = step;
-    nodes[node + PARENT] = parent;
-    nodes[node + CHAIN] = buckets[bucket];
+    link(nodes, buckets, parent, step, node);
     nodes[node + LIVE] = 1;
     nodes[node + SHORTEST] = batch[pattern];
     nodes[node + SIGNATURE] = signature;
@@ -191,7 +171,6 @@ export class ContainmentTrie implements ContainmentIndex {
     nodes[node + PATTERN] = pattern;
     nodes[node + VISIT] = 0;
     nodes[parent + CHILDREN] |= 1 << (step >> 1);
-    buckets[bucket] = node;
     this.used += NODE_WORDS;
   }
 }

@@ -2,7 +2,7 @@ import { PATTERN_HEADER, type PatternBatch } from '../../search/output/pattern-b
 
 /** Some patterns of one batch, indexed so that all those which a longer pattern contains can be found. */
 export interface ContainmentIndex {
-  /** Steps tried so far, for callers that must give way now and then. They may reset it. */
+  /** Units of work done, for callers that must give way now and then. They may reset it. */
   work: number;
   /** Empties the index, for about `patterns` patterns. */
   reset(patterns: number): void;
@@ -10,22 +10,22 @@ export interface ContainmentIndex {
   hasRoom(length: number): boolean;
   /** Adds a pattern no longer than those before it. */
   add(at: number): void;
-  /** Strikes out each shorter pattern that the one at `at` in `outer` contains. */
-  strikeWithin(outer: PatternBatch, at: number): void;
+  /** Marks as dropped each shorter pattern that the one at `at` in `outer` contains. */
+  dropContained(outer: PatternBatch, at: number): void;
 }
 
-/** In place of the high word of a pattern's support. */
-const STRUCK = -1;
+/** Overwrites the high word of a dropped pattern's support. */
+const DROPPED = -1;
 
-export function strikeOut(batch: PatternBatch, at: number): void {
-  batch[at + 2] = STRUCK;
+export function markDropped(batch: PatternBatch, at: number): void {
+  batch[at + 2] = DROPPED;
 }
 
-export function isStruck(batch: PatternBatch, at: number): boolean {
-  return batch[at + 2] === STRUCK;
+export function isDropped(batch: PatternBatch, at: number): boolean {
+  return batch[at + 2] === DROPPED;
 }
 
-/** Whether the steps `outer[from..to)` contain the pattern at `at`. Each itemset takes the first that holds it. */
+/** Whether the steps `outer[from..to)` contain the pattern at `at`. Each itemset is matched as early as it can be. */
 export function contains(outer: PatternBatch, from: number, to: number, batch: PatternBatch, at: number): boolean {
   const end = at + PATTERN_HEADER + batch[at];
   let itemset = at + PATTERN_HEADER;

@@ -10,26 +10,26 @@ import {
   supportAt,
 } from '../../search/output/pattern-batch.js';
 import { COUNT_BYTES, countAt, numberAt, putCount, putNumber, withRoom } from '../key.js';
-import { ContainmentFilter, type Stretches } from './containment-filter.js';
+import { ContainmentFilter, type Slices } from './containment-filter.js';
 
 const DIGIT_BITS = 11;
 const DIGITS = 1 << DIGIT_BITS;
-/** Patterns to order in a stretch, and words to hand to the sorter in one. */
-const STRETCH = 1 << 18;
+/** Patterns to order in a time slice, and words to hand to the sorter in one. */
+const SLICE = 1 << 18;
 /** A record for the sorter holds the group, the inverted length, the steps, and the support unless that is the group. */
 const RECORD_OVERHEAD = 2 * COUNT_BYTES + 4;
 const LONGEST = 0x7fffffff;
 
 /**
- * Keeps each candidate that no longer candidate contains; for `closed`, no longer one of the same support.
+ * Keeps each pattern that no longer pattern contains; for `closed`, no longer one of the same support.
  *
- * One half of the arena orders the candidates and the other sieves them. They gather in the first half. If they
- * outgrow it, an external sort takes over in the second, and the sieve gets the first.
+ * One half of the arena orders the patterns and the other filters them. They collect in the first half. If they
+ * outgrow it, an external sort takes over in the second, and the filter gets the first.
  */
 export class SubsumptionFilter {
   private readonly bySupport: boolean;
   private readonly halves: [Arena, Arena];
-  /** Candidates, with two words to spare for each, to order them in. */
+  /** Patterns, with two words to spare for each, to order them in. */
   private readonly held: PatternBatch;
   private used = 0;
   private count = 0;
@@ -46,7 +46,7 @@ export class SubsumptionFilter {
     this.held = this.halves[0].rest().int32s(this.halves[0].free >> 2);
   }
 
-  /** Copies in candidates, which must all differ. Their order does not matter. */
+  /** Copies in patterns, which must all differ. Their order does not matter. */
   add(batch: PatternBatch): void {
     let at = 0;
     for (; at < batch.length && !this.sorter; this.count++) {
@@ -56,21 +56,21 @@ export class SubsumptionFilter {
     }
     this.held.set(batch.subarray(0, at), this.used);
     this.used += at;
-    for (; at < batch.length; at = nextPattern(batch, at)) this.overflow(batch, at);
+    for (; at < batch.length; at = nextPattern(batch, at)) this.addToSorter(batch, at);
   }
 
-  /** Hands over the candidates that are kept, and leaves the filter empty. A batch is valid until `write` resolves. */
+  /** Hands over the patterns that are kept, and leaves the filter empty. A batch is valid until `write` resolves. */
   async drain(write: (batch: PatternBatch) => Promise<void>): Promise<void> {
     const { sorter, workspace } = this;
     const pace = new Pace(workspace.signal);
-    const sieve = new ContainmentFilter(this.bySupport, this.halves[sorter ? 0 : 1].rest(), workspace);
+    const filter = new ContainmentFilter(this.bySupport, this.halves[sorter ? 0 : 1].rest(), workspace);
     try {
-      for (const batch of sorter ? this.sieveSorted(sorter, sieve) : this.sieveHeld(sieve)) {
+      for (const batch of sorter ? this.filterSorted(sorter, filter) : this.filterHeld(filter)) {
         if (batch) await write(batch);
         await pace.yieldIfDue();
       }
     } finally {
-      sieve.close();
+      filter.close();
       this.clear();
     }
   }
@@ -82,44 +82,44 @@ export class SubsumptionFilter {
     this.count = 0;
   }
 
-  private *sieveHeld(sieve: ContainmentFilter): Stretches {
+  private *filterHeld(filter: ContainmentFilter): Slices {
     const { held } = this;
     const order = yield* this.orderHeld();
     for (let next = 0; next < order.length; ) {
-      const end = Math.min(order.length, next + STRETCH);
-      while (next < end && sieve.take(held, order[next])) next++;
-      if (next < end) yield* sieve.settle();
+      const end = Math.min(order.length, next + SLICE);
+      while (next < end && filter.take(held, order[next])) next++;
+      if (next < end) yield* filter.flush();
       yield;
     }
-    yield* sieve.settle();
+    yield* filter.flush();
   }
 
-  /** The places of the held candidates, by group and then longest first: a radix sort from the least digit up. */
+  /** The offsets of the held patterns, by group and then longest first: a radix sort from the least digit up. */
   private *orderHeld(): Generator<undefined, Int32Array> {
     const { held, used, count } = this;
     let order = held.subarray(used, used + count);
     let spare = held.subarray(used + count, used + 2 * count);
-    // For each word of the header, the bits in which any two candidates differ.
+    // For each word of the header, the bits in which any two patterns differ.
     const differing = new Int32Array(PATTERN_HEADER);
     for (let index = 0, at = 0; index < count; index++, at = nextPattern(held, at)) {
       order[index] = at;
       for (let word = 0; word < PATTERN_HEADER; word++) differing[word] |= held[at + word] ^ held[word];
-      if (index % STRETCH === 0) yield;
+      if (index % SLICE === 0) yield;
     }
-    const places = new Int32Array(DIGITS);
+    const starts = new Int32Array(DIGITS);
     for (let word = 0; word < (this.bySupport ? PATTERN_HEADER : 1); word++) {
       for (let shift = 0; shift < 32 && differing[word] >>> shift !== 0; shift += DIGIT_BITS) {
-        places.fill(0);
-        for (let from = 0; from < count; from += STRETCH) {
-          yield countDigits(held.subarray(word), shift, order.subarray(from, from + STRETCH), places);
+        starts.fill(0);
+        for (let from = 0; from < count; from += SLICE) {
+          yield countDigits(held.subarray(word), shift, order.subarray(from, from + SLICE), starts);
         }
-        for (let digit = DIGITS - 1, place = 0; digit >= 0; digit--) {
-          const size = places[digit];
-          places[digit] = place;
-          place += size;
+        for (let digit = DIGITS - 1, start = 0; digit >= 0; digit--) {
+          const size = starts[digit];
+          starts[digit] = start;
+          start += size;
         }
-        for (let from = 0; from < count; from += STRETCH) {
-          yield distribute(held.subarray(word), shift, order.subarray(from, from + STRETCH), places, spare);
+        for (let from = 0; from < count; from += SLICE) {
+          yield distribute(held.subarray(word), shift, order.subarray(from, from + SLICE), starts, spare);
         }
         [order, spare] = [spare, order];
       }
@@ -127,7 +127,7 @@ export class SubsumptionFilter {
     return order;
   }
 
-  private overflow(batch: PatternBatch, at: number): void {
+  private addToSorter(batch: PatternBatch, at: number): void {
     this.sorter ??= new ExternalSorter(this.halves[1].rest(), this.workspace);
     this.record = withRoom(this.record, RECORD_OVERHEAD + 5 * batch[at]);
     const { record } = this;
@@ -143,10 +143,10 @@ export class SubsumptionFilter {
     this.sorter.add(record, 0, this.bySupport ? end : putCount(record, end, support));
   }
 
-  private *sieveSorted(sorter: ExternalSorter, sieve: ContainmentFilter): Stretches {
+  private *filterSorted(sorter: ExternalSorter, filter: ContainmentFilter): Slices {
     for (let at = 0; at < this.used; yield) {
-      for (const end = Math.min(this.used, at + STRETCH); at < end; at = nextPattern(this.held, at)) {
-        this.overflow(this.held, at);
+      for (const end = Math.min(this.used, at + SLICE); at < end; at = nextPattern(this.held, at)) {
+        this.addToSorter(this.held, at);
       }
     }
     let pattern = new Int32Array(0);
@@ -157,11 +157,11 @@ export class SubsumptionFilter {
         if (pattern.length < PATTERN_HEADER + length) pattern = new Int32Array(2 * (PATTERN_HEADER + length));
         putPattern(pattern, 0, pattern, 0, 0, countAt(bytes, this.bySupport ? start : end - COUNT_BYTES));
         readSteps(bytes, start + COUNT_BYTES + 4, length, pattern);
-        while (!sieve.take(pattern, 0)) yield* sieve.settle();
+        while (!filter.take(pattern, 0)) yield* filter.flush();
       }
       yield;
     }
-    yield* sieve.settle();
+    yield* filter.flush();
   }
 }
 
@@ -169,9 +169,9 @@ function countDigits(keys: Int32Array, shift: number, order: Int32Array, counts:
   for (let index = 0; index < order.length; index++) counts[(keys[order[index]] >>> shift) & (DIGITS - 1)]++;
 }
 
-function distribute(keys: Int32Array, shift: number, order: Int32Array, places: Int32Array, to: Int32Array): undefined {
+function distribute(keys: Int32Array, shift: number, order: Int32Array, starts: Int32Array, to: Int32Array): undefined {
   for (let index = 0; index < order.length; index++) {
-    to[places[(keys[order[index]] >>> shift) & (DIGITS - 1)]++] = order[index];
+    to[starts[(keys[order[index]] >>> shift) & (DIGITS - 1)]++] = order[index];
   }
 }
 

@@ -29,7 +29,7 @@ export function createEncoder(to: keyof typeof NOTATIONS, items: ItemNames, dest
 const SLOTS = 16 * KiB;
 const POOL_BYTES = 512 * KiB;
 
-/** Items as spelled, in a cache of a fixed size. The commonest items have the lowest numbers, so they do not collide. */
+/** Items as spelled, in a direct-mapped cache. The commonest items have the lowest numbers, so they do not collide. */
 class Spellings {
   private readonly pool = Buffer.allocUnsafeSlow(POOL_BYTES);
   /** For each slot: its item plus one, and the start and end of that item's bytes. */

@@ -7,15 +7,16 @@ import { noteGarbage } from '../../runtime/garbage.js';
 import { Matcher } from './matcher.js';
 import type { PatternTrie } from './pattern-set.js';
 
-const STRETCH_WORK = 1 << 20;
+const SLICE_WORK = 1 << 20;
 const GARBAGE_PER_ID = 64;
 
 /** Takes the patterns that a sequence holds, `found[0..count)`, which it may reorder. True asks for a pause. */
 export type MatchConsumer = (found: Int32Array, count: number, id: string | undefined) => boolean;
 
 /**
- * Matches the sequences of chunks against one trie. Parsing cannot pause and matching must, so sequences wait in
- * between as rows: where the row ends, then an item and its place for each event that some pattern names.
+ * Matches the sequences of chunks against one trie. The parser cannot pause, so its sequences are first stored as
+ * rows: the row's end, then an item and its position for each event that some pattern names. If the rows fill up, the
+ * chunk is parsed again for the rest.
  */
 export class ChunkMatcher {
   private readonly dictionary: Dictionary;
@@ -24,7 +25,7 @@ export class ChunkMatcher {
   private readonly ids: (string | undefined)[] | undefined;
   private used = 0;
   private rowCount = 0;
-  /** Sequences of this parse still to pass over, because an earlier parse had room for them. */
+  /** Sequences still to skip, because they were matched after an earlier parse of this chunk. */
   private skipping = 0;
   private isFull = false;
 
@@ -50,7 +51,7 @@ export class ChunkMatcher {
       const parsed = this.parser.parse(chunk, (batch) => this.addRows(batch), limit);
       for (let row = 0, at = 0; row < this.rowCount; row++, at = rows[at]) {
         matcher.begin(rows, at + 1, rows[at]);
-        while (!matcher.advance(STRETCH_WORK)) {
+        while (!matcher.advance(SLICE_WORK)) {
           matcher.work = 0;
           yield;
         }
@@ -72,13 +73,13 @@ export class ChunkMatcher {
       let at = this.used + 1;
       this.isFull = at + 2 * (end[sequence] - from) > rows.length;
       if (this.isFull) return;
-      for (let event = from, place = -1; event < end[sequence]; event++) {
+      for (let event = from, position = -1; event < end[sequence]; event++) {
         const form = shape[event];
-        place += 1 - (form & 1);
+        position += 1 - (form & 1);
         const item = form === EMPTY_ITEMSET ? -1 : dictionary.find(view, start[event], form >> 1);
         if (item < 0) continue;
         rows[at++] = item;
-        rows[at++] = place;
+        rows[at++] = position;
       }
       if (ids) ids[this.rowCount] = batch.id?.(sequence);
       rows[this.used] = at;

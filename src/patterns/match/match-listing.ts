@@ -54,7 +54,7 @@ const KEY_BYTES = 2 * COUNT_BYTES;
 const [WITHOUT_ID, WITH_ID] = [0, 1];
 
 /**
- * Gathers the listings of several passes, one for each block of patterns, and puts each sequence's together again.
+ * Gathers the listings of several passes, one for each pattern set, and puts each sequence's together again.
  * A record is the sequence's number, a serial number, and the text of an id or a pattern.
  */
 export class SortedListing implements Listing {

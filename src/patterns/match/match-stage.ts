@@ -1,6 +1,6 @@
 import { ChunkParser } from '../../formats/chunk-parser.js';
 import type { ParsedChunk, ParseSettings, Syntax } from '../../formats/dataset.js';
-import type { SentChunk } from '../../parallel/reading-stage.js';
+import type { SentChunk } from '../../parallel/chunk-dispatcher.js';
 import type { StageContext } from '../../parallel/stage.js';
 import { SLOT_BYTES, type ThreadContext } from '../../parallel/thread-context.js';
 import { MiB } from '../../runtime/sizes.js';
@@ -12,19 +12,19 @@ export interface MatchSettings {
   parse: ParseSettings;
   /** 0 is no limit. */
   maxGap: number;
-  /** Whether to tell each sequence's patterns, rather than count each pattern's sequences. */
+  /** Whether to list each sequence's patterns, rather than count each pattern's sequences. */
   lists: boolean;
 }
 
 /** In `Matches.words`, it starts a sequence. Every other word is the number of a pattern that the sequence holds. */
 export const NEXT_SEQUENCE = -1;
 
-/** The next part of a chunk's results. It is valid until the stage is called again. */
+/** The next batch of a chunk's results. It is valid until the stage is called again. */
 export interface Matches {
   words: Int32Array;
   /** If given, the ids of the sequences that start from here on. */
   ids?: (string | undefined)[];
-  /** Given with the last part. */
+  /** Given with the last batch. */
   parsed?: ParsedChunk;
 }
 
@@ -39,7 +39,8 @@ export class MatchStage {
   /** Matching pauses once it holds `queueLimit` words, and has room beyond that for one more sequence. */
   private readonly queue: Int32Array;
   private readonly queueLimit: number;
-  private readonly outbox: Int32Array;
+  /** The staging memory after the chunk's slot, from which the main thread reads a batch. */
+  private readonly output: Int32Array;
   private readonly lists: boolean;
   private queued = 0;
   private sent = 0;
@@ -47,18 +48,17 @@ export class MatchStage {
   private syntax: Syntax | undefined;
   private matching: Generator<void, ParsedChunk> | undefined;
   private parsed: ParsedChunk | undefined;
-
   private readonly thread: ThreadContext;
 
   constructor({ thread, arena }: StageContext, { trie, parse, maxGap, lists }: MatchSettings) {
     this.thread = thread;
-    const patterns = trie.twins.length;
+    const patterns = trie.duplicates.length;
     const settings = { maxGap, sequenceEvents: parse.limits.sequenceEvents, withIds: lists };
     this.lists = lists;
     this.supports = arena.float64s(lists ? 0 : patterns).fill(0);
     this.queueLimit = Math.min(LONGEST_QUEUE, arena.free >> 6);
     this.queue = arena.int32s(lists ? this.queueLimit + patterns + 1 : 0);
-    this.outbox = new Int32Array(
+    this.output = new Int32Array(
       thread.staging.buffer,
       thread.staging.byteOffset + SLOT_BYTES,
       (thread.staging.length - SLOT_BYTES) >> 2,
@@ -66,7 +66,7 @@ export class MatchStage {
     this.matcher = new ChunkMatcher(trie, new ChunkParser(parse), settings, arena);
   }
 
-  /** The chunk may lie in the first slot of the thread's staging memory, and must stay until its last part is given. */
+  /** The chunk may lie in the first slot of the thread's staging memory, and is needed until its last batch. */
   async start(chunk: SentChunk, limit: number): Promise<Matches> {
     this.syntax = chunk.syntax ?? this.syntax;
     this.parsed = undefined;
@@ -88,7 +88,7 @@ export class MatchStage {
         this.parsed = this.matching?.next().value ?? undefined;
       }
     }
-    const words = this.outbox.subarray(0, this.queued - this.sent);
+    const words = this.output.subarray(0, this.queued - this.sent);
     words.set(this.queue.subarray(this.sent, this.sent + words.length));
     this.sent += words.length;
     return { words, ids, parsed: this.sent === this.queued ? this.parsed : undefined };

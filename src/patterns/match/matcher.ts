@@ -1,94 +1,94 @@
 import type { Arena } from '../../memory/arena.js';
 import { SeqmineError } from '../../runtime/errors.js';
+import { childOf, STEP } from '../trie-edges.js';
 import {
   CHILDREN,
-  childOf,
   FIRST_CHILD,
   NO_PATTERN,
   NODE_WORDS,
   PATTERN,
   type PatternTrie,
   SIBLING,
-  STEP,
   WEIGHT,
 } from './pattern-set.js';
 
-/** A task is a node to try, the range of places where its parent ends, and the first free place. */
-const TASK_WORDS = 4;
+/** A stack entry is a node to try, the range of `positions` where its parent ends, and the first free index there. */
+const ENTRY_WORDS = 4;
 const ABSENT = -2;
 /** A look-up in the hash table costs about as much as passing this many children. */
 const LOOKUP_COST = 3;
 
-/** The first index in `places[from..to)`, which rise, whose place is at least `least`. It gallops. */
-function seek(places: Int32Array, from: number, to: number, least: number): number {
+/** The first index in `positions[from..to)`, which rise, whose position is at least `least`. An exponential search. */
+function seek(positions: Int32Array, from: number, to: number, least: number): number {
   let low = from;
   let step = 1;
-  for (; low + step <= to && places[low + step - 1] < least; step *= 2) low += step;
+  for (; low + step <= to && positions[low + step - 1] < least; step *= 2) low += step;
   for (let high = Math.min(to, low + step - 1); low < high; ) {
     const middle = (low + high) >>> 1;
-    if (places[middle] < least) low = middle + 1;
+    if (positions[middle] < least) low = middle + 1;
     else high = middle;
   }
   return low;
 }
 
 /**
- * Finds the patterns of a trie that one sequence holds. It goes down the trie with, for each node, all the places
- * (numbers of itemsets) where that prefix can end, so any occurrence counts, as a gap limit requires.
+ * Finds the patterns of a trie that one sequence holds. It goes down the trie with, for each node, all the positions
+ * (numbers of itemsets) where that prefix can end, so any occurrence counts, as a gap limit requires. The
+ * indexes in `closed/` follow only the earliest occurrence, and so cannot do this job.
  */
 export class Matcher {
-  /** What it needs for each pattern, node and item that a trie may have, apart from room for places. */
-  static readonly BYTES_PER_NODE = 4 + 4 * TASK_WORDS + 16;
+  /** What it needs for each pattern, node and item that a trie may have, apart from room for positions. */
+  static readonly BYTES_PER_NODE = 4 + 4 * ENTRY_WORDS + 16;
 
   /** The numbers of the patterns found in this sequence so far, in no order. */
   readonly found: Int32Array;
   foundCount = 0;
-  /** Steps taken, which callers may reset. */
+  /** Units of work done, which callers may reset. */
   work = 0;
   private readonly nodes: Int32Array;
   private readonly buckets: Int32Array;
-  private readonly twins: Int32Array;
+  private readonly duplicates: Int32Array;
   private readonly maxGap: number;
-  private readonly tasks: Int32Array;
-  private taskEnd = 0;
-  /** The sequence's distinct items, and for each item its last place and the range of `places` that lists all. */
+  private readonly stack: Int32Array;
+  private stackEnd = 0;
+  /** The sequence's distinct items, and for each item its last position and the range of `positions` that lists all. */
   private readonly present: Int32Array;
   private presentCount = 0;
-  private readonly lastPlace: Int32Array;
+  private readonly lastPosition: Int32Array;
   private readonly listStart: Int32Array;
   private readonly listEnd: Int32Array;
-  /** The items' lists, and from `stackStart` on, a stack of the lists of prefixes. */
-  private readonly places: Int32Array;
-  private stackStart = 0;
+  /** The items' lists, and from `prefixStart` on, those of the prefixes on the current path. */
+  private readonly positions: Int32Array;
+  private prefixStart = 0;
 
   /** Takes all that is free in `arena`. A `maxGap` of 0 is no limit. */
-  constructor({ nodes, buckets, twins, dictionary }: PatternTrie, maxGap: number, arena: Arena) {
+  constructor({ nodes, buckets, duplicates, dictionary }: PatternTrie, maxGap: number, arena: Arena) {
     this.nodes = nodes;
     this.buckets = buckets;
-    this.twins = twins;
+    this.duplicates = duplicates;
     this.maxGap = Math.min(maxGap, 2 ** 29) | 0;
-    this.found = arena.int32s(twins.length);
-    this.tasks = arena.int32s((nodes.length / NODE_WORDS) * TASK_WORDS);
+    this.found = arena.int32s(duplicates.length);
+    this.stack = arena.int32s((nodes.length / NODE_WORDS) * ENTRY_WORDS);
     this.present = arena.int32s(dictionary.size);
-    this.lastPlace = arena.int32s(dictionary.size).fill(ABSENT);
+    this.lastPosition = arena.int32s(dictionary.size).fill(ABSENT);
     this.listStart = arena.int32s(dictionary.size);
     this.listEnd = arena.int32s(dictionary.size);
-    this.places = arena.int32s(arena.free >> 2);
+    this.positions = arena.int32s(arena.free >> 2);
   }
 
-  /** Starts on the sequence `events[from..to)`: pairs of an item and its place, by rising place. */
+  /** Starts on the sequence `events[from..to)`: pairs of an item and its position, by rising position. */
   begin(events: Int32Array, from: number, to: number): void {
-    const { present, lastPlace, listStart, listEnd, places } = this;
-    for (let index = 0; index < this.presentCount; index++) lastPlace[present[index]] = ABSENT;
+    const { present, lastPosition, listStart, listEnd, positions } = this;
+    for (let index = 0; index < this.presentCount; index++) lastPosition[present[index]] = ABSENT;
     let count = 0;
     for (let at = from; at < to; at += 2) {
       const item = events[at];
-      if (lastPlace[item] === ABSENT) {
+      if (lastPosition[item] === ABSENT) {
         present[count++] = item;
         listEnd[item] = 0;
       }
-      if (lastPlace[item] !== events[at + 1]) listEnd[item]++;
-      lastPlace[item] = events[at + 1];
+      if (lastPosition[item] !== events[at + 1]) listEnd[item]++;
+      lastPosition[item] = events[at + 1];
     }
     let top = 0;
     for (let index = 0; index < count; index++) {
@@ -97,32 +97,32 @@ export class Matcher {
       top += listEnd[item];
       listEnd[item] = listStart[item];
     }
-    this.needPlaces(top);
+    this.needPositions(top);
     for (let at = from; at < to; at += 2) {
       const item = events[at];
       const end = listEnd[item];
-      if (end === listStart[item] || places[end - 1] !== events[at + 1]) places[listEnd[item]++] = events[at + 1];
+      if (end === listStart[item] || positions[end - 1] !== events[at + 1]) positions[listEnd[item]++] = events[at + 1];
     }
     this.presentCount = count;
-    this.stackStart = top;
+    this.prefixStart = top;
     this.foundCount = 0;
-    this.taskEnd = 0;
+    this.stackEnd = 0;
     this.work += to - from + 1;
     this.expand(0, 0, 0, top);
   }
 
   /** Goes on until the sequence is done, and returns true, or until `work` passes `limit`. */
   advance(limit: number): boolean {
-    const { nodes, tasks, places, maxGap } = this;
-    while (this.taskEnd > 0) {
+    const { nodes, stack, positions, maxGap } = this;
+    while (this.stackEnd > 0) {
       if (++this.work > limit) return false;
-      this.taskEnd -= TASK_WORDS;
-      const task = this.taskEnd;
-      const node = tasks[task];
-      const parentFrom = tasks[task + 1];
-      const parentTo = tasks[task + 2];
-      // A parent's last child may write over the parent's list, as the free place of its task then says.
-      const free = tasks[task + 3];
+      this.stackEnd -= ENTRY_WORDS;
+      const entry = this.stackEnd;
+      const node = stack[entry];
+      const parentFrom = stack[entry + 1];
+      const parentTo = stack[entry + 2];
+      // For a parent's last child this is the start of the parent's list, which no other child needs any more.
+      const free = stack[entry + 3];
       const item = nodes[node + STEP] >> 1;
       const joins = nodes[node + STEP] & 1;
       const isLeaf = nodes[node + CHILDREN] === 0;
@@ -133,18 +133,18 @@ export class Matcher {
         const start = Math.max(free, parentTo);
         const end = this.follow(parentFrom, parentTo, item, 1 - joins, joins ? 0 : maxGap, start, isLeaf);
         if (end === start) continue;
-        if (start > free) places.copyWithin(free, start, end);
+        if (start > free) positions.copyWithin(free, start, end);
         from = free;
         to = top = free + end - start;
-      } else if (parentFrom < parentTo && !isLeaf) from = seek(places, from, to, places[parentFrom] + 1);
-      for (let pattern = nodes[node + PATTERN]; pattern !== NO_PATTERN; pattern = this.twins[pattern])
+      } else if (parentFrom < parentTo && !isLeaf) from = seek(positions, from, to, positions[parentFrom] + 1);
+      for (let pattern = nodes[node + PATTERN]; pattern !== NO_PATTERN; pattern = this.duplicates[pattern])
         this.found[this.foundCount++] = pattern;
       if (!isLeaf) this.expand(node, from, to, top);
     }
     return true;
   }
 
-  /** Lists from `start` on the item's places that lie `least` to `most` after one of `places[from..to)`. */
+  /** Lists from `start` on the item's positions that lie `least` to `most` after one of `positions[from..to)`. */
   private follow(
     from: number,
     to: number,
@@ -154,18 +154,18 @@ export class Matcher {
     start: number,
     oneWillDo: boolean,
   ): number {
-    const { places } = this;
+    const { positions } = this;
     const listEnd = this.listEnd[item];
     let next = this.listStart[item];
     let end = start;
     let work = 0;
-    this.needPlaces(start + listEnd - next);
+    this.needPositions(start + listEnd - next);
     for (let before = from; before < to && next < listEnd; work++) {
-      const gap = places[next] - places[before];
-      if (gap < least) next = seek(places, next + 1, listEnd, places[before] + least);
-      else if (gap > most) before = seek(places, before + 1, to, places[next] - most);
+      const gap = positions[next] - positions[before];
+      if (gap < least) next = seek(positions, next + 1, listEnd, positions[before] + least);
+      else if (gap > most) before = seek(positions, before + 1, to, positions[next] - most);
       else {
-        places[end++] = places[next++];
+        positions[end++] = positions[next++];
         if (oneWillDo) break;
       }
     }
@@ -173,53 +173,53 @@ export class Matcher {
     return end;
   }
 
-  /** Adds a task for each child whose item comes late enough. The root has no list, and ends before the sequence. */
+  /** Pushes an entry for each child whose item comes late enough. The root ends before the sequence. */
   private expand(node: number, from: number, to: number, top: number): void {
-    const { nodes, tasks, lastPlace, presentCount, taskEnd: first } = this;
-    const earliest = node === 0 ? -1 : this.places[from];
+    const { nodes, stack, lastPosition, presentCount, stackEnd: first } = this;
+    const earliest = node === 0 ? -1 : this.positions[from];
     let end = first;
     if (nodes[node + CHILDREN] <= LOOKUP_COST * presentCount) {
       for (let child = nodes[node + FIRST_CHILD]; child !== 0; child = nodes[child + SIBLING]) {
         const step = nodes[child + STEP];
-        if (lastPlace[step >> 1] + (step & 1) <= earliest) continue;
-        tasks[end] = child;
-        end += TASK_WORDS;
+        if (lastPosition[step >> 1] + (step & 1) <= earliest) continue;
+        stack[end] = child;
+        end += ENTRY_WORDS;
       }
     } else {
       for (let index = 0; index < presentCount; index++) {
         const item = this.present[index];
-        for (let joins = node === 0 ? 0 : 1; joins >= 0 && lastPlace[item] + joins > earliest; joins--) {
+        for (let joins = node === 0 ? 0 : 1; joins >= 0 && lastPosition[item] + joins > earliest; joins--) {
           const child = childOf(nodes, this.buckets, node, (item << 1) | joins);
           if (child === 0) continue;
-          tasks[end] = child;
-          end += TASK_WORDS;
+          stack[end] = child;
+          end += ENTRY_WORDS;
         }
       }
     }
-    for (let task = first; task < end; task += TASK_WORDS) {
-      tasks[task + 1] = from;
-      tasks[task + 2] = to;
-      tasks[task + 3] = top;
+    for (let entry = first; entry < end; entry += ENTRY_WORDS) {
+      stack[entry + 1] = from;
+      stack[entry + 2] = to;
+      stack[entry + 3] = top;
     }
-    if (end > first && from >= this.stackStart) this.reuseList(first, end, from);
+    if (end > first && from >= this.prefixStart) this.reuseList(first, end, from);
     this.work += Math.min(nodes[node + CHILDREN], presentCount);
-    this.taskEnd = end;
+    this.stackEnd = end;
   }
 
-  /** The heaviest child goes last, in its parent's room, so the stack holds a logarithm of lists at any depth. */
+  /** The child with the most patterns goes last and overwrites its parent's list, so O(log patterns) lists are live. */
   private reuseList(first: number, end: number, from: number): void {
-    const { nodes, tasks } = this;
-    for (let task = first + TASK_WORDS; task < end; task += TASK_WORDS) {
-      const child = tasks[task];
-      if (nodes[child + WEIGHT] <= nodes[tasks[first] + WEIGHT]) continue;
-      tasks[task] = tasks[first];
-      tasks[first] = child;
+    const { nodes, stack } = this;
+    for (let entry = first + ENTRY_WORDS; entry < end; entry += ENTRY_WORDS) {
+      const child = stack[entry];
+      if (nodes[child + WEIGHT] <= nodes[stack[first] + WEIGHT]) continue;
+      stack[entry] = stack[first];
+      stack[first] = child;
     }
-    tasks[first + 3] = from;
+    stack[first + 3] = from;
   }
 
-  private needPlaces(places: number): void {
-    if (places <= this.places.length) return;
+  private needPositions(positions: number): void {
+    if (positions <= this.positions.length) return;
     throw new SeqmineError('limit', 'a sequence is too long to match against these patterns; raise --memory');
   }
 }

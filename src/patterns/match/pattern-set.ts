@@ -1,13 +1,9 @@
 import { Dictionary, type DictionaryState } from '../../counts/dictionary.js';
 import type { Arena } from '../../memory/arena.js';
 import { ItemNumbers } from '../item-numbers.js';
+import { childOf, link, PARENT, STEP } from '../trie-edges.js';
 
-// A node is eight words, and is known by the index of its first. The root is 0.
-/** The step, `item << 1 | joins`, that leads here from `PARENT`. The two are the node's key in the hash table. */
-export const STEP = 0;
-const PARENT = 1;
-/** The next node in the same bucket. */
-const CHAIN = 2;
+// A node's words, after the three of its edge.
 export const FIRST_CHILD = 3;
 export const SIBLING = 4;
 export const CHILDREN = 5;
@@ -27,18 +23,7 @@ export interface PatternTrie {
   nodes: Int32Array;
   buckets: Int32Array;
   /** For each pattern, an earlier one that equals it, or `NO_PATTERN`. */
-  twins: Int32Array;
-}
-
-function bucketOf(buckets: Int32Array, parent: number, step: number): number {
-  return Math.imul(Math.imul(step, 0x2c1b3c6d) + parent, 0x9e3779b1) >>> (Math.clz32(buckets.length) + 1);
-}
-
-/** The child of `parent` by `step`, or 0. */
-export function childOf(nodes: Int32Array, buckets: Int32Array, parent: number, step: number): number {
-  let node = buckets[bucketOf(buckets, parent, step)];
-  while (node !== 0 && (nodes[node + PARENT] !== parent || nodes[node + STEP] !== step)) node = nodes[node + CHAIN];
-  return node;
+  duplicates: Int32Array;
 }
 
 /** As many patterns as fit in three arenas: a trie to match them by, and the text to write for each. */
@@ -52,7 +37,7 @@ export class PatternSet {
   private readonly capacity: number;
   private readonly textEnds: Int32Array;
   private readonly lengths: Int32Array;
-  private readonly twins: Int32Array;
+  private readonly duplicates: Int32Array;
   private readonly nodes: Int32Array;
   private readonly allBuckets: Int32Array;
   private buckets: Int32Array;
@@ -71,7 +56,7 @@ export class PatternSet {
     this.supports = text.float64s(this.capacity);
     this.textEnds = text.int32s(this.capacity);
     this.lengths = text.int32s(this.capacity);
-    this.twins = text.int32s(this.capacity);
+    this.duplicates = text.int32s(this.capacity);
     const textBytes = text.free;
     this.text = Buffer.from(text.buffer, text.take(textBytes), textBytes);
     this.buckets = this.allBuckets;
@@ -105,7 +90,7 @@ export class PatternSet {
       node = childOf(nodes, this.buckets, node, steps[index]) || this.addNode(node, steps[index]);
       nodes[node + WEIGHT]++;
     }
-    this.twins[size] = nodes[node + PATTERN];
+    this.duplicates[size] = nodes[node + PATTERN];
     nodes[node + PATTERN] = size;
     this.textEnds[size] = textStart + this.text.write(text, textStart);
     this.lengths[size] = length;
@@ -120,7 +105,7 @@ export class PatternSet {
       dictionary: dictionary.share(),
       nodes: nodes.subarray(0, used),
       buckets,
-      twins: this.twins.subarray(0, size),
+      duplicates: this.duplicates.subarray(0, size),
     };
   }
 
@@ -135,29 +120,24 @@ export class PatternSet {
 
   private addNode(parent: number, step: number): number {
     const { nodes, used: node } = this;
-    nodes[node + STEP] = step;
-    nodes[node + PARENT] = parent;
     nodes[node + FIRST_CHILD] = nodes[node + CHILDREN] = nodes[node + WEIGHT] = 0;
     nodes[node + SIBLING] = nodes[parent + FIRST_CHILD];
     nodes[node + PATTERN] = NO_PATTERN;
     nodes[parent + FIRST_CHILD] = node;
     nodes[parent + CHILDREN]++;
     this.used += NODE_WORDS;
-    this.link(node);
+    link(nodes, this.buckets, parent, step, node);
     const { length } = this.buckets;
     if (this.used / NODE_WORDS > length / 2 && length < this.allBuckets.length) this.index(4 * length);
     return node;
   }
 
-  private link(node: number): void {
-    const bucket = bucketOf(this.buckets, this.nodes[node + PARENT], this.nodes[node + STEP]);
-    this.nodes[node + CHAIN] = this.buckets[bucket];
-    this.buckets[bucket] = node;
-  }
-
   /** Uses only as many buckets as the nodes need, so that a small set stays in the cache. */
   private index(buckets: number): void {
+    const { nodes, used } = this;
     this.buckets = this.allBuckets.subarray(0, buckets).fill(0);
-    for (let node = NODE_WORDS; node < this.used; node += NODE_WORDS) this.link(node);
+    for (let node = NODE_WORDS; node < used; node += NODE_WORDS) {
+      link(nodes, this.buckets, nodes[node + PARENT], nodes[node + STEP], node);
+    }
   }
 }

@@ -51,10 +51,11 @@ function mixed(cause: string): SeqmineError {
 }
 
 /**
- * Turns any number of patterns into rules, by three sorts. With itemsets as JSON, the records are:
+ * Turns any number of patterns into rules, by three sorts: the first joins each pattern with its prefix, and the
+ * second each consequent with its support. With itemsets as JSON, the records are:
  *
- * 1. by pattern, to meet its prefix: itemsets, END, support, offset of the last itemset.
- * 2. by consequent, to meet its support: itemset, END, then ITEMSET and a support, or RULE, two supports, antecedent.
+ * 1. by pattern: itemsets, END, support, offset of the last itemset.
+ * 2. by consequent: itemset, END, then ITEMSET and a support, or RULE, two supports, antecedent.
  * 3. by rank: confidence, support, antecedent, END, consequent, the supports of those two.
  *
  * Every support has been found before the first rule is handed over.
@@ -81,7 +82,7 @@ export class RuleJoin {
     this.byPattern.add(record, 0, putNumber(record, putCount(record, length + 1, support), last, OFFSET_BYTES));
   }
 
-  /** The rules by falling confidence and then support, in stretches. Go through each before asking for the next. */
+  /** The rules by falling confidence and then support, in time slices. Exhaust each before asking for the next. */
   async *rules(settings: RuleSettings): AsyncGenerator<Iterable<SpelledRule>> {
     this.settings = settings;
     const byRank = this.byPattern;
@@ -186,7 +187,7 @@ export class RuleJoin {
         }
         const prefixSupport = countAt(bytes, textEnd + 2 + COUNT_BYTES);
         const record = this.room(end - start);
-        // The bytes of a positive double order as it does, so those of its inverse put the surest rule first.
+        // The bytes of a positive double order as it does, so those of its inverse put the most confident rule first.
         let at = putCount(record, record.writeDoubleBE(prefixSupport / support), falling(support));
         at = copy(bytes, textEnd + 2 + 2 * COUNT_BYTES, end, record, at);
         record[at++] = END;

@@ -10,10 +10,10 @@ const LENGTH_BYTES = 4;
 /** Picks the most frequent of any number of patterns. Among equals the shorter wins, so a prefix is never cut first. */
 export class MostFrequent {
   private readonly sorter: ExternalSorter;
-  /** The highest supports so far, among others. Whenever it fills, the lower half goes and `floor` rises. */
+  /** Includes the `wanted` highest supports so far. When it fills, the lower half goes and `leastSupport` rises. */
   private readonly supports: Float64Array;
   private noted = 0;
-  private floor = 0;
+  private leastSupport = 0;
   private record = Buffer.alloc(0);
 
   constructor(
@@ -26,10 +26,10 @@ export class MostFrequent {
   }
 
   add({ pattern, support }: Pattern): void {
-    if (support < this.floor) return;
+    if (support < this.leastSupport) return;
     this.supports[this.noted++] = support;
     if (this.noted === this.supports.length) {
-      this.floor = this.supports.sort().copyWithin(0, this.wanted)[0];
+      this.leastSupport = this.supports.sort().copyWithin(0, this.wanted)[0];
       this.noted = this.wanted;
     }
     const text = JSON.stringify(pattern);
@@ -41,7 +41,7 @@ export class MostFrequent {
     this.sorter.add(record, 0, at + record.write(text, at));
   }
 
-  /** The chosen patterns, most frequent first, with a gap wherever the caller should give way. */
+  /** The chosen patterns, most frequent first, with `undefined` wherever the caller should give way. */
   *patterns(): Generator<Pattern | undefined> {
     let given = 0;
     for (const records of this.sorter.sorted()) {

@@ -10,7 +10,7 @@ export interface Branch {
   hidden: number;
 }
 
-/** Shares `rows` among the strongest children: to some breadth first, then by support, as far as each can use them. */
+/** Shares `rows` among the most frequent children: one each, then more by support, as far as each can use them. */
 function shareRows(children: Step[], rows: number, goesDeeper: boolean): number[] {
   const breadth = goesDeeper ? Math.min(rows, Math.round(1.5 * Math.sqrt(rows))) : rows;
   const shares = children.slice(0, breadth).map(() => 1);
@@ -26,7 +26,7 @@ function shareRows(children: Step[], rows: number, goesDeeper: boolean): number[
   return shares;
 }
 
-/** The part of the tree below `step` that best fills `rows` rows and the columns up to `lastColumn`. */
+/** The subtree of `step` that best fills `rows` rows and the columns up to `lastColumn`. */
 export function chooseBranches(step: Step, rows: number, lastColumn: number, parent?: Branch): Branch {
   const column = parent ? parent.column + 1 : 0;
   const children = step.children.filter(({ passing }) => passing > 0).sort((a, b) => b.best - a.best);

@@ -90,7 +90,7 @@ class Picture {
 
   draw(): SVGElement {
     const branches = everyBranch(this.top);
-    let height = this.place(this.top, 2);
+    let height = this.layOut(this.top, 2);
     const steps = branches.map((branch) => this.drawStep(branch));
     if (this.top.hidden > 0) {
       steps.push(this.drawRest(height + 12));
@@ -113,7 +113,7 @@ class Picture {
 
   private barHeight({ step }: Branch): number {
     if (step.parent) return Math.max(1.5, this.scale * step.atLeast);
-    // All sequences may be far more than any pattern has, and their bar alone is cut short.
+    // The number of sequences may be far above any support, so the root's bar alone is capped.
     return Math.min(4 * TALLEST_BAR, step.support ? this.scale * step.support : TALLEST_BAR);
   }
 
@@ -128,10 +128,10 @@ class Picture {
   }
 
   /** Lays out a branch from `top` down, and returns its bottom. */
-  private place(branch: Branch, top: number): number {
+  private layOut(branch: Branch, top: number): number {
     const extent = this.extent(branch);
     let next = top + (extent - this.childrenExtent(branch)) / 2;
-    for (const child of branch.children) next = this.place(child, next);
+    for (const child of branch.children) next = this.layOut(child, next);
     this.middles.set(branch, top + extent / 2);
     return top + extent;
   }

@@ -128,6 +128,6 @@ export class PatternTable {
 function naturalRanks(names: string[]): Int32Array {
   const rank = new Int32Array(names.length);
   const inOrder = [...names.keys()].sort((a, b) => compareItems(names[a], names[b]));
-  for (const [place, item] of inOrder.entries()) rank[item] = place;
+  for (const [index, item] of inOrder.entries()) rank[item] = index;
   return rank;
 }

@@ -56,29 +56,29 @@ export class PatternTree {
     this.sequences = sequences;
     this.names = items.map((item) => (item.trim() !== item || item === '' || hasUnseen(item) ? quote(item) : item));
     this.lowerNames = items.map((item) => item.toLowerCase());
-    const places = new Map<string | number, number>();
+    const indexes = new Map<string | number, number>();
     const keyOf = (parent: number, itemset: number[]): string | number =>
       itemset.length === 1 ? parent * items.length + itemset[0] : `${parent}:${itemset}`;
     this.rows = patterns.map((pattern) => {
       const support = pattern[0];
       const steps = pattern.slice(1);
-      let place = 0;
+      let node = 0;
       for (let at = 0; at < steps.length; ) {
         const itemset = [steps[at++] >> 1];
         while (steps[at] & 1) itemset.push(steps[at++] >> 1);
-        const key = keyOf(place, itemset);
-        place = places.get(key) ?? this.addStep(this.steps[place], itemset, support);
-        places.set(key, place);
+        const key = keyOf(node, itemset);
+        node = indexes.get(key) ?? this.addStep(this.steps[node], itemset, support);
+        indexes.set(key, node);
       }
-      this.steps[place].support ??= support;
-      return { step: this.steps[place], support, steps, confidence: undefined, lift: undefined };
+      this.steps[node].support ??= support;
+      return { step: this.steps[node], support, steps, confidence: undefined, lift: undefined };
     });
     this.root.support = sequences;
     for (const row of this.rows) {
       const { parent, items: last } = row.step;
       if (parent === this.root || !parent?.support) continue;
       row.confidence = row.support / parent.support;
-      const alone = this.steps[places.get(keyOf(0, last)) ?? -1]?.support;
+      const alone = this.steps[indexes.get(keyOf(0, last)) ?? -1]?.support;
       if (alone && sequences) row.lift = (row.confidence * sequences) / alone;
     }
     this.search('');
@@ -94,8 +94,8 @@ export class PatternTree {
       step.passing++;
       step.best = Math.max(step.best, support);
     }
-    for (let place = steps.length - 1; place >= 0; place--) {
-      const step = steps[place];
+    for (let node = steps.length - 1; node >= 0; node--) {
+      const step = steps[node];
       if (step.passing === 0) continue;
       step.tips ||= 1;
       if (!step.parent) continue;

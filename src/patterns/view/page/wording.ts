@@ -9,7 +9,7 @@ export const count = (value: number): string => value.toLocaleString('en-US');
 
 export const counted = (value: number, noun: string): string => `${count(value)} ${noun}${value === 1 ? '' : 's'}`;
 
-/** Never rounds to none or all what is not. */
+/** Shows 0% and 100% only if they are exact. */
 export function percent(share: number): string {
   if (share > 0 && share < 0.001) return `${Number((100 * share).toPrecision(1))}%`;
   return share > 0.999 && share < 1 ? '99.9%' : `${(100 * share).toFixed(share === 1 ? 0 : 1)}%`;
