@@ -36,7 +36,7 @@ export class BatchBuilder implements Batch {
   id: ((sequence: number) => string) | undefined = undefined;
   /** For each sequence, where its id lies in the chunk, and its number within its record. Only `id` reads them. */
   readonly idStart = new Int32Array(BATCH_SEQUENCES);
-  readonly idPart = new Int32Array(BATCH_SEQUENCES);
+  readonly idOrdinal = new Int32Array(BATCH_SEQUENCES);
   /** The events of the ended sequences. */
   events = 0;
   /** No more sequences are wanted, or there are too many bad records. */
@@ -93,11 +93,11 @@ export class BatchBuilder implements Batch {
     }
   }
 
-  /** Ends the sequence whose last event is before `events`. It is the `part`th of the record that starts at `line`. */
-  endSequence(events: number, line: number, part: number): void {
+  /** Ends the sequence whose last event is before `events`. `ordinal` counts the sequences of the record at `line`. */
+  endSequence(events: number, line: number, ordinal: number): void {
     if (events - this.events > this.limits.sequenceEvents) throw this.refusal(line, 'sequenceEvents');
     if (this.names !== undefined && !this.names.substitute(this, events, line)) return;
-    if (this.sampler.keepsAll || this.sampler.keepsPlace(this.input, line, part)) this.keepSequence(events);
+    if (this.sampler.keepsAll || this.sampler.keepsRecord(this.input, line, ordinal)) this.keepSequence(events);
   }
 
   /** Ends a sequence that has been checked and sampled already. */

@@ -1,4 +1,4 @@
-/** In `Batch.shape`: an itemset with no items. It holds nothing, but takes its place for `--max-gap`. */
+/** In `Batch.shape`: an itemset with no items. It holds nothing, but counts as a gap for `--max-gap`. */
 export const EMPTY_ITEMSET = -2;
 
 /** `Batch.text` can be read this far past the end of any item, so that items are compared a word at a time. */

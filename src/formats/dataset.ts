@@ -15,7 +15,7 @@ export interface Chunk {
   /** Its buffer has `TEXT_PADDING` bytes to spare after it. */
   bytes: Uint8Array;
   syntax: Syntax;
-  /** The input's name, and its place among the inputs. */
+  /** The input's name, and its index among the inputs. */
   file: string;
   input: number;
   /** The number of the chunk's first line. */
@@ -27,7 +27,7 @@ export interface ParseSettings {
   limits: Limits;
   /** Parsing a chunk stops once it has found more bad records than this. */
   maxBadRecords: number;
-  /** The share of sequences to keep. The choice rests on the seed and a sequence's place or id, never on chunking. */
+  /** The share of sequences to keep. The choice rests on the seed and a sequence's line or id, never on chunking. */
   sample: number;
   seed: number;
 }

@@ -1,8 +1,8 @@
 import { SeqmineError } from '../runtime/errors.js';
-import type { FormatName } from './names.js';
 
 export interface FormatOptions {
-  format?: FormatName;
+  /** A key of `FORMATS`. */
+  format?: string;
   field?: string;
   encoding?: string;
   columns?: string;
@@ -20,14 +20,14 @@ export interface FormatOptions {
   sessionGap?: string;
   separator?: string;
   header?: boolean;
-  /** Set if the inputs are only some of a job's: the place of the first among all, and what judges the bad records. */
+  /** Set if the inputs are only some of a job's: the index of the first among all, and what takes their bad records. */
   part?: { firstInput: number; skip(fault: string): void };
 }
 
 const EVENT_TABLES = 'event tables, which need --id and --item';
 
 /** The options that only some inputs take, and which those are. */
-const SCOPES = {
+export const SCOPES = {
   format: 'files and streams of bytes',
   encoding: 'text',
   field: 'ndjson, json and parquet with a sequence a record',

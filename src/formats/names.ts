@@ -1,17 +1,6 @@
-/** The values of `--format`. This module imports nothing, so that the options schema can load it at start-up. */
-export const FORMAT_NAMES = [
-  'lines',
-  'spmf',
-  'signed',
-  'ndjson',
-  'json',
-  'csv',
-  'tsv',
-  'parquet',
-  'criteo',
-  'fastq',
-  'fasta',
-  'msnbc',
-] as const;
+import { FORMATS, type FormatName } from './formats.js';
 
-export type FormatName = (typeof FORMAT_NAMES)[number];
+export type { FormatName };
+
+/** The values of `--format`. */
+export const FORMAT_NAMES = Object.keys(FORMATS) as [FormatName, ...FormatName[]];

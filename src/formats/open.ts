@@ -4,11 +4,11 @@ import { chosenColumns } from './criteo/columns.js';
 import type { Dataset } from './dataset.js';
 import { type Sequences, spoolSequences } from './datasets/iterable.js';
 import { SpooledDataset } from './datasets/spooled-dataset.js';
-import { TextDataset } from './datasets/text-dataset.js';
+import { refuseUnsuitedOptions, TextDataset } from './datasets/text-dataset.js';
 import { type FormatOptions, refuseOthers, SCOPED_OPTIONS } from './format-options.js';
+import { PARQUET, SEQUENCE_FORMATS } from './formats.js';
 import { unlessParquet } from './parquet/peek.js';
 import { decoderFor } from './text/encodings.js';
-import { isTextFormat, refuseUnsuitedOptions } from './text-formats.js';
 
 export type { Item, Sequence, Sequences } from './datasets/iterable.js';
 export type { FormatOptions } from './format-options.js';
@@ -22,7 +22,7 @@ export async function checkForTables(options: FormatOptions): Promise<void> {
   const { format, id, item, field } = options;
   const isParquetRows = item === undefined && (field !== undefined || (format === 'parquet' && id === undefined));
   const taken = SCOPED_OPTIONS.filter((option) => option !== 'columns' && option !== 'translate');
-  if (isParquetRows) refuseOthers(options, ['format', 'field', 'id'], 'Parquet with a row a sequence');
+  if (isParquetRows) refuseOthers(options, ['format', ...PARQUET.takes], 'Parquet with a row a sequence');
   else refuseOthers(options, taken, 'an event table');
   const { checkTableOptions } = await import('./tables/convert.js');
   if (!isParquetRows || (format && format !== 'parquet')) checkTableOptions(options);
@@ -50,7 +50,7 @@ export async function openDataset(
   if (encoding !== undefined) decoderFor(encoding);
   if (columns !== undefined) chosenColumns(columns);
   const namesEvents = item !== undefined || (id !== undefined && field === undefined);
-  if (namesEvents || (format && !isTextFormat(format))) return spoolTables(inputs, options, job);
+  if (namesEvents || (format && !SEQUENCE_FORMATS.has(format))) return spoolTables(inputs, options, job);
   if (format) refuseUnsuitedOptions(options, format, `--format ${format}`);
   if (format || field === undefined) return new TextDataset(inputs, options, job);
   const first = await unlessParquet(inputs[0], job.signal);

@@ -25,9 +25,9 @@ export class Sampler {
     this.salt = mixWide(0x5eed5eed, seed);
   }
 
-  /** `place` is a line or row number in that input, and `part` tells apart the sequences that start there. */
-  keepsPlace(input: number, place: number, part = 0): boolean {
-    return this.keepsAll || mix(mixWide(mix(this.salt, input), place), part) >>> 0 < this.threshold;
+  /** `record` is a line or row number in that input, and `ordinal` tells apart the sequences that start there. */
+  keepsRecord(input: number, record: number, ordinal = 0): boolean {
+    return this.keepsAll || mix(mixWide(mix(this.salt, input), record), ordinal) >>> 0 < this.threshold;
   }
 
   keepsId(bytes: Uint8Array, start: number, end: number): boolean {

@@ -1,3 +1,5 @@
+import { createRequire } from 'node:module';
+import type Split from 'split2';
 import { compareItems } from '../counts/natural-order.js';
 import { excerpt } from '../formats/excerpt.js';
 import { LF } from '../formats/text/line-ends.js';
@@ -18,7 +20,6 @@ export type PatternConsumer = (pattern: Pattern) => Promise<void> | undefined;
 
 /** About how many bytes of objects each byte of a pattern's text becomes on its way through. */
 const GARBAGE_PER_BYTE = 24;
-const [COMMA, QUOTE, BACKSLASH] = [0x2c, 0x22, 0x5c];
 
 const EXAMPLE = '{"pattern":[["a"],["b"]],"support":5}';
 
@@ -53,7 +54,7 @@ function patternOf(record: unknown, needsSupport: boolean, limits: Limits): Patt
   return { pattern: pattern.map((itemset) => itemsetOf(itemset, limits)), support: needsSupport ? support : 0 };
 }
 
-function placed(error: unknown, place: string): unknown {
+function withPlace(error: unknown, place: string): unknown {
   if (!(error instanceof Fault)) return error;
   return new SeqmineError('input', `${place}: ${error.message}; give patterns as seqmine mine writes them: ${EXAMPLE}`);
 }
@@ -67,21 +68,21 @@ function parseLine(line: string): unknown {
 }
 
 /** The commas outside strings: one for each item of a pattern with a support. */
-function countCommas(text: Buffer, start: number, end: number): number {
+function countCommas(line: string): number {
   let commas = 0;
   let isQuoted = false;
-  for (let at = start; at < end; at++) {
-    if (text[at] === BACKSLASH) at++;
-    else if (text[at] === QUOTE) isQuoted = !isQuoted;
-    else if (text[at] === COMMA && !isQuoted) commas++;
+  for (let at = 0; at < line.length; at++) {
+    if (line[at] === '\\') at++;
+    else if (line[at] === '"') isQuoted = !isQuoted;
+    else if (line[at] === ',' && !isQuoted) commas++;
   }
   return commas;
 }
 
-/** A line becomes objects and strings of many times its size, so it may be only a part of what a sequence may. */
-function checkSize(text: Buffer, start: number, end: number, limits: Limits, place: () => string): void {
+/** Parsing a line takes many times its size, so a pattern's limits are an eighth of a sequence's. */
+function checkSize(lineBytes: number, line: string, limits: Limits, place: () => string): void {
   const [bytes, items] = [Math.floor(limits.recordBytes / 8), Math.floor(limits.sequenceEvents / 8)];
-  if (end - start <= bytes && (end - start <= items || countCommas(text, start, end) <= items)) return;
+  if (lineBytes <= bytes && (line.length <= items || countCommas(line) <= items)) return;
   const cause = `a pattern has more than ${items} items or ${formatSize(bytes)}, the most that this budget allows`;
   throw new SeqmineError('limit', `${place()}: ${cause}; raise --memory`);
 }
@@ -108,30 +109,36 @@ export async function readPatterns(
         await pace.yieldIfDue();
       }
     } catch (error) {
-      throw placed(error, `pattern ${number}`);
+      throw withPlace(error, `pattern ${number}`);
     }
     return;
   }
   const window = new TextWindow(limits);
+  // Importing a CommonJS package starts Node's lexer for its exports, which takes longer than a small job does.
+  const split: typeof Split = createRequire(import.meta.url)('split2');
+  const lines: string[] = [];
+  // The mapper runs during `write`. It returns nothing, so no line waits in the stream.
+  const splitter = split('\n', (text: string) => void lines.push(text));
   for (const source of input) {
     let line = 1;
     const place = (): string => `${source.name}:${line}`;
     window.open(source.read(), { file: source.name, warn });
     try {
       for (let text = await window.take(afterLines); text; text = await window.take(afterLines)) {
-        for (let start = 0, end = 0; start < text.length; start = end + 1, line++) {
-          end = text.indexOf(LF, start);
-          checkSize(text, start, end, limits, place);
-          const record = text.toString('utf8', start, end);
-          if (record.trim() === '') continue;
-          const waiting = consume(patternOf(parseLine(record), needsSupport, limits));
+        // A line that is longer than a chunk comes alone, and is refused before it becomes a string.
+        checkSize(text.indexOf(LF), '', limits, place);
+        await new Promise((resolve) => splitter.write(text, resolve));
+        for (const record of lines.splice(0)) {
+          checkSize(Buffer.byteLength(record), record, limits, place);
+          const waiting = record.trim() !== '' && consume(patternOf(parseLine(record), needsSupport, limits));
           if (waiting) await waiting;
           noteGarbage(GARBAGE_PER_BYTE * record.length);
+          line++;
         }
         await pace.yieldIfDue();
       }
     } catch (error) {
-      throw placed(error, place());
+      throw withPlace(error, place());
     } finally {
       await window.close();
     }

@@ -1,5 +1,6 @@
 import { type BatchBuilder, paddedText, type Scanner } from '../batch-builder.js';
 import type { Chunk, Syntax } from '../dataset.js';
+import { count, type Head } from '../text/head.js';
 import { cutChunks, HEAD_BYTES, type TextInput } from '../text/text-input.js';
 import type { Cut } from '../text/text-window.js';
 import { LetterSequences, requireBases } from './letters.js';
@@ -15,6 +16,12 @@ const beforeHeader: Cut = (text, isEnd, isLong) => {
   if (isLong) return text.indexOf('\n>') + 1 || (isEnd ? text.length : 0);
   return isEnd ? text.length : text.lastIndexOf('\n>') + 1;
 };
+
+export function looksLikeFasta({ lines }: Head): boolean {
+  const body = lines.filter((line) => !/^[>;]/.test(line));
+  const startsRecord = lines.find((line) => !line.startsWith(';'))?.startsWith('>') ?? false;
+  return startsRecord && count(body, /^[A-Za-z*. -]+$/) >= body.length / 2;
+}
 
 export async function* readFasta(input: TextInput): AsyncGenerator<Chunk> {
   const { translate } = input.options;

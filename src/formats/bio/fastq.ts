@@ -1,5 +1,6 @@
 import { type BatchBuilder, paddedText, type Scanner } from '../batch-builder.js';
 import type { Chunk, Syntax } from '../dataset.js';
+import type { Head } from '../text/head.js';
 import { countLines } from '../text/line-ends.js';
 import { cutChunks, HEAD_BYTES, type TextInput, writtenChunks } from '../text/text-input.js';
 import { LetterSequences, requireBases } from './letters.js';
@@ -48,17 +49,17 @@ function endOfRecord(text: Buffer, start: number): number {
   return missing === 0 ? end + 1 : WRONG_LENGTH;
 }
 
-/** Cuts sound records into chunks, and damage into pieces of its own, so that scanners meet none. */
+/** Cuts valid records into chunks and damaged text into separate ones, so that the scanner sees only valid records. */
 class FastqCutter {
   /** What the last cut took: records, or damage with its cause, or more of the damage before. */
   taken: 'records' | 'damage' | 'more damage' = 'records';
   cause = '';
-  private isLost = false;
+  private isSkipping = false;
 
   readonly cut = (text: Buffer, isEnd: boolean, isLong: boolean): number => {
-    const skipped = this.isLost ? this.seekHeader(text, isEnd) : 0;
+    const skipped = this.isSkipping ? this.seekHeader(text, isEnd) : 0;
     this.taken = 'more damage';
-    if (this.isLost || skipped > 0) return skipped;
+    if (this.isSkipping || skipped > 0) return skipped;
     this.taken = 'records';
     let at = 0;
     let end = endOfRecord(text, 0);
@@ -67,7 +68,7 @@ class FastqCutter {
     if (at > 0 || (end === UNFINISHED && !isEnd)) return at;
     this.taken = 'damage';
     this.cause = CAUSES[end];
-    this.isLost = true;
+    this.isSkipping = true;
     return text.indexOf(LF) + 1;
   };
 
@@ -76,11 +77,19 @@ class FastqCutter {
     for (let at = 0; ; ) {
       const next = text.indexOf(LF, at) + 1;
       if (next === 0 || next === text.length) return isEnd ? text.length : at;
-      this.isLost = text[at] !== AT || text[next] === AT;
-      if (!this.isLost) return at;
+      this.isSkipping = text[at] !== AT || text[next] === AT;
+      if (!this.isSkipping) return at;
       at = next;
     }
   }
+}
+
+export function looksLikeFastq({ lines }: Head): boolean {
+  const plus = lines.findIndex((line) => line.startsWith('+'));
+  if (!lines[0].startsWith('@')) return false;
+  if (plus > 0) return lines.slice(1, plus).every((line) => /^[A-Za-z*. -]+$/.test(line));
+  // A first read that is cut short, or so long that the peek ends before its qualities.
+  return lines.length > 1 && lines.slice(1).every((line) => /^[ACGTUN ]+$/i.test(line) && /\S{4}/.test(line));
 }
 
 export async function* readFastq(input: TextInput): AsyncGenerator<Chunk> {

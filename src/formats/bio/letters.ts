@@ -45,7 +45,7 @@ export function requireBases(file: string, letters: string): void {
 export class LetterSequences {
   private text: Uint8Array = new Uint8Array(0);
   private translates = false;
-  /** The open record's amino acids. None becomes a sequence until the whole record has proved sound. */
+  /** The open record's amino acids. None becomes a sequence until the whole record has proved valid. */
   private acids = new Uint8Array(0);
   private length = 0;
   /** The bases of an unfinished codon, below a 1 that marks how many there are. */
@@ -62,7 +62,7 @@ export class LetterSequences {
       while (text[start] === SPACE) start++;
       let end = start;
       while (text[end] > SPACE) end++;
-      return textOf(text, start, end) + (this.translates ? `:${batch.idPart[sequence] + 1}` : '');
+      return textOf(text, start, end) + (this.translates ? `:${batch.idOrdinal[sequence] + 1}` : '');
     };
   }
 
@@ -95,7 +95,7 @@ export class LetterSequences {
     }
   }
 
-  /** Takes symbols up to the first byte that is none, and returns its place. */
+  /** Takes symbols up to the first byte that is none, and returns its offset. */
   private addSymbols(from: number, line: number, batch: BatchBuilder): number {
     const { text } = this;
     let { start, shape } = batch;
@@ -144,7 +144,7 @@ export class LetterSequences {
   private endPeptides(header: number, line: number, batch: BatchBuilder): void {
     const { acids, length } = this;
     acids[length] = STOP;
-    for (let at = 0, part = 0; at < length && !batch.isClosed; at++) {
+    for (let at = 0, ordinal = 0; at < length && !batch.isClosed; at++) {
       let { start, shape, events } = batch;
       for (let acid = acids[at]; acid !== STOP; acid = acids[++at]) {
         if (events === start.length) {
@@ -156,8 +156,8 @@ export class LetterSequences {
       }
       if (events === batch.events) continue;
       batch.idStart[batch.sequences] = header + 1;
-      batch.idPart[batch.sequences] = part;
-      batch.endSequence(events, line, part++);
+      batch.idOrdinal[batch.sequences] = ordinal;
+      batch.endSequence(events, line, ordinal++);
     }
   }
 }

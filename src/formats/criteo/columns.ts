@@ -4,7 +4,7 @@ import { excerpt } from '../excerpt.js';
 export const INTEGER_COLUMNS = 13;
 const CATEGORY_COLUMNS = 26;
 
-/** The label, the integer columns, then the categorical ones. A column's number is its place here. */
+/** The label, the integer columns, then the categorical ones. A column's number is its index here. */
 export const COLUMNS = [
   'label',
   ...Array.from({ length: INTEGER_COLUMNS }, (_, index) => `I${index + 1}`),

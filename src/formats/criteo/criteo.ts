@@ -1,6 +1,8 @@
 import { SeqmineError } from '../../runtime/errors.js';
 import type { Chunk } from '../dataset.js';
 import { excerpt } from '../excerpt.js';
+import { startsLikeJson } from '../json/detect.js';
+import type { Head } from '../text/head.js';
 import { cutChunks, HEAD_BYTES, type TextInput } from '../text/text-input.js';
 import { afterLines } from '../text/text-window.js';
 import { COLUMNS, type CriteoLayout, chosenColumns, columnNumber, INTEGER_COLUMNS } from './columns.js';
@@ -38,8 +40,9 @@ function isRow(fields: string[]): boolean {
   );
 }
 
-/** Whether an input's first lines, none of them blank, are plainly Criteo's. */
-export function looksLikeCriteo(lines: string[]): boolean {
+export function looksLikeCriteo({ lines }: Head): boolean {
+  // A JSON array of the columns' names would pass for a header.
+  if (startsLikeJson(lines[0])) return false;
   if (findHeader(lines, COLUMNS.length - 1) >= 0) return true;
   const separator = separatorOf(lines);
   return lines.filter((line) => isRow(fieldsOf(line, separator))).length >= lines.length / 2;

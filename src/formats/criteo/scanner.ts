@@ -71,7 +71,10 @@ export class CriteoScanner implements Scanner {
     }
   }
 
-  /** Fills `fieldStart`, with missing fields as empty ones. Returns the row's end, or -1 if it has too many fields. */
+  /**
+   * Fills `fieldStart`, with missing fields as empty ones. Returns the row's end, or -1 if it has too many fields.
+   * No field holds a separator, so this can skip eight bytes at a time: `CsvScanner` measured 1.2 to 2 times as slow.
+   */
   private splitRow(text: Uint8Array, words: DataView, start: number, separator: number): number {
     const { fieldStart } = this;
     const fields = fieldStart.length - 1;

@@ -7,7 +7,7 @@ import type { FormatOptions } from '../format-options.js';
 /** Cron mails what is printed, so only the first bad records are named. */
 const NAMED_FAULTS = 10;
 
-/** What all data sets share: the settings, the count of bad records, and giving way to the event loop. */
+/** What all data sets share: the settings, the count of bad records, and yielding to the event loop. */
 export abstract class BaseDataset implements Dataset {
   readonly formats: string[] = [];
   readonly settings: ParseSettings;
@@ -52,7 +52,7 @@ export abstract class BaseDataset implements Dataset {
     }
   }
 
-  /** Lets timers and signals be heard if it is time to, and throws if the job has been aborted. */
+  /** Yields to the event loop if that is due, and throws if the job has been aborted. */
   giveWay(): Promise<void> {
     return this.pace.yieldIfDue();
   }

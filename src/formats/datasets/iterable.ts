@@ -12,8 +12,8 @@ export type Sequence = readonly (Item | readonly Item[])[];
 /** With the option `field`, each is an object that holds its sequence. */
 export type Sequences = Iterable<Sequence | object> | AsyncIterable<Sequence | object>;
 
-/** The clock is looked at after this many sequences. */
-const TURN_SEQUENCES = 256;
+/** After this many sequences, it is checked whether to yield to the event loop. */
+const SEQUENCES_BETWEEN_PAUSES = 256;
 
 /** Rejects once the job is aborted, though the caller's iterator may never give its next value. */
 async function unlessAborted(work: Promise<void>, signal: AbortSignal): Promise<void> {
@@ -50,7 +50,7 @@ export async function spoolSequences(
     number++;
     const cause = values.write(record);
     if (cause) dataset.skip(`${writer.place()}: ${cause}`);
-    else if (sampler.keepsPlace(0, number)) writer.end();
+    else if (sampler.keepsRecord(0, number)) writer.end();
     return writer.sequences !== options.limit;
   };
   const pause = (): Promise<void> => {
@@ -61,12 +61,12 @@ export async function spoolSequences(
     if (Symbol.asyncIterator in sequences) {
       for await (const record of sequences) {
         if (!add(record)) break;
-        if (number % TURN_SEQUENCES === 0) await pause();
+        if (number % SEQUENCES_BETWEEN_PAUSES === 0) await pause();
       }
     } else {
       for (const record of sequences) {
         if (!add(record)) break;
-        if (number % TURN_SEQUENCES === 0) await pause();
+        if (number % SEQUENCES_BETWEEN_PAUSES === 0) await pause();
       }
     }
   };

@@ -3,22 +3,32 @@ import type { Workspace } from '../../memory/workspace.js';
 import { SeqmineError } from '../../runtime/errors.js';
 import type { Chunk } from '../dataset.js';
 import { detectFormat } from '../detect.js';
-import type { FormatOptions } from '../format-options.js';
-import { fieldMismatch } from '../json/detect.js';
+import type { Format } from '../format.js';
+import { type FormatOptions, refuseOthers } from '../format-options.js';
+import { SEQUENCE_FORMATS } from '../formats.js';
 import { NameTable } from '../lines/item-names.js';
 import { hasMsnbcHeader } from '../lines/msnbc.js';
 import { RecordWriter } from '../records/records.js';
 import { countLines } from '../text/line-ends.js';
 import { HEAD_BYTES, type TextInput } from '../text/text-input.js';
 import { TextWindow } from '../text/text-window.js';
-import { refuseUnsuitedOptions, TEXT_FORMATS, type TextFormatName } from '../text-formats.js';
 import { BaseDataset } from './base-dataset.js';
 
-/** Text inputs, read from their sources in each pass. Each one's format is settled by a peek in the first. */
+function sequenceFormat(name: string): NonNullable<Format['sequences']> {
+  const format = SEQUENCE_FORMATS.get(name);
+  if (!format) throw new Error(`${name} is not a format of sequences in text`);
+  return format;
+}
+
+export function refuseUnsuitedOptions(options: FormatOptions, format: string, subject: string): void {
+  refuseOthers(options, ['format', 'encoding', ...(sequenceFormat(format).takes ?? [])], subject);
+}
+
+/** Text inputs, read from their sources in each pass. Each one's format is chosen in the first pass. */
 export class TextDataset extends BaseDataset {
   private readonly window: TextWindow;
-  /** By input, once settled. A blank input has none. */
-  private readonly formatOf = new Map<number, TextFormatName | undefined>();
+  /** By input, once chosen. A blank input has none. */
+  private readonly formatOf = new Map<number, string | undefined>();
   private writer: RecordWriter | undefined;
   private names: NameTable | undefined;
 
@@ -39,33 +49,32 @@ export class TextDataset extends BaseDataset {
     const writer = (): RecordWriter => (this.writer ??= new RecordWriter(limits));
     const names = (): NameTable => (this.names ??= NameTable.create(limits));
     for (const [index, source] of this.sources.entries()) {
-      const place = (options.part?.firstInput ?? 0) + index;
-      const input: TextInput = { file: source.name, input: place, window, options, limits, writer, names };
+      const inputIndex = (options.part?.firstInput ?? 0) + index;
+      const input: TextInput = { file: source.name, input: inputIndex, window, options, limits, writer, names };
       const isFirstRead = !formatOf.has(index);
       const warn = (message: string): void => (isFirstRead ? workspace.warn(message) : undefined);
       window.open(source.read(onBytes), { file: source.name, encoding: options.encoding, warn });
       try {
-        if (isFirstRead) formatOf.set(index, await this.settleFormat(input));
+        if (isFirstRead) formatOf.set(index, await this.chooseFormat(input));
         const format = formatOf.get(index);
         // A blank input is read again too, so that its source can tell if it has changed.
-        yield* TEXT_FORMATS[format ?? 'lines'].read(input);
+        yield* sequenceFormat(format ?? 'lines').read(input);
       } finally {
         await window.close();
       }
     }
   }
 
-  private async settleFormat(input: TextInput): Promise<TextFormatName | undefined> {
+  private async chooseFormat(input: TextInput): Promise<string | undefined> {
     const { options, window, file } = input;
-    let format = (options.format as TextFormatName | undefined) ?? (await detectFormat(input));
+    let format = options.format ?? (await detectFormat(input));
     const { text, isEnd } = await window.peek(HEAD_BYTES);
     if (!format || (isEnd && text.every((byte) => byte <= 0x20))) return undefined;
     if (format === 'lines' && hasMsnbcHeader(text)) format = 'msnbc';
-    // What a failure has cut short within its first lines may be in any format.
+    // Text that a read error cut short in its first lines may be in any format, so that error comes first.
     if (countLines(text) < 2 && options.limit === undefined) window.check();
     refuseUnsuitedOptions(options, format, `${file}, which is ${format}`);
-    const mismatch =
-      (format === 'json' || format === 'ndjson') && fieldMismatch(text.toString(), format, options.field);
+    const mismatch = sequenceFormat(format).checkField?.(text.toString(), options.field);
     if (mismatch) throw new SeqmineError('usage', `${file}: ${mismatch}`);
     if (!this.formats.includes(format)) this.formats.push(format);
     return format;

@@ -1,3 +1,5 @@
+import { SeqmineError } from '../../runtime/errors.js';
+import type { Detection, Head } from '../text/head.js';
 import { LF } from '../text/line-ends.js';
 import { keysOf } from './sequence-values.js';
 
@@ -39,7 +41,7 @@ export function startsLikeJson(firstLine: string): boolean {
 }
 
 /** `json` or `ndjson`, or nothing where the text is both: `[["a"],["b"]]` is one sequence, or two. */
-export function jsonFormat(text: Buffer, start: number, lines: string[]): 'json' | 'ndjson' | undefined {
+function jsonFormat({ text, start, lines }: Head): 'json' | 'ndjson' | undefined {
   if (text[start] === OPEN_OBJECT) return 'ndjson';
   const { depth, holdsItem, holdsObject, spansLines, end } = outline(text, start);
   if (holdsItem) return 'ndjson';
@@ -49,6 +51,18 @@ export function jsonFormat(text: Buffer, start: number, lines: string[]): 'json'
   if (spansLines) return looksCut ? 'ndjson' : 'json';
   if (end >= 0 && text.subarray(end).some((byte) => byte > SPACE)) return 'ndjson';
   return depth > 2 || holdsObject ? 'json' : undefined;
+}
+
+export function detectJson(head: Head, format: 'json' | 'ndjson'): Detection {
+  if (!startsLikeJson(head.lines[0])) return false;
+  const found = jsonFormat(head);
+  if (found) return found === format;
+  return { doubt: 'its one line may be one sequence or an array of sequences; give --format ndjson or json' };
+}
+
+export function refuseEventArray(file: string): never {
+  const remedy = "give a table with an object a line, which jq -c '.[]' makes of an array of objects";
+  throw new SeqmineError('usage', `${file}: --id and --item do not read JSON arrays; ${remedy}`);
 }
 
 /** Why `--field` does not suit the first record, if it does not. */

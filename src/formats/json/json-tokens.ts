@@ -4,7 +4,6 @@ import { noteGarbage } from '../../runtime/garbage.js';
 import { KiB } from '../../runtime/sizes.js';
 import { pastLimit } from '../limits.js';
 import type { RecordWriter } from '../records/records.js';
-import { pathWithin } from './json-line.js';
 import { CAUSES, isWellFormed } from './sequence-values.js';
 
 /** Text goes to stream-json in slices of about this size, so that few tokens exist at a time. */
@@ -46,6 +45,12 @@ export function tokenizer(): (text: string) => Token[] {
       throw new JsonSyntaxError((error as Error).message.replace(/^Parser (cannot parse input: |has )/, ''));
     }
   };
+}
+
+/** What is left of a field's path inside the member `key`, or nothing if the path does not lead there. */
+function pathWithin(path: string, key: string): string | undefined {
+  const leadsOn = path.startsWith(key) && (path.length === key.length || path[key.length] === '.');
+  return leadsOn ? path.slice(key.length + 1) : undefined;
 }
 
 /** Writes the sequence of one JSON record from its tokens, as `SequenceValues` does from its value. */
@@ -133,7 +138,6 @@ export class SequenceTokens {
 export function writeLine(line: Buffer, sequence: SequenceTokens): string | undefined {
   const tokenize = tokenizer();
   let isWhole = false;
-  sequence.depth = 0;
   try {
     for (let at = 0, end = 0; at < line.length; at = end) {
       end = sliceEnd(line, at, line.length);

@@ -35,7 +35,7 @@ class JsonArray {
     writer().place = () => `${input.file}:${this.recordLine}`;
   }
 
-  /** Tokens carry no place, so the text goes to the tokenizer a line at a time. */
+  /** Tokens carry no line number, so the text goes to the tokenizer a line at a time. */
   add(text: Buffer): void {
     // A slice with a syntax error yields no tokens, and those before the error may be all that --limit wants.
     const stopsAtBrackets = this.input.options.limit !== undefined;
@@ -85,7 +85,7 @@ class JsonArray {
     this.records++;
     this.recordBytes = 0;
     if (cause) writer().fault(`${file}:${this.recordLine}: sequence ${this.records}: ${cause}`);
-    else if (this.sampler.keepsPlace(input, this.records)) writer().end();
+    else if (this.sampler.keepsRecord(input, this.records)) writer().end();
   }
 
   private damage(line: number, cause: string): SeqmineError {

@@ -1,70 +1,58 @@
-import { createRequire } from 'node:module';
-import type Split from 'split2';
-import { noteGarbage } from '../../runtime/garbage.js';
 import { KiB } from '../../runtime/sizes.js';
 import type { Chunk } from '../dataset.js';
 import { Sampler } from '../sample.js';
 import { LF } from '../text/line-ends.js';
 import { type TextInput, writtenChunks } from '../text/text-input.js';
 import type { Cut } from '../text/text-window.js';
-import { JsonLine } from './json-line.js';
+import { JsonSequenceScanner } from './sequence-scanner.js';
 
-/** Importing a CommonJS package starts Node's lexer for its exports, which takes longer than a small job does. */
-const split: typeof Split = createRequire(import.meta.url)('split2');
+/** Lines are converted this much at a time, since their records, or messages about them, can be many times as long. */
+const CONVERTED_BYTES = 64 * KiB;
 
-/** Lines are split this much at a time, and a longer one is never made into one string. */
-const SPLIT_BYTES = 64 * KiB;
+const afterShortLines: Cut = (text) => text.lastIndexOf(LF, CONVERTED_BYTES - 1) + 1 || text.indexOf(LF) + 1;
 
-const afterShortLines: Cut = (text) => text.lastIndexOf(LF, SPLIT_BYTES - 1) + 1 || text.indexOf(LF) + 1;
-
-/** A sequence a line. stream-json's tokenizer reads a line that is long, and finds what is wrong with a bad one. */
+/** A sequence a line. stream-json's tokenizer is loaded only to say what is wrong with a bad line. */
 export async function* readNdjson(input: TextInput): AsyncGenerator<Chunk> {
   const { window, file, options, limits } = input;
   const writer = input.writer();
-  const usual = new JsonLine(writer, options.field, limits.jsonDepth);
+  const scanner = new JsonSequenceScanner(writer, options.field, limits.jsonDepth);
   const sampler = new Sampler(options.sample, options.seed);
-  let writeUnusual: ((bytes: Buffer) => void) | undefined;
+  let tokens: typeof import('./json-tokens.js') | undefined;
   let line = 1;
   writer.place = () => `${file}:${line}`;
 
   const endRecord = (cause?: string): void => {
     if (cause) writer.fault(`${file}:${line}: ${cause}`);
-    else if (sampler.keepsPlace(input.input, line)) writer.end();
+    else if (sampler.keepsRecord(input.input, line)) writer.end();
   };
-  const loadTokenizer = async (): Promise<(bytes: Buffer) => void> => {
-    const { SequenceTokens, writeLine } = await import('./json-tokens.js');
-    const tokens = new SequenceTokens(writer, options.field, limits);
-    return (bytes) => {
-      if (bytes.some((byte) => byte > 0x20)) endRecord(writeLine(bytes, tokens));
-    };
+  /** Returns the start of the first line that is blank or bad, or the end of the text. */
+  const writeGoodLines = (start: number): number => {
+    let at = start;
+    for (; at < scanner.bytes.length; line++) {
+      const end = scanner.write(at);
+      if (end < 0) break;
+      endRecord();
+      at = end + 1;
+    }
+    return at;
   };
 
-  let lines: string[] = [];
-  // The mapper runs during `write`. It returns nothing, so no line waits in the stream.
-  const splitter = split('\n', (text: string) => void lines.push(text));
-  for (;;) {
-    const bytes = await window.take(afterShortLines);
-    if (!bytes) return;
+  for (let text = await window.take(afterShortLines); text; text = await window.take(afterShortLines)) {
+    scanner.bytes = new Uint8Array(text.buffer, text.byteOffset, text.length);
     try {
-      if (bytes.length > SPLIT_BYTES) {
-        writeUnusual ??= await loadTokenizer();
-        writeUnusual(bytes);
-      } else await new Promise((resolve) => splitter.write(bytes, resolve));
-      for (const text of lines) {
-        if (usual.write(text)) endRecord();
-        else if (text !== '') {
-          writeUnusual ??= await loadTokenizer();
-          writeUnusual(Buffer.from(text));
+      for (let at = writeGoodLines(0); at < text.length; at = writeGoodLines(at)) {
+        const bad = text.subarray(at, text.indexOf(LF, at));
+        if (bad.some((byte) => byte > 0x20)) {
+          tokens ??= await import('./json-tokens.js');
+          endRecord(tokens.writeLine(bad, new tokens.SequenceTokens(writer, options.field, limits)));
         }
+        at += bad.length + 1;
         line++;
       }
     } catch (error) {
       yield* writtenChunks(input);
       throw error;
     }
-    lines = [];
-    line = window.line;
-    noteGarbage(2 * bytes.length);
     yield* writtenChunks(input);
   }
 }

@@ -10,7 +10,8 @@ import { pastLimit } from '../limits.js';
 /**
  * The table is words in shared memory: the number of words in use, the heads of the hash chains, then entries. An
  * entry is these fields, followed by the bytes of the id and of the name. Entries are only added, and each is whole
- * before a chain leads to it, so other threads may parse while the reader still finds names.
+ * before a chain leads to it, so other threads may parse while the reader still finds names. A `Map` cannot be
+ * shared between threads, and would need a string for each event.
  */
 const [NEXT, INPUT, LINE, ID_BYTES, NAME_BYTES, FIELDS] = [0, 1, 2, 3, 4, 5];
 const USED = 0;
@@ -83,7 +84,7 @@ export class NameTable {
   }
 }
 
-/** The part of a `Syntax` that gives items names. */
+/** The settings of a `Syntax` that give items names. */
 export interface Naming {
   names?: SharedArrayBuffer;
   /** An item with no name is damage. Otherwise it keeps its id. */

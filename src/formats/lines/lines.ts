@@ -2,8 +2,8 @@ import type { BatchBuilder, Scanner } from '../batch-builder.js';
 import type { Chunk, Syntax } from '../dataset.js';
 import { cutChunks, type TextInput } from '../text/text-input.js';
 import { afterLines } from '../text/text-window.js';
-import { plainSpaces, tokenEnd, wordsOf } from '../text/tokens.js';
-import { NameLookup } from './item-names.js';
+import { plainSpaces, tokenEnd } from '../text/tokens.js';
+import { LineScanner } from './line-scanner.js';
 
 const LF = 0x0a;
 const LINES: Syntax = { parser: 'lines' };
@@ -15,7 +15,6 @@ export async function* readLines(input: TextInput): AsyncGenerator<Chunk> {
   }
 }
 
-/** Returns where the next line starts. Every line ends in LF, which spares the loops a check for the chunk's end. */
 function scanLine(text: Uint8Array, words: DataView, lineStart: number, line: number, batch: BatchBuilder): number {
   let { start, shape, events } = batch;
   let at = lineStart;
@@ -38,14 +37,4 @@ function scanLine(text: Uint8Array, words: DataView, lineStart: number, line: nu
 }
 
 /** A sequence a line, its items split by white space, each its own itemset. */
-export class LinesScanner implements Scanner {
-  private readonly names = new NameLookup();
-
-  scan(chunk: Chunk, batch: BatchBuilder): void {
-    const text = this.names.attach(chunk, batch);
-    const words = wordsOf(text);
-    const { length } = chunk.bytes;
-    for (let at = 0, { line } = chunk; at < length && !batch.isClosed; line++)
-      at = scanLine(text, words, at, line, batch);
-  }
-}
+export const linesScanner = (): Scanner => new LineScanner(scanLine);

@@ -1,8 +1,9 @@
-import { type BatchBuilder, paddedText, type Scanner } from '../batch-builder.js';
+import type { BatchBuilder, Scanner } from '../batch-builder.js';
 import type { Chunk, Syntax } from '../dataset.js';
 import { excerptOf } from '../excerpt.js';
 import { cutChunks, type TextInput } from '../text/text-input.js';
 import { afterLines } from '../text/text-window.js';
+import { LineScanner } from './line-scanner.js';
 import { startsComment } from './spmf.js';
 
 const LF = 0x0a;
@@ -23,8 +24,7 @@ function refuseToken(text: Uint8Array, token: number, line: number, batch: Batch
   return text.indexOf(LF, end) + 1;
 }
 
-/** Returns where the next line starts. */
-function scanLine(text: Uint8Array, lineStart: number, line: number, batch: BatchBuilder): number {
+function scanLine(text: Uint8Array, _words: DataView, lineStart: number, line: number, batch: BatchBuilder): number {
   let { start, shape, events } = batch;
   let at = lineStart;
   let byte = text[at];
@@ -53,11 +53,4 @@ function scanLine(text: Uint8Array, lineStart: number, line: number, batch: Batc
 }
 
 /** A sequence a line, in which a negative number starts an itemset. */
-export class SignedScanner implements Scanner {
-  scan(chunk: Chunk, batch: BatchBuilder): void {
-    const text = paddedText(chunk);
-    const { length } = chunk.bytes;
-    batch.text = text;
-    for (let at = 0, { line } = chunk; at < length && !batch.isClosed; line++) at = scanLine(text, at, line, batch);
-  }
-}
+export const signedScanner = (): Scanner => new LineScanner(scanLine);

@@ -6,8 +6,8 @@ import type { Chunk, Syntax } from '../dataset.js';
 import { excerptOf, textOf } from '../excerpt.js';
 import { cutChunks, type TextInput } from '../text/text-input.js';
 import { afterLines } from '../text/text-window.js';
-import { plainSpaces, tokenEnd, wordsOf } from '../text/tokens.js';
-import { NameLookup } from './item-names.js';
+import { plainSpaces, tokenEnd } from '../text/tokens.js';
+import { LineScanner } from './line-scanner.js';
 
 const LF = 0x0a;
 const SPACE = 0x20;
@@ -54,19 +54,18 @@ export async function* readSpmf(input: TextInput): AsyncGenerator<Chunk> {
   }
 }
 
-/** Returns where the next line starts. */
 function scanLine(text: Uint8Array, words: DataView, lineStart: number, line: number, batch: BatchBuilder): number {
   let { start, shape, events } = batch;
   let at = lineStart;
   while (text[at] <= SPACE && text[at] !== LF) at++;
   if (startsComment(text[at])) return text.indexOf(LF, at) + 1;
   let joins = 0;
-  let part = 0;
+  let ordinal = 0;
   for (; ; at++) {
     const token = at;
     const first = text[token];
     at = tokenEnd(words, token);
-    let form = ((at - token) << 1) | joins;
+    let eventShape = ((at - token) << 1) | joins;
     if (isDigit(first) || isItem(text, token, at)) {
       // Most items end their itemset, and the -1 after them is taken in the same step.
       joins = +(words.getInt32(at) !== ITEMSET_END);
@@ -77,22 +76,22 @@ function scanLine(text: Uint8Array, words: DataView, lineStart: number, line: nu
         batch.fault(line, `${excerptOf(text, token, at)} is neither an item, -1 nor -2`);
         return text.indexOf(LF, at) + 1;
       }
-      form = mark === ONE && joins === 0 ? EMPTY_ITEMSET : 0;
+      eventShape = mark === ONE && joins === 0 ? EMPTY_ITEMSET : 0;
       joins = 0;
       if (mark === TWO) {
         if (at - lineStart > batch.limits.itemBytes) batch.checkItems(events, line);
-        batch.endSequence(events, line, part++);
+        batch.endSequence(events, line, ordinal++);
         if (batch.isClosed) return at;
         events = batch.events;
       }
-    } else form = 0;
-    if (form !== 0) {
+    } else eventShape = 0;
+    if (eventShape !== 0) {
       if (events === start.length) {
         batch.grow(line);
         ({ start, shape } = batch);
       }
       start[events] = token;
-      shape[events++] = form;
+      shape[events++] = eventShape;
     }
     if (text[at] === LF) break;
   }
@@ -117,14 +116,4 @@ function isTimeMark(text: Uint8Array, start: number, end: number): boolean {
 }
 
 /** `-1` ends an itemset and `-2` a sequence. */
-export class SpmfScanner implements Scanner {
-  private readonly names = new NameLookup();
-
-  scan(chunk: Chunk, batch: BatchBuilder): void {
-    const text = this.names.attach(chunk, batch);
-    const words = wordsOf(text);
-    const { length } = chunk.bytes;
-    for (let at = 0, { line } = chunk; at < length && !batch.isClosed; line++)
-      at = scanLine(text, words, at, line, batch);
-  }
-}
+export const spmfScanner = (): Scanner => new LineScanner(scanLine);

@@ -30,7 +30,7 @@ export class Column {
   private repetitions = new Runs(NOTHING, 0);
   private definitions = this.repetitions;
   private values: Values | undefined;
-  /** Of the row group's part of the column: the entries in pages to come, the bytes in hand, and those yet to fetch. */
+  /** For this column in the row group: the entries in pages to come, the bytes fetched, and those yet to fetch. */
   private entries = 0;
   private fetched = NOTHING;
   private fetchStart = 0;
@@ -177,7 +177,7 @@ export class Column {
     }
   }
 
-  /** Gets `bytes` bytes in hand, or all that are left. */
+  /** Fetches until `bytes` bytes are buffered, or all that are left. */
   private async fetch(bytes: number): Promise<void> {
     const { fetched, fetchStart } = this;
     if (fetched.length >= bytes || fetchStart === this.fetchEnd) return;

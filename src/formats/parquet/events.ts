@@ -1,8 +1,7 @@
 import type { Source } from '../../io/sources/source.js';
-import type { Workspace } from '../../memory/workspace.js';
 import { excerpt } from '../excerpt.js';
 import { columnError, findColumn } from '../tables/columns.js';
-import { type Row, type RowSink, type TableOptions, TIME, wantedColumns } from '../tables/row.js';
+import { type Row, type TableInput, TIME, wantedColumns } from '../tables/row.js';
 import { Column } from './column.js';
 import { type Leaf, ParquetFile } from './file.js';
 import { timeTypeOf } from './text.js';
@@ -29,10 +28,7 @@ export function flatLeaf({ leaves }: ParquetFile, name: string, row: Row): Leaf 
 /** Reads Parquet with a row an event. */
 export function readParquetEvents(
   source: Source,
-  options: TableOptions,
-  row: Row,
-  sink: RowSink,
-  workspace: Workspace,
+  { options, row, sink, workspace }: TableInput,
   onBytes: (bytes: number) => void,
 ): Promise<void> {
   return ParquetFile.open(source, workspace, async (file) => {

@@ -15,7 +15,7 @@ const FOOTER_GROWTH = 16;
 export interface Leaf {
   /** Its dotted path, without the levels that only wrap a list's elements. */
   name: string;
-  /** Its place among a row group's columns. */
+  /** Its index among a row group's columns. */
   index: number;
   element: SchemaElement;
   /** The definition level of a value that is not null, and of an element of each list around it, outermost first. */
@@ -56,7 +56,7 @@ export class ParquetFile {
     this.held.set(holder, bytes);
     // The plan sets aside 16MiB and an eighth of the budget, which is four records. Code and garbage take the rest.
     const room = 4 * MiB + 4 * this.workspace.limits.recordBytes;
-    const needed = [...this.held.values()].reduce((sum, part) => sum + part);
+    const needed = [...this.held.values()].reduce((sum, held) => sum + held);
     if (needed <= room) return;
     const message = `${this.name}: reading ${what} takes ${formatSize(needed)}, and this budget allows ${formatSize(room)}; raise --memory, or write the file with smaller pages or fewer row groups`;
     throw new SeqmineError('limit', message);
@@ -100,7 +100,7 @@ export class ParquetFile {
     noteGarbage(length * FOOTER_GROWTH);
   }
 
-  /** `wrappers` is how many levels, from this one down, are a list's own and so have no part in the name. */
+  /** `wrappers` is how many levels, from this one down, are a list's own and so are left out of the name. */
   private addLeaves(
     { element, children }: SchemaTree,
     path: string[],

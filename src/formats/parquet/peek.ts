@@ -3,13 +3,13 @@ import type { Source } from '../../io/sources/source.js';
 const START_BYTES = 5;
 
 /** The magic, and then a byte of a Thrift header, which tells the file from text that starts with the same word. */
-export function startsLikeParquet(bytes: Buffer): boolean {
-  return /^PAR[1E][^\t\n\r -~]/.test(bytes.toString('latin1', 0, START_BYTES));
+export function startsLikeParquet(bytes: Uint8Array): boolean {
+  return /^PAR[1E][^\t\n\r -~]/.test(String.fromCharCode(...bytes.subarray(0, START_BYTES)));
 }
 
 /**
  * Looks at a source's first bytes. Returns nothing if it is Parquet. Otherwise it returns a source whose first read
- * carries on from the look, which so costs no read of its own.
+ * continues the one begun here, so that the input is not read an extra time.
  */
 export async function unlessParquet(source: Source, signal: AbortSignal): Promise<Source | undefined> {
   let storedBytes = 0;
@@ -17,11 +17,12 @@ export async function unlessParquet(source: Source, signal: AbortSignal): Promis
     storedBytes += bytes;
   };
   const pieces = source.read((bytes) => onBytes?.(bytes))[Symbol.asyncIterator]();
-  let head = Buffer.alloc(0);
+  let head: Uint8Array = Buffer.alloc(0);
   while (head.length < START_BYTES) {
     const { done, value } = await pieces.next();
     if (done) break;
-    head = Buffer.concat([head, value]);
+    // A piece is valid until the next is asked for, so only a short one needs a copy.
+    head = head.length === 0 && value.length >= START_BYTES ? value : Buffer.concat([head, value]);
   }
   if (startsLikeParquet(head)) {
     await pieces.return?.();
@@ -30,9 +31,11 @@ export async function unlessParquet(source: Source, signal: AbortSignal): Promis
 
   let isOpen = true;
   // The job may end before its first pass starts.
-  signal.addEventListener('abort', () => isOpen && pieces.return?.().catch(() => {}), { once: true });
-  async function* carryOn(onStoredBytes?: (bytes: number) => void): AsyncGenerator<Uint8Array> {
+  const close = (): unknown => pieces.return?.().catch(() => {});
+  signal.addEventListener('abort', close, { once: true });
+  async function* resume(onStoredBytes?: (bytes: number) => void): AsyncGenerator<Uint8Array> {
     isOpen = false;
+    signal.removeEventListener('abort', close);
     onBytes = onStoredBytes;
     onBytes?.(storedBytes);
     try {
@@ -44,6 +47,6 @@ export async function unlessParquet(source: Source, signal: AbortSignal): Promis
   }
   const { name, location, size, version } = source;
   const read = (onStoredBytes?: (bytes: number) => void): AsyncIterable<Uint8Array> =>
-    isOpen ? carryOn(onStoredBytes) : source.read(onStoredBytes);
+    isOpen ? resume(onStoredBytes) : source.read(onStoredBytes);
   return { name, location, size, version, read, ranges: () => source.ranges() };
 }

@@ -99,7 +99,7 @@ class ListRows {
     const { row, ids, writer } = this;
     const id = row.cells[ID];
     ids?.next(id);
-    this.isOpen = this.sampler.keepsPlace(row.input, row.line);
+    this.isOpen = this.sampler.keepsRecord(row.input, row.line);
     if (this.isOpen) writer.begin(id.isEmpty ? undefined : id.bytes, id.start, id.end);
   }
 

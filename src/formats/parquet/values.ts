@@ -152,7 +152,7 @@ function bits(page: Uint8Array): Values {
   };
 }
 
-/** Each string is a `prefixes` part of the one before it, and then `lengths` bytes of the page. */
+/** Each string is the first `prefixes` bytes of the one before it, and then `lengths` bytes of the page. */
 function strings(prefixes: Int32Array | undefined, lengths: Int32Array, page: Uint8Array, reserve: Reserve): Values {
   if (prefixes) reserve(page.length);
   const value = new Uint8Array(prefixes ? page.length : 0);

@@ -50,7 +50,6 @@ export class RecordWriter {
   place: () => string = () => 'the input';
   /** How many sequences have been ended. */
   sequences = 0;
-  private readonly emit: ((records: Uint8Array) => void) | undefined;
   private buffer = Buffer.alloc(FIRST_CAPACITY + TEXT_PADDING);
   /** Where the open record starts. All before it are whole. */
   private first = 0;
@@ -62,10 +61,8 @@ export class RecordWriter {
   /** `emit` is handed whole records as they pile up, valid during the call. Without it, use `whole` and `drop`. */
   constructor(
     private readonly limits: Limits,
-    emit?: (records: Uint8Array) => void,
-  ) {
-    this.emit = emit;
-  }
+    private readonly emit?: (records: Uint8Array) => void,
+  ) {}
 
   /** Starts a sequence, forgetting one that was begun and not ended. An id is text, or a range of UTF-8 bytes. */
   begin(id?: string | Uint8Array, start = 0, end = id?.length ?? 0): void {
@@ -112,7 +109,7 @@ export class RecordWriter {
     this.close();
   }
 
-  /** Writes a bad record in place of the open one, so that it is met in its turn, and not at all after `--limit`. */
+  /** Writes a bad record in place of the open one, so that it is reported in order, and not at all past `--limit`. */
   fault(message: string): void {
     this.used = this.first;
     this.allocate(HEADER_BYTES + Buffer.byteLength(message));

@@ -11,14 +11,14 @@ function scanRecord(text: Uint8Array, record: number, end: number, batch: BatchB
       batch.grow(0);
       ({ start, shape } = batch);
     }
-    let form = text[at++];
-    if (form === LONG_SHAPE) {
-      form = wordAt(text, at);
+    let eventShape = text[at++];
+    if (eventShape === LONG_SHAPE) {
+      eventShape = wordAt(text, at);
       at += 4;
-    } else if (form === EMPTY_MARK) form = EMPTY_ITEMSET;
+    } else if (eventShape === EMPTY_MARK) eventShape = EMPTY_ITEMSET;
     start[events] = at;
-    shape[events++] = form;
-    if (form > 0) at += form >> 1;
+    shape[events++] = eventShape;
+    if (eventShape > 0) at += eventShape >> 1;
   }
   batch.idStart[batch.sequences] = record + HEADER_BYTES;
   batch.keepSequence(events);

@@ -2,6 +2,8 @@ import type { Source } from '../../io/sources/source.js';
 import type { JobContext } from '../../memory/job-context.js';
 import { ExternalSorter } from '../../memory/sort.js';
 import { SeqmineError } from '../../runtime/errors.js';
+import { SCOPES } from '../format-options.js';
+import { FORMATS, PARQUET } from '../formats.js';
 import type { RecordWriter } from '../records/records.js';
 import { mergeTimeFacts, timeWarning } from '../time/time-facts.js';
 import { parseSpan } from '../time/time-span.js';
@@ -17,8 +19,6 @@ export interface ConvertedTables {
   formats: string[];
   incompleteRows: number;
 }
-
-const TABLE_FORMATS = ['csv', 'tsv', 'ndjson', 'json', 'parquet'];
 
 /**
  * Reads event tables, or Parquet with a row a sequence, once, and writes their sequences to `writer`, with `--sample`
@@ -41,8 +41,7 @@ export async function convertTables(
   };
   onBytes(0);
   if (options.item === undefined && (options.id === undefined || options.field !== undefined)) {
-    const { readParquetSequences } = await import('../parquet/sequences.js');
-    await readParquetSequences(inputs, options, writer, skip, job, onBytes);
+    await PARQUET.readSequences(inputs, options, writer, skip, job, onBytes);
     writer.flush();
     return { formats: ['parquet'], incompleteRows: 0 };
   }
@@ -76,8 +75,8 @@ export function checkTableOptions(options: TableOptions): void {
   };
   if (id === undefined || item === undefined) refuse('an event table needs both --id and --item');
   if (field !== undefined) refuse('--field is for a row a sequence, and --item for a row an event; give one of them');
-  if (format && !TABLE_FORMATS.includes(format))
-    refuse(`--id and --item read csv, tsv, ndjson and parquet, not ${format}`);
+  if (format && !FORMATS[format].events && !FORMATS[format].binary)
+    refuse(`--id and --item read ${SCOPES.item}, not ${format}`);
   if (itemsetWindow !== undefined && itemsetBreak !== undefined) {
     refuse('--itemset-window and --itemset-break are two rules for one thing; give one of them');
   }
@@ -90,7 +89,7 @@ export function checkTableOptions(options: TableOptions): void {
   }
 }
 
-/** The facts of two runs of rows together, for tables whose files are read apart. */
+/** The facts of two runs of rows together, for tables whose files are read separately. */
 export function mergeRowFacts(earlier: RowFacts, later: RowFacts): RowFacts {
   return {
     time: mergeTimeFacts(earlier.time, later.time),

@@ -154,7 +154,7 @@ function namesHeld({ texts }: HeadRow, named: string[]): number {
   return named.filter((name) => columnsNamed(texts, name).length > 0).length;
 }
 
-/** The earliest row that holds every name, under any separator. What stands above it is a title. */
+/** The earliest row that holds every name, under any separator. Anything above it is a title. */
 function namedHeader(heads: Head[], named: string[]): { head: Head; header: HeadRow } | undefined {
   const order = heads.flatMap((head) => head.rows.map((header) => ({ head, header })));
   order.sort((a, b) => a.header.line - b.header.line || b.header.texts.length - a.header.texts.length);
@@ -175,7 +175,7 @@ function likeliest(heads: Head[], wanted: (string | undefined)[], mustBeSure: bo
   throw new SeqmineError('usage', `${row.file}:${best.rows[0].line}: ${cause}`);
 }
 
-/** When columns go by number, a first row is data unless something speaks against it. */
+/** When columns go by number, a first row is data unless it looks like a header. */
 function startsWithHeader(head: Head, first: HeadRow, wanted: (string | undefined)[], row: Row): boolean {
   const cell = (role: number, { texts }: HeadRow): string => texts[Number(wanted[role]) - 1] ?? '';
   const isWord = (text: string): boolean => /^\D+$/.test(text) && !/^(n\/?a|nan|null|none)$/i.test(text);

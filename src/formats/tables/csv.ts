@@ -3,15 +3,9 @@ import { formatSize } from '../../runtime/sizes.js';
 import type { TextWindow } from '../text/text-window.js';
 import { findLayout, type Layout } from './csv-layout.js';
 import { CsvScanner, END, ROW, STRAY_QUOTE } from './csv-scanner.js';
-import type { Row, RowSink, TableOptions, TextTable } from './row.js';
+import type { Row, RowSink, TableInput, TextTable } from './row.js';
 
-export async function openCsv(
-  window: TextWindow,
-  options: TableOptions,
-  row: Row,
-  sink: RowSink,
-  workspace: Workspace,
-): Promise<TextTable> {
+export async function openCsv(window: TextWindow, { options, row, sink, workspace }: TableInput): Promise<TextTable> {
   const layout = await findLayout(window, options, row, workspace);
   if (layout.separator === ';') row.timeType = 'european';
   const rows = new CsvRows(layout, row, sink, workspace);

@@ -1,24 +1,18 @@
 import type { Workspace } from '../../memory/workspace.js';
 import { excerpt, textOf } from '../excerpt.js';
+import { JsonScanner, type Key, TOO_DEEP } from '../json/json-scanner.js';
 import { pastLimit } from '../limits.js';
 import { LF } from '../text/line-ends.js';
 import type { TextWindow } from '../text/text-window.js';
 import { columnError, columnsNamed, listColumns } from './columns.js';
-import { JsonScanner, type Key, TOO_DEEP } from './json-scanner.js';
-import { BREAK, type Row, type RowSink, type TableOptions, type TextTable, TIME, wantedColumns } from './row.js';
+import { BREAK, type Row, type RowSink, type TableInput, type TextTable, TIME, wantedColumns } from './row.js';
 
 const OPEN_OBJECT = 0x7b;
 /** A name that no object has had yet is looked for, loosely, in this many. */
 const SEARCHED_OBJECTS = 100;
 
 /** A table with an object a line. */
-export function openNdjson(
-  window: TextWindow,
-  options: TableOptions,
-  row: Row,
-  sink: RowSink,
-  workspace: Workspace,
-): TextTable {
+export function openNdjson(window: TextWindow, { options, row, sink, workspace }: TableInput): TextTable {
   const rows = new JsonRows(wantedColumns(options), row, sink, workspace);
   return { format: 'ndjson', readRows: (text) => rows.read(text, window.line), finish: () => rows.checkNames() };
 }
@@ -41,10 +35,10 @@ class JsonRows {
     wanted.forEach((name, role) => {
       if (name === undefined) return;
       this.unseen |= 1 << role;
-      // A dot may part two keys or be within one.
-      const parts = name.split('.');
-      for (let nested = 0; nested < parts.length; nested++)
-        this.seek([...parts.slice(0, nested), parts.slice(nested).join('.')], role);
+      // A dot may separate two keys or be within one.
+      const segments = name.split('.');
+      for (let nested = 0; nested < segments.length; nested++)
+        this.seek([...segments.slice(0, nested), segments.slice(nested).join('.')], role);
     });
   }
 
@@ -99,8 +93,8 @@ class JsonRows {
 
   private seek(path: string[], role: number, isLoose = false): void {
     let keys = this.keys;
-    path.forEach((part, depth) => {
-      const name = Buffer.from(part);
+    path.forEach((segment, depth) => {
+      const name = Buffer.from(segment);
       let key = keys.find((other) => name.equals(other.name));
       if (!key) {
         key = { name: new Uint8Array(name), roles: 0, isLoose, inner: [] };

@@ -38,7 +38,7 @@ export interface RecordSink {
   add(bytes: Uint8Array, start: number, end: number): void;
 }
 
-/** What a run of rows tells, as plain data. */
+/** What is known about the rows read so far, as plain data. */
 export interface RowFacts {
   time: TimeFacts;
   /** Rows left out for an empty id, item or time, and the place of the first. */
@@ -81,7 +81,7 @@ export class RowEncoder implements RowSink {
     const { limits } = this.workspace;
     const idBytes = id.end - id.start;
     if (Math.max(idBytes, item.end - item.start) > limits.itemBytes) throw pastLimit(row.place, 'itemBytes', limits);
-    // Every time is read, so that a sample is judged by the whole column.
+    // Every time is read, even outside the sample, so that the whole column decides how times are spelled.
     const fault = hasTime ? times.read(row) : undefined;
     if (fault) this.skip(`${row.place}: ${fault}`);
     if (fault || !this.sampler.keepsId(id.bytes, id.start, id.end)) return;

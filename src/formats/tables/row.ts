@@ -1,3 +1,4 @@
+import type { Workspace } from '../../memory/workspace.js';
 import { textOf } from '../excerpt.js';
 import type { FormatOptions } from '../format-options.js';
 import type { Cut } from '../text/text-window.js';
@@ -49,13 +50,21 @@ export class Row {
 
   constructor(
     readonly file: string,
-    /** The file's place among the inputs. */
+    /** The file's index among the inputs. */
     readonly input: number,
   ) {}
 
   get place(): string {
     return `${this.file}:${this.line}`;
   }
+}
+
+/** One table, as a format's reader sees it. The reader fills in `row` for each event and hands it to `sink`. */
+export interface TableInput {
+  options: TableOptions;
+  row: Row;
+  sink: RowSink;
+  workspace: Workspace;
 }
 
 /** A table in text: its format's name, and what reads the whole rows of the text that a window offers. */

@@ -22,7 +22,7 @@ function chooseDecoder(head: Buffer, { file, encoding, warn }: TextOrigin): Deco
   }
   const label = marked?.hasMark ? marked.label : (encoding ?? marked?.label);
   if (label !== undefined) return decoderFor(label);
-  // Parquet is no text at all, and is refused as what it is.
+  // Parquet is refused later with its own message, so it gets no warning about its encoding.
   if (startsLikeParquet(head)) return unmarkedDecoder(() => {});
   return unmarkedDecoder(() =>
     warn(`${file} is not UTF-8 and is read as Windows-1252; confirm or correct that with --encoding`),

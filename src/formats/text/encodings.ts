@@ -50,7 +50,7 @@ function utf8(bytes: Buffer, isLast: boolean): Decoded {
   return { text: bytes.subarray(0, at), used: at, fault };
 }
 
-/** When the encoding `isAssumed`, whatever speaks against it is a fault. */
+/** When the encoding `isAssumed`, any sign of another encoding is a fault. */
 function windows1252(isAssumed: boolean): Decoder {
   let run = 0;
   return (bytes, isLast) => {

@@ -12,7 +12,7 @@ export const HEAD_BYTES = 64 * KiB;
 /** One text input in one pass, as a format's reader sees it. */
 export interface TextInput {
   file: string;
-  /** Its place among the inputs. */
+  /** Its index among the inputs. */
   input: number;
   window: TextWindow;
   options: FormatOptions;

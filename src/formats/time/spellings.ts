@@ -6,8 +6,8 @@ export const [DAY_FIRST, MONTH_FIRST, YEAR_FIRST] = [1, 2, 4];
 export const [DECIMAL_POINT, DECIMAL_COMMA] = [1, 2];
 export const ANY_READING = 7;
 
-/** A date's parts as written. `first`, `middle` and `last` are a day, a month and a year in an order yet to be told. */
-export type DateParts = Partial<
+/** A date's fields as written. `first`, `middle` and `last` are a day, a month and a year in an order yet to be told. */
+export type DateFields = Partial<
   Record<
     | 'year'
     | 'month'
@@ -28,8 +28,8 @@ export type DateParts = Partial<
 
 const MONTHS = 'january february march april may june july august september october november december'.split(' ');
 
-/** Patterns for each part, which `--time-format` builds on too. */
-export const PART = {
+/** Patterns for each field, which `--time-format` builds on too. */
+export const DATE_FIELD = {
   year: String.raw`(?<year>\d{4})`,
   shortYear: String.raw`(?<year>\d\d)`,
   month: String.raw`(?<month>\d\d?)`,
@@ -44,27 +44,27 @@ export const PART = {
   zone: String.raw`(?<zone>z|utc|gmt|(?:utc|gmt)?[+-]\d\d?(?::?\d\d)?)`,
 };
 
-const ZONE = String.raw`(?:\s*${PART.zone}(?: utc|\[[\w/+-]+\])?)?`;
-const CLOCK = String.raw`${PART.hour}:(?<minute>\d\d)(?::(?<second>\d\d)(?:[.,]${PART.fraction})?)?(?:\s*${PART.half})?${ZONE}`;
+const ZONE = String.raw`(?:\s*${DATE_FIELD.zone}(?: utc|\[[\w/+-]+\])?)?`;
+const CLOCK = String.raw`${DATE_FIELD.hour}:(?<minute>\d\d)(?::(?<second>\d\d)(?:[.,]${DATE_FIELD.fraction})?)?(?:\s*${DATE_FIELD.half})?${ZONE}`;
 /** What may follow a date. */
 export const TIME_OF_DAY = String.raw`(?:(?:t|:|,?\s+(?:at\s+)?)${CLOCK})?`;
-const WEEKDAY = String.raw`(?:${PART.weekday},?\s+)?`;
+const WEEKDAY = String.raw`(?:${DATE_FIELD.weekday},?\s+)?`;
 const ANY_YEAR = String.raw`(?<year>\d{4}|\d\d)`;
 
 const SPELLINGS = [
   String.raw`${WEEKDAY}(?<first>\d\d?)(?<mark>[-/.]) ?(?<middle>\d\d?)\k<mark> ?(?<last>\d{4}|\d\d)${TIME_OF_DAY}`,
-  String.raw`${PART.year}(?<mark>[-/.])${PART.month}\k<mark>${PART.day}${TIME_OF_DAY}`,
-  String.raw`${WEEKDAY}${PART.day}\.?[-/ ]?${PART.monthName},?[-/ ]?${ANY_YEAR}${TIME_OF_DAY}`,
-  `${WEEKDAY}${PART.monthName}[-/ ]+${PART.day},?[-/ ]${ANY_YEAR}${TIME_OF_DAY}`,
-  `${WEEKDAY}${PART.monthName} +${PART.day} ${CLOCK} ${PART.year}`,
-  `${PART.year}[-/ ]${PART.monthName}[-/ ]${PART.day}${TIME_OF_DAY}`,
-  String.raw`${PART.year}-?(?<month>\d\d)-?(?<day>\d\d)[t ](?<hour>\d\d)(?:(?<minute>\d\d)(?:(?<second>\d\d)(?:[.,]${PART.fraction})?)?)?${ZONE}`,
-  String.raw`${PART.year}-(?<month>\d\d)`,
+  String.raw`${DATE_FIELD.year}(?<mark>[-/.])${DATE_FIELD.month}\k<mark>${DATE_FIELD.day}${TIME_OF_DAY}`,
+  String.raw`${WEEKDAY}${DATE_FIELD.day}\.?[-/ ]?${DATE_FIELD.monthName},?[-/ ]?${ANY_YEAR}${TIME_OF_DAY}`,
+  `${WEEKDAY}${DATE_FIELD.monthName}[-/ ]+${DATE_FIELD.day},?[-/ ]${ANY_YEAR}${TIME_OF_DAY}`,
+  `${WEEKDAY}${DATE_FIELD.monthName} +${DATE_FIELD.day} ${CLOCK} ${DATE_FIELD.year}`,
+  `${DATE_FIELD.year}[-/ ]${DATE_FIELD.monthName}[-/ ]${DATE_FIELD.day}${TIME_OF_DAY}`,
+  String.raw`${DATE_FIELD.year}-?(?<month>\d\d)-?(?<day>\d\d)[t ](?<hour>\d\d)(?:(?<minute>\d\d)(?:(?<second>\d\d)(?:[.,]${DATE_FIELD.fraction})?)?)?${ZONE}`,
+  String.raw`${DATE_FIELD.year}-(?<month>\d\d)`,
   CLOCK,
 ].map((source) => new RegExp(`^${source}$`, 'i'));
 
-/** The parts of a date or a time of day, in any spelling that needs no `--time-format`. */
-export function dateParts(text: string): DateParts | undefined {
+/** The fields of a date or a time of day, in any spelling that needs no `--time-format`. */
+export function dateParts(text: string): DateFields | undefined {
   for (const spelling of SPELLINGS) {
     const found = spelling.exec(text);
     if (found) return found.groups;
@@ -75,10 +75,10 @@ export function dateParts(text: string): DateParts | undefined {
 const encoder = new TextEncoder();
 const NO_DIGITS = new Uint8Array(0);
 
-/** Sets `moment` from `parts`, taking those of unknown order as `reading` does. False if they cannot be taken so. */
-export function setMoment(moment: Moment, parts: DateParts, reading: number): boolean {
-  let { year, month, day } = parts;
-  const { first, middle, last, half, zone, fraction } = parts;
+/** Sets `moment` from `fields`, taking those of unknown order as `reading` does. False if they cannot be taken so. */
+export function setMoment(moment: Moment, fields: DateFields, reading: number): boolean {
+  let { year, month, day } = fields;
+  const { first, middle, last, half, zone, fraction } = fields;
   if (first && last) {
     if (reading === DAY_FIRST) [day, month, year] = [first, middle, last];
     else if (reading === MONTH_FIRST) [month, day, year] = [first, middle, last];
@@ -90,9 +90,9 @@ export function setMoment(moment: Moment, parts: DateParts, reading: number): bo
   moment.month = month ? monthNumber(month) : 1;
   moment.day = Number(day ?? 1);
   moment.clearTime();
-  moment.hour = Number(parts.hour ?? 0);
-  moment.minute = Number(parts.minute ?? 0);
-  moment.second = Number(parts.second ?? 0);
+  moment.hour = Number(fields.hour ?? 0);
+  moment.minute = Number(fields.minute ?? 0);
+  moment.second = Number(fields.second ?? 0);
   moment.fraction = fraction ? encoder.encode(fraction) : NO_DIGITS;
   moment.fractionEnd = moment.fraction.length;
   if (half) {

@@ -1,6 +1,14 @@
 import { SeqmineError } from '../../runtime/errors.js';
 import { excerpt } from '../excerpt.js';
-import { DAY_FIRST, DECIMAL_COMMA, DECIMAL_POINT, MONTH_FIRST, PART, TIME_OF_DAY, YEAR_FIRST } from './spellings.js';
+import {
+  DATE_FIELD,
+  DAY_FIRST,
+  DECIMAL_COMMA,
+  DECIMAL_POINT,
+  MONTH_FIRST,
+  TIME_OF_DAY,
+  YEAR_FIRST,
+} from './spellings.js';
 
 export const NANOSECONDS = {
   ns: 1n,
@@ -51,24 +59,24 @@ const WORDS = new Map<string, TimeFormat>([
 
 /** The fields of a pattern, as `strftime` spells them and as spreadsheets and Java do. Longer spellings come first. */
 const FIELDS: [RegExp, string][] = [
-  [/^(%Y|YYYY|yyyy)/, PART.year],
-  [/^(%y|YY|yy)/, PART.shortYear],
-  [/^(%[bB]|MMMM?|mmmm?)/, PART.monthName],
-  [/^(%[aA]|dddd?|EEEE?)/, PART.weekday],
-  [/^(%-?m|MM?)/, PART.month],
-  [/^(%-?[de]|DD?|dd?)/, PART.day],
-  [/^(%-?[HI]|HH?|hh?)/, PART.hour],
-  [/^(%M|mm?|MI)/, PART.minute],
-  [/^(%S|ss?)/, PART.second],
-  [/^(%f|S+|f+)/, PART.fraction],
-  [/^(%p|AM\/PM|[aA])/, PART.half],
-  [/^(%:?z|%Z|Z+|X+)/, PART.zone],
+  [/^(%Y|YYYY|yyyy)/, DATE_FIELD.year],
+  [/^(%y|YY|yy)/, DATE_FIELD.shortYear],
+  [/^(%[bB]|MMMM?|mmmm?)/, DATE_FIELD.monthName],
+  [/^(%[aA]|dddd?|EEEE?)/, DATE_FIELD.weekday],
+  [/^(%-?m|MM?)/, DATE_FIELD.month],
+  [/^(%-?[de]|DD?|dd?)/, DATE_FIELD.day],
+  [/^(%-?[HI]|HH?|hh?)/, DATE_FIELD.hour],
+  [/^(%M|mm?|MI)/, DATE_FIELD.minute],
+  [/^(%S|ss?)/, DATE_FIELD.second],
+  [/^(%f|S+|f+)/, DATE_FIELD.fraction],
+  [/^(%p|AM\/PM|[aA])/, DATE_FIELD.half],
+  [/^(%:?z|%Z|Z+|X+)/, DATE_FIELD.zone],
 ];
 
 export function parseTimeFormat(format: string | undefined): TimeFormat {
   if (format === undefined) return {};
-  const parts = format.toLowerCase().split('+');
-  const words = parts.map((word) => {
+  const terms = format.toLowerCase().split('+');
+  const words = terms.map((word) => {
     const unit = unitNamed(word.replace(/^(epoch|unix)[-_]/, ''));
     return unit ? { kind: 'number', unit } : WORDS.get(word);
   });
@@ -98,16 +106,17 @@ function compile(format: string): RegExp {
   if (names.length === 0) throw refuse('has no field');
   // A pattern may leave out the time of day, or a second's fraction, since those can be read in one way only.
   if (!names.some((name) => /hour|minute|second|fraction|half|zone/.test(name))) source += TIME_OF_DAY;
-  else if (source.endsWith(PART.second) && !names.includes('fraction')) source += `(?:[.,]${PART.fraction})?`;
+  else if (source.endsWith(DATE_FIELD.second) && !names.includes('fraction'))
+    source += `(?:[.,]${DATE_FIELD.fraction})?`;
   return new RegExp(`^${source}$`, 'i');
 }
 
 /** People write `dd/mm/yyyy HH:MM:SS`, so what `mm` and `SS` mean rests on the field before them. */
-function inContext(token: string, part: string, before: string): string {
+function inContext(token: string, field: string, before: string): string {
   const follows = (other: string): boolean => before.replace(/\\[:.-]$/, '').endsWith(other);
   if (/^mm?$/i.test(token)) {
-    const isMinute = follows(PART.hour) || (token[0] === 'm' && before.includes('<month>'));
-    return isMinute ? PART.minute : PART.month;
+    const isMinute = follows(DATE_FIELD.hour) || (token[0] === 'm' && before.includes('<month>'));
+    return isMinute ? DATE_FIELD.minute : DATE_FIELD.month;
   }
-  return token === 'SS' && follows(PART.minute) ? PART.second : part;
+  return token === 'SS' && follows(DATE_FIELD.minute) ? DATE_FIELD.second : field;
 }

@@ -97,22 +97,22 @@ export class TimeReader {
     noteGarbage(SPELLING_GARBAGE);
     const { format, moment, keys } = this;
     const text = textOf(bytes, start, end).trim();
-    const parts =
+    const fields =
       format.kind === 'number' ? undefined : format.pattern ? format.pattern.exec(text)?.groups : dateParts(text);
-    if (!parts && format.kind === 'date') return undefined;
-    const kind = !parts ? 'number' : parts.day || parts.first || parts.year || parts.month ? 'date' : 'clock';
-    if (parts && !parts.first) {
-      return setMoment(moment, parts, 0) ? this.only(moment.writeKey(keys, 0), ANY_READING, kind) : undefined;
+    if (!fields && format.kind === 'date') return undefined;
+    const kind = !fields ? 'number' : fields.day || fields.first || fields.year || fields.month ? 'date' : 'clock';
+    if (fields && !fields.first) {
+      return setMoment(moment, fields, 0) ? this.only(moment.writeKey(keys, 0), ANY_READING, kind) : undefined;
     }
     this.count = 0;
     for (let reading = 1; reading < ANY_READING; reading *= 2) {
       if (!(reading & this.allowed)) continue;
       const to = this.count === 0 ? 0 : this.ends[this.count - 1];
-      if (!parts) {
+      if (!fields) {
         const number = plainNumber(text, reading);
         if (number) this.offer(to, writeKey(number, 0, number.length, 0, keys, to), reading);
-      } else if (reading !== YEAR_FIRST || parts.mark !== '.' || this.allowed === YEAR_FIRST) {
-        if (setMoment(moment, parts, reading)) this.offer(to, moment.writeKey(keys, to), reading);
+      } else if (reading !== YEAR_FIRST || fields.mark !== '.' || this.allowed === YEAR_FIRST) {
+        if (setMoment(moment, fields, reading)) this.offer(to, moment.writeKey(keys, to), reading);
       }
     }
     return this.count > 0 ? kind : undefined;

@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { JsonScanner } from '../../../src/formats/tables/json-scanner.js';
+import { JsonScanner } from '../../../src/formats/json/json-scanner.js';
 import { COLUMNS, convert, linesOf, mutated, outcomeOf } from './converting.js';
 
 test('keeps numbers as they are spelled, to the nanosecond', async () => {

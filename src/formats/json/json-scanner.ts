@@ -1,11 +1,12 @@
 import { noteGarbage } from '../../runtime/garbage.js';
 import { textOf } from '../excerpt.js';
-import { isWellFormed } from '../json/sequence-values.js';
-import type { Cell } from './row.js';
+import type { Cell } from '../tables/row.js';
+import { isWellFormed } from './sequence-values.js';
 
 const [QUOTE, COMMA, MINUS, POINT, COLON, BACKSLASH] = [0x22, 0x2c, 0x2d, 0x2e, 0x3a, 0x5c];
-const [OPEN_LIST, CLOSE_LIST, OPEN_OBJECT, CLOSE_OBJECT] = [0x5b, 0x5d, 0x7b, 0x7d];
+const [OPEN_ARRAY, CLOSE_ARRAY, OPEN_OBJECT, CLOSE_OBJECT] = [0x5b, 0x5d, 0x7b, 0x7d];
 const ESCAPES = new Set(Buffer.from('"\\/bfnrt'));
+const CONTROLS: Record<string, string> = { b: '\b', f: '\f', n: '\n', r: '\r', t: '\t' };
 const WORDS = ['true', 'false', 'null'].map((word) => Buffer.from(word));
 const encoder = new TextEncoder();
 
@@ -17,23 +18,25 @@ export interface Key {
   name: Uint8Array;
   /** The cells that take its value, as bits. */
   roles: number;
-  /** The key is spelled otherwise than was asked, so it gives way to one that is not. */
+  /** The key matches the user's name only loosely, as in another letter case, so an exact match wins. */
   isLoose: boolean;
   inner: Key[];
 }
 
 /**
  * Checks one line of JSON and finds the values of some keys in it. `JSON.parse` will not do: it rounds long
- * numbers, such as ids and nanoseconds, and makes objects of everything. Each line must end in LF.
+ * numbers, such as ids and nanoseconds, and interns short strings, which took 65MiB beyond the heap on data with many
+ * distinct items. Each line must end in LF.
  */
 export class JsonScanner {
   /** For each role, its value's start and end as written, or -1. */
   readonly bounds = new Int32Array(8);
   bytes: Uint8Array = new Uint8Array(0);
   private readonly unescapedText = Array.from({ length: 4 }, () => new Uint8Array(0));
-  private hasEscape = false;
+  /** Whether the last string scanned has an escape. */
+  protected hasEscape = false;
 
-  constructor(private readonly mostDepth: number) {}
+  constructor(private readonly maxDepth: number) {}
 
   /** Scans the value at `start`, and returns the offset of what follows it and any spaces. */
   scan(start: number, keys: Key[]): number {
@@ -61,7 +64,7 @@ export class JsonScanner {
         cell.point(room, 0, encoder.encodeInto(text, room).written);
       }
     }
-    const isNested = start >= 0 && (bytes[start] === OPEN_LIST || bytes[start] === OPEN_OBJECT);
+    const isNested = start >= 0 && (bytes[start] === OPEN_ARRAY || bytes[start] === OPEN_OBJECT);
     return isNested ? 'a list or an object, not one value' : undefined;
   }
 
@@ -75,17 +78,19 @@ export class JsonScanner {
     return at;
   }
 
-  private unescaped(start: number, end: number): string {
+  protected unescaped(start: number, end: number): string {
     noteGarbage(2 * (end - start));
-    return JSON.parse(textOf(this.bytes, start, end));
+    return textOf(this.bytes, start + 1, end - 1).replace(/\\(?:u....|.)/g, (found) =>
+      found.length > 2 ? String.fromCharCode(Number.parseInt(found.slice(2), 16)) : (CONTROLS[found[1]] ?? found[1]),
+    );
   }
 
   private value(start: number, keys: Key[] | undefined, depth: number): number {
     const first = this.bytes[start];
     if (first === QUOTE) return this.string(start);
-    if (first === OPEN_OBJECT || first === OPEN_LIST) {
-      if (depth === this.mostDepth) return TOO_DEEP;
-      return first === OPEN_OBJECT ? this.object(start, keys, depth + 1) : this.list(start, depth + 1);
+    if (first === OPEN_OBJECT || first === OPEN_ARRAY) {
+      if (depth === this.maxDepth) return TOO_DEEP;
+      return first === OPEN_OBJECT ? this.object(start, keys, depth + 1) : this.array(start, depth + 1);
     }
     if (first < 0x61) return this.number(start);
     const word = WORDS[first === 0x74 ? 0 : first === 0x66 ? 1 : 2];
@@ -131,20 +136,20 @@ export class JsonScanner {
     return undefined;
   }
 
-  private list(start: number, depth: number): number {
+  private array(start: number, depth: number): number {
     const { bytes } = this;
     let at = this.spaces(start + 1);
-    if (bytes[at] === CLOSE_LIST) return at + 1;
+    if (bytes[at] === CLOSE_ARRAY) return at + 1;
     for (;;) {
       at = this.value(at, undefined, depth);
       if (at < 0) return at;
       at = this.spaces(at);
-      if (bytes[at] !== COMMA) return bytes[at] === CLOSE_LIST ? at + 1 : MALFORMED;
+      if (bytes[at] !== COMMA) return bytes[at] === CLOSE_ARRAY ? at + 1 : MALFORMED;
       at = this.spaces(at + 1);
     }
   }
 
-  private string(start: number): number {
+  protected string(start: number): number {
     const { bytes } = this;
     this.hasEscape = false;
     for (let at = start + 1; ; at++) {
@@ -159,7 +164,7 @@ export class JsonScanner {
     }
   }
 
-  private number(start: number): number {
+  protected number(start: number): number {
     const { bytes } = this;
     let at = bytes[start] === MINUS ? start + 1 : start;
     at = bytes[at] === 0x30 ? at + 1 : this.digits(at);

@@ -1,0 +1,84 @@
+import { FastaScanner, looksLikeFasta, readFasta } from './bio/fasta.js';
+import { FastqScanner, looksLikeFastq, readFastq } from './bio/fastq.js';
+import { looksLikeCriteo, readCriteo } from './criteo/criteo.js';
+import { CriteoScanner } from './criteo/scanner.js';
+import type { Format } from './format.js';
+import { detectJson, fieldMismatch, refuseEventArray } from './json/detect.js';
+import { detectLines, detectMarked } from './lines/detect.js';
+import { linesScanner, readLines } from './lines/lines.js';
+import { hasMsnbcHeader, readMsnbc } from './lines/msnbc.js';
+import { readSigned, signedScanner } from './lines/signed.js';
+import { readSpmf, spmfScanner } from './lines/spmf.js';
+import { startsLikeParquet } from './parquet/peek.js';
+
+const delimited: Format = { events: { open: async (...args) => (await import('./tables/csv.js')).openCsv(...args) } };
+
+/**
+ * Every format. Detection tries them from the last to the first, so the most general comes first. Every thread loads
+ * this file, so a reader that needs a package, or much code, is imported when it runs.
+ */
+const ROWS = {
+  lines: { sequences: { detect: detectLines, read: readLines, scanner: linesScanner } },
+  spmf: { sequences: { detect: (head) => detectMarked(head, 'spmf'), read: readSpmf, scanner: spmfScanner } },
+  signed: { sequences: { detect: (head) => detectMarked(head, 'signed'), read: readSigned, scanner: signedScanner } },
+  ndjson: {
+    sequences: {
+      detect: (head) => detectJson(head, 'ndjson'),
+      takes: ['field'],
+      checkField: (head, field) => fieldMismatch(head, 'ndjson', field),
+      async *read(input) {
+        yield* (await import('./json/ndjson.js')).readNdjson(input);
+      },
+    },
+    events: {
+      detect: (head) => /^\s*\{\s*["}]/.test(head),
+      open: async (...args) => (await import('./tables/ndjson.js')).openNdjson(...args),
+    },
+  },
+  json: {
+    sequences: {
+      detect: (head) => detectJson(head, 'json'),
+      takes: ['field'],
+      checkField: (head, field) => fieldMismatch(head, 'json', field),
+      async *read(input) {
+        yield* (await import('./json/json.js')).readJson(input);
+      },
+    },
+    events: { detect: (head) => /^\s*\[\s*[{["]/.test(head), open: (_, { row }) => refuseEventArray(row.file) },
+  },
+  csv: delimited,
+  tsv: delimited,
+  parquet: {
+    binary: {
+      detect: startsLikeParquet,
+      takes: ['field', 'id'],
+      readEvents: async (...args) => (await import('./parquet/events.js')).readParquetEvents(...args),
+      readSequences: async (...args) => (await import('./parquet/sequences.js')).readParquetSequences(...args),
+    },
+  },
+  criteo: {
+    sequences: { detect: looksLikeCriteo, takes: ['columns'], read: readCriteo, scanner: () => new CriteoScanner() },
+  },
+  fastq: {
+    sequences: { detect: looksLikeFastq, takes: ['translate'], read: readFastq, scanner: () => new FastqScanner() },
+  },
+  fasta: {
+    sequences: { detect: looksLikeFasta, takes: ['translate'], read: readFasta, scanner: () => new FastaScanner() },
+  },
+  msnbc: { sequences: { detect: ({ text }) => hasMsnbcHeader(text), read: readMsnbc } },
+} satisfies Record<string, Format>;
+
+export type FormatName = keyof typeof ROWS;
+
+export const FORMATS: Readonly<Record<string, Format>> = ROWS;
+
+export const PARQUET: NonNullable<Format['binary']> = ROWS.parquet.binary;
+
+/** The formats that can be read in one way, by name, in the order of detection. */
+function formatsWith<Way extends keyof Format>(way: Way): ReadonlyMap<string, NonNullable<Format[Way]>> {
+  const rows = Object.entries(FORMATS).reverse();
+  return new Map(rows.flatMap(([name, format]) => (format[way] ? [[name, format[way]] as const] : [])));
+}
+
+export const SEQUENCE_FORMATS = formatsWith('sequences');
+export const EVENT_FORMATS = formatsWith('events');
