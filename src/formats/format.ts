@@ -2,7 +2,7 @@ import type { Source } from '../io/sources/source.js';
 import type { Workspace } from '../memory/workspace.js';
 import type { Scanner } from './batch-builder.js';
 import type { Chunk } from './dataset.js';
-import type { ScopedOption } from './format-options.js';
+import type { ScopedOption } from './reader-options.js';
 import type { RecordWriter } from './records/records.js';
 import type { TableInput, TableOptions, TextTable } from './tables/row.js';
 import type { Detection, Head } from './text/head.js';

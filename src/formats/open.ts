@@ -5,9 +5,10 @@ import type { Dataset } from './dataset.js';
 import { type Sequences, spoolSequences } from './datasets/iterable.js';
 import { SpooledDataset } from './datasets/spooled-dataset.js';
 import { refuseUnsuitedOptions, TextDataset } from './datasets/text-dataset.js';
-import { type FormatOptions, refuseOthers, SCOPED_OPTIONS } from './format-options.js';
+import type { FormatOptions } from './format-options.js';
 import { PARQUET, SEQUENCE_FORMATS } from './formats.js';
 import { unlessParquet } from './parquet/peek.js';
+import { refuseOthers, SCOPED_OPTIONS } from './reader-options.js';
 import { decoderFor } from './text/encodings.js';
 
 export type { Item, Sequence, Sequences } from './datasets/iterable.js';

@@ -2,7 +2,7 @@ import type { Workspace } from '../../memory/workspace.js';
 import { SeqmineError } from '../../runtime/errors.js';
 import { Pace } from '../../runtime/pace.js';
 import type { Chunk, Dataset, ParseSettings } from '../dataset.js';
-import type { FormatOptions } from '../format-options.js';
+import type { ReaderOptions } from '../reader-options.js';
 
 /** Cron mails what is printed, so only the first bad records are named. */
 const NAMED_FAULTS = 10;
@@ -14,11 +14,11 @@ export abstract class BaseDataset implements Dataset {
   bytes: number | undefined;
   badRecords = 0;
   incompleteRows = 0;
-  private readonly part: FormatOptions['part'];
+  private readonly part: ReaderOptions['part'];
   private readonly pace: Pace;
 
   constructor(
-    { maxBadRecords = 0, sample = 1, seed = 0, part }: FormatOptions,
+    { maxBadRecords = 0, sample = 1, seed = 0, part }: ReaderOptions,
     protected readonly workspace: Workspace,
   ) {
     this.settings = { limits: workspace.limits, maxBadRecords, sample, seed };

@@ -1,6 +1,7 @@
 import type { JobContext } from '../../memory/job-context.js';
-import { type FormatOptions, refuseOthers } from '../format-options.js';
+import type { FormatOptions } from '../format-options.js';
 import { SequenceValues } from '../json/sequence-values.js';
+import { refuseOthers } from '../reader-options.js';
 import { Sampler } from '../sample.js';
 import { SpooledDataset } from './spooled-dataset.js';
 

@@ -4,10 +4,10 @@ import { SeqmineError } from '../../runtime/errors.js';
 import type { Chunk } from '../dataset.js';
 import { detectFormat } from '../detect.js';
 import type { Format } from '../format.js';
-import { type FormatOptions, refuseOthers } from '../format-options.js';
 import { SEQUENCE_FORMATS } from '../formats.js';
 import { NameTable } from '../lines/item-names.js';
 import { hasMsnbcHeader } from '../lines/msnbc.js';
+import { type ReaderOptions, refuseOthers } from '../reader-options.js';
 import { RecordWriter } from '../records/records.js';
 import { countLines } from '../text/line-ends.js';
 import { HEAD_BYTES, type TextInput } from '../text/text-input.js';
@@ -20,7 +20,7 @@ function sequenceFormat(name: string): NonNullable<Format['sequences']> {
   return format;
 }
 
-export function refuseUnsuitedOptions(options: FormatOptions, format: string, subject: string): void {
+export function refuseUnsuitedOptions(options: ReaderOptions, format: string, subject: string): void {
   refuseOthers(options, ['format', 'encoding', ...(sequenceFormat(format).takes ?? [])], subject);
 }
 
@@ -34,7 +34,7 @@ export class TextDataset extends BaseDataset {
 
   constructor(
     private readonly sources: Source[],
-    private readonly options: FormatOptions,
+    private readonly options: ReaderOptions,
     workspace: Workspace,
   ) {
     super(options, workspace);

@@ -1,13 +1,13 @@
 import type { Workspace } from '../../memory/workspace.js';
 import { textOf } from '../excerpt.js';
-import type { FormatOptions } from '../format-options.js';
+import type { ReaderOptions } from '../reader-options.js';
 import type { Cut } from '../text/text-window.js';
 
 /** The columns that a job reads, as indexes into `Row.cells`. */
 export const [ID, ITEM, TIME, BREAK] = [0, 1, 2, 3];
 
 /** The slice of a job's options that event tables need. */
-export type TableOptions = Omit<FormatOptions, 'columns' | 'translate' | 'maxBadRecords'>;
+export type TableOptions = Omit<ReaderOptions, 'columns' | 'translate' | 'maxBadRecords'>;
 
 /** The user's name for the column of each role, in the order of `Row.cells`. */
 export function wantedColumns({ id, item, time, itemsetBreak }: TableOptions): (string | undefined)[] {

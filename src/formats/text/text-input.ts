@@ -1,8 +1,8 @@
 import type { Limits } from '../../memory/workspace.js';
 import { KiB } from '../../runtime/sizes.js';
 import type { Chunk, Syntax } from '../dataset.js';
-import type { FormatOptions } from '../format-options.js';
 import type { NameTable } from '../lines/item-names.js';
+import type { ReaderOptions } from '../reader-options.js';
 import { chunkSized, RECORDS, type RecordWriter } from '../records/records.js';
 import type { Cut, TextWindow } from './text-window.js';
 
@@ -15,7 +15,7 @@ export interface TextInput {
   /** Its index among the inputs. */
   input: number;
   window: TextWindow;
-  options: FormatOptions;
+  options: ReaderOptions;
   limits: Limits;
   /** The data set's one writer and one table of names, made when first asked for. */
   writer(): RecordWriter;

@@ -1,0 +1,59 @@
+import { SeqmineError } from '../runtime/errors.js';
+
+export interface ReaderOptions {
+  /** A key of `FORMATS`. That table imports the readers, so they cannot import its type. */
+  format?: string;
+  field?: string;
+  encoding?: string;
+  columns?: string;
+  translate?: boolean;
+  sample?: number;
+  seed?: number;
+  maxBadRecords?: number;
+  limit?: number;
+  id?: string;
+  item?: string;
+  time?: string;
+  timeFormat?: string;
+  itemsetWindow?: string;
+  itemsetBreak?: string;
+  sessionGap?: string;
+  separator?: string;
+  header?: boolean;
+  /** Set if the inputs are only some of a job's: the index of the first among all, and what takes their bad records. */
+  part?: { firstInput: number; skip(fault: string): void };
+}
+
+const EVENT_TABLES = 'event tables, which need --id and --item';
+
+/** The options that only some inputs take, and which those are. */
+export const SCOPES = {
+  format: 'files and streams of bytes',
+  encoding: 'text',
+  field: 'ndjson, json and parquet with a sequence a record',
+  columns: 'criteo',
+  translate: 'fastq and fasta',
+  id: 'event tables, with --item, and for Parquet',
+  item: 'csv, tsv, ndjson and parquet',
+  time: EVENT_TABLES,
+  timeFormat: EVENT_TABLES,
+  itemsetWindow: EVENT_TABLES,
+  itemsetBreak: EVENT_TABLES,
+  sessionGap: EVENT_TABLES,
+  separator: EVENT_TABLES,
+  header: EVENT_TABLES,
+};
+
+export type ScopedOption = keyof typeof SCOPES;
+
+export const SCOPED_OPTIONS = Object.keys(SCOPES) as ScopedOption[];
+
+/** Refuses any option that is set and is not one that `subject` takes: ignoring it would hide a mistake. */
+export function refuseOthers(options: ReaderOptions, taken: readonly ScopedOption[], subject: string): void {
+  for (const option of SCOPED_OPTIONS) {
+    const value = options[option];
+    if (value === undefined || (option === 'translate' && !value) || taken.includes(option)) continue;
+    const flag = `--${value === false ? 'no-' : ''}${option.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`)}`;
+    throw new SeqmineError('usage', `${flag} does not apply to ${subject}; it is for ${SCOPES[option]}`);
+  }
+}
