@@ -2,7 +2,7 @@ import { isIP } from 'node:net';
 import { Redis } from 'ioredis';
 import { codeOf } from '../io/failures.js';
 import { messageOf, SeqmineError } from '../runtime/errors.js';
-import { forwardAbort, sleep } from '../runtime/waiting.js';
+import { forwardAbort, sleep, unlessAborted } from '../runtime/waiting.js';
 import { CLUSTER_VERSION } from './protocol.js';
 
 /** Every key of ours starts with this and a colon. */
@@ -18,17 +18,9 @@ const SWEEP = `
 if redis.call('EXISTS', KEYS[1], KEYS[2], KEYS[3]) == 0 then redis.call('DEL', unpack(KEYS, 4)) end`;
 const SWEPT_KEYS = ['wait', 'active', 'delayed', 'events', 'id', 'marker', 'meta', 'stalled', 'stalled-check'];
 
-/** Settles as `work` does, or fails with the signal's reason. A command waits for as long as Redis is away. */
-export function unlessAborted<Result>(signal: AbortSignal, work: Promise<Result>): Promise<Result> {
-  return new Promise((resolve, reject) => {
-    const abort = (): void => reject(signal.reason);
-    signal.addEventListener('abort', abort);
-    if (signal.aborted) abort();
-    work.then(resolve, reject).finally(() => signal.removeEventListener('abort', abort));
-  });
-}
+export { unlessAborted };
 
-/** Gives clearing up so long, and ignores its failure: what it leaves in Redis expires. */
+/** Waits this long for a cleanup, and ignores its failure: what it leaves in Redis expires. */
 export function attempt(milliseconds: number, work: Promise<unknown>): Promise<unknown> {
   return unlessAborted(AbortSignal.timeout(milliseconds), work).catch(() => {});
 }
@@ -41,7 +33,7 @@ function decoded(text: string): string | undefined {
   }
 }
 
-/** A connection that comes back by itself, and keeps its commands until it does. */
+/** Reconnects by itself. A command waits for as long as Redis is away, so await it through `unlessAborted`. */
 export class Connection {
   /** The address without its user and password. */
   readonly name: string;
@@ -63,7 +55,7 @@ export class Connection {
       username: decoded(url.username),
       password: decoded(url.password),
       tls: url.protocol === 'rediss:' ? { servername: isIP(host) ? undefined : host } : undefined,
-      // Redis 5 and some proxies speak no later one.
+      // Redis 5 and some proxies do not speak RESP3.
       protocol: 2,
       lazyConnect: true,
       connectTimeout: CONNECT_MILLISECONDS,

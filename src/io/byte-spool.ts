@@ -1,58 +1,48 @@
-import type { SpillFile } from '../memory/spill-file.js';
 import type { SpillFolder } from '../memory/spill-folder.js';
-import { BLOCK_BYTES, borrowBlock, returnBlock } from './sources/blocks.js';
+import { Spool } from '../memory/spool.js';
+import { BUFFER_BYTES, borrowBuffer, returnBuffer } from './buffer-pool.js';
 
-/** Bytes that can be read from any offset while more are appended. They reach the disk only if they outgrow a block. */
+/** A spool of a byte stream. Its frames are of one length, so it can be read from any offset while more is appended. */
 export class ByteSpool {
-  size = 0;
-  /** Whole blocks, a frame each, so that an offset gives its frame. */
-  private file: SpillFile | undefined;
-  private frames = 0;
-  private tail: Buffer | undefined;
+  private readonly spool: Spool;
+  private buffer: Buffer | undefined = borrowBuffer();
 
-  constructor(
-    private readonly folder: SpillFolder,
-    private readonly purpose: string,
-  ) {}
+  constructor(folder: SpillFolder, purpose: string) {
+    this.spool = new Spool(folder, purpose, this.buffer);
+  }
+
+  get size(): number {
+    return this.spool.size;
+  }
 
   append(bytes: Uint8Array): void {
-    this.tail ??= borrowBlock();
     for (let start = 0; start < bytes.length; ) {
-      if (this.size === (this.frames + 1) * BLOCK_BYTES) {
-        this.file ??= this.folder.create(this.purpose);
-        this.file.append(this.tail);
-        this.frames++;
-      }
-      const used = this.size - this.frames * BLOCK_BYTES;
-      const part = bytes.subarray(start, start + BLOCK_BYTES - used);
-      this.tail.set(part, used);
-      this.size += part.length;
-      start += part.length;
+      const piece = bytes.subarray(start, start + BUFFER_BYTES - (this.size % BUFFER_BYTES));
+      this.spool.write(piece);
+      start += piece.length;
     }
   }
 
   /** Each piece overwrites the one before it. */
   *pieces(start = 0, end = this.size): Generator<Uint8Array> {
-    const block = borrowBlock();
+    const frame = borrowBuffer();
     try {
-      for (let position = start; position < end; ) {
-        const frame = Math.floor(position / BLOCK_BYTES);
-        const from = position % BLOCK_BYTES;
-        const to = Math.min(BLOCK_BYTES, from + end - position);
-        if (this.file && frame < this.frames) this.file.read(frame * (this.file.size / this.frames), block);
-        else (this.tail as Buffer).copy(block, from, from, to);
-        position += to - from;
-        yield block.subarray(from, to);
+      for (let offset = start; offset < end; ) {
+        this.spool.copyFrameAt(offset, frame);
+        const from = offset % BUFFER_BYTES;
+        const piece = frame.subarray(from, from + end - offset);
+        offset += piece.length;
+        yield piece;
       }
     } finally {
-      returnBlock(block);
+      returnBuffer(frame);
     }
   }
 
   /** Frees the disk and the memory. The spool is not to be used again. */
   remove(): void {
-    this.file?.remove();
-    if (this.tail) returnBlock(this.tail);
-    this.file = this.tail = undefined;
+    this.spool.clear();
+    if (this.buffer) returnBuffer(this.buffer);
+    this.buffer = undefined;
   }
 }

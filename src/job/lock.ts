@@ -3,13 +3,13 @@ import { dirname, resolve } from 'node:path';
 import { messageOf, SeqmineError } from '../runtime/errors.js';
 import { isAlive, type Owner, Presence, parseOwner, removeSocket } from '../runtime/owner.js';
 
-/** How long a holder on another machine may be silent before its lock is taken. It beats twenty times in that time. */
-const PATIENCE_MS = 600_000;
+/** The lock of a holder on another machine is taken once its heartbeat is this old: twenty missed beats. */
+const STALE_MS = 600_000;
 /** A lock file is empty between its making and its writing. One that stays empty this long has no holder. */
 const WRITING_MS = 1000;
 const LONGEST_RECORD = 1024;
 
-interface Found {
+interface LockFile {
   /** Undefined for an empty file. */
   owner: Owner | undefined;
   /** Tells this lock from any later one at the same path. */
@@ -17,7 +17,7 @@ interface Found {
   touched: number;
 }
 
-function look(path: string): Found | undefined {
+function readLock(path: string): LockFile | undefined {
   try {
     const stats = statSync(path);
     const text = stats.isFile() && stats.size <= LONGEST_RECORD ? readFileSync(path, 'utf8') : undefined;
@@ -46,24 +46,24 @@ function create(path: string, owner: Owner): boolean {
 async function take(path: string, self: Owner): Promise<Owner | undefined> {
   for (let tries = 0; tries < 200; tries++) {
     if (create(path, self)) return undefined;
-    const found = look(path);
+    const found = readLock(path);
     if (!found) continue;
     const { owner, identity, touched } = found;
-    if (owner && (await isAlive(owner, dirname(path), touched, PATIENCE_MS))) return owner;
+    if (owner && (await isAlive(owner, dirname(path), touched, STALE_MS))) return owner;
     if (!owner && Math.abs(Date.now() - touched) < WRITING_MS) {
       await new Promise((resume) => setTimeout(resume, 20));
       continue;
     }
-    // Several runs may find the same dead holder. The right to replace it is a lock too, so that only one does.
-    const right = `${path}.${identity}`;
-    const rival = await take(right, self);
+    // Several runs may find the same dead holder. Replacing it takes a second lock, so that only one does.
+    const takeover = `${path}.${identity}`;
+    const rival = await take(takeover, self);
     if (rival) return rival;
-    if (look(path)?.identity === identity) {
-      renameSync(right, path);
+    if (readLock(path)?.identity === identity) {
+      renameSync(takeover, path);
       if (owner) removeSocket(owner, dirname(path));
       return undefined;
     }
-    rmSync(right, { force: true });
+    rmSync(takeover, { force: true });
   }
   throw new Error('it can be neither made nor read');
 }
@@ -87,10 +87,10 @@ export async function acquireLock(name: string): Promise<() => void> {
     throw new SeqmineError('storage', message, { cause: error });
   }
   const held = presence;
-  held.beatOn(path);
+  held.keepFresh(path);
   return () => {
     try {
-      if (look(path)?.identity === held.owner.token) rmSync(path);
+      if (readLock(path)?.identity === held.owner.token) rmSync(path);
     } catch {
       // A lock that stays behind has no living holder, and blocks no one.
     }

@@ -10,6 +10,7 @@ import type { JobContext } from '../memory/job-context.js';
 import type { Options } from '../options/resolve.js';
 import type { Command } from '../options/table.js';
 import { messageOf, SeqmineError } from '../runtime/errors.js';
+import { unlessAborted } from '../runtime/waiting.js';
 import { Journal, type Listeners } from './journal.js';
 import { planFor } from './memory-demands.js';
 import type { PatternOutput } from './mine/delivery.js';
@@ -47,25 +48,12 @@ const GRACE_MS = 750;
 
 const NOWHERE: Destination = { write: async () => {}, publish: async () => {}, discard: async () => {} };
 
-/** Settles as `work` does, but fails at the latest a moment after `signal` aborts. */
-async function unlessAborted<Result>(signal: AbortSignal, work: () => Promise<Result>): Promise<Result> {
+/** Runs `work`, and fails if `signal` aborts before it ends: at the latest after `GRACE_MS`. */
+async function runAbortable<Result>(signal: AbortSignal, work: () => Promise<Result>): Promise<Result> {
   signal.throwIfAborted();
-  let timer: NodeJS.Timeout | undefined;
-  let giveUp = (): void => {};
-  const abandoned = new Promise<never>((_, reject) => {
-    giveUp = () => {
-      timer = setTimeout(() => reject(signal.reason), GRACE_MS);
-    };
-  });
-  signal.addEventListener('abort', giveUp);
-  try {
-    const result = await Promise.race([work(), abandoned]);
-    signal.throwIfAborted();
-    return result;
-  } finally {
-    signal.removeEventListener('abort', giveUp);
-    clearTimeout(timer);
-  }
+  const result = await unlessAborted(signal, work(), GRACE_MS);
+  signal.throwIfAborted();
+  return result;
 }
 
 function refuseLockAmong(sources: Source[], lock: string): void {
@@ -90,7 +78,7 @@ export async function runJob(request: JobRequest): Promise<Report> {
 
   const work = async (job: JobContext): Promise<'done' | 'skipped'> => {
     if (options.lock) unlock = await (await import('./lock.js')).acquireLock(options.lock);
-    const inputs = await unlessAborted(job.signal, async () => {
+    const inputs = await runAbortable(job.signal, async () => {
       const input = typeof request.input === 'function' ? await request.input() : request.input;
       if ('locations' in input) sources = await resolveSources(input.locations, options, job);
       if (options.lock && sources) refuseLockAmong(sources, options.lock);
@@ -106,7 +94,7 @@ export async function runJob(request: JobRequest): Promise<Report> {
     }
     const destination = output === undefined ? NOWHERE : await openDestination(output, options, job, sources ?? []);
     await publishAfter(destination, () =>
-      unlessAborted(job.signal, () => request.work(job, options, { sources: inputs, destination, mineOnCluster })),
+      runAbortable(job.signal, () => request.work(job, options, { sources: inputs, destination, mineOnCluster })),
     );
     await lastRun?.remember();
     return 'done';

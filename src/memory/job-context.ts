@@ -2,7 +2,7 @@ import type { Phase, RunStats } from '../runtime/run-stats.js';
 import type { Budget } from './budget.js';
 import type { Workspace } from './workspace.js';
 
-/** A running job, as its stages see it. */
+/** A running job, as the folders below `job` see it. */
 export interface JobContext extends Workspace {
   budget: Budget;
   stats: RunStats;

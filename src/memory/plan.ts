@@ -6,7 +6,7 @@ export const LEAST_MEMORY = 128 * MiB;
 /** What a job will do, as far as that costs memory. */
 export interface Demands {
   memory: number;
-  /** The most threads to use; the plan has fewer if the budget cannot feed them. */
+  /** The most threads to use; the plan has fewer if the budget is too small for them. */
   threads: number;
   /** Heavy packages and their buffers: S3 or HTTP, Parquet, a cluster's queue. */
   network: boolean;
@@ -25,7 +25,7 @@ export interface MemoryPlan {
   shardBytes: number;
   /** The frequent items' names and index. */
   vocabularyBytes: number;
-  /** Guessed patterns and their counters. */
+  /** Candidate patterns and their counters. */
   treeBytes: number;
   /** Patterns waiting to be sorted or compared. */
   resultBytes: number;
@@ -39,11 +39,11 @@ const WORKER_BYTES = 18 * MiB;
 const NETWORK_BYTES = 36 * MiB;
 const PARQUET_BYTES = 16 * MiB;
 const CLUSTER_BYTES = 24 * MiB;
-/** With all the heavy packages at the least budget, the stages get this much regardless. */
+/** With all the heavy packages at the least budget, the shares add up to this much regardless. */
 const LEAST_WORKING_BYTES = 12 * MiB;
-/** Kernels address a thread with 31 bits. */
+/** Kernels address a thread's arena with 31 bits. */
 const LARGEST_ARENA = 2 * GiB - MiB;
-/** What a thread needs for each event of the longest sequence: the sequence and a few lists of places in it. */
+/** What a thread needs for each event of the longest sequence: the sequence and a few lists of positions in it. */
 const THREAD_BYTES_PER_EVENT = 48;
 /** What reading needs for each event of the longest sequence. */
 const BATCH_BYTES_PER_EVENT = 12;
@@ -67,8 +67,8 @@ export function planMemory(demands: Demands): MemoryPlan {
   let threads = Math.max(1, Math.min(demands.threads, Math.floor(memory / WORKER_BYTES)));
   while (threads > 1 && (working(threads) * threadShare) / threads < leastThreadBytes) threads--;
 
-  const share = (part: number): number =>
-    Math.min(LARGEST_ARENA, Math.floor((working(threads) * part) / (64 * KiB)) * 64 * KiB);
+  const share = (fraction: number): number =>
+    Math.min(LARGEST_ARENA, Math.floor((working(threads) * fraction) / (64 * KiB)) * 64 * KiB);
   const threadBytes = share(threadShare / threads);
   return {
     threads,

@@ -120,10 +120,10 @@ function distribute(
   for (let at = from; at < to; at += 2) {
     const key = entries[at];
     const digit = ((key >> shift) & 255) ^ sign;
-    const place = counts[digit];
-    counts[digit] = place + 2;
-    scratch[place] = key;
-    scratch[place + 1] = entries[at + 1];
+    const target = counts[digit];
+    counts[digit] = target + 2;
+    scratch[target] = key;
+    scratch[target + 1] = entries[at + 1];
   }
   entries.set(scratch.subarray(0, to - from), from);
 }

@@ -11,17 +11,17 @@ export interface Run {
   frameBytes: number;
 }
 
-/** A stretch of the sorted records. The current one is `bytes[start..end)`, valid until `next` is called again. */
+/** A slice of the sorted records. The current one is `bytes[start..end)`, valid until `next` is called again. */
 export interface SortedRecords {
   readonly bytes: Uint8Array;
   readonly start: number;
   readonly end: number;
-  /** Moves to the next record; false at the end of the stretch. */
+  /** Moves to the next record; false at the end of the slice. */
   next(): boolean;
 }
 
-/** A stretch ends after this many bytes, each record counting for `RECORD_COST` more. */
-export const STRETCH_BYTES = 4 * MiB;
+/** A slice ends after this many bytes, each record counting for `RECORD_COST` more. */
+export const SLICE_BYTES = 4 * MiB;
 export const RECORD_COST = 32;
 
 const LAST_KEY = 0x7fffffff;
@@ -31,8 +31,7 @@ export class Merge implements SortedRecords {
   start = 0;
   end = 0;
   done = false;
-  /** What is left of this stretch. */
-  allowance = 0;
+  sliceBytesLeft = 0;
   private readonly frames: Uint8Array[] = [];
   private readonly nextFrame: number[];
   /** For each run: its current record, with a start of -1 once it has none, and the end of the frame that holds it. */
@@ -65,7 +64,7 @@ export class Merge implements SortedRecords {
   }
 
   next(): boolean {
-    if (this.allowance <= 0 || this.done) return false;
+    if (this.sliceBytesLeft <= 0 || this.done) return false;
     let { winner } = this;
     if (winner < 0) winner = this.play(1);
     else {
@@ -88,7 +87,7 @@ export class Merge implements SortedRecords {
     this.winner = winner;
     this.start = this.starts[winner];
     this.end = this.ends[winner];
-    this.allowance -= this.end - this.start + RECORD_COST;
+    this.sliceBytesLeft -= this.end - this.start + RECORD_COST;
     this.done = this.start < 0;
     return !this.done;
   }

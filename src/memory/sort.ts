@@ -2,14 +2,14 @@ import { SeqmineError } from '../runtime/errors.js';
 import { formatSize, KiB, MiB } from '../runtime/sizes.js';
 import type { Arena } from './arena.js';
 import { headerBytes, LONG, lengthAt, sortEntries } from './sort-keys.js';
-import { Merge, RECORD_COST, type Run, type SortedRecords, STRETCH_BYTES } from './sort-merge.js';
+import { Merge, RECORD_COST, type Run, SLICE_BYTES, type SortedRecords } from './sort-merge.js';
 import type { SpillFile } from './spill-file.js';
 import type { Workspace } from './workspace.js';
 
 export type { SortedRecords };
 
 /** Sorting and writing this much takes well under a second, which is as long as we keep the event loop waiting. */
-const LARGEST_DESK = 48 * MiB;
+const LARGEST_BUFFER = 48 * MiB;
 const MOST_RECORDS = 600_000;
 /** A record's key and offset, twice: the radix sort moves them to and fro. */
 const ENTRY_BYTES = 16;
@@ -24,8 +24,8 @@ const PADDING = 16;
  *       await setImmediate();
  *     }
  *
- * The arena holds a desk, where records gather from the bottom and their entries from the top; a frame on its way to
- * disk; and in a large arena a shelf, where sorted runs stay until it is full and the rest go to disk.
+ * The arena holds the sort buffer, where records gather from the bottom and their entries from the top; a frame on its
+ * way to disk; and in a large arena a run cache, where sorted runs stay until it is full and the rest go to disk.
  */
 export class ExternalSorter {
   /** A quarter of the arena, and no more than 12MiB. A longer record is refused as a limit reached. */
@@ -34,12 +34,12 @@ export class ExternalSorter {
   count = 0;
   private readonly bytes: Uint8Array;
   private readonly view: DataView;
-  private readonly desk: Int32Array;
-  private readonly deskEnd: number;
-  private readonly shelfStart: number;
+  private readonly words: Int32Array;
+  private readonly bufferEnd: number;
+  private readonly cacheStart: number;
   private recordsEnd = 0;
   private firstEntry: number;
-  private shelfEnd: number;
+  private cacheEnd: number;
   private runs: Run[] = [];
   /** The file that takes new runs. */
   private file: SpillFile | undefined;
@@ -55,13 +55,13 @@ export class ExternalSorter {
     this.bytes = arena.bytes(arena.free);
     const { buffer, byteOffset, length } = this.bytes;
     const frameBytes = Math.min(64 * KiB, Math.max(64, (length >> 12) << 4));
-    this.deskEnd = Math.min(LARGEST_DESK, length - frameBytes - PADDING);
-    this.shelfStart = this.deskEnd + frameBytes + PADDING;
-    this.shelfEnd = this.shelfStart;
+    this.bufferEnd = Math.min(LARGEST_BUFFER, length - frameBytes - PADDING);
+    this.cacheStart = this.bufferEnd + frameBytes + PADDING;
+    this.cacheEnd = this.cacheStart;
     this.view = new DataView(buffer, byteOffset, length);
-    this.desk = new Int32Array(buffer, byteOffset, this.deskEnd / 4);
-    this.firstEntry = this.desk.length;
-    this.maxRecordBytes = Math.min(LARGEST_DESK, length) >> 2;
+    this.words = new Int32Array(buffer, byteOffset, this.bufferEnd / 4);
+    this.firstEntry = this.words.length;
+    this.maxRecordBytes = Math.min(LARGEST_BUFFER, length) >> 2;
   }
 
   /** Copies in `source[start..end)`. Now and then this sorts and writes a run, which takes up to about a second. */
@@ -71,9 +71,9 @@ export class ExternalSorter {
       const message = `a record of ${formatSize(length)} is more than the ${formatSize(this.maxRecordBytes)} that can be sorted; raise --memory`;
       throw new SeqmineError('limit', message);
     }
-    const entryBytes = (this.desk.length - this.firstEntry) * (ENTRY_BYTES / 2) + ENTRY_BYTES;
-    const isFull = this.recordsEnd + length + PADDING + entryBytes > this.deskEnd;
-    if (isFull || entryBytes > MOST_RECORDS * ENTRY_BYTES) this.clearDesk();
+    const entryBytes = (this.words.length - this.firstEntry) * (ENTRY_BYTES / 2) + ENTRY_BYTES;
+    const isFull = this.recordsEnd + length + PADDING + entryBytes > this.bufferEnd;
+    if (isFull || entryBytes > MOST_RECORDS * ENTRY_BYTES) this.flushBuffer();
     const { bytes, view, recordsEnd: record } = this;
     if (length < LONG) bytes[record] = length;
     else {
@@ -85,22 +85,22 @@ export class ExternalSorter {
     else for (let at = 0; at < length; at++) bytes[to + at] = source[start + at];
     this.recordsEnd = to + length;
     this.firstEntry -= 2;
-    this.desk[this.firstEntry + 1] = record;
+    this.words[this.firstEntry + 1] = record;
     this.count++;
   }
 
   /**
-   * The records in order, in stretches of some milliseconds' work, so that the caller can give way between them.
+   * The records in order, in slices of some milliseconds' work, so that the caller can yield between them.
    * Go through each to its end. Some are empty. It may be called again, but nothing may be added during it.
    */
   *sorted(): Generator<SortedRecords> {
     if (this.runs.length === 0) {
-      yield* this.stretches(new DeskRecords(this.bytes, this.view, this.sortDesk()));
+      yield* this.slices(new BufferedRecords(this.bytes, this.view, this.sortBuffer()));
       return;
     }
-    this.clearDesk();
+    this.flushBuffer();
     while (this.excess() > 0) yield* this.mergeSome();
-    yield* this.stretches(new Merge(this.bytes, this.view, this.runs));
+    yield* this.slices(new Merge(this.bytes, this.view, this.runs));
   }
 
   /** Forgets all records and removes their files. */
@@ -110,47 +110,47 @@ export class ExternalSorter {
     this.runs = [];
     this.count = 0;
     this.recordsEnd = 0;
-    this.firstEntry = this.desk.length;
-    this.shelfEnd = this.shelfStart;
+    this.firstEntry = this.words.length;
+    this.cacheEnd = this.cacheStart;
   }
 
-  private *stretches(records: Merge | DeskRecords): Generator<SortedRecords> {
+  private *slices(records: Merge | BufferedRecords): Generator<SortedRecords> {
     while (!records.done) {
       this.workspace.signal.throwIfAborted();
-      records.allowance = STRETCH_BYTES;
+      records.sliceBytesLeft = SLICE_BYTES;
       yield records;
     }
   }
 
-  private sortDesk(): Int32Array {
-    const { desk, view, firstEntry } = this;
-    const entries = desk.subarray(firstEntry);
-    sortEntries(view, entries, desk.subarray(firstEntry - entries.length, firstEntry));
+  private sortBuffer(): Int32Array {
+    const { words, view, firstEntry } = this;
+    const entries = words.subarray(firstEntry);
+    sortEntries(view, entries, words.subarray(firstEntry - entries.length, firstEntry));
     return entries;
   }
 
-  /** Turns the desk's records into a run. */
-  private clearDesk(): void {
+  /** Turns the sort buffer's records into a run. */
+  private flushBuffer(): void {
     if (this.recordsEnd === 0) return;
-    const entries = this.sortDesk();
-    this.startRun(this.shelfEnd + this.recordsEnd + PADDING > this.bytes.length);
+    const entries = this.sortBuffer();
+    this.startRun(this.cacheEnd + this.recordsEnd + PADDING > this.bytes.length);
     for (let at = 1; at < entries.length; at += 2) {
       const length = lengthAt(this.view, entries[at]);
       this.write(entries[at], headerBytes(length) + length);
     }
     this.finishRun();
     this.recordsEnd = 0;
-    this.firstEntry = this.desk.length;
+    this.firstEntry = this.words.length;
   }
 
-  /** The bytes by which a frame of every run would overflow the desk. */
+  /** The bytes by which a frame of every run would overflow the sort buffer. */
   private excess(): number {
-    return this.runs.reduce((sum, run) => sum + run.frameBytes, 0) - this.deskEnd;
+    return this.runs.reduce((sum, run) => sum + run.frameBytes, 0) - this.bufferEnd;
   }
 
   /** Merges the oldest runs on disk into one: as many as fit, but no more than the last merge needs gone. */
   private *mergeSome(): Generator<SortedRecords> {
-    const wanted = Math.min(this.deskEnd, this.excess() + 2 * this.maxRecordBytes);
+    const wanted = Math.min(this.bufferEnd, this.excess() + 2 * this.maxRecordBytes);
     const chosen: Run[] = [];
     let room = wanted;
     for (const run of this.runs) {
@@ -163,12 +163,12 @@ export class ExternalSorter {
     if (chosen.some((run) => run.file === this.file)) this.file = undefined;
     const merge = new Merge(this.bytes, this.view, chosen);
     this.startRun(true);
-    for (const _ of this.stretches(merge)) {
+    for (const _ of this.slices(merge)) {
       while (merge.next()) {
         const header = headerBytes(merge.end - merge.start);
         this.write(merge.start - header, merge.end - merge.start + header);
       }
-      merge.allowance = 0;
+      merge.sliceBytesLeft = 0;
       yield merge;
     }
     this.finishRun();
@@ -181,13 +181,13 @@ export class ExternalSorter {
   private startRun(onDisk: boolean): void {
     if (onDisk) this.file ??= this.workspace.spill.create('sort');
     const file = onDisk ? this.file : undefined;
-    this.run = { file, start: file?.size ?? this.shelfEnd, end: 0, frameBytes: 0 };
-    this.written = onDisk ? this.deskEnd : this.shelfEnd;
+    this.run = { file, start: file?.size ?? this.cacheEnd, end: 0, frameBytes: 0 };
+    this.written = onDisk ? this.bufferEnd : this.cacheEnd;
   }
 
   /** Adds to the run the stored record of `size` bytes at `from`. */
   private write(from: number, size: number): void {
-    const frameEnd = this.shelfStart - PADDING;
+    const frameEnd = this.cacheStart - PADDING;
     if (this.run.file && this.written + size > frameEnd) {
       this.flushFrame();
       if (this.written + size > frameEnd) {
@@ -202,8 +202,8 @@ export class ExternalSorter {
   }
 
   private flushFrame(): void {
-    if (this.written > this.deskEnd) this.appendFrame(this.deskEnd, this.written);
-    this.written = this.deskEnd;
+    if (this.written > this.bufferEnd) this.appendFrame(this.bufferEnd, this.written);
+    this.written = this.bufferEnd;
   }
 
   private appendFrame(start: number, end: number): void {
@@ -214,17 +214,17 @@ export class ExternalSorter {
   private finishRun(): void {
     const { run } = this;
     if (run.file) this.flushFrame();
-    else this.shelfEnd = this.written;
-    run.end = run.file?.size ?? this.shelfEnd;
+    else this.cacheEnd = this.written;
+    run.end = run.file?.size ?? this.cacheEnd;
     this.runs.push(run);
   }
 }
 
-/** Records that never left the desk, by their sorted entries. */
-class DeskRecords implements SortedRecords {
+/** Records that never left the sort buffer, by their sorted entries. */
+class BufferedRecords implements SortedRecords {
   start = 0;
   end = 0;
-  allowance = 0;
+  sliceBytesLeft = 0;
   private entry = 0;
 
   constructor(
@@ -238,13 +238,13 @@ class DeskRecords implements SortedRecords {
   }
 
   next(): boolean {
-    if (this.allowance <= 0 || this.done) return false;
+    if (this.sliceBytesLeft <= 0 || this.done) return false;
     const record = this.entries[this.entry + 1];
     const length = lengthAt(this.view, record);
     this.entry += 2;
     this.start = record + headerBytes(length);
     this.end = this.start + length;
-    this.allowance -= length + RECORD_COST;
+    this.sliceBytesLeft -= length + RECORD_COST;
     return true;
   }
 }

@@ -18,8 +18,8 @@ const [ON_DISK, WRITTEN, FILES] = [0, 1, 2];
 const RUN_FOLDER = new RegExp(`^seqmine-\\d+-${TOKEN.source}$`);
 const OWNER_FILE = 'owner.json';
 const SPILL = 'spill';
-/** How long a run that cannot be asked may be silent. Clearing too late costs only space, so this is long. */
-const PATIENCE_MS = 24 * 3_600_000;
+/** A run without a socket is dead once its heartbeat is this old. Clearing too late costs only space, so this is long. */
+const STALE_MS = 24 * 3_600_000;
 
 /** The spill goes first, so that a removal that is cut short leaves the owner's record to judge the rest by. */
 function removeRunFolder(folder: string): void {
@@ -32,8 +32,8 @@ async function isAbandoned(folder: string): Promise<boolean> {
   const record = join(folder, OWNER_FILE);
   const recordStats = lstatSync(record, { throwIfNoEntry: false });
   const owner = recordStats && parseOwner(readFileSync(record, 'utf8'));
-  if (!owner) return Date.now() - stats.mtimeMs > PATIENCE_MS;
-  return !(await isAlive(owner, folder, recordStats.mtimeMs, PATIENCE_MS));
+  if (!owner) return Date.now() - stats.mtimeMs > STALE_MS;
+  return !(await isAlive(owner, folder, recordStats.mtimeMs, STALE_MS));
 }
 
 /** Removes what this user's killed runs left in `tempDir`. It never fails: another run may be doing the same. */
@@ -54,15 +54,12 @@ export async function clearAbandonedSpill(tempDir: string): Promise<void> {
 
 /** A run's private folder for spill files. It is made on first use, so a small job leaves the disk alone. */
 export class SpillFolder {
-  private readonly shared: SpillFolderHandle;
   private readonly open = new Set<SpillFile>();
   /** True on the thread that began the run, until it has made the run's folder or ended. */
   private mustClaim = false;
   private presence: Presence | undefined;
 
-  constructor(handle: SpillFolderHandle) {
-    this.shared = handle;
-  }
+  constructor(private readonly shared: SpillFolderHandle) {}
 
   static under(tempDir: string, maxBytes = Number.POSITIVE_INFINITY): SpillFolder {
     const path = resolve(tempDir, `seqmine-${process.pid}-${newToken()}`, SPILL);
@@ -71,7 +68,7 @@ export class SpillFolder {
     return folder;
   }
 
-  /** For another thread. The sign of life has to outlast that thread, so this one claims the folder first. */
+  /** For another thread. The socket and heartbeat have to outlast that thread, so this one claims the folder first. */
   get handle(): SpillFolderHandle {
     try {
       this.claim();
@@ -90,7 +87,7 @@ export class SpillFolder {
   create(purpose: string): SpillFile {
     try {
       this.claim();
-      // Not recursive: a straggler must not bring back a folder that has been removed.
+      // Not recursive: a thread that is still running must not bring back a folder that has been removed.
       mkdirSync(this.shared.path, { mode: 0o700 });
     } catch (error) {
       const { code, path } = error as NodeJS.ErrnoException;
@@ -158,7 +155,7 @@ export class SpillFolder {
       removeRunFolder(folder);
       throw error;
     }
-    presence.beatOn(join(folder, OWNER_FILE));
+    presence.keepFresh(join(folder, OWNER_FILE));
     this.presence = presence;
     this.mustClaim = false;
   }

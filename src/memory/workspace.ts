@@ -10,11 +10,11 @@ export interface Limits {
   jsonDepth: number;
 }
 
-/** What every stage of a job shares. */
+/** What every step of a job shares. */
 export interface Workspace {
   spill: SpillFolder;
   limits: Limits;
-  /** Aborts when the job is cancelled, times out or fails elsewhere. Long loops give way to the event loop and check it. */
+  /** Aborts when the job is cancelled, times out or fails elsewhere. Long loops yield to the event loop and check it. */
   signal: AbortSignal;
   warn(message: string): void;
 }

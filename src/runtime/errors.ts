@@ -3,7 +3,7 @@ const EXIT_CODES = { usage: 2, input: 3, storage: 4, limit: 5, locked: 6 } as co
 /** Whose fault a failure is: the options', the data's, a disk's or network's, a limit's, or another run's. */
 export type ErrorKind = keyof typeof EXIT_CODES;
 
-/** A failure that the user can mend. Its message names the cause, the place and the remedy. Any other error is a bug. */
+/** A failure that the user can fix. Its message names the cause, the location and the remedy. Any other error is a bug. */
 export class SeqmineError extends Error {
   override readonly name = 'SeqmineError';
   readonly exitCode: number;

@@ -1,13 +1,13 @@
-import { closeSync, existsSync, openSync, readFileSync, readlinkSync, rmSync, utimesSync } from 'node:fs';
+import { closeSync, existsSync, openSync, readFileSync, readlinkSync, rmSync, statSync, utimesSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import type { Server } from 'node:net';
 import { hostname, uptime } from 'node:os';
 import { join } from 'node:path';
 
 /**
- * The run that owns a lock or a spill folder, as stored there. Its sign of life is a socket that it listens on: the
- * kernel answers for it however busy it is, stops the moment it dies, and cares nothing for process ids or containers.
- * Only a run on another machine, or on a file system without sockets, is judged by its heartbeat.
+ * The run that owns a lock or a spill folder, as stored there. It is alive while its Unix socket accepts connections,
+ * which holds however busy it is, and whatever process ids or containers are involved. Only a run on another machine,
+ * or on a file system without sockets, is judged by its process id and heartbeat.
  */
 export interface Owner {
   version: 1;
@@ -31,7 +31,7 @@ export function newToken(): string {
   return Array.from({ length: 12 }, () => Math.floor(Math.random() * 36).toString(36)).join('');
 }
 
-function whereWeAre(): Pick<Owner, 'host' | 'kernel' | 'pidSpace'> {
+function thisMachine(): Pick<Owner, 'host' | 'kernel' | 'pidSpace'> {
   const host = hostname();
   try {
     const kernel = readFileSync('/proc/sys/kernel/random/boot_id', 'utf8').trim();
@@ -39,6 +39,24 @@ function whereWeAre(): Pick<Owner, 'host' | 'kernel' | 'pidSpace'> {
   } catch {
     return { host, kernel: host, pidSpace: '' };
   }
+}
+
+/** Names, in a form fit for a file name, the processes that share our process ids: the host, and on Linux the container. */
+export function processSpace(): string {
+  const namespace = statSync('/proc/self/ns/pid', { throwIfNoEntry: false })?.ino ?? '';
+  return `${hostname().replace(/\W/g, '').slice(0, 40)}_${namespace}`;
+}
+
+/** Keeps the modification time of `path` fresh, until the returned interval is cleared. */
+export function startHeartbeat(path: string): NodeJS.Timeout {
+  const beat = (): void => {
+    try {
+      utimesSync(path, new Date(), new Date());
+    } catch {
+      // The next beat may succeed.
+    }
+  };
+  return setInterval(beat, HEARTBEAT_MS).unref();
 }
 
 export function parseOwner(text: string): Owner | undefined {
@@ -70,14 +88,14 @@ function atSocket<Result>(owner: Owner, folder: string, use: (path: string) => R
   }
 }
 
-/** This run's signs of life in a folder. Make it before storing `owner`, so that no one finds the record without them. */
+/** This run's socket and heartbeat in a folder. Make it before storing `owner`, so that the record never lacks them. */
 export class Presence {
   readonly owner: Owner;
   private readonly server: Server;
   private heartbeat: NodeJS.Timeout | undefined;
 
   constructor(private readonly folder: string) {
-    this.owner = { version: 1, token: newToken(), pid: process.pid, ...whereWeAre() };
+    this.owner = { version: 1, token: newToken(), pid: process.pid, ...thisMachine() };
     this.server = net().createServer((connection) => connection.destroy());
     // Without a socket, the process id and the heartbeat remain.
     this.server.unref().on('error', () => {});
@@ -89,15 +107,8 @@ export class Presence {
   }
 
   /** Keeps the time of the file that holds `owner` fresh. */
-  beatOn(record: string): void {
-    const beat = (): void => {
-      try {
-        utimesSync(record, new Date(), new Date());
-      } catch {
-        // The next beat may get through.
-      }
-    };
-    this.heartbeat = setInterval(beat, HEARTBEAT_MS).unref();
+  keepFresh(record: string): void {
+    this.heartbeat = startHeartbeat(record);
   }
 
   end(): void {
@@ -116,31 +127,27 @@ async function answers(owner: Owner, folder: string): Promise<boolean | undefine
     connection?.on('error', (error: NodeJS.ErrnoException) => resolve(error.code));
   });
   connection?.destroy();
-  // EAGAIN is a listener that is too busy to take its calls.
+  // EAGAIN is a listener that has a full backlog.
   if (code === 'answered' || code === 'EAGAIN') return true;
   return code === 'ECONNREFUSED' ? false : undefined;
 }
 
-function hasEnded(pid: number): boolean {
+/** Judges an owner that has no socket. Its `pid` means something only if it `isLocal`. `staleAt` is in epoch ms. */
+export function isProcessAlive(pid: number, isLocal: boolean, staleAt: number): boolean {
   try {
-    process.kill(pid, 0);
-    return false;
+    if (isLocal) process.kill(pid, 0);
   } catch (error) {
-    return (error as NodeJS.ErrnoException).code === 'ESRCH';
+    if ((error as NodeJS.ErrnoException).code === 'ESRCH') return false;
   }
+  return Date.now() < staleAt;
 }
 
-/** `lastBeat` is the time of the owner's record, and `patience` how long a silent owner counts as living, both in ms. */
-export async function isAlive(owner: Owner, folder: string, lastBeat: number, patience: number): Promise<boolean> {
-  const here = whereWeAre();
-  const silence = Date.now() - lastBeat;
-  if (owner.kernel === here.kernel) {
-    const answer = await answers(owner, folder);
-    if (answer !== undefined) return answer;
-    if (owner.pidSpace === here.pidSpace && hasEnded(owner.pid)) return false;
-  } else if (owner.host === here.host && silence > uptime() * 1000) {
-    // This machine has started again since.
-    return false;
-  }
-  return silence < patience;
+/** `lastBeat` is the time of the owner's record, which is stale `staleMs` later. */
+export async function isAlive(owner: Owner, folder: string, lastBeat: number, staleMs: number): Promise<boolean> {
+  const here = thisMachine();
+  const isSameBoot = owner.kernel === here.kernel;
+  const hasRebooted = !isSameBoot && owner.host === here.host && Date.now() - lastBeat > uptime() * 1000;
+  if (hasRebooted) return false;
+  const answer = isSameBoot ? await answers(owner, folder) : undefined;
+  return answer ?? isProcessAlive(owner.pid, isSameBoot && owner.pidSpace === here.pidSpace, lastBeat + staleMs);
 }

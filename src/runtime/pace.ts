@@ -1,6 +1,6 @@
-const TURN_MS = 30;
+const TIME_SLICE_MS = 30;
 
-/** Lets a long loop give way to the event loop, and stop once the job has been aborted. */
+/** Lets a long loop yield to the event loop, and stop once the job has been aborted. */
 export class Pace {
   private since = Date.now();
 
@@ -8,7 +8,7 @@ export class Pace {
 
   /** Call it after each few milliseconds of work. */
   async yieldIfDue(): Promise<void> {
-    if (Math.abs(Date.now() - this.since) >= TURN_MS) {
+    if (Math.abs(Date.now() - this.since) >= TIME_SLICE_MS) {
       await new Promise(setImmediate);
       this.since = Date.now();
     }

@@ -12,7 +12,7 @@ export interface ClusterStats {
   coordinatorSeconds: number;
 }
 
-/** What a run has found out so far. The stages fill it in as they go, so a failed run has figures too. */
+/** What a run has found out so far. It is filled in as the run goes, so a failed run has figures too. */
 export interface RunStats {
   formats?: string[];
   sequences?: number;

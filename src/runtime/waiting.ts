@@ -1,25 +1,42 @@
 /** Lets one side of a queue sleep until the other has changed something. */
 export class Condition {
-  private sleepers: (() => void)[] = [];
+  private waiters: (() => void)[] = [];
 
-  /** Resolves at the next ring. Rejects with the reason of `signal` if that aborts first. */
+  /** Resolves at the next `notify`. Rejects with the reason of `signal` if that aborts first. */
   async wait(signal?: AbortSignal): Promise<void> {
     signal?.throwIfAborted();
     signal?.addEventListener('abort', this.notify);
-    await new Promise<void>((resolve) => this.sleepers.push(resolve));
+    await new Promise<void>((resolve) => this.waiters.push(resolve));
     signal?.removeEventListener('abort', this.notify);
     signal?.throwIfAborted();
   }
 
   readonly notify = (): void => {
-    for (const wake of this.sleepers.splice(0)) wake();
+    for (const wake of this.waiters.splice(0)) wake();
   };
 }
 
 export async function sleep(milliseconds: number, signal: AbortSignal): Promise<void> {
-  const bell = new Condition();
-  const timer = setTimeout(bell.notify, milliseconds);
-  await bell.wait(signal).finally(() => clearTimeout(timer));
+  const elapsed = new Condition();
+  const timer = setTimeout(elapsed.notify, milliseconds);
+  await elapsed.wait(signal).finally(() => clearTimeout(timer));
+}
+
+/** Settles as `work` does, or rejects with the reason of `signal`, `graceMs` after that aborts. It does not stop `work`. */
+export function unlessAborted<Result>(signal: AbortSignal, work: Promise<Result>, graceMs = 0): Promise<Result> {
+  return new Promise((resolve, reject) => {
+    let timer: NodeJS.Timeout | undefined;
+    const abort = (): void => {
+      if (graceMs > 0) timer = setTimeout(reject, graceMs, signal.reason);
+      else reject(signal.reason);
+    };
+    signal.addEventListener('abort', abort);
+    if (signal.aborted) abort();
+    work.then(resolve, reject).finally(() => {
+      signal.removeEventListener('abort', abort);
+      clearTimeout(timer);
+    });
+  });
 }
 
 /** Aborts `child` when `parent` aborts, until the returned function is called. `AbortSignal.any` leaks on Node 20. */

@@ -36,7 +36,7 @@ function pairsOf(lines) {
 
 const [ZIPPED, OLD, NEW] = [1, 2, 3].map(linesOf);
 const [BEFORE_SWAP, AFTER_SWAP] = [OLD, NEW].map((lines) => pairsOf([...ZIPPED, ...lines]));
-const SETBACKS = [
+const TRANSIENT_FAULTS = [
   { status: 503 },
   { status: 429 },
   { status: 500, code: 'InternalError' },
@@ -61,9 +61,11 @@ async function faultyRun(seed) {
       wasSwapped = true;
       await bucket.put(key('in/b.txt'), textOf(NEW), 'public-read');
     }
-    if (index >= outageAt) return SETBACKS[outageAt % 4];
+    if (index >= outageAt) return TRANSIENT_FAULTS[outageAt % 4];
     const share = roll(100) / 100;
-    return [{ cut: share }, { cut: share }, { stall: share }, SETBACKS[roll(SETBACKS.length)]][roll(12)];
+    return [{ cut: share }, { cut: share }, { stall: share }, TRANSIENT_FAULTS[roll(TRANSIENT_FAULTS.length)]][
+      roll(12)
+    ];
   });
   const urls = ['a.gz', 'b.txt'].map((name) => `${endpoint}/${bucket.name}/${key(`in/${name}`)}`);
   const error = await run({

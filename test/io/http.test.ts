@@ -161,7 +161,7 @@ describe('an HTTP output', () => {
   }
   const onPut = (next) => (request) => (request.method === 'PUT' ? next() : undefined);
 
-  test('is sent only when published, with its length, again after a setback', async () => {
+  test('is sent only when published, with its length, again after a transient failure', async () => {
     const { files, endpoint, requests } = await store(onPut(inTurn({ status: 503 }, { drop: 'cut' })));
     const discarded = await openDestination(`${endpoint}/out.gz`, QUICK, workspace(), []);
     await fill(discarded, CONTENT);

@@ -27,7 +27,7 @@ test('10,000 parts hold more than the largest object of 5 TiB, and each is of a 
   expect(sizes.filter((size) => size < 5 * MiB || size > 5 * 2 ** 30)).toEqual([]);
 });
 
-test('a part is sent again after a setback, and a lost answer to the completion is no failure', async () => {
+test('a part is sent again after a transient failure, and a lost answer to the completion is no failure', async () => {
   const [parts, completions] = [[{ status: 503 }, { drop: 'cut' }], [{ cut: 0 }]];
   const { endpoint } = await faultProxy(bucket.endpoint, (request) =>
     (isPart(request) ? parts : isCompletion(request) ? completions : []).shift(),

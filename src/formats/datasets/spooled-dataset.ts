@@ -22,13 +22,13 @@ export class SpooledDataset extends BaseDataset {
     this.bytes = 0;
     this.writer = new RecordWriter(workspace.limits, (records) => {
       this.spool.write(records);
-      this.bytes = (this.bytes as number) + records.length;
+      this.bytes = this.spool.size;
     });
   }
 
   protected *read(onBytes?: (bytes: number) => void): Generator<Chunk> {
-    for (const block of this.spool.blocks()) {
-      for (const bytes of chunkSized(block)) {
+    for (const frame of this.spool.blocks()) {
+      for (const bytes of chunkSized(frame)) {
         onBytes?.(bytes.length);
         yield { bytes, syntax: RECORDS, file: this.name, input: 0, line: 1 };
       }

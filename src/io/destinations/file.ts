@@ -1,24 +1,25 @@
 import fs from 'node:fs';
 import type { FileHandle } from 'node:fs/promises';
 import { basename, dirname, join, resolve } from 'node:path';
+import { startHeartbeat } from '../../runtime/owner.js';
 import { formatSize, MiB } from '../../runtime/sizes.js';
 import { sleep } from '../../runtime/waiting.js';
 import { codeOf, ioFailure } from '../failures.js';
 import { statIfPresent } from '../sources/local.js';
 import type { Destination } from './destination.js';
-import { clearDrafts, draftPath, TOUCH_MILLISECONDS } from './file-drafts.js';
+import { clearDrafts, draftPath } from './file-drafts.js';
 import { StreamDestination } from './stream.js';
 
-/** The disk is asked to catch up this often, so that the last sync has little left to wait for. */
+/** The file is synced after each so many bytes, so that the last sync has little left to wait for. */
 const SYNC_BYTES = 64 * MiB;
 const PIPE_POLL_MILLISECONDS = 25;
 
 /** The file that writing to `path` would reach, whether or not it exists yet. */
 export function realTarget(path: string): string {
   if (statIfPresent(path, 'write')) return fs.realpathSync.native(path);
-  const place = join(fs.realpathSync.native(dirname(path)), basename(path));
-  const isLink = fs.lstatSync(place, { throwIfNoEntry: false })?.isSymbolicLink();
-  return isLink ? realTarget(resolve(dirname(place), fs.readlinkSync(place))) : place;
+  const target = join(fs.realpathSync.native(dirname(path)), basename(path));
+  const isLink = fs.lstatSync(target, { throwIfNoEntry: false })?.isSymbolicLink();
+  return isLink ? realTarget(resolve(dirname(target), fs.readlinkSync(target))) : target;
 }
 
 class FileDestination implements Destination {
@@ -34,8 +35,7 @@ class FileDestination implements Destination {
     /** Undefined for a device, which is written directly. */
     private readonly rename?: { from: string; to: string },
   ) {
-    const touch = (): Promise<void> => handle.utimes(new Date(), new Date()).catch(() => {});
-    this.heartbeat = rename && setInterval(touch, TOUCH_MILLISECONDS).unref();
+    this.heartbeat = rename && startHeartbeat(rename.from);
   }
 
   async write(bytes: Uint8Array): Promise<void> {
@@ -66,7 +66,7 @@ class FileDestination implements Destination {
       throw this.failure(error);
     }
     this.signal.throwIfAborted();
-    // The result is in place. Not every file system can sync a folder, and that must not fail the run.
+    // The result is published. Not every file system can sync a folder, and that must not fail the run.
     const folder = await fs.promises.open(dirname(this.rename.to)).catch(() => undefined);
     await folder?.sync().catch(() => {});
     await folder?.close();

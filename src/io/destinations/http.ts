@@ -14,7 +14,7 @@ function expiryOf({ searchParams }: URL): number {
   return Date.parse(signed) + 1000 * Number(searchParams.get('X-Amz-Expires') ?? Number.NaN);
 }
 
-/** The result is staged in the spill folder and sent in one PUT, with its length, once it is whole. */
+/** The result is spooled, and sent in one PUT, with its length, once it is whole. */
 export async function openHttp(
   location: string,
   options: StorageOptions,
@@ -22,7 +22,7 @@ export async function openHttp(
 ): Promise<Destination> {
   const [url, name] = [parseUrl(location), publicName(location)];
   const action = `write ${name}`;
-  // Only a PUT could show the right to write, and it would replace the earlier result. This finds out what else can be.
+  // Only a PUT could show the right to write, and it would replace the earlier result. A HEAD finds the other faults early.
   await withRetries(action, options, signal, async (attempt) => {
     const response = await send(url, { method: 'HEAD', signal: attempt.signal });
     await response.body.dump();

@@ -28,14 +28,14 @@ function openStream(stream: Writable, signal: AbortSignal): Destination {
 /** Refuses a file or object that is an input, or that the next run would find among its inputs. */
 export function checkNotInput(target: string, sources: Source[]): void {
   const name = publicName(target);
-  let place = name;
+  let resolved = name;
   let isInput = (source: Source): boolean => source.name === name && (source.location ?? target) === target;
   if (mediumOf(target) === 'file') {
     const path = localPath(target);
     const stats = statIfPresent(path, 'write');
     if (stats && !stats.isFile()) return;
     try {
-      place = realTarget(path);
+      resolved = realTarget(path);
     } catch (error) {
       throw ioFailure(`write ${path}`, error);
     }
@@ -49,7 +49,7 @@ export function checkNotInput(target: string, sources: Source[]): void {
   if (sources.some(isInput))
     throw new SeqmineError('usage', `the output ${name} is one of the inputs; write it elsewhere`);
   for (const selection of new Set(sources.map((source) => source.selection))) {
-    if (!selection?.covers(place)) continue;
+    if (!selection?.covers(resolved)) continue;
     const cause = `the output ${name} lies within the input ${selection.name}, so the next run would read it as data`;
     throw new SeqmineError('usage', `${cause}; write it elsewhere`);
   }

@@ -18,10 +18,10 @@ import { contentTypeOf, sendSpool } from './upload.js';
 
 const PARTS_IN_FLIGHT = 3;
 /** Joining the parts can take minutes. */
-const COMPLETION_PATIENCE = 20;
+const COMPLETION_TIMEOUT_FACTOR = 20;
 /** The time that aborting an upload may take. A job that is told to stop has two seconds in all. */
 const ABORT_MILLISECONDS = { stopped: 1000, failed: 10_000 };
-/** Metadata by which an upload knows its own object. */
+/** Metadata that tells whether an object is the result of this upload. */
 const MARK = 'seqmine-upload';
 
 /** Parts double after every thousand, so S3's 10,000 hold over 7 TiB and none passes its 5 GiB. They count from 1. */
@@ -29,7 +29,7 @@ export function partBytes(partNumber: number): number {
   return 8 * MiB * 2 ** Math.floor((partNumber - 1) / 1000);
 }
 
-/** A multipart upload. Parts are staged in the spill folder, so their size costs no memory and each can be sent again. */
+/** A multipart upload. Parts are spooled, so their size costs no memory and each can be sent again. */
 class S3Destination implements Destination {
   private readonly mark = randomUUID();
   private readonly stop = new AbortController();
@@ -81,7 +81,7 @@ class S3Destination implements Destination {
     const input = { ...this.upload, MultipartUpload: { Parts: this.parts } };
     try {
       await this.store.request('write', this.address, this.stop.signal, (client, attempt) => {
-        attempt.watch(COMPLETION_PATIENCE);
+        attempt.restartTimer(COMPLETION_TIMEOUT_FACTOR);
         return client.send(new CompleteMultipartUploadCommand(input), { abortSignal: attempt.signal });
       });
     } catch (error) {

@@ -4,7 +4,7 @@ import type { ByteSpool } from '../byte-spool.js';
 import type { Attempt } from '../network/retry.js';
 
 /** After the last byte has left us, much may still be on its way, and the server has yet to store it. */
-const LAST_BYTE_PATIENCE = 4;
+const LAST_BYTE_TIMEOUT_FACTOR = 4;
 
 const CONTENT_TYPES = new Map([
   ['gz', 'application/gzip'],
@@ -18,7 +18,7 @@ export function contentTypeOf(name: string): string {
   return CONTENT_TYPES.get(name.slice(name.lastIndexOf('.') + 1).toLowerCase()) ?? 'application/octet-stream';
 }
 
-/** Sends staged bytes as the body of one try of a request. */
+/** Sends spooled bytes as the body of one try of a request. */
 export function sendSpool<Result>(
   spool: ByteSpool,
   attempt: Attempt,
@@ -27,13 +27,13 @@ export function sendSpool<Result>(
   let isAnswered = false;
   function* chunks(): Generator<Buffer> {
     for (const piece of spool.pieces()) {
-      attempt.watch();
+      attempt.restartTimer();
       noteGarbage(piece.length);
       yield Buffer.from(piece);
       // The spool may be gone by now.
       if (isAnswered || attempt.signal.aborted) return;
     }
-    attempt.watch(LAST_BYTE_PATIENCE);
+    attempt.restartTimer(LAST_BYTE_TIMEOUT_FACTOR);
   }
   return new Promise<Result>((resolve, reject) => {
     send(() => Readable.from(chunks(), { objectMode: false }).on('error', reject)).then(resolve, reject);

@@ -19,10 +19,10 @@ export function writeBehind(inner: Destination): Destination {
   return {
     async write(bytes) {
       for (let start = 0; start < bytes.length; ) {
-        const part = bytes.subarray(start, start + BUFFER_BYTES - used);
-        filling.set(part, used);
-        used += part.length;
-        start += part.length;
+        const piece = bytes.subarray(start, start + BUFFER_BYTES - used);
+        filling.set(piece, used);
+        used += piece.length;
+        start += piece.length;
         if (used === BUFFER_BYTES) await flush();
       }
     },

@@ -3,7 +3,7 @@ import type { Readable } from 'node:stream';
 import type { Dispatcher } from 'undici';
 import { SeqmineError } from '../../runtime/errors.js';
 import { publicName } from '../locations.js';
-import { isPassingStatus, RetryableError } from './retry.js';
+import { isTransientStatus, RetryableError } from './retry.js';
 import { dispatcher } from './undici.js';
 
 const MOST_REDIRECTS = 10;
@@ -75,7 +75,7 @@ export async function send(first: URL, { method, headers, body, signal }: HttpRe
 /** What a status other than success means. The body is never shown, since it may repeat the signed URL. */
 export function statusFailure(action: string, { status, header }: HttpResponse): Error {
   const cause = `HTTP ${status} ${STATUS_CODES[status] ?? ''}`.trim();
-  if (isPassingStatus(status)) return new RetryableError(cause, header('retry-after'));
+  if (isTransientStatus(status)) return new RetryableError(cause, header('retry-after'));
   return new SeqmineError(
     'storage',
     `cannot ${action}: ${cause}; ${REMEDIES[status] ?? 'check the URL and the server'}`,

@@ -1,5 +1,5 @@
 import { messageOf, SeqmineError } from '../../runtime/errors.js';
-import { forwardAbort, sleep } from '../../runtime/waiting.js';
+import { forwardAbort, sleep, unlessAborted } from '../../runtime/waiting.js';
 import { codeOf } from '../failures.js';
 import type { StorageOptions } from '../sources/source.js';
 
@@ -7,12 +7,12 @@ const RETRIES = 7;
 const STALL_MILLISECONDS = 15_000;
 const FIRST_PAUSE_MILLISECONDS = 100;
 const LONGEST_PAUSE_MILLISECONDS = 30_000;
-const PASSING_CODES =
+const TRANSIENT_CODES =
   /^(ECONN|EPIPE|ETIMEDOUT|EAI_AGAIN|ENET|EHOST|EADDRNOTAVAIL|HPE_|ERR_STREAM_PREMATURE|UND_ERR_(SOCKET|CONNECT|RES_|PRX_CONN))/;
 
-/** A failure that another try may not meet. */
+/** A transient failure: the request is tried again. */
 export class RetryableError extends Error {
-  /** How long the server asked us to stay away, in milliseconds. */
+  /** How long the server asked us to wait, in milliseconds. */
   readonly pause: number;
 
   constructor(message: string, retryAfter?: unknown) {
@@ -23,7 +23,7 @@ export class RetryableError extends Error {
 }
 
 /** Timeouts, throttling and the server's own faults. */
-export function isPassingStatus(status: number): boolean {
+export function isTransientStatus(status: number): boolean {
   return status === 408 || status === 429 || (status >= 500 && status !== 501 && status !== 505);
 }
 
@@ -42,7 +42,7 @@ export class Attempt {
   advanced = false;
   private readonly controller = new AbortController();
   private timer: NodeJS.Timeout | undefined;
-  private signsOfLife = 0;
+  private timerStops = 0;
 
   constructor(private readonly stallTimeout: number) {}
 
@@ -50,21 +50,21 @@ export class Attempt {
     return this.controller.signal;
   }
 
-  /** Restarts the clock. `patience` multiplies the timeout, for a step that a server takes long over. */
-  watch(patience = 1): void {
-    this.rest();
+  /** `factor` multiplies the timeout, for a step that a server takes long over. */
+  restartTimer(factor = 1): void {
+    this.stopTimer();
     if (this.signal.aborted) return;
-    const [wait, signs] = [Math.min(2 ** 31 - 1, this.stallTimeout * patience), this.signsOfLife];
+    const [wait, stops] = [Math.min(2 ** 31 - 1, this.stallTimeout * factor), this.timerStops];
     const giveUp = (): void => {
-      if (signs === this.signsOfLife) this.controller.abort(new RetryableError(`no answer for ${wait / 1000}s`));
+      if (stops === this.timerStops) this.controller.abort(new RetryableError(`no answer for ${wait / 1000}s`));
     };
-    // If it was our own thread that stood still, the answer is waiting: look once more before giving up.
+    // If our own thread was busy, an answer may be waiting: let the event loop poll once before giving up.
     this.timer = setTimeout(() => setImmediate(giveUp), wait);
   }
 
-  /** Stops the clock, while the wait is for our side. */
-  rest(): void {
-    this.signsOfLife++;
+  /** For while we are the slow side, not the server. */
+  stopTimer(): void {
+    this.timerStops++;
     clearTimeout(this.timer);
   }
 
@@ -72,24 +72,21 @@ export class Attempt {
   async run<Result>(signal: AbortSignal, request: (attempt: Attempt) => Promise<Result>): Promise<Result> {
     signal.throwIfAborted();
     const unlink = forwardAbort(signal, this.controller);
-    this.watch();
+    this.restartTimer();
     try {
-      return await new Promise<Result>((resolve, reject) => {
-        this.signal.addEventListener('abort', () => reject(this.signal.reason));
-        request(this).then(resolve, reject);
-      });
+      return await unlessAborted(this.signal, request(this));
     } catch (error) {
       this.controller.abort(error);
       throw error;
     } finally {
-      this.rest();
+      this.stopTimer();
       unlink();
     }
   }
 }
 
 /**
- * Runs `request` until it succeeds, fails for good, or has met too many setbacks in a row. `action` is like
+ * Runs `request` until it succeeds, fails for good, or has failed too often in a row. `action` is like
  * `read s3://logs/day-1.gz`. Rejects with a SeqmineError, or with the reason of `signal`.
  */
 export async function withRetries<Result>(
@@ -107,9 +104,9 @@ export async function withRetries<Result>(
       if (error instanceof SeqmineError) throw error;
       if (attempt.advanced) failures = 0;
       const code = codeOf(error) ?? '';
-      const mayPass =
-        error instanceof RetryableError || PASSING_CODES.test(code) || (error as Error).name === 'HTTPParserError';
-      if (!mayPass || failures >= retries) {
+      const isTransient =
+        error instanceof RetryableError || TRANSIENT_CODES.test(code) || (error as Error).name === 'HTTPParserError';
+      if (!isTransient || failures >= retries) {
         const tries = failures > 0 ? `, after ${failures + 1} tries` : '';
         const cause = `${quoted(messageOf(error)) || code}${tries}`;
         throw new SeqmineError('storage', `cannot ${action}: ${cause}; check the address, the server and the network`);

@@ -4,17 +4,16 @@ import {
   GetObjectCommand,
   HeadObjectCommand,
   ListObjectsV2Command,
-  PutObjectCommand,
   type S3Client,
 } from '@aws-sdk/client-s3';
 import { SeqmineError } from '../../runtime/errors.js';
 import { inputChanged } from '../failures.js';
 import type { Reply } from '../sources/download.js';
 import type { StorageOptions } from '../sources/source.js';
-import { type Attempt, isPassingStatus, quoted, RetryableError, withRetries } from './retry.js';
+import { type Attempt, isTransientStatus, quoted, RetryableError, withRetries } from './retry.js';
 import { clientMaker } from './s3-client.js';
 
-const PASSING_NAMES =
+const TRANSIENT_NAMES =
   /^(RequestTimeout|RequestTimeTooSkewed|SlowDown|Throttl|BadDigest|IncompleteBody|OperationAborted|TimeoutError)/;
 const NO_CREDENTIALS =
   'set AWS_ACCESS_KEY_ID and AWS_SECRET_ACCESS_KEY or AWS_PROFILE, or read a public bucket with --no-sign-request';
@@ -81,7 +80,7 @@ function explain(action: string, error: SdkError): Error {
   const status = error.$metadata?.httpStatusCode;
   if (status === undefined) return error;
   // A failure with a good status is a body that was cut, or an error that the server met after it began to answer.
-  if (status >= 300 && !isPassingStatus(status) && !PASSING_NAMES.test(error.name))
+  if (status >= 300 && !isTransientStatus(status) && !TRANSIENT_NAMES.test(error.name))
     return new S3Refusal(action, status, error.name);
   return new RetryableError(`${error.name} (HTTP ${status})`, error.$response?.headers?.['retry-after']);
 }
@@ -105,7 +104,7 @@ export class S3Store {
     return store;
   }
 
-  /** Any request, tried again after setbacks. `send` passes `attempt.signal` to the client. */
+  /** Any request, tried again after transient failures. `send` passes `attempt.signal` to the client. */
   request<Result>(
     verb: string,
     address: S3Address,
@@ -164,15 +163,6 @@ export class S3Store {
     } catch (error) {
       throw error instanceof S3Refusal && [412, 416].includes(error.status) ? inputChanged(nameOf(address)) : error;
     }
-  }
-
-  /** For an object that is in memory. `openDestination` writes one of any size. */
-  async put(address: S3Address, bytes: Uint8Array, signal: AbortSignal): Promise<void> {
-    await this.request('write', address, signal, (client, attempt) => {
-      attempt.watch(1 + bytes.length / 2 ** 20);
-      const input = { Bucket: address.bucket, Key: address.key, Body: bytes };
-      return client.send(new PutObjectCommand(input), { abortSignal: attempt.signal });
-    });
   }
 
   async delete(address: S3Address, signal: AbortSignal): Promise<void> {

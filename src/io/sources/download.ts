@@ -3,7 +3,7 @@ import { noteGarbage } from '../../runtime/garbage.js';
 import { KiB, MiB } from '../../runtime/sizes.js';
 import { inputChanged } from '../failures.js';
 import { type Attempt, RetryableError, withRetries } from '../network/retry.js';
-import { BlockQueue } from './read-ahead.js';
+import { ReadAheadQueue } from './read-ahead.js';
 import type { ByteRanges, Selection, StorageOptions, StoredInput } from './source.js';
 
 /** With a limit, each request asks for half as much as has been read, within these bounds. */
@@ -38,15 +38,15 @@ export function extentOf({ contentRange, contentLength }: Omit<Reply, 'body'>): 
   return { offset: Number(offset), size: size === '*' ? undefined : Number(size) };
 }
 
-/** A body's chunks. The clock of `attempt` runs only while they are waited for. */
+/** A body's chunks. The stall timer of `attempt` runs only while they are waited for. */
 export async function* watchedChunks(body: Readable, attempt: Attempt): AsyncGenerator<Buffer> {
-  attempt.watch();
+  attempt.restartTimer();
   for await (const chunk of body) {
     attempt.signal.throwIfAborted();
-    attempt.rest();
+    attempt.stopTimer();
     yield chunk;
     attempt.signal.throwIfAborted();
-    attempt.watch();
+    attempt.restartTimer();
   }
 }
 
@@ -72,7 +72,7 @@ export class StoredObject implements StoredInput {
   }
 
   pieces(stop: AbortController): AsyncIterable<Uint8Array> {
-    return BlockQueue.ahead(stop, async (queue) => {
+    return ReadAheadQueue.ahead(stop, async (queue) => {
       const take = (chunk: Uint8Array): Promise<void> => {
         queue.put(chunk);
         return queue.room();

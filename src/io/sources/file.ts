@@ -1,11 +1,11 @@
 import fs from 'node:fs';
+import { borrowBuffer, returnBuffer } from '../buffer-pool.js';
 import { codeOf, inputChanged, ioFailure } from '../failures.js';
-import { borrowBlock, returnBlock } from './blocks.js';
 import type { ByteRanges, Selection, StoredInput } from './source.js';
 
 /** The change time also shows a rewrite that kept the size and set the modification time back, as `cp -p` does. */
 function versionOf({ size, mtimeNs, ctimeNs }: fs.BigIntStats): string {
-  // Joined, it is one flat string; a template's would keep its five parts, for each of many files.
+  // `join` makes one flat string. A template literal would retain five strings for each of many files.
   return [size, mtimeNs, ctimeNs].join('-');
 }
 
@@ -26,7 +26,7 @@ export class StoredFile implements StoredInput {
 
   async *pieces(): AsyncGenerator<Uint8Array> {
     const descriptor = this.open();
-    let [current, spare] = [borrowBlock(), borrowBlock()];
+    let [current, spare] = [borrowBuffer(), borrowBuffer()];
     let ahead: Promise<number> | undefined = this.readAt(descriptor, current, 0);
     try {
       for (let position = 0; ahead; [current, spare] = [spare, current]) {
@@ -41,8 +41,8 @@ export class StoredFile implements StoredInput {
     } finally {
       await ahead?.catch(() => {});
       fs.closeSync(descriptor);
-      returnBlock(current);
-      returnBlock(spare);
+      returnBuffer(current);
+      returnBuffer(spare);
     }
   }
 

@@ -59,8 +59,10 @@ async function walk(input: string, filter: Filter, { signal, warn }: Workspace):
   const files: StoredInput[] = [];
   let seen = 0;
   const visit = async (folder: string, ancestors: fs.BigIntStats[]): Promise<void> => {
-    const place = filter.base + folder || '.';
-    const names = await fs.promises.readdir(place).catch((error) => Promise.reject(ioFailure(`list ${place}`, error)));
+    const listed = filter.base + folder || '.';
+    const names = await fs.promises
+      .readdir(listed)
+      .catch((error) => Promise.reject(ioFailure(`list ${listed}`, error)));
     for (const name of names) {
       if (++seen % ENTRIES_BETWEEN_PAUSES === 0) await new Promise(setImmediate);
       signal.throwIfAborted();

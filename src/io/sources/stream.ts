@@ -7,21 +7,21 @@ import { ByteSpool } from '../byte-spool.js';
 import { ioFailure } from '../failures.js';
 import type { ByteRanges, StoredInput } from './source.js';
 
-interface Tap {
+interface Subscription {
   stream: Readable;
   take(chunk: unknown): void;
 }
 
 /**
- * Bytes that come only once. They are recorded as they are read, and the stream flows only while a reader waits at
- * the end of the record, so a job that stops early leaves the rest unread.
+ * Bytes that come only once. They are spooled as they are read, and the stream flows only while a reader waits at
+ * the end of the spool, so a job that stops early leaves the rest unread.
  */
 export class StoredStream implements StoredInput {
   readonly size = undefined;
   readonly version = undefined;
   private readonly spool: ByteSpool;
   private readonly changed = new Condition();
-  private tap: Promise<Tap> | undefined;
+  private subscription: Promise<Subscription> | undefined;
   private waiting = 0;
   private ended = false;
   private failure: unknown;
@@ -62,10 +62,10 @@ export class StoredStream implements StoredInput {
     return { size, read };
   }
 
-  /** Records until there are `size` bytes. False if the stream ends first. */
+  /** Spools until there are `size` bytes. False if the stream ends first. */
   private async reaches(size: number, signal: AbortSignal): Promise<boolean> {
-    this.tap ??= this.listen();
-    const { stream, take } = await this.tap;
+    this.subscription ??= this.listen();
+    const { stream, take } = await this.subscription;
     if (this.spool.size >= size) return true;
     // The listener is there only for the wait, so that afterwards the stream is its owner's again.
     if (this.waiting++ === 0) stream.on('data', take);
@@ -82,7 +82,7 @@ export class StoredStream implements StoredInput {
     }
   }
 
-  private async listen(): Promise<Tap> {
+  private async listen(): Promise<Subscription> {
     const stream = await this.open();
     if (stream.readableEnded && !stream.errored) {
       throw new SeqmineError('usage', `${this.name} has been read to its end already; give a fresh stream`);

@@ -1,7 +1,7 @@
 import type { Transform } from 'node:stream';
 import type { Zlib } from 'node:zlib';
 import { Condition } from '../../../runtime/waiting.js';
-import { BlockQueue } from '../read-ahead.js';
+import { ReadAheadQueue } from '../read-ahead.js';
 
 /** One compression format, for one pass over one input. */
 export interface Codec {
@@ -21,7 +21,7 @@ class Inflater {
 
   constructor(
     codec: Codec,
-    queue: BlockQueue,
+    queue: ReadAheadQueue,
     private readonly signal: AbortSignal,
   ) {
     const engine = codec.createEngine();
@@ -73,7 +73,7 @@ export function inflate(
   codec: Codec,
   stop: AbortController,
 ): AsyncIterable<Uint8Array> {
-  return BlockQueue.ahead(stop, async (queue) => {
+  return ReadAheadQueue.ahead(stop, async (queue) => {
     let inflater: Inflater | undefined;
     try {
       for await (const piece of pieces) {
