@@ -81,7 +81,7 @@ class S3Destination implements Destination {
     const input = { ...this.upload, MultipartUpload: { Parts: this.parts } };
     try {
       await this.store.request('write', this.address, this.stop.signal, (client, attempt) => {
-        attempt.restartTimer(COMPLETION_TIMEOUT_FACTOR);
+        attempt.watch(COMPLETION_TIMEOUT_FACTOR);
         return client.send(new CompleteMultipartUploadCommand(input), { abortSignal: attempt.signal });
       });
     } catch (error) {

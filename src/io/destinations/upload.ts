@@ -27,13 +27,13 @@ export function sendSpool<Result>(
   let isAnswered = false;
   function* chunks(): Generator<Buffer> {
     for (const piece of spool.pieces()) {
-      attempt.restartTimer();
+      attempt.watch();
       noteGarbage(piece.length);
       yield Buffer.from(piece);
       // The spool may be gone by now.
       if (isAnswered || attempt.signal.aborted) return;
     }
-    attempt.restartTimer(LAST_BYTE_TIMEOUT_FACTOR);
+    attempt.watch(LAST_BYTE_TIMEOUT_FACTOR);
   }
   return new Promise<Result>((resolve, reject) => {
     send(() => Readable.from(chunks(), { objectMode: false }).on('error', reject)).then(resolve, reject);

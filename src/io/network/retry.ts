@@ -50,9 +50,9 @@ export class Attempt {
     return this.controller.signal;
   }
 
-  /** `factor` multiplies the timeout, for a step that a server takes long over. */
-  restartTimer(factor = 1): void {
-    this.stopTimer();
+  /** Restarts the stall timer. `factor` multiplies the timeout, for a step that a server takes long over. */
+  watch(factor = 1): void {
+    this.unwatch();
     if (this.signal.aborted) return;
     const [wait, stops] = [Math.min(2 ** 31 - 1, this.stallTimeout * factor), this.timerStops];
     const giveUp = (): void => {
@@ -62,8 +62,8 @@ export class Attempt {
     this.timer = setTimeout(() => setImmediate(giveUp), wait);
   }
 
-  /** For while we are the slow side, not the server. */
-  stopTimer(): void {
+  /** Stops the stall timer, while we are the slow side and not the server. */
+  unwatch(): void {
     this.timerStops++;
     clearTimeout(this.timer);
   }
@@ -72,14 +72,14 @@ export class Attempt {
   async run<Result>(signal: AbortSignal, request: (attempt: Attempt) => Promise<Result>): Promise<Result> {
     signal.throwIfAborted();
     const unlink = forwardAbort(signal, this.controller);
-    this.restartTimer();
+    this.watch();
     try {
       return await unlessAborted(this.signal, request(this));
     } catch (error) {
       this.controller.abort(error);
       throw error;
     } finally {
-      this.stopTimer();
+      this.unwatch();
       unlink();
     }
   }

@@ -40,13 +40,13 @@ export function extentOf({ contentRange, contentLength }: Omit<Reply, 'body'>): 
 
 /** A body's chunks. The stall timer of `attempt` runs only while they are waited for. */
 export async function* watchedChunks(body: Readable, attempt: Attempt): AsyncGenerator<Buffer> {
-  attempt.restartTimer();
+  attempt.watch();
   for await (const chunk of body) {
     attempt.signal.throwIfAborted();
-    attempt.stopTimer();
+    attempt.unwatch();
     yield chunk;
     attempt.signal.throwIfAborted();
-    attempt.restartTimer();
+    attempt.watch();
   }
 }
 
