@@ -43,17 +43,18 @@ test-install: install
 test-cases: build
 	scripts/check-cases.sh
 
-# HTMINER and LCM_SEQ give the peers' binaries, and RUNS the runs that a median is taken of.
+# HTMINER and LCM_SEQ give the peers' binaries, BASELINE another built checkout, and RUNS the runs that a median is taken of.
 RUNS = 3
+BENCH = bench/run.mjs --runs $(RUNS) $(if $(BASELINE),--baseline $(BASELINE))
 
 bench: build
-	bench/run.mjs --runs $(RUNS) speed longest depths questions
+	$(BENCH) speed longest depths questions
 
 bench-scale: build
-	bench/run.mjs --runs $(RUNS) scale formats
+	$(BENCH) scale formats
 
 bench-services: build
-	test/services/with-ceph.sh bench/run.mjs --runs $(RUNS) storage cluster
+	test/services/with-ceph.sh $(BENCH) storage cluster
 
 clean:
 	rm -rf dist out

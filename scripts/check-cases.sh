@@ -5,8 +5,7 @@ cd "$(dirname "$0")/.."
 check=../shared/tools/check.mjs
 if [ ! -f "$check" ]; then
   echo "SKIPPED: there is no $check, so no reference case was run. This is not a pass." >&2
-  # CI also runs on checkouts that have no cases beside them, so a skip must not stop it.
-  exit 0
+  exit 77
 fi
 
 set -x

@@ -3,15 +3,18 @@ import type { Sequence } from '../formats/open.js';
 import { resolveSources } from '../io/sources/resolve.js';
 import { COMMAND_WORK, inspectInput, isJobCommand, type JobCommand, mineInput } from '../job/commands.js';
 import type { Inspection } from '../job/inspect/inspect.js';
+import type { Match } from '../job/match/match.js';
+import type { Report } from '../job/report.js';
 import type { WrittenOptions } from '../options/resolve.js';
 import type { Command } from '../options/table.js';
+import type { Rule } from '../patterns/rules/rule-join.js';
 import { SeqmineError } from '../runtime/errors.js';
+import type { Pattern } from '../search/output/pattern-batch.js';
 import { decodePattern, type ItemNames, nextPattern, type PatternBatch } from '../search/output/pattern-batch.js';
 import { type Call, type Controls, checkCall, guardStreams, type Output, runCall } from './call.js';
 import { type InputOf, locationOf, locationsIn, openIterable } from './input.js';
 import { MinerStream } from './miner-stream.js';
 import { checkYields, type Producer, pull } from './pull.js';
-import type { Match, Pattern, Report, Rule } from './results.js';
 
 /** A command's options for a program. `input` may be left to a job file. */
 type Given<For extends Command> = Omit<WrittenOptions<For>, 'input' | 'output'> &

@@ -18,8 +18,6 @@ const SWEEP = `
 if redis.call('EXISTS', KEYS[1], KEYS[2], KEYS[3]) == 0 then redis.call('DEL', unpack(KEYS, 4)) end`;
 const SWEPT_KEYS = ['wait', 'active', 'delayed', 'events', 'id', 'marker', 'meta', 'stalled', 'stalled-check'];
 
-export { unlessAborted };
-
 /** Waits this long for a cleanup, and ignores its failure: what it leaves in Redis expires. */
 export function attempt(milliseconds: number, work: Promise<unknown>): Promise<unknown> {
   return unlessAborted(AbortSignal.timeout(milliseconds), work).catch(() => {});

@@ -39,7 +39,7 @@ export class Spool {
   }
 
   /** The frames in order, each overwriting the last. Those on disk are read into `into`, which must hold the longest. */
-  *blocks(into = this.buffer): Generator<Uint8Array> {
+  *frames(into = this.buffer): Generator<Uint8Array> {
     if (this.file) {
       this.flush();
       yield* this.file.frames(into);

@@ -14,19 +14,30 @@ export interface ClusterStats {
 
 /** What a run has found out so far. It is filled in as the run goes, so a failed run has figures too. */
 export interface RunStats {
+  /** The formats of the inputs. */
   formats?: string[];
+  /** The number of sequences in the data. */
   sequences?: number;
+  /** The number of events in the data. An event is one item of one itemset. */
   events?: number;
+  /** The number of different items. */
   distinctItems?: number;
+  /** The number of items that reach the threshold. */
   frequentItems?: number;
+  /** The threshold, as a number of sequences. */
   minCount?: number;
+  /** Records that were skipped under `maxBadRecords`. */
   badRecords?: number;
+  /** Rows of an event table with an empty id, item or time. */
   incompleteRows?: number;
   /** `depth` is the deepest of the shards'. */
   trie?: { depth: number; nodes: number; bytes: number; shards: number };
+  /** Passes over the spilled shards. */
   spillPasses?: number;
+  /** The number of patterns in the result. */
   patterns?: number;
   /** The threads that did any work. */
   threads?: number;
+  /** On a cluster: the tasks, and what they took. */
   cluster?: ClusterStats;
 }

@@ -7,10 +7,10 @@ import { messageOf, type PackedError, packError } from '../../runtime/errors.js'
 import { noteGarbage } from '../../runtime/garbage.js';
 import { newToken } from '../../runtime/owner.js';
 import { KiB } from '../../runtime/sizes.js';
-import { Condition } from '../../runtime/waiting.js';
+import { Condition, unlessAborted } from '../../runtime/waiting.js';
 import { isJobLive } from '../lease.js';
 import { CLUSTER_VERSION, checked, type Outcome, type Ticket, ticketSchema } from '../protocol.js';
-import { attempt, Connection, QUEUE, unlessAborted } from '../redis.js';
+import { attempt, Connection, QUEUE } from '../redis.js';
 import { deregister, listWorkers, sendHeartbeat, type WorkerInfo } from '../registry.js';
 import { meetsSizing, shortfallOf, workerPlan } from '../sizing.js';
 import type { WorkerEvent, WorkerListeners } from './events.js';

@@ -1,4 +1,5 @@
 import type { JobContext } from '../../memory/job-context.js';
+import { unlessAborted } from '../../runtime/waiting.js';
 import type { FormatOptions } from '../format-options.js';
 import { SequenceValues } from '../json/sequence-values.js';
 import { refuseOthers } from '../reader-options.js';
@@ -15,20 +16,6 @@ export type Sequences = Iterable<Sequence | object> | AsyncIterable<Sequence | o
 
 /** After this many sequences, it is checked whether to yield to the event loop. */
 const SEQUENCES_BETWEEN_PAUSES = 256;
-
-/** Rejects once the job is aborted, though the caller's iterator may never give its next value. */
-async function unlessAborted(work: Promise<void>, signal: AbortSignal): Promise<void> {
-  let onAbort = (): void => {};
-  const aborted = new Promise<never>((_, reject) => {
-    onAbort = () => reject(signal.reason);
-    signal.addEventListener('abort', onAbort);
-  });
-  try {
-    await Promise.race([work, aborted]);
-  } finally {
-    signal.removeEventListener('abort', onAbort);
-  }
-}
 
 /** Goes through the sequences once, or up to `limit`, and keeps them in a spool. */
 export async function spoolSequences(
@@ -71,7 +58,8 @@ export async function spoolSequences(
       }
     }
   };
-  await unlessAborted(addAll(), job.signal);
+  // The caller's iterator may never give its next value.
+  await unlessAborted(job.signal, addAll());
   writer.flush();
   dataset.formats.push('iterable');
   return dataset;

@@ -35,7 +35,7 @@ export class PartDataset implements Dataset {
   }
 
   async *chunks(): AsyncGenerator<Chunk> {
-    for (const frame of this.spool.blocks(this.reading)) {
+    for (const frame of this.spool.frames(this.reading)) {
       for (const bytes of chunkSized(frame)) yield { bytes, syntax: RECORDS, file: 'a part', input: 0, line: 1 };
     }
   }

@@ -27,7 +27,7 @@ export class SpooledDataset extends BaseDataset {
   }
 
   protected *read(onBytes?: (bytes: number) => void): Generator<Chunk> {
-    for (const frame of this.spool.blocks()) {
+    for (const frame of this.spool.frames()) {
       for (const bytes of chunkSized(frame)) {
         onBytes?.(bytes.length);
         yield { bytes, syntax: RECORDS, file: this.name, input: 0, line: 1 };

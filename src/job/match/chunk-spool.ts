@@ -38,7 +38,7 @@ export class ChunkSpool {
 
   async *replay(onBytes: (bytes: number) => void): AsyncGenerator<Chunk> {
     this.buffer ??= Buffer.alloc(this.longest + TEXT_PADDING);
-    const frames = this.spool.blocks(this.buffer);
+    const frames = this.spool.frames(this.buffer);
     for (const label of frames) {
       this.labelBytes.set(label);
       const bytes: Uint8Array = frames.next().value;

@@ -15,9 +15,11 @@ export interface MatchOptions extends FormatOptions, StorageOptions, MatchRunOpt
   patterns?: string;
 }
 
-/** A sequence's id, or its number from 1, and the patterns that it holds, in the order given. */
+/** The patterns that one sequence contains. */
 export interface Match {
+  /** The sequence's id, or its number from 1. */
   id: string | number;
+  /** In the order in which they were given. */
   patterns: Pattern['pattern'][];
 }
 

@@ -83,7 +83,7 @@ export class ContainmentFilter {
       if (this.longest > this.hashedLength) this.trie.reset(patterns);
       let to = this.indexSome(from, groupEnd);
       for (; to < groupEnd && this.isSliceOver; to = this.indexSome(to, groupEnd)) yield this.endSlice();
-      for (const bytes of survivors.blocks()) {
+      for (const bytes of survivors.frames()) {
         for (let at = 0; at < bytes.length / 4; yield this.endSlice()) {
           at = this.dropSome(this.survivorWords, at, bytes.length / 4);
         }

@@ -10,7 +10,9 @@ import { COUNT_BYTES, countAt, falling, numberAt, putCount, putNumber } from '..
 
 /** After the itemsets of `antecedent`, the itemset `consequent` follows. */
 export interface Rule {
+  /** All the pattern's itemsets but the last. */
   antecedent: string[][];
+  /** The pattern's last itemset. */
   consequent: string[];
   /** The sequences that hold the whole pattern. */
   support: number;

@@ -46,9 +46,11 @@ export interface ItemNames {
   name(item: number): string;
 }
 
-/** A pattern as users see it. */
+/** A pattern and its support. */
 export interface Pattern {
+  /** Its itemsets in order, each with its items in natural order. */
   pattern: string[][];
+  /** The number of sequences that contain it. */
   support: number;
 }
 

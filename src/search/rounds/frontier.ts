@@ -53,7 +53,7 @@ export class Frontier {
 
   /** Empties it. A entry is valid until the next is asked for. */
   *drain(): Generator<FrontierEntry> {
-    for (const { buffer, byteOffset, length } of this.spool.blocks()) {
+    for (const { buffer, byteOffset, length } of this.spool.frames()) {
       const words = new Int32Array(buffer, byteOffset, length / 4);
       for (let at = 0; at < words.length; at += at & 1) {
         const take = (count: number): Int32Array => {
