@@ -119,8 +119,10 @@ function buildKernels() {
 
 async function documentedOptions() {
   const entryPoints = ['src/options/doc-comments.ts'];
-  const { outputFiles } = await build({ ...FOR_NODE, entryPoints, format: 'esm', write: false });
-  return (await import(`data:text/javascript,${encodeURIComponent(outputFiles[0].text)}`)).documentedOptions();
+  await build({ ...FOR_NODE, entryPoints, format: 'esm', outExtension: { '.js': '.mjs' } });
+  const { documentedOptions } = await import('./dist/doc-comments.mjs');
+  rmSync('dist/doc-comments.mjs');
+  return documentedOptions();
 }
 
 async function buildTypes() {
