@@ -1,3 +1,4 @@
+import type { TimeLimits } from '../formats/time/time-limits.js';
 import type { Arena } from '../memory/arena.js';
 import type { Reading } from '../parallel/pass.js';
 import { progressOf, runPass } from '../parallel/pass.js';
@@ -10,6 +11,7 @@ import type { ItemCounts } from './item-counts.js';
 export interface Counted {
   dataStats: DatasetStats;
   counts: ItemCounts;
+  timeLimits?: TimeLimits;
 }
 
 /** Pass 1. The counts lie in `arena`, which must be the calling thread's. With `sketch`, it also samples the distinct sequences. */
@@ -39,5 +41,5 @@ export async function countItems(reading: Reading, arena: Arena, sketch = false)
     sequences: dataStats.sequences,
     events: dataStats.events,
   });
-  return { dataStats, counts };
+  return { dataStats, counts, timeLimits: dataset.timeLimits };
 }

@@ -15,6 +15,11 @@ export interface Batch {
   start: Int32Array;
   /** For each event, `bytes << 1 | joins`, where `joins` is 1 if it is in the itemset of the event before it. */
   shape: Int32Array;
+  /**
+   * If the job needs times, two numbers for each event, which count at an itemset's first event: the itemset's time, as a
+   * `Span` since any fixed moment of its sequence. Times never fall within a sequence.
+   */
+  times?: Float64Array;
   /** The id of a sequence, in formats that have ids. */
   id?(sequence: number): string;
 }

@@ -1,5 +1,6 @@
 import type { Limits } from '../memory/workspace.js';
 import { KiB } from '../runtime/sizes.js';
+import type { TimeLimits } from './time/time-limits.js';
 
 /** A chunk is at most this long, unless one record is longer. */
 export const CHUNK_BYTES = 256 * KiB;
@@ -43,6 +44,8 @@ export interface Dataset {
   /** The inputs' formats, known once the first pass has ended. */
   readonly formats: string[];
   readonly settings: ParseSettings;
+  /** The job's limits in time, in the unit of `Batch.times`. Known once the first pass has ended. */
+  readonly timeLimits?: TimeLimits;
   /** Bytes that a pass goes through, if known. */
   readonly bytes: number | undefined;
   /** One pass. A chunk is valid until the next is asked for, and leaving the loop early stops the reading. */
