@@ -15,16 +15,18 @@ import type { Pattern } from '../search/output/pattern-batch.js';
 /** Patterns as NDJSON, or as the objects that `mine` yields. */
 export type PatternInput = Source[] | Iterable<unknown> | AsyncIterable<unknown>;
 
-/** Takes a pattern, and returns a promise only if the reading must wait for it. */
-export type PatternConsumer = (pattern: Pattern) => Promise<void> | undefined;
+/** Takes a pattern and the record that it came in, and returns a promise only if the reading must wait for it. */
+export type PatternConsumer = (pattern: Pattern, record: unknown) => Promise<void> | undefined;
 
 /** About how many bytes of objects each byte of a pattern's text becomes on its way through. */
 const GARBAGE_PER_BYTE = 24;
+/** The bytes of a line's limit that each of its items stands for, since even a short one becomes an array and a string. */
+const BYTES_PER_ITEM = 24;
 
 const EXAMPLE = '{"pattern":[["a"],["b"]],"support":5}';
 
-/** What is wrong with a record, before its place is known. */
-class Fault extends Error {}
+/** What is wrong with a record, before its place is known. A consumer may throw one too. */
+export class Fault extends Error {}
 
 function itemOf(value: unknown, limits: Limits): string {
   if (typeof value === 'string') {
@@ -79,9 +81,13 @@ function countCommas(line: string): number {
   return commas;
 }
 
-/** Parsing a line takes many times its size, so a pattern's limits are an eighth of a sequence's. */
+/**
+ * Parsing a line takes many times its size, so a pattern may have an eighth of a record's bytes. The limits follow from
+ * the budget alone: `sequenceEvents` also falls with more threads and a small input, which `--memory` would not undo.
+ */
 function checkSize(lineBytes: number, line: string, limits: Limits, place: () => string): void {
-  const [bytes, items] = [Math.floor(limits.recordBytes / 8), Math.floor(limits.sequenceEvents / 8)];
+  const bytes = Math.floor(limits.recordBytes / 8);
+  const items = Math.floor(bytes / BYTES_PER_ITEM);
   if (lineBytes <= bytes && (line.length <= items || countCommas(line) <= items)) return;
   const cause = `a pattern has more than ${items} items or ${formatSize(bytes)}, the most that this budget allows`;
   throw new SeqmineError('limit', `${place()}: ${cause}; raise --memory`);
@@ -100,12 +106,13 @@ export async function readPatterns(
 ): Promise<void> {
   const { limits, signal, warn } = workspace;
   const pace = new Pace(signal);
+  const take = (record: unknown): Promise<void> | undefined => consume(patternOf(record, needsSupport, limits), record);
   if (!isSources(input)) {
     let number = 0;
     try {
       for await (const record of input) {
         number++;
-        await consume(patternOf(record, needsSupport, limits));
+        await take(record);
         await pace.yieldIfDue();
       }
     } catch (error) {
@@ -130,7 +137,7 @@ export async function readPatterns(
         await new Promise((resolve) => splitter.write(text, resolve));
         for (const record of lines.splice(0)) {
           checkSize(Buffer.byteLength(record), record, limits, place);
-          const waiting = record.trim() !== '' && consume(patternOf(parseLine(record), needsSupport, limits));
+          const waiting = record.trim() !== '' && take(parseLine(record));
           if (waiting) await waiting;
           noteGarbage(GARBAGE_PER_BYTE * record.length);
           line++;

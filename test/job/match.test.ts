@@ -136,7 +136,7 @@ test.each([false, true])('gives the same bytes on three threads and in several p
 
 test('refuses a pattern with more items than the budget allows, however many commas their names have', async () => {
   const matching = async (pattern) => {
-    const job = testJob(ROOMY, { sequenceEvents: 80 });
+    const job = testJob(ROOMY, { recordBytes: 1920 });
     const patterns = await textSources(job, asNdjson([{ pattern, support: 1 }]));
     return written(runMatch, job, { format: 'lines' }, 'a\n', { patterns });
   };
