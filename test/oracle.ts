@@ -1,22 +1,34 @@
 // A miner that follows the definitions and nothing else. A sequence and a pattern are both arrays of arrays of strings.
 import { compareItems } from '../src/counts/natural-order.js';
 
-export function holds(sequence, pattern, maxGap = Number.POSITIVE_INFINITY) {
-  let ends: number[] | undefined;
-  for (const itemset of pattern) {
-    const before = ends;
-    ends = [...sequence.keys()].filter(
-      (at) =>
-        itemset.every((item) => sequence[at].includes(item)) &&
-        (!before || before.some((end) => end < at && at - end <= maxGap)),
-    );
-  }
-  return !ends || ends.length > 0;
+/** `limits` has `within`, `maxTimeGap` and `minTimeGap`, as numbers in the unit of `sequence.times`, a time an itemset. */
+export function holds(sequence, pattern, maxGap = Number.POSITIVE_INFINITY, limits = {}) {
+  const { within = Number.POSITIVE_INFINITY, maxTimeGap = Number.POSITIVE_INFINITY, minTimeGap = 0 } = limits;
+  const elapsed = (from, to) => (sequence.times ? sequence.times[to] - sequence.times[from] : 0);
+  const follows = (end, at) =>
+    end < at && at - end <= maxGap && elapsed(end, at) <= maxTimeGap && elapsed(end, at) >= minTimeGap;
+  const occursFrom = (starts) => {
+    let ends: number[] | undefined;
+    for (const itemset of pattern) {
+      const before = ends;
+      ends = (before ? [...sequence.keys()] : starts).filter(
+        (at) =>
+          itemset.every((item) => sequence[at].includes(item)) &&
+          (!before || (elapsed(starts[0], at) <= within && before.some((end) => follows(end, at)))),
+      );
+    }
+    return !ends || ends.length > 0;
+  };
+  const starts = [...sequence.keys()];
+  return Number.isFinite(within) ? starts.some((start) => occursFrom([start])) : occursFrom(starts);
 }
 
 const lengthOf = (pattern) => pattern.flat().length;
 
-function frequentPatterns(sequences, { minCount = 1, maxLength = Number.POSITIVE_INFINITY, maxGap, exclude = [] }) {
+function frequentPatterns(
+  sequences,
+  { minCount = 1, maxLength = Number.POSITIVE_INFINITY, maxGap, exclude = [], ...limits },
+) {
   const items = [...new Set<string>(sequences.flat(2))].filter((item) => !exclude.includes(item)).sort(compareItems);
   const found = [];
   const grow = (pattern, holders) => {
@@ -27,7 +39,7 @@ function frequentPatterns(sequences, { minCount = 1, maxLength = Number.POSITIVE
       if (last && compareItems(item, last.at(-1)) > 0) longer.push([...pattern.slice(0, -1), [...last, item]]);
     }
     for (const next of longer) {
-      const rest = holders.filter((sequence) => holds(sequence, next, maxGap));
+      const rest = holders.filter((sequence) => holds(sequence, next, maxGap, limits));
       if (rest.length < minCount) continue;
       found.push({ pattern: next, support: rest.length });
       grow(next, rest);

@@ -80,8 +80,21 @@ const timeFacts = z.strictObject({
   units: z.array(z.enum(['w', 'd', 'h', 'm', 's', 'ms', 'us', 'ns', 'text'])),
 });
 
-const alphabet = z.strictObject({ items: positive, itemsets: z.boolean(), maxGap: whole });
-const settings = z.strictObject({ alphabet, depth: z.union([z.enum(['auto', 'full']), whole]), longest: whole });
+const reach = z.strictObject({
+  hasFirst: z.boolean(),
+  hasLast: z.boolean(),
+  hasDeadline: z.boolean(),
+  farthest: whole,
+});
+const alphabet = z.strictObject({ items: positive, itemsets: z.boolean(), maxGap: whole, reach: z.optional(reach) });
+const span = z.optional(z.tuple([z.number(), z.number()]));
+const timeLimits = z.optional(z.strictObject({ within: span, maxGap: span, minGap: span }));
+const settings = z.strictObject({
+  alphabet,
+  depth: z.union([z.enum(['auto', 'full']), whole]),
+  longest: whole,
+  timeLimits,
+});
 const shards = z.strictObject({ extents, alphabet, longest: whole, depth: whole });
 const searchPart = z.strictObject({ prefix: z.array(whole), visit: z.optional(z.array(whole)) });
 

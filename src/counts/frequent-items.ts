@@ -1,3 +1,4 @@
+import type { TimeLimits } from '../formats/time/time-limits.js';
 import type { Arena } from '../memory/arena.js';
 import type { JobContext } from '../memory/job-context.js';
 import type { ThreadContext } from '../parallel/thread-context.js';
@@ -28,6 +29,7 @@ export interface ChosenItems extends Disposable {
 /** All that pass 1 has found. */
 export interface FirstPass extends ChosenItems {
   dataStats: DatasetStats;
+  timeLimits?: TimeLimits;
   minCount: number;
 }
 

@@ -2,6 +2,7 @@ import type { VocabularyState } from '../counts/vocabulary.js';
 import type { Pool } from '../parallel/pool.js';
 import type { ThreadHandle } from '../parallel/stage.js';
 import { serially } from '../runtime/waiting.js';
+import { hasLimits } from '../trie/shard.js';
 import { emptyShardSet, mergeShardSets, type ShardRun } from '../trie/shard-store.js';
 import type { Capacity } from './capacity.js';
 import { capacityOf } from './capacity.js';
@@ -49,7 +50,7 @@ export class LocalExecutor implements SearchExecutor {
       tree,
       scratch,
       query,
-      this.data.alphabet.maxGap > 0,
+      hasLimits(this.data.alphabet),
       counts(taken),
     );
     await shards.complete(WHOLE_SEARCH, generator);
@@ -69,7 +70,7 @@ export class LocalExecutor implements SearchExecutor {
         support = lowest;
         miner.minCount = lowest + 1;
       });
-      const miner = new Miner(shards.search, { ...query, minCount }, this.data.alphabet.maxGap > 0, supports);
+      const miner = new Miner(shards.search, { ...query, minCount }, hasLimits(this.data.alphabet), supports);
       await shards.complete(WHOLE_SEARCH, miner);
     }
     return { support, rate: taken };

@@ -40,7 +40,7 @@ export class Conditions {
 
   constructor(
     private readonly query: Query,
-    private readonly hasGap: boolean,
+    private readonly isLimited: boolean,
   ) {
     this.maxLength = query.maxLength || Number.POSITIVE_INFINITY;
     this.namesItems =
@@ -65,9 +65,9 @@ export class Conditions {
     return !anyOf;
   }
 
-  /** Whether any longer pattern can pass. One can hold no new item that does not extend this one, gaps aside. */
+  /** Whether any longer pattern can pass. One can hold no new item that does not extend this one, limits aside. */
   leadsOn(steps: Int32Array, length: number, extendsWith: (item: number) => boolean): boolean {
-    if (this.hasGap) return true;
+    if (this.isLimited) return true;
     const { endsWith, contains } = this.query;
     const last = length > 0 ? lastItemset(steps, length) : 0;
     return (

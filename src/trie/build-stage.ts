@@ -5,6 +5,7 @@ import { ReadingStage } from '../parallel/reading-stage.js';
 import type { StageContext } from '../parallel/stage.js';
 import { type BuilderSettings, pathLength, TrieBuilder } from './builder.js';
 import { SequenceEncoder } from './encoder.js';
+import { ReachWriter } from './reach.js';
 import { type ShardSet, ShardWriter } from './shard-store.js';
 import { TrieSupports } from './supports.js';
 
@@ -33,11 +34,12 @@ export class BuildStage extends ReadingStage {
     super(settings.parse);
     this.writer = new ShardWriter(settings.shardMemory, thread.spill);
     this.supports = new TrieSupports(arena, settings.alphabet.items, arena.int32s(pathLength(settings)));
+    const reach = settings.timeLimits && new ReachWriter(arena, settings);
     this.builder = new TrieBuilder(arena, settings, (shard) => {
       this.supports.add(shard);
       this.writer.add(shard);
     });
-    this.encoder = new SequenceEncoder(new Dictionary(settings.dictionary), settings, this.builder);
+    this.encoder = new SequenceEncoder(new Dictionary(settings.dictionary), settings, this.builder, reach);
   }
 
   end(): Built {

@@ -1,10 +1,12 @@
+import type { DatasetStats } from '../counts/dataset-stats.js';
+import type { TimeLimits } from '../formats/time/time-limits.js';
 import type { Arena } from '../memory/arena.js';
 import { SeqmineError } from '../runtime/errors.js';
 import { MiB } from '../runtime/sizes.js';
 import { bestDepth, frozenSizes, type Layers, trieBytes } from './cost-model.js';
 import { PrefixOrder } from './prefix-order.js';
 import { Rows } from './rows.js';
-import { type Alphabet, putVarint, Shard, varintLength, widthOf } from './shard.js';
+import { type Alphabet, putVarint, reachSymbols, Shard, varintLength, widthOf } from './shard.js';
 
 export type TrieDepth = 'auto' | 'full' | number;
 
@@ -21,6 +23,24 @@ export interface BuilderSettings {
   depth: TrieDepth;
   /** The most symbols in a sequence. */
   longest: number;
+  timeLimits?: TimeLimits;
+}
+
+/** How to build the shards of some data, of which so many items are frequent. */
+export function builderSettings(
+  items: number,
+  { dataStats, timeLimits }: { dataStats: DatasetStats; timeLimits?: TimeLimits },
+  options: { maxGap?: number; trieDepth: TrieDepth },
+): BuilderSettings {
+  const { longestWritten, widest } = dataStats;
+  // A gap that no sequence is long enough to pass is no limit.
+  const maxGap = options.maxGap !== undefined && options.maxGap < longestWritten ? options.maxGap : 0;
+  const alphabet = { items, itemsets: widest > 1, maxGap };
+  const { minGap, maxGap: maxTimeGap, within } = timeLimits ?? {};
+  if (!minGap && !maxTimeGap && !within) return { alphabet, depth: options.trieDepth, longest: longestWritten };
+  const reach = { hasFirst: !!minGap, hasLast: !!maxTimeGap || maxGap > 0, hasDeadline: !!within, farthest: 0 };
+  reach.farthest = longestWritten * (1 + reachSymbols(reach));
+  return { alphabet: { ...alphabet, reach }, depth: options.trieDepth, longest: reach.farthest, timeLimits };
 }
 
 /** How many entries a `Cursor`'s path needs. */
@@ -142,6 +162,7 @@ export class TrieBuilder {
     const shard = this.layOut(limit);
     const { weight, subtreeEnd, ancestor, tailStart, symbol, tails } = shard;
     const { shift } = shard.header;
+    const { items } = this.settings.alphabet;
     const { rows, path, nodeOfItem } = this;
     const { symbols } = rows;
     const { order, shared } = this.prefixes;
@@ -154,7 +175,7 @@ export class TrieBuilder {
         const node = path[depth];
         subtreeEnd[node] = nodes;
         weight[path[depth - 1]] += weight[node];
-        nodeOfItem[symbol[node] >> shift] = ancestor[node];
+        nodeOfItem[Math.min(symbol[node] >> shift, items)] = ancestor[node];
       }
       if (at === rows.size) break;
       const row = order[at];
@@ -165,8 +186,9 @@ export class TrieBuilder {
         symbol[nodes] = symbols[event];
         weight[nodes] = 0;
         tailStart[nodes] = tail;
-        ancestor[nodes] = nodeOfItem[symbols[event] >> shift];
-        nodeOfItem[symbols[event] >> shift] = nodes;
+        const item = Math.min(symbols[event] >> shift, items);
+        ancestor[nodes] = nodeOfItem[item];
+        nodeOfItem[item] = nodes;
       }
       const copies = rows.weight[row];
       weight[path[depth]] += copies;

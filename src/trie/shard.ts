@@ -6,13 +6,36 @@ export interface Alphabet {
   itemsets: boolean;
   /** Blanks are kept only under a gap limit. 0 means none. */
   maxGap: number;
+  /** Under limits in time, each itemset is followed by its reach, and no blanks are kept. */
+  reach?: Reach;
+}
+
+/**
+ * An itemset's reach is a symbol for each limit, in this order: where the next itemset of a pattern may start, before where
+ * it must, and before where the pattern must end if it starts here. Each is the number `items + distance`, where the
+ * distance is in symbols from the first of them, and 0 stands for no bound.
+ */
+export interface Reach {
+  hasFirst: boolean;
+  hasLast: boolean;
+  hasDeadline: boolean;
+  farthest: number;
+}
+
+export function reachSymbols(reach: Reach | undefined): number {
+  return reach ? Number(reach.hasFirst) + Number(reach.hasLast) + Number(reach.hasDeadline) : 0;
+}
+
+/** Under a gap or time limit, a pattern can be frequent though one inside it is not. */
+export function hasLimits({ maxGap, reach }: Alphabet): boolean {
+  return maxGap > 0 || reach !== undefined;
 }
 
 export type Symbols = Uint8Array | Uint16Array | Int32Array;
 
 /** Bytes a symbol. */
-export function widthOf({ items, itemsets, maxGap }: Alphabet): number {
-  const symbols = (items + (maxGap > 0 ? 1 : 0)) * (itemsets ? 2 : 1);
+export function widthOf({ items, itemsets, maxGap, reach }: Alphabet): number {
+  const symbols = (items + (reach ? reach.farthest + 1 : Number(maxGap > 0))) * (itemsets ? 2 : 1);
   if (symbols <= 2 ** 8) return 1;
   return symbols <= 2 ** 16 ? 2 : 4;
 }

@@ -4,7 +4,7 @@ import type { Shard } from './shard.js';
 
 /** Adds up the items' supports over shards, from the tries alone. */
 export class TrieSupports {
-  /** By item, with the blank last. */
+  /** By item. The last entry takes the symbols that are no item. */
   readonly support: Float64Array;
   /** For each item, the latest node without an ancestor of that item, and the end of the latest tail that held it. */
   private readonly firstNode: Int32Array;
@@ -24,6 +24,7 @@ export class TrieSupports {
     const { support, firstNode, lastTail } = this;
     const { symbol, ancestor, weight, subtreeEnd, tails } = shard;
     const { shift } = shard.header;
+    const other = support.length - 1;
     firstNode.fill(0);
     lastTail.fill(0);
     let node = 0;
@@ -31,12 +32,13 @@ export class TrieSupports {
       while (node < cursor.node) {
         // An ancestor with the same item has already counted these sequences.
         if (ancestor[++node] > 0) continue;
-        support[symbol[node] >> shift] += weight[node];
-        firstNode[symbol[node] >> shift] = node;
+        const item = Math.min(symbol[node] >> shift, other);
+        support[item] += weight[node];
+        firstNode[item] = node;
       }
       const { tailStart, tailEnd, weight: copies } = cursor;
       for (let at = tailStart; at < tailEnd; at++) {
-        const item = tails[at] >> shift;
+        const item = Math.min(tails[at] >> shift, other);
         const above = firstNode[item];
         // Sign bits stand for "not on the path" and "new to this tail": branches here would often be mispredicted.
         const isNew = ((above - 1) | (subtreeEnd[above] - node - 1)) & (lastTail[item] - tailEnd);

@@ -4,12 +4,8 @@ import { withPool } from '../../src/parallel/pool.js';
 import { Search } from '../../src/search/depth-first/search.js';
 import { LocalExecutor } from '../../src/search/local-executor.js';
 import { asLines, bruteForce } from '../oracle.js';
-import { datasets, depths, engineJob, mineIn, mineLines, questions, RECKLESS, TINY } from './mining.js';
+import { datasets, depths, engineJob, mineIn, mineLines, questions, RECKLESS, runs, TINY } from './mining.js';
 
-const runs = (numRuns) => ({
-  seed: Number(process.env.TEST_SEED ?? 7),
-  numRuns: numRuns * Number(process.env.TEST_SCALE ?? 1),
-});
 const kernels = fc.record({ denseItems: fc.constantFrom(0, 2, 128, 128), alwaysCopies: fc.boolean() });
 const counts = fc.integer({ min: 2, max: 6 });
 

@@ -93,3 +93,8 @@ export const questions = fc
     exclude: someItems,
   })
   .map((options) => ({ ...options, closed: options.maximal ? undefined : options.closed }));
+
+export const runs = (numRuns) => ({
+  seed: Number(process.env.TEST_SEED ?? 7),
+  numRuns: numRuns * Number(process.env.TEST_SCALE ?? 1),
+});

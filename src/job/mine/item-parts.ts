@@ -104,6 +104,7 @@ export async function mineInParts(
     const progress = (): void => job.progress('mine', stats.patterns ?? 0);
     const reading = { job: { ...job, stats, progress }, pool, dataset };
     using part = await countPart(reading, { ...options, minCount });
+    part.timeLimits = firstPass.timeLimits;
     if (part.items.minCount === minCount) {
       await minePart(
         reading,

@@ -9,6 +9,7 @@ import { searchAll } from '../../search/rounds/rounds.js';
 import { TUNING, type Tuning } from '../../search/strategy.js';
 import { checkUnchanged } from '../../trie/build-pass.js';
 import type { TrieDepth } from '../../trie/builder.js';
+import { builderSettings } from '../../trie/builder.js';
 import type { Backend } from './backend.js';
 import { localBackend } from './backend.js';
 import { type DeliveryOptions, openDelivery, type PatternOutput } from './delivery.js';
@@ -80,13 +81,11 @@ async function mineCounted(
     return delivery.end();
   }
   if (isOwn) query.anyOf = Uint8Array.from(vocabulary.rank, (_, item) => Number(isOwn(vocabulary, item)));
-  const longest = dataStats.longestWritten;
-  // A gap that no sequence is long enough to pass is no limit.
-  const maxGap = options.maxGap !== undefined && options.maxGap < longest ? options.maxGap : 0;
-  const alphabet = { items: vocabulary.size, itemsets: dataStats.widest > 1, maxGap };
+  const settings = builderSettings(vocabulary.size, firstPass, options);
+  const { alphabet, longest } = settings;
   using shardArena = job.budget.shared('shard').hold('the shards');
   const shardMemory = new Uint8Array(shardArena.buffer);
-  const built = await backend.build(vocabulary, { alphabet, depth: options.trieDepth, longest }, shardMemory);
+  const built = await backend.build(vocabulary, settings, shardMemory);
   checkUnchanged(built, dataStats, vocabulary);
   const { depth, nodes, bytes, shards } = built.set;
   job.stats.trie = { depth, nodes, bytes, shards };
@@ -115,7 +114,7 @@ function canMineInParts({ sort, closed, maximal, top, to }: MiningOptions, outpu
 async function runFirstPass(job: JobContext, backend: Backend, options: MiningOptions): Promise<FirstPass> {
   const { pool } = backend;
   using arena = pool.local.region.hold('pass 1');
-  const { dataStats, counts } = await backend.count(arena);
+  const { dataStats, counts, timeLimits } = await backend.count(arena);
   const minCount = thresholdOf(options, dataStats.sequences) ?? 1;
   job.stats.minCount = minCount;
   if (options.minSupport && minCount === 1 && dataStats.sequences > 0) {
@@ -125,7 +124,7 @@ async function runFirstPass(job: JobContext, backend: Backend, options: MiningOp
   }
   const most = itemsToKeep(options);
   const chosen = await chooseItems(job, pool.local, counts, { minCount, exclude: options.exclude, most });
-  return { ...chosen, dataStats, minCount };
+  return { ...chosen, dataStats, minCount, timeLimits };
 }
 
 /** The steps of a job, in order: count the items, build the shards, search them, deliver the patterns. */

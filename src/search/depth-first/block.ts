@@ -1,7 +1,7 @@
 import type { Arena } from '../../memory/arena.js';
 import type { Cursor } from '../../trie/cursor.js';
 import type { Alphabet } from '../../trie/shard.js';
-import { END, POSITION_BYTES } from '../kernels/layout.js';
+import { END } from '../kernels/layout.js';
 import { ScanKernel } from '../kernels/scan-kernel.js';
 
 /** The kernels add weights in 32-bit lanes. */
@@ -39,7 +39,7 @@ export class Block {
   /** The memory that lets the search reach any pattern of a block: the rows, two lists, and three sets of extensions. */
   static bytesFor(alphabet: Alphabet, rows: number, events: number): number {
     // Without itemsets or gaps lists are short; the rest is room for the dense kernel's text and masks.
-    const eventBytes = alphabet.itemsets || alphabet.maxGap > 0 ? 4 + 2 * POSITION_BYTES : 10;
+    const eventBytes = ScanKernel.keepsEveryPosition(alphabet) ? 4 + 2 * ScanKernel.positionBytes(alphabet) : 10;
     return events * eventBytes + rows * 48 + 3 * ScanKernel.recordBytes(alphabet) + 512;
   }
 
@@ -82,6 +82,8 @@ export class Block {
       waiting -= 2;
       words[at++] = words[waiting];
       words[at++] = words[waiting + 1];
+      // The empty pattern has no deadline.
+      if (this.alphabet.reach) words[at++] = -1;
     }
   }
 }

@@ -1,5 +1,6 @@
 import type { VocabularyState } from '../../counts/vocabulary.js';
 import type { StageContext } from '../../parallel/stage.js';
+import { hasLimits } from '../../trie/shard.js';
 import { type Encoding, OutputBuffer } from '../output/output-buffer.js';
 import type { Query } from '../query.js';
 import { PrefixFilter } from './choices.js';
@@ -36,7 +37,7 @@ export class MineStage {
     const { data, query, vocabulary, encoding } = settings;
     this.shards = new ShardSearch(thread, arena, data);
     this.outputBuffer = new OutputBuffer(encoding, vocabulary, thread.staging, host.output);
-    this.miner = new Miner(this.shards.search, query, data.alphabet.maxGap > 0, this.outputBuffer.buffer);
+    this.miner = new Miner(this.shards.search, query, hasLimits(data.alphabet), this.outputBuffer.buffer);
   }
 
   /** Gathers the sequences that the tasks need. Returns the block's bytes, or undefined if they do not fit. */

@@ -22,14 +22,14 @@ export class Miner implements Visitor {
   constructor(
     search: Search,
     query: Query,
-    hasGap: boolean,
+    isLimited: boolean,
     private readonly taker: PatternTaker,
   ) {
     this.minCount = query.minCount;
     this.words = search.words;
     this.steps = search.steps;
     this.only = query.only;
-    this.conditions = new Conditions(query, hasGap);
+    this.conditions = new Conditions(query, isLimited);
   }
 
   get isFull(): boolean {

@@ -1,9 +1,10 @@
 import type { Arena } from '../../memory/arena.js';
 import { SeqmineError } from '../../runtime/errors.js';
 import type { Alphabet } from '../../trie/shard.js';
+import { hasLimits } from '../../trie/shard.js';
 import { DenseKernel } from '../kernels/dense-kernel.js';
 import { ITEMSET_ITEMS, ItemsetKernel } from '../kernels/itemset-kernel.js';
-import { EXTENSION_WORDS, POSITION_BYTES, STEP, SUPPORT, TAG } from '../kernels/layout.js';
+import { EXTENSION_WORDS, STEP, SUPPORT, TAG } from '../kernels/layout.js';
 import { kernelLoops } from '../kernels/loops.js';
 import type { MaskKernel } from '../kernels/mask-kernel.js';
 import { PASS, Projection } from '../kernels/projection.js';
@@ -86,7 +87,7 @@ export class Search {
     this.words = new Int32Array(memory.buffer);
     this.steps = arena.int32s(longest + 1);
     this.scan = new ScanKernel(loops, this.words, arena, alphabet);
-    const maskItems = alphabet.maxGap > 0 ? 0 : tuning.denseItems;
+    const maskItems = hasLimits(alphabet) ? 0 : tuning.denseItems;
     this.masks = alphabet.itemsets
       ? new ItemsetKernel(loops, this.words, arena.end, Math.min(maskItems, ITEMSET_ITEMS))
       : new DenseKernel(loops, this.words, arena.end, maskItems);
@@ -216,23 +217,23 @@ export class Search {
     const { prefix } = task;
     const { scan, block, words, shortcut } = this;
     const projection = this.stack[0];
-    const free = block.positions + block.rows * POSITION_BYTES;
+    const free = block.positions + block.rows * scan.positionBytes;
     let [list, size] = [block.positions, block.rows];
-    scan.listBytes = ((scan.everyPlace ? block.events : block.rows) + 1) * POSITION_BYTES;
+    scan.listBytes = ((scan.everyPosition ? block.events : block.rows) + 1) * scan.positionBytes;
     this.shortcut = undefined;
     if (this.root) this.root.hasTable = false;
     if (shortcut?.task === task) {
       [list, size] = [free, shortcut.size];
-      words.copyWithin(free >> 2, shortcut.list >> 2, (shortcut.list + size * POSITION_BYTES) >> 2);
+      words.copyWithin(free >> 2, shortcut.list >> 2, (shortcut.list + size * scan.positionBytes) >> 2);
     }
     for (let length = 0; shortcut?.task !== task && length < prefix.length && size > 0; length++) {
-      const out = length === 0 ? free : free + size * POSITION_BYTES;
+      const out = length === 0 ? free : free + size * scan.positionBytes;
       size = scan.follow(list, size, length, prefix[length], out);
-      words.copyWithin(free >> 2, out >> 2, (out + size * POSITION_BYTES) >> 2);
+      words.copyWithin(free >> 2, out >> 2, (out + size * scan.positionBytes) >> 2);
       list = free;
     }
     Object.assign(projection, { list, size, length: prefix.length });
-    if (!scan.count(projection, minCount, list + size * POSITION_BYTES)) throw tooTight();
+    if (!scan.count(projection, minCount, list + size * scan.positionBytes)) throw tooTight();
     return projection;
   }
 

@@ -18,6 +18,13 @@ export const EXTENSION_BYTES = 4 * EXTENSION_WORDS;
 export const END = -2;
 export const WEIGHT = 1;
 export const POSITION_BYTES = 8;
+/** Under limits in time, a position has a third word: the address before which the pattern must end. */
+export const DEADLINE = 2;
+export const TIMED_POSITION_BYTES = 12;
+/** Which symbols a reach has, as bits. */
+export const HAS_FIRST = 1;
+export const HAS_LAST = 2;
+export const HAS_DEADLINE = 4;
 
 // The step table has a slot for each step. Between calls every slot's sum, count and cursor are 0.
 /** The last row that held the step: positive when counting, negative when delivering. */

@@ -3,6 +3,7 @@ import { builtFile } from '../../installation.js';
 
 /** The functions of `assembly/`, which documents them. Every argument is an address, a count or a step. */
 export interface KernelLoops {
+  setAlphabet(items: number, reach: number): void;
   countExtensions(positions: number, size: number, table: number, gap: number, every: number, touched: number): number;
   collect(table: number, touched: number, steps: number, minCount: number, out: number, room: number): number;
   deliver(positions: number, size: number, table: number, gap: number, every: number, from: number, to: number): void;

@@ -1,8 +1,12 @@
 import type { Arena } from '../../memory/arena.js';
 import type { Alphabet } from '../../trie/shard.js';
+import { hasLimits } from '../../trie/shard.js';
 import {
   EXTENSION_BYTES,
   EXTENSION_WORDS,
+  HAS_DEADLINE,
+  HAS_FIRST,
+  HAS_LAST,
   LIST,
   LONE_EXTENSION,
   POSITION_BYTES,
@@ -10,6 +14,7 @@ import {
   SLOT_WORDS,
   STEP,
   TAG,
+  TIMED_POSITION_BYTES,
 } from './layout.js';
 import type { KernelLoops } from './loops.js';
 import { type Kernel, NO_BACKWARD, PASS, type Projection } from './projection.js';
@@ -21,7 +26,8 @@ const BACKWARD_TRIES = 4;
 export class ScanKernel implements Kernel {
   readonly table: number;
   /** Whether a row can have more than one position that matters. */
-  readonly everyPlace: number;
+  readonly everyPosition: number;
+  readonly positionBytes: number;
   /** The most bytes that one projection's extension records can take. */
   readonly recordBytes: number;
   /** The most bytes that one list can take in the block at hand. */
@@ -37,10 +43,24 @@ export class ScanKernel implements Kernel {
   ) {
     const steps = 2 * (alphabet.items + 1);
     this.end = arena.end;
-    this.everyPlace = alphabet.itemsets || alphabet.maxGap > 0 ? 1 : 0;
+    this.everyPosition = Number(ScanKernel.keepsEveryPosition(alphabet));
+    this.positionBytes = ScanKernel.positionBytes(alphabet);
+    const { hasFirst, hasLast, hasDeadline } = alphabet.reach ?? {};
+    loops.setAlphabet(
+      alphabet.items,
+      (hasFirst ? HAS_FIRST : 0) | (hasLast ? HAS_LAST : 0) | (hasDeadline ? HAS_DEADLINE : 0),
+    );
     this.recordBytes = ScanKernel.recordBytes(alphabet);
     this.table = arena.int32s(steps * SLOT_WORDS).fill(0).byteOffset;
     this.touched = arena.take(4 * (steps + 1));
+  }
+
+  static keepsEveryPosition(alphabet: Alphabet): boolean {
+    return alphabet.itemsets || hasLimits(alphabet);
+  }
+
+  static positionBytes({ reach }: Alphabet): number {
+    return reach ? TIMED_POSITION_BYTES : POSITION_BYTES;
   }
 
   static recordBytes({ items, itemsets }: Alphabet): number {
@@ -51,12 +71,12 @@ export class ScanKernel implements Kernel {
     return 2 * (items + 1) * (SLOT_WORDS + 1) * 4 + 64;
   }
 
-  /** Counts the extensions of a projection whose list is in position, writing them at `free`. */
+  /** Counts the extensions of a projection whose list is written, writing them at `free`. */
   count(projection: Projection, minCount: number, free: number): boolean {
     const { loops, table, touched } = this;
     const { list, size, length } = projection;
     projection.kernel = this;
-    projection.work = loops.countExtensions(list, size, table, this.gapAt(length), this.everyPlace, touched) + size;
+    projection.work = loops.countExtensions(list, size, table, this.gapAt(length), this.everyPosition, touched) + size;
     const room = ((this.end - free) / EXTENSION_BYTES) | 0;
     const found = loops.collect(table, touched, 2 * this.alphabet.items, minCount, free, room);
     projection.from = projection.delivered = free >> 2;
@@ -67,12 +87,20 @@ export class ScanKernel implements Kernel {
 
   /** Writes at `out` the positions of a pattern of `length` steps and one more, and returns how many. */
   follow(list: number, size: number, length: number, step: number, out: number): number {
-    if (!this.everyPlace) return this.loops.followFirst(list, size, step, out);
+    if (!this.everyPosition) return this.loops.followFirst(list, size, step, out);
     const { words } = this;
     const record = LONE_EXTENSION << 2;
     words[LONE_EXTENSION + STEP] = step;
     words[LONE_EXTENSION + LIST] = out;
-    this.loops.deliver(list, size, this.table, this.gapAt(length), this.everyPlace, record, record + EXTENSION_BYTES);
+    this.loops.deliver(
+      list,
+      size,
+      this.table,
+      this.gapAt(length),
+      this.everyPosition,
+      record,
+      record + EXTENSION_BYTES,
+    );
     return words[LONE_EXTENSION + SIZE];
   }
 
@@ -83,10 +111,10 @@ export class ScanKernel implements Kernel {
 
   /** Copies a projection without the items that no longer matter, so that its extensions have less to scan. */
   compact(projection: Projection, lastStep: number): void {
-    // Under a gap limit, an item out of this pattern's reach may be in reach of a longer one.
-    if (this.alphabet.maxGap > 0) return;
+    // Under a limit, an item out of this pattern's reach may be in reach of a longer one.
+    if (hasLimits(this.alphabet)) return;
     const { list, size, from, to, top } = projection;
-    if (!this.canSpare(projection, size * POSITION_BYTES + 4 * projection.work + 4)) return;
+    if (!this.canSpare(projection, size * this.positionBytes + 4 * projection.work + 4)) return;
     projection.size = this.loops.compact(list, size, this.table, from << 2, to << 2, lastStep, top);
     projection.list = top;
     projection.base = projection.top = this.words[0];
@@ -110,8 +138,8 @@ export class ScanKernel implements Kernel {
     let tries = BACKWARD_TRIES;
     for (let at = (touched >> 2) + found - 1; at >= touched >> 2 && tries > 0; at--) {
       const step = words[at];
-      if (step >> 1 === this.alphabet.items || (wanted !== NO_BACKWARD && wanted >> 2 !== step >> 1)) continue;
-      if (!this.everyPlace) return step << 1;
+      if (wanted !== NO_BACKWARD && wanted >> 2 !== step >> 1) continue;
+      if (!this.everyPosition) return step << 1;
       tries--;
       // A backward extension is the step put in, and then the `joins` bit that the extension takes after it.
       for (const bits of joins ? [3] : this.alphabet.itemsets ? [0, 1, 2] : [0]) {
@@ -122,8 +150,10 @@ export class ScanKernel implements Kernel {
     return NO_BACKWARD;
   }
 
+  /** The gap limit after a pattern of `length` steps, or 0. Where reaches hold the limits, 1 says that they apply. */
   private gapAt(length: number): number {
-    return length > 0 ? this.alphabet.maxGap : 0;
+    if (length === 0) return 0;
+    return this.alphabet.reach ? 1 : this.alphabet.maxGap;
   }
 
   /** Makes sure that an extension has its list, along with as many of the next as half of the free memory holds. */
@@ -135,14 +165,14 @@ export class ScanKernel implements Kernel {
     let to = extension;
     for (; to < parent.to; to += EXTENSION_WORDS) {
       if (words[to + TAG] === PASS) continue;
-      const bytes = (words[to + SIZE] + 1) * POSITION_BYTES;
+      const bytes = (words[to + SIZE] + 1) * this.positionBytes;
       if (top + bytes - parent.base > (to === extension ? free : free / 2)) break;
       words[to + LIST] = top;
       top += bytes;
     }
     if (to === extension) return false;
     const gap = this.gapAt(parent.length);
-    this.loops.deliver(parent.list, parent.size, this.table, gap, this.everyPlace, extension << 2, to << 2);
+    this.loops.deliver(parent.list, parent.size, this.table, gap, this.everyPosition, extension << 2, to << 2);
     parent.delivered = to;
     parent.top = top;
     return true;
@@ -153,12 +183,13 @@ export class ScanKernel implements Kernel {
     const first = parent.top;
     if (first + this.listBytes > this.end) return false;
     const between = this.follow(parent.list, parent.size, parent.length, inserted, first);
-    const second = first + between * POSITION_BYTES;
+    const second = first + between * this.positionBytes;
     if (between === 0 || second + this.listBytes > this.end) return false;
     const size = this.follow(first, between, parent.length + 1, (words[extension + STEP] & ~1) | joins, second);
     if (size !== words[extension + SIZE]) return false;
     const list = words[extension + LIST] >> 2;
-    for (let at = 0; at < 2 * size; at += 2) if (words[list + at] !== words[(second >> 2) + at]) return false;
+    for (let at = 0; at < (size * this.positionBytes) >> 2; at++)
+      if (words[list + at] !== words[(second >> 2) + at]) return false;
     return true;
   }
 }

@@ -25,15 +25,15 @@ export class CandidateGenerator extends TreeWalker {
     tree: PatternTree,
     scratch: Int32Array,
     query: Query,
-    hasGap: boolean,
+    isLimited: boolean,
     counts: SampleCounts,
   ) {
     super(search, tree, scratch);
-    // Under a gap limit, an item out of one pattern's reach may extend a longer one, and a backward extension is not additive.
-    this.counts = hasGap ? { node: counts.node } : counts;
-    this.findsBackwardExtensions = query.only !== undefined && !hasGap;
+    // Under a limit, an item out of one pattern's reach may extend a longer one, and a backward extension is not additive.
+    this.counts = isLimited ? { node: counts.node } : counts;
+    this.findsBackwardExtensions = query.only !== undefined && !isLimited;
     this.minCount = this.counts.live ?? counts.node;
-    this.conditions = new Conditions(query, hasGap);
+    this.conditions = new Conditions(query, isLimited);
   }
 
   enters(parent: Projection, extension: number): boolean {

@@ -3,6 +3,7 @@ import type { Arena } from '../../memory/arena.js';
 import type { JobContext } from '../../memory/job-context.js';
 import type { ThreadContext } from '../../parallel/thread-context.js';
 import { noteGarbage } from '../../runtime/garbage.js';
+import { hasLimits } from '../../trie/shard.js';
 import { tooLittleMemory, WHOLE_SEARCH } from '../depth-first/search.js';
 import type { SearchExecutor } from '../executor.js';
 import type { PatternSink } from '../output/output-buffer.js';
@@ -136,7 +137,7 @@ export async function searchAll(searching: SearchContext, query: Query, sink: Pa
   const { executor, tuning } = searching;
   const { holdsAll, largestSample } = executor.capacity;
   // Rounds cannot prune towards closed patterns under a gap limit, so there one block is better whenever it fits.
-  const needsBlock = query.only !== undefined && executor.data.alphabet.maxGap > 0;
+  const needsBlock = query.only !== undefined && hasLimits(executor.data.alphabet);
   const events = needsBlock ? 0 : executor.data.set.events;
   const strategy = chooseStrategy({ minCount: query.minCount, events, holdsAll, largestSample }, tuning);
   if (strategy.kind === 'rounds') {

@@ -1,4 +1,5 @@
 import type { Alphabet } from '../../trie/shard.js';
+import { hasLimits } from '../../trie/shard.js';
 import type { PatternTaker } from '../depth-first/miner.js';
 import { Conditions, type Query } from '../query.js';
 import type { FrontierEntry } from './frontier.js';
@@ -30,7 +31,7 @@ export class Verifier {
     private readonly taker: PatternTaker,
     private readonly onEntry: (entry: FrontierEntry) => void,
   ) {
-    this.conditions = new Conditions(query, alphabet.maxGap > 0);
+    this.conditions = new Conditions(query, hasLimits(alphabet));
   }
 
   /** Starts the search from the frequent items, before anything has been counted. */
@@ -132,7 +133,7 @@ export class Verifier {
     if (missed.length === 0) return;
     this.onEntry({
       prefix: path.subarray(0, length),
-      items: this.alphabet.maxGap > 0 || items.length === this.alphabet.items ? items.subarray(0, 0) : items,
+      items: hasLimits(this.alphabet) || items.length === this.alphabet.items ? items.subarray(0, 0) : items,
       steps: Int32Array.from(missed, (at) => steps[at]),
       supports: Float64Array.from(missed, (at) => supports[at]),
       mustCount: false,

@@ -15,5 +15,5 @@ export {
   itemsetsExtend,
   itemsetsSeal,
 } from './itemsets';
-export { between, collect, compact, countExtensions, deliver, followFirst, longestRest } from './scan';
+export { between, collect, compact, countExtensions, deliver, followFirst, longestRest, setAlphabet } from './scan';
 export { openTable, writeShuffles } from './table';

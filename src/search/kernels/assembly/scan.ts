@@ -1,9 +1,35 @@
 // The scan kernel: any alphabet, itemsets and gaps.
-import { END } from '../layout';
-import { COUNT, CURSOR, EXTENSION, LIST, POSITION, SIZE, STAMP, STEP, SUM, SUPPORT, TAG, WEIGHT } from './offsets';
+import { END, HAS_DEADLINE, HAS_FIRST, HAS_LAST } from '../layout';
+import {
+  COUNT,
+  CURSOR,
+  DEADLINE,
+  EXTENSION,
+  LIST,
+  POSITION,
+  SIZE,
+  STAMP,
+  STEP,
+  SUM,
+  SUPPORT,
+  TAG,
+  TIMED_POSITION,
+  WEIGHT,
+} from './offsets';
 import { nextInRow, numberItems, slotOf } from './positions';
 
 let touchedEnd: usize = 0;
+/** The step of the blank, the least that is no item's; which symbols a reach has; and the bytes of a position. */
+let blank = 0;
+let reachBits = 0;
+let stride: usize = POSITION;
+
+/** Sets the alphabet of all the calls that follow. */
+export function setAlphabet(items: i32, reach: i32): void {
+  blank = items << 1;
+  reachBits = reach;
+  stride = reach ? TIMED_POSITION : POSITION;
+}
 
 // Neither of these two branches: which way it would go is close to random. `every` is 1 if all of a row's positions count.
 function count(slot: usize, step: i32, stamp: i32, weight: i32, every: i32, touched: usize): usize {
@@ -71,20 +97,86 @@ function sweep(positions: usize, size: i32, table: usize, gap: i32, every: i32, 
   return (swept >> 2) as i32;
 }
 
+/** The reach of the itemset that goes on at `at`. */
+function reachFrom(at: usize): usize {
+  while (load<i32>(at) & 1) at += 4;
+  return at;
+}
+
+/** The address that one symbol of a reach names, or `otherwise` if there is no such symbol or bound. */
+function bound(reach: usize, symbol: i32, otherwise: usize): usize {
+  if (!(reachBits & symbol)) return otherwise;
+  const distance = load<i32>(reach + (popcnt(reachBits & (symbol - 1)) << 2)) - blank;
+  return distance ? reach + (distance << 1) : otherwise;
+}
+
+function take(slot: usize, step: i32, after: usize, deadline: usize, stamp: i32, weight: i32, touched: usize): usize {
+  if (touched) return count(slot, step, stamp, weight, 1, touched);
+  store<usize>(load<usize>(slot, CURSOR), deadline, DEADLINE);
+  position(slot, after, stamp, weight, 1);
+  return 0;
+}
+
+/**
+ * `sweep` for rows with reaches. In a row, a later position has bounds that are no earlier, so each event is taken from
+ * the last position that it is far enough from. `isStart` holds for the empty pattern, which any itemset extends.
+ */
+function sweepInReach(positions: usize, size: i32, table: usize, isStart: bool, touched: usize): i32 {
+  const end = positions + (size as usize) * TIMED_POSITION;
+  const reachBytes: usize = popcnt(reachBits) << 2;
+  const direction = touched ? 1 : -1;
+  let stamp = 0;
+  let weight = 0;
+  let swept = 0;
+  for (let entry = positions; entry < end; entry += TIMED_POSITION) {
+    const ownWeight = load<i32>(entry, WEIGHT);
+    stamp += select(direction, 0, ownWeight);
+    weight = select(ownWeight, weight, ownWeight);
+    let deadline = load<usize>(entry, DEADLINE);
+    let at = load<usize>(entry);
+    let limit = usize.MAX_VALUE;
+    if (!isStart) {
+      for (let event = load<i32>(at); event & 1; event = load<i32>(at)) {
+        at += 4;
+        touched = take(slotOf(table, event), event, at, deadline, stamp, weight, touched);
+      }
+      limit = min(deadline, bound(at, HAS_LAST, limit));
+      at = bound(at, HAS_FIRST, at + reachBytes);
+      const next = entry + TIMED_POSITION;
+      if (next < end && !load<i32>(next, WEIGHT)) {
+        const reach = reachFrom(load<usize>(next));
+        limit = min(limit, bound(reach, HAS_FIRST, reach + reachBytes));
+      }
+    }
+    for (; at < limit && load<i32>(at) >= 0; at += reachBytes) {
+      const reach = reachFrom(at + 4);
+      if (isStart) deadline = bound(reach, HAS_DEADLINE, usize.MAX_VALUE);
+      for (; at < reach; swept++) {
+        const step = load<i32>(at) & ~1;
+        at += 4;
+        touched = take(slotOf(table, step), step, at, deadline, stamp, weight, touched);
+      }
+    }
+  }
+  touchedEnd = touched;
+  return swept;
+}
+
 /** Counts the extensions of a projection into the table, for `collect`. */
 export function countExtensions(positions: usize, size: i32, table: usize, gap: i32, every: i32, touched: usize): i32 {
+  if (reachBits) return sweepInReach(positions, size, table, !gap, touched);
   return sweep(positions, size, table, gap, every, touched);
 }
 
 function shellSort(words: usize, end: usize): void {
-  let stride: usize = 4;
-  while (stride * 9 < end - words) stride = stride * 3 + 4;
-  for (; stride >= 4; stride = (stride / 12) * 4) {
-    for (let next = words + stride; next < end; next += 4) {
+  let distance: usize = 4;
+  while (distance * 9 < end - words) distance = distance * 3 + 4;
+  for (; distance >= 4; distance = (distance / 12) * 4) {
+    for (let next = words + distance; next < end; next += 4) {
       const value = load<i32>(next);
       let at = next;
-      for (; at >= words + stride && load<i32>(at - stride) > value; at -= stride) {
-        store<i32>(at, load<i32>(at - stride));
+      for (; at >= words + distance && load<i32>(at - distance) > value; at -= distance) {
+        store<i32>(at, load<i32>(at - distance));
       }
       store<i32>(at, value);
     }
@@ -135,13 +227,14 @@ export function deliver(positions: usize, size: i32, table: usize, gap: i32, eve
   for (let extension = from; extension < to; extension += EXTENSION) {
     const slot = slotOf(table, load<i32>(extension, STEP));
     store<i32>(slot, 0, STAMP);
-    store<usize>(slot, select<usize>(POSITION, 0, load<i32>(extension, LIST)), SUM);
+    store<usize>(slot, select<usize>(stride, 0, load<i32>(extension, LIST)), SUM);
     store<usize>(slot, load<usize>(extension, LIST), CURSOR);
   }
-  sweep(positions, size, table, gap, every, 0);
+  if (reachBits) sweepInReach(positions, size, table, !gap, 0);
+  else sweep(positions, size, table, gap, every, 0);
   for (let extension = from; extension < to; extension += EXTENSION) {
     const slot = slotOf(table, load<i32>(extension, STEP));
-    store<usize>(extension, (load<usize>(slot, CURSOR) - load<usize>(extension, LIST)) / POSITION, SIZE);
+    store<usize>(extension, (load<usize>(slot, CURSOR) - load<usize>(extension, LIST)) / stride, SIZE);
     clear(slot);
   }
 }
@@ -214,20 +307,20 @@ export function compact(
  * Returns how many.
  */
 export function between(parent: usize, size: i32, child: usize, childSize: i32, table: usize, out: usize): i32 {
-  const parentEnd = parent + (size as usize) * POSITION;
+  const parentEnd = parent + (size as usize) * stride;
   let listed = out;
   let rows = 0;
   let start: usize = 0;
-  for (let entry = child, end = child + (childSize as usize) * POSITION; entry < end; entry += POSITION) {
+  for (let entry = child, end = child + (childSize as usize) * stride; entry < end; entry += stride) {
     if (!load<i32>(entry, WEIGHT)) continue;
     const match = load<usize>(entry) - 4;
-    for (; parent < parentEnd && load<usize>(parent) <= match; parent += POSITION) {
+    for (; parent < parentEnd && load<usize>(parent) <= match; parent += stride) {
       if (load<i32>(parent, WEIGHT)) start = load<usize>(parent);
     }
     let alive = false;
     for (let at = start; at < match; at += 4) {
       const step = load<i32>(at) & ~1;
-      if (load<i32>(slotOf(table, step), COUNT) !== rows) continue;
+      if (step >= blank || load<i32>(slotOf(table, step), COUNT) !== rows) continue;
       store<i32>(slotOf(table, step), rows + 1, COUNT);
       alive = true;
       if (rows > 0) continue;
@@ -250,7 +343,7 @@ export function between(parent: usize, size: i32, child: usize, childSize: i32, 
 /** The most events that follow a position. */
 export function longestRest(positions: usize, size: i32): i32 {
   let longest: usize = 0;
-  for (let entry = positions, end = positions + (size as usize) * POSITION; entry < end; entry += POSITION) {
+  for (let entry = positions, end = positions + (size as usize) * stride; entry < end; entry += stride) {
     if (!load<i32>(entry, WEIGHT)) continue;
     let at = load<usize>(entry);
     while (load<i32>(at) >= 0) at += 4;
