@@ -1,5 +1,6 @@
 import { existsSync, readFileSync } from 'node:fs';
 import type { Source } from '../io/sources/source.js';
+import { type RecordedOptions, recordOptions } from '../options/record.js';
 import type { Options } from '../options/resolve.js';
 import type { Command } from '../options/table.js';
 import { type ErrorKind, messageOf, SeqmineError } from '../runtime/errors.js';
@@ -34,6 +35,8 @@ export interface Report extends RunStats {
   startedAt: string;
   /** The duration of the run. */
   seconds: number;
+  /** The options that decided the result, as a job file spells them, less those at their default. 0.1.0 wrote none. */
+  options?: RecordedOptions;
   /** The number of inputs, and their `bytes` as stored if all sizes are known. */
   inputs?: { count: number; bytes?: number };
   /** Bytes written under `tempDir`. */
@@ -100,6 +103,7 @@ export function buildReport(
     ...outcome,
     startedAt: journal.startedAt.toISOString(),
     seconds: rounded(journal.seconds),
+    options: recordOptions(options),
     inputs: sources && {
       count: sources.length,
       bytes: isSized ? sources.reduce((sum, { size = 0 }) => sum + size, 0) : undefined,
