@@ -33,7 +33,8 @@ export async function countItems(reading: Reading, arena: Arena, sketch = false)
     onBytes: progressOf(reading, 'count'),
     onFault: (fault) => dataset.skip(fault),
   });
-  const { formats, badRecords, incompleteRows } = dataset;
+  const { formats, badRecords, incompleteRows, timeUnit } = dataset;
+  if (timeUnit) job.stats.timeUnit = timeUnit;
   Object.assign(job.stats, {
     formats,
     badRecords,

@@ -3,6 +3,7 @@ import { type Batch, TEXT_PADDING } from './batch.js';
 import type { Chunk, ParsedChunk, ParseSettings } from './dataset.js';
 import { pastLimit } from './limits.js';
 import { Sampler } from './sample.js';
+import { SequenceClock } from './time/sequence-clock.js';
 
 /** A batch is handed over once it has this much, while its arrays are still in the cache. */
 const BATCH_SEQUENCES = 2048;
@@ -33,6 +34,9 @@ export class BatchBuilder implements Batch {
   text: Uint8Array = new Uint8Array(0);
   start = new Int32Array(2 * BATCH_EVENTS);
   shape = new Int32Array(2 * BATCH_EVENTS);
+  times: Float64Array | undefined;
+  /** Set if the job needs times. */
+  readonly clock: SequenceClock | undefined;
   id: ((sequence: number) => string) | undefined = undefined;
   /** For each sequence, where its id lies in the chunk, and its number within its record. Only `id` reads them. */
   readonly idStart = new Int32Array(BATCH_SEQUENCES);
@@ -52,7 +56,9 @@ export class BatchBuilder implements Batch {
   private wanted = 0;
   private faults: string[] = [];
 
-  constructor({ limits, maxBadRecords, sample, seed }: ParseSettings) {
+  constructor({ limits, maxBadRecords, sample, seed, times }: ParseSettings) {
+    this.times = times && new Float64Array(2 * this.start.length);
+    this.clock = times && new SequenceClock(times.unit);
     this.limits = limits;
     this.maxBadRecords = maxBadRecords;
     this.sampler = new Sampler(sample, seed);
@@ -75,15 +81,25 @@ export class BatchBuilder implements Batch {
     return { sequences: this.handedOver, faults: this.faults };
   }
 
-  /** Replaces `start` and `shape`, once, with arrays for the longest sequence. Untouched pages cost nothing. */
+  /** Replaces the events' arrays, once, with arrays for the longest sequence. Untouched pages cost nothing. */
   grow(line: number): void {
     const length = BATCH_EVENTS + this.limits.sequenceEvents;
     if (this.start.length >= length) throw this.refusal(line, 'sequenceEvents');
-    const { start, shape } = this;
+    const { start, shape, times } = this;
     this.start = new Int32Array(length);
     this.shape = new Int32Array(length);
     this.start.set(start);
     this.shape.set(shape);
+    if (!times) return;
+    this.times = new Float64Array(2 * length);
+    this.times.set(times);
+  }
+
+  /** Gives the itemset that starts at `event` the time that `clock` last read. */
+  setTime(event: number, { whole, fraction }: SequenceClock): void {
+    const times = this.times as Float64Array;
+    times[2 * event] = whole;
+    times[2 * event + 1] = fraction;
   }
 
   /** Refuses an item that is too long. Scanners call it only for a record that is long enough to hold one. */

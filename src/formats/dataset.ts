@@ -1,6 +1,7 @@
 import type { Limits } from '../memory/workspace.js';
 import { KiB } from '../runtime/sizes.js';
-import type { TimeLimits } from './time/time-limits.js';
+import type { TimeUnit } from './time/time-format.js';
+import type { Timing } from './time/time-limits.js';
 
 /** A chunk is at most this long, unless one record is longer. */
 export const CHUNK_BYTES = 256 * KiB;
@@ -31,6 +32,8 @@ export interface ParseSettings {
   /** The share of sequences to keep. The choice rests on the seed and a sequence's line or id, never on chunking. */
   sample: number;
   seed: number;
+  /** Set if batches must have times. `unit` is what `--time-format` says that plain numbers count. */
+  times?: { unit?: TimeUnit };
 }
 
 export interface ParsedChunk {
@@ -39,13 +42,11 @@ export interface ParsedChunk {
   faults: string[];
 }
 
-/** All of a job's inputs, as one run of chunks that can be gone through twice. */
-export interface Dataset {
+/** All of a job's inputs, as one run of chunks that can be gone through twice. Its timing is known from the start. */
+export interface Dataset extends Readonly<Timing> {
   /** The inputs' formats, known once the first pass has ended. */
   readonly formats: string[];
   readonly settings: ParseSettings;
-  /** The job's limits in time, in the unit of `Batch.times`. Known once the first pass has ended. */
-  readonly timeLimits?: TimeLimits;
   /** Bytes that a pass goes through, if known. */
   readonly bytes: number | undefined;
   /** One pass. A chunk is valid until the next is asked for, and leaving the loop early stops the reading. */

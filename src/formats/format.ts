@@ -18,6 +18,8 @@ export interface Format {
     takes?: ScopedOption[];
     /** Why `--field` does not suit the input's start, if it does not. */
     checkField?(head: string, field: string | undefined): string | undefined;
+    /** Whether an input that starts so has times. They are plain numbers, which the scanner reads with `batch.clock`. */
+    hasTimes?(head: string): boolean;
     /** Cuts the text into chunks, on the main thread. */
     read(input: TextInput): AsyncIterable<Chunk>;
     /** Parses the chunks whose `syntax.parser` is this format's name, on any thread. */

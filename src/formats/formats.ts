@@ -8,7 +8,7 @@ import { detectLines, detectMarked } from './lines/detect.js';
 import { linesScanner, readLines } from './lines/lines.js';
 import { hasMsnbcHeader, readMsnbc } from './lines/msnbc.js';
 import { readSigned, signedScanner } from './lines/signed.js';
-import { readSpmf, spmfScanner } from './lines/spmf.js';
+import { hasTimeMarks, readSpmf, spmfScanner } from './lines/spmf.js';
 import { startsLikeParquet } from './parquet/peek.js';
 
 const delimited: Format = { events: { open: async (...args) => (await import('./tables/csv.js')).openCsv(...args) } };
@@ -19,7 +19,15 @@ const delimited: Format = { events: { open: async (...args) => (await import('./
  */
 const ROWS = {
   lines: { sequences: { detect: detectLines, read: readLines, scanner: linesScanner } },
-  spmf: { sequences: { detect: (head) => detectMarked(head, 'spmf'), read: readSpmf, scanner: spmfScanner } },
+  spmf: {
+    sequences: {
+      detect: (head) => detectMarked(head, 'spmf'),
+      takes: ['timeFormat'],
+      hasTimes: hasTimeMarks,
+      read: readSpmf,
+      scanner: spmfScanner,
+    },
+  },
   signed: { sequences: { detect: (head) => detectMarked(head, 'signed'), read: readSigned, scanner: signedScanner } },
   ndjson: {
     sequences: {

@@ -10,6 +10,7 @@ import { PARQUET, SEQUENCE_FORMATS } from './formats.js';
 import { unlessParquet } from './parquet/peek.js';
 import { refuseOthers, SCOPED_OPTIONS } from './reader-options.js';
 import { decoderFor } from './text/encodings.js';
+import { checkTimeLimits } from './time/timing.js';
 
 export type { Item, Sequence, Sequences } from './datasets/iterable.js';
 export type { FormatOptions } from './format-options.js';
@@ -36,7 +37,7 @@ async function spoolTables(inputs: Source[], options: FormatOptions, job: JobCon
   const converted = await convertTables(inputs, options, job, dataset.writer, (fault) => dataset.skip(fault));
   dataset.formats.push(...converted.formats);
   dataset.incompleteRows = converted.incompleteRows;
-  return dataset;
+  return Object.assign(dataset, converted.timing);
 }
 
 /** A job's inputs as one data set. Iterables and tables are converted before this returns; text is read in each pass. */
@@ -45,6 +46,7 @@ export async function openDataset(
   options: FormatOptions,
   job: JobContext,
 ): Promise<Dataset> {
+  checkTimeLimits(options);
   if (!areSources(inputs)) return spoolSequences(inputs, options, job);
   const { format, encoding, columns, id, item, field } = options;
   // A wrong flag is refused before anything is read.

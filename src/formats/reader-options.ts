@@ -1,6 +1,7 @@
 import { SeqmineError } from '../runtime/errors.js';
+import type { TimeOptions } from './time/time-limits.js';
 
-export interface ReaderOptions {
+export interface ReaderOptions extends TimeOptions {
   /** A key of `FORMATS`. That table imports the readers, so they cannot import its type. */
   format?: string;
   field?: string;
@@ -36,7 +37,7 @@ export const SCOPES = {
   id: 'event tables, with --item, and for Parquet',
   item: 'csv, tsv, ndjson and parquet',
   time: EVENT_TABLES,
-  timeFormat: EVENT_TABLES,
+  timeFormat: 'inputs with times, such as event tables with --time',
   itemsetWindow: EVENT_TABLES,
   itemsetBreak: EVENT_TABLES,
   sessionGap: EVENT_TABLES,

@@ -1,6 +1,7 @@
 import type { FormatOptions } from '../formats/format-options.js';
 import { eventTables } from './groups/event-tables.js';
 import { reading } from './groups/reading.js';
+import { times } from './groups/times.js';
 import type { Layer } from './resolve.js';
 
 /** Compiles only if there are no `Keys`. The compiler's error names those that there are. */
@@ -11,7 +12,7 @@ export type DifferingKeys<A, B> =
   | Exclude<keyof A | keyof B, keyof A & keyof B>
   | { [Key in keyof A & keyof B]: [A[Key], B[Key]] extends [B[Key], A[Key]] ? never : Key }[keyof A & keyof B];
 
-const { input: _, ...formatOptions } = { ...reading, ...eventTables };
+const { input: _, ...formatOptions } = { ...reading, ...eventTables, ...times };
 
 export type FormatKey = keyof typeof formatOptions;
 

@@ -5,6 +5,7 @@ import { reading } from './groups/reading.js';
 import { resources } from './groups/resources.js';
 import { searching } from './groups/searching.js';
 import { storage } from './groups/storage.js';
+import { times } from './groups/times.js';
 import { unattended } from './groups/unattended.js';
 import { writing } from './groups/writing.js';
 
@@ -13,6 +14,7 @@ export { COMMANDS, type Command, type Declaration } from './declaration.js';
 /** The options under their headings in the help. */
 export const OPTION_GROUPS: Record<string, Group> = {
   Patterns: { ...searching, ...questions },
+  Time: times,
   Output: writing,
   Input: reading,
   'Event tables': eventTables,
@@ -20,7 +22,7 @@ export const OPTION_GROUPS: Record<string, Group> = {
   'Unattended runs': unattended,
 };
 
-const deciding = { ...searching, ...questions, ...writing, ...reading, ...eventTables };
+const deciding = { ...searching, ...times, ...questions, ...writing, ...reading, ...eventTables };
 const table = { ...deciding, ...resources, ...storage, ...unattended };
 
 export type OptionTable = typeof table;

@@ -30,6 +30,8 @@ export interface RunStats {
   badRecords?: number;
   /** Rows of an event table with an empty id, item or time. */
   incompleteRows?: number;
+  /** With a limit in time or `durations`: whether durations are in seconds, or in the data's own unknown unit. */
+  timeUnit?: 'seconds' | 'own';
   /** `depth` is the deepest of the shards'. */
   trie?: { depth: number; nodes: number; bytes: number; shards: number };
   /** Passes over the spilled shards. */

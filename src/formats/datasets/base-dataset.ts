@@ -3,6 +3,8 @@ import { SeqmineError } from '../../runtime/errors.js';
 import { Pace } from '../../runtime/pace.js';
 import type { Chunk, Dataset, ParseSettings } from '../dataset.js';
 import type { ReaderOptions } from '../reader-options.js';
+import { parseTimeFormat } from '../time/time-format.js';
+import { needsTimes, type Timing } from '../time/time-limits.js';
 
 /** Cron mails what is printed, so only the first bad records are named. */
 const NAMED_FAULTS = 10;
@@ -14,14 +16,18 @@ export abstract class BaseDataset implements Dataset {
   bytes: number | undefined;
   badRecords = 0;
   incompleteRows = 0;
+  timeLimits: Timing['timeLimits'];
+  timeUnit: Timing['timeUnit'];
   private readonly part: ReaderOptions['part'];
   private readonly pace: Pace;
 
   constructor(
-    { maxBadRecords = 0, sample = 1, seed = 0, part }: ReaderOptions,
+    options: ReaderOptions,
     protected readonly workspace: Workspace,
   ) {
-    this.settings = { limits: workspace.limits, maxBadRecords, sample, seed };
+    const { maxBadRecords = 0, sample = 1, seed = 0, part } = options;
+    const times = needsTimes(options) ? { unit: parseTimeFormat(options.timeFormat).unit } : undefined;
+    this.settings = { limits: workspace.limits, maxBadRecords, sample, seed, times };
     this.part = part;
     this.pace = new Pace(workspace.signal);
   }

@@ -4,6 +4,8 @@ import type { FormatOptions } from '../format-options.js';
 import { SequenceValues } from '../json/sequence-values.js';
 import { refuseOthers } from '../reader-options.js';
 import { Sampler } from '../sample.js';
+import { needsTimes } from '../time/time-limits.js';
+import { noTimes } from '../time/timing.js';
 import { SpooledDataset } from './spooled-dataset.js';
 
 export type Item = string | number | bigint;
@@ -24,6 +26,7 @@ export async function spoolSequences(
   job: JobContext,
 ): Promise<SpooledDataset> {
   refuseOthers(options, ['field'], 'an iterable of sequences');
+  if (needsTimes(options)) throw noTimes(options, 'an iterable of sequences');
   job.signal.throwIfAborted();
   const dataset = new SpooledDataset('the input', options, job);
   const { writer } = dataset;

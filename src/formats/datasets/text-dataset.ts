@@ -12,6 +12,8 @@ import { RecordWriter } from '../records/records.js';
 import { countLines } from '../text/line-ends.js';
 import { HEAD_BYTES, type TextInput } from '../text/text-input.js';
 import { TextWindow } from '../text/text-window.js';
+import { needsTimes } from '../time/time-limits.js';
+import { noTimes, timingOfNumbers } from '../time/timing.js';
 import { BaseDataset } from './base-dataset.js';
 
 function sequenceFormat(name: string): NonNullable<Format['sequences']> {
@@ -31,6 +33,8 @@ export class TextDataset extends BaseDataset {
   private readonly formatOf = new Map<number, string | undefined>();
   private writer: RecordWriter | undefined;
   private names: NameTable | undefined;
+  /** Why the options do not suit plain numbers. It waits, since an input may have no times at all. */
+  private timingError: unknown;
 
   constructor(
     private readonly sources: Source[],
@@ -41,6 +45,11 @@ export class TextDataset extends BaseDataset {
     this.window = new TextWindow(workspace.limits);
     const bytes = sources.reduce((sum, { size }) => sum + (size ?? Number.NaN), 0);
     this.bytes = Number.isNaN(bytes) ? undefined : bytes;
+    try {
+      if (needsTimes(options)) Object.assign(this, timingOfNumbers(options, sources[0].name));
+    } catch (error) {
+      this.timingError = error;
+    }
   }
 
   protected async *read(onBytes?: (bytes: number) => void): AsyncGenerator<Chunk> {
@@ -76,6 +85,10 @@ export class TextDataset extends BaseDataset {
     refuseUnsuitedOptions(options, format, `${file}, which is ${format}`);
     const mismatch = sequenceFormat(format).checkField?.(text.toString(), options.field);
     if (mismatch) throw new SeqmineError('usage', `${file}: ${mismatch}`);
+    if (needsTimes(options) && !sequenceFormat(format).hasTimes?.(text.toString())) {
+      throw noTimes(options, `${file}, which is ${format},`);
+    }
+    if (this.timingError) throw this.timingError;
     if (!this.formats.includes(format)) this.formats.push(format);
     return format;
   }

@@ -19,6 +19,7 @@ const GREATER = 0x3e;
 const AT = 0x40;
 /** ` -1 ` as a big-endian word. */
 const ITEMSET_END = 0x202d3120;
+const NO_MARK = 'an itemset does not start with a time such as <3>';
 const SPMF: Syntax = { parser: 'spmf' };
 
 /** `#`, `%` or `@`. */
@@ -54,6 +55,11 @@ export async function* readSpmf(input: TextInput): AsyncGenerator<Chunk> {
   }
 }
 
+export function hasTimeMarks(head: string): boolean {
+  // The head may hold nothing but the names of items, and then the sequences have yet to tell.
+  return /(^|\s)<[-./\d]+>\s/.test(head) || !/^\s*[^\s#%@]/m.test(head);
+}
+
 function scanLine(text: Uint8Array, words: DataView, lineStart: number, line: number, batch: BatchBuilder): number {
   let { start, shape, events } = batch;
   let at = lineStart;
@@ -61,6 +67,9 @@ function scanLine(text: Uint8Array, words: DataView, lineStart: number, line: nu
   if (startsComment(text[at])) return text.indexOf(LF, at) + 1;
   let joins = 0;
   let ordinal = 0;
+  const { clock } = batch;
+  let hasMark = false;
+  clock?.start();
   for (; ; at++) {
     const token = at;
     const first = text[token];
@@ -73,8 +82,7 @@ function scanLine(text: Uint8Array, words: DataView, lineStart: number, line: nu
     } else if (first === MINUS) {
       const mark = at - token === 2 ? text[token + 1] : 0;
       if (mark !== ONE && mark !== TWO) {
-        batch.fault(line, `${excerptOf(text, token, at)} is neither an item, -1 nor -2`);
-        return text.indexOf(LF, at) + 1;
+        return skipLine(text, at, line, `${excerptOf(text, token, at)} is neither an item, -1 nor -2`, batch);
       }
       eventShape = mark === ONE && joins === 0 ? EMPTY_ITEMSET : 0;
       joins = 0;
@@ -83,12 +91,27 @@ function scanLine(text: Uint8Array, words: DataView, lineStart: number, line: nu
         batch.endSequence(events, line, ordinal++);
         if (batch.isClosed) return at;
         events = batch.events;
+        clock?.start();
       }
-    } else eventShape = 0;
+      if (eventShape === 0) hasMark = false;
+    } else {
+      eventShape = 0;
+      // An itemset's time is that of its first item, so a mark after that one is passed over.
+      if (clock && at > token && joins === 0) {
+        const cause = clock.readNumber(text, token + 1, at - 1);
+        if (cause) return skipLine(text, at, line, cause, batch);
+        hasMark = true;
+      }
+    }
     if (eventShape !== 0) {
       if (events === start.length) {
         batch.grow(line);
         ({ start, shape } = batch);
+      }
+      if (clock && (eventShape & 1) === 0) {
+        if (!hasMark && eventShape !== EMPTY_ITEMSET) return skipLine(text, at, line, NO_MARK, batch);
+        batch.setTime(events, clock);
+        hasMark = false;
       }
       start[events] = token;
       shape[events++] = eventShape;
@@ -97,6 +120,11 @@ function scanLine(text: Uint8Array, words: DataView, lineStart: number, line: nu
   }
   if (events > batch.events) batch.fault(line, 'the sequence does not end with -2');
   return at + 1;
+}
+
+function skipLine(text: Uint8Array, at: number, line: number, cause: string, batch: BatchBuilder): number {
+  batch.fault(line, cause);
+  return text.indexOf(LF, at) + 1;
 }
 
 function isDigit(byte: number): boolean {

@@ -3,6 +3,7 @@ import { KiB } from '../../runtime/sizes.js';
 import { TEXT_PADDING } from '../batch.js';
 import { CHUNK_BYTES, type Syntax } from '../dataset.js';
 import { pastLimit } from '../limits.js';
+import { FRACTIONS } from '../time/time-limits.js';
 
 /**
  * What formats that cannot be scanned as bytes are converted to. Numbers are little-endian, and a record is:
@@ -12,13 +13,20 @@ import { pastLimit } from '../limits.js';
  *        the id
  *        for each event, a byte `bytes << 1 | joins` and the item; or LONG_SHAPE, that number as an i32, and the item;
  *        or EMPTY_MARK for an empty itemset
+ *        if the job needs times, before an itemset's first event, its time as `Batch.times` has it: WHOLE_TIME and an
+ *        i32; or NANO_TIME, that i32 and one of billionths; or LONG_TIME and two doubles
  */
-export const RECORDS: Syntax = { parser: 'records', version: 1 };
+export const RECORDS: Syntax = { parser: 'records', version: 2 };
 export const HEADER_BYTES = 8;
 export const NO_ID = -1;
 export const FAULT = -2;
+/** The least byte that is no event's shape. */
+export const WHOLE_TIME = 0xfb;
+export const NANO_TIME = 0xfc;
+export const LONG_TIME = 0xfd;
 export const LONG_SHAPE = 0xfe;
 export const EMPTY_MARK = 0xff;
+export const FRACTIONS_PER_NANO = FRACTIONS / 1e9;
 
 const EMIT_BYTES = 32 * KiB;
 const FIRST_CAPACITY = 2 * CHUNK_BYTES;
@@ -99,6 +107,22 @@ export class RecordWriter {
     }
   }
 
+  /** Gives the time of the itemset that the next item starts. */
+  addTime(whole: number, fraction: number): void {
+    const nanos = fraction / FRACTIONS_PER_NANO;
+    const isShort = whole === (whole | 0) && (nanos | 0) * FRACTIONS_PER_NANO === fraction;
+    const bytes = !isShort ? 17 : nanos > 0 ? 9 : 5;
+    if (this.used + bytes > this.room) this.reserve(bytes);
+    const { buffer, used } = this;
+    buffer[used] = !isShort ? LONG_TIME : nanos > 0 ? NANO_TIME : WHOLE_TIME;
+    if (!isShort) buffer.writeDoubleLE(fraction, buffer.writeDoubleLE(whole, used + 1));
+    else {
+      this.putWord(used + 1, whole);
+      if (nanos > 0) this.putWord(used + 5, nanos);
+    }
+    this.used += bytes;
+  }
+
   addEmptyItemset(): void {
     this.countEvent(1);
     this.buffer[this.used++] = EMPTY_MARK;
@@ -152,7 +176,7 @@ export class RecordWriter {
   private putShape(bytes: number, joins: boolean): void {
     if (bytes > this.limits.itemBytes) throw pastLimit(this.place(), 'itemBytes', this.limits);
     const shape = (bytes << 1) | (joins && this.events > 0 ? 1 : 0);
-    if (shape < LONG_SHAPE) {
+    if (shape < WHOLE_TIME) {
       this.countEvent(1 + bytes);
       this.buffer[this.used++] = shape;
     } else {

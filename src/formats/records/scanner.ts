@@ -2,7 +2,34 @@ import { EMPTY_ITEMSET } from '../batch.js';
 import { type BatchBuilder, paddedText, type Scanner } from '../batch-builder.js';
 import type { Chunk } from '../dataset.js';
 import { textOf } from '../excerpt.js';
-import { EMPTY_MARK, FAULT, HEADER_BYTES, LONG_SHAPE, NO_ID, wordAt } from './records.js';
+import {
+  EMPTY_MARK,
+  FAULT,
+  FRACTIONS_PER_NANO,
+  HEADER_BYTES,
+  LONG_SHAPE,
+  LONG_TIME,
+  NANO_TIME,
+  NO_ID,
+  WHOLE_TIME,
+  wordAt,
+} from './records.js';
+
+const longTime = new DataView(new ArrayBuffer(16));
+
+/** Reads the time whose mark is at `at`, and returns where its event starts. */
+function scanTime(text: Uint8Array, at: number, times: Float64Array, event: number): number {
+  const mark = text[at];
+  if (mark === LONG_TIME) {
+    for (let byte = 0; byte < 16; byte++) longTime.setUint8(byte, text[at + 1 + byte]);
+    times[2 * event] = longTime.getFloat64(0, true);
+    times[2 * event + 1] = longTime.getFloat64(8, true);
+    return at + 17;
+  }
+  times[2 * event] = wordAt(text, at + 1);
+  times[2 * event + 1] = mark === NANO_TIME ? wordAt(text, at + 5) * FRACTIONS_PER_NANO : 0;
+  return at + (mark === NANO_TIME ? 9 : 5);
+}
 
 function scanRecord(text: Uint8Array, record: number, end: number, batch: BatchBuilder): void {
   let { start, shape, events } = batch;
@@ -12,10 +39,16 @@ function scanRecord(text: Uint8Array, record: number, end: number, batch: BatchB
       ({ start, shape } = batch);
     }
     let eventShape = text[at++];
-    if (eventShape === LONG_SHAPE) {
-      eventShape = wordAt(text, at);
-      at += 4;
-    } else if (eventShape === EMPTY_MARK) eventShape = EMPTY_ITEMSET;
+    if (eventShape >= WHOLE_TIME) {
+      if (eventShape <= LONG_TIME) {
+        at = scanTime(text, at - 1, batch.times as Float64Array, events);
+        eventShape = text[at++];
+      }
+      if (eventShape === LONG_SHAPE) {
+        eventShape = wordAt(text, at);
+        at += 4;
+      } else if (eventShape === EMPTY_MARK) eventShape = EMPTY_ITEMSET;
+    }
     start[events] = at;
     shape[events++] = eventShape;
     if (eventShape > 0) at += eventShape >> 1;

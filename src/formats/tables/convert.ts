@@ -6,7 +6,9 @@ import { FORMATS, PARQUET } from '../formats.js';
 import { SCOPES } from '../reader-options.js';
 import type { RecordWriter } from '../records/records.js';
 import { mergeTimeFacts, timeWarning } from '../time/time-facts.js';
+import { needsTimes, type Timing } from '../time/time-limits.js';
 import { parseSpan } from '../time/time-span.js';
+import { noTimes } from '../time/timing.js';
 import { parseSeparator } from './csv-layout.js';
 import type { TableOptions } from './row.js';
 import { RowEncoder, type RowFacts } from './row-encoder.js';
@@ -18,6 +20,7 @@ export type { TableOptions };
 export interface ConvertedTables {
   formats: string[];
   incompleteRows: number;
+  timing?: Timing;
 }
 
 /**
@@ -41,6 +44,7 @@ export async function convertTables(
   };
   onBytes(0);
   if (options.item === undefined && (options.id === undefined || options.field !== undefined)) {
+    if (needsTimes(options)) throw noTimes(options, 'Parquet with a row a sequence');
     await PARQUET.readSequences(inputs, options, writer, skip, job, onBytes);
     writer.flush();
     return { formats: ['parquet'], incompleteRows: 0 };
@@ -61,6 +65,7 @@ export async function convertTables(
     return {
       formats: [...formats].filter((format) => format !== undefined),
       incompleteRows: encoder.facts.incompleteRows,
+      timing: builder.timing,
     };
   } finally {
     sorter.clear();
@@ -81,6 +86,7 @@ export function checkTableOptions(options: TableOptions): void {
     refuse('--itemset-window and --itemset-break are two rules for one thing; give one of them');
   }
   if (options.separator !== undefined) parseSeparator(options.separator);
+  if (time === undefined && needsTimes(options)) throw noTimes(options, 'an event table without --time');
   const timed = { '--itemset-window': itemsetWindow, '--session-gap': sessionGap, '--time-format': timeFormat };
   for (const [flag, text] of Object.entries(timed)) {
     if (text === undefined) continue;

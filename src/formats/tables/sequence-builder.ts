@@ -1,15 +1,23 @@
 import type { ExternalSorter } from '../../memory/sort.js';
 import type { Workspace } from '../../memory/workspace.js';
+import { SeqmineError } from '../../runtime/errors.js';
 import { excerpt, textOf } from '../excerpt.js';
 import type { RecordWriter } from '../records/records.js';
 import { keyEnd, MOST_KEY_BYTES } from '../time/decimal.js';
+import { SequenceClock } from '../time/sequence-clock.js';
 import { settledReading, type TimeFacts } from '../time/time-facts.js';
+import { needsTimes, type Timing } from '../time/time-limits.js';
 import { TimeSpan } from '../time/time-span.js';
+import { timingOf, unitOf } from '../time/timing.js';
 import type { TableOptions } from './row.js';
 import { copy, idEnd, keepsFileOrder, LONG_ID, STARTS_ITEMSET } from './row-encoder.js';
 
+const ROUNDED = 'some times have more than 15 decimals; limits in time and durations take them rounded to 15';
+
 /** The second step of reading event tables: from the records of whole ids, in order, to sequences. */
 export class SequenceBuilder {
+  readonly timing: Timing;
+  private readonly clock: SequenceClock | undefined;
   private readonly reading: number;
   private readonly window: TimeSpan | undefined;
   private readonly sessionGap: TimeSpan | undefined;
@@ -28,13 +36,15 @@ export class SequenceBuilder {
     options: TableOptions,
     facts: TimeFacts,
     private readonly writer: RecordWriter,
-    workspace: Workspace,
+    private readonly workspace: Workspace,
   ) {
     const span = (flag: string, text: string | undefined): TimeSpan | undefined =>
       text === undefined ? undefined : new TimeSpan(flag, text, facts, options.timeFormat);
     this.reading = settledReading(facts);
     this.window = span('--itemset-window', options.itemsetWindow);
     this.sessionGap = span('--session-gap', options.sessionGap);
+    this.timing = needsTimes(options) ? timingOf(options, facts) : {};
+    this.clock = needsTimes(options) ? new SequenceClock(unitOf(options, facts)) : undefined;
     this.hasTime = options.time !== undefined;
     this.hasOrder = keepsFileOrder(options);
     this.hasBreaks = options.itemsetBreak !== undefined;
@@ -75,12 +85,22 @@ export class SequenceBuilder {
       if (this.sequencesLeft-- === 0) return false;
       this.idBytes = copy(record, start, timeStart, id, 0);
       writer.begin(id, this.idStart, this.idBytes);
+      this.clock?.start();
     } else if (this.hasBreaks) joins = !(flags & STARTS_ITEMSET);
     else if (this.window) joins = !this.window.isExceeded(time, timeBytes, record, timeStart, timeEnd);
     else joins = this.hasTime && equals(time, timeBytes, record, timeStart, timeEnd);
+    if (this.clock && !joins) this.addTime(this.clock, record, timeStart, timeEnd);
     writer.add(record, at, end, joins);
     this.timeBytes = copy(record, timeStart, timeEnd, time, 0);
     return true;
+  }
+
+  private addTime(clock: SequenceClock, record: Uint8Array, start: number, end: number): void {
+    const { hasRounded } = clock;
+    const cause = clock.readKey(record, start, end);
+    if (cause) throw new SeqmineError('input', `${this.writer.place()}: a time ${cause}`);
+    if (clock.hasRounded && !hasRounded) this.workspace.warn(ROUNDED);
+    this.writer.addTime(clock.whole, clock.fraction);
   }
 }
 

@@ -7,6 +7,7 @@
 const ZERO = 0x80;
 const BIAS = 64;
 const MOST_DIGITS = 60;
+const SPAN_DIGITS = 15;
 export const MOST_KEY_BYTES = 1 + MOST_DIGITS / 2;
 
 const [PLUS, MINUS, POINT, DIGIT_0] = [0x2b, 0x2d, 0x2e, 0x30];
@@ -87,6 +88,33 @@ export function approximate(key: Uint8Array, start: number, end: number): number
   const power = lastPower(key, start, end);
   value = power < 0 ? value / POWERS[-power] : value * POWERS[power];
   return flip ? -value : value;
+}
+
+/**
+ * Puts the number, divided by 10^`shift`, in `parts` as a `Span`. False if it has more than 15 digits before the point
+ * or after it.
+ */
+export function splitKey(key: Uint8Array, start: number, end: number, shift: number, parts: Float64Array): boolean {
+  const flip = key[start] < ZERO ? 0xff : 0;
+  // The power of ten just above the next pair of digits.
+  let power = key[start] === ZERO ? 0 : (key[start] ^ flip) - ZERO - BIAS - shift;
+  if (power > SPAN_DIGITS) return false;
+  let whole = 0;
+  let fraction = 0;
+  for (let at = start + 1; at < end; at++, power -= 2) {
+    const pair = (key[at] ^ flip) >> 1;
+    if (power >= 2) whole += pair * POWERS[power - 2];
+    else if (power === 1) {
+      whole += (pair / 10) | 0;
+      fraction = (pair % 10) * POWERS[SPAN_DIGITS - 1];
+    } else if (power - 2 >= -SPAN_DIGITS) fraction += pair * POWERS[SPAN_DIGITS + power - 2];
+    else if (power - 1 === -SPAN_DIGITS && pair % 10 === 0) fraction += pair / 10;
+    else return false;
+  }
+  const borrows = flip !== 0 && fraction > 0;
+  parts[0] = (flip ? -whole : whole) - (borrows ? 1 : 0);
+  parts[1] = borrows ? POWERS[SPAN_DIGITS] - fraction : fraction;
+  return true;
 }
 
 /** The power of ten that a key's last digit stands for. */

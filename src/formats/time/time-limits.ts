@@ -16,3 +16,35 @@ export function compareElapsed(times: Float64Array, from: number, to: number, sp
   // A sum that is near 0 has terms below 2^53, so its sign is exact.
   return whole * FRACTIONS + (times[2 * to + 1] - times[2 * from + 1] - span[1]);
 }
+
+/** What a job's options about time come to, once it is known what the data's times are like. */
+export interface Timing {
+  /** The limits, in the unit of `Batch.times`. */
+  timeLimits?: TimeLimits;
+  /** That unit. Unset if the job needs no times. */
+  timeUnit?: 'seconds' | 'own';
+}
+
+/** The options that make a job need times. */
+export interface TimeOptions {
+  within?: string;
+  maxTimeGap?: string;
+  minTimeGap?: string;
+  durations?: boolean;
+}
+
+export const TIME_FLAGS: Record<keyof TimeOptions, string> = {
+  within: '--within',
+  maxTimeGap: '--max-time-gap',
+  minTimeGap: '--min-time-gap',
+  durations: '--durations',
+};
+
+/** The first flag that makes the job need times, if any does. */
+export function timeFlagOf(options: TimeOptions): string | undefined {
+  return Object.entries(TIME_FLAGS).find(([name]) => options[name as keyof TimeOptions])?.[1];
+}
+
+export function needsTimes(options: TimeOptions): boolean {
+  return timeFlagOf(options) !== undefined;
+}

@@ -15,10 +15,10 @@ export function parseSpan(flag: string, text: string): Duration {
   throw new SeqmineError('usage', message);
 }
 
-/** `--itemset-window` or `--session-gap`, as an exact fraction of the unit that the keys count. */
+/** An option such as `--session-gap`, as an exact fraction of the unit that the keys count. */
 export class TimeSpan {
-  private readonly numerator: bigint;
-  private readonly denominator: bigint;
+  readonly numerator: bigint;
+  readonly denominator: bigint;
   private readonly value: number;
   private readonly isWhole: boolean;
 
@@ -63,7 +63,7 @@ export class TimeSpan {
 }
 
 /** The unit in which every number of the column is a Unix time between 1990 and 2100. */
-function epochUnit({ range }: TimeFacts): TimeUnit | undefined {
+export function epochUnit({ range }: TimeFacts): TimeUnit | undefined {
   return (['s', 'ms', 'us', 'ns'] as const).find((unit) => {
     const perSecond = Number(NANOSECONDS.s / NANOSECONDS[unit]);
     return range && range[0] >= EARLIEST_EPOCH * perSecond && range[1] < LATEST_EPOCH * perSecond;

@@ -60,13 +60,15 @@ export class RangeSplitter extends ReadingStage {
     }
   }
 
-  private copy({ text, start, shape }: Batch, from: number, to: number, low: number, part: PartDataset): void {
+  private copy({ text, start, shape, times }: Batch, from: number, to: number, low: number, part: PartDataset): void {
     const { writer, eventKeys } = this;
     writer.begin();
     for (let event = from; event < to; ) {
+      const first = event;
       let isOpen = false;
       do {
         if (eventKeys[event] < low) continue;
+        if (times && !isOpen) writer.addTime(times[2 * first], times[2 * first + 1]);
         writer.add(text, start[event], start[event] + (shape[event] >> 1), isOpen);
         isOpen = true;
       } while (++event < to && shape[event] & 1);

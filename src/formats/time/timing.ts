@@ -1,0 +1,66 @@
+import { SeqmineError } from '../../runtime/errors.js';
+import type { ReaderOptions } from '../reader-options.js';
+import type { TimeFacts } from './time-facts.js';
+import { NANOSECONDS, parseTimeFormat, type TimeUnit } from './time-format.js';
+import { compareElapsed, FRACTIONS, type Span, TIME_FLAGS, type Timing, timeFlagOf } from './time-limits.js';
+import { epochUnit, parseSpan, TimeSpan } from './time-span.js';
+
+const BIG_FRACTIONS = BigInt(FRACTIONS);
+
+/** What the times count, if that is known. Batches then have them in seconds. */
+export function unitOf({ timeFormat }: ReaderOptions, facts: TimeFacts): TimeUnit | undefined {
+  if (facts.first && facts.first.kind !== 'number') return 's';
+  return parseTimeFormat(timeFormat).unit ?? epochUnit(facts);
+}
+
+/** Times are whole numbers of fractions, so rounding a bound inwards changes no comparison. */
+function spanOf({ numerator, denominator }: TimeSpan, unit: TimeUnit, isLowerBound: boolean): Span {
+  const divisor = denominator * NANOSECONDS.s;
+  const fractions = (numerator * NANOSECONDS[unit] * BIG_FRACTIONS + (isLowerBound ? divisor - 1n : 0n)) / divisor;
+  return [Math.min(Number(fractions / BIG_FRACTIONS), Number.MAX_SAFE_INTEGER), Number(fractions % BIG_FRACTIONS)];
+}
+
+/** `facts` are those of all the job's times. */
+export function timingOf(options: ReaderOptions, facts: TimeFacts): Timing {
+  const unit = unitOf(options, facts);
+  const span = (name: 'within' | 'maxTimeGap' | 'minTimeGap'): Span | undefined => {
+    const text = options[name];
+    if (text === undefined) return undefined;
+    return spanOf(new TimeSpan(TIME_FLAGS[name], text, facts, options.timeFormat), unit ?? 's', name === 'minTimeGap');
+  };
+  const [within, maxGap, minGap] = [span('within'), span('maxTimeGap'), span('minTimeGap')];
+  for (const [name, most] of [['within', within] as const, ['maxTimeGap', maxGap] as const]) {
+    if (!facts.first || !minGap || !most || compareElapsed(Float64Array.of(0, 0, ...minGap), 0, 1, most) <= 0) continue;
+    const bounds = `--min-time-gap ${options.minTimeGap} is above ${TIME_FLAGS[name]} ${options[name]}`;
+    throw new SeqmineError('usage', `${bounds}, so no itemset can follow another`);
+  }
+  const timeLimits = within || maxGap || minGap ? { within, maxGap, minGap } : undefined;
+  return { timeLimits, timeUnit: unit ? 'seconds' : 'own' };
+}
+
+/** Refuses, before any reading, a limit that is no length of time. */
+export function checkTimeLimits(options: ReaderOptions): void {
+  for (const name of ['within', 'maxTimeGap', 'minTimeGap'] as const) {
+    const text = options[name];
+    if (text !== undefined) parseSpan(TIME_FLAGS[name], text);
+  }
+}
+
+/** The timing of a format whose times are plain numbers, in a unit that only `--time-format` can name. */
+export function timingOfNumbers(options: ReaderOptions, place: string): Timing {
+  const { timeFormat } = options;
+  if (timeFormat !== undefined && !parseTimeFormat(timeFormat).unit) {
+    const remedy = 'so --time-format can only name their unit: s, ms, us, ns, minutes, hours or days';
+    throw new SeqmineError('usage', `${place}: the times are plain numbers, ${remedy}`);
+  }
+  return timingOf(options, { first: { place, text: 'these', kind: 'number' }, readings: 0, units: [] });
+}
+
+/** The refusal of a job that needs times, for input that has none. */
+export function noTimes(options: ReaderOptions, subject: string): SeqmineError {
+  const sources = "a column named by --time, or from an access log, XES, cspade or SPMF's <n> marks";
+  return new SeqmineError(
+    'usage',
+    `${timeFlagOf(options)} needs times, and ${subject} has none; they come from ${sources}`,
+  );
+}
