@@ -7,13 +7,14 @@ import {
   mkdtempSync,
   readdirSync,
   readFileSync,
+  renameSync,
   rmSync,
   statSync,
   writeFileSync,
 } from 'node:fs';
 import { createRequire } from 'node:module';
 import { tmpdir } from 'node:os';
-import { dirname, join } from 'node:path';
+import { basename, dirname, join } from 'node:path';
 import { build } from 'esbuild';
 
 process.chdir(import.meta.dirname);
@@ -79,13 +80,25 @@ async function buildPrograms() {
   writeFileSync('dist/package.json', '{ "type": "commonjs" }\n');
 }
 
-function saveBytecode() {
+/** What a module of `src` exports, for the build's own use. */
+async function importSource(path) {
+  const outfile = `dist/${basename(path, '.ts')}.mjs`;
+  await build({ ...FOR_NODE, entryPoints: [path], format: 'esm', outExtension: { '.js': '.mjs' } });
+  const exported = await import(`./${outfile}`);
+  rmSync(outfile);
+  return exported;
+}
+
+async function saveBytecode() {
+  const { bytecodeHeader } = await importSource('src/cli/bytecode.ts');
+  writeFileSync('dist/next.bytecode', bytecodeHeader());
   const folder = mkdtempSync(join(tmpdir(), 'seqmine-build-'));
   try {
     const input = join(folder, 'sequences.ndjson');
     writeFileSync(input, '[["a","b"],"c"]\n["a","c"]\n');
     const job = ['mine', input, '--min-support', '100%'];
     execFileSync(process.execPath, ['--require', './scripts/save-bytecode.cjs', 'dist/cli.js', ...job], { env: {} });
+    renameSync('dist/next.bytecode', 'dist/command.bytecode');
   } finally {
     rmSync(folder, { recursive: true });
   }
@@ -117,19 +130,12 @@ function buildKernels() {
   runTool('assemblyscript', 'asc', [join(folder, 'kernels.ts'), '--outFile', output, ...flags]);
 }
 
-async function documentedOptions() {
-  const entryPoints = ['src/options/doc-comments.ts'];
-  await build({ ...FOR_NODE, entryPoints, format: 'esm', outExtension: { '.js': '.mjs' } });
-  const { documentedOptions } = await import('./dist/doc-comments.mjs');
-  rmSync('dist/doc-comments.mjs');
-  return documentedOptions();
-}
-
 async function buildTypes() {
   rmSync('dist/types', { recursive: true, force: true });
   // Checking is the job of `make lint`.
   runTool('typescript', 'tsc', ['--noCheck']);
-  writeFileSync('dist/types/options/doc-comments.d.ts', await documentedOptions());
+  const { documentedOptions } = await importSource('src/options/doc-comments.ts');
+  writeFileSync('dist/types/options/doc-comments.d.ts', documentedOptions());
   writeFileSync('dist/types/package.json', '{ "type": "module" }\n');
 }
 
@@ -139,5 +145,5 @@ await buildLibrary();
 await buildPrograms();
 await buildPage();
 buildKernels();
-saveBytecode();
+await saveBytecode();
 if (!process.argv.includes('--no-types')) await buildTypes();

@@ -3,9 +3,12 @@
 // Loading the same code as ES modules takes longer than Node takes to start, so the build makes this file CommonJS.
 import { existsSync, readFileSync } from 'node:fs';
 import { Script } from 'node:vm';
+import { bytecodeHeader } from './bytecode.js';
 
 const filename = `${__dirname}/command.js`;
 const bytecode = `${__dirname}/command.bytecode`;
-// Another version of Node refuses the bytecode, and compiles the source.
-const cachedData = existsSync(bytecode) ? readFileSync(bytecode) : undefined;
+const saved = existsSync(bytecode) ? readFileSync(bytecode) : undefined;
+const header = bytecodeHeader();
+// Any Node but the one that made the bytecode compiles the source.
+const cachedData = saved?.subarray(0, header.length).equals(header) ? saved.subarray(header.length) : undefined;
 new Script(readFileSync(filename, 'utf8'), { filename, cachedData }).runInThisContext()(require, filename);

@@ -50,10 +50,10 @@ export function estimateLayers(
 ): { sequences: number[]; events: number } {
   const scale = HASH_RANGE / dataStats.sketchLimit;
   const lengths = dataStats.sketch.map(([, length]) => length * kept);
-  return {
-    sequences: Array.from({ length: layers }, (_, below) =>
-      lengths.reduce((sum, length) => sum + scale * Math.max(0, Math.min(1, length - below)), 0),
-    ),
-    events: lengths.reduce((sum, length) => sum + scale * length, 0),
-  };
+  const sequences = new Array<number>(layers).fill(0);
+  for (const length of lengths) {
+    for (let below = 0; below < Math.min(layers, length); below++)
+      sequences[below] += scale * Math.min(1, length - below);
+  }
+  return { sequences, events: lengths.reduce((sum, length) => sum + scale * length, 0) };
 }

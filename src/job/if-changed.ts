@@ -1,5 +1,5 @@
 import { createHash } from 'node:crypto';
-import { resolve } from 'node:path';
+import nativePath, { resolve } from 'node:path';
 import type { Writable } from 'node:stream';
 import { openDestination, outputExists } from '../io/destinations/open.js';
 import { publishText } from '../io/destinations/publish.js';
@@ -17,6 +17,8 @@ import { VERSION } from '../runtime/version.js';
 /** What `--if-changed` stores of the last good run. */
 interface State {
   version: 1;
+  /** Missing in a state of 0.1.0. */
+  command?: Command;
   /** A digest of the inputs' versions and of the options that decide the result. */
   recipe: string;
   /** The output's version as published, so that a result that another run has replaced is not taken for ours. */
@@ -36,13 +38,14 @@ const isHttp = (location: string): boolean => /^https?:/i.test(location);
 /** A presigned URL differs from day to day only in its query, and the version tells whether the content does. */
 const placeOf = (location: string): string => (isRemote(location) ? publicName(location) : resolve(location));
 
-function stateLocation(output: string, options: Options): string {
+export function stateLocation(output: string, options: Pick<Options, 'state'>, path = nativePath): string {
   if (options.state) return options.state;
   if (isHttp(output)) throw new SeqmineError('usage', '--if-changed with an HTTP output needs --state FILE');
-  return output.replace(/[^/]*$/, '.$&.seqmine-state');
+  const name = output.includes('://') ? output.slice(output.lastIndexOf('/') + 1) : path.basename(output);
+  return `${output.slice(0, output.lastIndexOf(name))}.${name}.seqmine-state`;
 }
 
-function digestOf(command: Command, options: Options, output: string, sources: Source[]): string {
+function digestOf(command: Command, options: Options, job: JobContext, output: string, sources: Source[]): string {
   const digest = createHash('sha256');
   const add = (part: unknown): void => {
     digest.update(JSON.stringify(part, (_, value) => (typeof value === 'bigint' ? String(value) : value)));
@@ -56,6 +59,8 @@ function digestOf(command: Command, options: Options, output: string, sources: S
     fromReport: fromReport && placeOf(fromReport),
   };
   add([VERSION, command, placeOf(output), decidingOptions(normalized)]);
+  // What changes no other command's result is the subject of this one's estimate.
+  if (command === 'inspect' && (minSupport || options.minCount)) add([options.trieDepth, job.budget.plan.shardBytes]);
   for (const { name, location, version } of sources) add([placeOf(location ?? name), version]);
   return digest.digest('hex');
 }
@@ -113,7 +118,7 @@ export async function recall(
     job.warn(`--if-changed cannot tell whether ${unversioned.name} has changed, so the job runs every time`);
     return { unchanged: undefined, remember: async () => {} };
   }
-  const recipe = digestOf(command, options, output, read);
+  const recipe = digestOf(command, options, job, output, read);
   const last = await readState(location, options, job);
   const isCurrent =
     last?.recipe === recipe && last.output !== undefined && last.output === (await outputVersion(output, options, job));
@@ -121,6 +126,7 @@ export async function recall(
   const store = async (): Promise<void> => {
     const state: State = {
       version: 1,
+      command,
       recipe,
       output: await outputVersion(output, options, job),
       figures: job.stats,

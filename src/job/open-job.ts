@@ -1,3 +1,4 @@
+import { explainRefusedMemory } from '../memory/address-space.js';
 import { Budget } from '../memory/budget.js';
 import type { JobContext } from '../memory/job-context.js';
 import { clearAbandonedSpill, SpillFolder } from '../memory/spill-folder.js';
@@ -47,7 +48,7 @@ export async function withJob<Result>(
   } catch (error) {
     // Stages that are cut short fail in their own ways; the first cause is the one to report.
     controller.abort(error);
-    throw controller.signal.reason;
+    throw explainRefusedMemory(controller.signal.reason);
   } finally {
     clearTimeout(timer);
     // Closes the pipes and downloads of inputs that were not read to their end.

@@ -1,6 +1,7 @@
 import { existsSync, readFileSync } from 'node:fs';
 import { availableParallelism, totalmem } from 'node:os';
 import { dirname, join } from 'node:path';
+import { freeAddressSpace, RUNTIME_ADDRESS_BYTES, WORKER_ADDRESS_BYTES } from '../memory/address-space.js';
 import { LEAST_MEMORY } from '../memory/plan.js';
 import { GiB } from '../runtime/sizes.js';
 
@@ -35,10 +36,18 @@ function tightest(limits: number[]): number {
 }
 
 export function defaultMemory(root = '/'): number {
-  const limits = controlGroups(root, 'memory').map((group) =>
+  const limits = controlGroups(root, 'memory').flatMap((group) => [
     Number(read(join(group, 'memory.max')) || read(join(group, 'memory.limit_in_bytes'))),
-  );
-  return Math.max(LEAST_MEMORY, Math.min(GiB, Math.floor(tightest([totalmem(), ...limits]) / 2)));
+    // Above this, a process is not killed, but slowed almost to a halt.
+    Number(read(join(group, 'memory.high'))),
+  ]);
+  const least = Math.min(tightest([totalmem(), ...limits]), freeAddressSpace() - RUNTIME_ADDRESS_BYTES);
+  return Math.max(LEAST_MEMORY, Math.min(GiB, Math.floor(least / 2)));
+}
+
+/** The threads that fit beside `memory` under `ulimit -v`. One that does not fit would end the whole process. */
+export function addressableThreads(memory: number): number {
+  return 1 + Math.max(0, Math.floor((freeAddressSpace() - RUNTIME_ADDRESS_BYTES - memory) / WORKER_ADDRESS_BYTES));
 }
 
 export function defaultThreads(root = '/'): number {

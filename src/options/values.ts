@@ -1,4 +1,5 @@
 import * as z from 'zod/mini';
+import { NANOSECONDS, type TimeUnit, unitNamed } from '../formats/time/time-format.js';
 import { parseDuration } from '../runtime/duration.js';
 
 /** A kind of value that options take: how it may be written, and what it comes to once checked. */
@@ -144,28 +145,27 @@ export const size = kind<number | string, number>('a size, such as 512MiB or 2Gi
   return Number.isSafeInteger(bytes) ? bytes : undefined;
 });
 
-const MILLISECONDS: Record<string, number> = { ms: 1, s: 1000, m: 60_000, h: 3_600_000, d: 86_400_000 };
-const DURATION = /^(\d+(\.\d+)?|(\d+(\.\d+)?(ms|s|m|h|d))+)$/;
+const STARTS_WITH_NUMBER = /^\.?\d/;
+const LONGEST_TIMER_MS = 24 * 86_400_000;
 
 /** In milliseconds. A bare number is seconds, as for timeout(1). A timer cannot wait 25 days. */
 export const duration = kind<number | string, number>(
   'a time of up to 24 days, such as 90s, 30m or 1h30m',
-  numberOr(DURATION),
+  numberOr(STARTS_WITH_NUMBER),
   z.number,
   (value) => {
-    const nanosecondsIn = (unit: string): bigint => BigInt(MILLISECONDS[unit]) * 1_000_000n;
-    const parsed = DURATION.test(String(value)) && parseDuration(String(value), nanosecondsIn);
+    const parsed = parseDuration(String(value), (unit) => NANOSECONDS[unitNamed(unit) as TimeUnit]);
     if (!parsed) return undefined;
     const { numerator, denominator, hasUnit } = parsed;
-    const total = hasUnit ? Number(numerator) / Number(denominator * 1_000_000n) : Number(value) * MILLISECONDS.s;
-    return total > 0 && total <= 24 * MILLISECONDS.d ? total : undefined;
+    const total = hasUnit ? Number(numerator) / Number(denominator * 1_000_000n) : Number(value) * 1000;
+    return total > 0 && total <= LONGEST_TIMER_MS ? total : undefined;
   },
 );
 
 /** Left as text, because what a bare number means is known only once the time column has been read. */
 export const timeSpan = kind<number | string, string>(
   "a time such as 30m or 1h, or a number in the time column's own unit",
-  numberOr(/^\.?\d/),
+  numberOr(STARTS_WITH_NUMBER),
   word,
-  (value) => (/^\.?\d/.test(String(value)) ? String(value) : undefined),
+  (value) => (STARTS_WITH_NUMBER.test(String(value)) ? String(value) : undefined),
 );

@@ -35,6 +35,8 @@ test.each([
   [{ memory: '2 GB' }, { memory: 2e9 }],
   [{ memory: 128 * MiB }, { memory: 128 * MiB }],
   [{ timeout: '1h30m' }, { timeout: 5_400_000 }],
+  [{ timeout: '30min' }, { timeout: 1_800_000 }],
+  [{ stallTimeout: '1 hour 2sec' }, { stallTimeout: 3_602_000 }],
   [{ timeout: '250ms' }, { timeout: 250 }],
   [{ timeout: 1.5 }, { timeout: 1500 }],
   [{ sample: '7%' }, { sample: 0.07 }],
@@ -69,6 +71,7 @@ test.each([
   [{ memory: '1 lot' }, /a size/],
   [{ maxTemp: -1 }, /a size/],
   [{ timeout: -5 }, /a time/],
+  [{ timeout: '3 moons' }, /a time/],
   [{ timeout: '30d' }, /24 days/],
   [{ minLength: 3, maxLength: 2 }, /no pattern can pass/],
   [{ closed: 'yes' }, /true or false/],
@@ -104,6 +107,12 @@ test('the defaults follow the tightest limit of the control groups above the pro
     'sys/fs/cgroup/jobs/cpu.max': '50000 100000\n',
   });
   expect([defaultMemory(version2), defaultThreads(version2)]).toEqual([300 * MiB, 1]);
+  const throttled = folderWith({
+    'proc/self/cgroup': '0::/job\n',
+    'sys/fs/cgroup/job/memory.max': `${900 * MiB}\n`,
+    'sys/fs/cgroup/job/memory.high': `${400 * MiB}\n`,
+  });
+  expect(defaultMemory(throttled)).toBe(200 * MiB);
   const version1 = folderWith({
     'proc/self/cgroup': '4:memory:/docker/abc\n3:cpu,cpuacct:/docker/abc\n',
     'sys/fs/cgroup/memory/memory.limit_in_bytes': `${200 * MiB}\n`,

@@ -5,7 +5,7 @@ import { type ThresholdOptions, thresholdOf } from '../../counts/threshold.js';
 import type { Dataset } from '../../formats/dataset.js';
 import type { JobContext } from '../../memory/job-context.js';
 import { withPool } from '../../parallel/pool.js';
-import { DEEPEST_AUTO } from '../../trie/builder.js';
+import { DEEPEST_AUTO, type TrieDepth } from '../../trie/builder.js';
 import { bestDepth, boundNodes, frozenSizes, trieBytes } from '../../trie/cost-model.js';
 import { widthOf } from '../../trie/shard.js';
 
@@ -43,24 +43,22 @@ function estimateTrie(
   dataStats: DatasetStats,
   items: number,
   keptEvents: number,
+  depth: TrieDepth,
 ): { trieDepth: number; trieBytes: number } {
   const alphabet = { items, itemsets: dataStats.widest > 1, maxGap: 0 };
-  const { sequences, events } = estimateLayers(
-    dataStats,
-    items > 0 ? keptEvents / dataStats.events : 0,
-    DEEPEST_AUTO + 1,
-  );
-  const symbols = new Array<number>(DEEPEST_AUTO).fill(items * (alphabet.itemsets ? 2 : 1));
+  const deepest = depth === 'auto' ? DEEPEST_AUTO : Math.min(dataStats.longest, depth === 'full' ? Infinity : depth);
+  const { sequences, events } = estimateLayers(dataStats, items > 0 ? keptEvents / dataStats.events : 0, deepest + 1);
+  const symbols = new Array<number>(deepest).fill(items * (alphabet.itemsets ? 2 : 1));
   const layers = { nodes: boundNodes(symbols, sequences), sequences, events, items };
   const sizes = frozenSizes(widthOf(alphabet));
-  const trieDepth = bestDepth(layers, sizes);
+  const trieDepth = depth === 'auto' ? bestDepth(layers, sizes) : deepest;
   return { trieDepth, trieBytes: Math.round(trieBytes(layers, trieDepth, sizes)) };
 }
 
 export function inspectDataset(
   job: JobContext,
   dataset: Dataset,
-  options: ThresholdOptions & { limit?: number },
+  options: ThresholdOptions & { limit?: number; trieDepth: TrieDepth },
 ): Promise<Inspection> {
   return withPool(job, async (pool) => {
     using arena = pool.local.region.hold('pass 1');
@@ -95,7 +93,7 @@ export function inspectDataset(
     };
     if (minCount === undefined) return inspection;
     Object.assign(job.stats, { minCount, frequentItems });
-    const trie = estimateTrie(dataStats, frequentItems, dataStats.events - droppedEvents);
+    const trie = estimateTrie(dataStats, frequentItems, dataStats.events - droppedEvents, options.trieDepth);
     const memoryForTrie = job.budget.plan.shardBytes;
     const estimate = { ...trie, memoryForTrie, spills: trie.trieBytes > memoryForTrie };
     return { ...inspection, minCount, frequentItems, estimate };
