@@ -95,8 +95,9 @@ const settings = z.strictObject({
   longest: whole,
   timeLimits,
 });
-const shards = z.strictObject({ extents, alphabet, longest: whole, depth: whole });
-const searchPart = z.strictObject({ prefix: z.array(whole), visit: z.optional(z.array(whole)) });
+const shards = z.strictObject({ extents, alphabet, prefix: z.optional(z.array(whole)), longest: whole, depth: whole });
+const group = z.strictObject({ prefix: z.array(whole), items: z.array(whole), steps: z.array(whole) });
+const searchPart = z.strictObject({ source: whole, prefix: z.array(whole), visit: z.optional(z.array(whole)) });
 
 const query = z.strictObject({
   minCount: positive,
@@ -128,16 +129,12 @@ export const taskSchema = z.discriminatedUnion('kind', [
     vocabulary: extents,
     settings,
   }),
-  z.strictObject({
-    kind: z.literal('sample'),
-    shards,
-    rate: z.number().check(z.gt(0), z.lte(1)),
-    threadBytes: positive,
-  }),
+  z.strictObject({ kind: z.literal('sample'), shards, rate: z.number().check(z.gt(0), z.lte(1)) }),
   z.strictObject({ kind: z.literal('tally'), shards, tree: extents, counters: whole, nodes: whole, maxLength: whole }),
+  z.strictObject({ kind: z.literal('project'), shards, groups: z.array(group), cutsRows: z.boolean() }),
   z.strictObject({
     kind: z.literal('finish'),
-    shards,
+    sources: z.array(shards),
     vocabulary: extents,
     query,
     encoding: z.enum(['count', 'ndjson', 'batch']),
@@ -177,12 +174,14 @@ export interface TaskValues {
   total: { counts: Extent[]; rare: number };
   build: StoredShards & { sequences: number; supports?: Extent[] };
   sample: StoredShards;
+  /** For each group. */
+  project: StoredShards[];
   tally: { sums: Extent[] };
   /**
-   * `blockBytes` is missing if the sequences did not fit. `output` is frames in pairs: a number of patterns, as a double,
+   * `output` is frames in pairs: a number of patterns, as a double,
    * and their bytes. `rest` is what the task had no time for.
    */
-  finish: { blockBytes?: number; output: Extent[]; rest: SearchPart[] };
+  finish: { output: Extent[]; rest: SearchPart[] };
 }
 
 /** A warning or a bad record that a task met. A frame holds one, as JSON. */

@@ -1,10 +1,11 @@
 // The entry of a worker thread, with every stage that a job may open in it.
+
 import { CountStage } from '../counts/count-stage.js';
 import { serveStages } from '../parallel/serve.js';
 import { MatchStage } from '../patterns/match/match-stage.js';
 import { MineStage } from '../search/depth-first/mine-stage.js';
-import { PartitionStage } from '../search/rounds/partition-stage.js';
+import { ProjectStage } from '../search/projections/project-stage.js';
 import { TreeCountStage } from '../search/rounds/tree-count-stage.js';
 import { BuildStage } from '../trie/build-stage.js';
 
-serveStages([CountStage, BuildStage, MineStage, TreeCountStage, PartitionStage, MatchStage]);
+serveStages([CountStage, BuildStage, MineStage, TreeCountStage, ProjectStage, MatchStage]);

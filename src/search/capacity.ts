@@ -1,13 +1,11 @@
 import { Block, HEAVIEST_BLOCK } from './depth-first/block.js';
 import type { ShardData } from './depth-first/shard-search.js';
 import { ShardSearch } from './depth-first/shard-search.js';
-import { PartitionStage } from './rounds/partition-stage.js';
+import { ProjectStage } from './projections/project-stage.js';
 import { TreeCountStage } from './rounds/tree-count-stage.js';
 
 /** A sample's sequences may be longer than most, so it aims at this share of a block. */
 const SAMPLE_FILL = 0.8;
-/** Partitioning writes each block to disk, which pays once the data is so many blocks. */
-const PARTITIONED_BLOCKS = 3;
 
 /** What a thread's arena holds of some shards. */
 export interface Capacity {
@@ -19,8 +17,8 @@ export interface Capacity {
   largestSample: number;
   /** The most counters that a pattern tree may have. */
   mostCounters: number;
-  /** How many groups one pass can partition. 0 if reading all the shards for each group is about as fast. */
-  mostPartitions: number;
+  /** How many projections one pass can store. */
+  mostGroups: number;
 }
 
 export function capacityOf(arenaBytes: number, data: ShardData): Capacity {
@@ -34,6 +32,6 @@ export function capacityOf(arenaBytes: number, data: ShardData): Capacity {
     holdsAll,
     largestSample: holdsAll ? 1 : SAMPLE_FILL * Math.min(1, blockBytes / dataBytes, HEAVIEST_BLOCK / weight),
     mostCounters: TreeCountStage.mostCounters(arenaBytes, data),
-    mostPartitions: dataBytes < PARTITIONED_BLOCKS * blockBytes ? 0 : PartitionStage.mostGroups(arenaBytes, data),
+    mostGroups: ProjectStage.mostGroups(arenaBytes, data),
   };
 }

@@ -3,20 +3,20 @@ import type { Pool } from '../parallel/pool.js';
 import type { ThreadHandle } from '../parallel/stage.js';
 import { serially } from '../runtime/waiting.js';
 import { hasLimits } from '../trie/shard.js';
-import { emptyShardSet, mergeShardSets, type ShardRun } from '../trie/shard-store.js';
+import { emptyShardSet, mergeShardSets, removeShards, type ShardRun } from '../trie/shard-store.js';
 import type { Capacity } from './capacity.js';
 import { capacityOf } from './capacity.js';
-import { sampleOf } from './depth-first/choices.js';
-import { MineStage } from './depth-first/mine-stage.js';
 import { Miner } from './depth-first/miner.js';
-import { type SearchTask, WHOLE_SEARCH } from './depth-first/search.js';
+import { sampleOf } from './depth-first/sample.js';
+import type { SearchTask } from './depth-first/search.js';
 import { type ShardData, ShardSearch } from './depth-first/shard-search.js';
-import { TaskQueue } from './depth-first/task-queue.js';
+import { mineQueue, TaskQueue } from './depth-first/task-queue.js';
 import type { SearchExecutor } from './executor.js';
 import type { PatternSink } from './output/output-buffer.js';
+import { ProjectStage, projectedSettings } from './projections/project-stage.js';
+import type { Group } from './projections/projection-writer.js';
 import type { Query } from './query.js';
 import { CandidateGenerator, type SampleCounts } from './rounds/candidate-generator.js';
-import { PartitionStage } from './rounds/partition-stage.js';
 import type { PatternTree, TreeState } from './rounds/pattern-tree.js';
 import { TreeCountStage } from './rounds/tree-count-stage.js';
 import { TopSupports } from './top-supports.js';
@@ -24,7 +24,6 @@ import { TopSupports } from './top-supports.js';
 /** Runs the steps of a search on this machine's threads. */
 export class LocalExecutor implements SearchExecutor {
   spillPasses = 0;
-  readonly concurrency = 1;
   readonly capacity: Capacity;
 
   constructor(
@@ -53,7 +52,7 @@ export class LocalExecutor implements SearchExecutor {
       hasLimits(this.data.alphabet),
       counts(taken),
     );
-    await shards.complete(WHOLE_SEARCH, generator);
+    await shards.complete(generator);
   }
 
   async probe(query: Query, top: number, rate: number, least: number): Promise<{ support: number; rate: number }> {
@@ -71,7 +70,7 @@ export class LocalExecutor implements SearchExecutor {
         miner.minCount = lowest + 1;
       });
       const miner = new Miner(shards.search, { ...query, minCount }, hasLimits(this.data.alphabet), supports);
-      await shards.complete(WHOLE_SEARCH, miner);
+      await shards.complete(miner);
     }
     return { support, rate: taken };
   }
@@ -87,55 +86,30 @@ export class LocalExecutor implements SearchExecutor {
     });
   }
 
-  async finish(
-    tasks: SearchTask[],
-    query: Query,
-    { encoding, output }: PatternSink,
-    queue = new TaskQueue(tasks),
-  ): Promise<number | undefined> {
+  async project(groups: Group[], cutsRows: boolean): Promise<LocalExecutor[]> {
     const { pool, data, vocabulary } = this;
-    const close = (): void => queue.close();
-    const settings = { data, query, vocabulary, encoding, idleThreads: queue.idleThreads, stopping: queue.stopping };
-    let bytes: number | undefined;
-    this.notePass();
-    pool.signal.addEventListener('abort', close);
-    try {
-      await pool.each(async (thread) => {
-        const stage = await thread.open(MineStage, settings, {
-          output,
-          donate: (task) => queue.add(task as SearchTask),
-        });
-        // Threads are alike, so the block fits in all or in none.
-        bytes = await stage.load(tasks);
-        if (bytes === undefined) return;
-        for (let task = await queue.take(); task; task = await queue.take()) {
-          await stage.run(task);
-          queue.done();
-        }
-        await stage.end();
-      });
-    } finally {
-      pool.signal.removeEventListener('abort', close);
-    }
-    return bytes;
-  }
-
-  async partition(
-    groups: SearchTask[][],
-    work: (group: number, executor: SearchExecutor) => Promise<void>,
-  ): Promise<void> {
-    const { pool, data } = this;
     let sets = groups.map(emptyShardSet);
     await this.overRuns(async (thread, next) => {
-      const stage = await thread.open(PartitionStage, { data, groups });
-      for (let run = next(); run; run = next()) await stage.partition(run);
+      const stage = await thread.open(ProjectStage, { data, groups, cutsRows });
+      for (let run = next(); run; run = next()) await stage.project(run);
       const more = await stage.end();
       sets = sets.map((set, group) => mergeShardSets(set, more[group]));
     });
-    for (const [group, set] of sets.entries()) {
-      await work(group, new LocalExecutor(pool, { ...data, set }, this.vocabulary));
-      for (const path of new Set(set.runs.map((run) => run.path as string))) pool.local.spill.reopen(path).remove();
-    }
+    return sets.map(
+      (set, group) =>
+        new LocalExecutor(pool, { ...data, ...projectedSettings(data, groups[group].prefix), set }, vocabulary),
+    );
+  }
+
+  finish(parts: { executor: SearchExecutor; task: SearchTask }[], query: Query, sink: PatternSink): Promise<void> {
+    if (parts[0].executor === this) this.notePass();
+    const sources = parts.map(({ executor }) => executor.data);
+    const queue = new TaskQueue(parts.map(({ task }, source) => ({ ...task, source })));
+    return mineQueue(this.pool, queue, { sources, query, vocabulary: this.vocabulary }, sink);
+  }
+
+  remove(): void {
+    removeShards(this.data.set, this.pool.local.spill);
   }
 
   /** One pass over the shards: each thread takes the next run for as long as there is one. */

@@ -1,4 +1,6 @@
 import { MiB } from '../runtime/sizes.js';
+import type { ShardSet } from '../trie/shard-store.js';
+import type { Capacity } from './capacity.js';
 import type { SearchTuning } from './depth-first/search.js';
 import { DENSE_ITEMS } from './kernels/dense-kernel.js';
 import type { SampleCounts } from './rounds/candidate-generator.js';
@@ -13,8 +15,10 @@ export interface Tuning extends SearchTuning {
   cachedEvents: number;
   /** How far the search of a sample lowers the threshold, in standard deviations. */
   margin: number;
-  /** From so many patterns on, a search is long beside reading its data. */
-  manyPatterns: number;
+  /** A projection is stored only if a block holds so many times the sequences of a pattern at the threshold. */
+  leastRoom: number;
+  /** The share of a block that a group's projection aims at. The rest is room for error, and for the kernels' tables. */
+  groupFill: number;
 }
 
 export const TUNING: Tuning = {
@@ -22,42 +26,62 @@ export const TUNING: Tuning = {
   leastCount: 50,
   cachedEvents: 1.5 * MiB,
   margin: 4,
-  manyPatterns: 30_000,
+  leastRoom: 4,
+  groupFill: 0.25,
   denseItems: DENSE_ITEMS,
   alwaysCopies: false,
   // A millisecond or two.
   sliceWork: 1 << 20,
 };
 
-export interface Situation {
+export interface Situation extends Capacity, Pick<ShardSet, 'weight' | 'rows' | 'events'> {
   minCount: number;
-  events: number;
-  /** Whether one block holds all the sequences, and if not the share of them that a sample can be. */
-  holdsAll: boolean;
-  largestSample: number;
+  /** Whether there is a gap or time limit, and whether the search prunes towards closed or maximal patterns. */
+  isLimited: boolean;
+  prunes: boolean;
 }
 
-export type Strategy =
-  /** Search one block of all the sequences. */
-  | { kind: 'whole' }
-  /**
-   * Take candidates from a sample and count them over the shards, in rounds. Once `gathersAfter` patterns have been counted, which
-   * may be 0 or infinite, finish in memory whatever fits there.
-   */
-  | { kind: 'rounds'; sampleRate: number; gathersAfter: number };
+/** Take candidates from a sample and count them over the shards, in rounds. */
+export interface RoundsStrategy {
+  kind: 'rounds';
+  sampleRate: number;
+  /** An extension with no more support than this is searched in a stored projection. 0 if none is. */
+  projectedSupport: number;
+  /** Extensions of one pattern share a projection while their supports add up to no more than this. */
+  groupSupport: number;
+}
 
-/** Candidates take a second search, of the sample, so it pays only where a small sample will do. */
+/** `whole` searches one block of all the sequences. */
+export type Strategy = { kind: 'whole' } | RoundsStrategy;
+
+/** Candidates take a second search, of the sample, so they pay only where a small sample will do. */
 const LARGEST_USEFUL_SAMPLE = 1 / 8;
+/** Under a limit a projection keeps its rows whole, so copying long ones costs far more than searching them. */
+const LONGEST_LIMITED_ROWS = 256;
+/** In data of very many blocks, projections are these shares of it, and are cut up again, so that few passes read it all. */
+const [PROJECTED_SHARE, GROUP_SHARE] = [1 / 32, 1 / 256];
 
-export function chooseStrategy({ minCount, events, holdsAll, largestSample }: Situation, tuning: Tuning): Strategy {
+export function chooseStrategy(situation: Situation, tuning: Tuning): Strategy {
+  const { minCount, weight, rows, events, holdsAll, largestSample, isLimited, prunes } = situation;
   const wanted = Math.min(Math.max(minCount / 32, tuning.ampleCount), 20 * tuning.ampleCount) / minCount;
   const sampleRate = Math.min(wanted, largestSample);
-  const isSampleTelling = sampleRate * minCount >= tuning.leastCount;
-  const samplingPays = isSampleTelling && sampleRate <= LARGEST_USEFUL_SAMPLE;
-  if (holdsAll && (!samplingPays || events <= tuning.cachedEvents)) return { kind: 'whole' };
-  if (samplingPays) return { kind: 'rounds', sampleRate, gathersAfter: Number.POSITIVE_INFINITY };
-  // Gathering reads the data many times, which only a long search repays.
-  return { kind: 'rounds', sampleRate, gathersAfter: isSampleTelling ? tuning.manyPatterns : 0 };
+  const sampleCount = sampleRate * minCount;
+  const isSampleSmall = sampleRate <= LARGEST_USEFUL_SAMPLE;
+  // Rounds cannot prune under a limit, so there one block is better whenever it fits.
+  const roundsPay = isSampleSmall && sampleCount >= tuning.leastCount && !(isLimited && prunes);
+  if (holdsAll && (!roundsPay || events <= tuning.cachedEvents)) return { kind: 'whole' };
+
+  // The sequences that hold a pattern are longer than most. Half of the data at most, so that projecting comes to an end.
+  const fitting = (weight / 2) * Math.min(1, situation.blockBytes / situation.dataBytes);
+  const isSampleAmple = isSampleSmall && 2 * sampleCount >= tuning.ampleCount;
+  const projects =
+    !holdsAll &&
+    situation.mostGroups > 0 &&
+    !(isLimited && events > LONGEST_LIMITED_ROWS * rows) &&
+    (sampleCount < tuning.leastCount || (!isSampleAmple && fitting >= tuning.leastRoom * minCount));
+  const projectedSupport = projects ? Math.max(fitting, weight * PROJECTED_SHARE) : 0;
+  const groupSupport = Math.min(weight / 2, Math.max(fitting * tuning.groupFill, weight * GROUP_SHARE));
+  return { kind: 'rounds', sampleRate, projectedSupport, groupSupport };
 }
 
 /** What to expect in a sample of patterns with `minCount`, and of those that are worth a node: with `nodeCount`. */

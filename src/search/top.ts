@@ -1,6 +1,6 @@
 import { KiB } from '../runtime/sizes.js';
+import type { SearchContext } from './context.js';
 import type { Query } from './query.js';
-import type { SearchContext } from './rounds/rounds.js';
 
 /** The first sample has about this many events, and each later one eight times as many. */
 const FIRST_SAMPLE_EVENTS = 256 * KiB;

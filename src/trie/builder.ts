@@ -13,7 +13,7 @@ export type TrieDepth = 'auto' | 'full' | number;
 /** `auto` looks no deeper. */
 export const DEEPEST_AUTO = 64;
 /** Weights, and their sum over a block, stay within 31 bits. */
-const HEAVIEST_SHARD = 2 ** 29;
+export const HEAVIEST_SHARD = 2 ** 29;
 const LARGEST_SHARD = 32 * MiB;
 /** Sequences that seldom repeat gain nothing from a larger shard, and small ones spread evenly over threads. */
 const SMALL_SHARD = MiB;

@@ -125,3 +125,8 @@ export function* readShards(
     file.close();
   }
 }
+
+/** Deletes the spill files of some shards. */
+export function removeShards({ runs }: ShardSet, folder: SpillFolder): void {
+  for (const path of new Set(runs.map((run) => run.path))) if (path) folder.reopen(path).remove();
+}

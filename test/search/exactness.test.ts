@@ -32,11 +32,11 @@ test('agrees with the oracle on any combination of options', async () => {
 });
 
 test('agrees with the oracle out of core, whether candidates are right or wrong', async () => {
-  const [countTree, finish] = [
+  const [countTree, project] = [
     vi.spyOn(LocalExecutor.prototype, 'countTree'),
-    vi.spyOn(LocalExecutor.prototype, 'finish'),
+    vi.spyOn(LocalExecutor.prototype, 'project'),
   ];
-  const seen = { spills: 0, rounds: 0, gatherings: 0, overflows: 0 };
+  const seen = { spills: 0, rounds: 0, projections: 0 };
   await fc.assert(
     fc.asyncProperty(
       datasets({ most: 90 }),
@@ -44,7 +44,7 @@ test('agrees with the oracle out of core, whether candidates are right or wrong'
       fc.oneof(fc.constant({}), questions),
       depths,
       kernels,
-      fc.constantFrom({}, RECKLESS, { ...RECKLESS, leastCount: 3, manyPatterns: 5 }),
+      fc.constantFrom({}, RECKLESS, { ...RECKLESS, leastCount: 3, leastRoom: 0 }),
       async (sequences, minCount, asked, trieDepth, kernel, tuning) => {
         const job = engineJob(TINY);
         const how = { job, tuning: { ...tuning, ...kernel } };
@@ -52,8 +52,7 @@ test('agrees with the oracle out of core, whether candidates are right or wrong'
         expect(lines.sort()).toEqual(asLines(bruteForce(sequences, { minCount, ...asked })));
         seen.spills += Number(job.spill.bytesWritten > 0 && job.stats.trie?.shards > 3);
         seen.rounds += Number(countTree.mock.calls.length > 2);
-        seen.gatherings += Number(finish.mock.calls.length > 1);
-        seen.overflows += Number(finish.mock.settledResults.some(({ value }) => value === undefined));
+        seen.projections += Number(project.mock.calls.length > 1);
         vi.clearAllMocks();
       },
     ),
@@ -62,33 +61,6 @@ test('agrees with the oracle out of core, whether candidates are right or wrong'
   vi.restoreAllMocks();
   for (const [what, times] of Object.entries(seen)) expect(times, what).toBeGreaterThan(5);
 });
-
-test.each([1, 2])(
-  'agrees with the oracle when groups of patterns are partitioned on disk, with %i threads',
-  async (threads) => {
-    const partition = vi.spyOn(LocalExecutor.prototype, 'partition');
-    const rows = fc.constantFrom(1, 2).chain((widest) => {
-      const row = fc.array(fc.array(fc.noBias(fc.nat(23)).map(String), { minLength: 1, maxLength: widest }), {
-        minLength: 2,
-        maxLength: 4,
-      });
-      return fc.array(row, { minLength: 900, maxLength: 900 });
-    });
-    const job = engineJob({ threadBytes: 12_000, shardBytes: 3000, threads });
-    await withPool(job, async (pool) => {
-      await pool.startThreads();
-      await fc.assert(
-        fc.asyncProperty(rows, fc.constantFrom({}, { maxGap: 1 }, { closed: true }), async (sequences, asked) => {
-          const lines = await mineIn(job, pool, sequences, { minCount: 6, ...asked }, { perFile: 100 });
-          expect(lines.sort()).toEqual(asLines(bruteForce(sequences, { minCount: 6, ...asked })));
-        }),
-        runs(4),
-      );
-    }).finally(() => job.spill.remove());
-    expect(partition.mock.calls.length).toBeGreaterThan(4);
-    vi.restoreAllMocks();
-  },
-);
 
 test('agrees with the oracle when projections outgrow the arena', async () => {
   const unwind = vi.spyOn(Search.prototype, 'unwind');

@@ -4,11 +4,13 @@ import type { Pool } from '../../parallel/pool.js';
 import { GiB } from '../../runtime/sizes.js';
 import type { Capacity } from '../../search/capacity.js';
 import { capacityOf } from '../../search/capacity.js';
-import { type SearchTask, tooLittleMemory } from '../../search/depth-first/search.js';
+import type { SearchTask } from '../../search/depth-first/search.js';
 import type { ShardData } from '../../search/depth-first/shard-search.js';
 import type { SearchExecutor } from '../../search/executor.js';
 import { LocalExecutor } from '../../search/local-executor.js';
 import type { PatternSink } from '../../search/output/output-buffer.js';
+import { projectedSettings } from '../../search/projections/project-stage.js';
+import type { Group } from '../../search/projections/projection-writer.js';
 import type { Query } from '../../search/query.js';
 import type { SampleCounts } from '../../search/rounds/candidate-generator.js';
 import type { PatternTree, TreeState } from '../../search/rounds/pattern-tree.js';
@@ -35,11 +37,9 @@ export interface Stored {
 /** The steps of a search, run by workers. Only the candidates are made here, from a sample that they have taken. */
 export class ClusterExecutor implements SearchExecutor {
   spillPasses = 0;
-  readonly concurrency: number;
   readonly capacity: Capacity;
   /** A task keeps its place until its patterns are written, so a slow reader holds up the search. */
   private readonly finishing: Semaphore;
-  private readonly sampleCache = new ShardCache(0);
   private sample: { rate: number; executor: LocalExecutor } | undefined;
 
   constructor(
@@ -48,10 +48,10 @@ export class ClusterExecutor implements SearchExecutor {
     private readonly vocabulary: VocabularyState,
     private readonly dispatcher: Dispatcher,
     private readonly stored: Stored,
+    /** Shared with the executors of its projections, which are searched only once its own rounds are over. */
+    private readonly sampleCache = new ShardCache(0),
   ) {
-    // The shards lie in the work folder, and each `finish` task reads them there.
-    this.capacity = { ...capacityOf(dispatcher.manifest.sizing.threadBytes - RESERVED_BYTES, data), mostPartitions: 0 };
-    this.concurrency = dispatcher.window;
+    this.capacity = capacityOf(dispatcher.manifest.sizing.threadBytes - RESERVED_BYTES, data);
     this.finishing = new Semaphore(() => dispatcher.window);
   }
 
@@ -80,33 +80,75 @@ export class ClusterExecutor implements SearchExecutor {
     await Promise.all(this.beginPass().map(count));
   }
 
-  async finish(tasks: SearchTask[], query: Query, sink: PatternSink): Promise<number | undefined> {
+  async project(groups: Group[], cutsRows: boolean): Promise<ClusterExecutor[]> {
+    const { pool, data, vocabulary, dispatcher, stored } = this;
+    const sent = groups.map(({ prefix, items, steps }) => ({
+      prefix: [...prefix],
+      items: [...items],
+      steps: [...steps],
+    }));
+    const parts = await Promise.all(
+      this.beginPass().map((shards) => dispatcher.run({ kind: 'project', shards, groups: sent, cutsRows })),
+    );
+    this.sample = undefined;
+    return groups.map(({ prefix }, group) => {
+      const shards = parts.flatMap((part) => part[group].extents);
+      const set = parts.reduce((all, part) => mergeShardSets(all, part[group].set), emptyShardSet());
+      const projected = {
+        ...data,
+        ...projectedSettings(data, prefix),
+        set: { ...set, largestSpilled: largestOf(shards) },
+      };
+      return new ClusterExecutor(pool, projected, vocabulary, dispatcher, { ...stored, shards }, this.sampleCache);
+    });
+  }
+
+  async finish(
+    given: { executor: SearchExecutor; task: SearchTask }[],
+    query: Query,
+    sink: PatternSink,
+  ): Promise<void> {
+    const sources = given.map(({ executor }) =>
+      (executor as ClusterExecutor).shardsOf((executor as ClusterExecutor).stored.shards),
+    );
     const spread = async (parts: SearchPart[], ways: number): Promise<void> => {
       const search = async (group: SearchPart[]): Promise<void> => {
-        const { blockBytes, rest } = await this.runTimeSlice(group, query, sink);
-        if (blockBytes === undefined) throw tooLittleMemory(this.data);
+        // A task fetches only the shards that its own parts need.
+        const used = [...new Set(group.map(({ source }) => source))];
+        const sent = group.map((part) => ({ ...part, source: used.indexOf(part.source) }));
+        const { rest } = await this.runTimeSlice(
+          used.map((source) => sources[source]),
+          sent,
+          query,
+          sink,
+        );
         // How a search is cut must not depend on who is idle, or a run that is taken up again would find no task done.
-        return spread(rest, 2);
+        return spread(
+          rest.map((part) => ({ ...part, source: used[part.source] })),
+          group[0].visit ? 2 : 2 * this.stored.width,
+        );
       };
       await Promise.all(splitSearch(parts, ways).map(search));
     };
-    this.spillPasses++;
-    const { blockBytes, rest } = await this.runTimeSlice(tasks.map(partOf), query, sink);
-    await spread(rest, tasks[0].visit ? 2 : 2 * this.stored.width);
-    return blockBytes;
+    if (given[0].executor === this) this.spillPasses++;
+    const parts = given.map(({ task }, source) => partOf({ ...task, source }));
+    await spread(parts, Math.min(parts.length, 2 * this.stored.width));
   }
 
+  /** A run that is taken up again needs the projections of its finished tasks, so they stay until the job ends. */
+  remove(): void {}
+
   private runTimeSlice(
+    sources: Shards[],
     parts: SearchPart[],
     query: Query,
     { encoding, output }: PatternSink,
   ): Promise<TaskValues['finish']> {
     const { dispatcher, stored } = this;
-    const shards = this.shardsOf(stored.shards);
     return this.finishing.run(async () => {
       const found = await dispatcher.run({
         kind: 'finish',
-        shards,
+        sources,
         vocabulary: stored.vocabulary,
         query,
         encoding,
@@ -125,10 +167,7 @@ export class ClusterExecutor implements SearchExecutor {
   private async sampleAt(rate: number): Promise<LocalExecutor> {
     if (this.sample?.rate === rate) return this.sample.executor;
     const { dispatcher, pool } = this;
-    const threadBytes = pool.local.region.bytes;
-    const parts = await Promise.all(
-      this.beginPass().map((shards) => dispatcher.run({ kind: 'sample', shards, rate, threadBytes })),
-    );
+    const parts = await Promise.all(this.beginPass().map((shards) => dispatcher.run({ kind: 'sample', shards, rate })));
     const extents = parts.flatMap((part) => part.extents);
     const set = {
       ...parts.reduce((all, part) => mergeShardSets(all, part.set), emptyShardSet()),
@@ -148,7 +187,7 @@ export class ClusterExecutor implements SearchExecutor {
   }
 
   private shardsOf(extents: Extent[]): Shards {
-    const { alphabet, longest, set } = this.data;
-    return { extents, alphabet, longest, depth: set.depth };
+    const { alphabet, prefix, longest, set } = this.data;
+    return { extents, alphabet, prefix, longest, depth: set.depth };
   }
 }

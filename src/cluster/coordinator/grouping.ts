@@ -18,12 +18,15 @@ export function runsOf<Value>(values: Value[], bytesOf: (value: Value) => number
 /** Splits the extensions of some prefixes into at most `ways` groups. They come by falling support, so round robin balances them. */
 export function splitSearch(parts: SearchPart[], ways: number): SearchPart[][] {
   const groups: SearchPart[][] = Array.from({ length: ways }, () => []);
+  const hasEnoughSources = new Set(parts.map(({ source }) => source)).size >= ways;
   let turn = 0;
-  for (const { prefix, visit } of parts) {
-    if (!visit) groups[turn++ % ways].push({ prefix });
+  for (const part of parts) {
+    const { visit } = part;
+    // Whole parts will do if there are enough, and each is then loaded only once.
+    if (!visit || hasEnoughSources) groups[turn++ % ways].push(part);
     else {
       for (let first = 0; first < Math.min(ways, visit.length); first++) {
-        groups[(turn + first) % ways].push({ prefix, visit: visit.filter((_, at) => at % ways === first) });
+        groups[(turn + first) % ways].push({ ...part, visit: visit.filter((_, at) => at % ways === first) });
       }
       turn += visit.length;
     }

@@ -9,7 +9,7 @@ import type { Source } from '../../io/sources/source.js';
 import { SeqmineError } from '../../runtime/errors.js';
 import { KiB, MiB } from '../../runtime/sizes.js';
 import { buildShards } from '../../trie/build-pass.js';
-import { readShards, type ShardSet } from '../../trie/shard-store.js';
+import { readShards, removeShards, type ShardSet } from '../../trie/shard-store.js';
 import type { CountedPart, Extent, Files, StoredShards, TaskOf, TaskValues } from '../protocol.js';
 import { storeCounts } from '../work-folder/partitions.js';
 import { sizeOf } from '../work-folder/store.js';
@@ -102,21 +102,31 @@ export async function total(context: TaskContext, task: TaskOf<'total'>): Promis
   return { counts: await writer.end(), rare };
 }
 
-/** Moves shards from this worker's memory and spill to the work folder. */
-export async function storeShards(context: TaskContext, set: ShardSet, shardMemory: Uint8Array): Promise<StoredShards> {
+/** Moves sets of shards from this worker's memory and spill to the work folder. */
+export async function storeShards(
+  context: TaskContext,
+  sets: ShardSet[],
+  shardMemory: Uint8Array,
+): Promise<StoredShards[]> {
   const { job, pool, store } = context;
-  const writer = store.writer(context.stem('shards'), Math.min(LARGEST_EXTENT, set.bytes / EXTENTS_PER_TASK));
+  const bytes = sets.reduce((sum, set) => sum + set.bytes, 0);
+  const writer = store.writer(context.stem('shards'), Math.min(LARGEST_EXTENT, bytes / EXTENTS_PER_TASK));
   using arena = pool.local.region.hold('the copying of shards');
-  const buffer = arena.bytes(set.largestSpilled);
-  for (const run of set.runs) {
-    for (const shard of readShards(run, shardMemory, job.spill, buffer)) {
-      writer.add(shard.bytes);
-      await writer.flush();
-      await pool.local.pause();
+  const buffer = arena.bytes(Math.max(...sets.map((set) => set.largestSpilled)));
+  const stored: StoredShards[] = [];
+  for (const set of sets) {
+    for (const run of set.runs) {
+      for (const shard of readShards(run, shardMemory, job.spill, buffer)) {
+        writer.add(shard.bytes);
+        await writer.flush();
+        await pool.local.pause();
+      }
     }
+    removeShards(set, job.spill);
+    stored.push({ extents: writer.cut(), set: { ...set, runs: [] } });
   }
-  for (const path of new Set(set.runs.map((run) => run.path))) if (path) job.spill.reopen(path).remove();
-  return { extents: await writer.end(), set: { ...set, runs: [] } };
+  await writer.end();
+  return stored;
 }
 
 export async function build(context: TaskContext, task: TaskOf<'build'>): Promise<TaskValues['build']> {
@@ -136,7 +146,7 @@ export async function build(context: TaskContext, task: TaskOf<'build'>): Promis
     shardMemory,
   );
   return {
-    ...(await storeShards(context, set, shardMemory)),
+    ...(await storeShards(context, [set], shardMemory))[0],
     sequences,
     supports: supports && (await store.putArray(context.stem('supports'), supports)),
   };

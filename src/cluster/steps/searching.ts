@@ -1,12 +1,13 @@
 import type { VocabularyState } from '../../counts/vocabulary.js';
-import { sampleOf } from '../../search/depth-first/choices.js';
-import { type SearchTask, tooLittleMemory } from '../../search/depth-first/search.js';
+import type { MineTask } from '../../search/depth-first/mine-stage.js';
+import { sampleOf } from '../../search/depth-first/sample.js';
+import { tooLittleMemory } from '../../search/depth-first/search.js';
 import { type ShardData, ShardSearch } from '../../search/depth-first/shard-search.js';
-import { TaskQueue } from '../../search/depth-first/task-queue.js';
+import { mineQueue, TaskQueue } from '../../search/depth-first/task-queue.js';
 import { LocalExecutor } from '../../search/local-executor.js';
 import { TUNING } from '../../search/strategy.js';
-import { TrieBuilder } from '../../trie/builder.js';
 import { Cursor } from '../../trie/cursor.js';
+import { FlatBuilder } from '../../trie/flat-builder.js';
 import { emptyShardSet, readShards, ShardWriter } from '../../trie/shard-store.js';
 import type { SearchPart, Shards, TaskOf, TaskValues } from '../protocol.js';
 import { bytesOf, largestOf, sizeOf } from '../work-folder/store.js';
@@ -18,69 +19,86 @@ const TIME_SLICE = { milliseconds: 500, loads: 8 };
 /** The other workers have nothing to do while one has the whole search. */
 const FIRST_TIME_SLICE = { milliseconds: 50, loads: 1 };
 
-export const partOf = ({ prefix, visit }: SearchTask): SearchPart => ({
+export const partOf = ({ source, prefix, visit }: MineTask): SearchPart => ({
+  source,
   prefix: [...prefix],
   visit: visit && [...visit],
 });
 
-async function dataOf(
-  { pool, store, shards }: TaskContext,
-  { extents, alphabet, longest, depth }: Shards,
-): Promise<ShardData> {
-  const set = {
-    ...emptyShardSet(),
-    runs: await shards.hold(store, extents),
-    largestSpilled: largestOf(extents),
-    depth,
-  };
-  const data = { alphabet, longest, set, shardMemory: new Uint8Array(0), tuning: TUNING };
-  if (pool.local.region.bytes < ShardSearch.leastBytes(data)) throw tooLittleMemory(data);
-  return data;
+const NO_MEMORY = new Uint8Array(0);
+
+/** Brings the shards to this machine. They stay until the next call. */
+async function dataOf({ pool, store, shards }: TaskContext, sources: Shards[]): Promise<ShardData[]> {
+  const runs = await shards.hold(
+    store,
+    sources.flatMap(({ extents }) => extents),
+  );
+  return sources.map(({ extents, depth, ...settings }) => {
+    const set = { ...emptyShardSet(), runs: runs.splice(0, extents.length), largestSpilled: largestOf(extents), depth };
+    const data = { ...settings, set, shardMemory: NO_MEMORY, tuning: TUNING };
+    if (pool.local.region.bytes < ShardSearch.leastBytes(data)) throw tooLittleMemory(data);
+    return data;
+  });
 }
 
 /** Makes shards of a share of the sequences, small enough for the coordinator to make candidates from. */
 export async function sample(context: TaskContext, task: TaskOf<'sample'>): Promise<TaskValues['sample']> {
   const { job, pool } = context;
-  const { alphabet, longest, set } = await dataOf(context, task.shards);
+  const [{ alphabet, longest, set }] = await dataOf(context, [task.shards]);
   using shardArena = job.budget.shared('shard').hold('the sample');
   const shardMemory = new Uint8Array(shardArena.buffer);
-  using arena = pool.local.region.hold('the sample');
-  const [buffer, path, steps] = [arena.bytes(set.largestSpilled), arena.int32s(set.depth + 1), arena.int32s(longest)];
   ShardWriter.reset(shardMemory);
   const writer = new ShardWriter(shardMemory, job.spill);
-  const room = arena.split(Math.min(arena.free, task.threadBytes));
-  const builder = new TrieBuilder(room, { alphabet, depth: 0, longest }, (shard) => writer.add(shard));
-  const { rows } = builder;
-  const { weigh } = sampleOf(task.rate) as { weigh(weight: number): number };
-  const narrow = alphabet.itemsets ? 0 : 1;
-  const take = (cursor: Cursor): void => {
-    while (cursor.next()) {
-      let copies = weigh(cursor.weight);
-      if (copies > 0) cursor.copySteps(steps, 0);
-      for (; copies > 0; copies--) {
-        for (let at = 0; at < cursor.length; at++) rows.symbols[rows.events + at] = steps[at] >> narrow;
-        builder.commit(cursor.length);
+  {
+    using arena = pool.local.region.hold('the sample');
+    const [buffer, path, steps] = [arena.bytes(set.largestSpilled), arena.int32s(set.depth + 1), arena.int32s(longest)];
+    const bytes = Math.max(FlatBuilder.bytesFor(alphabet, longest), Math.min(set.largestSpilled, arena.free >> 4));
+    const builder = new FlatBuilder(arena.bytes(bytes), alphabet, (shard) => writer.add(shard));
+    const weigh = sampleOf(task.rate);
+    for (const run of set.runs) {
+      for (const shard of readShards(run, NO_MEMORY, job.spill, buffer)) {
+        for (const cursor = new Cursor(shard, path); cursor.next(); ) {
+          const copies = weigh(cursor.weight);
+          if (copies === 0) continue;
+          cursor.copySteps(steps, 0);
+          builder.add(steps, 0, cursor.length, copies);
+        }
+        await pool.local.pause();
       }
     }
-  };
-  for (const run of set.runs) {
-    for (const shard of readShards(run, shardMemory, job.spill, buffer)) {
-      take(new Cursor(shard, path));
-      await pool.local.pause();
-    }
+    builder.flush();
   }
-  builder.flush();
   writer.close();
-  arena[Symbol.dispose]();
-  return await storeShards(context, writer.set, shardMemory);
+  return (await storeShards(context, [writer.set], shardMemory))[0];
+}
+
+/** Counting and projecting name no item, so they need no vocabulary. */
+async function executorOf(context: TaskContext, shards: Shards): Promise<LocalExecutor> {
+  const [data] = await dataOf(context, [shards]);
+  return new LocalExecutor(context.pool, data, {} as VocabularyState);
+}
+
+export async function project(context: TaskContext, task: TaskOf<'project'>): Promise<TaskValues['project']> {
+  const executor = await executorOf(context, task.shards);
+  if (task.groups.length > executor.capacity.mostGroups) throw tooLittleMemory(executor.data);
+  const groups = task.groups.map(({ prefix, items, steps }) => ({
+    prefix: Int32Array.from(prefix),
+    items: Int32Array.from(items),
+    steps: Int32Array.from(steps),
+  }));
+  const projected = await executor.project(groups, task.cutsRows);
+  return storeShards(
+    context,
+    projected.map(({ data }) => data.set),
+    NO_MEMORY,
+  );
 }
 
 export async function countCandidates(context: TaskContext, task: TaskOf<'tally'>): Promise<TaskValues['tally']> {
-  const { job, pool, store } = context;
+  const { job, store } = context;
   const { counters, nodes } = task;
-  const data = await dataOf(context, task.shards);
-  // Counting names no item, so it needs no vocabulary.
-  const executor = new LocalExecutor(pool, data, {} as VocabularyState);
+  const executor = await executorOf(context, task.shards);
+  const { data } = executor;
   using arena = job.budget.shared('tree').hold('the tree');
   if (counters > executor.capacity.mostCounters || 8 * counters + 16 > arena.free) throw tooLittleMemory(data);
   const sums = arena.float64s(counters).fill(0);
@@ -105,14 +123,14 @@ class TimedQueue extends TaskQueue {
   private readonly timeSlice: typeof TIME_SLICE;
 
   constructor(
-    tasks: SearchTask[],
+    tasks: MineTask[],
     private readonly started: number,
   ) {
     super(tasks);
     this.timeSlice = tasks.some(({ visit }) => !visit) ? FIRST_TIME_SLICE : TIME_SLICE;
   }
 
-  override take(): Promise<SearchTask | undefined> {
+  override take(): Promise<MineTask | undefined> {
     const { milliseconds, loads } = this.timeSlice;
     this.timer ??= setTimeout(() => this.stop(), Math.max(milliseconds, loads * (performance.now() - this.started)));
     return super.take();
@@ -125,8 +143,9 @@ class TimedQueue extends TaskQueue {
  */
 export async function finish(context: TaskContext, task: TaskOf<'finish'>): Promise<TaskValues['finish']> {
   const vocabulary = await context.vocabularies.load(context, task.vocabulary);
-  const executor = new LocalExecutor(context.pool, await dataOf(context, task.shards), vocabulary.state);
-  const tasks = task.parts.map(({ prefix, visit }) => ({
+  const sources = await dataOf(context, task.sources);
+  const tasks = task.parts.map(({ source, prefix, visit }) => ({
+    source,
     prefix: Int32Array.from(prefix),
     visit: visit && Int32Array.from(visit),
   }));
@@ -138,8 +157,9 @@ export async function finish(context: TaskContext, task: TaskOf<'finish'>): Prom
   };
   const queue = new TimedQueue(tasks, performance.now());
   try {
-    const blockBytes = await executor.finish(tasks, task.query, { encoding: task.encoding, output }, queue);
-    return { blockBytes, output: await writer.end(), rest: blockBytes === undefined ? [] : queue.tasks.map(partOf) };
+    const settings = { sources, query: task.query, vocabulary: vocabulary.state };
+    await mineQueue(context.pool, queue, settings, { encoding: task.encoding, output });
+    return { output: await writer.end(), rest: queue.tasks.map(partOf) };
   } finally {
     clearTimeout(queue.timer);
   }

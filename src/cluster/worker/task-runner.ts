@@ -18,7 +18,7 @@ import {
   taskSchema,
 } from '../protocol.js';
 import { build, count, total } from '../steps/reading.js';
-import { countCandidates, finish, sample } from '../steps/searching.js';
+import { countCandidates, finish, project, sample } from '../steps/searching.js';
 import { type TaskContext, VocabularyCache } from '../steps/task-context.js';
 import type { WorkFolder } from '../work-folder/folder.js';
 import { openWorkFolder } from '../work-folder/open.js';
@@ -44,6 +44,8 @@ async function runStep(context: TaskContext, task: ClusterTask): Promise<TaskVal
       return sample(context, task);
     case 'tally':
       return countCandidates(context, task);
+    case 'project':
+      return project(context, task);
     case 'finish':
       return finish(context, task);
   }

@@ -1,9 +1,10 @@
 import { SubsumptionFilter } from '../../patterns/closed/subsumption.js';
 import { PatternSorter } from '../../patterns/sorter.js';
+import type { SearchContext } from '../../search/context.js';
 import type { PatternSink } from '../../search/output/output-buffer.js';
 import { nextPattern, PATTERN_HEADER, type PatternBatch, supportAt } from '../../search/output/pattern-batch.js';
 import { Conditions, type Query } from '../../search/query.js';
-import { type SearchContext, searchAll } from '../../search/rounds/rounds.js';
+import { searchAll } from '../../search/search-all.js';
 import { estimateThreshold, lowerThreshold } from '../../search/top.js';
 import { asBatch, type Delivery, tooManyPatterns } from './delivery.js';
 

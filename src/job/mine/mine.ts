@@ -5,7 +5,7 @@ import type { Dataset } from '../../formats/dataset.js';
 import type { JobContext } from '../../memory/job-context.js';
 import { withPool } from '../../parallel/pool.js';
 import type { Query } from '../../search/query.js';
-import { searchAll } from '../../search/rounds/rounds.js';
+import { searchAll } from '../../search/search-all.js';
 import { TUNING, type Tuning } from '../../search/strategy.js';
 import { checkUnchanged } from '../../trie/build-pass.js';
 import type { TrieDepth } from '../../trie/builder.js';

@@ -3,24 +3,20 @@ import type { Cursor } from '../../trie/cursor.js';
 import type { Alphabet } from '../../trie/shard.js';
 import { END } from '../kernels/layout.js';
 import { ScanKernel } from '../kernels/scan-kernel.js';
+import type { Sample } from './sample.js';
+import { readPositions } from './stored-positions.js';
 
 /** The kernels add weights in 32-bit lanes. */
 export const HEAVIEST_BLOCK = 2 ** 31 - 1;
-
-/** Chooses the sequences for a block. */
-export interface Choice {
-  /** How many of the cursor's equal sequences to take. */
-  weigh?(weight: number): number;
-  wants?(steps: Int32Array, from: number, to: number): boolean;
-}
 
 /** Paths of tries, spelled out as rows of steps for the kernels. The search uses the memory that the rows leave free. */
 export class Block {
   rows = 0;
   events = 0;
   weight = 0;
-  /** The address of the empty pattern's positions, once the block is sealed. */
+  /** Once the block is sealed: the address and number of the positions of the prefix that its rows are projected on. */
   positions = 0;
+  size = 0;
   /** How often it has been sealed, which tells one content from the next. */
   seals = 0;
   private readonly start: number;
@@ -31,6 +27,7 @@ export class Block {
     private readonly words: Int32Array,
     arena: Arena,
     private readonly alphabet: Alphabet,
+    private readonly storesPositions: boolean,
   ) {
     this.start = arena.top;
     this.end = arena.end;
@@ -51,20 +48,18 @@ export class Block {
     this.rows = this.events = this.weight = 0;
   }
 
-  /** Adds the cursor's sequence if it is chosen. Returns false if there is no room for it. */
-  add(cursor: Cursor, choice?: Choice): boolean {
+  /** Adds the cursor's sequence as often as the sample takes it. Returns false if there is no room for it. */
+  add(cursor: Cursor, sample?: Sample): boolean {
     const { words } = this;
     const { length } = cursor;
-    const weight = choice?.weigh ? choice.weigh(cursor.weight) : cursor.weight;
+    const weight = sample ? sample(cursor.weight) : cursor.weight;
     if (weight === 0) return true;
     const at = (this.start >> 2) + this.events + this.rows;
     // Until the block is sealed, positions wait at the far end of its memory.
     const position = (this.end >> 2) - 2 * (this.rows + 1);
-    if (at + length >= position) return false;
-    cursor.copySteps(words, at);
-    if (choice?.wants && !choice.wants(words, at, at + length)) return true;
     if (this.weight + weight > HEAVIEST_BLOCK) return false;
     if (Block.bytesFor(this.alphabet, this.rows + 1, this.events + length) > this.end - this.start) return false;
+    cursor.copySteps(words, at);
     words[at + length] = END;
     words[position] = at << 2;
     words[position + 1] = weight;
@@ -78,12 +73,17 @@ export class Block {
     const { words } = this;
     this.seals++;
     this.positions = this.start + 4 * (this.events + this.rows);
-    for (let row = 0, at = this.positions >> 2, waiting = this.end >> 2; row < this.rows; row++) {
-      waiting -= 2;
-      words[at++] = words[waiting];
-      words[at++] = words[waiting + 1];
-      // The empty pattern has no deadline.
-      if (this.alphabet.reach) words[at++] = -1;
+    const isTimed = this.alphabet.reach !== undefined;
+    let at = this.positions >> 2;
+    for (let row = 0, waiting = (this.end >> 2) - 2; row < this.rows; row++, waiting -= 2) {
+      if (this.storesPositions) at = readPositions(words, words[waiting] >> 2, words[waiting + 1], isTimed, at);
+      else {
+        words[at++] = words[waiting];
+        words[at++] = words[waiting + 1];
+        // The empty pattern has no deadline.
+        if (isTimed) words[at++] = -1;
+      }
     }
+    this.size = ((at << 2) - this.positions) / ScanKernel.positionBytes(this.alphabet);
   }
 }

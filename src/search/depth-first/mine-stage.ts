@@ -3,13 +3,19 @@ import type { StageContext } from '../../parallel/stage.js';
 import { hasLimits } from '../../trie/shard.js';
 import { type Encoding, OutputBuffer } from '../output/output-buffer.js';
 import type { Query } from '../query.js';
-import { PrefixFilter } from './choices.js';
 import { Miner } from './miner.js';
-import type { SearchTask } from './search.js';
+import type { Search, SearchTask } from './search.js';
+import { tooLittleMemory } from './search.js';
 import { type ShardData, ShardSearch } from './shard-search.js';
 
+/** A search task, and the number of the data that it is to be done in. */
+export interface MineTask extends SearchTask {
+  source: number;
+}
+
 export interface MineSettings {
-  data: ShardData;
+  /** Each fits in a block. */
+  sources: ShardData[];
   query: Query;
   vocabulary: VocabularyState;
   encoding: Encoding;
@@ -22,47 +28,49 @@ export interface MineSettings {
 /** Patterns that are slow to come are sent after this many slices, so that a reader sees them and limits apply. */
 const SLICES_BETWEEN_FLUSHES = 32;
 
-/** Finishes parts of the search in one thread, depth first, on a block with all the sequences that they need. */
+/** Does search tasks in one thread, depth first, each on a block with all the sequences that it needs. */
 export class MineStage {
   static readonly id = 'mine';
-  private readonly shards: ShardSearch;
   private readonly outputBuffer: OutputBuffer;
-  private readonly miner: Miner;
+  private loaded: { source: number; search: Search; miner: Miner } | undefined;
 
   constructor(
     private readonly context: StageContext,
     private readonly settings: MineSettings,
   ) {
-    const { thread, arena, host } = context;
-    const { data, query, vocabulary, encoding } = settings;
-    this.shards = new ShardSearch(thread, arena, data);
-    this.outputBuffer = new OutputBuffer(encoding, vocabulary, thread.staging, host.output);
-    this.miner = new Miner(this.shards.search, query, hasLimits(data.alphabet), this.outputBuffer.buffer);
-  }
-
-  /** Gathers the sequences that the tasks need. Returns the block's bytes, or undefined if they do not fit. */
-  async load(tasks: SearchTask[]): Promise<number | undefined> {
-    const needsAll = tasks.some(({ prefix, visit }) => prefix.length === 0 && !visit);
-    const fits = await this.shards.load(
-      needsAll ? undefined : new PrefixFilter([tasks], this.settings.data.alphabet.items),
+    this.outputBuffer = new OutputBuffer(
+      settings.encoding,
+      settings.vocabulary,
+      context.thread.staging,
+      context.host.output,
     );
-    return fits ? this.shards.search.block.bytes : undefined;
   }
 
-  async run(task: SearchTask): Promise<void> {
-    const { outputBuffer, miner } = this;
-    const { search } = this.shards;
+  async load(source: number): Promise<void> {
+    if (this.loaded?.source === source) return;
+    const { thread, arena } = this.context;
+    const data = this.settings.sources[source];
+    const shards = new ShardSearch(thread, arena.rest(), data);
+    if (!(await shards.load())) throw tooLittleMemory(data);
+    const miner = new Miner(shards.search, this.settings.query, hasLimits(data.alphabet), this.outputBuffer.buffer);
+    this.loaded = { source, search: shards.search, miner };
+  }
+
+  async run(task: MineTask): Promise<void> {
+    await this.load(task.source);
+    const { outputBuffer } = this;
+    const { source, search, miner } = this.loaded as NonNullable<MineStage['loaded']>;
     const { idleThreads, stopping } = this.settings;
     search.add(task);
     for (let slice = 1; !search.run(miner); slice++) {
       const share = Atomics.load(idleThreads, 0) > 0 && search.split();
       if (share) {
         Atomics.sub(idleThreads, 0, 1);
-        this.context.host.donate(share);
+        this.context.host.donate({ ...share, source });
       }
       if (miner.isFull || slice % SLICES_BETWEEN_FLUSHES === 0) await outputBuffer.flush();
       const rest = Atomics.load(stopping, 0) !== 0 && search.surrender();
-      if (rest) for (const part of rest) this.context.host.donate(part);
+      if (rest) for (const part of rest) this.context.host.donate({ ...part, source });
       await this.context.thread.pause();
     }
   }

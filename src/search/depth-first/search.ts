@@ -10,14 +10,13 @@ import type { MaskKernel } from '../kernels/mask-kernel.js';
 import { PASS, Projection } from '../kernels/projection.js';
 import { ScanKernel } from '../kernels/scan-kernel.js';
 import { Block } from './block.js';
+import { storesPositions } from './stored-positions.js';
 
 /** A part of the search: some extensions of a pattern, or without `visit` all, and everything below them. */
 export interface SearchTask {
   prefix: Int32Array;
   visit?: Int32Array;
 }
-
-export const WHOLE_SEARCH: SearchTask = { prefix: new Int32Array(0) };
 
 /** Decides where the search goes, and takes what it finds. The pattern at hand is in `Search.steps`. */
 export interface Visitor {
@@ -49,7 +48,9 @@ export interface SearchTuning {
 
 export interface SearchSettings {
   alphabet: Alphabet;
-  /** No pattern is longer. */
+  /** The pattern that the rows are a projection on, if they are one. Every task's prefix starts with it. */
+  prefix?: number[];
+  /** No row or pattern is longer. */
   longest: number;
   tuning: SearchTuning;
 }
@@ -66,6 +67,8 @@ export class Search {
   readonly words: Int32Array;
   readonly steps: Int32Array;
   readonly block: Block;
+  /** All that can be searched in the block. */
+  readonly whole: SearchTask;
   private readonly scan: ScanKernel;
   private readonly masks: MaskKernel;
   private readonly tuning: SearchTuning;
@@ -93,7 +96,8 @@ export class Search {
       : new DenseKernel(loops, this.words, arena.end, maskItems);
     this.tuning = tuning;
     this.hasFewItems = alphabet.items <= this.masks.mostItems;
-    this.block = new Block(this.words, arena, alphabet);
+    this.whole = { prefix: Int32Array.from(settings.prefix ?? []) };
+    this.block = new Block(this.words, arena, alphabet, storesPositions(alphabet, this.whole.prefix.length));
     this.stack = [new Projection(this.scan)];
   }
 
@@ -190,25 +194,26 @@ export class Search {
     const { words, stack, block, masks } = this;
     if (this.root?.visitor !== visitor || this.root.seals !== block.seals) {
       if (!this.hasFewItems || !visitor.keepsItems) return undefined;
-      const whole = this.follow(WHOLE_SEARCH, visitor.minCount);
+      const whole = this.follow(this.whole, visitor.minCount);
       const hasTable = whole.to > whole.from && masks.adopt(whole, this.scan.table);
       this.root = { visitor, seals: block.seals, hasTable };
     }
     if (!this.root.hasTable) return undefined;
-    for (let length = 0; length < prefix.length; length++) {
-      const parent = stack[length];
+    const steps = prefix.subarray(this.whole.prefix.length);
+    for (let depth = 0; depth < steps.length; depth++) {
+      const parent = stack[depth];
       let extension = parent.from;
-      while (extension < parent.to && words[extension + STEP] !== prefix[length]) extension += EXTENSION_WORDS;
-      if (length + 1 === stack.length) stack.push(new Projection(this.scan));
-      stack[length + 1].length = length + 1;
+      while (extension < parent.to && words[extension + STEP] !== steps[depth]) extension += EXTENSION_WORDS;
+      if (depth + 1 === stack.length) stack.push(new Projection(this.scan));
+      stack[depth + 1].length = parent.length + 1;
       parent.next = parent.to;
-      if (extension === parent.to || length === DEEPEST_DESCENT) return undefined;
-      if (!masks.extend(parent, extension, stack[length + 1], visitor.minCount)) return undefined;
+      if (extension === parent.to || depth === DEEPEST_DESCENT) return undefined;
+      if (!masks.extend(parent, extension, stack[depth + 1], visitor.minCount)) return undefined;
     }
-    const projection = stack[prefix.length];
+    const projection = stack[steps.length];
     for (let extension = projection.from; extension < projection.to; extension += EXTENSION_WORDS)
       words[extension + TAG] = 0;
-    this.depth = prefix.length - 1;
+    this.depth = steps.length - 1;
     return projection;
   }
 
@@ -217,8 +222,8 @@ export class Search {
     const { prefix } = task;
     const { scan, block, words, shortcut } = this;
     const projection = this.stack[0];
-    const free = block.positions + block.rows * scan.positionBytes;
-    let [list, size] = [block.positions, block.rows];
+    const free = block.positions + block.size * scan.positionBytes;
+    let [list, size] = [block.positions, block.size];
     scan.listBytes = ((scan.everyPosition ? block.events : block.rows) + 1) * scan.positionBytes;
     this.shortcut = undefined;
     if (this.root) this.root.hasTable = false;
@@ -226,8 +231,9 @@ export class Search {
       [list, size] = [free, shortcut.size];
       words.copyWithin(free >> 2, shortcut.list >> 2, (shortcut.list + size * scan.positionBytes) >> 2);
     }
-    for (let length = 0; shortcut?.task !== task && length < prefix.length && size > 0; length++) {
-      const out = length === 0 ? free : free + size * scan.positionBytes;
+    const base = this.whole.prefix.length;
+    for (let length = base; shortcut?.task !== task && length < prefix.length && size > 0; length++) {
+      const out = length === base ? free : free + size * scan.positionBytes;
       size = scan.follow(list, size, length, prefix[length], out);
       words.copyWithin(free >> 2, out >> 2, (out + size * scan.positionBytes) >> 2);
       list = free;

@@ -2,8 +2,9 @@ import type { Arena } from '../../memory/arena.js';
 import type { ThreadContext } from '../../parallel/thread-context.js';
 import { Cursor } from '../../trie/cursor.js';
 import { readShards, type ShardRun, type ShardSet } from '../../trie/shard-store.js';
-import { Block, type Choice } from './block.js';
-import { Search, type SearchSettings, type SearchTask, tooLittleMemory, type Visitor } from './search.js';
+import { Block } from './block.js';
+import type { Sample } from './sample.js';
+import { Search, type SearchSettings, tooLittleMemory, type Visitor } from './search.js';
 
 /** A job's shards and how to search them, as plain data. */
 export interface ShardData extends SearchSettings {
@@ -39,20 +40,20 @@ export class ShardSearch {
     return ShardSearch.fixedBytes(data) + Block.bytesFor(data.alphabet, 1, data.longest);
   }
 
-  *cursors(run: ShardRun): Generator<Cursor> {
+  private *cursors(run: ShardRun): Generator<Cursor> {
     for (const shard of readShards(run, this.data.shardMemory, this.thread.spill, this.buffer)) {
       yield new Cursor(shard, this.path);
     }
   }
 
-  /** Makes one block of the chosen sequences of all the shards. Returns false if they do not all fit. */
-  async load(choice?: Choice): Promise<boolean> {
+  /** Makes one block of all the shards' sequences, or of a sample. Returns false if they do not fit. */
+  async load(sample?: Sample): Promise<boolean> {
     const { block } = this.search;
     let fits = true;
     block.clear();
     for (const run of this.data.set.runs) {
       for (const cursor of this.cursors(run)) {
-        while (fits && cursor.next()) fits = block.add(cursor, choice);
+        while (fits && cursor.next()) fits = block.add(cursor, sample);
         if (!fits) break;
         await this.thread.pause();
       }
@@ -62,9 +63,28 @@ export class ShardSearch {
     return fits;
   }
 
-  /** Does a task with a visitor that never fills. */
-  async complete(task: SearchTask, visitor: Visitor): Promise<void> {
-    this.search.add(task);
+  /** Adds a run's sequences to the block, and calls `onBlock` whenever that is full or has so many events. */
+  async stream(run: ShardRun, events: number, onBlock: () => Promise<void>): Promise<void> {
+    for (const cursor of this.cursors(run)) {
+      for (let isLeft = this.fill(cursor, cursor.next(), events); isLeft; isLeft = this.fill(cursor, true, events)) {
+        await onBlock();
+        await this.thread.pause();
+      }
+    }
+  }
+
+  /** Adds sequences from the cursor's on. Returns true if the block is full before the shard ends. */
+  private fill(cursor: Cursor, hasSequence: boolean, events: number): boolean {
+    const { block } = this.search;
+    for (let more = hasSequence; more; more = cursor.next()) {
+      if (block.events >= events || !block.add(cursor)) return true;
+    }
+    return false;
+  }
+
+  /** Searches the whole block with a visitor that never fills. */
+  async complete(visitor: Visitor): Promise<void> {
+    this.search.add(this.search.whole);
     while (!this.search.run(visitor)) await this.thread.pause();
   }
 }

@@ -1,28 +1,31 @@
-import type { SearchTask } from './search.js';
+import type { Pool } from '../../parallel/pool.js';
+import type { PatternSink } from '../output/output-buffer.js';
+import type { MineSettings, MineTask } from './mine-stage.js';
+import { MineStage } from './mine-stage.js';
 
 /** Tasks for the threads of one search. When a thread finds none, a shared word asks the busy threads to split theirs. */
 export class TaskQueue {
   readonly idleThreads = new Int32Array(new SharedArrayBuffer(4));
   readonly stopping = new Int32Array(new SharedArrayBuffer(4));
   /** Those that no thread has taken. */
-  readonly tasks: SearchTask[];
-  private readonly waiting: ((task: SearchTask | undefined) => void)[] = [];
+  readonly tasks: MineTask[];
+  private readonly waiting: ((task: MineTask | undefined) => void)[] = [];
   private running = 0;
   private isClosed = false;
 
-  constructor(tasks: SearchTask[]) {
+  constructor(tasks: MineTask[]) {
     this.tasks = tasks.toReversed();
   }
 
   /** A task, which the thread must report `done`; or undefined once all the work is. */
-  take(): Promise<SearchTask | undefined> {
+  take(): Promise<MineTask | undefined> {
     return new Promise((resolve) => {
       this.waiting.push(resolve);
       this.serve();
     });
   }
 
-  add(task: SearchTask): void {
+  add(task: MineTask): void {
     this.tasks.push(task);
     this.serve();
   }
@@ -50,5 +53,31 @@ export class TaskQueue {
     }
     if (this.isClosed || (this.running === 0 && this.tasks.length === 0)) this.close();
     Atomics.store(this.idleThreads, 0, this.waiting.length);
+  }
+}
+
+/** Does a queue's tasks on all the threads, until none is left or the queue is stopped. */
+export async function mineQueue(
+  pool: Pool,
+  queue: TaskQueue,
+  given: Pick<MineSettings, 'sources' | 'query' | 'vocabulary'>,
+  { encoding, output }: PatternSink,
+): Promise<void> {
+  const close = (): void => queue.close();
+  const settings = { ...given, encoding, idleThreads: queue.idleThreads, stopping: queue.stopping };
+  pool.signal.addEventListener('abort', close);
+  try {
+    await pool.each(async (thread) => {
+      const stage = await thread.open(MineStage, settings, { output, donate: (task) => queue.add(task as MineTask) });
+      // If there is one block, every thread will need it.
+      if (given.sources.length === 1) await stage.load(0);
+      for (let task = await queue.take(); task; task = await queue.take()) {
+        await stage.run(task);
+        queue.done();
+      }
+      await stage.end();
+    });
+  } finally {
+    pool.signal.removeEventListener('abort', close);
   }
 }

@@ -1,6 +1,7 @@
 import type { SpillFolder } from '../../memory/spill-folder.js';
 import { Spool } from '../../memory/spool.js';
 import { SeqmineError } from '../../runtime/errors.js';
+import type { SearchSettings } from '../depth-first/search.js';
 
 /** Extensions of one pattern that are known to be frequent and have not been searched. */
 export interface FrontierEntry {
@@ -9,7 +10,7 @@ export interface FrontierEntry {
   items: Int32Array;
   steps: Int32Array;
   supports: Float64Array;
-  /** They can be neither gathered nor pruned: one of the two has been tried. */
+  /** A backward extension that the sample showed did not hold, so they are not to be pruned again. */
   mustCount: boolean;
 }
 
@@ -26,6 +27,11 @@ export class Frontier {
   constructor(folder: SpillFolder, buffer: Uint8Array) {
     this.spool = new Spool(folder, 'frontier', buffer);
     this.bytes = buffer.length;
+  }
+
+  /** The least buffer that any entry of some data fits in, with room for many small ones. */
+  static bytesFor({ alphabet, longest }: SearchSettings): number {
+    return (2 ** 16 + 4 * (alphabet.items + longest) + 7) & ~7;
   }
 
   get isEmpty(): boolean {

@@ -14,7 +14,7 @@ const FIRST_CHILD = 4;
 const NEXT_SIBLING = 5;
 /** A step that the sample says can be put before this one, so that nothing from here down is closed. */
 const BACKWARD = 6;
-const NODE_WORDS = 7;
+export const NODE_WORDS = 7;
 
 export const NONE = -1;
 /** In position of a backward extension: the node has to be counted, whatever a sample says. */

@@ -1,9 +1,6 @@
 import type { StageContext } from '../../parallel/stage.js';
-import type { ThreadContext } from '../../parallel/thread-context.js';
 import { KiB } from '../../runtime/sizes.js';
-import type { Cursor } from '../../trie/cursor.js';
 import type { ShardRun } from '../../trie/shard-store.js';
-import { WHOLE_SEARCH } from '../depth-first/search.js';
 import { type ShardData, ShardSearch } from '../depth-first/shard-search.js';
 import { PatternTree, type TreeState } from './pattern-tree.js';
 import { TreeCounter } from './tree-counter.js';
@@ -25,10 +22,7 @@ export class TreeCountStage {
   private readonly counter: TreeCounter;
   private readonly blockEvents: number;
 
-  private readonly thread: ThreadContext;
-
   constructor({ thread, arena }: StageContext, { data, tree, maxLength }: TreeCountSettings) {
-    this.thread = thread;
     this.tree = new PatternTree(tree.words, arena.float64s(tree.counters).fill(0), data.alphabet);
     const childOfStep = arena.int32s(2 * data.alphabet.items);
     this.shards = new ShardSearch(thread, arena, data);
@@ -43,20 +37,15 @@ export class TreeCountStage {
     return Math.max(0, Math.floor((spare * 0.7) / 8));
   }
 
-  async count(run: ShardRun): Promise<void> {
-    for (const cursor of this.shards.cursors(run)) {
-      for (let isLeft = this.fill(cursor, cursor.next()); isLeft; isLeft = this.fill(cursor, true)) {
-        await this.countBlock();
-        await this.thread.pause();
-      }
-    }
+  count(run: ShardRun): Promise<void> {
+    return this.shards.stream(run, this.blockEvents, () => this.countBlock());
   }
 
   /** Counts what is left in the block. */
   async countBlock(): Promise<void> {
     const { block } = this.shards.search;
     block.seal();
-    await this.shards.complete(WHOLE_SEARCH, this.counter);
+    await this.shards.complete(this.counter);
     block.clear();
   }
 
@@ -64,14 +53,5 @@ export class TreeCountStage {
   addTo(totals: Float64Array): void {
     const { sums } = this.tree;
     for (let counter = 0; counter < sums.length; counter++) totals[counter] += sums[counter];
-  }
-
-  /** Adds sequences from the cursor's on. Returns true if the block is full before the shard ends. */
-  private fill(cursor: Cursor, hasSequence: boolean): boolean {
-    const { block } = this.shards.search;
-    for (let more = hasSequence; more; more = cursor.next()) {
-      if (block.events >= this.blockEvents || !block.add(cursor)) return true;
-    }
-    return false;
   }
 }
