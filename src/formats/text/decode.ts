@@ -1,13 +1,20 @@
 import { SeqmineError } from '../../runtime/errors.js';
 import { CHUNK_BYTES } from '../dataset.js';
 import { startsLikeParquet } from '../parquet/peek.js';
-import { type Decoder, decoderFor, MARK_BYTES, markedEncoding, unmarkedDecoder } from './encodings.js';
+import {
+  type Decoder,
+  declaredEncoding,
+  decoderFor,
+  MARK_BYTES,
+  markedEncoding,
+  unmarkedDecoder,
+} from './encodings.js';
 import { countLines, LineEnds } from './line-ends.js';
 
 export interface TextOrigin {
   /** The input's name. */
   file: string;
-  /** `--encoding`. A byte-order mark overrules it. */
+  /** `--encoding`. A byte-order mark overrules it, and it overrules an XML declaration. */
   encoding?: string;
   warn(message: string): void;
   /** The line that the text handed over so far ends in. A reader that counts lines anyway saves a second count. */
@@ -22,6 +29,13 @@ function chooseDecoder(head: Buffer, { file, encoding, warn }: TextOrigin): Deco
   }
   const label = marked?.hasMark ? marked.label : (encoding ?? marked?.label);
   if (label !== undefined) return decoderFor(label);
+  const declared = declaredEncoding(head);
+  try {
+    if (declared) return decoderFor(declared);
+  } catch {
+    const cause = `the XML declares the encoding ${declared}, which is not known`;
+    throw new SeqmineError('input', `${file}:1: ${cause}; name the right one with --encoding`);
+  }
   // Parquet is refused later with its own message, so it gets no warning about its encoding.
   if (startsLikeParquet(head)) return unmarkedDecoder(() => {});
   return unmarkedDecoder(() =>

@@ -124,7 +124,13 @@ export function decoderFor(label: string): Decoder {
   return encoding === 'windows-1252' ? windows1252(false) : standard(decoder);
 }
 
-/** How many bytes `markedEncoding` looks at. */
+/** The encoding that an XML declaration names. One that can be read as ASCII is not UTF-16, whatever it says. */
+export function declaredEncoding(head: Buffer): string | undefined {
+  const label = /^<\?xml\s[^>]*?encoding\s*=\s*["']([\w.:-]+)["']/.exec(head.toString('latin1', 0, MARK_BYTES))?.[1];
+  return label && !/^(utf-?(16|32)|ucs|unicode)/i.test(label) ? label : undefined;
+}
+
+/** How many bytes `markedEncoding` and `declaredEncoding` look at. */
 export const MARK_BYTES = 64;
 
 /** The encoding that a file's first bytes show: by a byte-order mark, or for UTF-16 by a zero in every other byte. */
