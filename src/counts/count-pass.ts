@@ -14,33 +14,34 @@ export interface Counted {
   timeLimits?: TimeLimits;
 }
 
-/** Pass 1. The counts lie in `arena`, which must be the calling thread's. With `sketch`, it also samples the distinct sequences. */
+/** Pass 1 of a reading that is not parted into groups. */
 export async function countItems(reading: Reading, arena: Arena, sketch = false): Promise<Counted> {
+  return (await countEachGroup(reading, arena, sketch))[0];
+}
+
+/** Pass 1. The counts lie in `arena`, which must be the calling thread's. With `sketch`, it also samples the distinct sequences. */
+export async function countEachGroup(reading: Reading, arena: Arena, sketch = false): Promise<Counted[]> {
   const { job, pool, dataset, limit } = reading;
   const settings = { parse: dataset.settings, sketch };
   const local = new CountStage({ thread: pool.local, arena, host: NO_HOST }, settings);
   const { counts } = local;
-  const host = { ...NO_HOST, output: async (records: Uint8Array) => counts.addRecords(records) };
-  let dataStats = emptyDatasetStats();
+  const host = { ...NO_HOST, output: async (records: Uint8Array, group: number) => counts[group].addRecords(records) };
+  const stats = counts.map(emptyDatasetStats);
   await runPass<Omit<Remote<CountStage>, 'counts'>>(pool, dataset, {
     limit,
     open: async (thread) => (thread.isLocal ? local : thread.open(CountStage, settings, host)),
     async end(stage, thread) {
-      const seen = await stage.stats();
-      dataStats = mergeDatasetStats(dataStats, seen);
-      if (!thread.isLocal) counts.adopt(await stage.handOver());
+      for (const [group, seen] of (await stage.stats()).entries()) {
+        stats[group] = mergeDatasetStats(stats[group], seen);
+        if (!thread.isLocal) counts[group].adopt(await stage.handOver(group));
+      }
     },
     onBytes: progressOf(reading, 'count'),
     onFault: (fault) => dataset.skip(fault),
   });
   const { formats, badRecords, incompleteRows, timeUnit } = dataset;
   if (timeUnit) job.stats.timeUnit = timeUnit;
-  Object.assign(job.stats, {
-    formats,
-    badRecords,
-    incompleteRows,
-    sequences: dataStats.sequences,
-    events: dataStats.events,
-  });
-  return { dataStats, counts, timeLimits: dataset.timeLimits };
+  const { sequences, events } = stats.reduce(mergeDatasetStats);
+  Object.assign(job.stats, { formats, badRecords, incompleteRows, sequences, events });
+  return stats.map((dataStats, group) => ({ dataStats, counts: counts[group], timeLimits: dataset.timeLimits }));
 }

@@ -1,5 +1,6 @@
 import type { Batch } from '../formats/batch.js';
 import type { ParseSettings } from '../formats/dataset.js';
+import { eachGroup } from '../formats/groups/grouping.js';
 import { ReadingStage } from '../parallel/reading-stage.js';
 import type { StageContext } from '../parallel/stage.js';
 import { Counter } from './counter.js';
@@ -11,45 +12,49 @@ export interface CountSettings {
   sketch: boolean;
 }
 
-/** Pass 1 in one thread. */
+/** Pass 1 in one thread, for each group of the reading. */
 export class CountStage extends ReadingStage {
   static readonly id = 'count';
-  readonly counts: ItemCounts;
-  private readonly counter: Counter;
+  readonly counts: ItemCounts[];
+  private readonly counters: Counter[];
 
   constructor(
     private readonly context: StageContext,
     { parse, sketch }: CountSettings,
   ) {
     super(parse);
-    this.counts = new ItemCounts(context.arena, context.thread.spill, parse.limits.itemBytes);
-    this.counter = new Counter(this.counts, sketch);
+    const { arena, thread } = context;
+    this.counts = eachGroup(
+      parse.grouping,
+      (left) => new ItemCounts(arena.split(arena.free / left), thread.spill, parse.limits.itemBytes),
+    );
+    this.counters = this.counts.map((counts) => new Counter(counts, sketch));
   }
 
-  stats(): DatasetStats {
-    return this.counter.stats;
+  stats(): DatasetStats[] {
+    return this.counters.map((counter) => counter.stats);
   }
 
-  /** Sends the counts in memory to the host, and returns those on disk. */
-  async handOver(): Promise<Partitions> {
+  /** Sends a group's counts in memory to the host, with the group in place of their number, and returns those on disk. */
+  async handOver(group: number): Promise<Partitions> {
     const {
       host,
       thread: { staging },
     } = this.context;
     let used = 0;
-    for (const block of this.counts.records()) {
+    for (const block of this.counts[group].records()) {
       if (used + block.length > staging.length - 8) {
-        await host.output(staging.subarray(0, used), 0);
+        await host.output(staging.subarray(0, used), group);
         used = 0;
       }
       staging.set(block, used);
       used += block.length;
     }
-    await host.output(staging.subarray(0, used), 0);
-    return this.counts.release();
+    await host.output(staging.subarray(0, used), group);
+    return this.counts[group].release();
   }
 
-  protected consume(batch: Batch): void {
-    this.counter.add(batch);
+  protected consume(batch: Batch, group: number): void {
+    this.counters[group].add(batch);
   }
 }

@@ -35,6 +35,7 @@ export class BatchBuilder implements Batch {
   start = new Int32Array(2 * BATCH_EVENTS);
   shape = new Int32Array(2 * BATCH_EVENTS);
   times: Float64Array | undefined;
+  readonly inTarget = new Uint8Array(BATCH_SEQUENCES);
   /** Set if the job needs times. */
   readonly clock: SequenceClock | undefined;
   id: ((sequence: number) => string) | undefined = undefined;
@@ -110,14 +111,16 @@ export class BatchBuilder implements Batch {
   }
 
   /** Ends the sequence whose last event is before `events`. `ordinal` counts the sequences of the record at `line`. */
-  endSequence(events: number, line: number, ordinal: number): void {
+  endSequence(events: number, line: number, ordinal: number, inTarget = false): void {
     if (events - this.events > this.limits.sequenceEvents) throw this.refusal(line, 'sequenceEvents');
     if (this.names !== undefined && !this.names.substitute(this, events, line)) return;
-    if (this.sampler.keepsAll || this.sampler.keepsRecord(this.input, line, ordinal)) this.keepSequence(events);
+    if (this.sampler.keepsAll || this.sampler.keepsRecord(this.input, line, ordinal))
+      this.keepSequence(events, inTarget);
   }
 
   /** Ends a sequence that has been checked and sampled already. */
-  keepSequence(events: number): void {
+  keepSequence(events: number, inTarget: boolean): void {
+    this.inTarget[this.sequences] = inTarget ? 1 : 0;
     this.end[this.sequences++] = events;
     this.events = events;
     if (--this.wanted === 0) this.isClosed = true;

@@ -1,5 +1,6 @@
 import type { Limits } from '../memory/workspace.js';
 import { KiB } from '../runtime/sizes.js';
+import type { Grouping } from './groups/grouping.js';
 import type { TimeUnit } from './time/time-format.js';
 import type { Timing } from './time/time-limits.js';
 
@@ -32,6 +33,8 @@ export interface ParseSettings {
   /** The share of sequences to keep. The choice rests on the seed and a sequence's line or id, never on chunking. */
   sample: number;
   seed: number;
+  /** Set if each pass parts the sequences into the two groups of a comparison. */
+  grouping?: Grouping;
   /** Set if batches must have times. `unit` is what `--time-format` says that plain numbers count. */
   times?: { unit?: TimeUnit };
 }

@@ -1,16 +1,21 @@
 import type { Batch } from '../formats/batch.js';
 import { ChunkParser } from '../formats/chunk-parser.js';
 import type { ParsedChunk, ParseSettings, Syntax } from '../formats/dataset.js';
+import { TARGET } from '../formats/groups/grouping.js';
+import { GroupSplitter } from '../formats/groups/splitter.js';
 import type { SentChunk } from './chunk-dispatcher.js';
 
 /** A stage that parses the chunks of a pass, and consumes their sequences in batches. */
 export abstract class ReadingStage {
   private readonly parser: ChunkParser;
   private syntax: Syntax | undefined;
-  private readonly onBatch = (batch: Batch): void => this.consume(batch);
+  private readonly onBatch: (batch: Batch) => void;
 
   constructor(settings: ParseSettings) {
     this.parser = new ChunkParser(settings);
+    const { grouping } = settings;
+    const splitter = grouping && new GroupSplitter(grouping, (batch, group) => this.consume(batch, group));
+    this.onBatch = splitter ? (batch) => splitter.add(batch) : (batch) => this.consume(batch, TARGET);
   }
 
   read(chunk: SentChunk, limit?: number): ParsedChunk {
@@ -18,5 +23,5 @@ export abstract class ReadingStage {
     return this.parser.parse({ ...chunk, syntax: this.syntax as Syntax }, this.onBatch, limit);
   }
 
-  protected abstract consume(batch: Batch): void;
+  protected abstract consume(batch: Batch, group: number): void;
 }

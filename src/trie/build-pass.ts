@@ -1,45 +1,51 @@
 import type { DatasetStats } from '../counts/dataset-stats.js';
 import type { Vocabulary } from '../counts/vocabulary.js';
+import { eachGroup } from '../formats/groups/grouping.js';
 import type { Reading } from '../parallel/pass.js';
 import { progressOf, runPass } from '../parallel/pass.js';
 import { SeqmineError } from '../runtime/errors.js';
-import { BuildStage } from './build-stage.js';
+import { BuildStage, type BuiltShards } from './build-stage.js';
 import type { BuilderSettings } from './builder.js';
-import type { ShardSet } from './shard-store.js';
 import { emptyShardSet, mergeShardSets, ShardWriter } from './shard-store.js';
 
-export interface BuiltShards {
-  set: ShardSet;
-  sequences: number;
-  /** The items' supports in the shards, or undefined if a sequence was longer than any of pass 1. */
-  supports: Float64Array | undefined;
+export type { BuiltShards };
+
+/** Pass 2 of a reading that is not parted into groups. */
+export async function buildShards(...given: Parameters<typeof buildEachGroup>): Promise<BuiltShards> {
+  return (await buildEachGroup(...given))[0];
+}
+
+export function noShards(vocabulary: Vocabulary): BuiltShards {
+  return { set: emptyShardSet(), sequences: 0, supports: new Float64Array(vocabulary.size) };
 }
 
 /** Pass 2. The shards go to `shardMemory`, which all threads share, and then to spill files. */
-export async function buildShards(
+export async function buildEachGroup(
   reading: Reading,
   vocabulary: Vocabulary,
   builder: BuilderSettings,
   shardMemory: Uint8Array,
-): Promise<BuiltShards> {
+): Promise<BuiltShards[]> {
   const { pool, dataset, limit } = reading;
   const settings = { ...builder, parse: dataset.settings, dictionary: vocabulary.state.dictionary, shardMemory };
-  let set = emptyShardSet();
-  let supports: Float64Array | undefined = new Float64Array(vocabulary.size);
+  const groups = eachGroup(dataset.settings.grouping, () => noShards(vocabulary));
   ShardWriter.reset(shardMemory);
-  const sequences = await runPass(pool, dataset, {
+  await runPass(pool, dataset, {
     limit,
     open: (thread) => thread.open(BuildStage, settings),
     async end(stage) {
-      const { set: more, supports: added } = await stage.end();
-      set = mergeShardSets(set, more);
-      supports = added && supports?.map((support, item) => support + added[item]);
+      for (const [group, { set, sequences, supports }] of (await stage.end()).entries()) {
+        const built = groups[group];
+        built.set = mergeShardSets(built.set, set);
+        built.sequences += sequences;
+        built.supports = supports && built.supports?.map((support, item) => support + supports[item]);
+      }
     },
     onBytes: progressOf(reading, 'build'),
     // Pass 1 has told of them.
     onFault: () => {},
   });
-  return { set, sequences, supports };
+  return groups;
 }
 
 /** A source notices most changes by itself. This catches one that kept a file's size and time. */

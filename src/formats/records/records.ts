@@ -15,12 +15,14 @@ import { FRACTIONS } from '../time/time-limits.js';
  *        or EMPTY_MARK for an empty itemset
  *        if the job needs times, before an itemset's first event, its time as `Batch.times` has it: WHOLE_TIME and an
  *        i32; or NANO_TIME, that i32 and one of billionths; or LONG_TIME and two doubles
+ *        last, TARGET_MARK if the sequence is in the target of a comparison
  */
 export const RECORDS: Syntax = { parser: 'records', version: 2 };
 export const HEADER_BYTES = 8;
 export const NO_ID = -1;
 export const FAULT = -2;
 /** The least byte that is no event's shape. */
+export const TARGET_MARK = 0xfa;
 export const WHOLE_TIME = 0xfb;
 export const NANO_TIME = 0xfc;
 export const LONG_TIME = 0xfd;
@@ -128,7 +130,11 @@ export class RecordWriter {
     this.buffer[this.used++] = EMPTY_MARK;
   }
 
-  end(): void {
+  end(inTarget = false): void {
+    if (inTarget) {
+      this.reserve(1);
+      this.buffer[this.used++] = TARGET_MARK;
+    }
     this.sequences++;
     this.close();
   }
@@ -176,7 +182,7 @@ export class RecordWriter {
   private putShape(bytes: number, joins: boolean): void {
     if (bytes > this.limits.itemBytes) throw pastLimit(this.place(), 'itemBytes', this.limits);
     const shape = (bytes << 1) | (joins && this.events > 0 ? 1 : 0);
-    if (shape < WHOLE_TIME) {
+    if (shape < TARGET_MARK) {
       this.countEvent(1 + bytes);
       this.buffer[this.used++] = shape;
     } else {

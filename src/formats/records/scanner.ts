@@ -11,7 +11,7 @@ import {
   LONG_TIME,
   NANO_TIME,
   NO_ID,
-  WHOLE_TIME,
+  TARGET_MARK,
   wordAt,
 } from './records.js';
 
@@ -33,13 +33,16 @@ function scanTime(text: Uint8Array, at: number, times: Float64Array, event: numb
 
 function scanRecord(text: Uint8Array, record: number, end: number, batch: BatchBuilder): void {
   let { start, shape, events } = batch;
+  let inTarget = false;
   for (let at = record + HEADER_BYTES + Math.max(0, wordAt(text, record + 4)); at < end; ) {
     if (events === start.length) {
       batch.grow(0);
       ({ start, shape } = batch);
     }
     let eventShape = text[at++];
-    if (eventShape >= WHOLE_TIME) {
+    if (eventShape >= TARGET_MARK) {
+      inTarget = eventShape === TARGET_MARK;
+      if (inTarget) break;
       if (eventShape <= LONG_TIME) {
         at = scanTime(text, at - 1, batch.times as Float64Array, events);
         eventShape = text[at++];
@@ -54,7 +57,7 @@ function scanRecord(text: Uint8Array, record: number, end: number, batch: BatchB
     if (eventShape > 0) at += eventShape >> 1;
   }
   batch.idStart[batch.sequences] = record + HEADER_BYTES;
-  batch.keepSequence(events);
+  batch.keepSequence(events, inTarget);
 }
 
 /** Reads what a `RecordWriter` wrote. Its sequences were checked and sampled then. */
