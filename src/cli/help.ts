@@ -41,12 +41,16 @@ export const PAGES: Partial<Record<Command, Page>> = {
     examples: [
       ['From a pipe', 'seqmine mine clicks.txt.gz --min-support 1% | seqmine rules --min-confidence 60%'],
       ['With lift, which needs the number of sequences', 'seqmine rules patterns.ndjson --from-report report.json'],
+      ['What makes a payment likelier', 'seqmine rules patterns.ndjson --from-report report.json --ends-with pay --min-lift 1.5 --top 10'],
     ],
   },
   view: {
     usage: '[patterns...] -o FILE',
     summary: 'make one offline page with a picture and a table of the patterns',
-    examples: [['From a pipe', 'seqmine mine clicks.txt.gz --min-support 1% | seqmine view -o report.html']],
+    examples: [
+      ['From a pipe', 'seqmine mine clicks.txt.gz --min-support 1% | seqmine view -o report.html'],
+      ["With shares, and the run's limits", 'seqmine mine clicks.txt.gz --top 500 --max-gap 1 --report run.json | seqmine view --from-report run.json -o report.html'],
+    ],
   },
   worker: {
     usage: '--cluster URL',

@@ -3,9 +3,10 @@ import type { Source, StorageOptions } from '../io/sources/source.js';
 import type { JobContext } from '../memory/job-context.js';
 import type { Workspace } from '../memory/workspace.js';
 import { type PatternInput, readPatterns } from '../patterns/read-patterns.js';
-import { SeqmineError } from '../runtime/errors.js';
+import { messageOf, SeqmineError } from '../runtime/errors.js';
 import { MiB } from '../runtime/sizes.js';
 import type { Pattern } from '../search/output/pattern-batch.js';
+import type { Report } from './report.js';
 
 export interface SequencesOptions extends StorageOptions {
   sequences?: number;
@@ -29,42 +30,66 @@ async function readReport(source: Source): Promise<Record<string, unknown>> {
   }
 }
 
-/** The number of sequences that patterns came from, if the options give it. */
-async function sequencesMined(options: SequencesOptions, workspace: Workspace): Promise<number | undefined> {
-  if (options.sequences !== undefined || options.fromReport === undefined) return options.sequences;
-  const sources = await resolveSources([options.fromReport], options, workspace);
+async function readGoodReport(
+  location: string,
+  options: StorageOptions,
+  workspace: Workspace,
+): Promise<Partial<Report>> {
+  const sources = await resolveSources([location], options, workspace);
   if (sources.length !== 1) throw new SeqmineError('usage', `--from-report names ${sources.length} files; give one`);
-  const { status, sequences } = await readReport(sources[0]);
-  if (status !== 'failed' && typeof sequences === 'number' && Number.isSafeInteger(sequences)) return sequences;
-  const cause = status === 'failed' ? 'the report of a run that failed' : 'not a report with a number of sequences';
+  const report = await readReport(sources[0]);
+  if (report.status !== 'failed' && Number.isSafeInteger(report.sequences)) return report;
+  const cause =
+    report.status === 'failed' ? 'the report of a run that failed' : 'not a report with a number of sequences';
   throw new SeqmineError(
     'input',
     `${sources[0].name}: this is ${cause}; give the mining run's --report, or --sequences`,
   );
 }
 
+/** With `sequences` the figures do not depend on the report, so one that cannot be read is only warned of. */
+async function reportOf(options: SequencesOptions, workspace: Workspace): Promise<Partial<Report> | undefined> {
+  if (options.fromReport === undefined) return undefined;
+  try {
+    return await readGoodReport(options.fromReport, options, workspace);
+  } catch (error) {
+    if (options.sequences === undefined || !(error instanceof SeqmineError)) throw error;
+    workspace.warn(`--from-report is not used: ${messageOf(error)}`);
+    return undefined;
+  }
+}
+
+export interface MinedRun {
+  sequences: number | undefined;
+  report: Partial<Report> | undefined;
+  leastSupport: number;
+}
+
 /**
- * Hands `add` each pattern of a mining run, and returns their number and that of the run's sequences. The report is
- * read last, because a run that pipes its patterns here writes it only at its end.
+ * Hands `add` each pattern of a mining run, with its record. The report is read last,
+ * because a run that pipes its patterns here writes it only at its end.
  */
 export async function readMinedRun(
   job: JobContext,
   options: SequencesOptions,
   input: PatternInput,
-  add: (pattern: Pattern) => void,
-): Promise<{ patterns: number; sequences: number | undefined }> {
+  add: (pattern: Pattern, record: unknown) => void,
+): Promise<MinedRun> {
   let patterns = 0;
   let highest = 0;
-  await readPatterns(input, true, job, (pattern) => {
+  let leastSupport = Number.POSITIVE_INFINITY;
+  await readPatterns(input, true, job, (pattern, record) => {
+    leastSupport = Math.min(leastSupport, pattern.support);
     highest = Math.max(highest, pattern.support);
-    add(pattern);
+    add(pattern, record);
     job.progress('mine', ++patterns);
     return undefined;
   });
-  const sequences = await sequencesMined(options, job);
+  const report = await reportOf(options, job);
+  const sequences = options.sequences ?? report?.sequences;
   Object.assign(job.stats, { sequences, patterns, threads: 1 });
   job.progress('write', 0);
-  if (sequences === undefined || highest <= sequences) return { patterns, sequences };
+  if (sequences === undefined || highest <= sequences) return { sequences, report, leastSupport };
   const remedy = 'give the --sequences or --from-report of the run that found it';
   throw new SeqmineError('input', `a pattern has support ${highest}, more than the ${sequences} sequences; ${remedy}`);
 }

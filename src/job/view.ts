@@ -5,14 +5,19 @@ import type { Destination } from '../io/destinations/destination.js';
 import type { JobContext } from '../memory/job-context.js';
 import { ItemNumbers } from '../patterns/item-numbers.js';
 import { isSources, type PatternInput } from '../patterns/read-patterns.js';
+import { BestPatterns, scoreOf } from '../patterns/view/best-patterns.js';
 import { embeddedJson, pageAround } from '../patterns/view/document.js';
-import { MostFrequent } from '../patterns/view/most-frequent.js';
-import type { PageData } from '../patterns/view/page-data.js';
+import { FigureReader, type MeasuredPattern } from '../patterns/view/figures.js';
+import { describeGroups, describeLimits } from '../patterns/view/limits.js';
+import { OneRun } from '../patterns/view/one-run.js';
+import type { GroupSizes, PageData } from '../patterns/view/page-data.js';
+import { SeqmineError } from '../runtime/errors.js';
+import { formatCount } from '../runtime/format-count.js';
 import { noteGarbage } from '../runtime/garbage.js';
 import { Pace } from '../runtime/pace.js';
 import { MiB } from '../runtime/sizes.js';
-import type { Pattern } from '../search/output/pattern-batch.js';
-import { readMinedRun, type SequencesOptions } from './mined-run.js';
+import { type MinedRun, readMinedRun, type SequencesOptions } from './mined-run.js';
+import type { Report } from './report.js';
 
 export interface ViewOptions extends SequencesOptions {
   title?: string;
@@ -24,10 +29,12 @@ const MOST_STEPS = 2_000_000;
 const ITEM_BYTES = 12 * MiB;
 const NAMED_SOURCES = 3;
 const GARBAGE_PER_STEP = 200;
+const NO_DURATION = [-1, -1, -1, -1];
 
 /** A pattern as the page has it, or nothing if there is no room for its items. */
-function rowOf({ pattern, support }: Pattern, numbers: ItemNumbers): number[] | undefined {
-  const row = [support];
+function rowOf(measured: MeasuredPattern, hasDurations: boolean, numbers: ItemNumbers): number[] | undefined {
+  const { pattern, support, comparison = [], duration = NO_DURATION } = measured;
+  const row = [support, ...comparison, ...(hasDurations ? duration : [])];
   for (const itemset of pattern) {
     for (const [index, name] of itemset.entries()) {
       const item = numbers.of(name);
@@ -38,33 +45,67 @@ function rowOf({ pattern, support }: Pattern, numbers: ItemNumbers): number[] | 
   return row;
 }
 
-/** Writes one page that shows the patterns, or the most frequent of them. */
-export async function runView(
+/** The run's report, unless the patterns cannot all be that run's. Fewer will do, since a user may have picked some. */
+function matchingReport(
   job: JobContext,
-  options: ViewOptions,
-  { sources, destination }: { sources: PatternInput; destination: Destination },
-): Promise<void> {
-  const [before, after] = pageAround(options.title ?? 'Sequential patterns');
-  using arena = job.budget.thread.region.hold('the page');
-  const dictionary = Dictionary.within(arena, Math.min(ITEM_BYTES, Math.floor(arena.free / 2)));
-  const chosen = new MostFrequent(MOST_PATTERNS, arena, job);
-  const { patterns: total, sequences } = await readMinedRun(job, options, sources, (pattern) => chosen.add(pattern));
+  { report, leastSupport }: MinedRun,
+  total: number,
+): Partial<Report> | undefined {
+  if (!report || !['mine', 'compare', 'match'].includes(report.command as string)) return undefined;
+  const { patterns = total, minCount = 0, command } = report;
+  const isBelow = command === 'mine' && leastSupport < minCount;
+  if (total <= patterns && !isBelow) return report;
+  const cause = isBelow
+    ? `a pattern has support ${leastSupport}, below the report's threshold of ${minCount}`
+    : `there are ${formatCount(total)} patterns, and the report's run found ${formatCount(patterns)}`;
+  job.warn(
+    `${cause}, so the page states no limits and its shares may be wrong; give --from-report the run's own report`,
+  );
+  return undefined;
+}
 
-  const output = new ByteWriter(destination);
+/** Completes the sizes of the groups and the number of sequences from each other. */
+function sizesOf({ target, rest }: GroupSizes, given: number | undefined): { sizes: GroupSizes; sequences?: number } {
+  const known = (target ?? 0) + (rest ?? 0);
+  const isWhole = target !== undefined && rest !== undefined;
+  if (given === undefined) return { sizes: { target, rest }, sequences: isWhole ? known : undefined };
+  if (isWhole ? given === known : given > known) {
+    return {
+      sizes: known > 0 ? { target: target ?? given - known, rest: rest ?? given - known } : {},
+      sequences: given,
+    };
+  }
+  const cause = `the comparison's groups have ${isWhole ? '' : 'more than '}${known} sequences, not ${given}`;
+  throw new SeqmineError('input', `${cause}; give the --from-report of the run that made it, and no --sequences`);
+}
+
+function sourceNames(sources: PatternInput): string[] {
+  if (!isSources(sources) || sources.length > NAMED_SOURCES) return [];
+  return sources.filter(({ location }) => location).map(({ name }) => basename(name));
+}
+
+/** Writes the patterns and their items as the first two members of `PageData`. */
+async function writePatterns(
+  job: JobContext,
+  output: ByteWriter,
+  chosen: BestPatterns,
+  dictionary: Dictionary,
+  hasDurations: boolean,
+): Promise<void> {
   const pace = new Pace(job.signal);
   const numbers = new ItemNumbers(dictionary);
   let steps = 0;
-  output.putText(`${before}{"patterns":[`);
-  for (const pattern of chosen.patterns()) {
+  output.putText('"patterns":[');
+  for (const measured of chosen.patterns()) {
     if (output.isFull) await output.flush();
-    if (!pattern) {
+    if (!measured) {
       await pace.yieldIfDue();
       continue;
     }
-    const row = steps < MOST_STEPS && rowOf(pattern, numbers);
+    const row = steps < MOST_STEPS && rowOf(measured, hasDurations, numbers);
     if (!row) break;
     output.putText(`${steps > 0 ? ',' : ''}[${row}]`);
-    steps += row.length - 1;
+    for (const itemset of measured.pattern) steps += itemset.length;
     noteGarbage(GARBAGE_PER_STEP * row.length);
   }
   output.putText('],"items":[');
@@ -73,9 +114,45 @@ export async function runView(
     noteGarbage(GARBAGE_PER_STEP + 4 * dictionary.nameLength(item));
     if (output.isFull) await output.flush();
   }
-  const isNamed = isSources(sources) && sources.length <= NAMED_SOURCES;
-  const names = isNamed ? sources.filter(({ location }) => location).map(({ name }) => basename(name)) : [];
-  const rest: Omit<PageData, 'patterns' | 'items'> = { version: 1, total, sequences, sources: names };
-  output.putText(`],${embeddedJson(rest).slice(1)}${after}`);
+  output.putText(']');
+}
+
+/** Writes one page that shows the patterns, or the best of them. */
+export async function runView(
+  job: JobContext,
+  options: ViewOptions,
+  { sources, destination }: { sources: PatternInput; destination: Destination },
+): Promise<void> {
+  using arena = job.budget.thread.region.hold('the page');
+  // The dictionary takes the place of the check, which is over by the time that items are numbered.
+  const firstHalf = arena.split(arena.free / 2);
+  const oneRun = new OneRun(firstHalf.rest(), job);
+  const chosen = new BestPatterns(MOST_PATTERNS, arena, job);
+  const figures = new FigureReader();
+  const run = await readMinedRun(job, options, sources, (pattern, record) => oneRun.add(figures.read(pattern, record)));
+  const groups = figures.groups && sizesOf(figures.groups, run.sequences);
+  const total = await oneRun.check((measured) => chosen.add(measured, scoreOf(measured, groups?.sizes)));
+  const report = matchingReport(job, run, total);
+  const recorded = report?.options && Object(report.options);
+  const sequences = groups?.sequences ?? run.sequences;
+  Object.assign(job.stats, { patterns: total, sequences });
+  // A comparison that found no difference has no line to tell it by.
+  const sizes = groups?.sizes ?? (total === 0 && report?.command === ('compare' as string) ? {} : undefined);
+  const rest: Omit<PageData, 'patterns' | 'items'> = {
+    version: 2,
+    total,
+    sequences,
+    timeUnit: figures.hasDurations ? (report?.timeUnit ?? 'assumed') : undefined,
+    groups: sizes && { sizes, labels: recorded && describeGroups(recorded) },
+    limits: recorded && describeLimits(recorded),
+    sources: sourceNames(sources),
+  };
+
+  const [before, after] = pageAround(options.title ?? (sizes ? 'What tells the groups apart' : 'Sequential patterns'));
+  const dictionary = Dictionary.within(firstHalf, Math.min(ITEM_BYTES, firstHalf.free));
+  const output = new ByteWriter(destination);
+  output.putText(`${before}{`);
+  await writePatterns(job, output, chosen, dictionary, figures.hasDurations);
+  output.putText(`,${embeddedJson(rest).slice(1)}${after}`);
   await output.flush();
 }

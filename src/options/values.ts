@@ -102,15 +102,27 @@ export const trieDepth = kind<'auto' | 'full' | number | `${number}`, 'auto' | '
 const DECIMAL = /^(?=\.?\d)(\d*)(?:\.(\d*))?(?:[eE]([+-]?\d{1,3}))? ?(%)?$/;
 
 /** A number is read from its shortest spelling, so 0.07 is seven hundredths and not the double next to that. */
-function toShare(value: number | string): Fraction | undefined {
+function toFraction(value: number | string): Fraction | undefined {
   const parts = DECIMAL.exec(String(value));
   if (!parts) return undefined;
   const [, whole, decimals = '', exponent = '0', percent] = parts;
   const places = decimals.length - Number(exponent) + (percent ? 2 : 0);
   const numerator = BigInt(whole + decimals) * 10n ** BigInt(Math.max(0, -places));
   const denominator = 10n ** BigInt(Math.max(0, places));
-  return numerator <= denominator ? { numerator, denominator } : undefined;
+  return { numerator, denominator };
 }
+
+function toShare(value: number | string): Fraction | undefined {
+  const exact = toFraction(value);
+  return exact && exact.numerator <= exact.denominator ? exact : undefined;
+}
+
+export const exactNumber = kind<number | string, Fraction>(
+  'a number, 0 or more, such as 1.5',
+  numberOr(DECIMAL),
+  fraction,
+  toFraction,
+);
 
 export const exactShare = kind<number | string, Fraction>(
   'a share above 0 and up to 1, such as 0.01 or 1%',

@@ -6,7 +6,7 @@ import { produceRules, runRules } from '../../src/job/rules.js';
 import { Region } from '../../src/memory/region.js';
 import { folderWith } from '../folders.js';
 import { bruteForce, holds } from '../oracle.js';
-import { anySequences, testWorkspace } from '../patterns/batches.js';
+import { anySequences, NAMES, testWorkspace } from '../patterns/batches.js';
 import { asNdjson, fromNdjson, testJob, written } from './questions.js';
 
 const rules = (patterns, options = {}, job = testJob()) => written(runRules, job, options, asNdjson(patterns));
@@ -46,6 +46,48 @@ test('gives each rule the figures of the definitions, surest first, in any arena
     { seed: 6, numRuns: 80 },
   );
   expect(workspace.spill.bytesWritten).toBeGreaterThan(0);
+});
+
+test('keeps the rules that pass --ends-with and --min-lift, and of those the top ones with their ties', async () => {
+  const filters = fc.record({
+    endsWith: fc.subarray(NAMES.slice(0, 3), { maxLength: 2 }),
+    quarters: fc.integer({ min: 0, max: 6 }),
+    top: fc.integer({ min: 1, max: 12 }),
+  });
+  let kept = 0;
+  await fc.assert(
+    fc.asyncProperty(anySequences(), filters, async (data, { endsWith, quarters, top }) => {
+      const patterns = bruteForce(data, { minCount: 2 });
+      const sequences = data.length;
+      const supportOf = (pattern) => data.filter((sequence) => holds(sequence, pattern)).length;
+      const passing = fromNdjson(await rules(patterns, { sequences })).filter(
+        ({ antecedent, consequent, support }) =>
+          endsWith.every((item) => consequent.includes(item)) &&
+          4 * support * sequences >= quarters * supportOf(antecedent) * supportOf([consequent]),
+      );
+      const last = passing[top - 1];
+      const expected = passing.filter(
+        ({ confidence, support }, at) => at < top || (confidence === last.confidence && support === last.support),
+      );
+      const minLift = { numerator: BigInt(quarters), denominator: 4n };
+      expect(fromNdjson(await rules(patterns, { sequences, endsWith, minLift, top }))).toEqual(expected);
+      kept += expected.length;
+    }),
+    { seed: 16, numRuns: 60 },
+  );
+  expect(kept).toBeGreaterThan(50);
+});
+
+test('needs no support for a rule that --ends-with leaves out, and warns of an item that ends no pattern', async () => {
+  const patterns = [found(4, 'cart'), found(5, 'payment'), found(3, 'cart', 'payment'), found(2, 'x', 'y')];
+  expect(fromNdjson(await rules(patterns, { sequences: 10, endsWith: ['payment'] }))).toHaveLength(1);
+  const job = testJob();
+  expect(await rules(patterns, { sequences: 10, endsWith: ['paymnet'] }, job)).toBe('');
+  expect(job.warnings).toEqual([expect.stringContaining('did you mean "payment"?')]);
+});
+
+test('refuses --min-lift without the number of sequences', async () => {
+  await expect(rules([], { minLift: { numerator: 1n, denominator: 1n } })).rejects.toMatchObject({ exitCode: 2 });
 });
 
 const SHOP = [found(4, 'a'), found(5, ['b', 'c']), found(3, 'a', ['b', 'c'])];

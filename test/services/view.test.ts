@@ -53,7 +53,7 @@ const SHOP = [
 test('sizes the bars by support, and tabulates shares, confidence and lift', async () => {
   const page = await open(SHOP, '--sequences 100');
   const heights = await page.locator('.bar').evaluateAll((bars) => bars.map((bar) => bar.getBBox().height));
-  expect(await texts(page, '.step .name')).toEqual(['All sequences', 'home', 'cart', 'pay', 'cart', 'pay', 'pay']);
+  expect(await texts(page, '.node .name')).toEqual(['All sequences', 'home', 'cart', 'pay', 'cart', 'pay', 'pay']);
   expect(heights.map((height) => Math.round((100 * height) / heights[0]))).toEqual([100, 80, 30, 6, 40, 20, 25]);
   expect(await texts(page, '#rows tr:nth-child(5) td')).toEqual(['cart→pay', '2', '20', '20.0%', '50.0%', '2.00']);
   expect(await page.locator('#notice').isVisible()).toBe(false);
@@ -61,10 +61,10 @@ test('sizes the bars by support, and tabulates shares, confidence and lift', asy
 
 test('zooms in on a step and out again, by mouse and by keyboard', async () => {
   const page = await open(SHOP);
-  await page.locator('.step').nth(1).click();
-  expect(await texts(page, '.step .name')).toEqual(['home', 'cart', 'pay']);
+  await page.locator('.node').nth(1).click();
+  expect(await texts(page, '.node .name')).toEqual(['home', 'cart', 'pay']);
   expect(await patternCells(page)).toEqual(['home', 'home→cart', 'home→cart→pay']);
-  await page.locator('.step').nth(1).press('Enter');
+  await page.locator('.node').nth(1).press('Enter');
   expect(await page.textContent('#trail')).toBe('All patterns→home→cart');
   await page.getByRole('button', { name: 'All patterns' }).click();
   expect(await patternCells(page)).toHaveLength(6);
@@ -74,7 +74,7 @@ test('searches the picture and the table, and sorts by any column', async () => 
   const page = await open(SHOP);
   await page.fill('#search', 'cart > pay');
   expect(await patternCells(page)).toEqual(['cart→pay', 'home→cart→pay']);
-  expect(await texts(page, '.step .name')).toEqual(['All sequences', 'cart', 'pay', 'home', 'cart', 'pay']);
+  expect(await texts(page, '.node .name')).toEqual(['All sequences', 'cart', 'pay', 'home', 'cart', 'pay']);
   await page.fill('#search', 'nothing');
   expect(await page.textContent('#tree')).toBe('No patterns to show.');
   await page.fill('#search', '');
@@ -106,8 +106,8 @@ test('keeps item names, the title and the file name as text', async () => {
 
 test('marks a prefix whose support the input lacks', async () => {
   const page = await open([found(7, 'a', ['b', 'c'])]);
-  expect(await texts(page, '.step.unknown text')).toEqual(['a', '≥ 7']);
-  expect(await texts(page, '.step .name')).toContain('b + c');
+  expect(await texts(page, '.node.unknown text')).toEqual(['a', '≥ 7']);
+  expect(await texts(page, '.node .name')).toContain('b + c');
 });
 
 test('shows an empty result, and a pattern 20,000 steps long', async () => {
@@ -124,9 +124,9 @@ test('holds the 100,000 most frequent patterns, says so, and draws only what is 
   expect(await page.locator('*').count()).toBeLessThan(2000);
   await page.click('#next');
   expect(await page.textContent('#count')).toBe('21–40 of 100,000 patterns');
-  const steps = await page.locator('.step').count();
+  const steps = await page.locator('.node').count();
   await page.click('#more');
-  expect(await page.locator('.step').count()).toBeGreaterThan(steps);
+  expect(await page.locator('.node').count()).toBeGreaterThan(steps);
   await page.fill('#search', '"c20000"');
   expect(await patternCells(page)).toEqual(['a0→b8→c20000']);
   await page.fill('#search', '"c19999"');

@@ -5,8 +5,8 @@ import type { Workspace } from '../../memory/workspace.js';
 import { SeqmineError } from '../../runtime/errors.js';
 import { Pace } from '../../runtime/pace.js';
 import type { Pattern } from '../../search/output/pattern-batch.js';
-import { visible } from '../encoders/notation.js';
 import { COUNT_BYTES, countAt, falling, numberAt, putCount, putNumber } from '../key.js';
+import { mixedRuns, PrefixStack, shownPattern } from '../prefix-stack.js';
 
 /** After the itemsets of `antecedent`, the itemset `consequent` follows. */
 export interface Rule {
@@ -25,9 +25,20 @@ export interface Rule {
 /** A rule whose itemsets are still JSON, without the brackets around the antecedent's. */
 export type SpelledRule = Omit<Rule, 'antecedent' | 'consequent'> & { antecedent: string; consequent: string };
 
-export interface RuleSettings {
-  minConfidence?: { numerator: bigint; denominator: bigint };
-  sequences?: number;
+interface Fraction {
+  numerator: bigint;
+  denominator: bigint;
+}
+
+/** Which rules are wanted. */
+export interface RuleFilters {
+  minConfidence?: Fraction;
+  /** Needs the number of sequences. */
+  minLift?: Fraction;
+  /** Items that the consequent must hold. */
+  endsWith?: string[];
+  /** So many rules from the first, and those that have the confidence and support of the last. */
+  top?: number;
 }
 
 /** JSON has no NUL, so one ends a text and sorts it before those that extend it. */
@@ -35,41 +46,49 @@ const END = 0;
 const [ITEMSET, RULE] = [0, 1];
 const DOUBLE_BYTES = 8;
 const OFFSET_BYTES = 4;
-const SHOWN_LENGTH = 120;
+/** In place of an offset: the pattern makes no rule, and serves only as a prefix. */
+const UNWANTED = -1;
+/** A rule's rank: its confidence and support. */
+const RANK_BYTES = DOUBLE_BYTES + COUNT_BYTES;
 
-function shown(bytes: Uint8Array, start: number, end: number): string {
-  const text = visible(textOf(bytes, start, end));
-  return text.length > SHOWN_LENGTH ? `[${text.slice(0, SHOWN_LENGTH)}...` : `[${text}]`;
-}
+const shown = (bytes: Uint8Array, start: number, end: number): string => shownPattern(textOf(bytes, start, end));
 
 function missing(pattern: string, figure: string): SeqmineError {
   const remedy =
-    'mine without --closed, --maximal, --min-length, --starts-with, --ends-with and --contains, which leave patterns out';
+    'mine without --closed, --maximal, --min-length, --starts-with, --ends-with and --contains, which leave patterns out; rules has an --ends-with of its own';
   return new SeqmineError('input', `the input lacks the support of ${pattern}, which ${figure} needs; ${remedy}`);
 }
 
-function mixed(cause: string): SeqmineError {
-  return new SeqmineError('input', `${cause}; give the patterns of one run`);
+function reaches(numerator: bigint, denominator: bigint, least: Fraction): boolean {
+  return numerator * least.denominator >= least.numerator * denominator;
 }
 
 /**
  * Turns any number of patterns into rules, by three sorts: the first joins each pattern with its prefix, and the
  * second each consequent with its support. With itemsets as JSON, the records are:
  *
- * 1. by pattern: itemsets, END, support, offset of the last itemset.
+ * 1. by pattern: itemsets, END, support, offset of the last itemset or UNWANTED.
  * 2. by consequent: itemset, END, then ITEMSET and a support, or RULE, two supports, antecedent.
  * 3. by rank: confidence, support, antecedent, END, consequent, the supports of those two.
  *
  * Every support has been found before the first rule is handed over.
  */
 export class RuleJoin {
-  private settings: RuleSettings = {};
+  private sequences: number | undefined;
   private readonly pace: Pace;
   private readonly byPattern: ExternalSorter;
   private readonly byConsequent: ExternalSorter;
   private record = Buffer.alloc(0);
+  /** The rules handed over so far, and the last of them. */
+  private given = 0;
+  private last: SpelledRule | undefined;
+  private isCut = false;
 
-  constructor(arena: Arena, workspace: Workspace) {
+  constructor(
+    arena: Arena,
+    workspace: Workspace,
+    private readonly filters: RuleFilters,
+  ) {
     this.pace = new Pace(workspace.signal);
     this.byPattern = new ExternalSorter(arena.split(arena.free / 2), workspace);
     this.byConsequent = new ExternalSorter(arena, workspace);
@@ -79,14 +98,16 @@ export class RuleJoin {
     const text = JSON.stringify(pattern).slice(1, -1);
     const record = this.room(3 * text.length);
     const length = record.write(text);
-    const last = length - Buffer.byteLength(JSON.stringify(pattern[pattern.length - 1]));
+    const consequent = pattern[pattern.length - 1];
+    const isWanted = this.filters.endsWith?.every((item) => consequent.includes(item)) ?? true;
+    const last = isWanted ? length - Buffer.byteLength(JSON.stringify(consequent)) : UNWANTED;
     record[length] = END;
     this.byPattern.add(record, 0, putNumber(record, putCount(record, length + 1, support), last, OFFSET_BYTES));
   }
 
   /** The rules by falling confidence and then support, in time slices. Exhaust each before asking for the next. */
-  async *rules(settings: RuleSettings): AsyncGenerator<Iterable<SpelledRule>> {
-    this.settings = settings;
+  async *rules(sequences: number | undefined): AsyncGenerator<Iterable<SpelledRule>> {
+    this.sequences = sequences;
     const byRank = this.byPattern;
     await this.joinPrefixes();
     byRank.clear();
@@ -94,6 +115,7 @@ export class RuleJoin {
     this.byConsequent.clear();
     for (const records of byRank.sorted()) {
       yield this.spell(records);
+      if (this.isCut) break;
       await this.pace.yieldIfDue();
     }
     byRank.clear();
@@ -105,44 +127,30 @@ export class RuleJoin {
   }
 
   private isConfident(support: number, prefixSupport: number): boolean {
-    const { minConfidence } = this.settings;
-    if (!minConfidence) return true;
-    return BigInt(support) * minConfidence.denominator >= minConfidence.numerator * BigInt(prefixSupport);
+    const { minConfidence } = this.filters;
+    return !minConfidence || reaches(BigInt(support), BigInt(prefixSupport), minConfidence);
+  }
+
+  private hasLift(support: number, prefixSupport: number, itemsetSupport: number): boolean {
+    const { minLift } = this.filters;
+    if (!minLift || this.sequences === undefined) return true;
+    return reaches(BigInt(support) * BigInt(this.sequences), BigInt(prefixSupport) * BigInt(itemsetSupport), minLift);
   }
 
   private async joinPrefixes(): Promise<void> {
-    let previous = new Uint8Array(0);
-    // The text length and support of the previous pattern and of each of its prefixes that the input has.
-    const lengths: number[] = [];
-    const supports: number[] = [];
+    const stack = new PrefixStack();
     for (const records of this.byPattern.sorted()) {
       while (records.next()) {
         const { bytes, start, end } = records;
         const length = end - start - 1 - COUNT_BYTES - OFFSET_BYTES;
         const support = countAt(bytes, start + length + 1);
         const last = numberAt(bytes, end - OFFSET_BYTES, OFFSET_BYTES);
-        let shared = 0;
-        while (shared < length && previous[shared] === bytes[start + shared]) shared++;
-        while (lengths.length > 0 && lengths[lengths.length - 1] > shared) lengths.pop();
-        const top = lengths.length - 1;
-        if (lengths[top] === length) {
-          if (supports[top] === support) continue;
-          throw mixed(`${shown(bytes, start, start + length)} has two supports, ${supports[top]} and ${support}`);
-        }
+        if (!stack.push(bytes, start, length, support) || last === UNWANTED) continue;
         if (last === 0) this.addByConsequent(bytes, start, start + length, support);
-        else if (lengths[top] !== last - 1) throw missing(shown(bytes, start, start + last - 1), 'confidence');
-        else if (support > supports[top]) {
-          throw mixed(`${shown(bytes, start, start + length)} has more support than its prefix`);
-        } else if (support > 0 && this.isConfident(support, supports[top])) {
-          this.addByConsequent(bytes, start + last, start + length, support, supports[top], start);
+        else if (stack.prefixLength !== last - 1) throw missing(shown(bytes, start, start + last - 1), 'confidence');
+        else if (support > 0 && this.isConfident(support, stack.prefixSupport)) {
+          this.addByConsequent(bytes, start + last, start + length, support, stack.prefixSupport, start);
         }
-        if (previous.length < length) {
-          previous = new Uint8Array(2 * length);
-          shared = 0;
-        }
-        copy(bytes, start + shared, start + length, previous, shared);
-        supports[lengths.length] = support;
-        lengths.push(length);
       }
       await this.pace.yieldIfDue();
     }
@@ -180,14 +188,15 @@ export class RuleJoin {
           itemsetSupport = support;
           continue;
         }
-        if (this.settings.sequences !== undefined) {
+        if (this.sequences !== undefined) {
           for (let at = start; at <= textEnd; at++) {
             if (bytes[at] !== itemset[at - start]) throw missing(shown(bytes, start, textEnd), 'lift');
           }
           if (support > itemsetSupport)
-            throw mixed(`${shown(bytes, start, textEnd)} has less support than a pattern that ends with it`);
+            throw mixedRuns(`${shown(bytes, start, textEnd)} has less support than a pattern that ends with it`);
         }
         const prefixSupport = countAt(bytes, textEnd + 2 + COUNT_BYTES);
+        if (!this.hasLift(support, prefixSupport, itemsetSupport)) continue;
         const record = this.room(end - start);
         // The bytes of a positive double order as it does, so those of its inverse put the most confident rule first.
         let at = putCount(record, record.writeDoubleBE(prefixSupport / support), falling(support));
@@ -201,21 +210,26 @@ export class RuleJoin {
   }
 
   private *spell(records: SortedRecords): Generator<SpelledRule> {
-    const { sequences } = this.settings;
+    const { sequences } = this;
+    const { top = Number.POSITIVE_INFINITY } = this.filters;
     const text = Buffer.from(records.bytes.buffer, records.bytes.byteOffset, records.bytes.length);
     while (records.next()) {
       const { bytes, start, end } = records;
       const support = falling(countAt(bytes, start + DOUBLE_BYTES));
       const prefixSupport = countAt(bytes, end - 2 * COUNT_BYTES);
-      const both = text.toString('utf8', start + DOUBLE_BYTES + COUNT_BYTES, end - 2 * COUNT_BYTES);
+      const confidence = support / prefixSupport;
+      this.isCut = this.given++ >= top && (confidence !== this.last?.confidence || support !== this.last.support);
+      if (this.isCut) return;
+      const both = text.toString('utf8', start + RANK_BYTES, end - 2 * COUNT_BYTES);
       const between = both.indexOf('\0');
-      yield {
+      this.last = {
         antecedent: both.slice(0, between),
         consequent: both.slice(between + 1),
         support,
-        confidence: support / prefixSupport,
+        confidence,
         lift: sequences && (support * sequences) / (prefixSupport * countAt(bytes, end - COUNT_BYTES)),
       };
+      yield this.last;
     }
   }
 }

@@ -1,12 +1,30 @@
+export type DurationFigures = [min: number, median: number, p90: number, max: number];
+
+/** The sequences in each group of a comparison. The lines do not tell the size of a group that holds no pattern. */
+export interface GroupSizes {
+  target?: number;
+  rest?: number;
+}
+
 /** What the page's script is given, as JSON in the element with the id `data`. */
 export interface PageData {
-  version: 1;
-  /** Most frequent first. Each is its support and then its steps, `item << 1 | joins`. */
+  version: 2;
+  /**
+   * Most frequent first, or in a comparison strongest first. Each is, in this order: its support; in a comparison, the
+   * target's support and p; with `timeUnit`, its `DurationFigures`, which are -1 if it has none; its steps,
+   * `item << 1 | joins`.
+   */
   patterns: number[][];
   items: string[];
-  /** How many patterns the input had, which may be more than the page has. */
+  /** How many different patterns the input had, which may be more than the page has. */
   total: number;
   sequences?: number;
+  /** Set if the patterns have durations. `assumed` means seconds, for want of a report that says. */
+  timeUnit?: 'seconds' | 'own' | 'assumed';
+  /** Set for a comparison. Each label completes "1,000 sequences ...". */
+  groups?: { sizes: GroupSizes; labels?: Record<keyof GroupSizes, string> };
+  /** What the patterns were mined under, in phrases, if a report tells. */
+  limits?: string[];
   /** The names of the inputs, without their folders. */
   sources: string[];
 }

@@ -1,5 +1,6 @@
 import { expect, test } from 'vitest';
-import { PatternTree, pathTo } from '../../../src/patterns/view/page/tree.js';
+import { PatternList } from '../../../src/patterns/view/page/patterns.js';
+import { PatternTree } from '../../../src/patterns/view/page/tree.js';
 
 const items = ['Cart', 'add to cart', 'pay', 'leave'];
 const [CART, ADD, PAY, LEAVE] = [0, 2, 4, 6];
@@ -11,7 +12,7 @@ const patterns = [
   [4, CART, PAY + 1],
   [3, ADD, PAY, LEAVE],
 ];
-const treeOf = () => new PatternTree({ patterns, items, sequences: 12 });
+const listOf = () => new PatternList({ patterns, items, sequences: 12 });
 
 test.each([
   ['', [9, 8, 6, 5, 4, 3]],
@@ -24,18 +25,19 @@ test.each([
   ['> leave >', [3]],
   ['.*', []],
 ])('the search %j finds the patterns with supports %j', (text, supports) => {
-  const tree = treeOf();
-  tree.search(text);
-  expect(tree.passing.map(({ support }) => support)).toEqual(supports);
+  const list = listOf();
+  list.search(text);
+  expect(list.passing.map(({ support }) => support)).toEqual(supports);
 });
 
-test('gives confidence and lift only where the supports that they need are known', () => {
-  const { rows } = treeOf();
-  expect(rows[2]).toMatchObject({ confidence: 6 / 9, lift: 1 });
-  expect(rows[5]).toMatchObject({ confidence: undefined, lift: undefined });
-  expect(pathTo(rows[5].step).map(({ support, atLeast }) => [support, atLeast])).toEqual([
-    [undefined, 3],
-    [undefined, 3],
-    [3, 3],
-  ]);
+test.each([
+  ['forward', [undefined, undefined, 3], [3, 3, 3]],
+  ['backward', [3, undefined, undefined], [3, 3, 3]],
+])('a %s tree knows only the supports that the input has', (direction, supports, least) => {
+  const list = listOf();
+  const tree = new PatternTree(list, direction);
+  const path = tree.pathTo(tree.nodeOf(list.rows[5]));
+  expect(path.map((node) => items[node.items[0]])).toEqual(['add to cart', 'pay', 'leave']);
+  expect([path.map(({ support }) => support), path.map(({ atLeast }) => atLeast)]).toEqual([supports, least]);
+  expect(tree.nodeOf(list.rows[2]).parent.support).toBe(direction === 'forward' ? 9 : 8);
 });

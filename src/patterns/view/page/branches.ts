@@ -1,8 +1,8 @@
-import type { Step } from './tree.js';
+import type { TreeNode } from './tree.js';
 
-/** A step that the picture has room for. */
+/** A node that the picture has room for. */
 export interface Branch {
-  step: Step;
+  node: TreeNode;
   parent: Branch | undefined;
   children: Branch[];
   column: number;
@@ -11,7 +11,7 @@ export interface Branch {
 }
 
 /** Shares `rows` among the most frequent children: one each, then more by support, as far as each can use them. */
-function shareRows(children: Step[], rows: number, goesDeeper: boolean): number[] {
+function shareRows(children: TreeNode[], rows: number, goesDeeper: boolean): number[] {
   const breadth = goesDeeper ? Math.min(rows, Math.round(1.5 * Math.sqrt(rows))) : rows;
   const shares = children.slice(0, breadth).map(() => 1);
   for (let left = rows - shares.length; left > 0; left--) {
@@ -26,12 +26,27 @@ function shareRows(children: Step[], rows: number, goesDeeper: boolean): number[
   return shares;
 }
 
-/** The subtree of `step` that best fills `rows` rows and the columns up to `lastColumn`. */
-export function chooseBranches(step: Step, rows: number, lastColumn: number, parent?: Branch): Branch {
+/** The subtree of `node` that best fills `rows` rows and the columns up to `lastColumn`. */
+export function chooseBranches(node: TreeNode, rows: number, lastColumn: number, parent?: Branch): Branch {
   const column = parent ? parent.column + 1 : 0;
-  const children = step.children.filter(({ passing }) => passing > 0).sort((a, b) => b.best - a.best);
+  const children = node.children.filter(({ passing }) => passing > 0).sort((a, b) => b.best - a.best);
   const shares = column < lastColumn ? shareRows(children, rows, column + 1 < lastColumn) : [];
-  const branch: Branch = { step, parent, children: [], column, hidden: children.length - shares.length };
+  const branch: Branch = { node, parent, children: [], column, hidden: children.length - shares.length };
   branch.children = shares.map((share, index) => chooseBranches(children[index], share, lastColumn, branch));
   return branch;
+}
+
+/** A branch and all below it, parents first. */
+export function everyBranch(branch: Branch): Branch[] {
+  return [branch, ...branch.children.flatMap(everyBranch)];
+}
+
+export interface BranchActions {
+  zoom(node: TreeNode): void;
+  showMore(): void;
+}
+
+/** Where a click on a branch leads. The one that is zoomed in on leads back out. */
+export function targetOf({ node, parent }: Branch): TreeNode {
+  return parent ? node : (node.parent ?? node);
 }

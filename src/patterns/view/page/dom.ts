@@ -29,3 +29,23 @@ export function button(className: string, onClick: () => void, ...children: Chil
 export function byId<Kind extends HTMLElement = HTMLElement>(id: string): Kind {
   return document.getElementById(id) as Kind;
 }
+
+let ruler: CanvasRenderingContext2D | undefined;
+
+/** The width of a text in the page's typeface. `font` is the rest of a CSS font, such as `600 13px`. */
+export function widthOf(text: string, font: string): number {
+  ruler ??= document.createElement('canvas').getContext('2d') as CanvasRenderingContext2D;
+  ruler.font = `${font} ${getComputedStyle(document.body).fontFamily}`;
+  return ruler.measureText(text).width;
+}
+
+/** Whether the page has its layout for a phone. The style sheet has the same width. */
+export const isNarrow = (): boolean => matchMedia('(max-width: 720px)').matches;
+
+/** A bar that is filled to `share`. */
+export function gauge(className: string, share: number): HTMLElement {
+  const filled = element('span', '');
+  filled.style.width = `${100 * share}%`;
+  filled.hidden = share === 0;
+  return element('span', `gauge ${className}`, filled);
+}

@@ -1,47 +1,24 @@
-import { type Branch, chooseBranches } from './branches.js';
-import { element, shape } from './dom.js';
-import { type PatternTree, pathTo, type Step } from './tree.js';
-import { count, counted, hueOf, percent } from './wording.js';
+import { type Branch, type BranchActions, chooseBranches, everyBranch, targetOf } from './branches.js';
+import { shape, widthOf } from './dom.js';
+import { hueOf } from './labels.js';
+import { classesOf, describe, figureOf, NAME_FONT, nameOf, restOf, timeOf } from './node-text.js';
+import type { PatternTree, TreeNode } from './tree.js';
 
 const LEAST_COLUMN = 210;
-/** The last column has labels but no ribbons. */
+/** The least for the last column, which has labels but no ribbons. */
 const LAST_COLUMN = 180;
 const WIDEST_COLUMN = 400;
 const LEAST_COLUMNS = 3;
 const BAR_WIDTH = 9;
 const TALLEST_BAR = 76;
-/** Two lines of text, and the room between neighbours. */
+/** Two lines of text, one more for a duration, and the room between neighbours. */
 const LABEL_HEIGHT = 31;
+const LINE_HEIGHT = 13;
 const ROW_GAP = 5;
 const FAMILY_GAP = 8;
 const LABEL_INDENT = BAR_WIDTH + 7;
 const LABEL_MARGIN = 12;
-
-export interface PictureActions {
-  zoom(step: Step): void;
-  showMore(): void;
-}
-
-const ruler = document.createElement('canvas').getContext('2d') as CanvasRenderingContext2D;
-
-function widthOf(text: string, font: string): number {
-  ruler.font = `${font} ${getComputedStyle(document.body).fontFamily}`;
-  return ruler.measureText(text).width;
-}
-
-const NAME_FONT = '600 13px';
 const FIGURE_FONT = '11.5px';
-
-function fitted(text: string, width: number): string {
-  const characters = [...text.slice(0, 200)].slice(0, 90);
-  if (characters.length < 90 && widthOf(text, NAME_FONT) <= width) return text;
-  while (characters.length > 1 && widthOf(`${characters.join('')}…`, NAME_FONT) > width) characters.pop();
-  return `${characters.join('')}…`;
-}
-
-function everyBranch(branch: Branch): Branch[] {
-  return [branch, ...branch.children.flatMap(everyBranch)];
-}
 
 function onActivate(target: SVGElement, act: () => void): SVGElement {
   target.setAttribute('role', 'button');
@@ -55,21 +32,27 @@ function onActivate(target: SVGElement, act: () => void): SVGElement {
   return target;
 }
 
-/** A tree from left to right. All bars and ribbons of one picture are on one scale of support. */
-class Picture {
+/**
+ * A tree in which time runs from left to right, so a backward one has its root on the right. All bars and ribbons of
+ * one picture are on one scale of support.
+ */
+export class Picture {
   private readonly top: Branch;
   private readonly columnWidth: number;
   private readonly lastColumn: number;
+  private readonly width: number;
+  /** Which way children lie from their parent: 1 for right, -1 for left. */
+  private readonly sign: number;
   private readonly scale: number;
   private readonly middles = new Map<Branch, number>();
   private readonly ribbons = new Map<Branch, SVGElement>();
 
   constructor(
     private readonly tree: PatternTree,
-    focus: Step,
+    focus: TreeNode,
     rows: number,
     width: number,
-    private readonly actions: PictureActions,
+    private readonly actions: BranchActions,
   ) {
     this.top = chooseBranches(
       focus,
@@ -78,12 +61,11 @@ class Picture {
     );
     const branches = everyBranch(this.top);
     this.lastColumn = Math.max(...branches.map(({ column }) => column));
-    this.columnWidth = Math.max(
-      LEAST_COLUMN,
-      Math.min(WIDEST_COLUMN, Math.floor((width - LAST_COLUMN) / Math.max(1, this.lastColumn))),
-    );
-    const highest = Math.max(1, ...branches.map(({ step }) => step.atLeast));
-    const atTips = branches.reduce((sum, { step, children }) => sum + (children.length === 0 ? step.atLeast : 0), 1);
+    this.columnWidth = Math.max(LEAST_COLUMN, Math.min(WIDEST_COLUMN, Math.floor(width / (this.lastColumn + 1))));
+    this.width = Math.max(LAST_COLUMN + this.lastColumn * this.columnWidth, width);
+    this.sign = tree.direction === 'forward' ? 1 : -1;
+    const highest = Math.max(1, ...branches.map(({ node }) => node.atLeast));
+    const atTips = branches.reduce((sum, { node, children }) => sum + (children.length === 0 ? node.atLeast : 0), 1);
     // Where all supports are alike, the tallest bar must shrink for the rows to fit.
     this.scale = Math.min(TALLEST_BAR / highest, (LABEL_HEIGHT * rows) / atTips);
   }
@@ -91,35 +73,42 @@ class Picture {
   draw(): SVGElement {
     const branches = everyBranch(this.top);
     let height = this.layOut(this.top, 2);
-    const steps = branches.map((branch) => this.drawStep(branch));
+    const nodes = branches.map((branch) => this.drawNode(branch));
     if (this.top.hidden > 0) {
-      steps.push(this.drawRest(height + 12));
+      nodes.push(this.drawRest(height + 12));
       height += 24;
     }
-    const width = this.left(this.lastColumn) + LAST_COLUMN - 1;
+    const { width } = this;
     const attributes = {
       width,
       height,
       viewBox: `0 0 ${width} ${height}`,
+      class: this.tree.direction,
       role: 'group',
       'aria-label': 'Pattern tree',
     };
-    return shape('svg', attributes, ...this.ribbons.values(), ...steps);
+    return shape('svg', attributes, ...this.ribbons.values(), ...nodes);
   }
 
-  private left(column: number): number {
-    return 1 + column * this.columnWidth;
+  /** The edge of a column's bars that faces their parents. */
+  private edge(column: number): number {
+    const offset = 1 + column * this.columnWidth;
+    return this.sign > 0 ? offset : this.width - offset;
   }
 
-  private barHeight({ step }: Branch): number {
-    if (step.parent) return Math.max(1.5, this.scale * step.atLeast);
+  private labelHeight({ node }: Branch): number {
+    return LABEL_HEIGHT + (node.row?.duration ? LINE_HEIGHT : 0);
+  }
+
+  private barHeight({ node }: Branch): number {
+    if (node.parent) return Math.max(1.5, this.scale * node.atLeast);
     // The number of sequences may be far above any support, so the root's bar alone is capped.
-    return Math.min(4 * TALLEST_BAR, step.support ? this.scale * step.support : TALLEST_BAR);
+    return Math.min(4 * TALLEST_BAR, node.support ? this.scale * node.support : TALLEST_BAR);
   }
 
   /** The room that a branch and all below it take. */
   private extent(branch: Branch): number {
-    const own = Math.max(LABEL_HEIGHT, this.barHeight(branch)) + ROW_GAP;
+    const own = Math.max(this.labelHeight(branch), this.barHeight(branch)) + ROW_GAP;
     return Math.max(own, this.childrenExtent(branch)) + (branch.children.length > 1 ? FAMILY_GAP : 0);
   }
 
@@ -136,62 +125,34 @@ class Picture {
     return top + extent;
   }
 
-  private nameOf({ items, parent }: Step): string {
-    return parent ? items.map((item) => this.tree.names[item]).join(' + ') : 'All sequences';
-  }
-
-  private figureOf({ step, hidden, column }: Branch): string {
-    const { support, parent, atLeast } = step;
-    if (!parent) return support === undefined ? '' : count(support);
-    const stats = [support === undefined ? `≥ ${count(atLeast)}` : count(support)];
-    if (support !== undefined && parent.support) stats.push(percent(support / parent.support));
-    if (hidden > 0 && column > 0) stats.push(`+${count(hidden)} more`);
-    return stats.join(' · ');
-  }
-
-  private describe({ step, hidden }: Branch): string {
-    const { support, parent } = step;
-    if (!parent) return 'All sequences';
-    const { sequences } = this.tree;
-    const lines = [
-      pathTo(step)
-        .slice(-30)
-        .map((one) => this.nameOf(one))
-        .join(' → ')
-        .slice(-2000),
-    ];
-    if (support === undefined) lines.push(`At least ${counted(step.atLeast, 'sequence')}; the input lacks this prefix`);
-    else {
-      lines.push(counted(support, 'sequence') + (sequences ? `, ${percent(support / sequences)} of all` : ''));
-      if (parent.parent && parent.support)
-        lines.push(`${percent(support / parent.support)} of those with the steps before`);
-    }
-    if (hidden > 0) lines.push(`${counted(hidden, 'more next step')}, not drawn`);
-    return lines.join('\n');
-  }
-
-  private drawStep(branch: Branch): SVGElement {
-    const { step } = branch;
-    const [x, y] = [this.left(branch.column), this.middles.get(branch) as number];
-    const room = branch.column === this.lastColumn ? LAST_COLUMN : this.columnWidth;
-    const name = fitted(this.nameOf(step), room - LABEL_INDENT - LABEL_MARGIN);
-    const figure = this.figureOf(branch);
-    const labelEnd = LABEL_INDENT + Math.max(widthOf(name, NAME_FONT), widthOf(figure, FIGURE_FONT));
+  private drawNode(branch: Branch): SVGElement {
+    const { tree, sign } = this;
+    const { node, column } = branch;
+    const room = column === this.lastColumn ? this.width - column * this.columnWidth : this.columnWidth;
+    const name = nameOf(tree, node, Math.min(WIDEST_COLUMN, room) - LABEL_INDENT - LABEL_MARGIN);
+    const [figure, time] = [figureOf(branch), timeOf(tree, node)];
+    const width =
+      LABEL_INDENT + 4 + Math.max(widthOf(name, NAME_FONT), widthOf(figure, FIGURE_FONT), widthOf(time, FIGURE_FONT));
     const height = this.barHeight(branch);
-    const reach = Math.max(height, LABEL_HEIGHT);
-    const isHit = step.items.some((item) => this.tree.isHit[item]);
-    const isUnknown = step.parent && step.support === undefined;
+    const reach = Math.max(height, this.labelHeight(branch));
+    const box = (across: number, up: number) => ({
+      x: Math.min(0, sign * across),
+      y: -up / 2,
+      width: across,
+      height: up,
+    });
+    const top = figure ? -2 - (time ? LINE_HEIGHT / 2 : 0) : 4;
+    const line = (kind: string, y: number, text: string): SVGElement =>
+      shape('text', { class: kind, x: sign * LABEL_INDENT, y }, text);
     const group = shape(
       'g',
-      {
-        class: `step ${hueOf(step.items[0])} ${isHit ? 'hit' : ''} ${isUnknown ? 'unknown' : ''}`,
-        transform: `translate(${x} ${y})`,
-      },
-      shape('title', {}, this.describe(branch)),
-      shape('rect', { class: 'target', y: -reach / 2, width: labelEnd + 4, height: reach }),
-      shape('rect', { class: 'bar', y: -height / 2, width: BAR_WIDTH, height, rx: Math.min(2, height / 2) }),
-      shape('text', { class: 'name', x: LABEL_INDENT, y: figure ? -2 : 4 }, name),
-      shape('text', { class: 'figure', x: LABEL_INDENT, y: 12 }, figure),
+      { class: classesOf(tree, node), transform: `translate(${this.edge(column)} ${this.middles.get(branch)})` },
+      shape('title', {}, describe(tree, branch)),
+      shape('rect', { class: 'reach', ...box(width, reach) }),
+      shape('rect', { class: 'bar', ...box(BAR_WIDTH, height), rx: Math.min(2, height / 2) }),
+      line('name', top, name),
+      line('figure', top + 14, figure),
+      ...(time ? [line('time', top + 14 + LINE_HEIGHT, time)] : []),
     );
     this.drawRibbons(branch);
     for (const type of ['mouseenter', 'mouseleave']) {
@@ -201,8 +162,7 @@ class Picture {
         }
       });
     }
-    // The step that is zoomed in on leads back out.
-    return onActivate(group, () => this.actions.zoom(branch.parent ? step : (step.parent ?? step)));
+    return onActivate(group, () => this.actions.zoom(targetOf(branch)));
   }
 
   /** Ribbons leave their parent's bar side by side, and overlap only as far as their supports add up to more than it. */
@@ -210,7 +170,7 @@ class Picture {
     const room = this.barHeight(parent);
     const total = parent.children.reduce((sum, child) => sum + this.barHeight(child), 0);
     const barTop = (this.middles.get(parent) as number) - room / 2;
-    const [x0, x1] = [this.left(parent.column) + BAR_WIDTH, this.left(parent.column + 1)];
+    const [x0, x1] = [this.edge(parent.column) + this.sign * BAR_WIDTH, this.edge(parent.column + 1)];
     const bend = x0 + 0.65 * (x1 - x0);
     let before = 0;
     for (const child of parent.children) {
@@ -220,26 +180,13 @@ class Picture {
       const y1 = (this.middles.get(child) as number) - height / 2;
       const upper = `M${x0} ${y0}C${bend} ${y0} ${bend} ${y1} ${x1} ${y1}`;
       const lower = `v${height}C${bend} ${y1 + height} ${bend} ${y0 + height} ${x0} ${y0 + height}Z`;
-      this.ribbons.set(child, shape('path', { class: `ribbon ${hueOf(child.step.items[0])}`, d: upper + lower }));
+      this.ribbons.set(child, shape('path', { class: `ribbon ${hueOf(child.node.items[0])}`, d: upper + lower }));
       before += height;
     }
   }
 
   private drawRest(y: number): SVGElement {
-    const text = `+ ${counted(this.top.hidden, this.top.step.parent ? 'more next step' : 'more first step')}`;
-    const group = shape('g', { class: 'step rest' }, shape('text', { class: 'name', x: this.left(1), y }, text));
-    return onActivate(group, this.actions.showMore);
+    const text = shape('text', { class: 'name', x: this.edge(1), y }, restOf(this.tree, this.top));
+    return onActivate(shape('g', { class: 'node more' }, text), this.actions.showMore);
   }
-}
-
-/** Draws the tree below `focus`, in about `rows` rows. */
-export function drawPicture(
-  into: HTMLElement,
-  tree: PatternTree,
-  focus: Step,
-  rows: number,
-  actions: PictureActions,
-): void {
-  const picture = focus.passing > 0 && new Picture(tree, focus, rows, into.clientWidth, actions).draw();
-  into.replaceChildren(picture || element('p', 'empty', 'No patterns to show.'));
 }

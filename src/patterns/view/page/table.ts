@@ -1,15 +1,16 @@
 import { compareItems } from '../../../counts/natural-order.js';
+import type { Column } from './columns.js';
 import { button, byId, element } from './dom.js';
-import { type PatternTree, pathTo, type Row, type Step } from './tree.js';
-import { abridged, count, counted, itemsetChip, percent, withArrows } from './wording.js';
+import { patternChips } from './labels.js';
+import { itemsetsOf, type PatternList, type Row } from './patterns.js';
+import { count, counted } from './wording.js';
 
 const PAGE_ROWS = 20;
 
-interface Column {
-  heading: string;
-  /** What it sorts by. The column of patterns has no figure. */
-  figure?(row: Row): number | undefined;
-  cell(row: Row): (Node | string)[];
+export interface TableActions {
+  pick(row: Row): void;
+  /** Told of the rows in sight whenever they change. */
+  turned?(page: Row[]): void;
 }
 
 /** The patterns a page at a time, so that its cost does not grow with their number. */
@@ -20,56 +21,38 @@ export class PatternTable {
   private given: Row[] = [];
   private rows: Row[] = [];
   private sortedBy: Column;
-  private isFalling = true;
+  private isFalling: boolean;
+  private marked: Row | undefined;
   private first = 0;
 
+  /** Of `figures`, the columns that are empty in every row are left out. */
   constructor(
-    private readonly tree: PatternTree,
-    zoom: (step: Step) => void,
+    private readonly list: PatternList,
+    figures: Column[],
+    private readonly actions: TableActions,
   ) {
-    const { sequences, rows } = tree;
-    const stats = (
-      heading: string,
-      figure: (row: Row) => number | undefined,
-      spell: (value: number) => string,
-    ): Column[] => {
-      const cell = (row: Row): string[] => [figure(row) === undefined ? '' : spell(figure(row) as number)];
-      return rows.some((row) => figure(row) !== undefined) ? [{ heading, figure, cell }] : [];
-    };
-    const steps = ({ step }: Row): Node[] => [
-      button('steps', () => zoom(step), ...withArrows(abridged(pathTo(step), ({ items }) => itemsetChip(tree, items)))),
+    const pattern = (row: Row): Node[] => [
+      button('pattern', () => actions.pick(row), ...patternChips(list, itemsetsOf(row.steps))),
     ];
-    this.sortedBy = {
-      heading: 'Support',
-      figure: (row) => row.support,
-      cell: (row) => [this.gauge(row), element('span', 'support', count(row.support))],
-    };
     this.columns = [
-      { heading: 'Pattern', cell: steps },
-      ...stats('Items', (row) => row.steps.length, count),
-      this.sortedBy,
-      ...stats('Share', (row) => (sequences ? row.support / sequences : undefined), percent),
-      ...stats('Confidence', (row) => row.confidence, percent),
-      ...stats(
-        'Lift',
-        (row) => row.lift,
-        (lift) => lift.toFixed(2),
-      ),
+      { heading: 'Pattern', cell: pattern, rises: true },
+      ...figures.filter(({ figure, isOrder }) => isOrder || list.rows.some((row) => figure?.(row) !== undefined)),
     ];
+    this.sortedBy = figures.find(({ isOrder }) => isOrder) as Column;
+    this.isFalling = !this.sortedBy.rises;
     this.headers = this.columns.map((column) =>
       element(
         'th',
-        '',
+        column.className ?? '',
         button('', () => this.sortBy(column), column.heading),
       ),
     );
-    byId('rows').style.setProperty('--digits', `${count(rows[0]?.support ?? 0).length}ch`);
     byId('columns').append(...this.headers);
     byId('previous').addEventListener('click', () => this.turnTo(this.first - PAGE_ROWS));
     byId('next').addEventListener('click', () => this.turnTo(this.first + PAGE_ROWS));
   }
 
-  /** Takes rows that are most frequent first, which stays the order among equals. */
+  /** Takes rows in the order of the page's data, which stays the order among equals. */
   show(rows: Row[]): void {
     const { figure } = this.sortedBy;
     const sign = this.isFalling ? -1 : 1;
@@ -78,7 +61,7 @@ export class PatternTable {
       ? [
           ...rows
             .filter((row) => figure(row) !== undefined)
-            .sort((a, b) => sign * ((figure(a) as number) - (figure(b) as number))),
+            .sort((a, b) => sign * ((figure(a) as number) - (figure(b) as number) || 0)),
           ...rows.filter((row) => figure(row) === undefined),
         ]
       : [...rows].sort((a, b) => sign * this.comparePatterns(a.steps, b.steps));
@@ -89,39 +72,48 @@ export class PatternTable {
     this.turnTo(0);
   }
 
+  /** Marks a row, and turns to its page. */
+  mark(row: Row): void {
+    this.marked = row;
+    this.turnTo(PAGE_ROWS * Math.floor(Math.max(0, this.rows.indexOf(row)) / PAGE_ROWS));
+  }
+
   private sortBy(column: Column): void {
-    this.isFalling = column === this.sortedBy ? !this.isFalling : column.figure !== undefined;
+    this.isFalling = column === this.sortedBy ? !this.isFalling : !column.rises;
     this.sortedBy = column;
     this.show(this.given);
   }
 
   private comparePatterns(a: number[], b: number[]): number {
-    this.rank ??= naturalRanks(this.tree.names);
+    this.rank ??= naturalRanks(this.list.names);
     for (let at = 0; at < a.length && at < b.length; at++) {
       if (a[at] !== b[at]) return (a[at] & 1) - (b[at] & 1) || this.rank[a[at] >> 1] - this.rank[b[at] >> 1];
     }
     return a.length - b.length;
   }
 
-  private gauge({ support }: Row): HTMLElement {
-    const filled = element('span', '');
-    filled.style.width = `${(100 * support) / (this.given[0].support || 1)}%`;
-    return element('span', 'gauge', filled);
+  private drawRow(row: Row): HTMLElement {
+    const cells = this.columns.map(({ cell, heading, className = '' }) => {
+      const made = element('td', className, ...cell(row, this.given));
+      // On a phone, each cell shows its own heading.
+      made.dataset.heading = heading;
+      return made;
+    });
+    return element('tr', row === this.marked ? 'marked' : '', ...cells);
   }
 
   private turnTo(first: number): void {
-    const { rows, columns } = this;
+    const { rows } = this;
     const page = rows.slice(first, first + PAGE_ROWS);
     this.first = first;
-    byId('rows').replaceChildren(
-      ...page.map((row) => element('tr', '', ...columns.map(({ cell }) => element('td', '', ...cell(row))))),
-    );
+    byId('rows').replaceChildren(...page.map((row) => this.drawRow(row)));
     const range = rows.length > PAGE_ROWS ? `${count(first + 1)}–${count(first + page.length)} of ` : '';
-    const all = this.tree.rows.length;
+    const all = this.list.rows.length;
     byId('count').textContent =
       range + counted(rows.length, 'pattern') + (rows.length < all ? `, picked from ${count(all)}` : '');
     byId<HTMLButtonElement>('previous').disabled = first === 0;
     byId<HTMLButtonElement>('next').disabled = first + PAGE_ROWS >= rows.length;
+    this.actions.turned?.(page);
   }
 }
 

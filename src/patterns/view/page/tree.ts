@@ -1,15 +1,17 @@
-import { hasUnseen, quote } from '../../encoders/notation.js';
-import type { PageData } from '../page-data.js';
-import { parseSearch } from './search.js';
+import { itemsetsOf, type PatternList, type Row } from './patterns.js';
 
-/** A pattern, as its last itemset below the pattern of those before it. The root has no items. */
-export interface Step {
-  parent: Step | undefined;
+/** A forward tree grows patterns at their end, and a backward one at their start. */
+export type Direction = 'forward' | 'backward';
+
+/** A pattern, as one more itemset below the pattern of its others. The root has no items. */
+export interface TreeNode {
+  parent: TreeNode | undefined;
   items: number[];
-  children: Step[];
-  /** Items in the whole pattern. */
-  length: number;
-  /** Undefined for a prefix that the input lacks, as after `--closed`. */
+  children: TreeNode[];
+  /** Itemsets in the whole pattern. */
+  depth: number;
+  /** Undefined for the root, and for a pattern that the input lacks, as after `--closed`. */
+  row: Row | undefined;
   support: number | undefined;
   /** The highest support here or below, which an unknown support is at least. */
   atLeast: number;
@@ -19,106 +21,96 @@ export interface Step {
   tips: number;
 }
 
-export interface Row {
-  step: Step;
-  support: number;
-  steps: number[];
-  confidence: number | undefined;
-  lift: number | undefined;
+function newNode(parent: TreeNode | undefined, items: number[], atLeast: number): TreeNode {
+  const depth = parent ? parent.depth + 1 : 0;
+  return {
+    parent,
+    items,
+    children: [],
+    depth,
+    row: undefined,
+    support: undefined,
+    atLeast,
+    passing: 0,
+    best: 0,
+    tips: 0,
+  };
 }
 
-export function pathTo(step: Step): Step[] {
-  const path: Step[] = [];
-  for (let at = step; at.parent; at = at.parent) path.push(at);
-  return path.reverse();
-}
-
-function newStep(parent: Step | undefined, items: number[]): Step {
-  const length = (parent?.length ?? 0) + items.length;
-  return { parent, items, children: [], length, support: undefined, atLeast: 0, passing: 0, best: 0, tips: 0 };
-}
-
-/** The patterns as a tree of itemsets, and which of them pass the search. */
+/** The patterns as a tree of itemsets. */
 export class PatternTree {
-  readonly root = newStep(undefined, []);
-  readonly rows: Row[];
-  readonly sequences: number | undefined;
-  /** The items as shown: one that is empty or hides a character is quoted. */
-  readonly names: string[];
-  /** For each item, whether the search asks for it. */
-  isHit: Uint8Array = new Uint8Array(0);
-  passing: Row[] = [];
+  readonly root = newNode(undefined, [], 0);
   /** Parents come before their children. */
-  private readonly steps = [this.root];
-  private readonly lowerNames: string[];
+  private readonly nodes = [this.root];
+  private readonly ofRows: TreeNode[];
+  /** A node's index, by that of its parent and its itemset. */
+  private readonly indexes = new Map<string | number, number>();
 
-  constructor({ patterns, items, sequences }: PageData) {
-    this.sequences = sequences;
-    this.names = items.map((item) => (item.trim() !== item || item === '' || hasUnseen(item) ? quote(item) : item));
-    this.lowerNames = items.map((item) => item.toLowerCase());
-    const indexes = new Map<string | number, number>();
-    const keyOf = (parent: number, itemset: number[]): string | number =>
-      itemset.length === 1 ? parent * items.length + itemset[0] : `${parent}:${itemset}`;
-    this.rows = patterns.map((pattern) => {
-      const support = pattern[0];
-      const steps = pattern.slice(1);
-      let node = 0;
-      for (let at = 0; at < steps.length; ) {
-        const itemset = [steps[at++] >> 1];
-        while (steps[at] & 1) itemset.push(steps[at++] >> 1);
-        const key = keyOf(node, itemset);
-        node = indexes.get(key) ?? this.addStep(this.steps[node], itemset, support);
-        indexes.set(key, node);
+  constructor(
+    readonly list: PatternList,
+    readonly direction: Direction,
+  ) {
+    const { nodes, indexes } = this;
+    this.root.support = list.data.sequences;
+    this.ofRows = list.rows.map((row) => {
+      const itemsets = itemsetsOf(row.steps);
+      let index = 0;
+      for (const itemset of direction === 'forward' ? itemsets : itemsets.reverse()) {
+        const key = this.keyOf(index, itemset);
+        if (!indexes.has(key)) {
+          // Patterns come most frequent first, so the one that makes a node has the highest support there.
+          const node = newNode(nodes[index], itemset, row.support);
+          nodes[index].children.push(node);
+          indexes.set(key, nodes.push(node) - 1);
+        }
+        index = indexes.get(key) as number;
       }
-      this.steps[node].support ??= support;
-      return { step: this.steps[node], support, steps, confidence: undefined, lift: undefined };
+      return Object.assign(nodes[index], { row, support: row.support });
     });
-    this.root.support = sequences;
-    for (const row of this.rows) {
-      const { parent, items: last } = row.step;
-      if (parent === this.root || !parent?.support) continue;
-      row.confidence = row.support / parent.support;
-      const alone = this.steps[indexes.get(keyOf(0, last)) ?? -1]?.support;
-      if (alone && sequences) row.lift = (row.confidence * sequences) / alone;
-    }
-    this.search('');
   }
 
-  search(text: string): void {
-    const { passes, isHit } = parseSearch(text, this.lowerNames);
-    const { steps } = this;
-    this.isHit = isHit;
-    this.passing = this.rows.filter((row) => passes(row.steps));
-    for (const step of steps) step.passing = step.best = step.tips = 0;
-    for (const { step, support } of this.passing) {
-      step.passing++;
-      step.best = Math.max(step.best, support);
-    }
-    for (let node = steps.length - 1; node >= 0; node--) {
-      const step = steps[node];
-      if (step.passing === 0) continue;
-      step.tips ||= 1;
-      if (!step.parent) continue;
-      step.parent.passing += step.passing;
-      step.parent.tips += step.tips;
-      step.parent.best = Math.max(step.parent.best, step.best);
+  nodeOf(row: Row): TreeNode {
+    return this.ofRows[row.index];
+  }
+
+  /** The nodes of a node's pattern, in the order of time. */
+  pathTo(node: TreeNode): TreeNode[] {
+    const path: TreeNode[] = [];
+    for (let at = node; at.parent; at = at.parent) path.push(at);
+    return this.direction === 'forward' ? path.reverse() : path;
+  }
+
+  /** The support of an itemset as a pattern by itself. */
+  supportAlone(itemset: number[]): number | undefined {
+    return this.nodes[this.indexes.get(this.keyOf(0, itemset)) ?? -1]?.support;
+  }
+
+  /** Brings each node's figures of the search up to date. */
+  countPassing(): void {
+    const { nodes } = this;
+    for (const node of nodes) node.passing = node.best = node.tips = 0;
+    for (const row of this.list.passing) Object.assign(this.nodeOf(row), { passing: 1, best: row.support });
+    for (let index = nodes.length - 1; index >= 0; index--) {
+      const node = nodes[index];
+      if (node.passing === 0) continue;
+      node.tips ||= 1;
+      if (!node.parent) continue;
+      node.parent.passing += node.passing;
+      node.parent.tips += node.tips;
+      node.parent.best = Math.max(node.parent.best, node.best);
     }
   }
 
-  /** The patterns that pass the search and start with that of `focus`. */
-  rowsUnder(focus: Step): Row[] {
-    return this.passing.filter(({ step }) => {
-      let at = step;
-      while (at.parent && at.length > focus.length) at = at.parent;
+  /** The patterns at or below `focus` that pass the search. */
+  rowsUnder(focus: TreeNode): Row[] {
+    return this.list.passing.filter((row) => {
+      let at = this.nodeOf(row);
+      while (at.parent && at.depth > focus.depth) at = at.parent;
       return at === focus;
     });
   }
 
-  /** Patterns come most frequent first, so the one that makes a step has the highest support there. */
-  private addStep(parent: Step, items: number[], support: number): number {
-    const step = newStep(parent, items);
-    step.atLeast = support;
-    parent.children.push(step);
-    return this.steps.push(step) - 1;
+  private keyOf(parent: number, itemset: number[]): string | number {
+    return itemset.length === 1 ? parent * this.list.names.length + itemset[0] : `${parent}:${itemset}`;
   }
 }

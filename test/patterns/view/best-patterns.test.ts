@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { MostFrequent } from '../../../src/patterns/view/most-frequent.js';
+import { BestPatterns } from '../../../src/patterns/view/best-patterns.js';
 import { arenaOf, distinctPatterns, testWorkspace } from '../batches.js';
 
 test('picks the highest supports, shorter patterns first, whatever the order of the input', () => {
@@ -8,8 +8,8 @@ test('picks the highest supports, shorter patterns first, whatever the order of 
   fc.assert(
     fc.property(distinctPatterns(fc.integer({ min: 0, max: 12 })), fc.integer({ min: 1, max: 30 }), (all, wanted) => {
       const picked = (patterns) => {
-        const chosen = new MostFrequent(wanted, arenaOf(4096), workspace);
-        for (const pattern of patterns) chosen.add(pattern);
+        const chosen = new BestPatterns(wanted, arenaOf(4096), workspace);
+        for (const pattern of patterns) chosen.add(pattern, pattern.support);
         return [...chosen.patterns()].filter(Boolean);
       };
       const stats = (patterns) => patterns.map(({ pattern, support }) => [support, pattern.flat().length]);

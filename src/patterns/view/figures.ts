@@ -1,0 +1,65 @@
+import type { Pattern } from '../../search/output/pattern-batch.js';
+import { Fault } from '../read-patterns.js';
+import type { DurationFigures, GroupSizes } from './page-data.js';
+
+/** A pattern with what else its line says of it. */
+export interface MeasuredPattern extends Pattern {
+  duration?: DurationFigures;
+  comparison?: [targetSupport: number, p: number];
+}
+
+const GROUPS = ['target', 'rest'] as const;
+
+const isObject = (value: unknown): value is Record<string, unknown> => typeof value === 'object' && value !== null;
+const isCount = (value: unknown): value is number => Number.isSafeInteger(value) && (value as number) >= 0;
+const isShare = (value: unknown): value is number => typeof value === 'number' && value >= 0 && value <= 1;
+
+function durationOf({ min, median, p90, max }: Record<string, unknown>): DurationFigures {
+  const figures = [min, median, p90, max];
+  if (figures.every(Number.isFinite)) return figures as DurationFigures;
+  throw new Fault('"duration" lacks a number for one of min, median, p90 and max');
+}
+
+/** Reads the figures of `--durations` and of `compare`, and learns the sizes of a comparison's groups from its shares. */
+export class FigureReader {
+  hasDurations = false;
+  /** Undefined unless the lines are those of a comparison. */
+  groups: GroupSizes | undefined;
+  private isFirst = true;
+
+  read(pattern: Pattern, record: unknown): MeasuredPattern {
+    const fields = record as Record<string, unknown>;
+    const measured: MeasuredPattern = pattern;
+    const isCompared = GROUPS.every((group) => isObject(fields[group]));
+    if (this.isFirst && isCompared) this.groups = {};
+    this.isFirst = false;
+    if (isCompared !== (this.groups !== undefined)) {
+      throw new Fault('the lines of a comparison are mixed with those of another run');
+    }
+    if (isCompared) {
+      const [target, rest] = GROUPS.map((group) => this.supportIn(group, fields[group] as Record<string, unknown>));
+      if (target + rest !== pattern.support) throw new Fault('the supports of the groups do not add up to "support"');
+      if (!isShare(fields.p)) throw new Fault('there is no "p" from 0 to 1');
+      measured.comparison = [target, fields.p];
+    }
+    if (isObject(fields.duration)) {
+      measured.duration = durationOf(fields.duration);
+      this.hasDurations = true;
+    }
+    return measured;
+  }
+
+  private supportIn(group: keyof GroupSizes, { support, share }: Record<string, unknown>): number {
+    if (!isCount(support) || !isShare(share) || (support === 0) !== (share === 0)) {
+      throw new Fault(`"${group}" has no "support" with its "share"`);
+    }
+    if (support === 0) return 0;
+    const groups = this.groups as GroupSizes;
+    const size = Math.round(support / share);
+    groups[group] ??= size;
+    if (size === groups[group]) return support;
+    throw new Fault(
+      `the ${group} has ${size} sequences here and ${groups[group]} before, so two comparisons are mixed`,
+    );
+  }
+}

@@ -1,0 +1,57 @@
+import type { PageData } from './page-data.js';
+
+type Phrases = Record<string, (value: string) => string>;
+
+/** A share as a percentage, without the noise of multiplying a double. */
+const percentage = (share: string): string => `${Number((100 * Number(share)).toPrecision(12))}%`;
+const lastPart = (path: string): string => path.replace(/\/+$/, '').replace(/.*[/\\]/, '');
+
+/** The options that a reader of the figures must know of, in the order in which the page states them. */
+const LIMITS: Phrases = {
+  within: (time) => `first to last step within ${time}`,
+  maxTimeGap: (time) => `at most ${time} between steps`,
+  minTimeGap: (time) => `at least ${time} between steps`,
+  maxGap: (gap) => (gap === '1' ? 'steps directly after one another' : `steps at most ${gap} positions apart`),
+  minSupport: (share) => `support of ${percentage(share)} or more`,
+  minCount: (count) => `support of ${count} or more`,
+  alpha: (share) => `significance level ${percentage(share)}`,
+  all: () => 'every pattern, also where the groups differ by chance',
+  top: (count) => `top ${count}`,
+  minLength: (count) => `${count} or more items`,
+  maxLength: (count) => `at most ${count} item${count === '1' ? '' : 's'}`,
+  closed: () => 'closed patterns',
+  maximal: () => 'maximal patterns',
+  startsWith: (item) => `starting with ${item}`,
+  endsWith: (item) => `ending with ${item}`,
+  contains: (item) => `containing ${item}`,
+  exclude: (item) => `without ${item}`,
+  where: (condition) => `rows where ${condition}`,
+  sessionGap: (time) => `sessions split at pauses over ${time}`,
+  rewrite: (rule) => `items rewritten by ${rule}`,
+  drop: (item) => `${item} dropped`,
+  collapseRepeats: () => 'repeats collapsed',
+  sample: (share) => `a ${percentage(share)} sample`,
+  limit: (count) => `the first ${count} sequences`,
+};
+
+function phrasesFor(phrases: Phrases, options: Record<string, unknown>): string[] {
+  return Object.entries(phrases).flatMap(([name, phrase]) =>
+    [options[name] ?? []].flat().flatMap((value) => (value === false ? [] : phrase(String(value)))),
+  );
+}
+
+/** What a run's options say of its patterns, in words for a reader who does not know the flags. */
+export function describeLimits(options: Record<string, unknown>): string[] {
+  const limitsGaps = ['within', 'maxTimeGap', 'minTimeGap', 'maxGap'].some((name) => name in options);
+  return [...(limitsGaps ? [] : ['any gap between steps']), ...phrasesFor(LIMITS, options)];
+}
+
+/** What each group of a comparison is, if the options tell. */
+export function describeGroups(options: Record<string, unknown>): NonNullable<PageData['groups']>['labels'] {
+  const { group, outcome, splitAt, against } = options;
+  if (group !== undefined) return { target: `with ${[group].flat().join(' and ')}`, rest: 'without' };
+  if (outcome !== undefined) return { target: `that reach ${outcome}, cut before it`, rest: 'that never do' };
+  if (splitAt !== undefined) return { target: `that start at or after ${splitAt}`, rest: 'that start earlier' };
+  if (against === undefined) return undefined;
+  return { target: 'of the inputs', rest: `of ${[against].flat().map(String).map(lastPart).join(', ')}` };
+}

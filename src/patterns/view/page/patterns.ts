@@ -1,0 +1,84 @@
+import { hasUnseen, quote } from '../../encoders/notation.js';
+import type { DurationFigures, PageData } from '../page-data.js';
+import { parseSearch } from './search.js';
+import { ShortNames } from './short-names.js';
+
+export interface Comparison {
+  target: { support: number; share: number };
+  rest: { support: number; share: number };
+  /** The target's part of the sequences that hold the pattern. */
+  rate: number;
+  /** The target's share over the rest's. Infinite if the rest has none. */
+  ratio: number;
+  p: number;
+}
+
+export interface Row {
+  /** Its place in the page's data. */
+  index: number;
+  support: number;
+  steps: number[];
+  /** Undefined also for a pattern of one itemset, which takes no time. */
+  duration: DurationFigures | undefined;
+  comparison: Comparison | undefined;
+}
+
+export function itemsetsOf(steps: number[]): number[][] {
+  const itemsets: number[][] = [];
+  for (const step of steps) {
+    if (step & 1) itemsets[itemsets.length - 1].push(step >> 1);
+    else itemsets.push([step >> 1]);
+  }
+  return itemsets;
+}
+
+function rowOf(numbers: number[], index: number, { groups, timeUnit }: PageData): Row {
+  const [support, inTarget, p] = numbers;
+  const durationAt = groups ? 3 : 1;
+  const steps = numbers.slice(durationAt + (timeUnit ? 4 : 0));
+  const takesTime = timeUnit && numbers[durationAt] >= 0 && steps.some((step, at) => at > 0 && !(step & 1));
+  const duration = takesTime ? (numbers.slice(durationAt, durationAt + 4) as DurationFigures) : undefined;
+  if (!groups) return { index, support, steps, duration, comparison: undefined };
+  const target = { support: inTarget, share: inTarget / (groups.sizes.target ?? 1) };
+  const rest = { support: support - inTarget, share: (support - inTarget) / (groups.sizes.rest ?? 1) };
+  const ratio = support === 0 ? 1 : target.share / rest.share;
+  return { index, support, steps, duration, comparison: { target, rest, rate: inTarget / (support || 1), ratio, p } };
+}
+
+/** The page's patterns, and which of them pass the search. */
+export class PatternList {
+  readonly rows: Row[];
+  /** The items as shown: one that is empty or hides a character is quoted. */
+  readonly names: string[];
+  readonly shortNames: ShortNames;
+  /** For each item, whether the search asks for it. */
+  isHit: Uint8Array = new Uint8Array(0);
+  passing: Row[];
+  private readonly lowerNames: string[];
+
+  constructor(readonly data: PageData) {
+    const { items, patterns } = data;
+    this.names = items.map((item) => (item.trim() !== item || item === '' || hasUnseen(item) ? quote(item) : item));
+    this.shortNames = new ShortNames(this.names);
+    this.lowerNames = items.map((item) => item.toLowerCase());
+    this.rows = patterns.map((numbers, index) => rowOf(numbers, index, data));
+    this.passing = this.rows;
+  }
+
+  search(text: string): void {
+    const { passes, isHit } = parseSearch(text, this.lowerNames);
+    this.isHit = isHit;
+    this.passing = this.rows.filter((row) => passes(row.steps));
+  }
+
+  /** The items that the last itemset of every pattern holds. One pattern alone has nothing to be like. */
+  commonEnding(): number[] {
+    let common: number[] | undefined;
+    for (const { steps } of this.rows.length > 1 ? this.rows : []) {
+      const last = new Set(itemsetsOf(steps).at(-1));
+      common = (common ?? [...last]).filter((item) => last.has(item));
+      if (common.length === 0) break;
+    }
+    return common ?? [];
+  }
+}

@@ -1,0 +1,80 @@
+import { byId, element } from './dom.js';
+import type { PatternList, Row } from './patterns.js';
+import { count, counted, elapsed, percent, pValue } from './wording.js';
+
+function highest(rows: Row[], figure: (row: Row) => number): number {
+  return rows.reduce((most, row) => Math.max(most, figure(row)), 0);
+}
+
+function figuresOf({ rows, data }: PatternList): Record<string, string | false> {
+  const { sequences, groups, total, items } = data;
+  const least = rows.at(-1)?.support;
+  const common = { Sequences: sequences !== undefined && count(sequences), Patterns: count(total) };
+  if (groups) {
+    const { target } = groups.sizes;
+    return { ...common, 'Overall rate': target !== undefined && !!sequences && percent(target / sequences) };
+  }
+  return {
+    ...common,
+    Items: count(items.length),
+    Longest: count(highest(rows, ({ steps }) => steps.length)),
+    'Least support': least !== undefined && count(least) + (sequences ? ` (${percent(least / sequences)})` : ''),
+  };
+}
+
+function showGroups({ data: { groups } }: PatternList): void {
+  for (const [group, name] of [
+    ['target', 'Target'],
+    ['rest', 'Rest'],
+  ] as const) {
+    const size = groups?.sizes[group];
+    const words = [size === undefined ? 'sequences' : counted(size, 'sequence'), groups?.labels?.[group] ?? ''];
+    byId('groups').append(element('li', group, element('b', '', name), ` ${words.join(' ').trim()}`));
+  }
+  byId('groups').hidden = false;
+}
+
+/** Without a report, the page says so, and tells what the patterns themselves show. */
+function showLimits({ data, rows }: PatternList): void {
+  if (data.limits) {
+    byId('limits').append('Mined with ', ...data.limits.map((limit) => element('span', 'limit', limit)));
+    return;
+  }
+  const slowest = highest(rows, ({ duration }) => duration?.[3] ?? 0);
+  const sentences = [
+    'Any limits on gaps or time are unknown: patterns do not carry them, and --from-report gave none.',
+    slowest > 0 ? `The slowest occurrence here takes ${elapsed(slowest, data)}.` : '',
+    data.timeUnit === 'assumed' ? 'Times are taken to be in seconds.' : '',
+  ];
+  byId('limits').append(sentences.filter(Boolean).join(' '));
+}
+
+function showNotice({ rows, data: { total } }: PatternList): void {
+  const last = rows.at(-1);
+  if (rows.length === total) return;
+  const [best, rest] = last?.comparison
+    ? ['strongest', `are no stronger than the last, whose p is ${pValue(last.comparison.p)}`]
+    : ['most frequent', `have a support of ${count(last?.support ?? 0)} or less`];
+  byId('notice').hidden = false;
+  byId('notice').textContent =
+    `This page shows only the ${count(rows.length)} ${best} of ${count(total)} patterns. ` +
+    `Those left out ${rest}, and no other figure here counts them.`;
+}
+
+/** The page's head, and the notes at its foot that apply. */
+export function showSummary(list: PatternList): void {
+  const { sources, groups, timeUnit } = list.data;
+  for (const [name, figure] of Object.entries(figuresOf(list))) {
+    if (figure) byId('figures').append(element('div', '', element('dt', '', name), element('dd', '', figure)));
+  }
+  byId('title').textContent = document.title;
+  byId('origin').textContent = sources.length > 0 ? `From ${sources.join(', ')}` : '';
+  if (groups) showGroups(list);
+  showLimits(list);
+  showNotice(list);
+  byId('note-rules').hidden = groups !== undefined;
+  byId('note-ending').hidden = groups !== undefined || list.commonEnding().length === 0;
+  byId('note-comparison').hidden = groups === undefined;
+  byId('note-times').hidden = timeUnit === undefined;
+  byId('note-unit').hidden = timeUnit !== 'own';
+}
