@@ -5,6 +5,7 @@ export interface ReaderOptions extends TimeOptions {
   /** A key of `FORMATS`. That table imports the readers, so they cannot import its type. */
   format?: string;
   field?: string;
+  itemSeparator?: string;
   encoding?: string;
   columns?: string;
   translate?: boolean;
@@ -19,12 +20,18 @@ export interface ReaderOptions extends TimeOptions {
   itemsetWindow?: string;
   itemsetBreak?: string;
   sessionGap?: string;
+  keepOrder?: boolean;
+  where?: string[];
+  null?: string[];
   separator?: string;
+  quote?: string;
+  escape?: string;
   header?: boolean;
   /** Set if the inputs are only some of a job's: the index of the first among all, and what takes their bad records. */
   part?: { firstInput: number; skip(fault: string): void };
 }
 
+const TABLES = 'tables, which need --id and --item, or --field';
 const EVENT_TABLES = 'event tables, which need --id and --item';
 
 /** The options that only some inputs take, and which those are. */
@@ -32,6 +39,7 @@ export const SCOPES = {
   format: 'files and streams of bytes',
   encoding: 'text',
   field: 'ndjson, json and parquet with a sequence a record',
+  itemSeparator: 'lines, and cells named by --field or --item',
   columns: 'criteo',
   translate: 'fastq and fasta',
   id: 'event tables, with --item, and for Parquet',
@@ -41,8 +49,13 @@ export const SCOPES = {
   itemsetWindow: EVENT_TABLES,
   itemsetBreak: EVENT_TABLES,
   sessionGap: EVENT_TABLES,
-  separator: EVENT_TABLES,
-  header: EVENT_TABLES,
+  keepOrder: EVENT_TABLES,
+  where: 'inputs with columns: criteo, and tables read with --field or with --id and --item',
+  null: TABLES,
+  separator: TABLES,
+  quote: TABLES,
+  escape: TABLES,
+  header: TABLES,
 };
 
 export type ScopedOption = keyof typeof SCOPES;
@@ -53,6 +66,7 @@ export const SCOPED_OPTIONS = Object.keys(SCOPES) as ScopedOption[];
 export function refuseOthers(options: ReaderOptions, taken: readonly ScopedOption[], subject: string): void {
   for (const option of SCOPED_OPTIONS) {
     const value = options[option];
+    if (Array.isArray(value) && value.length === 0) continue;
     if (value === undefined || (option === 'translate' && !value) || taken.includes(option)) continue;
     const flag = `--${value === false ? 'no-' : ''}${option.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`)}`;
     throw new SeqmineError('usage', `${flag} does not apply to ${subject}; it is for ${SCOPES[option]}`);

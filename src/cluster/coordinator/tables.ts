@@ -1,4 +1,4 @@
-import { mergeRowFacts, rowWarnings } from '../../formats/tables/convert.js';
+import { checkRows, mergeRowFacts } from '../../formats/tables/convert.js';
 import type { RowFacts } from '../../formats/tables/row-encoder.js';
 import { noTimeFacts, settledReading } from '../../formats/time/time-facts.js';
 import type { JobContext } from '../../memory/job-context.js';
@@ -49,8 +49,9 @@ export async function partitionTables(
     facts = mergeRowFacts(facts, read.facts);
     for (const [partition, extents] of read.rows.entries()) rows[partition].push(...extents);
   }
+  const warnings = checkRows(facts, groups[0].format);
   settledReading(facts.time);
-  for (const warning of rowWarnings(facts)) job.warn(warning);
+  for (const warning of warnings) job.warn(warning);
   diagnostics.incompleteRows = facts.incompleteRows;
   return rows.map((extents) => [
     { kind: 'assemble', rows: extents, format: groups[0].format, time: facts.time },

@@ -16,8 +16,8 @@ export const [MALFORMED, TOO_DEEP] = [-1, -2];
 /** A key to look for. */
 export interface Key {
   name: Uint8Array;
-  /** The cells that take its value, as bits. */
-  roles: number;
+  /** The cells that take its value. */
+  cells: number[];
   /** The key matches the user's name only loosely, as in another letter case, so an exact match wins. */
   isLoose: boolean;
   inner: Key[];
@@ -30,17 +30,21 @@ export interface Key {
  */
 export class JsonScanner {
   /** For each role, its value's start and end as written, or -1. */
-  readonly bounds = new Int32Array(8);
+  readonly bounds: Int32Array;
   bytes: Uint8Array = new Uint8Array(0);
-  private readonly unescapedText = Array.from({ length: 4 }, () => new Uint8Array(0));
   /** Whether the last string scanned has an escape. */
   protected hasEscape = false;
 
-  constructor(private readonly maxDepth: number) {}
+  constructor(
+    private readonly maxDepth: number,
+    cells = 1,
+  ) {
+    this.bounds = new Int32Array(2 * cells);
+  }
 
   /** Scans the value at `start`, and returns the offset of what follows it and any spaces. */
   scan(start: number, keys: Key[]): number {
-    for (let role = 0; role < 8; role += 2) this.bounds[role] = -1;
+    for (let role = 0; role < this.bounds.length; role += 2) this.bounds[role] = -1;
     const end = this.value(start, keys, 0);
     return end < 0 ? end : this.spaces(end);
   }
@@ -59,9 +63,7 @@ export class JsonScanner {
       else {
         const text = this.unescaped(start, end);
         if (!isWellFormed(text)) return 'half of a surrogate pair, which is no character';
-        if (this.unescapedText[role].length < end - start) this.unescapedText[role] = new Uint8Array(2 * (end - start));
-        const room = this.unescapedText[role];
-        cell.point(room, 0, encoder.encodeInto(text, room).written);
+        cell.setText(text);
       }
     }
     const isNested = start >= 0 && (bytes[start] === OPEN_ARRAY || bytes[start] === OPEN_OBJECT);
@@ -111,8 +113,9 @@ export class JsonScanner {
       at = this.spaces(at + 1);
       const end = this.value(at, key?.inner, depth);
       if (end < 0) return end;
-      for (let roles = key ? key.roles : 0, slot = 0; roles > 0; roles >>= 1, slot += 2) {
-        if (roles & 1 && !(key?.isLoose && bounds[slot] >= 0)) {
+      for (let index = 0; key && index < key.cells.length; index++) {
+        const slot = 2 * key.cells[index];
+        if (!(key.isLoose && bounds[slot] >= 0)) {
           bounds[slot] = at;
           bounds[slot + 1] = end;
         }

@@ -13,7 +13,12 @@ function keysTo(field: string): Key[] {
     keysFrom[first] = names.slice(first).map((_, more) => {
       const next = first + more + 1;
       const name = new Uint8Array(Buffer.from(names.slice(first, next).join('.')));
-      return { name, roles: names.slice(next).join('.') === '' ? 1 : 0, isLoose: false, inner: keysFrom[next] ?? [] };
+      return {
+        name,
+        cells: names.slice(next).join('.') === '' ? [0] : [],
+        isLoose: false,
+        inner: keysFrom[next] ?? [],
+      };
     });
   }
   return keysFrom[0];

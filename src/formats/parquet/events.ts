@@ -1,7 +1,8 @@
 import type { Source } from '../../io/sources/source.js';
 import { excerpt } from '../excerpt.js';
-import { columnError, findColumn } from '../tables/columns.js';
-import { type Row, type TableInput, TIME, wantedColumns } from '../tables/row.js';
+import { columnError, columnsNamed, findColumn } from '../tables/columns.js';
+import { type Row, TIME } from '../tables/row.js';
+import type { TableInput } from '../tables/table-input.js';
 import { Column } from './column.js';
 import { type Leaf, ParquetFile } from './file.js';
 import { timeTypeOf } from './text.js';
@@ -28,16 +29,24 @@ export function flatLeaf({ leaves }: ParquetFile, name: string, row: Row): Leaf 
 /** Reads Parquet with a row an event. */
 export function readParquetEvents(
   source: Source,
-  { options, row, sink, workspace }: TableInput,
+  { columns, row, sink, workspace }: TableInput,
   onBytes: (bytes: number) => void,
 ): Promise<void> {
   return ParquetFile.open(source, workspace, async (file) => {
-    const wanted = wantedColumns(options).flatMap((name, role) => {
-      if (name === undefined) return [];
-      const leaf = flatLeaf(file, name, row);
-      if (role === TIME) row.timeType = timeTypeOf(leaf.element);
-      return [{ column: new Column(file, leaf, role === TIME), cell: row.cells[role] }];
-    });
+    const wanted = columns
+      .choose(
+        (name) =>
+          columnsNamed(
+            file.leaves.map((leaf) => leaf.name),
+            name,
+          ).length > 0,
+      )
+      .flatMap((name, role) => {
+        if (name === undefined) return [];
+        const leaf = flatLeaf(file, name, row);
+        if (role === TIME) row.timeType = timeTypeOf(leaf.element);
+        return [{ column: new Column(file, leaf, role === TIME), cell: row.cells[role] }];
+      });
     const readRows = (count: number): void => {
       for (let done = 0; done < count; done++) {
         for (let index = 0; index < wanted.length; index++) wanted[index].column.next(wanted[index].cell);
@@ -53,6 +62,7 @@ export function readParquetEvents(
         const count = Math.min(ENTRIES_BETWEEN_PAUSES, ...wanted.map(({ column }) => column.left));
         readRows(count);
         rows -= count;
+        await sink.settle?.();
         await file.pause();
       }
       onBytes(file.bytesOf(group));

@@ -1,10 +1,10 @@
 import type { RowGroup, SchemaElement, SchemaTree } from 'hyparquet';
 import { parquetMetadata, parquetSchema } from 'hyparquet/src/metadata.js';
 import type { ByteRanges, Source } from '../../io/sources/source.js';
-import type { Workspace } from '../../memory/workspace.js';
 import { SeqmineError } from '../../runtime/errors.js';
 import { noteGarbage } from '../../runtime/garbage.js';
 import { formatSize, MiB } from '../../runtime/sizes.js';
+import type { TableInput } from '../tables/table-input.js';
 import { Damage, decoding } from './damage.js';
 import { wordAt } from './values.js';
 
@@ -32,11 +32,15 @@ export class ParquetFile {
   private constructor(
     readonly name: string,
     readonly ranges: ByteRanges,
-    readonly workspace: Workspace,
+    readonly workspace: TableInput['workspace'],
   ) {}
 
   /** Opens the file for `use`, and names it in any report of damage. A file of no bytes is passed over. */
-  static async open(source: Source, workspace: Workspace, use: (file: ParquetFile) => Promise<void>): Promise<void> {
+  static async open(
+    source: Source,
+    workspace: TableInput['workspace'],
+    use: (file: ParquetFile) => Promise<void>,
+  ): Promise<void> {
     const file = new ParquetFile(source.name, await source.ranges(), workspace);
     if (file.ranges.size === 0) return;
     try {

@@ -37,7 +37,23 @@ export function listColumns(names: string[]): string {
 
 /** If the first input lacks a column, the flag is likely wrong. If a later one does, that input is. */
 export function columnError(row: Row, message: string): SeqmineError {
-  return new SeqmineError(row.input === 0 ? 'usage' : 'input', `${row.line > 0 ? row.place : row.file}: ${message}`);
+  return new SeqmineError(row.input === 0 ? 'usage' : 'input', `${row.place}: ${message}`);
+}
+
+/** A header lacks a column. Only the other inputs can tell whether the flag is wrong, or this one. */
+export class MissingColumn extends SeqmineError {
+  constructor(
+    readonly column: string,
+    row: Row,
+    names: string[],
+  ) {
+    const hint = isColumnNumber(column) ? ', numbered from 1' : '';
+    const { kind, message } = columnError(
+      row,
+      `no column ${excerpt(column)}; the columns are ${listColumns(names)}${hint}`,
+    );
+    super(kind, message);
+  }
 }
 
 /** The index of the one column that has this name, or else this number. `row` stands at the header. */
@@ -52,6 +68,5 @@ export function findColumn(names: string[], wanted: string, row: Row): number {
     );
   }
   if (isColumnNumber(wanted) && Number(wanted) >= 1 && Number(wanted) <= names.length) return Number(wanted) - 1;
-  const hint = isColumnNumber(wanted) ? ', numbered from 1' : '';
-  throw columnError(row, `no column ${excerpt(wanted)}; the columns are ${listColumns(names)}${hint}`);
+  throw new MissingColumn(wanted, row, names);
 }

@@ -5,11 +5,14 @@ import { SeqmineError } from '../../runtime/errors.js';
 import { FORMATS, PARQUET } from '../formats.js';
 import { SCOPES } from '../reader-options.js';
 import type { RecordWriter } from '../records/records.js';
-import { mergeTimeFacts, timeWarning } from '../time/time-facts.js';
+import { mergeTimeFacts } from '../time/time-facts.js';
 import { needsTimes, type Timing } from '../time/time-limits.js';
 import { parseSpan } from '../time/time-span.js';
+import { timeWarnings } from '../time/time-warnings.js';
 import { noTimes } from '../time/timing.js';
-import { parseSeparator } from './csv-layout.js';
+import { parseCondition } from '../where/condition.js';
+import { checkColumns, mergeColumnFacts } from './column-facts.js';
+import { dialectOf } from './csv-dialect.js';
 import type { TableOptions } from './row.js';
 import { RowEncoder, type RowFacts } from './row-encoder.js';
 import { SequenceBuilder } from './sequence-builder.js';
@@ -58,8 +61,9 @@ export async function convertTables(
     const reader = new TableReader(options, job, onBytes);
     const formats = new Set<string | undefined>();
     for (const [input, source] of inputs.entries()) formats.add(await reader.read(source, input, encoder));
+    const warnings = checkRows(encoder.facts, options);
     const builder = new SequenceBuilder(options, encoder.facts.time, writer, job);
-    for (const warning of rowWarnings(encoder.facts)) job.warn(warning);
+    for (const warning of warnings) job.warn(warning);
     await builder.build(sorter);
     writer.flush();
     return {
@@ -85,12 +89,16 @@ export function checkTableOptions(options: TableOptions): void {
   if (itemsetWindow !== undefined && itemsetBreak !== undefined) {
     refuse('--itemset-window and --itemset-break are two rules for one thing; give one of them');
   }
-  if (options.separator !== undefined) parseSeparator(options.separator);
+  if (itemsetWindow !== undefined && options.keepOrder) {
+    refuse('--itemset-window joins rows that --keep-order keeps apart; give one of them, or --no-keep-order');
+  }
+  dialectOf(options);
+  const compares = options.where?.map((text) => parseCondition(text)).some(({ operator }) => /[<>]/.test(operator));
   if (time === undefined && needsTimes(options)) throw noTimes(options, 'an event table without --time');
   const timed = { '--itemset-window': itemsetWindow, '--session-gap': sessionGap, '--time-format': timeFormat };
   for (const [flag, text] of Object.entries(timed)) {
     if (text === undefined) continue;
-    if (time === undefined) refuse(`${flag} needs --time`);
+    if (time === undefined && !(compares && flag === '--time-format')) refuse(`${flag} needs --time`);
     if (flag !== '--time-format') parseSpan(flag, text);
   }
 }
@@ -101,15 +109,23 @@ export function mergeRowFacts(earlier: RowFacts, later: RowFacts): RowFacts {
     time: mergeTimeFacts(earlier.time, later.time),
     incompleteRows: earlier.incompleteRows + later.incompleteRows,
     firstIncomplete: earlier.firstIncomplete ?? later.firstIncomplete,
+    nullMarker: earlier.nullMarker ?? later.nullMarker,
+    columns: mergeColumnFacts(earlier.columns, later.columns),
   };
 }
 
-export function rowWarnings({ time, incompleteRows: count, firstIncomplete }: RowFacts): string[] {
+/** Checks what only all the rows can tell, and returns the warnings. */
+export function checkRows(facts: RowFacts, options: TableOptions): string[] {
+  const { time, incompleteRows: count, firstIncomplete, nullMarker } = facts;
   const rows =
     count === 1
       ? `1 row with an empty id, item or time is left out, at`
       : `${count} rows with an empty id, item or time are left out, the first at`;
-  return [count > 0 ? `${rows} ${firstIncomplete}` : undefined, timeWarning(time)].filter(
-    (warning) => warning !== undefined,
-  );
+  return [
+    ...checkColumns(facts.columns),
+    count > 0 ? `${rows} ${firstIncomplete}` : undefined,
+    nullMarker &&
+      `${nullMarker.place}: ${nullMarker.text} is read as an id or an item; if it stands for no value, give --null '${nullMarker.text}'`,
+    ...timeWarnings(time, options),
+  ].filter((warning) => warning !== undefined);
 }

@@ -1,22 +1,17 @@
-import type { Limits, Workspace } from '../../memory/workspace.js';
+import type { Limits } from '../../memory/workspace.js';
 import { SeqmineError } from '../../runtime/errors.js';
 import { KiB } from '../../runtime/sizes.js';
 import { excerpt } from '../excerpt.js';
 import { HEAD_BYTES } from '../text/text-input.js';
 import type { TextWindow } from '../text/text-window.js';
-import { columnError, columnsNamed, findColumn, isColumnNumber } from './columns.js';
-import { CsvScanner, END, ROW } from './csv-scanner.js';
-import { ID, ITEM, type Row, type TableOptions, TIME, wantedColumns } from './row.js';
+import { columnError, columnsNamed, isColumnNumber, listColumns } from './columns.js';
+import { dialectOf, scannerOf } from './csv-dialect.js';
+import { type Dialect, END, ROW } from './csv-scanner.js';
+import { ID, ITEM, type Row, TIME } from './row.js';
+import type { TableInput } from './table-input.js';
+import type { WantedColumns } from './wanted-columns.js';
 
 const SEPARATORS = [',', '\t', ';', '|'];
-const SEPARATOR_NAMES = new Map([
-  ['tab', '\t'],
-  ['\\t', '\t'],
-  ['comma', ','],
-  ['semicolon', ';'],
-  ['pipe', '|'],
-  ['space', ' '],
-]);
 /** The header must be among this many rows, which also serve to tell the separator. */
 const HEAD_ROWS = 100;
 const USUAL_NAME =
@@ -24,7 +19,7 @@ const USUAL_NAME =
 
 /** How a delimited file is laid out. */
 export interface Layout {
-  separator: string;
+  dialect: Dialect;
   width: number;
   /** For each cell of a `Row`, its field, or -1. */
   fields: number[];
@@ -45,57 +40,53 @@ interface Head {
   /** The commonest number of fields, and how many rows have it. */
   width: number;
   agreeing: number;
-}
-
-export function parseSeparator(text: string): string {
-  const separator = SEPARATOR_NAMES.get(text.toLowerCase()) ?? (/^\\(x|u00)01$/.test(text) ? '\x01' : text);
-  if (separator.length !== 1 || separator > '~' || '"\n\r\0'.includes(separator)) {
-    throw new SeqmineError(
-      'usage',
-      `--separator ${excerpt(text)} is not one ASCII character other than a quote or a line end; for a tab, write tab`,
-    );
-  }
-  return separator;
+  /** The first line that could not be split. */
+  faultLine?: number;
 }
 
 /** Finds the separator, the header and the wanted columns, and moves `window` to the first row of data. */
 export async function findLayout(
   window: TextWindow,
-  options: TableOptions,
-  row: Row,
-  workspace: Workspace,
+  { options, row, columns, workspace }: TableInput,
 ): Promise<Layout> {
   const declared = (await takeSeparatorLine(window)) ?? (options.format === 'tsv' ? '\t' : undefined);
-  const given = options.separator === undefined ? declared : parseSeparator(options.separator);
-  const heads = await readHeads(window, given === undefined ? SEPARATORS : [given], workspace.limits);
+  const { separator: given = declared, ...marks } = dialectOf(options);
+  const dialects = (given === undefined ? SEPARATORS : [given]).map((separator) => ({ ...marks, separator }));
+  const heads = await readHeads(window, dialects, workspace.limits);
   // Nothing but empty rows, or faults that reading will report.
-  if (heads.length === 0) return { separator: given ?? ',', width: 0, fields: [-1, -1, -1, -1], names: undefined };
-  const wanted = wantedColumns(options);
-  const named = wanted.filter((name) => name !== undefined && !isColumnNumber(name)) as string[];
+  if (heads.length === 0) return { dialect: dialects[0], width: 0, fields: [], names: undefined };
+  const wanted = columns.needed(() => false);
+  const named = namesIn(wanted);
   if (named.length > 0 && options.header === false) {
     throw new SeqmineError(
       'usage',
       `with --no-header, columns go by number from 1, so ${excerpt(named[0])} names none`,
     );
   }
-  const found = named.length > 0 ? namedHeader(heads, named) : undefined;
+  const found = named.length > 0 ? namedHeader(heads, columns) : undefined;
   const head = found?.head ?? likeliest(heads, wanted, named.length === 0, row);
   const first = head.rows.find(({ texts }) => texts.length === head.width) as HeadRow;
   row.line = first.line;
   let header: HeadRow | undefined;
-  if (named.length > 0) header = found?.header ?? head.rows.find((other) => namesHeld(other, named) > 0) ?? first;
-  else if (options.header ?? startsWithHeader(head, first, wanted, row)) header = first;
+  if (named.length > 0) {
+    header = found?.header ?? head.rows.find((other) => namesHeld(other, named) > 0) ?? first;
+    if (!found) refuseDamagedHeader(head, header, named, row);
+  } else if (options.header ?? startsWithHeader(head, first, columns, row)) header = first;
   if (header) row.line = header.line;
   const width = header?.texts.length ?? head.width;
-  const fields = wanted.map((name) => {
-    if (name === undefined) return -1;
-    if (header && (named.length > 0 || options.header)) return findColumn(header.texts, name, row);
-    if (Number(name) >= 1 && Number(name) <= width) return Number(name) - 1;
-    throw columnError(
-      row,
-      `no column ${name}; they are numbered from 1 to ${width}; if there are more, give --separator`,
-    );
-  });
+  const names = header && (named.length > 0 || options.header) ? header.texts : undefined;
+  const fields = names
+    ? columns.locate(names)
+    : columns
+        .choose(() => false)
+        .map((name) => {
+          if (name === undefined) return -1;
+          if (Number(name) >= 1 && Number(name) <= width) return Number(name) - 1;
+          throw columnError(
+            row,
+            `no column ${name}; they are numbered from 1 to ${width}; if there are more, give --separator`,
+          );
+        });
   const isFull = ({ texts }: HeadRow): boolean => texts.length === width && texts.every((text) => text !== '');
   const above = head.rows.find((other) => header && other.line < header.line && isFull(other));
   if (above)
@@ -103,7 +94,7 @@ export async function findLayout(
       `${row.file}:${above.line}: this row looks like data, but is above the header and so is passed over`,
     );
   window.skip(header?.next ?? 0);
-  return { separator: head.separator, width, fields, names: header?.texts };
+  return { dialect: { ...marks, separator: head.separator }, width, fields, names: header?.texts };
 }
 
 /** Excel's `sep=;` line. */
@@ -115,26 +106,27 @@ async function takeSeparatorLine(window: TextWindow): Promise<string | undefined
 }
 
 /** Looks at more and more text until it holds a few rows. */
-async function readHeads(window: TextWindow, separators: string[], { recordBytes }: Limits): Promise<Head[]> {
+async function readHeads(window: TextWindow, dialects: Dialect[], { recordBytes }: Limits): Promise<Head[]> {
   for (let bytes = Math.min(HEAD_BYTES, recordBytes); ; bytes = Math.min(2 * bytes, recordBytes)) {
     const { text, isEnd } = await window.peek(bytes);
     if (text.length < bytes) window.check();
-    const heads = separators.map((separator) => readHead(text, window.line, separator));
+    const heads = dialects.map((dialect) => readHead(text, window.line, dialect));
     const rows = Math.max(...heads.map((head) => head.rows.length));
     if (rows > 3 || isEnd || bytes === recordBytes) return heads.filter((head) => head.rows.length > 0);
   }
 }
 
-function readHead(text: Buffer, line: number, separator: string): Head {
-  const scanner = new CsvScanner(separator);
+function readHead(text: Buffer, line: number, dialect: Dialect): Head {
+  const scanner = scannerOf(dialect);
   scanner.start(text, line);
-  const head: Head = { separator, rows: [], width: 0, agreeing: 0 };
+  const head: Head = { separator: dialect.separator, rows: [], width: 0, agreeing: 0 };
   const widths = new Map<number, number>();
   for (let faults = 0; head.rows.length + faults < HEAD_ROWS; ) {
     const rowLine = scanner.line;
     const found = scanner.scan();
     if (found === END) break;
     if (found !== ROW) {
+      head.faultLine ??= rowLine;
       scanner.skipLine();
       faults++;
     } else if (!scanner.isEmptyFrom(0)) {
@@ -150,15 +142,46 @@ function readHead(text: Buffer, line: number, separator: string): Head {
   return head;
 }
 
+function namesIn(wanted: (string | undefined)[]): string[] {
+  return wanted.filter((name) => name !== undefined).filter((name) => !isColumnNumber(name));
+}
+
 function namesHeld({ texts }: HeadRow, named: string[]): number {
   return named.filter((name) => columnsNamed(texts, name).length > 0).length;
 }
 
 /** The earliest row that holds every name, under any separator. Anything above it is a title. */
-function namedHeader(heads: Head[], named: string[]): { head: Head; header: HeadRow } | undefined {
+function namedHeader(heads: Head[], columns: WantedColumns): { head: Head; header: HeadRow } | undefined {
   const order = heads.flatMap((head) => head.rows.map((header) => ({ head, header })));
   order.sort((a, b) => a.header.line - b.header.line || b.header.texts.length - a.header.texts.length);
-  return order.find(({ header }) => namesHeld(header, named) === named.length);
+  return order.find(({ header }) => {
+    const named = namesIn(columns.needed((name) => namesHeld(header, [name]) > 0));
+    return namesHeld(header, named) === named.length;
+  });
+}
+
+/** A name that no row holds is a wrong flag, unless the file shows that its header is damaged. */
+function refuseDamagedHeader(
+  { rows, width, agreeing, faultLine }: Head,
+  header: HeadRow,
+  named: string[],
+  row: Row,
+): void {
+  const missing = named.find((name) => namesHeld(header, [name]) === 0);
+  if (missing === undefined) return;
+  const refuse = (line: number, cause: string): never => {
+    throw new SeqmineError(
+      'input',
+      `${row.file}:${line}: no column ${excerpt(missing)}, and the header seems damaged: ${cause}`,
+    );
+  };
+  const { texts, line } = header;
+  const names = `the columns are ${listColumns(texts)}`;
+  if (faultLine !== undefined && faultLine < line)
+    refuse(faultLine, 'a quote is not closed; mend it, or give --quote none');
+  if (texts.some((text) => /[^\P{Cc}\t\n]|\ufffd/u.test(text))) refuse(line, `it holds a control character; ${names}`);
+  if (texts.length !== width && agreeing > rows.length / 2)
+    refuse(line, `it has ${texts.length} fields where most rows have ${width}; ${names}`);
 }
 
 /** With no header to go by: the separator that splits the most rows alike. */
@@ -176,7 +199,8 @@ function likeliest(heads: Head[], wanted: (string | undefined)[], mustBeSure: bo
 }
 
 /** When columns go by number, a first row is data unless it looks like a header. */
-function startsWithHeader(head: Head, first: HeadRow, wanted: (string | undefined)[], row: Row): boolean {
+function startsWithHeader(head: Head, first: HeadRow, columns: WantedColumns, row: Row): boolean {
+  const wanted = columns.parts.map(([firstPart], role) => columns.needed(() => false)[firstPart ?? role]);
   const cell = (role: number, { texts }: HeadRow): string => texts[Number(wanted[role]) - 1] ?? '';
   const isWord = (text: string): boolean => /^\D+$/.test(text) && !/^(n\/?a|nan|null|none)$/i.test(text);
   const rest = head.rows.filter((other) => other.line > first.line);

@@ -2,15 +2,21 @@ import { textOf } from '../excerpt.js';
 import { LF } from '../text/line-ends.js';
 import type { Cell } from './row.js';
 
-const [TAB, SPACE, QUOTE] = [0x09, 0x20, 0x22];
+const [TAB, SPACE] = [0x09, 0x20];
 /** Fields beyond this are counted, but cannot be read. */
-const MOST_FIELDS = 65_536;
+export const MOST_FIELDS = 65_536;
 
 /** What a scan found. Only `ROW` moves the scanner. A quote that is open at the end may yet close in later text. */
 export const [ROW, END, OPEN_QUOTE, STRAY_QUOTE] = [0, 1, 2, 3];
 
-/** For each field of the last row scanned, its start and end without padding or quotes. A quoted one has `~start`. */
-const bounds = new Int32Array(2 * MOST_FIELDS);
+/** For each field of the last row scanned, its start and end without padding or quotes. One that may hold escapes has `~start`. */
+export const bounds = new Int32Array(2 * MOST_FIELDS);
+
+export interface Dialect {
+  separator: string;
+  quote: string | undefined;
+  escape?: string;
+}
 
 /**
  * Splits text into rows and fields as RFC 4180 does. A quote counts only at the start of a field, and spaces around
@@ -22,12 +28,14 @@ export class CsvScanner {
   at = 0;
   line = 1;
   fields = 0;
-  readonly separator: number;
-  private readonly padding: number;
-  private bytes: Uint8Array = new Uint8Array(0);
+  private readonly separator: number;
+  protected readonly quote: number;
+  protected readonly padding: number;
+  protected bytes: Uint8Array = new Uint8Array(0);
 
-  constructor(separator: string) {
+  constructor({ separator, quote }: Dialect) {
     this.separator = separator.charCodeAt(0);
+    this.quote = quote?.charCodeAt(0) ?? -1;
     this.padding = separator === ' ' ? -1 : SPACE;
   }
 
@@ -39,7 +47,7 @@ export class CsvScanner {
   }
 
   scan(): number {
-    const { bytes, separator, padding } = this;
+    const { bytes, separator, padding, quote } = this;
     if (this.at === bytes.length) return END;
     let { at } = this;
     let fields = 0;
@@ -49,14 +57,14 @@ export class CsvScanner {
       while (byte === padding) byte = bytes[++at];
       const start = at;
       let fieldEnd = -1;
-      if (byte === QUOTE) {
+      if (byte === quote) {
         const linesBefore = lines;
         let hasSeparator = false;
         for (;;) {
           byte = bytes[++at];
-          if (byte === QUOTE) {
+          if (byte === quote) {
             byte = bytes[++at];
-            if (byte !== QUOTE) break;
+            if (byte !== quote) break;
           } else if (byte === LF) {
             if (at + 1 === bytes.length) return OPEN_QUOTE;
             lines++;
@@ -101,11 +109,8 @@ export class CsvScanner {
     const { bytes } = this;
     if (bounds[2 * field] < 0) {
       const start = ~bounds[2 * field];
-      const end = bounds[2 * field + 1];
-      let to = start;
-      for (let at = start; at < end; at += bytes[at] === QUOTE ? 2 : 1) bytes[to++] = bytes[at];
       bounds[2 * field] = start;
-      bounds[2 * field + 1] = to;
+      bounds[2 * field + 1] = this.unescape(start, bounds[2 * field + 1], bytes, start);
     }
     cell.point(bytes, bounds[2 * field], bounds[2 * field + 1]);
   }
@@ -122,7 +127,17 @@ export class CsvScanner {
   texts(): string[] {
     return Array.from({ length: Math.min(this.fields, MOST_FIELDS) }, (_, field) => {
       const [start, end] = bounds.subarray(2 * field);
-      return start < 0 ? textOf(this.bytes, ~start, end).replaceAll('""', '"') : textOf(this.bytes, start, end);
+      if (start >= 0) return textOf(this.bytes, start, end);
+      const text = new Uint8Array(end - ~start);
+      return textOf(text, 0, this.unescape(~start, end, text, 0));
     });
+  }
+
+  /** Copies a field's text to `target[first]`, and returns its end there. */
+  protected unescape(start: number, end: number, target: Uint8Array, first: number): number {
+    const { bytes, quote } = this;
+    let to = first;
+    for (let at = start; at < end; at++) target[to++] = bytes[bytes[at] === quote ? ++at : at];
+    return to;
   }
 }

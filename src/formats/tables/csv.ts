@@ -1,16 +1,18 @@
-import type { Workspace } from '../../memory/workspace.js';
 import { formatSize } from '../../runtime/sizes.js';
 import type { TextWindow } from '../text/text-window.js';
+import { scannerOf } from './csv-dialect.js';
 import { findLayout, type Layout } from './csv-layout.js';
-import { CsvScanner, END, ROW, STRAY_QUOTE } from './csv-scanner.js';
-import type { Row, RowSink, TableInput, TextTable } from './row.js';
+import { type CsvScanner, END, ROW, STRAY_QUOTE } from './csv-scanner.js';
+import type { Row, RowSink, TextTable } from './row.js';
+import type { TableInput } from './table-input.js';
 
-export async function openCsv(window: TextWindow, { options, row, sink, workspace }: TableInput): Promise<TextTable> {
-  const layout = await findLayout(window, options, row, workspace);
-  if (layout.separator === ';') row.timeType = 'european';
-  const rows = new CsvRows(layout, row, sink, workspace);
+export async function openCsv(window: TextWindow, input: TableInput): Promise<TextTable> {
+  const layout = await findLayout(window, input);
+  const { separator } = layout.dialect;
+  if (separator === ';') input.row.timeType = 'european';
+  const rows = new CsvRows(layout, input);
   return {
-    format: layout.separator === '\t' ? 'tsv' : 'csv',
+    format: separator === '\t' ? 'tsv' : 'csv',
     readRows: (text, isEnd) => rows.read(text, window.line, isEnd),
   };
 }
@@ -20,20 +22,29 @@ class CsvRows {
   private readonly scanner: CsvScanner;
   private readonly neededFields: number;
   /** The wanted columns' names, to know the header when files were joined end to end and it comes again. */
-  private readonly names: (Buffer | undefined)[] | undefined;
+  private readonly names: (Uint8Array | undefined)[] | undefined;
+  private readonly row: Row;
+  private readonly sink: RowSink;
+  private readonly workspace: TableInput['workspace'];
   private hasWarned = false;
+  /** Whoever gives `--quote` has said what a quote means. */
+  private doubtsQuotes: boolean;
 
   constructor(
     private readonly layout: Layout,
-    private readonly row: Row,
-    private readonly sink: RowSink,
-    private readonly workspace: Workspace,
+    { options, row, sink, workspace }: TableInput,
   ) {
-    this.scanner = new CsvScanner(layout.separator);
+    this.row = row;
+    this.sink = sink;
+    this.workspace = workspace;
+    this.doubtsQuotes = options.quote === undefined;
+    this.scanner = scannerOf(layout.dialect);
     const { fields, names } = layout;
     this.neededFields = Math.max(...fields) + 1;
     const isWordy = names && fields.some((field) => field >= 0 && /\D/.test(names[field]));
-    this.names = isWordy ? fields.map((field) => (field < 0 ? undefined : Buffer.from(names[field]))) : undefined;
+    this.names = isWordy
+      ? fields.map((field) => (field < 0 ? undefined : new TextEncoder().encode(names[field])))
+      : undefined;
   }
 
   /** Reads the whole rows of `text`, and returns their length. */
@@ -43,9 +54,11 @@ class CsvRows {
     scanner.start(text, line);
     for (;;) {
       row.line = scanner.line;
+      const start = scanner.at;
       const found = scanner.scan();
       if (found === ROW) {
-        if (scanner.isEmptyFrom(0) || (scanner.fields !== width && !this.acceptsRagged())) continue;
+        if (scanner.line - row.line > 1 && this.doubtsQuotes) this.checkLines(text.subarray(start, scanner.at - 1));
+        if (scanner.isEmptyFrom(0) || (scanner.fields !== width && !this.acceptsRagged(text, start))) continue;
         for (let role = 0; role < fields.length; role++)
           if (fields[role] >= 0) scanner.read(fields[role], row.cells[role]);
         if (!this.isHeader()) sink.add(row);
@@ -53,7 +66,7 @@ class CsvRows {
       }
       const cause = found === END ? undefined : this.quoteFault(found, text, isEnd);
       if (!cause) return scanner.at;
-      sink.skip(`${row.place}: ${cause}`);
+      sink.skip(`${row.place}: ${cause}${this.quoteRemedy(text, start)}`);
       scanner.skipLine();
     }
   }
@@ -62,23 +75,59 @@ class CsvRows {
   private quoteFault(found: number, text: Buffer, isEnd: boolean): string | undefined {
     if (found === STRAY_QUOTE)
       return 'a quote is not closed where its field ends; inside a quoted field, write a quote as ""';
+    if (isEnd && this.layout.dialect.quote === undefined) return 'the last line ends in an escape';
     if (isEnd) return 'a quote is opened and never closed';
     const { recordBytes } = this.workspace.limits;
     if (text.length - this.scanner.at < recordBytes) return undefined;
     return `a quote is still open after ${formatSize(recordBytes)}; close it, or if the field is that long, raise --memory`;
   }
 
-  private acceptsRagged(): boolean {
+  /** The flag that may read the line at `start`, if it holds a quote. */
+  private quoteRemedy(text: Buffer, start: number): string {
+    const { quote, escape: escaper } = this.layout.dialect;
+    const line = text.subarray(start, text.indexOf('\n', start));
+    if (!quote || !line.includes(quote)) return '';
+    if (!escaper && line.includes(`\\${quote}`)) return `; for \\${quote} as Spark writes it, give --escape '\\'`;
+    return '; if quotes are plain text here, give --quote none';
+  }
+
+  /** Two stray quotes make one field of all between them, which is valid CSV. Its lines then look like rows. */
+  private checkLines(text: Buffer): void {
+    const { dialect, width } = this.layout;
+    let [lines, rows] = [0, 0];
+    for (let start = 0, end = 0; start < text.length; start = end + 1) {
+      end = (text.indexOf('\n', start) + 1 || text.length + 1) - 1;
+      if (end === start) continue;
+      const line = text.subarray(start, end);
+      let fields = 1;
+      for (let at = line.indexOf(dialect.separator); at >= 0; fields++)
+        at = line.indexOf(dialect.separator, at + dialect.separator.length);
+      lines++;
+      if (fields === width) rows++;
+    }
+    if (width < 2 || rows < Math.max(2, 0.8 * lines)) return;
+    this.doubtsQuotes = false;
+    const cause = `a quote opens here and closes at line ${this.scanner.line - 1}, which makes one row of ${lines} lines that each look like a row`;
+    this.workspace.warn(
+      `${this.row.place}: ${cause}; if quotes are plain text here, give --quote none, and if not, --quote double`,
+    );
+  }
+
+  private acceptsRagged(text: Buffer, start: number): boolean {
     const { scanner } = this;
     const { width, names } = this.layout;
     const { fields } = scanner;
     if (fields > width && scanner.isEmptyFrom(width)) return true;
     const shape = `${this.row.place}: the row has ${fields} ${fields === 1 ? 'field' : 'fields'}, but ${names ? 'the header has' : 'most have'} ${width}`;
     if (fields > width || fields < this.neededFields) {
-      this.sink.skip(fields > width ? `${shape}; a field that holds the separator needs quotes` : shape);
+      const cause = fields > width ? `${shape}; a field that holds the separator needs quotes` : shape;
+      this.sink.skip(cause + this.quoteRemedy(text, start));
       return false;
     }
-    if (!this.hasWarned) this.workspace.warn(`${shape}; in such rows the last fields are taken to be the missing ones`);
+    if (!this.hasWarned)
+      this.workspace.warn(
+        `${shape}; in such rows the last fields are taken to be the missing ones${this.quoteRemedy(text, start)}`,
+      );
     this.hasWarned = true;
     return true;
   }
@@ -88,10 +137,7 @@ class CsvRows {
     if (!names) return false;
     for (let role = 0; role < names.length; role++) {
       const name = names[role];
-      if (!name) continue;
-      const { bytes, start, end } = this.row.cells[role];
-      if (end - start !== name.length) return false;
-      for (let at = start; at < end; at++) if (bytes[at] !== name[at - start]) return false;
+      if (name && !this.row.cells[role].equals(name)) return false;
     }
     return true;
   }

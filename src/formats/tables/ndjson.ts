@@ -1,20 +1,21 @@
-import type { Workspace } from '../../memory/workspace.js';
 import { excerpt, textOf } from '../excerpt.js';
 import { JsonScanner, type Key, TOO_DEEP } from '../json/json-scanner.js';
 import { pastLimit } from '../limits.js';
 import { LF } from '../text/line-ends.js';
 import type { TextWindow } from '../text/text-window.js';
-import { columnError, columnsNamed, listColumns } from './columns.js';
-import { BREAK, type Row, type RowSink, type TableInput, type TextTable, TIME, wantedColumns } from './row.js';
+import { columnsNamed, listColumns } from './columns.js';
+import { BREAK, type Row, type RowSink, type TextTable, TIME } from './row.js';
+import type { TableInput } from './table-input.js';
+import type { WantedColumns } from './wanted-columns.js';
 
 const OPEN_OBJECT = 0x7b;
 /** A name that no object has had yet is looked for, loosely, in this many. */
 const SEARCHED_OBJECTS = 100;
 
 /** A table with an object a line. */
-export function openNdjson(window: TextWindow, { options, row, sink, workspace }: TableInput): TextTable {
-  const rows = new JsonRows(wantedColumns(options), row, sink, workspace);
-  return { format: 'ndjson', readRows: (text) => rows.read(text, window.line), finish: () => rows.checkNames() };
+export function openNdjson(window: TextWindow, { columns, row, sink, workspace }: TableInput): TextTable {
+  const rows = new JsonRows(columns.names, row, sink, workspace);
+  return { format: 'ndjson', readRows: (text) => rows.read(text, window.line), finish: () => rows.checkNames(columns) };
 }
 
 class JsonRows {
@@ -29,9 +30,9 @@ class JsonRows {
     private readonly wanted: (string | undefined)[],
     private readonly row: Row,
     private readonly sink: RowSink,
-    private readonly workspace: Workspace,
+    private readonly workspace: TableInput['workspace'],
   ) {
-    this.scanner = new JsonScanner(workspace.limits.jsonDepth);
+    this.scanner = new JsonScanner(workspace.limits.jsonDepth, wanted.length);
     wanted.forEach((name, role) => {
       if (name === undefined) return;
       this.unseen |= 1 << role;
@@ -69,14 +70,16 @@ class JsonRows {
   }
 
   /** A key that no object has is a mistake, not a column of empty values. */
-  checkNames(): void {
-    const role = this.wanted.findIndex((_, index) => this.unseen & (1 << index));
-    if (role < 0 || !this.first) return;
-    this.row.line = this.first.line;
-    const cause = `no object has the field ${excerpt(this.wanted[role] as string)}; the first has ${listColumns(this.first.names) || 'none'}`;
-    // Writers leave out a flag that is false, and a table may have no break.
-    if (role === BREAK) this.workspace.warn(`${this.row.place}: ${cause}`);
-    else throw columnError(this.row, cause);
+  checkNames(columns: WantedColumns): void {
+    const { first, row } = this;
+    for (const cell of columns.missing((cell) => !(this.unseen & (1 << cell)))) {
+      const name = this.wanted[cell] as string;
+      const message =
+        first &&
+        `${row.file}:${first.line}: no object has the field ${excerpt(name)}; the first has ${listColumns(first.names) || 'none'}`;
+      // Writers leave out a flag that is false, and a table may have no break.
+      columns.lacks.push({ name, message, kind: cell === BREAK ? 'flag' : 'field' });
+    }
   }
 
   private takeRow(): void {
@@ -97,10 +100,10 @@ class JsonRows {
       const name = Buffer.from(segment);
       let key = keys.find((other) => name.equals(other.name));
       if (!key) {
-        key = { name: new Uint8Array(name), roles: 0, isLoose, inner: [] };
+        key = { name: new Uint8Array(name), cells: [], isLoose, inner: [] };
         keys.push(key);
       }
-      if (depth === path.length - 1) key.roles |= 1 << role;
+      if (depth === path.length - 1) key.cells.push(role);
       keys = key.inner;
     });
   }

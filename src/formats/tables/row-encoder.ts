@@ -3,9 +3,11 @@ import { excerpt } from '../excerpt.js';
 import { pastLimit } from '../limits.js';
 import { Sampler } from '../sample.js';
 import { MOST_KEY_BYTES } from '../time/decimal.js';
-import { ANY_READING } from '../time/spellings.js';
-import type { TimeFacts } from '../time/time-facts.js';
+import { ANY_READING, isNoTime } from '../time/spellings.js';
+import type { Sighting, TimeFacts } from '../time/time-facts.js';
 import { TimeReader } from '../time/time-reader.js';
+import type { ColumnFacts } from './column-facts.js';
+import { ListReader } from './list-reader.js';
 import { BREAK, type Cell, ID, ITEM, type Row, type RowSink, type TableOptions, TIME } from './row.js';
 
 /**
@@ -15,12 +17,17 @@ import { BREAK, type Cell, ID, ITEM, type Row, type RowSink, type TableOptions, 
  *   the id
  *   with --time, the time's key (see decimal.ts)
  *   where file order counts, the input's number and the row's: each a count of bytes, and those bytes, high first
- *   flags: the readings of the time column under which the record holds, and STARTS_ITEMSET
+ *   flags: the readings of the time column under which the record holds, STARTS_ITEMSET, and SAME_ROW for all
+ *     but the first item of a list, which so sort after it
  *   the item
  */
-export const ROW_RECORD_VERSION = 1;
+export const ROW_RECORD_VERSION = 2;
 export const LONG_ID = 0xff;
 export const STARTS_ITEMSET = 8;
+export const SAME_ROW = 16;
+
+const [OPEN_LIST, BACKSLASH, LETTER_N] = Buffer.from('[\\N');
+const NULL = new TextEncoder().encode('NULL');
 
 /** The end of a record's id, with its length. Records with equal bytes up to there belong together. */
 export function idEnd(record: Uint8Array, start: number): number {
@@ -28,9 +35,9 @@ export function idEnd(record: Uint8Array, start: number): number {
   return start + 4 + ((record[start + 1] << 16) | (record[start + 2] << 8) | record[start + 3]);
 }
 
-/** Rows with equal times make one itemset in any order, unless a column says where itemsets start. */
-export function keepsFileOrder({ time, itemsetBreak }: TableOptions): boolean {
-  return time === undefined || itemsetBreak !== undefined;
+/** Rows with equal times make one itemset in any order, unless a flag or a column says otherwise. */
+export function keepsFileOrder({ time, itemsetBreak, keepOrder }: TableOptions): boolean {
+  return time === undefined || itemsetBreak !== undefined || keepOrder === true;
 }
 
 /** What takes the records: a sorter, or something that shares them out by id. */
@@ -44,6 +51,9 @@ export interface RowFacts {
   /** Rows left out for an empty id, item or time, and the place of the first. */
   incompleteRows: number;
   firstIncomplete?: string;
+  /** The first id or item that looks like a database's word for no value, if `--null` is not given. */
+  nullMarker?: Sighting;
+  columns?: ColumnFacts;
 }
 
 /** The first step of reading event tables: from rows to records. */
@@ -54,7 +64,11 @@ export class RowEncoder implements RowSink {
   private readonly record: Uint8Array;
   private readonly hasTime: boolean;
   private readonly hasOrder: boolean;
+  private readonly list: ListReader;
   private hasWarnedOfBreak = false;
+  /** The rows of this input so far. Several may share a line. */
+  private input = -1;
+  private rows = 0;
 
   constructor(
     private readonly options: TableOptions,
@@ -67,41 +81,87 @@ export class RowEncoder implements RowSink {
     this.record = new Uint8Array(2 * workspace.limits.itemBytes + MOST_KEY_BYTES + 32);
     this.hasTime = options.time !== undefined;
     this.hasOrder = keepsFileOrder(options);
+    this.list = new ListReader(options.itemSeparator);
     this.facts = { time: this.times.facts, incompleteRows: 0 };
   }
 
   add(row: Row): void {
-    const { record, times, hasTime } = this;
+    const { list, times, hasTime } = this;
     const id = row.cells[ID];
     const item = row.cells[ITEM];
-    if (id.isEmpty || item.isEmpty || (hasTime && row.cells[TIME].isEmpty)) {
-      if (this.facts.incompleteRows++ === 0) this.facts.firstIncomplete = row.place;
+    const isList =
+      (item.bytes[item.start] === OPEN_LIST || this.options.itemSeparator !== undefined) && list.open(item);
+    const hasItem = isList ? this.checkList(row) : !item.isEmpty;
+    if (hasItem === undefined) return;
+    if (id.isEmpty || !hasItem || (hasTime && row.cells[TIME].isEmpty)) {
+      this.leaveOut(row);
       return;
     }
-    const { limits } = this.workspace;
-    const idBytes = id.end - id.start;
-    if (Math.max(idBytes, item.end - item.start) > limits.itemBytes) throw pastLimit(row.place, 'itemBytes', limits);
     // Every time is read, even outside the sample, so that the whole column decides how times are spelled.
     const fault = hasTime ? times.read(row) : undefined;
-    if (fault) this.skip(`${row.place}: ${fault}`);
-    if (fault || !this.sampler.keepsId(id.bytes, id.start, id.end)) return;
+    if (fault) {
+      if (isNoTime(row.cells[TIME].toString())) this.leaveOut(row);
+      else this.skip(`${row.place}: ${fault}`);
+      return;
+    }
+    this.checkValue(row, id);
+    if (!isList) this.checkValue(row, item);
+    if (!this.sampler.keepsId(id.bytes, id.start, id.end)) return;
 
+    if (row.input !== this.input) [this.input, this.rows] = [row.input, 0];
+    this.rows++;
+    const flags = this.startsItemset(row, row.cells[BREAK]) ? STARTS_ITEMSET : 0;
+    if (!isList) this.addEvent(id, item, flags);
+    else for (let same = 0; list.nextValue(); same = SAME_ROW) this.addEvent(id, list.value, flags | same);
+  }
+
+  private leaveOut(row: Row): void {
+    if (this.facts.incompleteRows++ === 0) this.facts.firstIncomplete = row.place;
+  }
+
+  /** Whether the open list has an item, or nothing for a bad record. It is left open at its start. */
+  private checkList(row: Row): boolean | undefined {
+    const { list } = this;
+    let hasItem = false;
+    for (; list.nextValue(); hasItem = true) this.checkValue(row, list.value);
+    if (list.fault) {
+      this.skip(`${row.place}: an item must be a string or a number, not ${list.fault}`);
+      return undefined;
+    }
+    list.restart();
+    return hasItem;
+  }
+
+  private checkValue(row: Row, cell: Cell): void {
+    const { limits } = this.workspace;
+    const { bytes, start, end } = cell;
+    if (end - start > limits.itemBytes) throw pastLimit(row.place, 'itemBytes', limits);
+    const isMarker =
+      end - start === 2
+        ? bytes[start] === BACKSLASH && bytes[start + 1] === LETTER_N
+        : bytes[start] === LETTER_N && cell.equals(NULL);
+    if (isMarker && !this.options.null?.length) this.facts.nullMarker ??= { place: row.place, text: cell.toString() };
+  }
+
+  /** Writes a record for each reading of the time that was read last. */
+  private addEvent(id: Cell, item: Cell, flags: number): void {
+    const { record, times } = this;
+    const idBytes = id.end - id.start;
     record[0] = Math.min(idBytes, LONG_ID);
     if (idBytes >= LONG_ID) record.set([idBytes >> 16, idBytes >> 8, idBytes], 1);
     const afterId = copy(id.bytes, id.start, id.end, record, idBytes < LONG_ID ? 1 : 4);
-    if (!hasTime) this.finish(row, afterId, ANY_READING);
+    if (!this.hasTime) this.finish(item, afterId, ANY_READING | flags);
     for (let key = 0; key < times.count; key++) {
       if (times.readings[key] === 0) continue;
       const afterTime = copy(times.keys, key === 0 ? 0 : times.ends[key - 1], times.ends[key], record, afterId);
-      this.finish(row, afterTime, times.readings[key]);
+      this.finish(item, afterTime, times.readings[key] | flags);
     }
   }
 
-  private finish(row: Row, start: number, readings: number): void {
+  private finish(item: Cell, start: number, flags: number): void {
     const { record } = this;
-    const item = row.cells[ITEM];
-    let at = this.hasOrder ? writeCount(row.line, record, writeCount(row.input, record, start)) : start;
-    record[at++] = readings | (this.startsItemset(row, row.cells[BREAK]) ? STARTS_ITEMSET : 0);
+    let at = this.hasOrder ? writeCount(this.rows, record, writeCount(this.input, record, start)) : start;
+    record[at++] = flags;
     this.sink.add(record, 0, copy(item.bytes, item.start, item.end, record, at));
   }
 

@@ -1,24 +1,24 @@
-import type { Workspace } from '../../memory/workspace.js';
 import { textOf } from '../excerpt.js';
 import type { ReaderOptions } from '../reader-options.js';
 import type { Cut } from '../text/text-window.js';
 
-/** The columns that a job reads, as indexes into `Row.cells`. */
+/** The roles of columns, as indexes into `Row.cells`. `WantedColumns` adds cells for other columns. */
 export const [ID, ITEM, TIME, BREAK] = [0, 1, 2, 3];
 
 /** The slice of a job's options that event tables need. */
 export type TableOptions = Omit<ReaderOptions, 'columns' | 'translate' | 'maxBadRecords'>;
 
-/** The user's name for the column of each role, in the order of `Row.cells`. */
-export function wantedColumns({ id, item, time, itemsetBreak }: TableOptions): (string | undefined)[] {
-  return [id, item, time, itemsetBreak];
-}
+const NOTHING = new Uint8Array(0);
+const encoder = new TextEncoder();
 
 /** UTF-8 text, `bytes[start..end)`. A missing value is an empty one. */
 export class Cell {
-  bytes: Uint8Array = new Uint8Array(0);
+  bytes: Uint8Array = NOTHING;
   start = 0;
   end = 0;
+  /** The input holds a list here, not a string, and the text is that list as JSON. */
+  isList = false;
+  private own = NOTHING;
 
   get isEmpty(): boolean {
     return this.start === this.end;
@@ -28,6 +28,29 @@ export class Cell {
     this.bytes = bytes;
     this.start = start;
     this.end = end;
+    this.isList = false;
+  }
+
+  clear(): void {
+    this.point(NOTHING, 0, 0);
+  }
+
+  /** At least this many bytes of the cell's own, for a value that is not in the input as it is needed. */
+  room(bytes: number): Uint8Array {
+    if (this.own.length < bytes) this.own = new Uint8Array(2 * bytes);
+    return this.own;
+  }
+
+  setText(text: string): void {
+    const room = this.room(Buffer.byteLength(text));
+    this.point(room, 0, encoder.encodeInto(text, room).written);
+  }
+
+  equals(text: Uint8Array): boolean {
+    const { bytes, start } = this;
+    if (this.end - start !== text.length) return false;
+    for (let at = 0; at < text.length; at++) if (bytes[start + at] !== text[at]) return false;
+    return true;
   }
 
   toString(): string {
@@ -55,16 +78,8 @@ export class Row {
   ) {}
 
   get place(): string {
-    return `${this.file}:${this.line}`;
+    return this.line > 0 ? `${this.file}:${this.line}` : this.file;
   }
-}
-
-/** One table, as a format's reader sees it. The reader fills in `row` for each event and hands it to `sink`. */
-export interface TableInput {
-  options: TableOptions;
-  row: Row;
-  sink: RowSink;
-  workspace: Workspace;
 }
 
 /** A table in text: its format's name, and what reads the whole rows of the text that a window offers. */
@@ -80,4 +95,7 @@ export interface RowSink {
   add(row: Row): void;
   /** Takes `file:line: cause` for a bad record. Throws once there are too many. */
   skip(fault: string): void;
+  /** Hands on any rows that were held back. A reader calls it after each chunk, or once the sink `isFull`. */
+  settle?(): Promise<void>;
+  readonly isFull?: boolean;
 }

@@ -10,7 +10,7 @@ import { needsTimes, type Timing } from '../time/time-limits.js';
 import { TimeSpan } from '../time/time-span.js';
 import { timingOf, unitOf } from '../time/timing.js';
 import type { TableOptions } from './row.js';
-import { copy, idEnd, keepsFileOrder, LONG_ID, STARTS_ITEMSET } from './row-encoder.js';
+import { copy, idEnd, keepsFileOrder, LONG_ID, SAME_ROW, STARTS_ITEMSET } from './row-encoder.js';
 
 const ROUNDED = 'some times have more than 15 decimals; limits in time and durations take them rounded to 15';
 
@@ -86,9 +86,10 @@ export class SequenceBuilder {
       this.idBytes = copy(record, start, timeStart, id, 0);
       writer.begin(id, this.idStart, this.idBytes);
       this.clock?.start();
-    } else if (this.hasBreaks) joins = !(flags & STARTS_ITEMSET);
+    } else if (flags & SAME_ROW) joins = true;
+    else if (this.hasBreaks) joins = !(flags & STARTS_ITEMSET);
     else if (this.window) joins = !this.window.isExceeded(time, timeBytes, record, timeStart, timeEnd);
-    else joins = this.hasTime && equals(time, timeBytes, record, timeStart, timeEnd);
+    else joins = !this.hasOrder && equals(time, timeBytes, record, timeStart, timeEnd);
     if (this.clock && !joins) this.addTime(this.clock, record, timeStart, timeEnd);
     writer.add(record, at, end, joins);
     this.timeBytes = copy(record, timeStart, timeEnd, time, 0);

@@ -5,7 +5,14 @@ import { KiB } from '../../runtime/sizes.js';
 import { EVENT_FORMATS, PARQUET } from '../formats.js';
 import { unlessParquet } from '../parquet/peek.js';
 import { TextWindow } from '../text/text-window.js';
-import { Row, type RowSink, type TableInput, type TableOptions } from './row.js';
+import { isFilteredOut } from '../where/folders.js';
+import { type ColumnFacts, columnFactsOf, mergeColumnFacts } from './column-facts.js';
+import { MissingColumn } from './columns.js';
+import { Row, type RowSink, type TableOptions } from './row.js';
+import { type TableInput, tableInput } from './table-input.js';
+
+/** If this many headers lack a column and none has it, the rest are not looked at. */
+const MOST_LACKING_HEADERS = 20;
 
 /** Text that no other format claims is delimited. */
 function detectTable(head: string): string {
@@ -15,6 +22,7 @@ function detectTable(head: string): string {
 /** Reads the rows of tables of any format. */
 export class TableReader {
   private readonly window: TextWindow;
+  private lackingHeaders = 0;
 
   /** `onBytes` is told of each step through the bytes as stored. */
   constructor(
@@ -25,10 +33,33 @@ export class TableReader {
     this.window = new TextWindow(workspace.limits);
   }
 
-  /** Hands the rows of the input with this number to `sink`. Returns its format, unless it is empty. */
-  async read(source: Source, input: number, sink: RowSink): Promise<string | undefined> {
+  /** Hands the rows of the input with this number to `sink`. Returns its format, unless it is empty or passed over. */
+  async read(
+    source: Source,
+    input: number,
+    sink: RowSink & { facts: { columns?: ColumnFacts } },
+  ): Promise<string | undefined> {
     const { options, workspace } = this;
-    const table = { options, row: new Row(source.name, input), sink, workspace };
+    if (await isFilteredOut(source.name, options, workspace.signal)) {
+      this.onBytes(source.size ?? 0);
+      return undefined;
+    }
+    const table = tableInput(options, new Row(source.name, input), sink, workspace);
+    let format: string | undefined;
+    let facts: ColumnFacts | undefined;
+    try {
+      format = await this.readTable(source, table);
+      if (format) facts = columnFactsOf(table.columns.names, table.columns.lacks);
+    } catch (error) {
+      if (!(error instanceof MissingColumn) || ++this.lackingHeaders === MOST_LACKING_HEADERS) throw error;
+      facts = { found: [], lacks: [{ name: error.column, message: error.message, kind: 'header' }] };
+    }
+    sink.facts.columns = mergeColumnFacts(sink.facts.columns, facts);
+    return format;
+  }
+
+  private async readTable(source: Source, table: TableInput): Promise<string | undefined> {
+    const { options, workspace } = this;
     if (options.format !== 'parquet') {
       const text = await unlessParquet(source, workspace.signal);
       if (text) return this.readText(text.read(this.onBytes), table);
@@ -36,6 +67,7 @@ export class TableReader {
         throw new SeqmineError('usage', `${source.name}: this is Parquet, not ${options.format}; leave out --format`);
     }
     await PARQUET.readEvents(source, table, this.onBytes);
+    await table.sink.settle?.();
     return 'parquet';
   }
 
@@ -50,10 +82,12 @@ export class TableReader {
       if (!format) throw new Error(`${options.format} is not a format of events in text`);
       const table = await format.open(window, input);
       while (await window.take(table.readRows)) {
+        await input.sink.settle?.();
         await new Promise(setImmediate);
         workspace.signal.throwIfAborted();
       }
       table.finish?.();
+      await input.sink.settle?.();
       return table.format;
     } finally {
       await window.close();

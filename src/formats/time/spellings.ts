@@ -72,6 +72,13 @@ export function dateParts(text: string): DateFields | undefined {
   return undefined;
 }
 
+const NO_TIME = /(^| )(n\/?a|nat|nan|null|none|\\N|<na>|#n\/a|0000-00-00)( |$)/i;
+
+/** Whether this is how R, pandas, a spreadsheet or a database writes a missing time, or a missing part of one. */
+export function isNoTime(text: string): boolean {
+  return NO_TIME.test(text);
+}
+
 const encoder = new TextEncoder();
 const NO_DIGITS = new Uint8Array(0);
 

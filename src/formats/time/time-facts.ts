@@ -67,18 +67,12 @@ export function mergeTimeFacts(earlier: TimeFacts, later: TimeFacts): TimeFacts 
 }
 
 /** The one reading of the whole column. Throws if the column does not tell. */
-export function settledReading({ readings, doubt, first }: TimeFacts): number {
+export function settledReading({ readings, doubt, first }: TimeFacts, scope = 'in the time column'): number {
   const reading = readings & -readings;
   if (reading === readings || !doubt) return reading;
   const question =
     first?.kind === 'number'
       ? `whether ${doubt.text} has a decimal mark or a thousands mark; give --time-format decimal-point or decimal-comma`
       : `day, month and year apart in ${doubt.text}; give --time-format ${['dmy', 'mdy', 'ymd'].filter((_, bit) => readings & (1 << bit)).join(' or ')}`;
-  throw new SeqmineError('usage', `${doubt.place}: nothing in the time column tells ${question}`);
-}
-
-/** What the user should know of the column, if anything. */
-export function timeWarning({ withZone, withoutZone }: TimeFacts): string | undefined {
-  if (!withZone || !withoutZone) return undefined;
-  return `${withoutZone.place}: the time ${withoutZone.text} has no zone, while ${withZone.text} at ${withZone.place} has one; times without a zone are taken as UTC`;
+  throw new SeqmineError('usage', `${doubt.place}: nothing ${scope} tells ${question}`);
 }

@@ -31,6 +31,8 @@ export interface TimeFormat {
   /** What numbers count. */
   unit?: TimeUnit;
   pattern?: RegExp;
+  /** A number is a Unix time, in the unit that its size tells. */
+  isMixedEpoch?: boolean;
 }
 
 const UNIT_NAMES: Record<TimeUnit, RegExp> = {
@@ -48,8 +50,12 @@ export function unitNamed(name: string): TimeUnit | undefined {
   return (Object.keys(UNIT_NAMES) as TimeUnit[]).find((unit) => UNIT_NAMES[unit].test(name));
 }
 
+/** The `--time-format` under which each number's size tells its unit. */
+export const MIXED_EPOCH = 'mixed-epoch';
+
 const WORDS = new Map<string, TimeFormat>([
   ['iso', { kind: 'date' }],
+  [MIXED_EPOCH, { kind: 'date', isMixedEpoch: true }],
   ['dmy', { kind: 'date', reading: DAY_FIRST }],
   ['mdy', { kind: 'date', reading: MONTH_FIRST }],
   ['ymd', { kind: 'date', reading: YEAR_FIRST }],

@@ -3,6 +3,7 @@ import { excerpt, textOf } from '../excerpt.js';
 import { type Cell, type Row, TIME } from '../tables/row.js';
 import { approximate, MOST_KEY_BYTES, writeKey } from './decimal.js';
 import { Moment } from './moment.js';
+import { epochUnitOf } from './numbers.js';
 import { ANY_READING, DECIMAL_POINT, dateParts, plainNumber, setMoment, YEAR_FIRST } from './spellings.js';
 import { contradiction, noTimeFacts, otherKind, type Sighting, type TimeFacts, type TimeKind } from './time-facts.js';
 import { parseTimeFormat, type TimeFormat, type TimeUnit } from './time-format.js';
@@ -10,7 +11,7 @@ import { parseTimeFormat, type TimeFormat, type TimeUnit } from './time-format.j
 const LONGEST_TIME = 100;
 /** About what reading an unusual spelling leaves on the heap. */
 const SPELLING_GARBAGE = 64;
-const SECOND_DIGITS = { ms: 3, us: 6, ns: 9 };
+const SECOND_DIGITS = { s: 0, ms: 3, us: 6, ns: 9 };
 const encoder = new TextEncoder();
 
 /**
@@ -81,6 +82,7 @@ export class TimeReader {
     if (format.kind !== 'number' && moment.readIso(bytes, start, end)) {
       return this.only(moment.writeKey(keys, 0), ANY_READING, 'date');
     }
+    if (format.isMixedEpoch) return this.readEpoch(bytes, start, end);
     if (format.kind === 'date') return undefined;
     let point = end - 1;
     while (point >= start && bytes[point] !== 0x2e) point--;
@@ -90,6 +92,13 @@ export class TimeReader {
       return undefined;
     }
     return this.only(writeKey(bytes, start, end, 0, keys, 0), point < start ? ANY_READING : DECIMAL_POINT, 'number');
+  }
+
+  private readEpoch(bytes: Uint8Array, start: number, end: number): TimeKind | undefined {
+    const { keys } = this;
+    const keyEnd = writeKey(bytes, start, end, 0, keys, 0);
+    const unit = keyEnd < 0 ? undefined : epochUnitOf(approximate(keys, 0, keyEnd));
+    return unit && this.only(writeKey(bytes, start, end, SECOND_DIGITS[unit], keys, 0), ANY_READING, 'date');
   }
 
   private readAny({ bytes, start, end }: Cell): TimeKind | undefined {

@@ -7,7 +7,8 @@ import * as value from '../values.js';
 export const reading = {
   input: { kind: value.paths, commands: JOBS, word: 'PATH', otherwise: [], isPath: true, help: 'a file, folder, glob, s3:// or http(s):// URL, or - for standard input; usually given without the flag' },
   format: { kind: value.oneOf(...FORMAT_NAMES), commands: READERS, word: 'NAME', help: `${FORMAT_NAMES.join(', ')} (default: told from the content)` },
-  field: { kind: value.text, commands: READERS, word: 'NAME', help: 'the JSON field or Parquet column that holds each sequence' },
+  field: { kind: value.text, commands: READERS, word: 'NAME', help: 'the field or column that holds each sequence' },
+  itemSeparator: { kind: value.text, commands: READERS, word: 'TEXT', help: 'what parts the items of a line, or of a cell named by --field or --item, such as > or tab' },
   columns: { kind: value.text, commands: READERS, word: 'LIST', help: 'the Criteo columns to keep, such as label,I1-I13,C5' },
   translate: { kind: value.onOff, commands: READERS, otherwise: false, help: 'read FASTQ or FASTA bases as amino acids' },
   encoding: { kind: value.text, commands: READERS, word: 'NAME', help: 'utf-8, utf-16le, utf-16be or windows-1252 (default: told from the content)' },

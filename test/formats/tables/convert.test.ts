@@ -79,7 +79,7 @@ test.each([
   [{ ...COLUMNS, sessionGap: '3 fortnights' }, 'is not a length of time'],
   [{ ...COLUMNS, timeFormat: '%Q' }, 'unknown field "%Q"'],
   [{ ...COLUMNS, format: 'spmf' }, 'not spmf'],
-  [{ ...COLUMNS, separator: '::' }, 'not one ASCII character'],
+  [{ ...COLUMNS, separator: '\n' }, 'holds a line end'],
 ])('refuses the options %j before reading', async (options, message) => {
   const source = sourceOf(csv('a,1,x'));
   const outcome = await outcomeOf(source, options);

@@ -75,7 +75,7 @@ test.each([
   ['c,1,"a"b', /^3 t:3: a quote is not closed where its field ends/],
   ['c,1,a,b', /^3 t:3: the row has 4 fields, but the header has 3/],
   ['Total,3', /^3 t:3: the row has 2 fields/],
-  ['c,NA,a', /^3 t:3: "NA" is not a time/],
+  ['c,soon,a', /^3 t:3: "soon" is not a time/],
 ])('refuses the row %s, or skips just that one', async (row, message) => {
   const table = CLEAN.replace('b,1', `${row}\nb,1`);
   expect(await outcomeOf(table)).toMatch(message);

@@ -1,0 +1,192 @@
+import { noteGarbage } from '../../runtime/garbage.js';
+import { textOf } from '../excerpt.js';
+import { isWellFormed } from '../json/sequence-values.js';
+import { parseSeparator } from '../text/separator.js';
+import { Cell } from './row.js';
+
+const [SPACE, QUOTE, APOSTROPHE, COMMA, BACKSLASH] = Buffer.from(' "\',\\');
+const [OPEN_LIST, CLOSE_LIST, OPEN_TUPLE, CLOSE_TUPLE, OPEN_SET, CLOSE_SET] = Buffer.from('[](){}');
+const CONTROLS: Record<string, string> = { b: '\b', f: '\f', n: '\n', r: '\r', t: '\t' };
+const ESCAPE = /\\(?:(?:x([\da-fA-F]{2})|u([\da-fA-F]{4})|U(000[\da-fA-F]{5}|0010[\da-fA-F]{4}))|(.))/gs;
+const NUMBER = /^-?(0|[1-9]\d*)(\.\d*)?(e[-+]?\d+)?$/i;
+
+/** What a step through a list finds. After `END`, `fault` tells whether the list was read to its end. */
+export const [VALUE, EMPTY_ITEMSET, NULL, END] = [0, 1, 2, 3];
+
+export const HALF_CHARACTER = 'half of a surrogate pair, which is no character';
+
+/**
+ * Goes through the values of a cell that holds several: a list as JSON or Python writes it, with at most one level of
+ * lists inside, or text that `--item-separator` parts.
+ */
+export class ListReader {
+  readonly value = new Cell();
+  /** The value is in the same inner list as the one before it. */
+  joins = false;
+  /** What was found in place of a value, such as `an object`. */
+  fault: string | undefined;
+  private readonly separator: Uint8Array | undefined;
+  private bytes: Uint8Array = new Uint8Array(0);
+  private start = 0;
+  private at = 0;
+  private end = 0;
+  private isSeparated = false;
+  private isJson = false;
+  /** The bracket that closes the open inner list, or -1. */
+  private closer = -1;
+  private isFirst = true;
+
+  constructor(itemSeparator?: string) {
+    if (itemSeparator !== undefined)
+      this.separator = new TextEncoder().encode(parseSeparator(itemSeparator, '--item-separator'));
+  }
+
+  /** Starts at the cell's first value. False if the cell is one plain value, as `[deleted]` is. */
+  open(cell: Cell): boolean {
+    if (cell.isList) return this.rewind(cell, false);
+    if (cell.end - cell.start > 1 && cell.bytes[cell.start] === OPEN_LIST && cell.bytes[cell.end - 1] === CLOSE_LIST) {
+      this.rewind(cell, false);
+      while (this.next() !== END);
+      if (!this.fault) return this.rewind(cell, false);
+    }
+    return this.separator !== undefined && this.rewind(cell, true);
+  }
+
+  restart(): void {
+    this.at = this.start;
+    this.closer = -1;
+    this.isFirst = true;
+    this.joins = false;
+    this.fault = undefined;
+  }
+
+  /** All of a cell's values, with a null as empty text, or else the fault. */
+  values(cell: Cell): string[] | string {
+    if (!this.open(cell)) return [cell.toString()];
+    const values: string[] = [];
+    for (let found = this.next(); found !== END; found = this.next())
+      if (found !== EMPTY_ITEMSET) values.push(found === VALUE ? this.value.toString() : '');
+    return this.fault ?? values;
+  }
+
+  /** Moves to the next value that is not empty. */
+  nextValue(): boolean {
+    for (let found = this.next(); found !== END; found = this.next())
+      if (found === VALUE && !this.value.isEmpty) return true;
+    return false;
+  }
+
+  next(): number {
+    if (this.isSeparated) return this.nextSeparated();
+    const { bytes, end } = this;
+    for (;;) {
+      let at = this.afterSpaces(this.at);
+      // NumPy parts values with spaces alone.
+      const isParted = this.isFirst || at > this.at || bytes[at] === COMMA;
+      if (!this.isFirst && bytes[at] === COMMA) at = this.afterSpaces(at + 1);
+      if (at >= end) return this.stop('an unclosed list');
+      const byte = bytes[at];
+      const { isFirst, closer } = this;
+      this.at = at + 1;
+      this.isFirst = false;
+      if (closer < 0 && byte === CLOSE_LIST) return this.at === end ? END : this.stop('text after the list');
+      if (byte === closer) {
+        this.closer = -1;
+        if (isFirst) return EMPTY_ITEMSET;
+      } else if (!isParted) return this.stop('values with no comma between them');
+      else if (byte === OPEN_LIST || byte === OPEN_TUPLE || byte === OPEN_SET) {
+        if (byte === OPEN_SET && (this.isJson || bytes[at + 1] === CLOSE_SET)) return this.stop('an object');
+        if (closer >= 0) return this.stop('an array');
+        this.closer = byte === OPEN_LIST ? CLOSE_LIST : byte === OPEN_SET ? CLOSE_SET : CLOSE_TUPLE;
+        this.isFirst = true;
+      } else {
+        this.joins = closer >= 0 && !isFirst;
+        return byte === QUOTE || byte === APOSTROPHE ? this.string(at) : this.word(at);
+      }
+    }
+  }
+
+  private rewind({ bytes, start, end, isList }: Cell, isSeparated: boolean): true {
+    this.bytes = bytes;
+    this.start = isSeparated ? start : start + 1;
+    this.end = end;
+    this.isSeparated = isSeparated;
+    this.isJson = isList;
+    this.restart();
+    return true;
+  }
+
+  private stop(fault: string): number {
+    this.fault = fault;
+    return END;
+  }
+
+  private afterSpaces(start: number): number {
+    let at = start;
+    while (at < this.end && this.bytes[at] <= SPACE) at++;
+    return at;
+  }
+
+  private string(start: number): number {
+    const { bytes, end, value } = this;
+    const quote = bytes[start];
+    let hasEscape = false;
+    let at = start + 1;
+    for (; at < end && bytes[at] !== quote; at++) {
+      if (bytes[at] !== BACKSLASH) continue;
+      hasEscape = true;
+      at++;
+    }
+    if (at >= end) return this.stop('an unclosed string');
+    this.at = at + 1;
+    value.point(bytes, start + 1, at);
+    if (!hasEscape) return VALUE;
+    noteGarbage(2 * (at - start));
+    const text = value.toString().replace(ESCAPE, (written, byte, unit, point, letter) => {
+      if (letter === undefined) return String.fromCodePoint(Number.parseInt(byte ?? unit ?? point, 16));
+      return CONTROLS[letter] ?? ('"\'\\/'.includes(letter) ? letter : written);
+    });
+    if (!isWellFormed(text)) return this.stop(HALF_CHARACTER);
+    value.setText(text);
+    return VALUE;
+  }
+
+  /** A number, or a word for null. */
+  private word(start: number): number {
+    const { bytes, end, closer } = this;
+    let isDigits = true;
+    let at = start;
+    for (; at < end; at++) {
+      const byte = bytes[at];
+      if (byte >= 0x30 && byte <= 0x39) continue;
+      if (byte <= SPACE || byte === COMMA || byte === CLOSE_LIST || byte === closer) break;
+      isDigits = false;
+    }
+    this.at = at;
+    this.value.point(bytes, start, at);
+    if (this.isJson ? bytes[start] <= 0x39 : isDigits && at > start && bytes[start] !== 0x30) return VALUE;
+    const word = textOf(bytes, start, Math.min(at, start + 100));
+    if (NUMBER.test(word)) return VALUE;
+    return /^(null|None|nan|NaN)$/.test(word) ? NULL : this.stop(word);
+  }
+
+  /** Spaces around a value are dropped, and so is a value that is empty. */
+  private nextSeparated(): number {
+    const { bytes, end } = this;
+    const separator = this.separator as Uint8Array;
+    while (this.at < end) {
+      let from = this.at;
+      let to = from;
+      for (let same = 0; to < end; to++) {
+        for (same = 0; same < separator.length && to + same < end && bytes[to + same] === separator[same]; ) same++;
+        if (same === separator.length) break;
+      }
+      this.at = to + separator.length;
+      while (from < to && bytes[from] <= SPACE) from++;
+      while (from < to && bytes[to - 1] <= SPACE) to--;
+      this.value.point(bytes, from, to);
+      if (from < to) return VALUE;
+    }
+    return END;
+  }
+}

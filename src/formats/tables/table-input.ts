@@ -1,0 +1,47 @@
+import type { Workspace } from '../../memory/workspace.js';
+import { RowFilter } from '../where/row-filter.js';
+import { PartJoiner } from './part-joiner.js';
+import type { Row, RowSink, TableOptions } from './row.js';
+import { WantedColumns } from './wanted-columns.js';
+
+/** One table, as a format's reader sees it. The reader fills in `row` for each row and hands it to `sink`. */
+export interface TableInput {
+  options: TableOptions;
+  row: Row;
+  columns: WantedColumns;
+  sink: RowSink;
+  workspace: Pick<Workspace, 'limits' | 'signal' | 'warn'>;
+}
+
+/** Empties the cells that hold a value of `--null`. */
+function withNulls(nulls: string[], sink: RowSink): RowSink {
+  const texts = nulls.map((text) => new TextEncoder().encode(text));
+  return {
+    add(row) {
+      for (const text of texts) for (const cell of row.cells) if (cell.equals(text)) cell.clear();
+      sink.add(row);
+    },
+    skip: (fault) => sink.skip(fault),
+    settle: async () => sink.settle?.(),
+    get isFull() {
+      return sink.isFull;
+    },
+  };
+}
+
+/** Puts before `last` the steps that the options need: `--null`, `--where`, then folders' columns and joining parts. */
+export function tableInput(
+  options: TableOptions,
+  row: Row,
+  last: RowSink,
+  workspace: TableInput['workspace'],
+): TableInput {
+  const columns = new WantedColumns(options, row);
+  const { names, parts, fromFolders, conditions } = columns;
+  let sink = last;
+  if (parts.flat().length + fromFolders.length > 0) sink = new PartJoiner(columns, options, sink);
+  if (conditions.length > 0)
+    sink = new RowFilter(conditions, options.timeFormat, names.length - conditions.length, sink, workspace.signal);
+  if (options.null?.length) sink = withNulls(options.null, sink);
+  return { options, row, columns, sink, workspace };
+}

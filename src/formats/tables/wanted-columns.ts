@@ -1,0 +1,74 @@
+import { folderValue, rowConditions } from '../where/folders.js';
+import type { CellCondition } from '../where/row-filter.js';
+import type { Lack } from './column-facts.js';
+import { columnsNamed, findColumn, isColumnNumber } from './columns.js';
+import { BREAK, Cell, ITEM, type Row, type TableOptions } from './row.js';
+
+/**
+ * The columns that a job reads of one input. A reader puts the value of `names[n]` in `row.cells[n]`. The first four
+ * are the roles, `ID` to `BREAK`; then come the parts of a role such as `user,session`, and the columns of conditions.
+ * A reader of a format with a header calls `locate` or `choose`. Any other looks for all of `names` in each row.
+ */
+export class WantedColumns {
+  readonly names: (string | undefined)[];
+  /** For each role, the cells of its parts. They count in a row where the role's own cell is empty. */
+  readonly parts: number[][];
+  readonly conditions: CellCondition[];
+  /** Values that the input's folders give to cells that the input itself leaves empty. */
+  fromFolders: { cell: number; value: string }[];
+  /** What the reader did not find. */
+  readonly lacks: Lack[] = [];
+
+  constructor(
+    options: TableOptions,
+    private readonly row: Row,
+  ) {
+    const names = [options.id, options.item ?? options.field, options.time, options.itemsetBreak];
+    this.parts = names.slice(0, BREAK).map((name, role) => {
+      const parts = role === ITEM && options.item === undefined ? [] : (name?.split(',') ?? []);
+      const isComposite = parts.length > 1 && parts.every((part) => part.trim() !== '');
+      return isComposite ? parts.map((part) => names.push(part.trim()) - 1) : [];
+    });
+    this.conditions = rowConditions(row.file, options).map((condition) => ({
+      cell: names.push(condition.column) - 1,
+      condition,
+    }));
+    this.fromFolders = names.flatMap((name, cell) => {
+      const value = name === undefined || isColumnNumber(name) ? undefined : folderValue(row.file, name);
+      return value === undefined ? [] : [{ cell, value }];
+    });
+    this.names = names;
+    while (row.cells.length < names.length) row.cells.push(new Cell());
+  }
+
+  /** `names`, without those that an input need not have if it `has` these columns. */
+  needed(has: (name: string) => boolean): (string | undefined)[] {
+    const needed = [...this.names];
+    for (const [role, parts] of this.parts.entries()) {
+      if (parts.length === 0) continue;
+      for (const cell of has(needed[role] as string) ? parts : [role]) needed[cell] = undefined;
+    }
+    for (const { cell } of this.fromFolders) if (!has(this.names[cell] as string)) needed[cell] = undefined;
+    return needed;
+  }
+
+  /** The cells that a reader without a header needed, and did not find in any row. */
+  missing(isFound: (cell: number) => boolean): number[] {
+    const needed = this.needed((name) => isFound(this.names.indexOf(name)));
+    return needed.flatMap((name, cell) => (name === undefined || isFound(cell) ? [] : [cell]));
+  }
+
+  /** Settles on the columns of an input with a header, and returns their names by cell. */
+  choose(has: (name: string) => boolean): (string | undefined)[] {
+    const needed = this.needed(has);
+    for (const [role, parts] of this.parts.entries()) if (needed[role] !== undefined) parts.length = 0;
+    this.fromFolders = this.fromFolders.filter(({ cell }) => needed[cell] === undefined);
+    return needed;
+  }
+
+  /** For each cell, the index of its column in `header`, or -1 if it is not to be read. Throws if a column is missing. */
+  locate(header: string[]): number[] {
+    const needed = this.choose((name) => columnsNamed(header, name).length > 0);
+    return needed.map((name) => (name === undefined ? -1 : findColumn(header, name, this.row)));
+  }
+}

@@ -1,0 +1,105 @@
+import { SeqmineError } from '../../runtime/errors.js';
+import { excerpt } from '../excerpt.js';
+import { type Cell, Row, TIME } from '../tables/row.js';
+import { compactSpelling, epochUnitOf } from '../time/numbers.js';
+import { isNoTime } from '../time/spellings.js';
+import { settledReading, type TimeKind } from '../time/time-facts.js';
+import { MIXED_EPOCH, parseTimeFormat, type TimeFormat } from '../time/time-format.js';
+import { TimeReader } from '../time/time-reader.js';
+import type { Condition } from './condition.js';
+
+const KINDS = { number: 'a number', date: 'a date', clock: 'a time of day' };
+
+/** `<`, `<=`, `>` or `>=`, exactly, on numbers, dates or times of day. A Unix time or 20240131 compares with a date. */
+export class Comparison {
+  private readonly format: TimeFormat;
+  /** By `--time-format`. Each learns from the cells it reads whether day or month comes first. */
+  private readonly readers = new Map<string | undefined, TimeReader>();
+  private row = new Row('', 0);
+  private readonly kind: TimeKind;
+  private readonly bound: Uint8Array;
+  /** The bound as a date, if it is a number that stands for one. */
+  private readonly boundAsDate: Uint8Array | undefined;
+  private readonly acceptsBelow: boolean;
+  private readonly acceptsEqual: boolean;
+
+  constructor(
+    private readonly condition: Condition,
+    private readonly timeFormat: string | undefined,
+  ) {
+    const { label, operator, value } = condition;
+    this.format = parseTimeFormat(timeFormat);
+    this.acceptsBelow = operator.startsWith('<');
+    this.acceptsEqual = operator.endsWith('=');
+    this.row.cells[TIME].setText(value.trim());
+    const reader = (timeFormat === undefined ? undefined : this.read(timeFormat)) ?? this.read(undefined);
+    if (!reader?.facts.first || reader.facts.doubt) {
+      const cause = reader ? 'can be read in two ways' : 'is no number or time';
+      throw new SeqmineError(
+        'usage',
+        `${label}: ${excerpt(value)} ${cause}; write it like 1234.5, 2024-01-31 or 2024-01-31T14:05:00Z`,
+      );
+    }
+    const keyOf = ({ keys, ends }: TimeReader): Uint8Array => keys.slice(0, ends[0]);
+    this.kind = reader.facts.first.kind;
+    this.bound = keyOf(reader);
+    const asDate = this.kind === 'number' ? this.readAsDate() : undefined;
+    this.boundAsDate = asDate && keyOf(asDate);
+    this.readers.clear();
+  }
+
+  /** An empty value is neither below nor above anything. Returns why, if the cell cannot be compared. */
+  holds(cell: Cell, { file, input, line, timeType }: Row): boolean | string {
+    if (cell.isEmpty) return false;
+    if (this.row.file !== file) this.row = new Row(file, input);
+    this.row.line = line;
+    this.row.timeType = timeType === 'european' ? timeType : 'text';
+    this.row.cells[TIME].point(cell.bytes, cell.start, cell.end);
+    let reader = (this.format.kind === this.kind ? this.read(this.timeFormat) : undefined) ?? this.read(undefined);
+    if (this.kind === 'date' && reader?.facts.first?.kind === 'number') reader = this.readAsDate();
+    const kind = reader?.facts.first?.kind;
+    const bound = kind === this.kind ? this.bound : kind === 'date' ? this.boundAsDate : undefined;
+    if (reader && bound) return this.decide(reader, bound);
+    const text = cell.toString();
+    if (isNoTime(text)) return false;
+    const remedy = this.kind === 'number' ? 'if it stands for no value, give it to --null' : 'see --time-format';
+    return `${excerpt(text)} is not ${KINDS[this.kind]}, which ${this.condition.label} needs (${remedy})`;
+  }
+
+  /** The reader that holds the cell's keys, if the cell fits this format. */
+  private read(format: string | undefined): TimeReader | undefined {
+    let reader = this.readers.get(format);
+    if (!reader) {
+      reader = new TimeReader(format);
+      this.readers.set(format, reader);
+    }
+    return reader.read(this.row) ? undefined : reader;
+  }
+
+  private readAsDate(): TimeReader | undefined {
+    const cell = this.row.cells[TIME];
+    const compact = this.format.unit === 's' ? undefined : compactSpelling(cell);
+    if (!compact) return this.read(MIXED_EPOCH);
+    // 2024011510 is an hour of 2024, or a second of 2034.
+    return epochUnitOf(Number(cell.toString())) ? undefined : this.read(compact);
+  }
+
+  /** A cell such as 01/02/2024 has a key for each reading that the cells before it left open. */
+  private decide({ keys, ends, readings, count, facts }: TimeReader, bound: Uint8Array): boolean {
+    let verdict: boolean | undefined;
+    for (let key = 0; key < count; key++) {
+      if (readings[key] === 0) continue;
+      const start = key === 0 ? 0 : ends[key - 1];
+      let same = 0;
+      while (same < bound.length && keys[start + same] === bound[same]) same++;
+      const holds = same === bound.length ? this.acceptsEqual : keys[start + same] < bound[same] === this.acceptsBelow;
+      verdict ??= holds;
+      if (holds === verdict || !facts.doubt) continue;
+      settledReading(
+        { ...facts, doubt: { place: this.row.place, text: excerpt(this.row.cells[TIME].toString()) } },
+        `before it in the column of ${this.condition.label}`,
+      );
+    }
+    return verdict === true;
+  }
+}
