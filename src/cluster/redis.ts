@@ -13,6 +13,11 @@ export const QUEUE = `tasks-${CLUSTER_VERSION}`;
 const CONNECT_MILLISECONDS = 4000;
 const RECONNECT_MILLISECONDS = 250;
 
+/** What a replica answers to a write. Redis 6 puts it in the middle of a script's error. */
+const IS_REPLICA = /\b(READONLY|MASTERDOWN) /;
+/** A server counts as a replica for this long after it last refused a write. */
+const REPLICA_MILLISECONDS = 4 * RECONNECT_MILLISECONDS;
+
 /** Deletes the queue's own keys, unless it holds a task. BullMQ makes them again when it needs them. */
 const SWEEP = `
 if redis.call('EXISTS', KEYS[1], KEYS[2], KEYS[3]) == 0 then redis.call('DEL', unpack(KEYS, 4)) end`;
@@ -31,11 +36,15 @@ function decoded(text: string): string | undefined {
   }
 }
 
-/** Reconnects by itself. A command waits for as long as Redis is away, so await it through `unlessAborted`. */
+/**
+ * Reconnects by itself, also when a failover has made its server a replica. A command waits for as long as Redis is away
+ * or read-only, so await it through `unlessAborted`.
+ */
 export class Connection {
   /** The address without its user and password. */
   readonly name: string;
   readonly redis: Redis;
+  private refusedWriteAt = Number.NEGATIVE_INFINITY;
 
   private constructor(location: string) {
     const url = new URL(location);
@@ -60,6 +69,12 @@ export class Connection {
       keepAlive: 5000,
       maxRetriesPerRequest: null,
       retryStrategy: () => RECONNECT_MILLISECONDS,
+      reconnectOnError: ({ message }) => {
+        if (!IS_REPLICA.test(message)) return false;
+        this.refusedWriteAt = performance.now();
+        // Connect again, which looks the name up anew, and then send the refused command again.
+        return 2;
+      },
     });
     this.redis.on('error', () => {});
   }
@@ -81,7 +96,8 @@ export class Connection {
       () => {},
     );
     try {
-      await unlessAborted(stop.signal, redis.ping());
+      // A write that changes nothing, since a replica answers a ping.
+      await unlessAborted(stop.signal, redis.del(`${PREFIX}:none`));
       return connection;
     } catch (error) {
       redis.disconnect();
@@ -92,6 +108,15 @@ export class Connection {
       unlink();
       stop.abort();
     }
+  }
+
+  /** Why commands are waiting. */
+  get trouble(): string {
+    return `Redis at ${this.name} ${this.isReplica ? 'is a read-only replica' : 'does not answer'}`;
+  }
+
+  private get isReplica(): boolean {
+    return performance.now() - this.refusedWriteAt < REPLICA_MILLISECONDS;
   }
 
   /** BullMQ's own check of the server prints to the console, which a library must not. */
@@ -112,6 +137,7 @@ export class Connection {
   /** The error is not kept as the cause, since it holds the command that failed, which may be the one with the password. */
   failure(error: unknown): SeqmineError {
     if (error instanceof SeqmineError) return error;
+    if (this.isReplica) return new SeqmineError('storage', `${this.trouble}; give --cluster the primary's address`);
     const { password } = this.redis.options;
     const text = (messageOf(error) || codeOf(error) || 'no answer').split('\n')[0].slice(0, 200);
     const [cause, remedy] = /^(WRONGPASS|NOAUTH|NOPERM)|AUTH|password/.test(text)

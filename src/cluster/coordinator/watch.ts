@@ -73,7 +73,7 @@ export class Watch {
   }
 
   private async tick(): Promise<void> {
-    this.warnOrFail(this.silentTicks++, `Redis at ${this.watched.connection.name} does not answer`);
+    this.warnOrFail(this.silentTicks++, this.watched.connection.trouble);
     if (this.isAsking) return;
     this.isAsking = true;
     try {

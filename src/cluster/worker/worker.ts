@@ -40,6 +40,7 @@ class ClusterWorker {
   private underWay: Promise<unknown> = Promise.resolve();
   private ticks = 0;
   private silentTicks = 0;
+  private refusedHeartbeats = 0;
 
   constructor(
     private readonly connection: Connection,
@@ -152,12 +153,12 @@ class ClusterWorker {
   private async tick(): Promise<void> {
     const { connection, latest } = this;
     if (this.silentTicks++ === TICKS_BEFORE_WARNING) {
-      this.listeners.onWarning?.(`Redis at ${connection.name} does not answer; waiting for it`);
+      this.listeners.onWarning?.(`${connection.trouble}; waiting for it`);
     }
     if (this.silentTicks > 1) return;
     noteGarbage(TICK_GARBAGE);
     try {
-      if (this.ticks++ % TICKS_PER_HEARTBEAT === 0) await sendHeartbeat(connection, this.info);
+      if (this.ticks++ % TICKS_PER_HEARTBEAT === 0) await this.beat();
       if (!latest || (await isJobLive(connection, latest.job)) || latest !== this.latest) return;
       if (latest.stop) latest.stop.abort();
       else this.thread?.forget();
@@ -166,6 +167,17 @@ class ClusterWorker {
       // Redis refuses commands while it loads its data.
     } finally {
       this.silentTicks = 0;
+    }
+  }
+
+  /** A Redis that is full, or cannot save, answers every write with an error. */
+  private async beat(): Promise<void> {
+    try {
+      await sendHeartbeat(this.connection, this.info);
+      this.refusedHeartbeats = 0;
+    } catch (error) {
+      const isLasting = ++this.refusedHeartbeats === TICKS_BEFORE_WARNING / TICKS_PER_HEARTBEAT;
+      if (isLasting) this.listeners.onWarning?.(this.connection.failure(error).message);
     }
   }
 
