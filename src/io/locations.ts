@@ -30,6 +30,11 @@ export function mediumOf(location: string): Medium {
   throw new SeqmineError('usage', `${publicName(location)}: unknown kind of address; ${remedy}`);
 }
 
+/** `text` as one word of a command that a message suggests. */
+export function shellWord(text: string): string {
+  return /^[\w./][\w./=-]*$/.test(text) ? text : `'${text.replaceAll("'", "'\\''")}'`;
+}
+
 /** The path that a path or a `file://` URL stands for. */
 export function localPath(location: string): string {
   if (location === '' || location.includes('\0')) {

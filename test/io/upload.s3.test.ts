@@ -1,7 +1,7 @@
 import { gunzipSync } from 'node:zlib';
 import { expect, test } from 'vitest';
 import { openDestination, outputExists } from '../../src/io/destinations/open.js';
-import { partBytes } from '../../src/io/destinations/s3.js';
+import { partBytes } from '../../src/io/destinations/s3-parts.js';
 import { resolveSources } from '../../src/io/sources/resolve.js';
 import { useBucket } from '../s3-server/bucket.js';
 import { faultProxy } from '../s3-server/proxy.js';
@@ -21,10 +21,11 @@ test.each([0, 10, 16 * MiB, 57 * MiB])('%i bytes arrive whole, with at most four
   expect(await outputExists(url, {}, workspace())).toBe(true);
 });
 
-test('10,000 parts hold more than the largest object of 5 TiB, and each is of a size that S3 takes', () => {
+test('10,000 parts hold more than the largest object of 5 TiB, in sizes that S3 takes, the first 8,000 equal', () => {
   const sizes = Array.from({ length: 10_000 }, (_, index) => partBytes(index + 1));
   expect(sizes.reduce((sum, size) => sum + size)).toBeGreaterThan(5 * 2 ** 40);
   expect(sizes.filter((size) => size < 5 * MiB || size > 5 * 2 ** 30)).toEqual([]);
+  expect(new Set(sizes.slice(0, 8000))).toEqual(new Set([8 * MiB]));
 });
 
 test('a part is sent again after a transient failure, and a lost answer to the completion is no failure', async () => {

@@ -3,7 +3,8 @@ import fs from 'node:fs';
 import type { Readable } from 'node:stream';
 import { GetObjectCommand, PutObjectCommand } from '@aws-sdk/client-s3';
 import { type Attempt, RetryableError } from '../../io/network/retry.js';
-import { parseS3, type S3Address, S3Refusal, S3Store } from '../../io/network/s3-store.js';
+import { S3Refusal } from '../../io/network/s3-errors.js';
+import { parseS3, type S3Address, S3Store } from '../../io/network/s3-store.js';
 import { watchedChunks } from '../../io/sources/download.js';
 import type { StorageOptions } from '../../io/sources/source.js';
 import type { SpillFile } from '../../memory/spill-file.js';
@@ -64,7 +65,11 @@ export class BucketFolder implements WorkFolder {
     const input = { Bucket: address.bucket, Key: address.key, Range: range && `bytes=${range.start}-${range.end - 1}` };
     try {
       return await this.store.request('read', address, signal, async (client, attempt) => {
-        const { Body, ContentLength } = await client.send(new GetObjectCommand(input), { abortSignal: attempt.signal });
+        const { Body, ContentLength, ETag } = await client.send(new GetObjectCommand(input), {
+          abortSignal: attempt.signal,
+        });
+        (Body as Readable).on('error', () => {});
+        if (!ETag) throw new RetryableError('an answer with no ETag');
         return this.download(Body as Readable, range ? range.end - range.start : ContentLength, attempt);
       });
     } catch (error) {

@@ -26,9 +26,9 @@ export class TaskThread {
     readonly plan: MemoryPlan,
     options: Options,
   ) {
-    const { endpoint, noSignRequest, retries, stallTimeout } = options;
+    const { endpoint, noSignRequest, requesterPays, retries, stallTimeout } = options;
     this.spill = SpillFolder.under(options.tempDir, options.maxTemp);
-    const storage = { endpoint, noSignRequest, retries, stallTimeout };
+    const storage = { endpoint, noSignRequest, requesterPays, retries, stallTimeout };
     const workerData: ThreadSetup = { worker, plan, spill: this.spill.handle, storage };
     const resourceLimits = { maxYoungGenerationSizeMb: 3 };
     this.thread = new Worker(builtFile('task-thread.js'), { workerData, execArgv: [], resourceLimits });

@@ -2,8 +2,9 @@ import type { Workspace } from '../../memory/workspace.js';
 import { SeqmineError } from '../../runtime/errors.js';
 import { ByteSpool } from '../byte-spool.js';
 import { publicName } from '../locations.js';
-import { parseUrl, send, statusFailure } from '../network/http-client.js';
+import { parseUrl, send, startOf, statusFailure } from '../network/http-client.js';
 import { withRetries } from '../network/retry.js';
+import { throwIfErrorDocument } from '../network/s3-errors.js';
 import type { StorageOptions } from '../sources/source.js';
 import type { Destination } from './destination.js';
 import { contentTypeOf, sendSpool } from './upload.js';
@@ -26,7 +27,7 @@ export async function openHttp(
   await withRetries(action, options, signal, async (attempt) => {
     const response = await send(url, { method: 'HEAD', signal: attempt.signal });
     await response.body.dump();
-    if ([401, 407, 502, 503, 504].includes(response.status)) throw statusFailure(action, response);
+    if ([401, 407, 502, 503, 504].includes(response.status)) throw await statusFailure(action, response);
     if (expiryOf(url) < Date.parse(response.header('date') ?? '')) {
       throw new SeqmineError('storage', `cannot ${action}: the signed URL has expired; sign a new one`);
     }
@@ -43,8 +44,8 @@ export async function openHttp(
         const response = await sendSpool(spool, attempt, (body) =>
           send(url, { method: 'PUT', headers, body, signal: attempt.signal }),
         );
-        response.body.destroy();
-        if (response.status >= 300) throw statusFailure(action, response);
+        if (response.status >= 300) throw await statusFailure(action, response);
+        throwIfErrorDocument(await startOf(response));
       });
       spool.remove();
     },

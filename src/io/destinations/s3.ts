@@ -1,4 +1,4 @@
-import { createHash, randomUUID } from 'node:crypto';
+import { randomUUID } from 'node:crypto';
 import {
   AbortMultipartUploadCommand,
   type CompletedPart,
@@ -8,12 +8,15 @@ import {
 } from '@aws-sdk/client-s3';
 import type { Workspace } from '../../memory/workspace.js';
 import { SeqmineError } from '../../runtime/errors.js';
-import { MiB } from '../../runtime/sizes.js';
+import { formatSize, MiB } from '../../runtime/sizes.js';
 import { forwardAbort } from '../../runtime/waiting.js';
 import { ByteSpool } from '../byte-spool.js';
-import { nameOf, parseS3, type S3Address, S3Refusal, S3Store } from '../network/s3-store.js';
+import { S3Refusal } from '../network/s3-errors.js';
+import { isDirectoryBucket } from '../network/s3-middleware.js';
+import { nameOf, parseS3, type S3Address, S3Store } from '../network/s3-store.js';
 import type { StorageOptions } from '../sources/source.js';
 import type { Destination } from './destination.js';
+import { checkPartSize, crc32Checksum, MOST_PARTS, md5Checksum, type PartChecksum, partBytes } from './s3-parts.js';
 import { contentTypeOf, sendSpool } from './upload.js';
 
 const PARTS_IN_FLIGHT = 3;
@@ -24,11 +27,6 @@ const ABORT_MILLISECONDS = { stopped: 1000, failed: 10_000 };
 /** Metadata that tells whether an object is the result of this upload. */
 const MARK = 'seqmine-upload';
 
-/** Parts double after every thousand, so S3's 10,000 hold over 7 TiB and none passes its 5 GiB. They count from 1. */
-export function partBytes(partNumber: number): number {
-  return 8 * MiB * 2 ** Math.floor((partNumber - 1) / 1000);
-}
-
 /** A multipart upload. Parts are spooled, so their size costs no memory and each can be sent again. */
 class S3Destination implements Destination {
   private readonly mark = randomUUID();
@@ -38,20 +36,26 @@ class S3Destination implements Destination {
   private readonly upload: { Bucket: string; Key: string; UploadId: string | undefined };
   private unlink = (): void => {};
   private spool: ByteSpool;
-  private digest = createHash('md5');
+  private readonly newChecksum: () => PartChecksum;
+  private checksum: PartChecksum;
+  private written = 0;
 
   constructor(
     private readonly store: S3Store,
     private readonly address: S3Address,
+    private readonly partSize: number | undefined,
     private readonly workspace: Workspace,
   ) {
+    this.newChecksum = isDirectoryBucket(address.bucket) ? crc32Checksum : md5Checksum;
+    this.checksum = this.newChecksum();
     this.upload = { Bucket: address.bucket, Key: address.key, UploadId: undefined };
     this.spool = new ByteSpool(workspace.spill, 'part');
   }
 
   async begin(): Promise<void> {
     const { Bucket, Key } = this.upload;
-    const input = { Bucket, Key, ContentType: contentTypeOf(Key), Metadata: { [MARK]: this.mark } };
+    const ChecksumAlgorithm = isDirectoryBucket(Bucket) ? ('CRC32' as const) : undefined;
+    const input = { Bucket, Key, ChecksumAlgorithm, ContentType: contentTypeOf(Key), Metadata: { [MARK]: this.mark } };
     const { UploadId } = await this.store.request('write', this.address, this.workspace.signal, (client, { signal }) =>
       client.send(new CreateMultipartUploadCommand(input), { abortSignal: signal }),
     );
@@ -62,10 +66,18 @@ class S3Destination implements Destination {
   async write(bytes: Uint8Array): Promise<void> {
     for (let start = 0; start < bytes.length; ) {
       this.stop.signal.throwIfAborted();
-      const room = partBytes(this.parts.length + 1) - this.spool.size;
+      if (this.parts.length === MOST_PARTS) {
+        const cause = `its ${MOST_PARTS} parts are full at ${formatSize(this.written)}`;
+        throw new SeqmineError(
+          'limit',
+          `cannot write ${nameOf(this.address)}: ${cause}; raise --part-size or the threshold`,
+        );
+      }
+      const room = this.sizeOfPart(this.parts.length + 1) - this.spool.size;
       const piece = bytes.subarray(start, start + room);
       this.spool.append(piece);
-      this.digest.update(piece);
+      this.checksum.update(piece);
+      this.written += piece.length;
       start += piece.length;
       if (piece.length < room) break;
       if (this.inFlight.length === PARTS_IN_FLIGHT) await this.inFlight.shift();
@@ -78,6 +90,7 @@ class S3Destination implements Destination {
   async publish(): Promise<void> {
     if (this.spool.size > 0 || this.parts.length === 0) this.sendPart();
     await Promise.all(this.inFlight);
+    this.stop.signal.throwIfAborted();
     const input = { ...this.upload, MultipartUpload: { Parts: this.parts } };
     try {
       await this.store.request('write', this.address, this.stop.signal, (client, attempt) => {
@@ -93,7 +106,7 @@ class S3Destination implements Destination {
         );
         throw second instanceof S3Refusal ? error : second;
       });
-      if (found?.metadata?.[MARK] !== this.mark) throw error;
+      if (found?.metadata?.[MARK] !== this.mark) throw this.completionFailure(error);
     }
     this.upload.UploadId = undefined;
     this.unlink();
@@ -120,19 +133,27 @@ class S3Destination implements Destination {
     }
   }
 
+  private sizeOfPart(partNumber: number): number {
+    return this.partSize ?? partBytes(partNumber);
+  }
+
+  private completionFailure(error: unknown): unknown {
+    const hasGrown = this.sizeOfPart(this.parts.length) > this.sizeOfPart(1);
+    if (!hasGrown || !(error instanceof S3Refusal) || error.status !== 400) return error;
+    const enough = `${Math.max(16, Math.ceil((2 * this.written) / MOST_PARTS / MiB))}MiB`;
+    const cause = `the server refused to join parts of different sizes, as Cloudflare R2 does`;
+    return new SeqmineError('storage', `cannot write ${nameOf(this.address)}: ${cause}; give --part-size ${enough}`);
+  }
+
   /** A part that fails stops the others, and the next call throws its failure. */
   private sendPart(): void {
     const { spool, stop } = this;
-    const part: CompletedPart = { PartNumber: this.parts.length + 1 };
-    const input = {
-      ...this.upload,
-      PartNumber: part.PartNumber,
-      ContentLength: spool.size,
-      ContentMD5: this.digest.digest('base64'),
-    };
+    const checksum = this.checksum.fields();
+    const part: CompletedPart = { PartNumber: this.parts.length + 1, ChecksumCRC32: checksum.ChecksumCRC32 };
+    const input = { ...this.upload, ...checksum, PartNumber: part.PartNumber, ContentLength: spool.size };
     this.parts.push(part);
     this.spool = new ByteSpool(this.workspace.spill, 'part');
-    this.digest = createHash('md5');
+    this.checksum = this.newChecksum();
     const sent = this.store.request('write', this.address, stop.signal, async (client, attempt) => {
       const { ETag } = await sendSpool(spool, attempt, (body) =>
         client.send(new UploadPartCommand({ ...input, Body: body() }), { abortSignal: attempt.signal }),
@@ -152,7 +173,8 @@ export async function openS3(location: string, options: StorageOptions, workspac
       `the output ${location} is a prefix; name an object, such as patterns.ndjson under it`,
     );
   }
-  const destination = new S3Destination(S3Store.for(options, 'write'), address, workspace);
+  checkPartSize(options.partSize);
+  const destination = new S3Destination(S3Store.for(options, 'write'), address, options.partSize, workspace);
   await destination.begin();
   return destination;
 }

@@ -4,9 +4,12 @@ import type { Dispatcher } from 'undici';
 import { SeqmineError } from '../../runtime/errors.js';
 import { publicName } from '../locations.js';
 import { isTransientStatus, RetryableError } from './retry.js';
+import { errorCodeIn, REMEDY_BY_CODE } from './s3-errors.js';
 import { dispatcher } from './undici.js';
 
 const MOST_REDIRECTS = 10;
+/** Enough of a body to hold an error's code. */
+const BODY_START_BYTES = 1024;
 const REMEDIES: Record<number, string> = {
   401: 'check the user and password in the URL',
   403: 'check the rights, and that a signed URL is whole and has not expired',
@@ -72,12 +75,22 @@ export async function send(first: URL, { method, headers, body, signal }: HttpRe
   }
 }
 
+/** The start of a body. The rest is dropped. */
+export async function startOf({ body }: HttpResponse): Promise<Buffer> {
+  let start = Buffer.alloc(0);
+  for await (const chunk of body) {
+    start = Buffer.concat([start, chunk]);
+    if (start.length >= BODY_START_BYTES) break;
+  }
+  return start;
+}
+
 /** What a status other than success means. The body is never shown, since it may repeat the signed URL. */
-export function statusFailure(action: string, { status, header }: HttpResponse): Error {
+export async function statusFailure(action: string, response: HttpResponse): Promise<Error> {
+  const { status, header } = response;
   const cause = `HTTP ${status} ${STATUS_CODES[status] ?? ''}`.trim();
   if (isTransientStatus(status)) return new RetryableError(cause, header('retry-after'));
-  return new SeqmineError(
-    'storage',
-    `cannot ${action}: ${cause}; ${REMEDIES[status] ?? 'check the URL and the server'}`,
-  );
+  const code = await startOf(response).then(errorCodeIn, () => undefined);
+  const remedy = REMEDY_BY_CODE.get(code ?? '') ?? REMEDIES[status] ?? 'check the URL and the server';
+  return new SeqmineError('storage', `cannot ${action}: ${cause}; ${remedy}`);
 }

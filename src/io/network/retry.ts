@@ -15,7 +15,11 @@ export class RetryableError extends Error {
   /** How long the server asked us to wait, in milliseconds. */
   readonly pause: number;
 
-  constructor(message: string, retryAfter?: unknown) {
+  constructor(
+    message: string,
+    retryAfter?: unknown,
+    readonly remedy?: string,
+  ) {
     super(message);
     const seconds = Number(retryAfter);
     this.pause = (Number.isNaN(seconds) ? Date.parse(String(retryAfter)) - Date.now() : seconds * 1000) || 0;
@@ -109,7 +113,9 @@ export async function withRetries<Result>(
       if (!isTransient || failures >= retries) {
         const tries = failures > 0 ? `, after ${failures + 1} tries` : '';
         const cause = `${quoted(messageOf(error)) || code}${tries}`;
-        throw new SeqmineError('storage', `cannot ${action}: ${cause}; check the address, the server and the network`);
+        const remedy =
+          (error instanceof RetryableError && error.remedy) || 'check the address, the server and the network';
+        throw new SeqmineError('storage', `cannot ${action}: ${cause}; ${remedy}`);
       }
       const backoff = Math.min(
         LONGEST_PAUSE_MILLISECONDS,

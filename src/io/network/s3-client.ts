@@ -2,6 +2,7 @@ import type { Readable } from 'node:stream';
 import { S3Client, type S3ClientConfig } from '@aws-sdk/client-s3';
 import { loadConfig, NODE_REGION_CONFIG_FILE_OPTIONS, NODE_REGION_CONFIG_OPTIONS } from '@smithy/core/config';
 import type { StorageOptions } from '../sources/source.js';
+import { askForStoredBytes, mendDirectoryPaths, payAsRequester, requireWholeAnswers } from './s3-middleware.js';
 
 const QUIET = 'AWS_SDK_JS_NODE_VERSION_SUPPORT_WARNING_DISABLED';
 const IDLE_SOCKET_MILLISECONDS = 5000;
@@ -56,7 +57,7 @@ function quietClient(config: S3ClientConfig): S3Client {
 export async function clientMaker(
   options: StorageOptions,
   purpose: 'read' | 'write',
-): Promise<(region?: string) => S3Client> {
+): Promise<(region?: string, systemClockOffset?: number) => S3Client> {
   const { env } = process;
   // The SDK would ask the instance metadata service for a region, which is slow off EC2. A bucket tells its own.
   const regionOptions = {
@@ -87,5 +88,12 @@ export async function clientMaker(
       signer: { sign: async (request) => request },
     }),
   };
-  return (region = ownRegion) => quietClient({ ...config, region });
+  return (region = ownRegion, systemClockOffset = 0) => {
+    const client = quietClient({ ...config, region, systemClockOffset });
+    requireWholeAnswers(client);
+    askForStoredBytes(client);
+    if (endpoint !== undefined) mendDirectoryPaths(client);
+    if (options.requesterPays && !anonymous) payAsRequester(client);
+    return client;
+  };
 }

@@ -10,13 +10,13 @@ import { SeqmineError } from '../../runtime/errors.js';
 import { inputChanged } from '../failures.js';
 import type { Reply } from '../sources/download.js';
 import type { StorageOptions } from '../sources/source.js';
-import { type Attempt, isTransientStatus, quoted, RetryableError, withRetries } from './retry.js';
+import { type Attempt, RetryableError, withRetries } from './retry.js';
 import { clientMaker } from './s3-client.js';
+import { EXPIRED_CODES, explain, S3Refusal, type SdkError } from './s3-errors.js';
+import { isDirectoryBucket } from './s3-middleware.js';
 
-const TRANSIENT_NAMES =
-  /^(RequestTimeout|RequestTimeTooSkewed|SlowDown|Throttl|BadDigest|IncompleteBody|OperationAborted|TimeoutError)/;
-const NO_CREDENTIALS =
-  'set AWS_ACCESS_KEY_ID and AWS_SECRET_ACCESS_KEY or AWS_PROFILE, or read a public bucket with --no-sign-request';
+/** S3 refuses a signature whose time is 15 minutes off. A correction of this much may mend that. */
+const CLOCK_STEP_MILLISECONDS = 60_000;
 
 export interface S3Address {
   bucket: string;
@@ -30,29 +30,12 @@ export interface S3Entry {
   version: string;
 }
 
-interface SdkError extends Error {
-  Region?: string;
-  $metadata?: { httpStatusCode?: number };
-  $response?: { headers?: Record<string, string | undefined> };
-}
-
-/** A request that the server turned down for good. */
-export class S3Refusal extends SeqmineError {
-  constructor(
-    action: string,
-    readonly status: number,
-    code: string,
-  ) {
-    const remedies: Record<number, string> = {
-      403: 'check the credentials and their rights to it',
-      404: 'check the bucket and the key (a prefix ends in /)',
-    };
-    const named = /^(Unknown|Error$|\d)/.test(code) ? (status === 403 ? 'AccessDenied' : 'refused') : quoted(code);
-    super(
-      'storage',
-      `cannot ${action}: ${named} (HTTP ${status}); ${remedies[status] ?? 'check the address, the region and the endpoint'}`,
-    );
-  }
+/** What a HEAD tells. A server may leave out the size, and the version is then of no use either. */
+export interface S3Head {
+  size: number | undefined;
+  /** Empty if the server gives no ETag. */
+  version: string;
+  metadata?: Record<string, string>;
 }
 
 /** As in other S3 tools, the key is taken as it is written: `%`, `?` and `#` are parts of it. */
@@ -68,22 +51,6 @@ export function parseS3(location: string): S3Address {
 
 export const nameOf = ({ bucket, key }: S3Address): string => `s3://${bucket}/${key}`;
 const unquoted = (tag: string | undefined): string => tag?.replace(/^W\/|"/g, '') ?? '';
-
-/** The server's own words are left out, since some repeat the key id or the token. */
-function explain(action: string, error: SdkError): Error {
-  if (/^(Credentials|Token)?ProviderError$/.test(error.name)) {
-    return new SeqmineError(
-      'storage',
-      `cannot ${action}: no usable AWS credentials (${quoted(error.message)}); ${NO_CREDENTIALS}`,
-    );
-  }
-  const status = error.$metadata?.httpStatusCode;
-  if (status === undefined) return error;
-  // A failure with a good status is a body that was cut, or an error that the server met after it began to answer.
-  if (status >= 300 && !isTransientStatus(status) && !TRANSIENT_NAMES.test(error.name))
-    return new S3Refusal(action, status, error.name);
-  return new RetryableError(`${error.name} (HTTP ${status})`, error.$response?.headers?.['retry-after']);
-}
 
 const stores = { read: new WeakMap<StorageOptions, S3Store>(), write: new WeakMap<StorageOptions, S3Store>() };
 
@@ -113,33 +80,50 @@ export class S3Store {
   ): Promise<Result> {
     const action = `${verb} ${nameOf(address)}`;
     return withRetries(action, this.options, signal, (attempt) =>
-      this.once(action, address, (client) => send(client, attempt)),
+      this.once(action, address, attempt.signal, (client) => send(client, attempt)),
     );
   }
 
-  async head(address: S3Address, signal: AbortSignal): Promise<S3Entry & { metadata?: Record<string, string> }> {
-    const { bucket: Bucket, key: Key } = address;
-    const found = await this.request('read', address, signal, (client, { signal: abortSignal }) =>
-      client.send(new HeadObjectCommand({ Bucket, Key }), { abortSignal }),
-    );
-    return { key: Key, size: found.ContentLength ?? 0, version: unquoted(found.ETag), metadata: found.Metadata };
+  async head(address: S3Address, signal: AbortSignal): Promise<S3Head> {
+    const input = { Bucket: address.bucket, Key: address.key };
+    const ask = () =>
+      this.request('read', address, signal, (client, { signal: abortSignal }) =>
+        client.send(new HeadObjectCommand(input), { abortSignal }),
+      );
+    const found = await ask().catch(async (error) => {
+      if (!(error instanceof S3Refusal) || ![400, 403].includes(error.status)) throw error;
+      // The answer to a HEAD has no body, so a GET must tell the cause. It also renews credentials that have expired.
+      await this.request('read', address, signal, async (client, { signal: abortSignal }) => {
+        const { Body } = await client.send(new GetObjectCommand({ ...input, Range: 'bytes=0-0' }), { abortSignal });
+        (Body as Readable).on('error', () => {}).destroy();
+      }).catch((cause) => {
+        if (!(cause instanceof S3Refusal && cause.status === 416)) throw cause;
+      });
+      return ask();
+    });
+    return { size: found.ContentLength, version: unquoted(found.ETag), metadata: found.Metadata };
   }
 
-  /** Every object whose key starts with `prefix.key`. */
-  async *list(prefix: S3Address, signal: AbortSignal): AsyncGenerator<S3Entry> {
+  /** Every object whose key starts with `prefix.key`, in any order. */
+  async *list(prefix: S3Address, signal: AbortSignal, pageSize?: number): AsyncGenerator<S3Entry> {
+    const Prefix = isDirectoryBucket(prefix.bucket) ? prefix.key.replace(/[^/]+$/, '') : prefix.key;
+    const tokens = new Set<string>();
     let token: string | undefined;
     do {
-      const input = { Bucket: prefix.bucket, Prefix: prefix.key, ContinuationToken: token };
+      const input = { Bucket: prefix.bucket, Prefix, ContinuationToken: token, MaxKeys: pageSize };
       const page = await this.request('list', prefix, signal, async (client, { signal: abortSignal }) => {
         const answer = await client.send(new ListObjectsV2Command(input), { abortSignal });
-        if (answer.IsTruncated && (answer.NextContinuationToken || token) === token) {
-          throw new Error('the server does not page its listings with ListObjectsV2');
+        const next = answer.NextContinuationToken;
+        if (answer.IsTruncated && (!next || tokens.has(next))) {
+          throw new RetryableError('the server does not page its listings with ListObjectsV2');
         }
         return answer;
       });
-      for (const { Key = '', Size = 0, ETag } of page.Contents ?? [])
-        yield { key: Key, size: Size, version: unquoted(ETag) };
+      for (const { Key = '', Size = 0, ETag } of page.Contents ?? []) {
+        if (Key.startsWith(prefix.key)) yield { key: Key, size: Size, version: unquoted(ETag) };
+      }
       token = page.IsTruncated ? page.NextContinuationToken : undefined;
+      if (token) tokens.add(token);
     } while (token);
   }
 
@@ -153,7 +137,12 @@ export class S3Store {
     };
     const send = (client: S3Client) => client.send(new GetObjectCommand(input), { abortSignal });
     try {
-      const { ETag, ContentRange, ContentLength, Body } = await this.once(`read ${nameOf(address)}`, address, send);
+      const { ETag, ContentRange, ContentLength, Body } = await this.once(
+        `read ${nameOf(address)}`,
+        address,
+        abortSignal,
+        send,
+      );
       return {
         version: unquoted(ETag),
         contentRange: ContentRange,
@@ -171,24 +160,41 @@ export class S3Store {
     );
   }
 
+  /** One try. It is sent once more for each thing that a refusal teaches: the region, the time, or to renew credentials. */
   private async once<Result>(
     action: string,
     { bucket }: S3Address,
+    signal: AbortSignal,
     send: (client: S3Client) => Promise<Result>,
   ): Promise<Result> {
     this.maker ??= clientMaker(this.options, this.purpose);
     const make = await this.maker;
     let client = this.clients.get(bucket) ?? make();
-    for (let hasMoved = false; ; hasMoved = true) {
+    let region = await client.config.region();
+    if (isDirectoryBucket(bucket)) {
+      // The SDK keeps a session that failed or hangs for ever, so the try after a failed one gets a new client.
+      signal.addEventListener('abort', () => this.clients.set(bucket, make(region, client.config.systemClockOffset)));
+    }
+    for (const learnt = new Set<string>(); ; ) {
       this.clients.set(bucket, client);
+      const clockOffset = client.config.systemClockOffset;
       try {
         return await send(client);
       } catch (thrown) {
         const error = thrown as SdkError;
-        const region = error.$response?.headers?.['x-amz-bucket-region'] ?? error.Region ?? '';
-        const isElsewhere = [301, 307, 400].includes(error.$metadata?.httpStatusCode ?? 0) && /^[\w-]+$/.test(region);
-        if (hasMoved || !isElsewhere || region === (await client.config.region())) throw explain(action, error);
-        client = make(region);
+        const status = error.$metadata?.httpStatusCode ?? 0;
+        const told = error.$response?.headers?.['x-amz-bucket-region'] ?? error.Region ?? '';
+        const clockStep = Math.abs(client.config.systemClockOffset - clockOffset);
+        const lesson = [
+          [301, 307, 400].includes(status) && /^[\w-]+$/.test(told) && told !== region && 'region',
+          [400, 403].includes(status) && clockStep > CLOCK_STEP_MILLISECONDS && 'time',
+          EXPIRED_CODES.includes(error.name) && 'credentials',
+        ].find((one) => one && !learnt.has(one));
+        if (!lesson || signal.aborted) throw explain(action, error);
+        learnt.add(lesson);
+        if (lesson === 'region') region = told;
+        // A new client also looks for credentials anew.
+        if (lesson !== 'time') client = make(region, client.config.systemClockOffset);
       }
     }
   }

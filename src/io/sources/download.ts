@@ -1,8 +1,10 @@
 import type { Readable } from 'node:stream';
+import { SeqmineError } from '../../runtime/errors.js';
 import { noteGarbage } from '../../runtime/garbage.js';
 import { KiB, MiB } from '../../runtime/sizes.js';
 import { inputChanged } from '../failures.js';
 import { type Attempt, RetryableError, withRetries } from '../network/retry.js';
+import { throwIfErrorDocument } from '../network/s3-errors.js';
 import { ReadAheadQueue } from './read-ahead.js';
 import type { ByteRanges, Selection, StorageOptions, StoredInput } from './source.js';
 
@@ -48,6 +50,11 @@ export async function* watchedChunks(body: Readable, attempt: Attempt): AsyncGen
     attempt.signal.throwIfAborted();
     attempt.watch();
   }
+}
+
+function longerThanListed(name: string): SeqmineError {
+  const cause = 'the server sends more bytes than it says the object has, as when it undoes a Content-Encoding';
+  return new SeqmineError('storage', `cannot read ${name}: ${cause}; store it without one, or name it as an input`);
 }
 
 /** An object on S3 or a web server. A download that is cut resumes at its byte, and only ever in the same version. */
@@ -116,17 +123,24 @@ export class StoredObject implements StoredInput {
       const reply = await this.get(isWhole ? undefined : `bytes=${position}-${end - 1}`, attempt.signal);
       reply.body.on('error', () => {});
       let { offset, size = this.size } = extentOf(reply);
-      if (reply.version !== this.version || size !== this.size) throw inputChanged(this.name);
+      // An error that comes with a good status has no version.
+      if (!reply.version) throw new RetryableError('an answer with no ETag or time of change');
+      if (reply.version !== this.version) throw inputChanged(this.name);
       if (offset > position) throw new Error('the server sent another range than the one asked for');
+      let mayBeError = size !== this.size || reply.contentLength === undefined;
       for await (const chunk of watchedChunks(reply.body, attempt)) {
+        if (mayBeError) throwIfErrorDocument(chunk);
+        mayBeError = false;
+        if (size !== this.size) break;
         const fresh = chunk.subarray(Math.max(0, position - offset), most - offset);
         offset += chunk.length;
-        if (offset > this.size) throw inputChanged(this.name);
+        if (offset > this.size) throw longerThanListed(this.name);
         position += fresh.length;
         attempt.advanced ||= fresh.length > 0;
         if (fresh.length > 0) await take(fresh);
         if (offset > most) break;
       }
+      if (size !== this.size) throw inputChanged(this.name);
       if (position < end) throw new RetryableError('the answer ended early');
     });
     return position;

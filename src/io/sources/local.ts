@@ -6,7 +6,8 @@ import { SeqmineError } from '../../runtime/errors.js';
 import { noteGarbage } from '../../runtime/garbage.js';
 import { codeOf, ioFailure } from '../failures.js';
 import { StoredFile } from './file.js';
-import { byBytes, type Filter, folderFilter, globFilter, isGlob } from './selection.js';
+import { checkTable, foldersAbove, type LakeTable, type ReadLog, tableAt } from './lake-tables.js';
+import { byBytes, type Filter, folderFilter, globFilter, isGlob, warnOfUnderscores } from './selection.js';
 import type { Selection, StoredInput } from './source.js';
 import { StoredStream } from './stream.js';
 
@@ -88,15 +89,54 @@ async function walk(input: string, filter: Filter, { signal, warn }: Workspace):
   return files.sort((a, b) => byBytes(a.name, b.name));
 }
 
+const readLog: ReadLog = (folder, log) => {
+  try {
+    if (!fs.existsSync(`${folder}${log}/`)) return undefined;
+    return log === 'metadata' ? fs.readdirSync(folder + log) : [];
+  } catch {
+    // A job needs no rights beyond its inputs.
+    return undefined;
+  }
+};
+
+const withSlashes = (path: string): string => path.replaceAll(sep, '/');
+
+/** The folders that a job has looked at, since a shell may expand a glob to many files in each. */
+const knownFolders = new WeakMap<Workspace, Map<string, LakeTable | undefined>>();
+
+/** Refuses or warns of the tables that `files` lie in. `folder` is the input, if that is a folder. */
+async function checkTables(files: StoredInput[], folder: string | undefined, workspace: Workspace): Promise<void> {
+  const known = knownFolders.get(workspace) ?? new Map<string, LakeTable | undefined>();
+  knownFolders.set(workspace, known);
+  const whole = folder && withSlashes(resolve(folder)).replace(/\/?$/, '/');
+  for (const above of foldersAbove(files.map(({ location }) => withSlashes(location as string)))) {
+    if (!known.has(above)) known.set(above, await tableAt(above, readLog));
+    const table = known.get(above);
+    if (table) checkTable(table, whole, workspace.warn);
+  }
+}
+
 /** What a path names: a file, a pipe, or the files of a folder or glob. A path that exists is never taken as a glob. */
 export async function findLocal(path: string, workspace: Workspace): Promise<StoredInput[]> {
   const stats = statIfPresent(path);
-  if (stats?.isFile()) return [new StoredFile(path, resolve(path), stats)];
+  if (stats?.isFile()) {
+    const files = [new StoredFile(path, resolve(path), stats)];
+    await checkTables(files, undefined, workspace);
+    return files;
+  }
   if (stats && !stats.isDirectory()) {
     return [new StoredStream(path, workspace, () => openSpecial(path, stats, workspace.signal))];
   }
   if (!stats && !isGlob(path)) throw ioFailure(`read ${path}`, { code: 'ENOENT' });
-  const files = await walk(path, stats ? folderFilter(path) : await globFilter(path), workspace);
+  const filter = stats ? folderFilter(path) : await globFilter(path);
+  const files = await walk(path, filter, workspace);
+  await checkTables(files, stats && path, workspace);
+  warnOfUnderscores(
+    path,
+    filter.base,
+    files.map(({ name }) => name),
+    workspace.warn,
+  );
   if (files.length > 0) return files;
   const cause = stats ? 'the folder holds no data file' : 'no file matches';
   throw new SeqmineError(

@@ -28,7 +28,7 @@ async function find(input: string | Readable, options: StorageOptions, workspace
   }
   if (isStandardInput(input)) return [new StoredStream('standard input', workspace, standardInput)];
   const medium = mediumOf(input);
-  if (medium === 's3') return (await import('./s3.js')).findS3(input, options, workspace.signal);
+  if (medium === 's3') return (await import('./s3.js')).findS3(input, options, workspace);
   if (medium === 'http') return [await (await import('./http.js')).findHttp(input, options, workspace)];
   return findLocal(localPath(input), workspace);
 }

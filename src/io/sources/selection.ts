@@ -1,5 +1,16 @@
-/** What Hadoop, Spark and S3 consoles leave beside data. */
-const MARKER = /^_(SUCCESS|temporary|(common_|spark_)?metadata|(started|committed)_.*)$|\.crc$|_\$folder\$$/;
+/** What other programs leave beside data: markers, logs, and the places where they write before they commit. */
+const MARKER = new RegExp(
+  [
+    // Hadoop, Spark and S3 consoles
+    /^_(SUCCESS|temporary|(common_|spark_)?metadata|(started|committed)_.*)$|\.crc$|_\$folder\$$|\._COPYING_$/,
+    // Impala, Hive, HCatalog, DistCp and the S3A committer
+    /^_(impala_insert_staging|(task_)?tmp\.(-ext-)?\d.*|(SCRATCH|DYN)\d.*|distcp_(tmp|logs).*|_magic(_job-.*)?)$/,
+    // Delta
+    /^_(delta_log|change_data|symlink_format_manifest)$/,
+  ]
+    .map(({ source }) => source)
+    .join('|'),
+);
 
 export function isGlob(text: string): boolean {
   return /[*?]|\[.+]|\{.*(,|\.\.).*}/.test(text);
@@ -14,6 +25,19 @@ export function byBytes(a: string, b: string): number {
 
 function isData(name: string): boolean {
   return name !== '' && !name.startsWith('.') && !MARKER.test(name);
+}
+
+/**
+ * Spark and Hive pass over every name that starts with `_`, but for a partition's, so their users may not expect one to
+ * be read. `names` are those that `input` chose, and start with `base`.
+ */
+export function warnOfUnderscores(input: string, base: string, names: string[], warn: (message: string) => void): void {
+  if (/(^|[/{,])_/.test(input.slice(base.length))) return;
+  const found = names.filter((name) => /(^|\/)_[^/=]*(\/|$)/.test(name.slice(base.length)));
+  if (found.length === 0) return;
+  const which = found.length === 1 ? `${found[0]} is` : `${found[0]} and ${found.length - 1} more are`;
+  const remedy = 'if that is wrong, move what is not data, or choose the files with a glob';
+  warn(`${which} read as data, though Spark and Hive pass over names that start with _; ${remedy}`);
 }
 
 /** Chooses among the paths below a base. Paths are relative to it, and split by `/`. */
@@ -41,7 +65,7 @@ export async function globFilter(glob: string): Promise<Filter> {
   const literal = /^(\\.|[^*?[{\\])*/s.exec(glob)?.[0] ?? '';
   const baseLength = literal.replace(/\/+$/, literal === glob ? '' : '$&').lastIndexOf('/') + 1;
   const unescaped = (text: string): string => text.replace(/\\(.)/gs, '$1');
-  const pattern = glob.slice(baseLength).replace(/\/+$/, '');
+  const pattern = glob.slice(baseLength).replace(/\/+$/, '').replace(/\/+/g, '/');
   const foldersOnly = glob.endsWith('/');
   const matches = compile(pattern);
   const steps = pattern.split('/');
@@ -50,7 +74,7 @@ export async function globFilter(glob: string): Promise<Filter> {
   const namesHidden = /(^|[/{,])\./.test(pattern);
 
   const liesInMatch = (names: string[], longest: number): boolean => {
-    if (names.some((name) => name === '' || MARKER.test(name))) return false;
+    if (names.some((name) => name === '' || (MARKER.test(name) && !steps.includes(name)))) return false;
     for (let length = names.length; length > 0; length--) {
       if (length <= longest && matches(names.slice(0, length).join('/'))) return true;
       if (!isData(names[length - 1])) break;

@@ -41,6 +41,9 @@ export interface StoredInput extends Omit<Source, 'read'> {
 export interface StorageOptions {
   endpoint?: string;
   noSignRequest?: boolean;
+  requesterPays?: boolean;
+  /** The size of every part of an upload to S3 but the last. */
+  partSize?: number;
   /** How often in a row a request is tried again. */
   retries?: number;
   /** Milliseconds of silence after which a connection counts as cut. */

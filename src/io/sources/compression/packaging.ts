@@ -1,4 +1,5 @@
 import { SeqmineError } from '../../../runtime/errors.js';
+import { shellWord } from '../../locations.js';
 
 /** Enough to tell every packaging but tar, whose mark is looked for only if it has arrived. */
 export const MAGIC_BYTES = 10;
@@ -48,8 +49,7 @@ export function refusal(packaging: Packaging, name: string, path: string | undef
       `${name}: this is an Excel workbook (${packaging}); save the sheet as CSV and give that`,
     );
   }
-  const file =
-    path === undefined ? 'FILE' : /^[\w./][\w./=-]*$/.test(path) ? path : `'${path.replaceAll("'", "'\\''")}'`;
+  const file = path === undefined ? 'FILE' : shellWord(path);
   const reason = packaging === 'zstd' ? 'which needs Node 22.15 or later' : 'which seqmine does not unpack';
   const remedy = `pipe it in: ${unpacker} ${file} | seqmine mine - ...`;
   return new SeqmineError('input', `${name}: this is ${packaging} data, ${reason}; ${remedy}`);
