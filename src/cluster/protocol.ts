@@ -125,7 +125,7 @@ export const taskSchema = z.discriminatedUnion('kind', [
   z.strictObject({ kind: z.literal('total'), counts: extents, minCount: positive }),
   z.strictObject({
     kind: z.literal('build'),
-    from: z.union([files, extents]),
+    from: z.union([files, z.strictObject({ records: extents, format })]),
     vocabulary: extents,
     settings,
   }),
@@ -153,10 +153,9 @@ export type TaskKind = ClusterTask['kind'];
 export type TaskOf<Kind extends TaskKind> = Extract<ClusterTask, { kind: Kind }>;
 
 export interface CountedPart {
-  dataStats: DatasetStats;
   formats: string[];
-  /** Count records: in one list if they are few, and otherwise in a list for each hash partition. */
-  counts: Extent[][];
+  /** `counts` are count records: in one list if they are few, and otherwise in a list for each hash partition. */
+  groups: { dataStats: DatasetStats; counts: Extent[][] }[];
 }
 
 export interface StoredShards {
@@ -172,7 +171,8 @@ export interface TaskValues {
   count: CountedPart;
   /** The records of the items that reach `minCount`, and the number of the others. */
   total: { counts: Extent[]; rare: number };
-  build: StoredShards & { sequences: number; supports?: Extent[] };
+  /** One for each group. */
+  build: (StoredShards & { sequences: number; supports?: Extent[] })[];
   sample: StoredShards;
   /** For each group. */
   project: StoredShards[];

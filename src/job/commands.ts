@@ -2,7 +2,7 @@ import { openDataset } from '../formats/open.js';
 import type { JobContext } from '../memory/job-context.js';
 import type { Options } from '../options/resolve.js';
 import type { Inspection } from './inspect/inspect.js';
-import { minePatterns, type PatternOutput } from './mine/mine.js';
+import { minePatterns, mineWith, type PatternOutput } from './mine/mine.js';
 import type { CommandWork, JobInput, JobIo } from './run.js';
 
 export async function inspectInput(job: JobContext, options: Options, sources: JobInput): Promise<Inspection> {
@@ -17,7 +17,9 @@ export async function mineInput(
   { sources, mineOnCluster }: Pick<JobIo, 'sources' | 'mineOnCluster'>,
   output: PatternOutput,
 ): Promise<void> {
-  if (options.cluster !== undefined) return mineOnCluster(job, sources, options, output);
+  if (options.cluster !== undefined) {
+    return mineOnCluster(job, [sources], options, (own, [backend]) => mineWith(own, backend, options, output));
+  }
   return minePatterns(job, await openDataset(sources, options, job), options, output);
 }
 

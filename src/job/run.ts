@@ -13,7 +13,7 @@ import { messageOf, SeqmineError } from '../runtime/errors.js';
 import { unlessAborted } from '../runtime/waiting.js';
 import { Journal, type Listeners } from './journal.js';
 import { planFor } from './memory-demands.js';
-import type { PatternOutput } from './mine/delivery.js';
+import type { Backend } from './mine/backend.js';
 import { withJob } from './open-job.js';
 import { buildReport, failureOf, type Report } from './report.js';
 import { ReportFile } from './report-file.js';
@@ -117,10 +117,8 @@ export async function runJob(request: JobRequest): Promise<Report> {
   }
 }
 
+/** What a job does with a backend for each of its inputs. */
+export type BackendWork = (job: JobContext, backends: Backend[]) => Promise<void>;
+
 /** Mines on a cluster. The command and the library hand one to a job, which knows nothing else of clusters. */
-export type ClusterMiner = (
-  job: JobContext,
-  sources: JobInput,
-  options: Options,
-  output: PatternOutput,
-) => Promise<void>;
+export type ClusterMiner = (job: JobContext, inputs: JobInput[], options: Options, work: BackendWork) => Promise<void>;

@@ -36,5 +36,8 @@ export function withTimes(sequences, { within, maxTimeGap, minTimeGap }) {
     next += batch.sequences;
     return add.call(this, { ...batch, times: Float64Array.from(times) });
   });
-  return (backend) => ({ ...backend, count: async (arena) => ({ ...(await backend.count(arena)), timeLimits }) });
+  return (backend) => ({
+    ...backend,
+    count: async (arena) => (await backend.count(arena)).map((counted) => ({ ...counted, timeLimits })),
+  });
 }

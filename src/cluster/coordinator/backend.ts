@@ -3,6 +3,7 @@ import { emptyDatasetStats, mergeDatasetStats } from '../../counts/dataset-stats
 import { ItemCounts } from '../../counts/item-counts.js';
 import { thresholdOf } from '../../counts/threshold.js';
 import type { Vocabulary } from '../../counts/vocabulary.js';
+import { eachGroup } from '../../formats/groups/grouping.js';
 import type { Backend } from '../../job/mine/backend.js';
 import type { Arena } from '../../memory/arena.js';
 import type { JobContext } from '../../memory/job-context.js';
@@ -12,9 +13,9 @@ import { SeqmineError } from '../../runtime/errors.js';
 import { newToken } from '../../runtime/owner.js';
 import type { ShardData } from '../../search/depth-first/shard-search.js';
 import type { SearchExecutor } from '../../search/executor.js';
-import type { BuiltShards } from '../../trie/build-pass.js';
+import { type BuiltShards, noShards } from '../../trie/build-pass.js';
 import type { BuilderSettings } from '../../trie/builder.js';
-import { emptyShardSet, mergeShardSets } from '../../trie/shard-store.js';
+import { mergeShardSets } from '../../trie/shard-store.js';
 import type { Extent, Files, TaskOf } from '../protocol.js';
 import { storeCounts } from '../work-folder/partitions.js';
 import { largestOf, sizeOf } from '../work-folder/store.js';
@@ -29,65 +30,76 @@ export class ClusterBackend implements Backend {
   /** Distinct items that workers found to be infrequent, and that so never came here. */
   rareItems = 0;
   /** What pass 2 reads: the inputs again, or the sequences that were made of an event table. */
-  private readonly parts: (Files | Extent[])[] = [];
-  private readonly stored: Stored = { width: 1, shards: [], vocabulary: [] };
+  private readonly parts: TaskOf<'build'>['from'][] = [];
+  /** For each group. */
+  private stored: Stored[] = [];
 
   constructor(
     private readonly job: JobContext,
     readonly pool: Pool,
     private readonly dispatcher: Dispatcher,
     private readonly options: Options,
-    private readonly groups: Files[],
+    private readonly inputs: Files[],
   ) {}
 
-  async count(arena: Arena): Promise<Counted> {
-    const { job, dispatcher, options, groups } = this;
+  async count(arena: Arena): Promise<Counted[]> {
+    const { job, dispatcher, options, inputs } = this;
     const diagnostics = new InputDiagnostics(options, job);
     const tasks: [TaskOf<'count' | 'assemble'>, number][] =
       options.item === undefined
-        ? groups.map((files) => [{ kind: 'count', files }, bytesIn(files)])
-        : await (await import('./tables.js')).partitionTables(job, dispatcher, diagnostics, groups);
-    const counts = new ItemCounts(arena, job.spill, job.limits.itemBytes);
-    const partitioned: Extent[][][] = [];
-    let dataStats = emptyDatasetStats();
+        ? inputs.map((files) => [{ kind: 'count', files }, bytesIn(files)])
+        : await (await import('./tables.js')).partitionTables(job, dispatcher, diagnostics, inputs);
+    const groups = eachGroup(diagnostics.settings.grouping, (left) => ({
+      dataStats: emptyDatasetStats(),
+      counts: new ItemCounts(arena.split(arena.free / left), job.spill, job.limits.itemBytes),
+      partitioned: [] as Extent[][][],
+    }));
     for (const [index, result] of startPhase(job, dispatcher, 'count', tasks).entries()) {
       const part = await diagnostics.record(dispatcher.store, await result);
-      if ('records' in part) this.parts.push(part.records);
-      else this.addInputs(diagnostics, groups[index], part.formats);
-      dataStats = mergeDatasetStats(dataStats, part.dataStats);
-      if (part.counts.length > 1) partitioned.push(part.counts);
-      else await this.addCounts(counts, part.counts[0]);
+      if ('records' in part) this.parts.push({ records: part.records, format: inputs[0].format });
+      else this.addInputs(diagnostics, inputs[index], part.formats);
+      for (const [number, { dataStats, counts }] of part.groups.entries()) {
+        const group = groups[number];
+        group.dataStats = mergeDatasetStats(group.dataStats, dataStats);
+        if (counts.length > 1) group.partitioned.push(counts);
+        else await this.addCounts(group.counts, counts[0]);
+      }
     }
-    if (partitioned.length > 0) await this.addUp(counts, partitioned, thresholdOf(options, dataStats.sequences) ?? 1);
+    for (const { dataStats, counts, partitioned } of groups) {
+      if (partitioned.length > 0) await this.addUp(counts, partitioned, thresholdOf(options, dataStats.sequences) ?? 1);
+    }
     const { formats, badRecords, incompleteRows } = diagnostics;
-    const { sequences, events } = dataStats;
+    const { sequences, events } = groups.map(({ dataStats }) => dataStats).reduce(mergeDatasetStats);
     Object.assign(job.stats, { formats, badRecords, incompleteRows, sequences, events });
-    return { dataStats, counts };
+    return groups.map(({ dataStats, counts }) => ({ dataStats, counts }));
   }
 
-  async build(vocabulary: Vocabulary, settings: BuilderSettings): Promise<BuiltShards> {
-    const { job, dispatcher, stored } = this;
-    stored.vocabulary = await this.share(vocabulary);
+  async build(vocabulary: Vocabulary, settings: BuilderSettings): Promise<BuiltShards[]> {
+    const { job, dispatcher } = this;
+    const shared = await this.share(vocabulary);
     const tasks = this.parts.map((from): [TaskOf<'build'>, number] => [
-      { kind: 'build', from, vocabulary: stored.vocabulary, settings },
-      Array.isArray(from) ? sizeOf(from) : bytesIn(from),
+      { kind: 'build', from, vocabulary: shared, settings },
+      'records' in from ? sizeOf(from.records) : bytesIn(from),
     ]);
-    const built: BuiltShards = { set: emptyShardSet(), sequences: 0, supports: new Float64Array(vocabulary.size) };
+    const groups: { built: BuiltShards; shards: Extent[] }[] = [];
     for (const result of startPhase(job, dispatcher, 'build', tasks)) {
-      const { extents, set, sequences, supports } = unwrap(await result);
-      stored.shards.push(...extents);
-      built.set = mergeShardSets(built.set, set);
-      built.sequences += sequences;
-      if (supports && built.supports) await dispatcher.store.addArray(supports, built.supports);
-      else built.supports = undefined;
+      for (const [group, { extents, set, sequences, supports }] of unwrap(await result).entries()) {
+        groups[group] ??= { built: noShards(vocabulary), shards: [] };
+        const { built, shards } = groups[group];
+        shards.push(...extents);
+        built.set = mergeShardSets(built.set, set);
+        built.sequences += sequences;
+        if (supports && built.supports) await dispatcher.store.addArray(supports, built.supports);
+        else built.supports = undefined;
+      }
     }
-    built.set.largestSpilled = largestOf(stored.shards);
-    stored.width = await dispatcher.searchWidth();
-    return built;
+    const width = await dispatcher.searchWidth();
+    this.stored = groups.map(({ shards }) => ({ width, shards, vocabulary: shared }));
+    return groups.map(({ built, shards }) => ({ ...built, set: { ...built.set, largestSpilled: largestOf(shards) } }));
   }
 
-  executor(data: ShardData, vocabulary: Vocabulary): SearchExecutor {
-    return new ClusterExecutor(this.pool, data, vocabulary.state, this.dispatcher, this.stored);
+  executor(data: ShardData, vocabulary: Vocabulary, group = 0): SearchExecutor {
+    return new ClusterExecutor(this.pool, data, vocabulary.state, this.dispatcher, this.stored[group]);
   }
 
   /** Refuses a mix of Parquet and text, as a local run does. */

@@ -4,9 +4,8 @@ import { performance } from 'node:perf_hooks';
 import { checkForTables } from '../../formats/open.js';
 import { isRemote, localPath, mediumOf, publicName } from '../../io/locations.js';
 import { mayReadParquet, planFor } from '../../job/memory-demands.js';
-import { mineWith, type PatternOutput } from '../../job/mine/mine.js';
 import { Interrupted } from '../../job/report.js';
-import type { JobInput } from '../../job/run.js';
+import type { BackendWork, JobInput } from '../../job/run.js';
 import { Budget } from '../../memory/budget.js';
 import type { JobContext } from '../../memory/job-context.js';
 import { decidingOptions, type Options } from '../../options/resolve.js';
@@ -14,7 +13,6 @@ import { withPool } from '../../parallel/pool.js';
 import { messageOf, SeqmineError } from '../../runtime/errors.js';
 import { newToken } from '../../runtime/owner.js';
 import { forwardAbort, unlessAborted } from '../../runtime/waiting.js';
-import type { Tuning } from '../../search/strategy.js';
 import { Lease } from '../lease.js';
 import { CLUSTER_VERSION } from '../protocol.js';
 import { attempt, Connection } from '../redis.js';
@@ -44,8 +42,8 @@ function workDirOf(given: string): string {
 }
 
 /** The same for runs that have the same result and put it in the same place. */
-function identityOf(options: Options, pins: Pin[], workDir: string): string {
-  const inputs = pins.map(({ name, version }) => [name, version]);
+function identityOf(options: Options, pins: Pin[][], workDir: string): string {
+  const inputs = pins.flat().map(({ name, version }) => [name, version]);
   const identity = [CLUSTER_VERSION, workDir, publicName(options.output ?? ''), decidingOptions(options), inputs];
   return JSON.stringify(identity, (_, value) => (typeof value === 'bigint' ? String(value) : value));
 }
@@ -64,14 +62,15 @@ class Coordinator {
   constructor(
     private readonly outer: JobContext,
     private readonly options: Options,
-    private readonly pins: Pin[],
+    /** For each backend. */
+    private readonly pins: Pin[][],
   ) {
     this.workDir = workDirOf(options.workDir as string);
     // Every task under way listens to it.
     setMaxListeners(0, this.stop.signal);
   }
 
-  async run(output: PatternOutput, tuning?: Tuning): Promise<void> {
+  async run(work: BackendWork): Promise<void> {
     const connection = await Connection.open(this.options.cluster as string, this.outer.signal);
     const unlink = forwardAbort(this.outer.signal, this.stop);
     try {
@@ -81,7 +80,7 @@ class Coordinator {
         const manifest = await this.openManifest(store, workers);
         const place = { job: lease.job, workDir: this.workDir };
         this.dispatcher = new Dispatcher(submissions, store, manifest, place, this.stop.signal);
-        await this.mine(this.dispatcher, output, tuning);
+        await this.mine(this.dispatcher, work);
       });
     } finally {
       unlink();
@@ -165,7 +164,7 @@ class Coordinator {
     const { folder } = store;
     const found = await store.getValue(MANIFEST);
     if (found) return found as Manifest;
-    const input = this.pins.map(({ location }) => location);
+    const input = this.pins.flat().map(({ location }) => location);
     const needs = {
       network: [this.workDir, ...input].some(isRemote),
       parquet: mayReadParquet({ ...this.options, input }),
@@ -180,7 +179,7 @@ class Coordinator {
     return manifest;
   }
 
-  private async mine(dispatcher: Dispatcher, output: PatternOutput, tuning?: Tuning): Promise<void> {
+  private async mine(dispatcher: Dispatcher, work: BackendWork): Promise<void> {
     const { outer, options } = this;
     const { sizing, width } = dispatcher.manifest;
     // This machine only makes candidates, on one thread, and what it makes must fit on every worker.
@@ -188,30 +187,30 @@ class Coordinator {
     const treeBytes = Math.min(own.treeBytes, sizing.treeBytes);
     const vocabularyBytes = Math.min(own.vocabularyBytes, sizing.vocabularyBytes);
     const job = { ...outer, budget: new Budget({ ...own, treeBytes, vocabularyBytes }), signal: this.stop.signal };
-    const groups = groupInputs(this.pins, options, width);
     const idle = performance.eventLoopUtilization();
     job.stats.cluster = dispatcher.stats;
     await withPool(job, async (pool) => {
-      const backend = new ClusterBackend(job, pool, dispatcher, options, groups);
+      const backends = this.pins.map(
+        (pins) => new ClusterBackend(job, pool, dispatcher, options, groupInputs(pins, options, width)),
+      );
       try {
-        await mineWith(job, backend, options, output, tuning);
+        await work(job, backends);
       } finally {
-        if (job.stats.distinctItems !== undefined) job.stats.distinctItems += backend.rareItems;
+        if (job.stats.distinctItems !== undefined) job.stats.distinctItems += backends[0].rareItems;
         dispatcher.stats.coordinatorSeconds = Math.round(performance.eventLoopUtilization(idle).active) / 1000;
       }
     });
   }
 }
 
-/** Mines as `minePatterns` does, with the heavy steps on the workers of `options.cluster`. */
+/** Gives `work` a backend for each of the inputs, whose steps run on the workers of `options.cluster`. */
 export async function mineOnCluster(
   job: JobContext,
-  sources: JobInput,
+  inputs: JobInput[],
   options: Options,
-  output: PatternOutput,
-  tuning?: Tuning,
+  work: BackendWork,
 ): Promise<void> {
-  const pins = pinsOf(sources, options);
+  const pins = inputs.map((sources) => pinsOf(sources, options));
   if (options.item !== undefined) await checkForTables(options);
-  await new Coordinator(job, options, pins).run(output, tuning);
+  await new Coordinator(job, options, pins).run(work);
 }

@@ -1,4 +1,4 @@
-import { countItems } from '../../counts/count-pass.js';
+import { countEachGroup } from '../../counts/count-pass.js';
 import { ItemCounts } from '../../counts/item-counts.js';
 import type { Chunk, Dataset } from '../../formats/dataset.js';
 import { BaseDataset } from '../../formats/datasets/base-dataset.js';
@@ -8,7 +8,7 @@ import { reopenSource } from '../../io/sources/resolve.js';
 import type { Source } from '../../io/sources/source.js';
 import { SeqmineError } from '../../runtime/errors.js';
 import { KiB, MiB } from '../../runtime/sizes.js';
-import { buildShards } from '../../trie/build-pass.js';
+import { buildEachGroup } from '../../trie/build-pass.js';
 import { readShards, removeShards, type ShardSet } from '../../trie/shard-store.js';
 import type { CountedPart, Extent, Files, StoredShards, TaskOf, TaskValues } from '../protocol.js';
 import { storeCounts } from '../work-folder/partitions.js';
@@ -26,8 +26,9 @@ export class StoredRecords extends BaseDataset {
   constructor(
     private readonly context: TaskContext,
     private readonly extents: Extent[],
+    format: Files['format'],
   ) {
-    super({}, context.job);
+    super(format, context.job);
     this.bytes = sizeOf(extents);
   }
 
@@ -62,18 +63,18 @@ async function openPart(context: TaskContext, files: Files): Promise<Dataset> {
 export async function countDataset(context: TaskContext, dataset: Dataset): Promise<CountedPart> {
   const { job, pool, store } = context;
   using arena = pool.local.region.hold('pass 1');
-  const { dataStats, counts } = await countItems({ job, pool, dataset }, arena);
-  const spilled = counts.release();
-  counts.adopt(spilled);
-  const areFew = spilled.flat().length === 0 && counts.dictionary.size <= FEW_ITEMS;
-  const stem = context.stem('counts');
-  return {
-    dataStats,
-    formats: dataset.formats,
-    counts: areFew
+  const groups: CountedPart['groups'] = [];
+  for (const { dataStats, counts } of await countEachGroup({ job, pool, dataset }, arena)) {
+    const spilled = counts.release();
+    counts.adopt(spilled);
+    const areFew = spilled.flat().length === 0 && counts.dictionary.size <= FEW_ITEMS;
+    const stem = context.stem(`counts${groups.length}`);
+    const stored = areFew
       ? [await store.putFrames(stem, counts.records())]
-      : await storeCounts(job, counts, store.writer(stem)),
-  };
+      : await storeCounts(job, counts, store.writer(stem));
+    groups.push({ dataStats, counts: stored });
+  }
+  return { formats: dataset.formats, groups };
 }
 
 export async function count(context: TaskContext, { files }: TaskOf<'count'>): Promise<TaskValues['count']> {
@@ -136,18 +137,19 @@ export async function build(context: TaskContext, task: TaskOf<'build'>): Promis
   // Pass 1 has already reported the warnings and bad records.
   const job = { ...context.job, warn: () => {} };
   const quiet = { ...context, job, note: () => {} };
-  const dataset = Array.isArray(from) ? new StoredRecords(quiet, from) : await openPart(quiet, from);
+  const dataset = 'records' in from ? new StoredRecords(quiet, from.records, from.format) : await openPart(quiet, from);
   using arena = job.budget.shared('shard').hold('the shards');
   const shardMemory = new Uint8Array(arena.buffer);
-  const { set, sequences, supports } = await buildShards(
-    { job, pool, dataset },
-    vocabulary,
-    task.settings,
+  const groups = await buildEachGroup({ job, pool, dataset }, vocabulary, task.settings, shardMemory);
+  const stored = await storeShards(
+    context,
+    groups.map(({ set }) => set),
     shardMemory,
   );
-  return {
-    ...(await storeShards(context, [set], shardMemory))[0],
-    sequences,
-    supports: supports && (await store.putArray(context.stem('supports'), supports)),
-  };
+  const built: TaskValues['build'] = [];
+  for (const [group, { sequences, supports }] of groups.entries()) {
+    const stem = context.stem(`supports${group}`);
+    built.push({ ...stored[group], sequences, supports: supports && (await store.putArray(stem, supports)) });
+  }
+  return built;
 }

@@ -124,5 +124,5 @@ export async function assemble(
   arena[Symbol.dispose]();
   const records = await stored.end();
   const silent = { ...context, job: { ...job, progress: () => {} } };
-  return { ...(await countDataset(silent, new StoredRecords(context, records))), records };
+  return { ...(await countDataset(silent, new StoredRecords(context, records, format))), records };
 }

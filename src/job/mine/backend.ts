@@ -1,5 +1,5 @@
 import type { Counted } from '../../counts/count-pass.js';
-import { countItems } from '../../counts/count-pass.js';
+import { countEachGroup } from '../../counts/count-pass.js';
 import type { Vocabulary } from '../../counts/vocabulary.js';
 import type { Dataset } from '../../formats/dataset.js';
 import type { Arena } from '../../memory/arena.js';
@@ -10,7 +10,7 @@ import type { ShardData } from '../../search/depth-first/shard-search.js';
 import type { SearchExecutor } from '../../search/executor.js';
 import { LocalExecutor } from '../../search/local-executor.js';
 import type { BuiltShards } from '../../trie/build-pass.js';
-import { buildShards } from '../../trie/build-pass.js';
+import { buildEachGroup } from '../../trie/build-pass.js';
 import type { BuilderSettings } from '../../trie/builder.js';
 
 /** Does the heavy steps of a job: on this machine's threads, or on a cluster. */
@@ -18,10 +18,10 @@ export interface Backend {
   pool: Pool;
   /** The input, if this machine reads it. */
   reading?: Reading;
-  /** Pass 1, into the calling thread's arena. */
-  count(arena: Arena): Promise<Counted>;
-  build(vocabulary: Vocabulary, settings: BuilderSettings, shardMemory: Uint8Array): Promise<BuiltShards>;
-  executor(data: ShardData, vocabulary: Vocabulary): SearchExecutor;
+  /** Pass 1, into the calling thread's arena. Both passes give a result for each group: one, unless the job compares. */
+  count(arena: Arena): Promise<Counted[]>;
+  build(vocabulary: Vocabulary, settings: BuilderSettings, shardMemory: Uint8Array): Promise<BuiltShards[]>;
+  executor(data: ShardData, vocabulary: Vocabulary, group?: number): SearchExecutor;
 }
 
 export function localBackend(job: JobContext, pool: Pool, dataset: Dataset, limit?: number): Backend {
@@ -29,8 +29,8 @@ export function localBackend(job: JobContext, pool: Pool, dataset: Dataset, limi
   return {
     pool,
     reading,
-    count: (arena) => countItems(reading, arena),
-    build: (...given) => buildShards(reading, ...given),
+    count: (arena) => countEachGroup(reading, arena),
+    build: (...given) => buildEachGroup(reading, ...given),
     executor: (data, vocabulary) => new LocalExecutor(pool, data, vocabulary.state),
   };
 }

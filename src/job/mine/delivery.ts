@@ -39,6 +39,9 @@ export function asBatch({ buffer, byteOffset, length }: Uint8Array): PatternBatc
   return new Int32Array(buffer, byteOffset, length / 4);
 }
 
+/** Most of the patterns that are held may yet be dropped, so `--max-patterns` stops the search only well beyond itself. */
+export const mostHeld = (maxPatterns: number): number => 100 * maxPatterns + 1_000_000;
+
 export function tooManyPatterns(what: string): SeqmineError {
   const remedy = 'raise the threshold (--min-support) or limit the length (--max-length)';
   return new SeqmineError('limit', `stopped at ${what}; ${remedy}`);

@@ -6,16 +6,13 @@ import { nextPattern, PATTERN_HEADER, type PatternBatch, supportAt } from '../..
 import { Conditions, type Query } from '../../search/query.js';
 import { searchAll } from '../../search/search-all.js';
 import { estimateThreshold, lowerThreshold } from '../../search/top.js';
-import { asBatch, type Delivery, tooManyPatterns } from './delivery.js';
+import { asBatch, type Delivery, mostHeld, tooManyPatterns } from './delivery.js';
 
 export interface HoldingOptions {
   sort: boolean;
   top?: number;
   maxPatterns?: number;
 }
-
-/** Most of the patterns that are held may yet be dropped, so `--max-patterns` stops the search only well beyond itself. */
-const mostHeld = (maxPatterns: number): number => 100 * maxPatterns + 1_000_000;
 
 /** Moves the patterns that pass to the front of the batch. */
 function keepAccepted(batch: PatternBatch, conditions: Conditions): PatternBatch {

@@ -32,7 +32,7 @@ export interface MiningOptions extends ThresholdOptions, DeliveryOptions, Holdin
 }
 
 /** Undefined if the options name an item that is not frequent, so that no pattern can pass. */
-function queryOf(options: MiningOptions, vocabulary: Vocabulary, minCount: number): Query | undefined {
+export function queryOf(options: MiningOptions, vocabulary: Vocabulary, minCount: number): Query | undefined {
   const [startsWith, endsWith, contains] = [options.startsWith, options.endsWith, options.contains].map((names) =>
     names.map((name) => vocabulary.dictionary.findName(name)),
   );
@@ -85,7 +85,7 @@ async function mineCounted(
   const { alphabet, longest } = settings;
   using shardArena = job.budget.shared('shard').hold('the shards');
   const shardMemory = new Uint8Array(shardArena.buffer);
-  const built = await backend.build(vocabulary, settings, shardMemory);
+  const [built] = await backend.build(vocabulary, settings, shardMemory);
   checkUnchanged(built, dataStats, vocabulary);
   const { depth, nodes, bytes, shards } = built.set;
   job.stats.trie = { depth, nodes, bytes, shards };
@@ -114,7 +114,7 @@ function canMineInParts({ sort, closed, maximal, top, to }: MiningOptions, outpu
 async function runFirstPass(job: JobContext, backend: Backend, options: MiningOptions): Promise<FirstPass> {
   const { pool } = backend;
   using arena = pool.local.region.hold('pass 1');
-  const { dataStats, counts, timeLimits } = await backend.count(arena);
+  const [{ dataStats, counts, timeLimits }] = await backend.count(arena);
   const minCount = thresholdOf(options, dataStats.sequences) ?? 1;
   job.stats.minCount = minCount;
   if (options.minSupport && minCount === 1 && dataStats.sequences > 0) {

@@ -56,13 +56,18 @@ export interface Pattern {
 
 /** The pattern at `at`, with each itemset in natural order. */
 export function decodePattern(batch: PatternBatch, at: number, items: ItemNames): Pattern {
+  const pattern = decodeSteps(batch, at + PATTERN_HEADER, nextPattern(batch, at), items);
+  return { pattern, support: supportAt(batch, at) };
+}
+
+/** The itemsets of the steps from `from` to before `to`, each in natural order. */
+export function decodeSteps(steps: Steps, from: number, to: number, items: ItemNames): string[][] {
   const itemsets: number[][] = [];
-  for (let step = at + PATTERN_HEADER, end = nextPattern(batch, at); step < end; step++) {
-    if (batch[step] & 1) itemsets[itemsets.length - 1].push(batch[step] >> 1);
-    else itemsets.push([batch[step] >> 1]);
+  for (let step = from; step < to; step++) {
+    if (steps[step] & 1) itemsets[itemsets.length - 1].push(steps[step] >> 1);
+    else itemsets.push([steps[step] >> 1]);
   }
-  const pattern = itemsets.map((itemset) =>
+  return itemsets.map((itemset) =>
     itemset.sort((a, b) => items.rank[a] - items.rank[b]).map((item) => items.name(item)),
   );
-  return { pattern, support: supportAt(batch, at) };
 }
