@@ -2,6 +2,7 @@ import { createRequire } from 'node:module';
 import type Split from 'split2';
 import { compareItems } from '../counts/natural-order.js';
 import { excerpt } from '../formats/excerpt.js';
+import { isWellFormed } from '../formats/json/sequence-values.js';
 import { LF } from '../formats/text/line-ends.js';
 import { afterLines, TextWindow } from '../formats/text/text-window.js';
 import type { Source } from '../io/sources/source.js';
@@ -30,18 +31,21 @@ export class Fault extends Error {}
 
 function itemOf(value: unknown, limits: Limits): string {
   if (typeof value === 'string') {
+    if (!isWellFormed(value)) throw new Fault('an item holds half of a surrogate pair, which is no character');
     if (3 * value.length <= limits.itemBytes || Buffer.byteLength(value) <= limits.itemBytes) return value;
     throw new Fault('an item is longer than any that a sequence may hold');
   }
-  if (Number.isSafeInteger(value) || typeof value === 'bigint') return String(value);
-  throw new Fault('an item is neither text nor a whole number');
+  if (Number.isFinite(value) || typeof value === 'bigint') return String(value);
+  throw new Fault('an item is neither text nor a number');
 }
 
 /** As in a sequence, a bare item stands for an itemset of one, and an itemset may be in any order. */
 function itemsetOf(value: unknown, limits: Limits): string[] {
   if (!Array.isArray(value)) return [itemOf(value, limits)];
   if (value.length === 1)
-    return typeof value[0] === 'string' && value[0].length < 64 ? value : [itemOf(value[0], limits)];
+    return typeof value[0] === 'string' && value[0].length < 64 && isWellFormed(value[0])
+      ? value
+      : [itemOf(value[0], limits)];
   if (value.length === 0) throw new Fault('an itemset of the pattern is empty');
   const items = value.map((item) => itemOf(item, limits)).sort(compareItems);
   return items.filter((item, at) => item !== items[at - 1]);
@@ -61,12 +65,29 @@ function withPlace(error: unknown, place: string): unknown {
   return new SeqmineError('input', `${place}: ${error.message}; give patterns as seqmine mine writes them: ${EXAMPLE}`);
 }
 
+function hasNumber(value: unknown): boolean {
+  return (
+    Array.isArray(value) && value.some((one) => typeof one === 'number' || (Array.isArray(one) && one.some(isNumber)))
+  );
+}
+
+const isNumber = (value: unknown): boolean => typeof value === 'number';
+
+/** As in a sequence, an item that is a number is named as it is spelled: 1.0 is not 1, and a long one keeps its digits. */
 function parseLine(line: string): unknown {
+  let record: { pattern?: unknown } | null;
   try {
-    return JSON.parse(line);
+    record = JSON.parse(line);
   } catch {
     throw new Fault(`${excerpt(line)} is not JSON`);
   }
+  if (!hasNumber(record?.pattern)) return record;
+  let isQuoted = false;
+  const spelled = line.replace(/\\.|"|-?\d[\d.eE+-]*/g, (token) => {
+    if (token === '"') isQuoted = !isQuoted;
+    return isQuoted || token === '"' ? token : `"${token}"`;
+  });
+  return { ...record, pattern: JSON.parse(spelled).pattern };
 }
 
 /** The commas outside strings: one for each item of a pattern with a support. */

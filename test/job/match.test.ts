@@ -2,6 +2,7 @@ import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { openDataset } from '../../src/formats/open.js';
 import { produceMatches, runMatch } from '../../src/job/match/match.js';
+import { LocalMatchPasses } from '../../src/job/match/match-passes.js';
 import { MatchRun } from '../../src/job/match/match-run.js';
 import { withPool } from '../../src/parallel/pool.js';
 import { holds } from '../oracle.js';
@@ -125,7 +126,8 @@ test.each([false, true])('gives the same bytes on three threads and in several p
   const onThreads = (job, all, { sources, destination }) =>
     withPool(job, async (pool) => {
       await pool.startThreads();
-      await new MatchRun(job, pool, all, await openDataset(sources, all, job), destination).run(asRecords(patterns));
+      const passes = new LocalMatchPasses(job, pool, await openDataset(sources, all, job), undefined);
+      await new MatchRun(job, pool, all, passes, destination).run(asRecords(patterns));
     });
   const job = testJob({ ...ROOMY, threads: 3, treeBytes: 1024 });
   const [alone, together] = [await match(text, patterns, options), await written(onThreads, job, options, text)];

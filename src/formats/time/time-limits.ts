@@ -17,6 +17,23 @@ export function compareElapsed(times: Float64Array, from: number, to: number, sp
   return whole * FRACTIONS + (times[2 * to + 1] - times[2 * from + 1] - span[1]);
 }
 
+/** The time from the event `from` to the later event `to`, as the double nearest to it. */
+export function elapsedNumber(times: Float64Array, from: number, to: number): number {
+  let whole = times[2 * to] - times[2 * from];
+  let fraction = times[2 * to + 1] - times[2 * from + 1];
+  if (fraction === 0) return whole;
+  if (fraction < 0) {
+    whole--;
+    fraction += FRACTIONS;
+  }
+  // Adding the fraction would round twice, and make 1.1400000000000001 of 1.14. A quotient of integers rounds once.
+  for (let scale = 1e3; scale <= FRACTIONS && (whole + 1) * scale <= Number.MAX_SAFE_INTEGER; scale *= 1e3) {
+    const decimals = Math.floor(fraction / (FRACTIONS / scale));
+    if (decimals * (FRACTIONS / scale) === fraction) return (whole * scale + decimals) / scale;
+  }
+  return Number(`${whole}.${String(FRACTIONS + fraction).slice(1)}`);
+}
+
 /** What a job's options about time come to, once it is known what the data's times are like. */
 export interface Timing {
   /** The limits, in the unit of `Batch.times`. */

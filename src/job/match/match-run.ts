@@ -1,4 +1,3 @@
-import type { Chunk, Dataset } from '../../formats/dataset.js';
 import { ByteWriter } from '../../io/destinations/byte-writer.js';
 import type { Destination } from '../../io/destinations/destination.js';
 import type { Arena } from '../../memory/arena.js';
@@ -7,29 +6,36 @@ import type { JobContext } from '../../memory/job-context.js';
 import type { HeldArena } from '../../memory/region.js';
 import type { Pool } from '../../parallel/pool.js';
 import { Fields, spellItemsets } from '../../patterns/encoders/notation.js';
+import { DurationTable } from '../../patterns/match/duration-table.js';
 import { MATCH_LAYOUTS, type MatchLayout } from '../../patterns/match/match-layouts.js';
 import { type Listing, SortedListing, WrittenListing } from '../../patterns/match/match-listing.js';
-import { runMatchPass } from '../../patterns/match/match-pass.js';
-import { type Matches, NEXT_SEQUENCE } from '../../patterns/match/match-stage.js';
-import { Matcher } from '../../patterns/match/matcher.js';
+import { bytesPerPattern, type Matches, type MatchSettings, NEXT_SEQUENCE } from '../../patterns/match/match-stage.js';
 import { PatternSet } from '../../patterns/match/pattern-set.js';
 import { type PatternInput, readPatterns } from '../../patterns/read-patterns.js';
 import { SeqmineError } from '../../runtime/errors.js';
+import { noteGarbage } from '../../runtime/garbage.js';
 import { Pace } from '../../runtime/pace.js';
-import { ChunkSpool } from './chunk-spool.js';
+import type { MatchPasses } from './match-passes.js';
 
 export interface MatchRunOptions {
   count: boolean;
+  durations?: boolean;
   maxGap?: number;
-  limit?: number;
+  sessionGap?: string;
   to: keyof typeof MATCH_LAYOUTS;
 }
 
 /** The shares of a thread's arena for a matcher's tables, and for sorting the listings of several passes. */
 const TABLE_SHARE = 0.3;
 const SORT_SHARE = 0.2;
+const GARBAGE_PER_DURATION = 512;
 
-/** One pass over the sequences for each set of patterns that fits in memory. Only the first reads the source. */
+export function checkDurationLayout({ durations, to }: Pick<MatchRunOptions, 'durations' | 'to'>): void {
+  if (!durations || MATCH_LAYOUTS[to].durations) return;
+  throw new SeqmineError('usage', `${to} has no form for --durations; use --to ndjson, csv or table`);
+}
+
+/** One pass over the sequences for each set of patterns that fits in memory. */
 export class MatchRun {
   private readonly layout: MatchLayout;
   private readonly output: ByteWriter;
@@ -37,15 +43,17 @@ export class MatchRun {
   private readonly set: PatternSet;
   private readonly written: WrittenListing | undefined;
   private sorted: SortedListing | undefined;
-  private spool: ChunkSpool | undefined;
+  private readonly gives: MatchSettings['gives'];
+  private readonly durations: DurationTable | undefined;
   private readonly arenas: HeldArena[] = [];
-  private passes = 0;
+  private sets = 0;
+  private patterns = 0;
 
   constructor(
     private readonly job: JobContext,
-    private readonly pool: Pool,
+    pool: Pool,
     private readonly options: MatchRunOptions,
-    private readonly dataset: Dataset,
+    private readonly passes: MatchPasses,
     destination: Pick<Destination, 'write'>,
   ) {
     const layout = MATCH_LAYOUTS[options.to];
@@ -55,29 +63,31 @@ export class MatchRun {
     this.layout = layout;
     this.output = output;
     this.pace = new Pace(pool.signal);
+    this.gives = !options.count ? 'lists' : options.durations ? 'durations' : 'supports';
+    const text = hold('shard');
+    if (this.gives === 'durations') this.durations = new DurationTable(text.split(0.4 * text.free), job);
+    const capacity = (TABLE_SHARE * (passes.threadBytes ?? budget.plan.threadBytes)) / bytesPerPattern(this.gives);
     this.set = new PatternSet(
-      { names: hold('vocabulary'), trie: hold('tree'), text: hold('shard') },
-      Math.floor((TABLE_SHARE * budget.plan.threadBytes) / (Matcher.BYTES_PER_NODE + Float64Array.BYTES_PER_ELEMENT)),
+      { names: hold('vocabulary'), trie: hold('tree'), text },
+      Math.floor(Math.min(capacity, this.durations?.capacity ?? capacity)),
     );
+    const hasSessions = options.sessionGap !== undefined;
     const list = options.count ? undefined : layout.list;
-    this.written = list && new WrittenListing(output, list.frame);
-    output.putText((list ?? layout.notation).header);
+    this.written = list && new WrittenListing(output, list.frame, hasSessions);
+    output.putText(list?.header(hasSessions) ?? ((this.durations && layout.durations) ?? layout.notation).header);
   }
 
   async run(input: PatternInput): Promise<void> {
     const { job, set, written, output } = this;
-    let patterns = 0;
     await readPatterns(input, false, job, ({ pattern }) => {
       const text = spellItemsets(this.layout.notation, pattern);
-      patterns++;
       return set.add(pattern, text) ? undefined : this.startNextSet(pattern, text);
     });
     await this.matchSet();
-    this.spool?.remove();
+    this.passes.end?.();
     if (written) await this.sorted?.replay(written, output);
     written?.end();
     await output.flush();
-    Object.assign(job.stats, { patterns, spillPasses: this.passes - 1 });
   }
 
   [Symbol.dispose](): void {
@@ -91,7 +101,7 @@ export class MatchRun {
 
   private async startNextSet(pattern: string[][], text: string): Promise<void> {
     const { job, set } = this;
-    this.spool ??= new ChunkSpool(job);
+    this.passes.expectMore?.();
     if (this.written && !this.sorted) {
       const { region } = job.budget.thread;
       const arena = this.keep(region.holdPart('the sort of matches', SORT_SHARE * region.bytes));
@@ -104,35 +114,38 @@ export class MatchRun {
   }
 
   private async matchSet(): Promise<void> {
-    const { job, dataset, options, set } = this;
+    const { job, set, durations } = this;
     const listing = this.sorted ?? this.written;
-    const isFirst = this.passes === 0;
-    const sequences = await runMatchPass(this.pool, {
-      settings: {
-        trie: set.trie,
-        parse: dataset.settings,
-        maxGap: options.maxGap ?? 0,
-        lists: !options.count,
-      },
-      chunks: this.chunks(),
-      limit: options.limit,
-      sums: set.supports,
-      onMatches: listing ? this.lister(listing) : async () => {},
-      onFault: (fault) => isFirst && dataset.skip(fault),
+    const sums = set.supports.subarray(0, set.size);
+    durations?.begin(sums);
+    await this.passes.run({
+      trie: set.trie,
+      maxGap: this.options.maxGap ?? 0,
+      gives: this.gives,
+      sums,
+      onMatches: listing ? this.lister(listing) : async ({ words }) => durations?.add(words),
     });
-    const { formats, badRecords, incompleteRows } = dataset;
-    Object.assign(job.stats, { formats, sequences, badRecords, incompleteRows });
-    this.passes++;
+    if (durations) {
+      using arena = job.budget.thread.region.hold('the quantiles');
+      await durations.finish(arena);
+    }
     if (!listing) await this.writeSupports();
+    this.patterns += set.size;
+    Object.assign(job.stats, { patterns: this.patterns, spillPasses: this.sets++ });
   }
 
   private async writeSupports(): Promise<void> {
-    const { set, output } = this;
-    const [before, after] = [new Fields(this.layout.notation.before), new Fields(this.layout.notation.after)];
+    const { set, output, durations } = this;
+    const timed = durations && this.layout.durations;
+    const notation = timed ?? this.layout.notation;
+    const [before, after] = [new Fields(notation.before), new Fields(notation.after)];
+    const isSeconds = this.passes.timeUnit === 'seconds';
     for (let pattern = 0; pattern < set.size; pattern++) {
-      before.put(output, set.supports[pattern], set.length(pattern));
+      const duration = timed?.spell((durations as DurationTable).of(pattern), isSeconds);
+      if (timed) noteGarbage(GARBAGE_PER_DURATION);
+      before.put(output, set.supports[pattern], set.length(pattern), duration);
       output.put(set.text, set.textStart(pattern), set.textStart(pattern + 1));
-      after.put(output, set.supports[pattern], set.length(pattern));
+      after.put(output, set.supports[pattern], set.length(pattern), duration);
       if (output.isFull) await this.pause();
     }
   }
@@ -154,18 +167,6 @@ export class MatchRun {
       if (matches.ids) [ids, nextId] = [matches.ids, 0];
       for (let at = 0; at < matches.words.length; await this.pause()) at = listSome(matches.words, at);
     };
-  }
-
-  private chunks(): AsyncIterable<Chunk> {
-    const { job, dataset, spool } = this;
-    const replays = spool && this.passes > 0;
-    let done = 0;
-    const onBytes = (bytes: number): void => {
-      done += bytes;
-      job.progress('count', done, replays ? spool.bytes : dataset.bytes);
-    };
-    if (replays) return spool.replay(onBytes);
-    return spool ? spool.record(dataset.chunks(onBytes)) : dataset.chunks(onBytes);
   }
 
   private async pause(): Promise<void> {

@@ -1,5 +1,4 @@
 import { type FormatOptions, openDataset, type Sequences } from '../../formats/open.js';
-import { LF } from '../../formats/text/line-ends.js';
 import type { Destination } from '../../io/destinations/destination.js';
 import { resolveSources } from '../../io/sources/resolve.js';
 import type { Source, StorageOptions } from '../../io/sources/source.js';
@@ -9,7 +8,9 @@ import { MATCH_LAYOUTS } from '../../patterns/match/match-layouts.js';
 import type { PatternInput } from '../../patterns/read-patterns.js';
 import { SeqmineError } from '../../runtime/errors.js';
 import type { Pattern } from '../../search/output/pattern-batch.js';
-import { MatchRun, type MatchRunOptions } from './match-run.js';
+import { ndjsonValues } from '../ndjson-values.js';
+import { LocalMatchPasses } from './match-passes.js';
+import { checkDurationLayout, MatchRun, type MatchRunOptions } from './match-run.js';
 
 export interface MatchOptions extends FormatOptions, StorageOptions, MatchRunOptions {
   patterns?: string;
@@ -19,6 +20,8 @@ export interface MatchOptions extends FormatOptions, StorageOptions, MatchRunOpt
 export interface Match {
   /** The sequence's id, or its number from 1. */
   id: string | number;
+  /** Under `sessionGap`, the number of this sequence among those of its id, from 1 and in order of time. */
+  session?: number;
   /** In the order in which they were given. */
   patterns: Pattern['pattern'][];
 }
@@ -55,10 +58,15 @@ export async function runMatch(job: JobContext, options: MatchOptions, io: Match
       `${options.to} has no form for a sequence's patterns; add --count, or choose another --to`,
     );
   }
+  if (options.durations && !options.count) {
+    throw new SeqmineError('usage', '--durations needs --count: they are figures of a pattern over all the sequences');
+  }
+  checkDurationLayout(options);
   const patterns = await findPatterns(job, options, io);
   const dataset = await openDataset(io.sources, options, job);
   await withPool(job, async (pool) => {
-    using run = new MatchRun(job, pool, options, dataset, io.destination);
+    const passes = new LocalMatchPasses(job, pool, dataset, options.limit);
+    using run = new MatchRun(job, pool, options, passes, io.destination);
     await run.run(patterns);
   });
 }
@@ -70,15 +78,5 @@ export async function produceMatches(
   io: Omit<MatchIo, 'destination'>,
   offer: (results: Iterable<Match | Pattern>) => Promise<void>,
 ): Promise<void> {
-  let unfinished: Buffer[] = [];
-  function* lines(bytes: Uint8Array): Generator<Match | Pattern> {
-    let start = 0;
-    for (let end = bytes.indexOf(LF); end >= 0; start = end + 1, end = bytes.indexOf(LF, start)) {
-      const line = Buffer.concat([...unfinished, bytes.subarray(start, end)]);
-      unfinished = [];
-      yield JSON.parse(line.toString());
-    }
-    unfinished.push(Buffer.from(bytes.subarray(start)));
-  }
-  await runMatch(job, { ...options, to: 'ndjson' }, { ...io, destination: { write: (bytes) => offer(lines(bytes)) } });
+  await runMatch(job, { ...options, to: 'ndjson' }, { ...io, destination: ndjsonValues(offer) });
 }

@@ -15,7 +15,7 @@ export interface Notation {
 }
 
 /** Fixed text, or a figure of the pattern, padded on the left to a width. */
-export type Field = string | { figure: 'support' | 'length'; width: number };
+export type Field = string | { figure: 'support' | 'length' | 'duration'; width: number };
 
 export function spellItemsets(notation: Notation, itemsets: string[][]): string {
   const spelled = itemsets.map((itemset) => {
@@ -33,9 +33,10 @@ export class Fields {
     this.fields = fields.map((field) => (typeof field === 'string' ? Buffer.from(field) : field));
   }
 
-  put(output: ByteWriter, support: number, length: number): void {
+  put(output: ByteWriter, support: number, length: number, duration = ''): void {
     for (const field of this.fields) {
       if (field instanceof Uint8Array) output.put(field);
+      else if (field.figure === 'duration') output.putText(duration);
       else output.putCount(field.figure === 'support' ? support : length, field.width);
     }
   }

@@ -4,11 +4,14 @@ import type { ChunkParser } from '../../formats/chunk-parser.js';
 import type { Chunk, ParsedChunk } from '../../formats/dataset.js';
 import type { Arena } from '../../memory/arena.js';
 import { noteGarbage } from '../../runtime/garbage.js';
-import { Matcher } from './matcher.js';
+import { Matcher, tooLongToMatch } from './matcher.js';
 import type { PatternTrie } from './pattern-set.js';
+import { type MatchTiming, TimedMatcher } from './timed-matcher.js';
 
 const SLICE_WORK = 1 << 20;
 const GARBAGE_PER_ID = 64;
+/** With times, an event takes 24 bytes as a row. The matcher's tables and lists need as much again, and more. */
+const TIMED_BYTES_PER_EVENT = 64;
 
 /** Takes the patterns that a sequence holds, `found[0..count)`, which it may reorder. True asks for a pause. */
 export type MatchConsumer = (found: Int32Array, count: number, id: string | undefined) => boolean;
@@ -19,11 +22,16 @@ export type MatchConsumer = (found: Int32Array, count: number, id: string | unde
  * chunk is parsed again for the rest.
  */
 export class ChunkMatcher {
+  /** If durations are measured, that of each pattern that a consumer is handed. */
+  readonly durations: Float64Array | undefined;
   private readonly dictionary: Dictionary;
   private readonly matcher: Matcher;
   private readonly rows: Int32Array;
   private readonly ids: (string | undefined)[] | undefined;
+  /** The time of each position. Positions run on from row to row. */
+  private readonly times: Float64Array | undefined;
   private used = 0;
+  private positions = 0;
   private rowCount = 0;
   /** Sequences still to skip, because they were matched after an earlier parse of this chunk. */
   private skipping = 0;
@@ -32,20 +40,27 @@ export class ChunkMatcher {
   constructor(
     trie: PatternTrie,
     private readonly parser: ChunkParser,
-    settings: { maxGap: number; sequenceEvents: number; withIds: boolean },
+    settings: { maxGap: number; sequenceEvents: number; withIds: boolean; timing?: MatchTiming },
     arena: Arena,
   ) {
     this.dictionary = new Dictionary(trie.dictionary);
-    this.rows = arena.int32s(2 * settings.sequenceEvents + 1);
+    const { maxGap, sequenceEvents, timing } = settings;
+    const events = timing ? Math.min(sequenceEvents, Math.floor(arena.free / TIMED_BYTES_PER_EVENT)) : sequenceEvents;
+    this.rows = arena.int32s(2 * events + 1);
     this.ids = settings.withIds ? [] : undefined;
-    this.matcher = new Matcher(trie, settings.maxGap, arena);
+    if (timing) {
+      this.times = arena.float64s(2 * events);
+      const matcher = new TimedMatcher(trie, maxGap, timing, this.times, arena);
+      this.matcher = matcher;
+      if (timing.measures) this.durations = matcher.durations;
+    } else this.matcher = new Matcher(trie, maxGap, arena);
   }
 
   /** Hands `consume` the first `limit` sequences in order. It yields when asked to, and after each few milliseconds. */
   *match(chunk: Chunk, limit: number, consume: MatchConsumer): Generator<void, ParsedChunk> {
     const { matcher, rows, ids } = this;
     for (let done = 0; ; done += this.rowCount) {
-      this.used = this.rowCount = 0;
+      this.used = this.rowCount = this.positions = 0;
       this.skipping = done;
       this.isFull = false;
       const parsed = this.parser.parse(chunk, (batch) => this.addRows(batch), limit);
@@ -63,7 +78,7 @@ export class ChunkMatcher {
   }
 
   private addRows(batch: Batch): void {
-    const { rows, dictionary, ids } = this;
+    const { rows, dictionary, ids, times } = this;
     const { start, shape, end, text } = batch;
     const view = new DataView(text.buffer, text.byteOffset);
     const first = Math.min(this.skipping, batch.sequences);
@@ -72,10 +87,17 @@ export class ChunkMatcher {
       const from = sequence === 0 ? 0 : end[sequence - 1];
       let at = this.used + 1;
       this.isFull = at + 2 * (end[sequence] - from) > rows.length;
+      if (times) this.isFull ||= 2 * (this.positions + end[sequence] - from) > times.length;
+      if (this.isFull && this.rowCount === 0) throw tooLongToMatch();
       if (this.isFull) return;
-      for (let event = from, position = -1; event < end[sequence]; event++) {
+      let position = this.positions - 1;
+      for (let event = from; event < end[sequence]; event++) {
         const form = shape[event];
         position += 1 - (form & 1);
+        if (times && (form & 1) === 0) {
+          times[2 * position] = (batch.times as Float64Array)[2 * event];
+          times[2 * position + 1] = (batch.times as Float64Array)[2 * event + 1];
+        }
         const item = form === EMPTY_ITEMSET ? -1 : dictionary.find(view, start[event], form >> 1);
         if (item < 0) continue;
         rows[at++] = item;
@@ -84,6 +106,7 @@ export class ChunkMatcher {
       if (ids) ids[this.rowCount] = batch.id?.(sequence);
       rows[this.used] = at;
       this.used = at;
+      if (times) this.positions = position + 1;
       this.rowCount++;
     }
   }

@@ -1,4 +1,5 @@
 import { csv } from '../encoders/csv.js';
+import { csvDurations, type DurationNotation, ndjsonDurations, tableDurations } from '../encoders/durations.js';
 import { type Notation, quote } from '../encoders/notation.js';
 import { spmf } from '../encoders/spmf.js';
 import { table } from '../encoders/table.js';
@@ -14,8 +15,12 @@ export interface ListFrame {
 
 export interface MatchLayout {
   notation: Notation;
-  /** How sequences are listed, if the format can list them. A sequence without an id goes by its number. */
-  list?: { header: string; frame(id: string | number): ListFrame };
+  durations?: DurationNotation;
+  /**
+   * How sequences are listed, if the format can list them. A sequence without an id goes by its number. Under
+   * `--session-gap` it has a `session`, its number from 1 among those of its id.
+   */
+  list?: { header(hasSessions: boolean): string; frame(id: string | number, session?: number): ListFrame };
 }
 
 const ndjson: Notation = {
@@ -37,31 +42,36 @@ function idCell(id: string): string {
 export const MATCH_LAYOUTS: Record<'ndjson' | 'csv' | 'spmf' | 'table', MatchLayout> = {
   ndjson: {
     notation: ndjson,
+    durations: ndjsonDurations(ndjson),
     list: {
-      header: '',
-      frame(id) {
-        const start = `{"id":${JSON.stringify(id)},"patterns":[`;
+      header: () => '',
+      frame(id, session) {
+        const start = `{"id":${JSON.stringify(id)},${session ? `"session":${session},` : ''}"patterns":[`;
         return { open: `${start}[`, between: '],[', close: ']]}\n', none: `${start}]}\n` };
       },
     },
   },
   csv: {
     notation: csv,
+    durations: csvDurations,
     list: {
-      header: 'id,pattern\n',
-      frame(id) {
+      // The session comes last, so that the other columns are where they are without it.
+      header: (hasSessions) => (hasSessions ? 'id,pattern,session\n' : 'id,pattern\n'),
+      frame(id, session) {
         const cell = typeof id === 'number' ? id : idCell(id);
-        return { open: `${cell},"`, between: `"\n${cell},"`, close: '"\n', none: `${cell},\n` };
+        const end = session ? `,${session}\n` : '\n';
+        return { open: `${cell},"`, between: `"${end}${cell},"`, close: `"${end}`, none: `${cell},${end}` };
       },
     },
   },
   spmf: { notation: spmf },
   table: {
     notation: table,
+    durations: tableDurations,
     list: {
-      header: '',
-      frame(id) {
-        const heading = `${table.spell(String(id))}\n`;
+      header: () => '',
+      frame(id, session) {
+        const heading = `${table.spell(String(id))}${session ? `, session ${session}` : ''}\n`;
         return { open: `${heading}  `, between: '\n  ', close: '\n', none: heading };
       },
     },

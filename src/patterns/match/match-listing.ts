@@ -21,15 +21,21 @@ export class WrittenListing implements Listing {
   private frame: ListFrame | undefined;
   private isEmpty = true;
   private between = { text: '', bytes: Buffer.alloc(0) };
+  private lastId: string | undefined;
+  private session = 0;
 
   constructor(
     private readonly output: ByteWriter,
-    private readonly frameOf: (id: string | number) => ListFrame,
+    private readonly frameOf: (id: string | number, session?: number) => ListFrame,
+    private readonly hasSessions: boolean,
   ) {}
 
   sequence(number: number, id: string | undefined): void {
     this.end();
-    this.frame = this.frameOf(id ?? number);
+    // The sessions of an id come one after another, in order of time.
+    this.session = id !== undefined && id === this.lastId ? this.session + 1 : 1;
+    this.lastId = id;
+    this.frame = this.frameOf(id ?? number, this.hasSessions ? this.session : undefined);
     const text = this.frame.between;
     if (text !== this.between.text) this.between = { text, bytes: Buffer.from(text) };
     noteGarbage(GARBAGE_PER_SEQUENCE + 4 * this.frame.open.length);

@@ -1,10 +1,13 @@
 import { ChunkParser } from '../../formats/chunk-parser.js';
 import type { ParsedChunk, ParseSettings, Syntax } from '../../formats/dataset.js';
+import type { TimeLimits } from '../../formats/time/time-limits.js';
 import type { SentChunk } from '../../parallel/chunk-dispatcher.js';
 import type { StageContext } from '../../parallel/stage.js';
 import { SLOT_BYTES, type ThreadContext } from '../../parallel/thread-context.js';
 import { MiB } from '../../runtime/sizes.js';
-import { ChunkMatcher } from './chunk-matcher.js';
+import { ChunkMatcher, type MatchConsumer } from './chunk-matcher.js';
+import { MEASUREMENT_WORDS, putMeasurement } from './duration-table.js';
+import { Matcher } from './matcher.js';
 import type { PatternTrie } from './pattern-set.js';
 
 export interface MatchSettings {
@@ -12,8 +15,9 @@ export interface MatchSettings {
   parse: ParseSettings;
   /** 0 is no limit. */
   maxGap: number;
-  /** Whether to list each sequence's patterns, rather than count each pattern's sequences. */
-  lists: boolean;
+  timeLimits?: TimeLimits;
+  /** Each sequence's patterns, each pattern's support, or its support and the measurements of its duration. */
+  gives: 'lists' | 'supports' | 'durations';
 }
 
 /** In `Matches.words`, it starts a sequence. Every other word is the number of a pattern that the sequence holds. */
@@ -21,6 +25,7 @@ export const NEXT_SEQUENCE = -1;
 
 /** The next batch of a chunk's results. It is valid until the stage is called again. */
 export interface Matches {
+  /** Lists, or whole measurements. */
   words: Int32Array;
   /** If given, the ids of the sequences that start from here on. */
   ids?: (string | undefined)[];
@@ -30,6 +35,11 @@ export interface Matches {
 
 /** How far a thread may run ahead of the thread that writes its results. */
 const LONGEST_QUEUE = 2 * MiB;
+
+/** What a thread needs for each pattern, node and item of a trie: a support, and to measure, a duration and its place in the queue. */
+export function bytesPerPattern(gives: MatchSettings['gives']): number {
+  return Matcher.BYTES_PER_NODE + 8 + (gives === 'durations' ? 8 + 4 * MEASUREMENT_WORDS : 0);
+}
 
 /** Matching in one thread, a chunk at a time. */
 export class MatchStage {
@@ -41,7 +51,7 @@ export class MatchStage {
   private readonly queueLimit: number;
   /** The staging memory after the chunk's slot, from which the main thread reads a batch. */
   private readonly output: Int32Array;
-  private readonly lists: boolean;
+  private readonly consume: MatchConsumer;
   private queued = 0;
   private sent = 0;
   private ids: (string | undefined)[] = [];
@@ -50,18 +60,22 @@ export class MatchStage {
   private parsed: ParsedChunk | undefined;
   private readonly thread: ThreadContext;
 
-  constructor({ thread, arena }: StageContext, { trie, parse, maxGap, lists }: MatchSettings) {
+  constructor({ thread, arena }: StageContext, { trie, parse, maxGap, timeLimits, gives }: MatchSettings) {
     this.thread = thread;
     const patterns = trie.duplicates.length;
-    const settings = { maxGap, sequenceEvents: parse.limits.sequenceEvents, withIds: lists };
-    this.lists = lists;
+    const [lists, measures] = [gives === 'lists', gives === 'durations'];
+    const timing = timeLimits || measures ? { limits: timeLimits, measures } : undefined;
+    const settings = { maxGap, sequenceEvents: parse.limits.sequenceEvents, withIds: lists, timing };
+    this.consume = lists ? this.list : measures ? this.measure : this.count;
     this.supports = arena.float64s(lists ? 0 : patterns).fill(0);
     this.queueLimit = Math.min(LONGEST_QUEUE, arena.free >> 6);
-    this.queue = arena.int32s(lists ? this.queueLimit + patterns + 1 : 0);
+    this.queue = arena.int32s(
+      gives === 'supports' ? 0 : this.queueLimit + (lists ? 1 : MEASUREMENT_WORDS) * patterns + 1,
+    );
     this.output = new Int32Array(
       thread.staging.buffer,
       thread.staging.byteOffset + SLOT_BYTES,
-      (thread.staging.length - SLOT_BYTES) >> 2,
+      MEASUREMENT_WORDS * Math.floor((thread.staging.length - SLOT_BYTES) / 4 / MEASUREMENT_WORDS),
     );
     this.matcher = new ChunkMatcher(trie, new ChunkParser(parse), settings, arena);
   }
@@ -70,11 +84,7 @@ export class MatchStage {
   async start(chunk: SentChunk, limit: number): Promise<Matches> {
     this.syntax = chunk.syntax ?? this.syntax;
     this.parsed = undefined;
-    this.matching = this.matcher.match(
-      { ...chunk, syntax: this.syntax as Syntax },
-      limit,
-      this.lists ? this.list : this.count,
-    );
+    this.matching = this.matcher.match({ ...chunk, syntax: this.syntax as Syntax }, limit, this.consume);
     return this.next();
   }
 
@@ -103,6 +113,18 @@ export class MatchStage {
     const { supports } = this;
     for (let index = 0; index < count; index++) supports[found[index]]++;
     return false;
+  };
+
+  private readonly measure = (found: Int32Array, count: number): boolean => {
+    const { supports, queue } = this;
+    const durations = this.matcher.durations as Float64Array;
+    let { queued } = this;
+    for (let index = 0; index < count; index++) {
+      supports[found[index]]++;
+      if (durations[index] > 0) queued = putMeasurement(queue, queued, found[index], durations[index]);
+    }
+    this.queued = queued;
+    return queued >= this.queueLimit;
   };
 
   private readonly list = (found: Int32Array, count: number, id: string | undefined): boolean => {

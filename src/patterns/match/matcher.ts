@@ -19,7 +19,7 @@ const ABSENT = -2;
 const LOOKUP_COST = 3;
 
 /** The first index in `positions[from..to)`, which rise, whose position is at least `least`. An exponential search. */
-function seek(positions: Int32Array, from: number, to: number, least: number): number {
+export function seek(positions: Int32Array, from: number, to: number, least: number): number {
   let low = from;
   let step = 1;
   for (; low + step <= to && positions[low + step - 1] < least; step *= 2) low += step;
@@ -29,6 +29,10 @@ function seek(positions: Int32Array, from: number, to: number, least: number): n
     else high = middle;
   }
   return low;
+}
+
+export function tooLongToMatch(): SeqmineError {
+  return new SeqmineError('limit', 'a sequence is too long to match against these patterns; raise --memory');
 }
 
 /**
@@ -48,21 +52,21 @@ export class Matcher {
   private readonly nodes: Int32Array;
   private readonly buckets: Int32Array;
   private readonly duplicates: Int32Array;
-  private readonly maxGap: number;
+  protected readonly maxGap: number;
   private readonly stack: Int32Array;
   private stackEnd = 0;
   /** The sequence's distinct items, and for each item its last position and the range of `positions` that lists all. */
   private readonly present: Int32Array;
   private presentCount = 0;
   private readonly lastPosition: Int32Array;
-  private readonly listStart: Int32Array;
-  private readonly listEnd: Int32Array;
+  protected readonly listStart: Int32Array;
+  protected readonly listEnd: Int32Array;
   /** The items' lists, and from `prefixStart` on, those of the prefixes on the current path. */
-  private readonly positions: Int32Array;
-  private prefixStart = 0;
+  protected readonly positions: Int32Array;
+  protected prefixStart = 0;
 
-  /** Takes all that is free in `arena`. A `maxGap` of 0 is no limit. */
-  constructor({ nodes, buckets, duplicates, dictionary }: PatternTrie, maxGap: number, arena: Arena) {
+  /** Takes its tables from `arena`, and this `share` of what is then free for positions. A `maxGap` of 0 is no limit. */
+  constructor({ nodes, buckets, duplicates, dictionary }: PatternTrie, maxGap: number, arena: Arena, share = 1) {
     this.nodes = nodes;
     this.buckets = buckets;
     this.duplicates = duplicates;
@@ -73,7 +77,7 @@ export class Matcher {
     this.lastPosition = arena.int32s(dictionary.size).fill(ABSENT);
     this.listStart = arena.int32s(dictionary.size);
     this.listEnd = arena.int32s(dictionary.size);
-    this.positions = arena.int32s(arena.free >> 2);
+    this.positions = arena.int32s(((share * arena.free) >> 4) << 2);
   }
 
   /** Starts on the sequence `events[from..to)`: pairs of an item and its position, by rising position. */
@@ -131,30 +135,33 @@ export class Matcher {
       let top = free;
       if (parentFrom < parentTo && (joins === 1 || maxGap > 0)) {
         const start = Math.max(free, parentTo);
-        const end = this.follow(parentFrom, parentTo, item, 1 - joins, joins ? 0 : maxGap, start, isLeaf);
+        const end = this.follow(parentFrom, parentTo, item, joins, start, isLeaf);
         if (end === start) continue;
-        if (start > free) positions.copyWithin(free, start, end);
+        if (start > free) this.moveList(free, start, end);
         from = free;
         to = top = free + end - start;
       } else if (parentFrom < parentTo && !isLeaf) from = seek(positions, from, to, positions[parentFrom] + 1);
-      for (let pattern = nodes[node + PATTERN]; pattern !== NO_PATTERN; pattern = this.duplicates[pattern])
-        this.found[this.foundCount++] = pattern;
+      if (nodes[node + PATTERN] !== NO_PATTERN) this.report(nodes[node + PATTERN], from, to);
       if (!isLeaf) this.expand(node, from, to, top);
     }
     return true;
   }
 
-  /** Lists from `start` on the item's positions that lie `least` to `most` after one of `positions[from..to)`. */
-  private follow(
-    from: number,
-    to: number,
-    item: number,
-    least: number,
-    most: number,
-    start: number,
-    oneWillDo: boolean,
-  ): number {
+  /** Adds to `found` a pattern that ends at `positions[from..to)`, and those that equal it. */
+  protected report(last: number, _from: number, _to: number): void {
+    for (let pattern = last; pattern !== NO_PATTERN; pattern = this.duplicates[pattern])
+      this.found[this.foundCount++] = pattern;
+  }
+
+  protected moveList(to: number, start: number, end: number): void {
+    this.positions.copyWithin(to, start, end);
+  }
+
+  /** Lists from `start` on the item's positions that join or follow one of `positions[from..to)`. Returns their end. */
+  protected follow(from: number, to: number, item: number, joins: number, start: number, isLeaf: boolean): number {
     const { positions } = this;
+    const least = 1 - joins;
+    const most = joins ? 0 : this.maxGap;
     const listEnd = this.listEnd[item];
     let next = this.listStart[item];
     let end = start;
@@ -166,7 +173,7 @@ export class Matcher {
       else if (gap > most) before = seek(positions, before + 1, to, positions[next] - most);
       else {
         positions[end++] = positions[next++];
-        if (oneWillDo) break;
+        if (isLeaf) break;
       }
     }
     this.work += work;
@@ -218,8 +225,8 @@ export class Matcher {
     stack[first + 3] = from;
   }
 
-  private needPositions(positions: number): void {
+  protected needPositions(positions: number): void {
     if (positions <= this.positions.length) return;
-    throw new SeqmineError('limit', 'a sequence is too long to match against these patterns; raise --memory');
+    throw tooLongToMatch();
   }
 }

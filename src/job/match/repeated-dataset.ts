@@ -1,0 +1,70 @@
+import type { Chunk, Dataset } from '../../formats/dataset.js';
+import { SpooledDataset } from '../../formats/datasets/spooled-dataset.js';
+import type { JobContext } from '../../memory/job-context.js';
+import { ChunkSpool } from './chunk-spool.js';
+
+/** A data set for any number of passes, of which only the first reads the source. */
+export class RepeatedDataset implements Dataset {
+  private readonly spool: ChunkSpool;
+  private isRecorded = false;
+
+  private constructor(
+    private readonly inner: Dataset,
+    job: JobContext,
+  ) {
+    this.spool = new ChunkSpool(job);
+  }
+
+  static of(dataset: Dataset, job: JobContext): Dataset {
+    const isRepeatable = dataset instanceof SpooledDataset || dataset instanceof RepeatedDataset;
+    return isRepeatable ? dataset : new RepeatedDataset(dataset, job);
+  }
+
+  get formats(): Dataset['formats'] {
+    return this.inner.formats;
+  }
+
+  get settings(): Dataset['settings'] {
+    return this.inner.settings;
+  }
+
+  get timeLimits(): Dataset['timeLimits'] {
+    return this.inner.timeLimits;
+  }
+
+  get timeUnit(): Dataset['timeUnit'] {
+    return this.inner.timeUnit;
+  }
+
+  get badRecords(): number {
+    return this.inner.badRecords;
+  }
+
+  get incompleteRows(): number {
+    return this.inner.incompleteRows;
+  }
+
+  get bytes(): number | undefined {
+    return this.isRecorded ? this.spool.bytes : this.inner.bytes;
+  }
+
+  chunks(onBytes: (bytes: number) => void = () => {}): AsyncIterable<Chunk> {
+    return this.isRecorded ? this.spool.replay(onBytes) : this.record(onBytes);
+  }
+
+  skip(fault: string): void {
+    this.inner.skip(fault);
+  }
+
+  remove(): void {
+    this.spool.remove();
+  }
+
+  private async *record(onBytes: (bytes: number) => void): AsyncGenerator<Chunk> {
+    try {
+      yield* this.spool.record(this.inner.chunks(onBytes));
+    } finally {
+      this.isRecorded = true;
+    }
+  }
+}
