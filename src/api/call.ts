@@ -4,10 +4,12 @@ import type { Listeners, Progress } from '../job/journal.js';
 import type { Report } from '../job/report.js';
 import { type CommandWork, type JobRequest, runJob } from '../job/run.js';
 import { readJobFile } from '../options/job-file.js';
-import { checkLayer, resolveOptions } from '../options/resolve.js';
+import { checkLayer } from '../options/resolve.js';
+import { inheritsPlaces, resolveSettings, type Settings } from '../options/settings.js';
 import type { Command } from '../options/table.js';
-import { SeqmineError } from '../runtime/errors.js';
+import { rewordError, SeqmineError } from '../runtime/errors.js';
 import { isStream, locationOf, locationsIn, openIterable } from './input.js';
+import { inLibraryTerms } from './wording.js';
 
 /** What a program can give a job that a command line cannot. */
 export interface Controls extends Listeners {
@@ -43,7 +45,12 @@ export function guardStreams(given: LibraryOptions | undefined): (Readable | Wri
   return streams;
 }
 
-export function checkCall(command: Command, given: LibraryOptions, started: Call['started'] = []): Call {
+/** A call's settings, and what makes the call once they are final. */
+function gatherCall(
+  command: Command,
+  given: LibraryOptions,
+  started: Call['started'],
+): { settings: Settings; finish(final: Settings): Call } {
   const streams = guardStreams(given);
   if (typeof given !== 'object' || given === null) {
     throw refusal("the options are one object, such as { input: 'clicks.txt', minSupport: '1%' }");
@@ -61,20 +68,55 @@ export function checkCall(command: Command, given: LibraryOptions, started: Call
   // To the options, a caller's stream or iterable is like standard input.
   const paths =
     input === undefined ? undefined : (locations ?? [input]).map((one) => (typeof one === 'string' ? one : '-'));
-  const layer = checkLayer(command, { ...written, input: paths, output: isOutputStream ? undefined : output }, String);
-  const options = resolveOptions(command, layer.config ? readJobFile(command, layer.config) : {}, layer);
-  const named = input === undefined && options.input.length > 0 ? options.input : locations;
-  return {
-    command,
-    options,
-    input: named ? { locations: named } : () => openIterable(input, started),
-    output: output ?? options.output,
-    signal,
-    onProgress,
-    onWarning,
-    streams,
-    started,
+  const places = { input: paths, output: isOutputStream ? undefined : output };
+  const settings = checkSettings(command, { ...written, ...places });
+  const finish = (final: Settings): Call => {
+    const resolved = resolveSettings(command, final);
+    const { options } = resolved;
+    const named = input === undefined && options.input.length > 0 ? options.input : locations;
+    return {
+      command,
+      ...resolved,
+      input: named ? { locations: named } : () => openIterable(input, started),
+      output: output ?? options.output,
+      signal,
+      onProgress,
+      onWarning,
+      reword: (message) => inLibraryTerms(message, options),
+      streams,
+      started,
+    };
   };
+  return { settings, finish };
+}
+
+/** The options of a call, over those of its job file. */
+export function checkSettings(command: Command, written: object): Settings {
+  const own = checkLayer(command, written, String);
+  return { shared: own.config ? [readJobFile(command, own.config)] : [], own, warnings: [] };
+}
+
+/** Runs a check of the `given` options, and has what it throws name them as the caller does. */
+export function checking<Result>(given: object | undefined, check: () => Result): Result {
+  try {
+    return check();
+  } catch (error) {
+    throw rewordError(error, (message) => inLibraryTerms(message, given ?? {}));
+  }
+}
+
+/** A call of `mine`, which needs no look at what is stored. */
+export function checkMiningCall(given: LibraryOptions): Call {
+  const { settings, finish } = checking(given, () => gatherCall('mine', given, []));
+  return checking(given, () => finish(settings));
+}
+
+export async function checkCall(command: Command, given: LibraryOptions, started: Call['started'] = []): Promise<Call> {
+  const { settings, finish } = checking(given, () => gatherCall(command, given, started));
+  const final = inheritsPlaces(command, settings)
+    ? await (await import('../job/mining-files.js')).spareMiningFiles(command, settings, given.signal)
+    : settings;
+  return checking(given, () => finish(final));
 }
 
 /** As with `pipeline`, the caller's streams do not outlive the job: one that is neither at its end nor ended is destroyed. */

@@ -11,7 +11,7 @@ import type { Rule } from '../patterns/rules/rule-join.js';
 import { SeqmineError } from '../runtime/errors.js';
 import type { Pattern } from '../search/output/pattern-batch.js';
 import { decodePattern, type ItemNames, nextPattern, type PatternBatch } from '../search/output/pattern-batch.js';
-import { type Call, type Controls, checkCall, guardStreams, type Output, runCall } from './call.js';
+import { type Call, type Controls, checkCall, checkMiningCall, guardStreams, type Output, runCall } from './call.js';
 import { type InputOf, locationOf, locationsIn, openIterable } from './input.js';
 import { MinerStream } from './miner-stream.js';
 import { checkYields, type Producer, pull } from './pull.js';
@@ -70,7 +70,7 @@ export async function run(options: RunOptions): Promise<Report> {
   if (!isJobCommand(command)) {
     throw new SeqmineError('usage', `command must be one of ${Object.keys(COMMAND_WORK).join(', ')}`);
   }
-  const call = checkCall(command, rest);
+  const call = await checkCall(command, rest);
   if (call.output === undefined) {
     if (command !== 'mine') throw new SeqmineError('usage', `${command} needs an output: a path, a URL or a Writable`);
     call.options.countOnly = true;
@@ -83,7 +83,7 @@ export function createMiner(options: MinerOptions): Duplex {
   if ((options as MineOptions | undefined)?.input !== undefined) {
     throw new SeqmineError('usage', 'createMiner takes no input; write the sequences to it, or call mine()');
   }
-  const call = checkCall('mine', { ...options, input: [] });
+  const call = checkMiningCall({ ...options, input: [] });
   checkYields(call);
   return new MinerStream(
     (sequences, signal) => pull(() => ({ ...call, input: { sequences }, signal }), producePatterns),
@@ -93,7 +93,7 @@ export function createMiner(options: MinerOptions): Duplex {
 
 /** Runs the first pass alone, and tells what the data holds. */
 export async function inspect(options: InspectOptions): Promise<Inspection> {
-  const call = checkCall('inspect', options);
+  const call = await checkCall('inspect', options);
   checkYields(call);
   let inspection: Inspection | undefined;
   await runCall(call, async (job, checked, { sources }) => {
@@ -112,13 +112,13 @@ export function match(options: MatchOptions): AsyncGenerator<Match | Pattern, Re
   const isNamed = typeof location === 'string' || location === undefined;
   const streams = [...guardStreams(rest), ...guardStreams({ input: given })];
   const started: Call['started'] = [];
-  const prepare = (): Call => {
-    const call = checkCall('match', isNamed ? { ...rest, patterns: location } : rest, started);
+  const prepare = async (): Promise<Call> => {
+    const call = await checkCall('match', isNamed ? { ...rest, patterns: location } : rest, started);
     return { ...call, streams };
   };
-  return pull(prepare, async (job, checked, { sources }, offer) => {
+  return pull(prepare, async (job, checked, { sources, patterns: found }, offer) => {
     const { produceMatches } = await import('../job/match/match.js');
-    if (isNamed) return produceMatches(job, checked, { sources }, offer);
+    if (isNamed) return produceMatches(job, checked, { sources, patterns: found }, offer);
     const locations = locationsIn(given);
     const input = locations ? { locations } : await openIterable(given, started);
     const patterns = 'locations' in input ? await resolveSources(input.locations, checked, job) : input.sequences;

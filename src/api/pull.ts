@@ -30,8 +30,11 @@ export function checkYields({ options, output }: Call): void {
  * Runs a job for a consumer that pulls. It starts at the first `next`, stands still while the consumer does, and has
  * cleaned up by the time the loop over it is left, however that happens.
  */
-export async function* pull<Value>(prepare: () => Call, produce: Producer<Value>): AsyncGenerator<Value, Report> {
-  const call = prepare();
+export async function* pull<Value>(
+  prepare: () => Call | Promise<Call>,
+  produce: Producer<Value>,
+): AsyncGenerator<Value, Report> {
+  const call = await prepare();
   checkYields(call);
   const stop = new AbortController();
   const unlink = call.signal && forwardAbort(call.signal, stop);

@@ -1,7 +1,9 @@
 import type { WorkerEvent, WorkerListeners } from '../cluster/worker/events.js';
-import { readJobFile } from '../options/job-file.js';
-import { checkLayer, resolveOptions, type WrittenOptions } from '../options/resolve.js';
-import { SeqmineError } from '../runtime/errors.js';
+import type { WrittenOptions } from '../options/resolve.js';
+import { resolveSettings } from '../options/settings.js';
+import { rewordError, SeqmineError } from '../runtime/errors.js';
+import { checking, checkSettings } from './call.js';
+import { inLibraryTerms } from './wording.js';
 
 export type { WorkerEvent };
 
@@ -23,8 +25,12 @@ export async function runWorker(given: WorkerOptions): Promise<void> {
     }
   }
   if (typeof signal?.throwIfAborted !== 'function') throw new SeqmineError('usage', 'signal must be an AbortSignal');
-  const layer = checkLayer('worker', written, String);
-  const options = resolveOptions('worker', layer.config ? readJobFile('worker', layer.config) : {}, layer);
+  const { options, warnings } = checking(written, () => resolveSettings('worker', checkSettings('worker', written)));
+  const reword = (message: string): string => inLibraryTerms(message, options);
+  const warn = (message: string): void => onWarning?.(reword(message));
+  for (const warning of warnings) warn(warning);
   const { serveCluster } = await import('../cluster/worker/worker.js');
-  await serveCluster(options, { onEvent, onWarning }, signal);
+  await serveCluster(options, { onEvent, onWarning: warn }, signal).catch((error) => {
+    throw rewordError(error, reword);
+  });
 }

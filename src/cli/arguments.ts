@@ -6,6 +6,7 @@ export interface Arguments {
   /** Option values in camel case, as yet unchecked. The words without a flag are `input`. */
   values: Partial<Record<OptionName, string | string[] | boolean>>;
   wantsHelp: boolean;
+  warnings: string[];
 }
 
 interface Flag {
@@ -33,10 +34,18 @@ function allFlags(): Map<string, Flag> {
 
 const refusal = (message: string): SeqmineError => new SeqmineError('usage', message);
 
-/** Reads the words after the command. A flag that is repeated adds to a list, and otherwise the last one counts. */
+/** It shows no value, as one may be a URL with a secret. */
+function warnOfRepeat(name: OptionName): string {
+  const joinsColumns = name === 'id' || name === 'item' || name === 'time' || name === 'columns';
+  const remedy = joinsColumns ? `for several columns, write ${flagOf(name)} A,B` : 'give it once';
+  return `${flagOf(name)} takes one value and was given more, of which only the last counts; ${remedy}`;
+}
+
+/** Reads the words after the command. A flag that is repeated adds to a list, and otherwise the last one counts, with a warning. */
 export function parseArguments(command: Command, words: string[]): Arguments {
   const flags = allFlags();
   const values: Arguments['values'] = {};
+  const overridden = new Set<OptionName>();
   const add = (name: OptionName, word: string): void => {
     values[name] ??= [];
     (values[name] as string[]).push(word);
@@ -47,7 +56,7 @@ export function parseArguments(command: Command, words: string[]): Arguments {
       for (const input of words.slice(at + 1)) add('input', input);
       break;
     }
-    if (argument === '--help' || argument === '-h') return { values, wantsHelp: true };
+    if (argument === '--help' || argument === '-h') return { values, wantsHelp: true, warnings: [] };
     if (argument === '-' || !argument.startsWith('-')) {
       add('input', argument);
       continue;
@@ -68,7 +77,10 @@ export function parseArguments(command: Command, words: string[]): Arguments {
     const word = attached ?? (words[at + 1]?.startsWith('--') ? undefined : words[++at]);
     if (word === undefined) throw refusal(`${flag} needs a value: ${flag} ${OPTIONS[name].word}`);
     if (OPTIONS[name].kind.arity === 'list') add(name, word);
-    else values[name] = word;
+    else {
+      if ((values[name] ?? word) !== word) overridden.add(name);
+      values[name] = word;
+    }
   }
-  return { values, wantsHelp: false };
+  return { values, wantsHelp: false, warnings: [...overridden].map(warnOfRepeat) };
 }

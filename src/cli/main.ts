@@ -1,13 +1,23 @@
+import { availableParallelism } from 'node:os';
 import { mineOnCluster } from '../cluster/mine-on-cluster.js';
 import { COMMAND_WORK, isJobCommand, type JobCommand } from '../job/commands.js';
 import { Crash, failureOf, Interrupted } from '../job/report.js';
 import { type CommandWork, runJob } from '../job/run.js';
-import { checkLayer, type Layer, type Options, resolveOptions } from '../options/resolve.js';
-import { COMMANDS, type Command, flagOf, variableOf } from '../options/table.js';
+import { freeAddressSpace, GUARD_REGION_BYTES, hasGuardRegions } from '../memory/address-space.js';
+import { checkLayer, type Layer } from '../options/resolve.js';
+import {
+  checkShared,
+  inheritsPlaces,
+  layersOf,
+  type Resolved,
+  resolveSettings,
+  type Settings,
+} from '../options/settings.js';
+import { COMMANDS, type Command, flagOf } from '../options/table.js';
 import { SeqmineError } from '../runtime/errors.js';
 import { suggest } from '../runtime/suggestion.js';
 import { VERSION } from '../runtime/version.js';
-import { parseArguments } from './arguments.js';
+import { type Arguments, parseArguments } from './arguments.js';
 import { JsonLog, type Log, TextLog } from './log.js';
 import { exit, isTerminal, print } from './terminal.js';
 import { readVariables } from './variables.js';
@@ -23,26 +33,29 @@ let verbose = words.includes('--verbose');
 const asksForJson = / --log[ =]json /.test(` ${words.join(' ')} `) || process.env.SEQMINE_LOG === 'json';
 let log: Log = asksForJson ? new JsonLog() : new TextLog(verbose);
 
-async function gatherOptions(command: Command, values: object): Promise<Options> {
-  const warnings: string[] = [];
-  const flags = checkLayer(command, values, flagOf);
+async function gatherOptions(command: Command, { values, warnings }: Arguments): Promise<Resolved> {
+  const own = checkLayer(command, values, flagOf);
   const written = readVariables(process.env, (message) => warnings.push(message));
-  const variables = checkLayer(command, written, variableOf, { shared: true });
-  const config = flags.config ?? variables.config;
-  const layers = [
-    config ? (await import('../options/job-file.js')).readJobFile(command, config) : {},
-    variables,
-    flags,
-  ];
-  const given: Layer = Object.assign({}, ...layers);
-  verbose = given.verbose ?? false;
-  log = given.log === 'json' ? new JsonLog() : new TextLog(verbose);
-  for (const warning of warnings) log.warn(warning);
-
-  const defaults: Layer = {};
-  if (command === 'inspect' && !given.output && isTerminal('stdout')) defaults.to = 'table';
-  if ((command === 'rules' || command === 'view') && !isTerminal('stdin')) defaults.input = ['-'];
-  return resolveOptions(command, defaults, ...layers);
+  const variables = checkShared(command, written);
+  const config = own.config ?? variables.layer.config;
+  const file = config ? [(await import('../options/job-file.js')).readJobFile(command, config)] : [];
+  let settings: Settings = { shared: [...file, variables], own, warnings };
+  const given = (): Layer => Object.assign({}, ...layersOf(settings));
+  verbose = given().verbose ?? false;
+  log = given().log === 'json' ? new JsonLog() : new TextLog(verbose);
+  try {
+    if (inheritsPlaces(command, settings)) {
+      settings = await (await import('../job/mining-files.js')).spareMiningFiles(command, settings);
+    }
+    const defaults: Layer = {};
+    if (command === 'inspect' && !given().output && isTerminal('stdout')) defaults.to = 'table';
+    if ((command === 'rules' || command === 'view') && !isTerminal('stdin')) defaults.input = ['-'];
+    return resolveSettings(command, settings, defaults);
+  } catch (error) {
+    // A misspelt variable may be the cause.
+    for (const warning of warnings) log.warn(warning);
+    throw error;
+  }
 }
 
 /** The bar and the results cannot share a terminal's last line. */
@@ -78,8 +91,23 @@ function holdYoungGeneration(): void {
   setTimeout(hold, 100).unref();
 }
 
-async function runCommand(command: JobCommand | 'worker', values: object): Promise<void> {
-  const options = await gatherOptions(command, values);
+/** Set for a command that has been started again, to the id of the process that waits for it. */
+const PARENT = 'RESTARTED_BY_SEQMINE';
+
+/** Under `ulimit -v`, there may be no room for the guard regions of each thread's memory and of the HTTP client's. */
+function needsRestart(): boolean {
+  const free = freeAddressSpace();
+  return Number.isFinite(free) && hasGuardRegions() && free < (availableParallelism() + 8) * 2 * GUARD_REGION_BYTES;
+}
+
+/** A parent that is killed outright cannot pass the signal on. */
+function stopWithParent(): void {
+  const parent = Number(process.env[PARENT]);
+  if (parent) setInterval(() => process.ppid === parent || stop(new Interrupted('SIGHUP')), 200).unref();
+}
+
+async function runCommand(command: JobCommand | 'worker', parsed: Arguments): Promise<void> {
+  const { options, given, warnings } = await gatherOptions(command, parsed);
   if (command !== 'worker' && options.input.length === 0) {
     throw new SeqmineError('usage', 'no input; name a file, a folder, a glob or a URL, or - for standard input');
   }
@@ -89,9 +117,11 @@ async function runCommand(command: JobCommand | 'worker', values: object): Promi
   // With nothing left to wait for, Node would exit 0 in the middle of the run.
   process.on('beforeExit', () => stop(new Crash('the run waits for something that cannot happen')));
   holdYoungGeneration();
+  stopWithParent();
   const output = options.output ?? '-';
   log.start(command);
   if (command === 'worker') {
+    for (const warning of warnings) log.warn(warning);
     const { serveCluster } = await import('../cluster/worker/worker.js');
     await serveCluster(
       options,
@@ -103,6 +133,8 @@ async function runCommand(command: JobCommand | 'worker', values: object): Promi
   const report = await runJob({
     command,
     options,
+    given,
+    warnings,
     mineOnCluster,
     work: output === '-' && isTerminal('stdout') ? sharingTerminal(COMMAND_WORK[command]) : COMMAND_WORK[command],
     input: { locations: options.input },
@@ -123,9 +155,12 @@ async function main(): Promise<number> {
     print(isHelp ? 'stdout' : 'stderr', (await import('./help.js')).generalHelp());
     return isHelp ? 0 : 2;
   } else if (isJobCommand(command) || command === 'worker') {
-    const { values, wantsHelp } = parseArguments(command, isHelp ? ['--help'] : rest);
-    if (wantsHelp) print('stdout', (await import('./help.js')).commandHelp(command));
-    else await runCommand(command, values);
+    const parsed = parseArguments(command, isHelp ? ['--help'] : rest);
+    if (parsed.wantsHelp) print('stdout', (await import('./help.js')).commandHelp(command));
+    else if (needsRestart()) {
+      const places = Object.values({ ...process.env, ...parsed.values }).flat();
+      return (await import('./restart.js')).restartWithoutGuardRegions(places.map(String), PARENT);
+    } else await runCommand(command, parsed);
   } else {
     const commands = [...COMMANDS];
     const remedy = suggest(command, commands, `start with one of ${commands.join(', ')}`);

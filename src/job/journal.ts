@@ -41,13 +41,17 @@ export class Journal {
   private phaseStarted = 0;
   private lastNotified = 0;
 
-  constructor(private readonly listeners: Listeners = {}) {}
+  constructor(
+    private readonly listeners: Listeners = {},
+    private readonly reword = (message: string): string => message,
+  ) {}
 
   get seconds(): number {
     return now() - this.started;
   }
 
-  warn(message: string): void {
+  warn(warning: string): void {
+    const message = this.reword(warning);
     if (this.warnings.includes(message)) return;
     this.warnings.push(message);
     this.listeners.onWarning?.(message);

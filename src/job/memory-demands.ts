@@ -41,13 +41,16 @@ function isSmallText(path: string): boolean {
   return file !== undefined && file.size <= SMALL_INPUT_BYTES && !packagingOf(file.head, path);
 }
 
-/** Memory is shared out before any input is opened, so this errs towards what the job may need. */
-export function planFor(options: Options): MemoryPlan {
+/**
+ * Memory is shared out before any input is opened, so this errs towards what the job may need. A job
+ * `mayGainColumns` if a report is yet to add to its options.
+ */
+export function planFor(options: Options, mayGainColumns = false): MemoryPlan {
   const { input, output, patterns, fromReport, report, state, workDir, memory, threads } = options;
   const network = [...input, output, patterns, fromReport, report, state, workDir].some((place) =>
     isRemote(place ?? ''),
   );
-  const parquet = mayReadParquet(options);
+  const parquet = mayReadParquet(options) || (mayGainColumns && !options.format && input.some(mayBeParquet));
   const cluster = options.cluster !== undefined;
   const holdsPatterns = options.sort || options.closed || options.maximal || options.top !== undefined;
   const plan = planMemory({ memory, threads, network, parquet, cluster, holdsPatterns });

@@ -1,6 +1,7 @@
 import { explainRefusedMemory } from '../memory/address-space.js';
 import { Budget } from '../memory/budget.js';
 import type { JobContext } from '../memory/job-context.js';
+import type { MemoryPlan } from '../memory/plan.js';
 import { clearAbandonedSpill, SpillFolder } from '../memory/spill-folder.js';
 import type { Options } from '../options/resolve.js';
 import { messageOf, SeqmineError } from '../runtime/errors.js';
@@ -11,6 +12,7 @@ export interface JobControls {
   /** Cancels the job, which then fails with the signal's reason. */
   signal?: AbortSignal;
   journal?: Journal;
+  plan?: MemoryPlan;
 }
 
 function timedOut({ timeout = 0, minSupport, minCount, top }: Options): SeqmineError {
@@ -25,10 +27,9 @@ function timedOut({ timeout = 0, minSupport, minCount, top }: Options): SeqmineE
 export async function withJob<Result>(
   options: Options,
   work: (job: JobContext) => Promise<Result>,
-  { signal, journal = new Journal() }: JobControls = {},
+  { signal, journal = new Journal(), plan = planFor(options) }: JobControls = {},
 ): Promise<Result> {
   signal?.throwIfAborted();
-  const plan = planFor(options);
   const spill = SpillFolder.under(options.tempDir, options.maxTemp);
   const controller = new AbortController();
   const cancel = (): void => controller.abort(signal?.reason);

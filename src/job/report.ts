@@ -88,6 +88,11 @@ function peakMemory(): number {
 
 const rounded = (seconds: number): number => Math.round(seconds * 1000) / 1000;
 
+export function describeInputs(sources: Source[]): Report['inputs'] {
+  const isSized = sources.every(({ size }) => size !== undefined);
+  return { count: sources.length, bytes: isSized ? sources.reduce((sum, { size = 0 }) => sum + size, 0) : undefined };
+}
+
 export function buildReport(
   command: Command,
   options: Options,
@@ -95,7 +100,6 @@ export function buildReport(
   sources: Source[] | undefined,
   outcome: Pick<Report, 'status' | 'error'>,
 ): Report {
-  const isSized = sources?.every(({ size }) => size !== undefined);
   return {
     version: 1,
     seqmine: VERSION,
@@ -104,10 +108,7 @@ export function buildReport(
     startedAt: journal.startedAt.toISOString(),
     seconds: rounded(journal.seconds),
     options: recordOptions(options),
-    inputs: sources && {
-      count: sources.length,
-      bytes: isSized ? sources.reduce((sum, { size = 0 }) => sum + size, 0) : undefined,
-    },
+    inputs: sources && describeInputs(sources),
     estimated: [],
     ...journal.stats,
     bytesSpilled: journal.bytesSpilled,

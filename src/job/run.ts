@@ -8,8 +8,9 @@ import { resolveSources } from '../io/sources/resolve.js';
 import type { Source } from '../io/sources/source.js';
 import type { JobContext } from '../memory/job-context.js';
 import type { Options } from '../options/resolve.js';
-import type { Command } from '../options/table.js';
-import { messageOf, SeqmineError } from '../runtime/errors.js';
+import type { Resolved } from '../options/settings.js';
+import { type Command, OPTIONS } from '../options/table.js';
+import { messageOf, rewordError, SeqmineError } from '../runtime/errors.js';
 import { unlessAborted } from '../runtime/waiting.js';
 import { Journal, type Listeners } from './journal.js';
 import { planFor } from './memory-demands.js';
@@ -17,6 +18,7 @@ import type { Backend } from './mine/backend.js';
 import { withJob } from './open-job.js';
 import { buildReport, failureOf, type Report } from './report.js';
 import { ReportFile } from './report-file.js';
+import { checkSequenceCount } from './sequence-count.js';
 
 /** What a job reads: stored bytes, or sequences from a program. */
 export type Input = { locations: (string | Readable)[] } | { sequences: Sequences };
@@ -25,6 +27,8 @@ export type JobInput = Source[] | Sequences;
 
 export interface JobIo {
   sources: JobInput;
+  /** For `match`: the sources of the patterns, if they have been found already. */
+  patterns?: Source[];
   destination: Destination;
   mineOnCluster: ClusterMiner;
 }
@@ -32,9 +36,10 @@ export interface JobIo {
 /** A command's own work. It does not publish. */
 export type CommandWork = (job: JobContext, options: Options, io: JobIo) => Promise<void>;
 
-export interface JobRequest extends Listeners {
+export interface JobRequest extends Listeners, Resolved {
   command: Command;
-  options: Options;
+  /** Puts a warning, or the message of an error of ours, in the caller's terms. */
+  reword?(message: string): string;
   work: CommandWork;
   mineOnCluster: ClusterMiner;
   input: Input | (() => Promise<Input>);
@@ -67,16 +72,19 @@ function refuseLockAmong(sources: Source[], lock: string): void {
  * publish, clean up and report. The lock is held until the report is written.
  */
 export async function runJob(request: JobRequest): Promise<Report> {
-  const { command, options, output, signal, mineOnCluster } = request;
-  const journal = new Journal(request);
+  const { command, given, output, signal, reword, mineOnCluster } = request;
+  let { options } = request;
+  const takesRecord = command === 'match' && options.fromReport !== undefined;
+  const readsSequences = OPTIONS.minSequences.commands.includes(command);
+  const plan = planFor(options, takesRecord);
+  const journal = new Journal(request, reword);
   const warn = (message: string): void => journal.warn(message);
-  const reportFile = options.report
-    ? new ReportFile(options.report, options, planFor(options).limits, warn)
-    : undefined;
+  const reportFile = options.report ? new ReportFile(options.report, options, plan.limits, warn) : undefined;
   let unlock: (() => void) | undefined;
   let sources: Source[] | undefined;
 
   const work = async (job: JobContext): Promise<'done' | 'skipped'> => {
+    for (const warning of request.warnings) warn(warning);
     if (options.lock) unlock = await (await import('./lock.js')).acquireLock(options.lock);
     const inputs = await runAbortable(job.signal, async () => {
       const input = typeof request.input === 'function' ? await request.input() : request.input;
@@ -85,24 +93,33 @@ export async function runJob(request: JobRequest): Promise<Report> {
       await reportFile?.open(sources ?? []);
       return 'sequences' in input ? input.sequences : (sources as Source[]);
     });
+    let patterns: Source[] | undefined;
+    if (takesRecord) {
+      const { takeRecordedOptions } = await import('./recorded-options.js');
+      ({ options, patterns } = await runAbortable(job.signal, () => takeRecordedOptions(job, options, given, sources)));
+    }
     const lastRun = options.ifChanged
       ? await (await import('./if-changed.js')).recall(command, options, job, sources, output)
       : undefined;
     if (lastRun?.unchanged) {
       Object.assign(job.stats, lastRun.unchanged, { spillPasses: 0, threads: 0 });
+      if (options.minSequences) checkSequenceCount(job, options.minSequences);
       return 'skipped';
     }
     const destination = output === undefined ? NOWHERE : await openDestination(output, options, job, sources ?? []);
-    await publishAfter(destination, () =>
-      runAbortable(job.signal, () => request.work(job, options, { sources: inputs, destination, mineOnCluster })),
-    );
+    await publishAfter(destination, async () => {
+      const io = { sources: inputs, patterns, destination, mineOnCluster };
+      await runAbortable(job.signal, () => request.work(job, options, io));
+      if (readsSequences) checkSequenceCount(job, options.minSequences);
+    });
     await lastRun?.remember();
     return 'done';
   };
 
   try {
-    const status = await withJob(options, work, { signal, journal }).catch(async (error) => {
+    const status = await withJob(options, work, { signal, journal, plan }).catch(async (error) => {
       if (error instanceof ReaderGone) return 'done' as const;
+      if (reword && error !== signal?.reason) rewordError(error, reword);
       const outcome = { status: 'failed', error: failureOf(error, signal) } as const;
       await reportFile?.write(buildReport(command, options, journal, sources, outcome)).catch((second) => {
         if (second !== error) warn(`there is no report: ${messageOf(second)}`);

@@ -3,7 +3,7 @@ import { dirname, isAbsolute, join, resolve } from 'node:path';
 import { isGlob } from '../io/sources/selection.js';
 import { messageOf, SeqmineError } from '../runtime/errors.js';
 import { MiB } from '../runtime/sizes.js';
-import { checkLayer, type Layer } from './resolve.js';
+import { checkShared, type SharedLayer } from './settings.js';
 import { type Command, isOptionName, OPTIONS } from './table.js';
 
 const LARGEST_FILE = 4 * MiB;
@@ -21,8 +21,7 @@ function readText(file: string): string {
   }
 }
 
-function parse(file: string): Record<string, unknown> {
-  const text = readText(file);
+function parse(file: string, text: string): Record<string, unknown> {
   let values: unknown;
   try {
     values = JSON.parse(text);
@@ -41,6 +40,12 @@ function parse(file: string): Record<string, unknown> {
   return values as Record<string, unknown>;
 }
 
+/** JSON lets the last of two equal keys win. `text` is valid, and no option's value has keys of its own. */
+function repeatedKeys(text: string): string[] {
+  const keys = [...text.matchAll(/("(?:[^"\\]|\\.)*")\s*(:?)/g)].flatMap(([, key, colon]) => (colon ? [key] : []));
+  return [...new Set(keys.filter((key, at) => keys.indexOf(key) < at))];
+}
+
 function anchor(folder: string, path: string): string {
   return path === '-' || isUrl(path) || isAbsolute(path) ? path : join(folder, path);
 }
@@ -54,12 +59,15 @@ function anchorInput(folder: string, path: string): string {
 }
 
 /** The options of a job file, with its relative paths made to start at it. */
-export function readJobFile(command: Command, file: string): Layer {
+export function readJobFile(command: Command, file: string): SharedLayer {
   if (isUrl(file)) throw new SeqmineError('usage', '--config takes a local file, not a URL; download it first');
-  const { $schema: _, ...values } = parse(file);
+  const text = readText(file);
+  const { $schema: _, ...values } = parse(file, text);
   if ('config' in values) throw new SeqmineError('usage', `${file}: a job file cannot name another; remove "config"`);
   const folder = resolve(dirname(file));
-  const layer: Record<string, unknown> = checkLayer(command, values, String, { shared: true, prefix: `${file}: ` });
+  const shared = checkShared(command, values, file);
+  for (const key of repeatedKeys(text)) shared.warnings.push(`${file}: ${key} is set more than once; the last counts`);
+  const layer: Record<string, unknown> = shared.layer;
   for (const [name, value] of Object.entries(layer)) {
     if (isOptionName(name) && OPTIONS[name].isPath) {
       layer[name] = Array.isArray(value)
@@ -67,5 +75,5 @@ export function readJobFile(command: Command, file: string): Layer {
         : anchor(folder, value as string);
     }
   }
-  return layer;
+  return shared;
 }

@@ -6,7 +6,7 @@ import { SeqmineError } from '../runtime/errors.js';
 import { formatSize } from '../runtime/sizes.js';
 import { suggest } from '../runtime/suggestion.js';
 import type { DocumentedOptions } from './doc-comments.js';
-import { defaultMemory, defaultThreads } from './machine.js';
+import { addressableThreads, defaultMemory, defaultThreads } from './machine.js';
 import {
   type Command,
   decidesResult,
@@ -148,7 +148,7 @@ function checkTogether(command: Command, options: Options): void {
 }
 
 /** Lays each layer over the one before it, and fills in the defaults. */
-export function resolveOptions(command: Command, ...layers: Layer[]): Options {
+export function fillOptions(...layers: Layer[]): Options {
   const merged: Layer = {};
   for (const name of OPTION_NAMES) {
     const { otherwise } = OPTIONS[name];
@@ -161,10 +161,16 @@ export function resolveOptions(command: Command, ...layers: Layer[]): Options {
     Object.assign(merged, layer);
   }
   merged.memory ??= defaultMemory();
-  merged.threads ??= defaultThreads();
+  merged.threads = Math.min(merged.threads ?? defaultThreads(), addressableThreads(merged.memory));
   merged.tempDir ??= tmpdir();
-  checkTogether(command, merged as Options);
   return merged as Options;
+}
+
+/** The filled-in options, if they can hold together. */
+export function resolveOptions(command: Command, ...layers: Layer[]): Options {
+  const options = fillOptions(...layers);
+  checkTogether(command, options);
+  return options;
 }
 
 /**

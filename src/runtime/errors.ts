@@ -29,6 +29,15 @@ export function messageOf(error: unknown): string {
   return error instanceof Error ? error.message : String(error);
 }
 
+/** Rewords an error of ours in place, so that it keeps its class and cause, and returns it. */
+export function rewordError(error: unknown, reword: (message: string) => string): unknown {
+  if (!(error instanceof SeqmineError)) return error;
+  const message = reword(error.message);
+  error.stack = error.stack?.replace(error.message, () => message);
+  error.message = message;
+  return error;
+}
+
 export function packError(error: unknown): PackedError {
   return {
     kind: error instanceof SeqmineError ? error.kind : undefined,

@@ -6,12 +6,12 @@ import { readJobFile } from '../../src/options/job-file.js';
 import { checkOptions } from '../../src/options/resolve.js';
 import { folderWith } from '../folders.js';
 
-const read = (text) => readJobFile('mine', join(folderWith({ 'job.json': text }), 'job.json'));
+const read = (text) => readJobFile('mine', join(folderWith({ 'job.json': text }), 'job.json')).layer;
 
 test('relative paths start at the job file', () => {
   const job = { $schema: 'x', input: ['../data/', '-', 's3://logs/a', '/abs'], output: 'out.ndjson', field: 'a/b' };
   const folder = folderWith({ 'jobs/job.json': `\uFEFF${JSON.stringify(job)}` });
-  expect(readJobFile('mine', join(folder, 'jobs/job.json'))).toEqual({
+  expect(readJobFile('mine', join(folder, 'jobs/job.json')).layer).toEqual({
     input: [`${folder}/data/`, '-', 's3://logs/a', '/abs'],
     output: `${folder}/jobs/out.ndjson`,
     field: 'a/b',
@@ -20,7 +20,7 @@ test('relative paths start at the job file', () => {
 
 test('a glob works in a folder whose own name looks like one', async () => {
   const folder = folderWith({ 'jobs [old]/job.json': '{"input": "*.txt", "top": 1}', 'jobs [old]/a.txt': 'a\n' });
-  const options = checkOptions('mine', readJobFile('mine', join(folder, 'jobs [old]/job.json')));
+  const options = checkOptions('mine', readJobFile('mine', join(folder, 'jobs [old]/job.json')).layer);
   const sources = await withJob(options, (job) => resolveSources(options.input, options, job));
   expect(sources.map(({ location }) => location)).toEqual([join(folder, 'jobs [old]/a.txt')]);
 });

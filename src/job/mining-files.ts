@@ -1,0 +1,104 @@
+import { outputExists } from '../io/destinations/open.js';
+import { mediumOf } from '../io/locations.js';
+import { resolveSources } from '../io/sources/resolve.js';
+import type { JobContext } from '../memory/job-context.js';
+import { fillOptions, type Options } from '../options/resolve.js';
+import {
+  hasOptionOf,
+  layersOf,
+  type Settings,
+  type SharedLayer,
+  WRITTEN_PLACES,
+  type WrittenPlace,
+} from '../options/settings.js';
+import type { Command, OptionName } from '../options/table.js';
+import { withJob } from './open-job.js';
+import { keysIn, readStart } from './read-report.js';
+
+/** What lies where a command would write. It is `unknown` if it cannot be read, or may be either command's. */
+type Content = 'nothing' | 'mined' | 'other' | 'unknown';
+
+/** The first line of each form that `mine` writes. */
+const MINED_LINE =
+  /^\{"pattern":|^\{"patterns":\d+\}$|^pattern,support,length|^ +support +(?!confidence)| -1 #SUP: \d+(?!.*#CONF)/;
+/** What a comparison's first line has beside those. */
+const COMPARED_LINE = /,"target":\{|^(pattern,| +support ).*target/;
+
+function contentOf(command: string, options: Options, place: WrittenPlace, text: string): Content {
+  if (text === '') return 'nothing';
+  if (place === 'output') {
+    const [line] = text.split('\n', 1);
+    if (!MINED_LINE.test(line) || (command === 'compare' && COMPARED_LINE.test(line))) return 'other';
+    return options.count ? 'unknown' : 'mined';
+  }
+  const { command: named, figures } = keysIn(text);
+  // A state of 0.1.0 names no command, but only mining has both of these figures.
+  const author = named ?? ('minCount' in Object(figures) && 'patterns' in Object(figures) ? 'mine' : undefined);
+  return author !== command && (author === 'mine' || author === 'compare') ? 'mined' : 'other';
+}
+
+async function lookAt(command: Command, options: Options, place: WrittenPlace, job: JobContext): Promise<Content> {
+  const location = options[place] as string;
+  if (location === '-' || /^\/dev\/(?!shm\/)/.test(location)) return 'other';
+  // A URL that is signed for PUT cannot be read.
+  if (mediumOf(location) === 'http') return 'unknown';
+  try {
+    if (!(await outputExists(location, options, job))) return 'nothing';
+    const [source] = await resolveSources([location], options, job);
+    return contentOf(command, options, place, await readStart(source));
+  } catch {
+    job.signal.throwIfAborted();
+    return 'unknown';
+  }
+}
+
+/**
+ * Those of a layer's places that are a mining job's. A file for `inspect` can have the very keys of one for `mine`, so
+ * what is stored there decides wherever it can, and the keys only where it cannot.
+ */
+function minedPlaces(command: Command, shared: SharedLayer, all: OptionName[], contents: [WrittenPlace, Content][]) {
+  const hasMined = contents.some(([, content]) => content === 'mined');
+  const hasThreshold = all.includes('minSupport') || all.includes('minCount');
+  const isMining: Record<Content, boolean> = {
+    mined: true,
+    other: false,
+    // Variables are often set for a whole script, and a place for one command in it.
+    nothing:
+      shared.file !== undefined &&
+      !hasOptionOf(shared.names, command, 'mine') &&
+      (hasMined || hasOptionOf(shared.names, 'mine', command)),
+    unknown: hasMined || hasOptionOf(all, 'mine', command) || (hasThreshold && !hasOptionOf(all, command, 'mine')),
+  };
+  return contents.filter(([, content]) => isMining[content]).map(([place]) => place);
+}
+
+/** Takes a mining job's result, report and state out of what another command inherits from a job file or variables. */
+export async function spareMiningFiles(command: Command, settings: Settings, signal?: AbortSignal): Promise<Settings> {
+  const layers = layersOf(settings);
+  const options = fillOptions(...layers);
+  const all = settings.shared.flatMap(({ names }) => names);
+  const spared: OptionName[] = [];
+  const warnings = [...settings.warnings];
+  const lookAtAll = async (job: JobContext): Promise<void> => {
+    for (const shared of settings.shared) {
+      const contents: [WrittenPlace, Content][] = [];
+      for (const place of WRITTEN_PLACES) {
+        if (layers.findLast((layer) => layer[place] !== undefined) !== shared.layer) continue;
+        contents.push([place, await lookAt(command, options, place, job)]);
+      }
+      const places = minedPlaces(command, shared, all, contents);
+      if (places.length === 0) continue;
+      spared.push(...places);
+      const what = places.join(', ').replace(/, (?=\w+$)/, ' and ');
+      const remedy = `give ${places.map((place) => `--${place}`).join(', ')} to write elsewhere`;
+      warnings.push(`${command} leaves alone the mining job's ${what} in ${shared.file ?? 'the variables'}; ${remedy}`);
+    }
+  };
+  await withJob(options, lookAtAll, { signal });
+  if (spared.includes('output')) spared.push('ifChanged', 'state');
+  const shared = settings.shared.map(({ layer, ...rest }) => ({
+    ...rest,
+    layer: Object.fromEntries(Object.entries(layer).filter(([name]) => !spared.includes(name as OptionName))),
+  }));
+  return { ...settings, shared, warnings };
+}
