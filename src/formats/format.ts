@@ -28,7 +28,9 @@ export interface Format {
   };
   /** Text with an event a row, read once and sorted into sequences. */
   events?: {
-    detect?(head: string): boolean;
+    detect?(head: string, options: TableOptions): boolean;
+    /** For a format whose columns are known: the job's options, with `id`, `item` and the like filled in. */
+    defaults?<Options extends TableOptions>(options: Options): Options;
     open(window: TextWindow, input: TableInput): Promise<TextTable>;
   };
   /** A file that is read once, by byte ranges, with an event or a sequence a row. */

@@ -9,9 +9,21 @@ import { linesScanner, readLines } from './lines/lines.js';
 import { hasMsnbcHeader, readMsnbc } from './lines/msnbc.js';
 import { readSigned, signedScanner } from './lines/signed.js';
 import { hasTimeMarks, readSpmf, spmfScanner } from './lines/spmf.js';
+import { logDefaults, looksLikeAlb, looksLikeCombined, looksLikeCommon, looksLikeW3c } from './logs/detect.js';
 import { startsLikeParquet } from './parquet/peek.js';
+import { looksLikeXes, xesDefaults } from './xes/detect.js';
 
 const delimited: Format = { events: { open: async (...args) => (await import('./tables/csv.js')).openCsv(...args) } };
+
+function accessLog(kind: 'common' | 'w3c' | 'alb', detect: NonNullable<Format['events']>['detect']): Format {
+  return {
+    events: {
+      detect,
+      defaults: logDefaults,
+      open: async (...args) => (await import('./logs/log-rows.js')).openLog(kind, ...args),
+    },
+  };
+}
 
 /**
  * Every format. Detection tries them from the last to the first, so the most general comes first. Every thread loads
@@ -74,6 +86,17 @@ const ROWS = {
     sequences: { detect: looksLikeFasta, takes: ['translate'], read: readFasta, scanner: () => new FastaScanner() },
   },
   msnbc: { sequences: { detect: ({ text }) => hasMsnbcHeader(text), read: readMsnbc } },
+  common: accessLog('common', looksLikeCommon),
+  combined: accessLog('common', looksLikeCombined),
+  w3c: accessLog('w3c', looksLikeW3c),
+  alb: accessLog('alb', looksLikeAlb),
+  xes: {
+    events: {
+      detect: looksLikeXes,
+      defaults: xesDefaults,
+      open: async (_, input) => (await import('./xes/xes.js')).openXes(input),
+    },
+  },
 } satisfies Record<string, Format>;
 
 export type FormatName = keyof typeof ROWS;

@@ -5,6 +5,7 @@ import type { Dataset } from './dataset.js';
 import { type Sequences, spoolSequences } from './datasets/iterable.js';
 import { SpooledDataset } from './datasets/spooled-dataset.js';
 import { refuseUnsuitedOptions, TextDataset } from './datasets/text-dataset.js';
+import { tellDefaults, withDefaults } from './default-columns.js';
 import type { FormatOptions } from './format-options.js';
 import { PARQUET, SEQUENCE_FORMATS } from './formats.js';
 import { unlessParquet } from './parquet/peek.js';
@@ -48,10 +49,23 @@ export async function openDataset(
 ): Promise<Dataset> {
   checkTimeLimits(options);
   if (!areSources(inputs)) return spoolSequences(inputs, options, job);
-  const { format, encoding, columns, id, item, field } = options;
+  const { encoding, columns } = options;
   // A wrong flag is refused before anything is read.
   if (encoding !== undefined) decoderFor(encoding);
   if (columns !== undefined) chosenColumns(columns);
+  const told = await tellDefaults(inputs, options, job);
+  if (told.sources.length === 0) return new TextDataset([], options, job);
+  if (told.format === undefined) return openSources(told.sources, options, job);
+  if (!options.part) return spoolTables(told.sources, withDefaults(told.format, options), job);
+  // A client's rows may be in any of the job's inputs, so a part only tells the format.
+  await told.close();
+  const unread = new TextDataset([], options, job);
+  unread.formats.push(told.format);
+  return unread;
+}
+
+async function openSources(inputs: Source[], options: FormatOptions, job: JobContext): Promise<Dataset> {
+  const { format, id, item, field } = options;
   const namesEvents = item !== undefined || (id !== undefined && field === undefined);
   if (namesEvents || (format && !SEQUENCE_FORMATS.has(format))) return spoolTables(inputs, options, job);
   if (format) refuseUnsuitedOptions(options, format, `--format ${format}`);

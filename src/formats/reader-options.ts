@@ -43,7 +43,7 @@ export const SCOPES = {
   columns: 'criteo',
   translate: 'fastq and fasta',
   id: 'event tables, with --item, and for Parquet',
-  item: 'csv, tsv, ndjson and parquet',
+  item: 'csv, tsv, ndjson, parquet and logs',
   time: EVENT_TABLES,
   timeFormat: 'inputs with times, such as event tables with --time',
   itemsetWindow: EVENT_TABLES,

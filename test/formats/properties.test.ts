@@ -1,6 +1,7 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { CHUNK_BYTES } from '../../src/formats/dataset.js';
+import { cutting, mutated, mutation } from './mutation.js';
 import { read } from './reading.js';
 import { SAMPLES } from './samples.js';
 
@@ -8,23 +9,6 @@ const RUNS = Number(process.env.PROPERTY_RUNS ?? 45);
 const settings = { seed: Number(process.env.PROPERTY_SEED ?? 1), numRuns: RUNS };
 const itemset = fc.array(fc.integer({ min: 1, max: 2_000_000_000 }), { minLength: 1, maxLength: 3 });
 const data = fc.array(fc.array(itemset, { minLength: 1, maxLength: 4 }), { minLength: 1, maxLength: 40, size: 'max' });
-/** A chunk is no longer than a record may be, so a low limit puts chunk boundaries all over a small input. */
-const cutting = fc.record({
-  pieceBytes: fc.integer({ min: 1, max: 300 }),
-  limits: fc.record({ recordBytes: fc.integer({ min: 700, max: 1100 }) }),
-});
-const mutation = fc.record({
-  at: fc.nat(),
-  removed: fc.oneof(fc.nat(2), fc.nat(60)),
-  added: fc.array(fc.oneof(fc.nat(255), fc.constantFrom(...Buffer.from('\n\r\t -12@>+[]{}",.\\<'))), { maxLength: 3 }),
-});
-
-function mutated(text, mutations) {
-  return mutations.reduce((bytes, { at, removed, added }) => {
-    const start = at % (bytes.length + 1);
-    return Buffer.concat([bytes.subarray(0, start), Buffer.from(added), bytes.subarray(start + removed)]);
-  }, Buffer.from(text));
-}
 
 const outcomeOf = (bytes, options) =>
   read(bytes, options).then(

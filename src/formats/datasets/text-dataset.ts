@@ -2,6 +2,7 @@ import type { Source } from '../../io/sources/source.js';
 import type { Workspace } from '../../memory/workspace.js';
 import { SeqmineError } from '../../runtime/errors.js';
 import type { Chunk } from '../dataset.js';
+import { refuseLog } from '../default-columns.js';
 import { detectFormat } from '../detect.js';
 import type { Format } from '../format.js';
 import { SEQUENCE_FORMATS } from '../formats.js';
@@ -76,6 +77,7 @@ export class TextDataset extends BaseDataset {
 
   private async chooseFormat(input: TextInput): Promise<string | undefined> {
     const { options, window, file } = input;
+    if (options.format === undefined) refuseLog((await window.peek(HEAD_BYTES)).text.toString(), file);
     let format = options.format ?? (await detectFormat(input));
     const { text, isEnd } = await window.peek(HEAD_BYTES);
     if (!format || (isEnd && text.every((byte) => byte <= 0x20))) return undefined;

@@ -9,12 +9,22 @@ import { TimeReader } from '../time/time-reader.js';
 import type { ColumnFacts } from './column-facts.js';
 import { ListReader } from './list-reader.js';
 import { BREAK, type Cell, ID, ITEM, type Row, type RowSink, type TableOptions, TIME } from './row.js';
+import {
+  isEmptyTrace,
+  isTrace,
+  TIME_IN_TRACE,
+  TRACE_ID,
+  TRACE_ID_HEADER,
+  TraceOrder,
+  traceNumber,
+  writeTraceId,
+} from './traces.js';
 
 /**
  * A row as a record that sorts by its bytes, version `ROW_RECORD_VERSION`:
  *
  *   the id's length: a byte, or LONG_ID and three bytes, high first. So 9 comes before 10.
- *   the id
+ *   the id. That of a trace has another form (see traces.ts), and alone it is the record of a trace with no events
  *   with --time, the time's key (see decimal.ts)
  *   where file order counts, the input's number and the row's: each a count of bytes, and those bytes, high first
  *   flags: the readings of the time column under which the record holds, STARTS_ITEMSET, and SAME_ROW for all
@@ -22,17 +32,23 @@ import { BREAK, type Cell, ID, ITEM, type Row, type RowSink, type TableOptions, 
  *   the item
  */
 export const ROW_RECORD_VERSION = 2;
-export const LONG_ID = 0xff;
+const LONG_ID = 0xff;
 export const STARTS_ITEMSET = 8;
 export const SAME_ROW = 16;
 
 const [OPEN_LIST, BACKSLASH, LETTER_N] = Buffer.from('[\\N');
 const NULL = new TextEncoder().encode('NULL');
 
+/** How many bytes come before the id's text in a record that starts with this byte. */
+export function idHeaderBytes(first: number): number {
+  return first === LONG_ID ? 4 : first === TRACE_ID ? TRACE_ID_HEADER : 1;
+}
+
 /** The end of a record's id, with its length. Records with equal bytes up to there belong together. */
 export function idEnd(record: Uint8Array, start: number): number {
-  if (record[start] !== LONG_ID) return start + 1 + record[start];
-  return start + 4 + ((record[start + 1] << 16) | (record[start + 2] << 8) | record[start + 3]);
+  const text = start + idHeaderBytes(record[start]);
+  if (text === start + 1) return text + record[start];
+  return text + ((record[text - 3] << 16) | (record[text - 2] << 8) | record[text - 1]);
 }
 
 /** Rows with equal times make one itemset in any order, unless a flag or a column says otherwise. */
@@ -65,6 +81,7 @@ export class RowEncoder implements RowSink {
   private readonly hasTime: boolean;
   private readonly hasOrder: boolean;
   private readonly list: ListReader;
+  private readonly traceOrder: TraceOrder | undefined;
   private hasWarnedOfBreak = false;
   /** The rows of this input so far. Several may share a line. */
   private input = -1;
@@ -78,10 +95,11 @@ export class RowEncoder implements RowSink {
   ) {
     this.times = new TimeReader(options.timeFormat);
     this.sampler = new Sampler(options.sample, options.seed);
-    this.record = new Uint8Array(2 * workspace.limits.itemBytes + MOST_KEY_BYTES + 32);
+    this.record = new Uint8Array(2 * workspace.limits.itemBytes + MOST_KEY_BYTES + 48);
     this.hasTime = options.time !== undefined;
     this.hasOrder = keepsFileOrder(options);
     this.list = new ListReader(options.itemSeparator);
+    this.traceOrder = options.time === TIME_IN_TRACE ? new TraceOrder() : undefined;
     this.facts = { time: this.times.facts, incompleteRows: 0 };
   }
 
@@ -89,6 +107,10 @@ export class RowEncoder implements RowSink {
     const { list, times, hasTime } = this;
     const id = row.cells[ID];
     const item = row.cells[ITEM];
+    if (isEmptyTrace(id)) {
+      this.countTrace(row);
+      return;
+    }
     const isList =
       (item.bytes[item.start] === OPEN_LIST || this.options.itemSeparator !== undefined) && list.open(item);
     const hasItem = isList ? this.checkList(row) : !item.isEmpty;
@@ -106,7 +128,7 @@ export class RowEncoder implements RowSink {
     }
     this.checkValue(row, id);
     if (!isList) this.checkValue(row, item);
-    if (!this.sampler.keepsId(id.bytes, id.start, id.end)) return;
+    if (this.hasFallen(row) || !this.isSampled(row)) return;
 
     if (row.input !== this.input) [this.input, this.rows] = [row.input, 0];
     this.rows++;
@@ -117,6 +139,33 @@ export class RowEncoder implements RowSink {
 
   private leaveOut(row: Row): void {
     if (this.facts.incompleteRows++ === 0) this.facts.firstIncomplete = row.place;
+    if (isTrace(row.cells[ID])) this.countTrace(row);
+  }
+
+  /** A trace is a sequence even if it has no events. */
+  private countTrace(row: Row): void {
+    this.checkValue(row, row.cells[ID]);
+    if (this.isSampled(row)) this.sink.add(this.record, 0, writeTraceId(row.cells[ID], row.input, this.record));
+  }
+
+  private isSampled({ cells, input }: Row): boolean {
+    const { sampler } = this;
+    if (sampler.keepsAll) return true;
+    const id = cells[ID];
+    return isTrace(id) ? sampler.keepsRecord(input, traceNumber(id)) : sampler.keepsId(id.bytes, id.start, id.end);
+  }
+
+  /** Whether the row is a bad record, because its time is before that of the one above it in its trace. */
+  private hasFallen(row: Row): boolean {
+    const { traceOrder, times } = this;
+    const id = row.cells[ID];
+    if (!traceOrder || !isTrace(id) || traceOrder.admits(row.input, id, times.keys.subarray(0, times.ends[0])))
+      return false;
+    const time = excerpt(row.cells[TIME].toString());
+    this.skip(
+      `${row.place}: the time ${time} is earlier than that of the event before it (--time time:timestamp orders a trace by time)`,
+    );
+    return true;
   }
 
   /** Whether the open list has an item, or nothing for a bad record. It is left open at its start. */
@@ -146,10 +195,7 @@ export class RowEncoder implements RowSink {
   /** Writes a record for each reading of the time that was read last. */
   private addEvent(id: Cell, item: Cell, flags: number): void {
     const { record, times } = this;
-    const idBytes = id.end - id.start;
-    record[0] = Math.min(idBytes, LONG_ID);
-    if (idBytes >= LONG_ID) record.set([idBytes >> 16, idBytes >> 8, idBytes], 1);
-    const afterId = copy(id.bytes, id.start, id.end, record, idBytes < LONG_ID ? 1 : 4);
+    const afterId = isTrace(id) ? writeTraceId(id, this.input, record) : writeId(id, record);
     if (!this.hasTime) this.finish(item, afterId, ANY_READING | flags);
     for (let key = 0; key < times.count; key++) {
       if (times.readings[key] === 0) continue;
@@ -180,6 +226,13 @@ export class RowEncoder implements RowSink {
     }
     return number?.[1] === '1';
   }
+}
+
+function writeId({ bytes, start, end }: Cell, record: Uint8Array): number {
+  const length = end - start;
+  record[0] = Math.min(length, LONG_ID);
+  if (length >= LONG_ID) record.set([length >> 16, length >> 8, length], 1);
+  return copy(bytes, start, end, record, idHeaderBytes(record[0]));
 }
 
 /** Whether a cell is this word, in any letter case. */

@@ -10,7 +10,8 @@ import { needsTimes, type Timing } from '../time/time-limits.js';
 import { TimeSpan } from '../time/time-span.js';
 import { timingOf, unitOf } from '../time/timing.js';
 import type { TableOptions } from './row.js';
-import { copy, idEnd, keepsFileOrder, LONG_ID, SAME_ROW, STARTS_ITEMSET } from './row-encoder.js';
+import { copy, idEnd, idHeaderBytes, keepsFileOrder, SAME_ROW, STARTS_ITEMSET } from './row-encoder.js';
+import { TRACE_ID_HEADER } from './traces.js';
 
 const ROUNDED = 'some times have more than 15 decimals; limits in time and durations take them rounded to 15';
 
@@ -30,6 +31,7 @@ export class SequenceBuilder {
   private idBytes = 0;
   private readonly time = new Uint8Array(MOST_KEY_BYTES);
   private timeBytes = 0;
+  private hasEvents = false;
 
   /** `facts` are those of the whole table, even if only some ids come here. */
   constructor(
@@ -49,7 +51,7 @@ export class SequenceBuilder {
     this.hasOrder = keepsFileOrder(options);
     this.hasBreaks = options.itemsetBreak !== undefined;
     this.sequencesLeft = options.limit ?? Number.POSITIVE_INFINITY;
-    this.id = new Uint8Array(workspace.limits.itemBytes + 4);
+    this.id = new Uint8Array(workspace.limits.itemBytes + TRACE_ID_HEADER);
     writer.place = () => `the id ${excerpt(textOf(this.id, this.idStart, this.idBytes))}`;
   }
 
@@ -62,13 +64,14 @@ export class SequenceBuilder {
   }
 
   private get idStart(): number {
-    return this.id[0] === LONG_ID ? 4 : 1;
+    return idHeaderBytes(this.id[0]);
   }
 
   /** False once `--limit` is reached. */
   private add(record: Uint8Array, start: number, end: number): boolean {
     const { id, time, timeBytes, writer } = this;
     const timeStart = idEnd(record, start);
+    if (timeStart === end) return equals(id, this.idBytes, record, start, end) || this.begin(record, start, end);
     const timeEnd = this.hasTime ? keyEnd(record, timeStart) : timeStart;
     let at = timeEnd;
     if (this.hasOrder) {
@@ -80,19 +83,29 @@ export class SequenceBuilder {
 
     const isSameId = equals(id, this.idBytes, record, start, timeStart);
     let joins = false;
-    if (!isSameId || this.sessionGap?.isExceeded(time, timeBytes, record, timeStart, timeEnd)) {
-      if (this.idBytes > 0) writer.end();
-      if (this.sequencesLeft-- === 0) return false;
-      this.idBytes = copy(record, start, timeStart, id, 0);
-      writer.begin(id, this.idStart, this.idBytes);
-      this.clock?.start();
-    } else if (flags & SAME_ROW) joins = true;
+    if (!isSameId || (this.hasEvents && this.sessionGap?.isExceeded(time, timeBytes, record, timeStart, timeEnd))) {
+      if (!this.begin(record, start, timeStart)) return false;
+    } else if (!this.hasEvents) joins = false;
+    else if (flags & SAME_ROW) joins = true;
     else if (this.hasBreaks) joins = !(flags & STARTS_ITEMSET);
     else if (this.window) joins = !this.window.isExceeded(time, timeBytes, record, timeStart, timeEnd);
     else joins = !this.hasOrder && equals(time, timeBytes, record, timeStart, timeEnd);
     if (this.clock && !joins) this.addTime(this.clock, record, timeStart, timeEnd);
     writer.add(record, at, end, joins);
     this.timeBytes = copy(record, timeStart, timeEnd, time, 0);
+    this.hasEvents = true;
+    return true;
+  }
+
+  /** Ends the open sequence, and starts one with the id `record[start..end)` unless `--limit` is reached. */
+  private begin(record: Uint8Array, start: number, end: number): boolean {
+    const { id, writer } = this;
+    if (this.idBytes > 0) writer.end();
+    if (this.sequencesLeft-- === 0) return false;
+    this.idBytes = copy(record, start, end, id, 0);
+    writer.begin(id, this.idStart, this.idBytes);
+    this.clock?.start();
+    this.hasEvents = false;
     return true;
   }
 

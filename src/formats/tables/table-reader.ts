@@ -1,9 +1,9 @@
 import type { Source } from '../../io/sources/source.js';
 import type { Workspace } from '../../memory/workspace.js';
 import { SeqmineError } from '../../runtime/errors.js';
-import { KiB } from '../../runtime/sizes.js';
 import { EVENT_FORMATS, PARQUET } from '../formats.js';
 import { unlessParquet } from '../parquet/peek.js';
+import { HEAD_BYTES } from '../text/text-input.js';
 import { TextWindow } from '../text/text-window.js';
 import { isFilteredOut } from '../where/folders.js';
 import { type ColumnFacts, columnFactsOf, mergeColumnFacts } from './column-facts.js';
@@ -15,8 +15,8 @@ import { type TableInput, tableInput } from './table-input.js';
 const MOST_LACKING_HEADERS = 20;
 
 /** Text that no other format claims is delimited. */
-function detectTable(head: string): string {
-  return [...EVENT_FORMATS].find(([, format]) => format.detect?.(head))?.[0] ?? 'csv';
+function detectTable(head: string, options: TableOptions): string {
+  return [...EVENT_FORMATS].find(([, format]) => format.detect?.(head, options))?.[0] ?? 'csv';
 }
 
 /** Reads the rows of tables of any format. */
@@ -76,9 +76,9 @@ export class TableReader {
     const { window } = this;
     window.open(pieces, { file: row.file, encoding: options.encoding, warn: (message) => workspace.warn(message) });
     try {
-      const { text, isEnd } = await window.peek(Math.min(4 * KiB, workspace.limits.recordBytes));
+      const { text, isEnd } = await window.peek(Math.min(HEAD_BYTES, workspace.limits.recordBytes));
       if (isEnd && text.length === 0) return undefined;
-      const format = EVENT_FORMATS.get(options.format ?? detectTable(text.toString()));
+      const format = EVENT_FORMATS.get(options.format ?? detectTable(text.toString(), options));
       if (!format) throw new Error(`${options.format} is not a format of events in text`);
       const table = await format.open(window, input);
       while (await window.take(table.readRows)) {
