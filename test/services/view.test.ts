@@ -20,8 +20,8 @@ beforeAll(async () => {
 afterAll(() => browser?.close());
 
 /** The page, offline. The test fails if it logs an error, opens a dialog or asks for anything but itself. */
-async function open(patterns, flags = '', name = 'patterns.ndjson') {
-  const folder = folderWith({ [name]: asNdjson(patterns) });
+async function open(patterns, flags = '', name = 'patterns.ndjson', files = {}) {
+  const folder = folderWith({ [name]: asNdjson(patterns), ...files });
   expect(await seqmine(folder, `view ${name} -o report.html ${flags}`)).toEqual({ code: 0, stdout: '', stderr: '' });
   const url = pathToFileURL(join(folder, 'report.html')).href;
   const page = await browser.newPage({ offline: true, viewport: { width: 1360, height: 900 } });
@@ -41,6 +41,33 @@ async function open(patterns, flags = '', name = 'patterns.ndjson') {
 const found = (support, ...pattern) => ({ pattern, support });
 const texts = (page, selector) => page.locator(selector).allTextContents();
 const patternCells = (page) => texts(page, '#rows td:first-child');
+const compared = (target, rest, p, ...pattern) => ({
+  ...found(target + rest, ...pattern),
+  target: { support: target, share: target / 100 },
+  rest: { support: rest, share: rest / 400 },
+  p,
+});
+const withReport = (patterns, fields) =>
+  open(patterns, '--from-report run.json', undefined, {
+    'run.json': JSON.stringify({ command: 'mine', status: 'done', sequences: 100, ...fields }),
+  });
+const middles = (page, selector) =>
+  page
+    .locator(selector)
+    .evaluateAll((all) =>
+      all.map((one) => one.getBoundingClientRect()).map(({ x, y, width, height }) => [x + width / 2, y + height / 2]),
+    );
+
+const TIMED = [
+  { ...found(80, 'triage'), duration: { min: 0, median: 0, p90: 0, max: 0 } },
+  { ...found(60, 'triage', 'drug'), duration: { min: 8, median: 5523, p90: 14202, max: 96508 } },
+  { ...found(50, 'triage', 'test'), duration: { min: 1, median: 600, p90: 900, max: 3600 } },
+];
+const COMPARED = [
+  compared(10, 160, 1e-8, 'search', 'leave'),
+  compared(60, 80, 1e-14, 'reviews', 'cart'),
+  compared(5, 0, 0.0003, 'voucher'),
+];
 const SHOP = [
   found(20, 'cart', 'pay'),
   found(80, 'home'),
@@ -102,6 +129,116 @@ test('keeps item names, the title and the file name as text', async () => {
     'From <i>.ndjson',
   ]);
   expect(await page.locator('script, img, i').count()).toBe(2);
+});
+
+test("keeps a report's options and a comparison's labels as text", async () => {
+  const markup = '</script><img src=x onerror=alert(1)>';
+  const report = { command: 'compare', sequences: 500, options: { outcome: markup, exclude: [markup] } };
+  const page = await withReport([compared(60, 80, 1e-14, markup)], report);
+  for (const part of ['#groups', '#limits', '#finding', '#plot'])
+    expect(await page.textContent(part)).toContain(markup);
+  expect(await page.locator('script, img').count()).toBe(2);
+});
+
+test('shows durations in the picture and the table, and the limits of the run', async () => {
+  const page = await withReport(TIMED, { timeUnit: 'seconds', options: { within: '2d', minCount: 50 } });
+  expect(await texts(page, '.limit')).toEqual(['first to last step within 2d', 'support of 50 or more']);
+  expect(await texts(page, '.node .time')).toEqual(['median 1h 32m', 'median 10m']);
+  expect((await texts(page, '#rows tr:nth-child(2) td')).slice(-4)).toEqual(['8s', '1h 32m', '3h 57m', '1d 3h']);
+  await page.getByRole('button', { name: 'Median time' }).click();
+  expect(await patternCells(page)).toEqual(['triage→test', 'triage→drug', 'triage']);
+});
+
+test("leaves times in a column's own unit as numbers, and says what it cannot know without a report", async () => {
+  expect(await texts(await withReport(TIMED, { timeUnit: 'own' }), '.node .time')).toEqual([
+    'median 5523',
+    'median 600',
+  ]);
+  expect(await (await open(TIMED)).textContent('#limits')).toMatch(/are not known.*takes 1d 3h.*in seconds/);
+});
+
+test('opens with what leads to an ending that all patterns share, in the order of time', async () => {
+  const page = await open(SHOP.filter(({ pattern }) => pattern.at(-1) === 'pay'));
+  expect(await page.textContent('#tree-heading')).toBe('What leads to pay');
+  expect(await texts(page, '.node text')).toEqual(['pay', '25', 'cart', '20 · 80.0%', 'home', '6 · 30.0%']);
+  const across = (await middles(page, '.bar')).map(([x]) => x);
+  expect(across).toEqual(across.toSorted((a, b) => b - a));
+  expect(await texts(page, '#rows td:last-child')).toEqual(['', '80.0%', '24.0%']);
+  await page.locator('.node').nth(1).click();
+  expect(await patternCells(page)).toEqual(['cart→pay', 'home→cart→pay']);
+});
+
+test('turns round at the step that is zoomed in on', async () => {
+  const page = await open(SHOP);
+  await page.locator('.node').nth(2).click();
+  expect(await page.textContent('#tree-heading')).toBe('What follows home → cart');
+  await page.getByRole('button', { name: 'What leads to' }).click();
+  expect(await page.textContent('#tree-heading')).toBe('What leads to cart');
+  expect(await patternCells(page)).toEqual(['cart', 'home→cart']);
+});
+
+test('shortens URLs to what tells them apart, and gives the whole of the one that is chosen', async () => {
+  const urls = ['news', 'sport'].map(
+    (name) => `https://www.example.com/sections/${name}/index.html?from=the-front-page`,
+  );
+  const page = await open([found(9, urls[0]), found(8, urls[1])]);
+  expect(await texts(page, '.node .name')).toEqual(['All sequences', '…/news…', '…/sport…']);
+  expect(await patternCells(page)).toEqual(['…/news…', '…/sport…']);
+  await page.locator('.node').nth(2).click();
+  expect(await page.textContent('#focus .item')).toBe(urls[1]);
+});
+
+test('draws a comparison: both shares on one scale, and size against effect', async () => {
+  const page = await open(COMPARED);
+  expect(await texts(page, '#groups li')).toEqual(['Target 100 sequences', 'Rest 400 sequences']);
+  expect(await texts(page, '#rows tr:first-child td')).toEqual([
+    'reviews→cart',
+    '60.0%',
+    '20.0%',
+    '',
+    '3.00×',
+    '42.9%',
+    '140',
+    '1e-14',
+  ]);
+  const widths = await page
+    .locator('#rows .gauge > span')
+    .evaluateAll((bars) => bars.map((bar) => bar.getBoundingClientRect().width));
+  expect(widths.map((width) => Math.round((60 * width) / widths[0]))).toEqual([60, 20, 10, 40, 5, 0]);
+  // The strongest is drawn last, on top.
+  const [voucher, leave, cart] = await middles(page, '.dot');
+  const [[, even]] = await middles(page, '.grid.even');
+  expect(voucher[0] < cart[0] && cart[0] < leave[0] && voucher[1] < cart[1]).toBe(true);
+  expect((even - cart[1]) / (leave[1] - even)).toBeCloseTo(Math.log(3) / Math.log(4), 1);
+  expect(await page.textContent('#finding')).toContain('42.9% are in the target, against 20.0% of all');
+  await page.mouse.click(...leave);
+  expect(await page.textContent('#finding h3')).toBe('4.00× as common in the rest');
+  expect(await texts(page, 'tr.marked td:first-child')).toEqual(['search→leave']);
+  await page.fill('#search', 'voucher');
+  expect([await texts(page, '#plot .label'), await page.textContent('#finding h3')]).toEqual([
+    ['voucher'],
+    'Only in the target',
+  ]);
+});
+
+test('says so when a comparison found nothing', async () => {
+  const page = await withReport([], { command: 'compare', options: { group: 'label=1' } });
+  expect(await page.textContent('#plot')).toBe('The comparison lists no difference.');
+});
+
+test.each([
+  ['a tree', [...TIMED, found(9, 'triage', `${'long'.repeat(60)}`)], 'Median time'],
+  ['a comparison', [...COMPARED, compared(9, 1, 0.01, `${'long'.repeat(60)}`)], 'Ratio'],
+])('fits %s into 390 pixels, with nothing to scroll sideways', async (_, patterns, heading) => {
+  const page = await open(patterns);
+  await page.setViewportSize({ width: 390, height: 800 });
+  await page.reload();
+  await page.getByRole('button', { name: heading, exact: true }).click();
+  await page.locator('#rows button').last().click();
+  const beyond = await page
+    .locator('main :not(svg *)')
+    .evaluateAll((all) => all.filter((one) => one.getBoundingClientRect().right > 390).map((one) => one.outerHTML));
+  expect(beyond).toEqual([]);
 });
 
 test('marks a prefix whose support the input lacks', async () => {

@@ -15,12 +15,17 @@ test.each([
   [
     'a shared start and end',
     site('sections/news/index.html?from=frontpage', 'sections/sport/index.html?from=frontpage'),
-    ['…/news/index.html?from…', '…/sport/index.html?from…'],
+    ['…/news…', '…/sport…'],
   ],
   [
     'differences in two places',
     site('de/products/garden/tools/1', 'de/products/garden/tools/2', 'en/products/garden/tools/1'),
     ['…/de…/1', '…/de…/2', '…/en/products/garden…'],
+  ],
+  [
+    'a start that nearly all share',
+    [...site('a/1', 'b/2', 'c/3', 'd/4'), 'ftp://www.example.com/files/a/1'],
+    ['…/a/1', '…/b/2', '…/c/3', '…/d/4', 'ftp://www.example.com…'],
   ],
   ['a name that starts another', site('shop', 'shop/cart'), ['…/shop', '…/cart']],
   ['a sentence', ['Send the invoice to the debt collector', 'Pay'], ['Send the invoice to the…', 'Pay']],

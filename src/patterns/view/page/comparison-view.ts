@@ -7,6 +7,7 @@ import { PatternTable } from './table.js';
 import { count, counted, percent, pValue, times } from './wording.js';
 
 const GROUPS = ['target', 'rest'] as const;
+const LEAST_WIDTH = 240;
 
 function verdictOf({ ratio }: Comparison): string {
   if (ratio === 1) return 'As common in both groups';
@@ -53,7 +54,10 @@ export class ComparisonView {
     const { list } = this;
     const into = byId('plot');
     byId('finding').hidden = list.passing.length === 0;
-    this.plot = list.passing.length > 0 ? new Plot(list, into.clientWidth, isNarrow() ? 360 : 460) : undefined;
+    this.plot =
+      list.passing.length > 0
+        ? new Plot(list, Math.max(LEAST_WIDTH, into.clientWidth), isNarrow() ? 360 : 460)
+        : undefined;
     const nothing = list.rows.length > 0 ? 'No patterns to show.' : 'The comparison lists no difference.';
     into.replaceChildren(this.plot?.drawing ?? element('p', 'empty', nothing));
     this.plot?.label(this.inTable);

@@ -14,12 +14,13 @@ export function nameOf(tree: PatternTree, { items, parent }: TreeNode, width: nu
   return parent ? patternLabel(tree.list, [items], width, NAME_FONT) : 'All sequences';
 }
 
-/** The support, its share of the parent's, and how many children are not drawn. */
-export function figureOf({ node, hidden, column }: Branch): string {
+/** The support, its share of the parent's, any `time`, and how many children are not drawn. */
+export function figureOf({ node, hidden, column }: Branch, time = ''): string {
   const { support, parent, atLeast } = node;
   if (!parent) return support === undefined ? '' : count(support);
   const figures = [support === undefined ? `≥ ${count(atLeast)}` : count(support)];
   if (support !== undefined && parent.support) figures.push(percent(support / parent.support));
+  if (time) figures.push(time);
   if (hidden > 0 && column > 0) figures.push(`+${count(hidden)} more`);
   return figures.join(' · ');
 }

@@ -39,7 +39,7 @@ export function drawOutline(
       element('span', 'quiet', link),
       element('span', 'name', name),
       ...(node.parent ? [bar] : []),
-      element('span', 'figure', [figureOf(branch), timeOf(tree, node)].filter(Boolean).join(' · ')),
+      element('span', 'figure', figureOf(branch, timeOf(tree, node))),
     );
     label.title = describe(tree, branch);
     const below = children.map(entry);

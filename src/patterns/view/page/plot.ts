@@ -114,7 +114,12 @@ export class Plot {
       const [x, y] = this.placeOf(row);
       return [x - DOT, y - DOT, x + DOT, y + DOT];
     });
-    const labels = rows.flatMap((row) => this.drawLabel(row, taken));
+    // Of dots that cover each other, the first speaks for all.
+    const isCovered = (index: number): boolean => {
+      const [x, y] = this.placeOf(rows[index]);
+      return taken.slice(0, index).some((box) => overlap(box, [x, y, x, y]));
+    };
+    const labels = rows.flatMap((row, index) => (isCovered(index) ? [] : this.drawLabel(row, taken)));
     const dots = rows.map((row) => {
       const [cx, cy] = this.placeOf(row);
       return shape('circle', { class: `dot ${sideOf(row)}`, cx, cy, r: DOT });

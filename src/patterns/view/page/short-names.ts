@@ -5,8 +5,25 @@ const LONGEST_LABEL = 160;
 /** How many characters to keep around each difference where its whole word has no room, in the order tried. */
 const REACHES = [48, 36, 28, 22, 18, 15, 12, 10, 8, 6, 4, 2, 1];
 const MOST_DIFFERENCES = 12;
+/** A start that this share of all names have goes without saying, though a few differ from it. */
+const NEARLY_ALL = 0.8;
 
 type Range = [start: number, end: number];
+
+/** The items in the order of their names, the place of each there, and the characters that a place shares with the last. */
+interface NameOrder {
+  items: number[];
+  places: Int32Array;
+  shared: Int32Array;
+}
+
+/** What tells a name from the others. */
+interface Marks {
+  /** The positions, in order, at which some other name that is the same up to there goes another way. */
+  differences: number[];
+  /** From here on, it ends as a name next to it in order does. */
+  ownEnd: number;
+}
 
 const isLowSurrogate = (text: string, at: number): boolean => (text.charCodeAt(at) & 0xfc00) === 0xdc00;
 
@@ -24,11 +41,43 @@ function elided(name: string, ranges: Range[]): string {
   return done < name.length ? `${text}…` : text;
 }
 
+function orderOf(names: string[]): NameOrder {
+  const items = [...names.keys()].sort((a, b) => (names[a] < names[b] ? -1 : 1));
+  const [places, shared] = [new Int32Array(names.length), new Int32Array(names.length + 1)];
+  for (const [place, item] of items.entries()) {
+    const [name, before] = [names[item], names[items[place - 1]] ?? ''];
+    places[item] = place;
+    while (shared[place] < name.length && name[shared[place]] === before[shared[place]]) shared[place]++;
+  }
+  return { items, places, shared };
+}
+
+function sharedEndOf(a: string, b: string): number {
+  let length = 0;
+  while (length < a.length && a.at(-1 - length) === b.at(-1 - length)) length++;
+  return length;
+}
+
+function marksOf(names: string[], { items, places, shared }: NameOrder, item: number): Marks {
+  const [name, place] = [names[item], places[item]];
+  const differences: number[] = [];
+  // The names from `first` to `last` are the same as this one up to the last difference found, which moves left.
+  let [first, last] = [place, place];
+  while (last - first + 1 < names.length && differences.length < MOST_DIFFERENCES) {
+    if (differences.length > 0 && last - first + 1 >= NEARLY_ALL * names.length) break;
+    const length = Math.max(shared[first], shared[last + 1]);
+    differences.unshift(Math.min(length, name.length - 1));
+    while (first > 0 && shared[first] >= length) first--;
+    while (last + 1 < names.length && shared[last + 1] >= length) last++;
+  }
+  const sharedEnd = Math.max(...[-1, 1].map((side) => sharedEndOf(name, names[items[place + side]] ?? '')));
+  return { differences: differences.length > 0 ? differences : [0], ownEnd: name.length - sharedEnd };
+}
+
 /** Shortens names so that they can still be told apart: what goes is what a name shares with others, and then its end. */
 export class ShortNames {
-  /** The items by name, the place of each there, and how many characters each place shares with the one before it. */
-  private sorted: { places: Int32Array; shared: Int32Array } | undefined;
-  private readonly differences = new Map<number, number[]>();
+  private order: NameOrder | undefined;
+  private readonly marks = new Map<number, Marks>();
 
   constructor(private readonly names: string[]) {}
 
@@ -38,13 +87,13 @@ export class ShortNames {
     if (fits(name)) return name;
     const rangesFit = (ranges: Range[]): boolean => fits(elided(name, ranges));
     const words = [...name.matchAll(WORD)].map(({ index, 0: word }): Range => [index, index + word.length]);
-    const differences = this.differencesOf(item);
+    const { differences, ownEnd } = this.marksOf(item);
     const telling = differences.map((at) => words.find(([, end]) => at < end) as Range);
     if (rangesFit(telling)) {
       const kept = [...telling];
-      // First what follows the last difference, which is the name's own, and then what lies between two, whole.
+      // First the name's own part after the last difference, and then what lies between two, whole.
       for (const word of words.slice(words.indexOf(telling[telling.length - 1]) + 1)) {
-        if (!rangesFit([...kept, word])) break;
+        if (word[0] >= ownEnd || !rangesFit([...kept, word])) break;
         kept.push(word);
       }
       for (let at = telling.length - 1; at > 0; at--) {
@@ -65,36 +114,10 @@ export class ShortNames {
     return elided(name, kept);
   }
 
-  /** The positions, in order, at which some other name that is the same up to there goes another way. */
-  private differencesOf(item: number): number[] {
-    const known = this.differences.get(item);
-    if (known) return known;
-    this.sorted ??= this.sort();
-    const { places, shared } = this.sorted;
-    const found = new Set<number>();
-    const last = this.names[item].length - 1;
-    for (const direction of [-1, 1]) {
-      let least = Number.POSITIVE_INFINITY;
-      for (let at = places[item] + Math.max(direction, 0); at > 0 && at < shared.length && least > 0; at += direction) {
-        if (shared[at] >= least) continue;
-        least = shared[at];
-        found.add(Math.min(least, last));
-      }
-    }
-    const differences = found.size > 0 ? [...found].sort((a, b) => a - b).slice(-MOST_DIFFERENCES) : [0];
-    this.differences.set(item, differences);
-    return differences;
-  }
-
-  private sort(): { places: Int32Array; shared: Int32Array } {
-    const { names } = this;
-    const order = [...names.keys()].sort((a, b) => (names[a] < names[b] ? -1 : 1));
-    const [places, shared] = [new Int32Array(names.length), new Int32Array(names.length)];
-    for (const [place, item] of order.entries()) {
-      const [name, before] = [names[item], names[order[place - 1]] ?? ''];
-      places[item] = place;
-      while (shared[place] < name.length && name[shared[place]] === before[shared[place]]) shared[place]++;
-    }
-    return { places, shared };
+  private marksOf(item: number): Marks {
+    this.order ??= orderOf(this.names);
+    const marks = this.marks.get(item) ?? marksOf(this.names, this.order, item);
+    this.marks.set(item, marks);
+    return marks;
   }
 }

@@ -42,7 +42,7 @@ function showLimits({ data, rows }: PatternList): void {
   }
   const slowest = highest(rows, ({ duration }) => duration?.[3] ?? 0);
   const sentences = [
-    'Any limits on gaps or time are unknown: patterns do not carry them, and --from-report gave none.',
+    "Limits on gaps or time, if there were any, are not known; seqmine view --from-report takes them from a run's report.",
     slowest > 0 ? `The slowest occurrence here takes ${elapsed(slowest, data)}.` : '',
     data.timeUnit === 'assumed' ? 'Times are taken to be in seconds.' : '',
   ];

@@ -48,8 +48,8 @@ export class PatternTable {
       ),
     );
     byId('columns').append(...this.headers);
-    byId('previous').addEventListener('click', () => this.turnTo(this.first - PAGE_ROWS));
-    byId('next').addEventListener('click', () => this.turnTo(this.first + PAGE_ROWS));
+    byId('previous').addEventListener('click', () => this.turnBy(-PAGE_ROWS));
+    byId('next').addEventListener('click', () => this.turnBy(PAGE_ROWS));
   }
 
   /** Takes rows in the order of the page's data, which stays the order among equals. */
@@ -100,6 +100,11 @@ export class PatternTable {
       return made;
     });
     return element('tr', row === this.marked ? 'marked' : '', ...cells);
+  }
+
+  private turnBy(rows: number): void {
+    this.turnTo(this.first + rows);
+    if (byId('rows').getBoundingClientRect().top < 0) byId('table-section').scrollIntoView();
   }
 
   private turnTo(first: number): void {
