@@ -5,6 +5,7 @@ import { messageOf, SeqmineError } from '../runtime/errors.js';
 import { MiB } from '../runtime/sizes.js';
 import { checkShared, type SharedLayer } from './settings.js';
 import { type Command, isOptionName, OPTIONS } from './table.js';
+import { items } from './values.js';
 
 const LARGEST_FILE = 4 * MiB;
 
@@ -40,10 +41,20 @@ function parse(file: string, text: string): Record<string, unknown> {
   return values as Record<string, unknown>;
 }
 
-/** JSON lets the last of two equal keys win. `text` is valid, and no option's value has keys of its own. */
-function repeatedKeys(text: string): string[] {
-  const keys = [...text.matchAll(/("(?:[^"\\]|\\.)*")\s*(:?)/g)].flatMap(([, key, colon]) => (colon ? [key] : []));
-  return [...new Set(keys.filter((key, at) => keys.indexOf(key) < at))];
+/** Warns of what JSON drops: all but the last of equal keys, and a number's spelling where it names an item. */
+function lossesIn(text: string): string[] {
+  const losses = new Set<string>();
+  const keys: string[] = [];
+  // The text is valid, and no option's value has keys of its own.
+  for (const [, quoted, colon, number] of text.matchAll(/("(?:[^"\\]|\\.)*")\s*(:?)|(-?\d[\d.eE+-]*)/g)) {
+    if (colon && keys.includes(JSON.parse(quoted))) losses.add(`${quoted} is set more than once; the last counts`);
+    if (colon) keys.unshift(JSON.parse(quoted));
+    const isItem = number !== undefined && isOptionName(keys[0]) && OPTIONS[keys[0]].kind === items;
+    if (isItem && String(Number(number)) !== number) {
+      losses.add(`${number} under "${keys[0]}" is read as the item "${Number(number)}"; put it in quotes`);
+    }
+  }
+  return [...losses];
 }
 
 function anchor(folder: string, path: string): string {
@@ -66,7 +77,7 @@ export function readJobFile(command: Command, file: string): SharedLayer {
   if ('config' in values) throw new SeqmineError('usage', `${file}: a job file cannot name another; remove "config"`);
   const folder = resolve(dirname(file));
   const shared = checkShared(command, values, file);
-  for (const key of repeatedKeys(text)) shared.warnings.push(`${file}: ${key} is set more than once; the last counts`);
+  for (const loss of lossesIn(text)) shared.warnings.push(`${file}: ${loss}`);
   const layer: Record<string, unknown> = shared.layer;
   for (const [name, value] of Object.entries(layer)) {
     if (isOptionName(name) && OPTIONS[name].isPath) {

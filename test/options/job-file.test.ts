@@ -30,6 +30,14 @@ test("another command's options are checked and passed over", () => {
   expect(() => read('{"minConfidence": 5}')).toThrow('minConfidence must be');
 });
 
+test('warns of a number that is not the item that it spells', () => {
+  const text = '{"minSupport": 1.0, "exclude": [7, "2.0", 1.0, 1234567890123456789]}';
+  expect(readJobFile('mine', join(folderWith({ 'job.json': text }), 'job.json')).warnings).toEqual([
+    expect.stringContaining('1.0 under "exclude" is read as the item "1"'),
+    expect.stringContaining('1234567890123456789 under'),
+  ]);
+});
+
 test.each([
   ['{"min-support": "1%"}', /job\.json: unknown option "min-support"; did you mean minSupport\?/],
   ['{"__proto__": {"top": 1}}', /unknown option/],
