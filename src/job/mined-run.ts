@@ -1,11 +1,10 @@
-import { resolveSources } from '../io/sources/resolve.js';
-import type { Source, StorageOptions } from '../io/sources/source.js';
+import type { StorageOptions } from '../io/sources/source.js';
 import type { JobContext } from '../memory/job-context.js';
 import type { Workspace } from '../memory/workspace.js';
 import { type PatternInput, readPatterns } from '../patterns/read-patterns.js';
 import { messageOf, SeqmineError } from '../runtime/errors.js';
-import { MiB } from '../runtime/sizes.js';
 import type { Pattern } from '../search/output/pattern-batch.js';
+import { readReport } from './read-report.js';
 import type { Report } from './report.js';
 
 export interface SequencesOptions extends StorageOptions {
@@ -13,38 +12,16 @@ export interface SequencesOptions extends StorageOptions {
   fromReport?: string;
 }
 
-const LARGEST_REPORT = MiB;
-
-async function readReport(source: Source): Promise<Record<string, unknown>> {
-  const pieces: Buffer[] = [];
-  let bytes = 0;
-  for await (const piece of source.read()) {
-    bytes += piece.length;
-    if (bytes > LARGEST_REPORT) return {};
-    pieces.push(Buffer.from(piece));
-  }
-  try {
-    return Object(JSON.parse(Buffer.concat(pieces).toString()));
-  } catch {
-    return {};
-  }
-}
-
 async function readGoodReport(
   location: string,
   options: StorageOptions,
   workspace: Workspace,
 ): Promise<Partial<Report>> {
-  const sources = await resolveSources([location], options, workspace);
-  if (sources.length !== 1) throw new SeqmineError('usage', `--from-report names ${sources.length} files; give one`);
-  const report = await readReport(sources[0]);
+  const { name, report } = await readReport(location, options, workspace);
   if (report.status !== 'failed' && Number.isSafeInteger(report.sequences)) return report;
   const cause =
     report.status === 'failed' ? 'the report of a run that failed' : 'not a report with a number of sequences';
-  throw new SeqmineError(
-    'input',
-    `${sources[0].name}: this is ${cause}; give the mining run's --report, or --sequences`,
-  );
+  throw new SeqmineError('input', `${name}: this is ${cause}; give the mining run's --report, or --sequences`);
 }
 
 /** With `sequences` the figures do not depend on the report, so one that cannot be read is only warned of. */
@@ -66,8 +43,8 @@ export interface MinedRun {
 }
 
 /**
- * Hands `add` each pattern of a mining run, with its record. The report is read last,
- * because a run that pipes its patterns here writes it only at its end.
+ * Hands `add` each pattern of a mining run, with its record. The report is read last, because a run that pipes its
+ * patterns here writes it only at its end.
  */
 export async function readMinedRun(
   job: JobContext,

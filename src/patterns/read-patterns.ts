@@ -27,7 +27,14 @@ const BYTES_PER_ITEM = 24;
 const EXAMPLE = '{"pattern":[["a"],["b"]],"support":5}';
 
 /** What is wrong with a record, before its place is known. A consumer may throw one too. */
-export class Fault extends Error {}
+export class Fault extends Error {
+  constructor(
+    cause: string,
+    readonly remedy = `give patterns as seqmine mine writes them: ${EXAMPLE}`,
+  ) {
+    super(cause);
+  }
+}
 
 function itemOf(value: unknown, limits: Limits): string {
   if (typeof value === 'string') {
@@ -62,7 +69,7 @@ function patternOf(record: unknown, needsSupport: boolean, limits: Limits): Patt
 
 function withPlace(error: unknown, place: string): unknown {
   if (!(error instanceof Fault)) return error;
-  return new SeqmineError('input', `${place}: ${error.message}; give patterns as seqmine mine writes them: ${EXAMPLE}`);
+  return new SeqmineError('input', `${place}: ${error.message}; ${error.remedy}`);
 }
 
 function hasNumber(value: unknown): boolean {

@@ -9,5 +9,5 @@ export const questions = {
   minConfidence: { kind: value.exactShareOrZero, commands: ['rules'], word: 'SHARE', help: 'only rules with at least this confidence: 0.6 or 60%' },
   minLift: { kind: value.exactNumber, commands: ['rules'], word: 'X', help: 'only rules with at least this lift, such as 1.5; needs --sequences or --from-report' },
   sequences: { kind: value.wholeNumber(1), commands: ['rules', 'view'], word: 'N', help: 'the number of sequences that were mined, for lift and shares' },
-  fromReport: { kind: value.text, commands: ['match', 'rules', 'view'], word: 'FILE', isPath: true, help: "the mining run's report: match takes its options of reading, shaping, gaps and time; rules and view its number of sequences" },
+  fromReport: { kind: value.text, commands: ['match', 'rules', 'view'], word: 'FILE', isPath: true, help: "the mining run's report: match takes its options of reading, shaping, gaps and time; rules and view its number of sequences, and view states its limits" },
 } satisfies Group;

@@ -8,6 +8,8 @@ export interface MeasuredPattern extends Pattern {
   comparison?: [targetSupport: number, p: number];
 }
 
+const ONE_RUN = 'give the lines of one run';
+const UNCHANGED = 'give the line as seqmine wrote it';
 const GROUPS = ['target', 'rest'] as const;
 
 const isObject = (value: unknown): value is Record<string, unknown> => typeof value === 'object' && value !== null;
@@ -17,7 +19,7 @@ const isShare = (value: unknown): value is number => typeof value === 'number' &
 function durationOf({ min, median, p90, max }: Record<string, unknown>): DurationFigures {
   const figures = [min, median, p90, max];
   if (figures.every(Number.isFinite)) return figures as DurationFigures;
-  throw new Fault('"duration" lacks a number for one of min, median, p90 and max');
+  throw new Fault('"duration" lacks a number for one of min, median, p90 and max', UNCHANGED);
 }
 
 /** Reads the figures of `--durations` and of `compare`, and learns the sizes of a comparison's groups from its shares. */
@@ -34,12 +36,13 @@ export class FigureReader {
     if (this.isFirst && isCompared) this.groups = {};
     this.isFirst = false;
     if (isCompared !== (this.groups !== undefined)) {
-      throw new Fault('the lines of a comparison are mixed with those of another run');
+      throw new Fault('the lines of a comparison are mixed with those of another run', ONE_RUN);
     }
     if (isCompared) {
       const [target, rest] = GROUPS.map((group) => this.supportIn(group, fields[group] as Record<string, unknown>));
-      if (target + rest !== pattern.support) throw new Fault('the supports of the groups do not add up to "support"');
-      if (!isShare(fields.p)) throw new Fault('there is no "p" from 0 to 1');
+      if (target + rest !== pattern.support)
+        throw new Fault('the supports of the groups do not add up to "support"', UNCHANGED);
+      if (!isShare(fields.p)) throw new Fault('there is no "p" from 0 to 1', UNCHANGED);
       measured.comparison = [target, fields.p];
     }
     if (isObject(fields.duration)) {
@@ -51,7 +54,7 @@ export class FigureReader {
 
   private supportIn(group: keyof GroupSizes, { support, share }: Record<string, unknown>): number {
     if (!isCount(support) || !isShare(share) || (support === 0) !== (share === 0)) {
-      throw new Fault(`"${group}" has no "support" with its "share"`);
+      throw new Fault(`"${group}" has no "support" with its "share"`, UNCHANGED);
     }
     if (support === 0) return 0;
     const groups = this.groups as GroupSizes;
@@ -60,6 +63,7 @@ export class FigureReader {
     if (size === groups[group]) return support;
     throw new Fault(
       `the ${group} has ${size} sequences here and ${groups[group]} before, so two comparisons are mixed`,
+      ONE_RUN,
     );
   }
 }
