@@ -44,6 +44,8 @@ export const ticketSchema = z.strictObject({
   job: digest,
   task: digest,
   workDir: z.string().check(z.regex(/^(s3:\/\/|\/|[A-Za-z]:\\|\\\\)/)),
+  /** The job has agreed to pay for requests, to its inputs and its work folder. */
+  requesterPays: z.optional(z.boolean()),
   sizing,
 });
 

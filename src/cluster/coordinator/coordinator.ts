@@ -78,7 +78,7 @@ class Coordinator {
       await this.withLease(connection, lease, since, async (folder, submissions) => {
         const store = new WorkStore(folder, this.stop.signal, this.options.maxTemp);
         const manifest = await this.openManifest(store, workers);
-        const place = { job: lease.job, workDir: this.workDir };
+        const place = { job: lease.job, workDir: this.workDir, requesterPays: this.options.requesterPays };
         this.dispatcher = new Dispatcher(submissions, store, manifest, place, this.stop.signal);
         await this.mine(this.dispatcher, work);
       });

@@ -46,7 +46,7 @@ export class Dispatcher {
     private readonly submissions: Submissions,
     readonly store: WorkStore,
     readonly manifest: Manifest,
-    private readonly place: Pick<Ticket, 'job' | 'workDir'>,
+    private readonly place: Pick<Ticket, 'job' | 'workDir' | 'requesterPays'>,
     private readonly signal: AbortSignal,
   ) {
     this.workers = manifest.width;

@@ -69,7 +69,7 @@ export class TaskRunner {
   private readonly shards: ShardCache;
   private readonly vocabularies = new VocabularyCache();
   /** Connections to S3 are shared by calls with the same object. */
-  private readonly anonymous: StorageOptions;
+  private readonly storages = new Map<string, StorageOptions>();
   private written: { folder: WorkFolder; prefixes: string[] } | undefined;
 
   constructor(
@@ -87,16 +87,15 @@ export class TaskRunner {
     };
     this.pool = new Pool(this.job);
     this.shards = new ShardCache(cacheBytes(setup.spill));
-    this.anonymous = { ...setup.storage, noSignRequest: true };
   }
 
   async run(ticket: Ticket, mayDecline: boolean): Promise<RunResult> {
-    const { storage, spill } = this.setup;
+    const { spill } = this.setup;
     const started = performance.now();
     let kind: TaskKind | undefined;
     this.written = undefined;
     try {
-      const folder = await openWorkFolder(ticket.workDir, ticket.job, storage, this.job.spill);
+      const folder = await openWorkFolder(ticket.workDir, ticket.job, this.storageFor(ticket, false), this.job.spill);
       const store = new WorkStore(folder, this.stop.signal, spill.maxBytes);
       const [resultName, taskName] = [`${ticket.task}.result`, `${ticket.task}.task`];
       const [earlier, stored] = await Promise.all([store.getValue(resultName), store.getValue(taskName)]);
@@ -106,7 +105,7 @@ export class TaskRunner {
       const attempt = `${ticket.task}.${newToken()}`;
       kind = task.kind;
       this.written = { folder, prefixes: [resultName, attempt] };
-      const result = await this.attempt(task, store, attempt);
+      const result = await this.attempt(ticket, task, store, attempt);
       if (result.error?.kind === 'limit' && mayDecline) return { kind, status: 'declined', error: result.error };
       const seconds = (performance.now() - started) / 1000;
       await store.putValue(resultName, {
@@ -137,7 +136,21 @@ export class TaskRunner {
   }
 
   /** An error of the input, the options or a limit would come again, so it is the task's result. Others are thrown. */
-  private async attempt(task: ClusterTask, store: WorkStore, attempt: string): Promise<Partial<TaskResult>> {
+  /** The worker's own settings, with what the job adds to them. */
+  private storageFor({ requesterPays }: Ticket, noSignRequest: boolean): StorageOptions {
+    const added = { ...(requesterPays && { requesterPays }), ...(noSignRequest && { noSignRequest }) };
+    const key = Object.keys(added).join();
+    const storage = this.storages.get(key) ?? { ...this.setup.storage, ...added };
+    this.storages.set(key, storage);
+    return storage;
+  }
+
+  private async attempt(
+    ticket: Ticket,
+    task: ClusterTask,
+    store: WorkStore,
+    attempt: string,
+  ): Promise<Partial<TaskResult>> {
     const { pool, shards, vocabularies } = this;
     const notes = store.writer(`${attempt}.notes`);
     const note = (entry: Note): void => notes.add(Buffer.from(JSON.stringify(entry)));
@@ -147,7 +160,7 @@ export class TaskRunner {
       store,
       shards,
       vocabularies,
-      storage: (noSignRequest) => (noSignRequest ? this.anonymous : this.setup.storage),
+      storage: (noSignRequest) => this.storageFor(ticket, noSignRequest),
       stem: (purpose) => `${attempt}.${purpose}`,
       note,
     };
