@@ -1,6 +1,6 @@
 DEMO = node dist/cli.js mine examples/shop-visits.txt --min-length 3 --max-length 4 --max-gap 1 --top 5 --to table
 
-.PHONY: build install demo criteo genome nightly lint generate test test-services test-install test-cases bench bench-scale bench-services clean
+.PHONY: build install demo criteo genome nightly lint generate test test-services test-sweep test-install test-cases bench bench-scale bench-services clean
 
 build: install
 	node build.mjs
@@ -34,8 +34,12 @@ test/s3-server/node_modules/.package-lock.json: test/s3-server/package-lock.json
 test: build test/s3-server/node_modules/.package-lock.json
 	npx vitest run
 
-test-services: build
+test-services: build test-sweep
 	test/services/with-ceph.sh npx vitest run --config test/services/vitest.config.js
+
+# Runs with faults and kills. SWEEP_RUNS sets how many, and SWEEP_SEED which.
+test-sweep: build
+	node test/services/sweep/sweep.mjs
 
 test-install: install
 	scripts/test-install.sh
