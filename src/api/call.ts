@@ -23,6 +23,7 @@ export type Output = string | URL | Writable;
 
 export interface LibraryOptions extends Controls {
   input?: unknown;
+  against?: unknown;
   output?: Output;
   patterns?: string;
 }
@@ -38,11 +39,19 @@ const ignore = (): void => {};
 
 /** A stream that fails before the job has got to it must not crash the host. The job finds the error in the stream. */
 export function guardStreams(given: LibraryOptions | undefined): (Readable | Writable)[] {
-  const inputs = Array.isArray(given?.input) && !Array.isArray(given.input[0]) ? given.input : [given?.input];
+  const inputs = [given?.input, given?.against].flatMap((input) =>
+    Array.isArray(input) && !Array.isArray(input[0]) ? input : [input],
+  );
   const isStandard = (stream: object): boolean => 'fd' in stream && [0, 1, 2].includes(stream.fd as number);
   const streams = [...inputs, given?.output].filter(isStream).filter((stream) => !isStandard(stream));
   for (const stream of streams) stream.off('error', ignore).on('error', ignore);
   return streams;
+}
+
+/** To the options, a caller's stream or iterable is like standard input. */
+function pathsOf(input: unknown): string[] | undefined {
+  if (input === undefined) return undefined;
+  return (locationsIn(input) ?? [input]).map((one) => (typeof one === 'string' ? one : '-'));
 }
 
 /** A call's settings, and what makes the call once they are final. */
@@ -55,7 +64,7 @@ function gatherCall(
   if (typeof given !== 'object' || given === null) {
     throw refusal("the options are one object, such as { input: 'clicks.txt', minSupport: '1%' }");
   }
-  const { input, output: place, signal, progress, onProgress = progress, onWarning, ...written } = given;
+  const { input, against, output: place, signal, progress, onProgress = progress, onWarning, ...written } = given;
   for (const [name, listener] of Object.entries({ onProgress, onWarning })) {
     if (listener !== undefined && typeof listener !== 'function') throw refusal(`${name} must be a function`);
   }
@@ -65,19 +74,19 @@ function gatherCall(
   const output = locationOf(place);
   const isOutputStream = typeof (output as Writable | undefined)?.write === 'function';
   const locations = locationsIn(input);
-  // To the options, a caller's stream or iterable is like standard input.
-  const paths =
-    input === undefined ? undefined : (locations ?? [input]).map((one) => (typeof one === 'string' ? one : '-'));
-  const places = { input: paths, output: isOutputStream ? undefined : output };
+  const places = { input: pathsOf(input), against: pathsOf(against), output: isOutputStream ? undefined : output };
   const settings = checkSettings(command, { ...written, ...places });
   const finish = (final: Settings): Call => {
     const resolved = resolveSettings(command, final);
     const { options } = resolved;
     const named = input === undefined && options.input.length > 0 ? options.input : locations;
+    const toRead = (own: unknown, found = locationsIn(own)): Call['input'] =>
+      found ? { locations: found } : () => openIterable(own, started);
     return {
       command,
       ...resolved,
-      input: named ? { locations: named } : () => openIterable(input, started),
+      input: toRead(input, named),
+      against: against === undefined ? undefined : toRead(against),
       output: output ?? options.output,
       signal,
       onProgress,

@@ -2,6 +2,7 @@ import type { Duplex } from 'node:stream';
 import type { Sequence } from '../formats/open.js';
 import { resolveSources } from '../io/sources/resolve.js';
 import { COMMAND_WORK, inspectInput, isJobCommand, type JobCommand, mineInput } from '../job/commands.js';
+import type { Comparison } from '../job/compare/command.js';
 import type { Inspection } from '../job/inspect/inspect.js';
 import type { Match } from '../job/match/match.js';
 import type { Report } from '../job/report.js';
@@ -17,17 +18,22 @@ import { MinerStream } from './miner-stream.js';
 import { checkYields, type Producer, pull } from './pull.js';
 
 /** A command's options for a program. `input` may be left to a job file. */
-type Given<For extends Command> = Omit<WrittenOptions<For>, 'input' | 'output'> &
+type Given<For extends Command> = Omit<WrittenOptions<For>, 'input' | 'against' | 'output'> &
   Controls & {
     /** A path, glob or URL, an array of them, a stream of bytes, or an iterable of sequences (for `rules` and `view`, of patterns). */
     input?: InputOf<For extends 'rules' | 'view' ? Pattern : Sequence | object>;
     /** A path, a URL or a Writable. A stream is ended when the result is whole, and destroyed otherwise. */
     output?: Output;
-  };
+  } & (For extends 'compare' ? Against : unknown);
+interface Against {
+  /** The rest, if `input` is the target. It takes what `input` does. */
+  against?: InputOf<Sequence | object>;
+}
 type Yielding<Options> = Omit<Options, 'output' | 'to' | 'countOnly' | 'ifChanged' | 'state'>;
 
 export type MineOptions = Yielding<Given<'mine'>>;
 export type MinerOptions = Omit<MineOptions, 'input'>;
+export type CompareOptions = Yielding<Given<'compare'>>;
 export type InspectOptions = Yielding<Given<'inspect'>>;
 export type MatchOptions = Omit<Yielding<Given<'match'>>, 'patterns'> & {
   /** The patterns to look for: NDJSON at a path, at a URL or in a stream, or an iterable such as `mine` returns. */
@@ -62,6 +68,15 @@ const producePatterns: Producer<Pattern> = async (job, options, io, offer) => {
 export function mine(options: MineOptions): AsyncGenerator<Pattern, Report> {
   guardStreams(options);
   return pull(() => checkCall('mine', options), producePatterns);
+}
+
+/** Yields the patterns that tell two groups of sequences apart, strongest first, or with `all` every frequent one. */
+export function compare(options: CompareOptions): AsyncGenerator<Comparison, Report> {
+  guardStreams(options);
+  return pull<Comparison>(
+    () => checkCall('compare', options),
+    async (...given) => (await import('../job/compare/command.js')).produceComparisons(...given),
+  );
 }
 
 /** Does what a command does, `mine` unless `command` names another, and resolves to the report. */

@@ -19,6 +19,14 @@ export const PAGES: Partial<Record<Command, Page>> = {
       ['From cron', 'seqmine mine --config job.json --lock job.lock --if-changed --timeout 2h'],
     ],
   },
+  compare: {
+    usage: '<input...> (--group COND | --outcome ITEM | --split-at TIME | --against INPUT) --min-support SHARE',
+    summary: 'find the patterns that tell two groups of sequences apart',
+    examples: [
+      ['What goes with a purchase', 'seqmine compare visits.txt --outcome purchase --min-support 2% --to table'],
+      ['What changed since last week', 'seqmine compare this-week/ --against last-week/ --min-support 1% | seqmine view -o changes.html'],
+    ],
+  },
   inspect: {
     usage: '<input...>',
     summary: 'describe the data, and tell what a threshold would cost',
@@ -54,7 +62,7 @@ export const PAGES: Partial<Record<Command, Page>> = {
   },
   worker: {
     usage: '--cluster URL',
-    summary: 'do the work of mine --cluster on this machine, until stopped',
+    summary: 'do the work of --cluster jobs on this machine, until stopped',
     examples: [
       ['On each machine', 'seqmine worker --cluster redis://queue.internal:6379 --memory 4GiB'],
       ['And then on any', "seqmine mine 's3://logs/day-*.gz' --min-support 1% --cluster redis://queue.internal:6379 --work-dir s3://scratch/tmp/"],
@@ -114,7 +122,7 @@ Finds the frequent sequential patterns in data of any size, exactly, inside the 
 
 Commands:
 ${pages.map(([command, { summary }]) => `  ${command.padEnd(10)}${summary}\n`).join('')}
-${examples(pages.slice(0, 2).flatMap(([, page]) => page.examples.slice(0, 2)))}
+${examples(pages.slice(0, 3).flatMap(([, page]) => page.examples.slice(0, 2)))}
 seqmine <command> --help lists a command's flags, and seqmine --version tells the version.
 ${EXIT_CODES}`;
 }

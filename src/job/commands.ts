@@ -30,6 +30,7 @@ export const COMMAND_WORK = {
     await mineInput(job, options, io, options.countOnly ? { kind: 'count' } : { kind: 'text', destination });
     if (options.countOnly) await destination.write(Buffer.from(`{"patterns":${job.stats.patterns}}\n`));
   },
+  compare: async (...given) => (await import('./compare/command.js')).runCompare(...given),
   async inspect(job, options, { sources, destination }) {
     const inspection = await inspectInput(job, options, sources);
     const { describeInspection } = await import('./inspect/inspection-text.js');

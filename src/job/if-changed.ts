@@ -55,6 +55,7 @@ function digestOf(command: Command, options: Options, job: JobContext, output: s
     ...options,
     minSupport: minSupport && lowestTerms(minSupport),
     minConfidence: minConfidence && lowestTerms(minConfidence),
+    against: options.against?.map(placeOf),
     patterns: patterns && placeOf(patterns),
     fromReport: fromReport && placeOf(fromReport),
   };

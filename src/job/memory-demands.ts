@@ -1,4 +1,5 @@
 import { closeSync, openSync, readSync, statSync } from 'node:fs';
+import { groupingOf } from '../formats/groups/grouping.js';
 import { isRemote } from '../io/locations.js';
 import { MAGIC_BYTES, packagingOf } from '../io/sources/compression/packaging.js';
 import { type MemoryPlan, planMemory } from '../memory/plan.js';
@@ -46,13 +47,16 @@ function isSmallText(path: string): boolean {
  * `mayGainColumns` if a report is yet to add to its options.
  */
 export function planFor(options: Options, mayGainColumns = false): MemoryPlan {
-  const { input, output, patterns, fromReport, report, state, workDir, memory, threads } = options;
+  const input = [...options.input, ...(options.against ?? [])];
+  const { output, patterns, fromReport, report, state, workDir, memory, threads } = options;
   const network = [...input, output, patterns, fromReport, report, state, workDir].some((place) =>
     isRemote(place ?? ''),
   );
-  const parquet = mayReadParquet(options) || (mayGainColumns && !options.format && input.some(mayBeParquet));
+  const parquet =
+    mayReadParquet({ ...options, input }) || (mayGainColumns && !options.format && input.some(mayBeParquet));
   const cluster = options.cluster !== undefined;
-  const holdsPatterns = options.sort || options.closed || options.maximal || options.top !== undefined;
+  const compares = options.against !== undefined || groupingOf(options) !== undefined;
+  const holdsPatterns = compares || options.sort || options.closed || options.maximal || options.top !== undefined;
   const plan = planMemory({ memory, threads, network, parquet, cluster, holdsPatterns });
   const isSmall = !(parquet || cluster || holdsPatterns || patterns) && input.length === 1 && isSmallText(input[0]);
   if (!isSmall || plan.threadBytes <= SMALL_THREAD_BYTES) return plan;

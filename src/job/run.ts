@@ -4,7 +4,7 @@ import type { Sequences } from '../formats/open.js';
 import { type Destination, ReaderGone } from '../io/destinations/destination.js';
 import { openDestination } from '../io/destinations/open.js';
 import { publishAfter } from '../io/destinations/publish.js';
-import { resolveSources } from '../io/sources/resolve.js';
+import { isStandardInput, resolveSources } from '../io/sources/resolve.js';
 import type { Source } from '../io/sources/source.js';
 import type { JobContext } from '../memory/job-context.js';
 import type { Options } from '../options/resolve.js';
@@ -27,6 +27,8 @@ export type JobInput = Source[] | Sequences;
 
 export interface JobIo {
   sources: JobInput;
+  /** For `compare`: the rest, if `sources` are the target. */
+  against?: JobInput;
   /** For `match`: the sources of the patterns, if they have been found already. */
   patterns?: Source[];
   destination: Destination;
@@ -43,6 +45,8 @@ export interface JobRequest extends Listeners, Resolved {
   work: CommandWork;
   mineOnCluster: ClusterMiner;
   input: Input | (() => Promise<Input>);
+  /** A second input, in place of the locations that `options.against` names. */
+  against?: JobRequest['input'];
   /** Without one, what the command writes is dropped. */
   output: string | Writable | undefined;
   signal?: AbortSignal;
@@ -59,6 +63,29 @@ async function runAbortable<Result>(signal: AbortSignal, work: () => Promise<Res
   const result = await unlessAborted(signal, work(), GRACE_MS);
   signal.throwIfAborted();
   return result;
+}
+
+/** Each input as a command takes it, and the `sources` of all that are not sequences from a program. */
+async function findInputs(
+  given: JobRequest['input'][],
+  options: Options,
+  job: JobContext,
+): Promise<{ inputs: JobInput[]; sources: Source[] | undefined; areStored: boolean }> {
+  const inputs: JobInput[] = [];
+  const stored: Source[][] = [];
+  let standardInputs = 0;
+  for (const one of given) {
+    const input = typeof one === 'function' ? await one() : one;
+    if ('locations' in input && input.locations.some(isStandardInput) && standardInputs++ > 0) {
+      throw new SeqmineError('usage', 'standard input can be only one of the two groups; put the other in a file');
+    }
+    if ('locations' in input) stored.push(await resolveSources(input.locations, options, job));
+    inputs.push('sequences' in input ? input.sequences : stored[stored.length - 1]);
+  }
+  const others = new Set(stored[1]?.map(({ location }) => location));
+  const inBoth = stored[0]?.find(({ location }) => location !== undefined && others.has(location));
+  if (inBoth) job.warn(`${inBoth.name} is among both the inputs and --against, so its sequences are in both groups`);
+  return { inputs, sources: stored.length > 0 ? stored.flat() : undefined, areStored: stored.length === given.length };
 }
 
 function refuseLockAmong(sources: Source[], lock: string): void {
@@ -86,12 +113,13 @@ export async function runJob(request: JobRequest): Promise<Report> {
   const work = async (job: JobContext): Promise<'done' | 'skipped'> => {
     for (const warning of request.warnings) warn(warning);
     if (options.lock) unlock = await (await import('./lock.js')).acquireLock(options.lock);
-    const inputs = await runAbortable(job.signal, async () => {
-      const input = typeof request.input === 'function' ? await request.input() : request.input;
-      if ('locations' in input) sources = await resolveSources(input.locations, options, job);
+    const { inputs, areStored } = await runAbortable(job.signal, async () => {
+      const against = request.against ?? (options.against && { locations: options.against });
+      const found = await findInputs(against ? [request.input, against] : [request.input], options, job);
+      sources = found.sources;
       if (options.lock && sources) refuseLockAmong(sources, options.lock);
       await reportFile?.open(sources ?? []);
-      return 'sequences' in input ? input.sequences : (sources as Source[]);
+      return found;
     });
     let patterns: Source[] | undefined;
     if (takesRecord) {
@@ -99,7 +127,7 @@ export async function runJob(request: JobRequest): Promise<Report> {
       ({ options, patterns } = await runAbortable(job.signal, () => takeRecordedOptions(job, options, given, sources)));
     }
     const lastRun = options.ifChanged
-      ? await (await import('./if-changed.js')).recall(command, options, job, sources, output)
+      ? await (await import('./if-changed.js')).recall(command, options, job, areStored ? sources : undefined, output)
       : undefined;
     if (lastRun?.unchanged) {
       Object.assign(job.stats, lastRun.unchanged, { spillPasses: 0, threads: 0 });
@@ -108,7 +136,7 @@ export async function runJob(request: JobRequest): Promise<Report> {
     }
     const destination = output === undefined ? NOWHERE : await openDestination(output, options, job, sources ?? []);
     await publishAfter(destination, async () => {
-      const io = { sources: inputs, patterns, destination, mineOnCluster };
+      const io = { sources: inputs[0], against: inputs[1], patterns, destination, mineOnCluster };
       await runAbortable(job.signal, () => request.work(job, options, io));
       if (readsSequences) checkSequenceCount(job, options.minSequences);
     });

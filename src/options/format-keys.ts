@@ -1,4 +1,5 @@
 import type { FormatOptions } from '../formats/format-options.js';
+import { grouping } from './groups/comparing.js';
 import { eventTables } from './groups/event-tables.js';
 import { reading } from './groups/reading.js';
 import { times } from './groups/times.js';
@@ -12,7 +13,7 @@ export type DifferingKeys<A, B> =
   | Exclude<keyof A | keyof B, keyof A & keyof B>
   | { [Key in keyof A & keyof B]: [A[Key], B[Key]] extends [B[Key], A[Key]] ? never : Key }[keyof A & keyof B];
 
-const { input: _, ...formatOptions } = { ...reading, ...eventTables, ...times };
+const { input: _, ...formatOptions } = { ...reading, ...eventTables, ...grouping, ...times };
 
 export type FormatKey = keyof typeof formatOptions;
 

@@ -114,7 +114,7 @@ function checkPlaces(options: Options): void {
       .flat()
       .filter((place) => place !== '-' && !place.startsWith('/dev/'))
       .map((place) => resolve(place));
-  const read = ['config', 'patterns', 'fromReport'] as const;
+  const read = ['config', 'patterns', 'fromReport', 'against'] as const;
   const written = ['output', 'report', 'state', 'lock'] as const;
   for (const name of written) {
     const [place] = places(name);
@@ -123,6 +123,20 @@ function checkPlaces(options: Options): void {
     const clash = others.find((other) => other !== name && places(other).includes(place));
     if (clash) throw refusal(`${flagOf(name)} and ${flagOf(clash)} name the same file; give each its own`);
   }
+}
+
+function checkComparison(options: Options): void {
+  const ways = ['group', 'outcome', 'splitAt', 'against'].filter(isOptionName);
+  const given = ways.filter((name) => [options[name] ?? []].flat().length > 0).map(flagOf);
+  if (given.length === 0) {
+    const remedy = 'give --group COL=VALUE, --outcome ITEM, --split-at TIME or --against INPUT';
+    throw refusal(`nothing tells the two groups apart; ${remedy}`);
+  }
+  if (given.length > 1) throw refusal(`${given.join(' and ')} each define the groups; give one of them`);
+  if (!options.minSupport && !options.minCount) {
+    throw refusal('no threshold; give one, such as --min-support 1% or --min-count 100, which applies to each group');
+  }
+  if (options.to === 'spmf') throw refusal('compare cannot write spmf; use --to ndjson, csv or table');
 }
 
 function checkTogether(command: Command, options: Options): void {
@@ -140,7 +154,8 @@ function checkTogether(command: Command, options: Options): void {
   if (command === 'inspect' && options.to !== 'ndjson' && options.to !== 'table') {
     throw refusal(`inspect cannot write ${options.to}; use --to ndjson or --to table`);
   }
-  if (command === 'mine') needs('cluster', 'workDir');
+  if (command === 'compare') checkComparison(options);
+  if (command !== 'worker') needs('cluster', 'workDir');
   if (command === 'worker' && !options.cluster) throw refusal('a worker needs --cluster, such as redis://host:6379');
   needs('workDir', 'cluster');
   needs('state', 'ifChanged');

@@ -1,4 +1,5 @@
 import type { Declaration, Group } from './declaration.js';
+import { comparing, grouping } from './groups/comparing.js';
 import { eventTables } from './groups/event-tables.js';
 import { questions } from './groups/questions.js';
 import { reading } from './groups/reading.js';
@@ -13,6 +14,7 @@ export { COMMANDS, type Command, type Declaration } from './declaration.js';
 
 /** The options under their headings in the help. */
 export const OPTION_GROUPS: Record<string, Group> = {
+  Groups: { ...grouping, ...comparing },
   Patterns: { ...searching, ...questions },
   Time: times,
   Output: writing,
@@ -22,7 +24,16 @@ export const OPTION_GROUPS: Record<string, Group> = {
   'Unattended runs': unattended,
 };
 
-const deciding = { ...searching, ...times, ...questions, ...writing, ...reading, ...eventTables };
+const deciding = {
+  ...searching,
+  ...grouping,
+  ...comparing,
+  ...times,
+  ...questions,
+  ...writing,
+  ...reading,
+  ...eventTables,
+};
 const table = { ...deciding, ...resources, ...storage, ...unattended };
 
 export type OptionTable = typeof table;

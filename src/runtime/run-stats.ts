@@ -12,6 +12,14 @@ export interface ClusterStats {
   coordinatorSeconds: number;
 }
 
+/** One group of a comparison. */
+export interface GroupStats {
+  /** The number of its sequences. */
+  sequences: number;
+  /** Its threshold, as a number of sequences. */
+  minCount: number;
+}
+
 /** What a run has found out so far. It is filled in as the run goes, so a failed run has figures too. */
 export interface RunStats {
   /** The formats of the inputs. */
@@ -26,6 +34,8 @@ export interface RunStats {
   frequentItems?: number;
   /** The threshold, as a number of sequences. */
   minCount?: number;
+  /** Of `compare`: each group's size and threshold, and the number of patterns that reached either threshold. */
+  groups?: { target: GroupStats; rest: GroupStats; tried: number };
   /** Records that were skipped under `maxBadRecords`. */
   badRecords?: number;
   /** Rows of an event table with an empty id, item or time. */

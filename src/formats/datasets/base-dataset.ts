@@ -2,6 +2,7 @@ import type { Workspace } from '../../memory/workspace.js';
 import { SeqmineError } from '../../runtime/errors.js';
 import { Pace } from '../../runtime/pace.js';
 import type { Chunk, Dataset, ParseSettings } from '../dataset.js';
+import { type GroupOptions, groupingOf } from '../groups/grouping.js';
 import type { ReaderOptions } from '../reader-options.js';
 import { parseTimeFormat } from '../time/time-format.js';
 import { needsTimes, type Timing } from '../time/time-limits.js';
@@ -22,12 +23,12 @@ export abstract class BaseDataset implements Dataset {
   private readonly pace: Pace;
 
   constructor(
-    options: ReaderOptions,
+    options: ReaderOptions & GroupOptions,
     protected readonly workspace: Workspace,
   ) {
     const { maxBadRecords = 0, sample = 1, seed = 0, part } = options;
     const times = needsTimes(options) ? { unit: parseTimeFormat(options.timeFormat).unit } : undefined;
-    this.settings = { limits: workspace.limits, maxBadRecords, sample, seed, times };
+    this.settings = { limits: workspace.limits, maxBadRecords, sample, seed, grouping: groupingOf(options), times };
     this.part = part;
     this.pace = new Pace(workspace.signal);
   }

@@ -10,7 +10,7 @@ import { findLocal, statIfPresent } from './local.js';
 import type { Source, StorageOptions, StoredInput } from './source.js';
 import { StoredStream } from './stream.js';
 
-function isStandardInput(input: string | Readable): boolean {
+export function isStandardInput(input: string | Readable): boolean {
   return input === '-' || input === '/dev/stdin' || input === '/dev/fd/0';
 }
 

@@ -8,5 +8,5 @@ export const resources = {
   threads: { kind: value.wholeNumber(1), commands: COMMANDS, word: 'N', help: 'the most threads to use (default: the available cores, as far as --memory allows)' },
   tempDir: { kind: value.text, commands: COMMANDS, word: 'DIR', isPath: true, help: "where to spill what does not fit in memory (default: the system's temporary folder)" },
   maxTemp: { kind: value.size, commands: COMMANDS, word: 'SIZE', help: 'stop with exit 5 rather than keep more spill than this' },
-  trieDepth: { kind: value.trieDepth, commands: ['mine', 'inspect'], word: 'DEPTH', otherwise: 'auto', help: 'where the trie turns into vectors: auto, 0, a number or full; never changes the result (default: auto)' },
+  trieDepth: { kind: value.trieDepth, commands: ['mine', 'compare', 'inspect'], word: 'DEPTH', otherwise: 'auto', help: 'where the trie turns into vectors: auto, 0, a number or full; never changes the result (default: auto)' },
 } satisfies Group;

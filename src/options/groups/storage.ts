@@ -10,6 +10,6 @@ export const storage = {
   partSize: { kind: value.size, commands: JOBS, word: 'SIZE', help: 'upload to S3 in parts of this one size, as Cloudflare R2 needs beyond 62GiB (default: 8MiB, and more beyond that)' },
   retries: { kind: value.wholeNumber(0), commands: COMMANDS, word: 'N', help: 'how often in a row a failed S3 or HTTP request is tried again (default: 7)' },
   stallTimeout: { kind: value.duration, commands: COMMANDS, word: 'TIME', help: 'how long a connection may be silent before it counts as cut (default: 15s)' },
-  cluster: { kind: value.url('redis', 'rediss'), commands: ['mine', 'worker'], word: 'URL', help: 'the Redis through which a job is spread over workers' },
-  workDir: { kind: value.text, commands: ['mine'], word: 'DIR', isPath: true, help: 'with --cluster: an s3:// prefix or a folder that all workers share' },
+  cluster: { kind: value.url('redis', 'rediss'), commands: ['mine', 'compare', 'worker'], word: 'URL', help: 'the Redis through which a job is spread over workers' },
+  workDir: { kind: value.text, commands: ['mine', 'compare'], word: 'DIR', isPath: true, help: 'with --cluster: an s3:// prefix or a folder that all workers share' },
 } satisfies Group;

@@ -1,0 +1,16 @@
+import type { Group } from '../declaration.js';
+import * as value from '../values.js';
+
+/** What parts one input into the target and the rest. The formats take these. */
+// biome-ignore format: a table
+export const grouping = {
+  outcome: { kind: { ...value.column, expects: 'an item' }, commands: ['compare'], word: 'ITEM', help: 'the target is the sequences that hold this item, cut before its first itemset' },
+} satisfies Group;
+
+/** The rest of what `compare` takes. */
+// biome-ignore format: a table
+export const comparing = {
+  against: { kind: value.paths, commands: ['compare'], word: 'INPUT', isPath: true, help: 'the inputs are the target, and this is the rest' },
+  all: { kind: value.onOff, commands: ['compare'], otherwise: false, help: 'write every pattern that reaches the threshold in either group, in place of a short list' },
+  alpha: { kind: value.share, commands: ['compare'], word: 'SHARE', otherwise: 0.05, help: 'the most chance that the short list has any line when the groups do not differ (default: 0.05)' },
+} satisfies Group;
