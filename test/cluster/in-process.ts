@@ -3,7 +3,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { ClusterBackend } from '../../src/cluster/coordinator/backend.js';
 import { Dispatcher } from '../../src/cluster/coordinator/dispatcher.js';
-import { groupInputs, pinsOf } from '../../src/cluster/coordinator/inputs.js';
+import { groupInputs, pinsOf, readingOptions } from '../../src/cluster/coordinator/inputs.js';
 import { openWorkFolder } from '../../src/cluster/work-folder/open.js';
 import { WorkStore } from '../../src/cluster/work-folder/store.js';
 import { TaskRunner } from '../../src/cluster/worker/task-runner.js';
@@ -99,8 +99,12 @@ export async function mineSpread(written, { shares, limits, tuning = {}, twice =
   const dispatcher = new Dispatcher(queue, new WorkStore(folder, stop.signal), manifest, place, stop.signal);
   dispatcher.stats.tasks = tasks;
   try {
-    return await observe(job, written, tuning, (told, pool, sources, options) => {
-      const groups = groupInputs(pinsOf(sources, options), options, manifest.width);
+    return await observe(job, written, tuning, async (told, pool, sources, options) => {
+      const groups = groupInputs(
+        pinsOf(sources, options),
+        await readingOptions(sources, options, told),
+        manifest.width,
+      );
       return new ClusterBackend(told, pool, dispatcher, options, groups);
     });
   } finally {

@@ -3,7 +3,9 @@ import { emptyDatasetStats, mergeDatasetStats } from '../../counts/dataset-stats
 import { ItemCounts } from '../../counts/item-counts.js';
 import { thresholdOf } from '../../counts/threshold.js';
 import type { Vocabulary } from '../../counts/vocabulary.js';
+import { hasDefaults, logAmongSequences, withDefaults } from '../../formats/default-columns.js';
 import { eachGroup } from '../../formats/groups/grouping.js';
+import { checkForTables } from '../../formats/open.js';
 import type { Backend } from '../../job/mine/backend.js';
 import type { Arena } from '../../memory/arena.js';
 import type { JobContext } from '../../memory/job-context.js';
@@ -16,7 +18,7 @@ import type { SearchExecutor } from '../../search/executor.js';
 import { type BuiltShards, noShards } from '../../trie/build-pass.js';
 import type { BuilderSettings } from '../../trie/builder.js';
 import { mergeShardSets } from '../../trie/shard-store.js';
-import type { Extent, Files, TaskOf } from '../protocol.js';
+import type { Extent, Files, TaskOf, TaskResult } from '../protocol.js';
 import { storeCounts } from '../work-folder/partitions.js';
 import { largestOf, sizeOf } from '../work-folder/store.js';
 import { type Dispatcher, digestOf, unwrap } from './dispatcher.js';
@@ -24,6 +26,15 @@ import { ClusterExecutor, type Stored } from './executor.js';
 import { InputDiagnostics } from './input-diagnostics.js';
 import { bytesIn } from './inputs.js';
 import { startPhase } from './phase.js';
+
+/** The format of the first input that is not blank, unless a task fails before it. */
+async function firstFormat(results: Promise<TaskResult<'count'>>[]): Promise<string | undefined> {
+  for (const result of results) {
+    const { value } = await result;
+    if (!value || value.formats.length > 0) return value?.formats[0];
+  }
+  return undefined;
+}
 
 /** The two passes and the search, done by workers. */
 export class ClusterBackend implements Backend {
@@ -39,22 +50,20 @@ export class ClusterBackend implements Backend {
     readonly pool: Pool,
     private readonly dispatcher: Dispatcher,
     private readonly options: Options,
-    private readonly inputs: Files[],
+    private inputs: Files[],
   ) {}
 
   async count(arena: Arena): Promise<Counted[]> {
-    const { job, dispatcher, options, inputs } = this;
+    const { job, dispatcher, options } = this;
     const diagnostics = new InputDiagnostics(options, job);
-    const tasks: [TaskOf<'count' | 'assemble'>, number][] =
-      options.item === undefined
-        ? inputs.map((files) => [{ kind: 'count', files }, bytesIn(files)])
-        : await (await import('./tables.js')).partitionTables(job, dispatcher, diagnostics, inputs);
+    const results = await this.startCounting(diagnostics);
+    const { inputs } = this;
     const groups = eachGroup(diagnostics.settings.grouping, (left) => ({
       dataStats: emptyDatasetStats(),
       counts: new ItemCounts(arena.split(arena.free / left), job.spill, job.limits.itemBytes),
       partitioned: [] as Extent[][][],
     }));
-    for (const [index, result] of startPhase(job, dispatcher, 'count', tasks).entries()) {
+    for (const [index, result] of results.entries()) {
       const part = await diagnostics.record(dispatcher.store, await result);
       if ('records' in part) this.parts.push({ records: part.records, format: inputs[0].format });
       else this.addInputs(diagnostics, inputs[index], part.formats);
@@ -102,8 +111,25 @@ export class ClusterBackend implements Backend {
     return new ClusterExecutor(this.pool, data, vocabulary.state, this.dispatcher, this.stored[group]);
   }
 
-  /** Refuses a mix of Parquet and text, as a local run does. */
+  private async startCounting(diagnostics: InputDiagnostics): Promise<Promise<TaskResult<'count' | 'assemble'>>[]> {
+    const { job, dispatcher, inputs } = this;
+    if (inputs[0].format.item === undefined) {
+      const tasks = inputs.map((files): [TaskOf<'count'>, number] => [{ kind: 'count', files }, bytesIn(files)]);
+      const results = startPhase(job, dispatcher, 'count', tasks);
+      const format = await firstFormat(results);
+      if (!hasDefaults(format)) return results;
+      // A task that meets a log reads only its start.
+      await Promise.all(results);
+      this.inputs = inputs.map((files) => ({ ...files, format: withDefaults(format, files.format) }));
+      await checkForTables(this.inputs[0].format);
+    }
+    const { partitionTables } = await import('./tables.js');
+    return startPhase(job, dispatcher, 'count', await partitionTables(job, dispatcher, diagnostics, this.inputs));
+  }
+
+  /** Refuses a mix of Parquet and text, or of sequences and logs, as a local run does. */
   private addInputs(diagnostics: InputDiagnostics, files: Files, formats: string[]): void {
+    if (hasDefaults(formats[0])) throw logAmongSequences(files.pins[0].name, formats[0]);
     diagnostics.addFormats(formats);
     if (diagnostics.formats.length > 1 && diagnostics.formats.includes('parquet')) {
       throw new SeqmineError(

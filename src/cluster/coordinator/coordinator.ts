@@ -1,8 +1,8 @@
 import { setMaxListeners } from 'node:events';
 import { resolve } from 'node:path';
 import { performance } from 'node:perf_hooks';
-import { checkForTables } from '../../formats/open.js';
 import { isRemote, localPath, mediumOf, publicName } from '../../io/locations.js';
+import type { Source } from '../../io/sources/source.js';
 import { mayReadParquet, planFor } from '../../job/memory-demands.js';
 import { Interrupted } from '../../job/report.js';
 import type { BackendWork, JobInput } from '../../job/run.js';
@@ -23,7 +23,7 @@ import { openWorkFolder } from '../work-folder/open.js';
 import { WorkStore } from '../work-folder/store.js';
 import { ClusterBackend } from './backend.js';
 import { Dispatcher, digestOf, type Manifest } from './dispatcher.js';
-import { groupInputs, type Pin, pinsOf } from './inputs.js';
+import { groupInputs, type Pin, pinsOf, readingOptions } from './inputs.js';
 import { Submissions } from './submissions.js';
 import { awaitWorkers, ClusterLost, Watch } from './watch.js';
 
@@ -64,6 +64,8 @@ class Coordinator {
     private readonly options: Options,
     /** For each backend. */
     private readonly pins: Pin[][],
+    /** For each list of pins, the options to read it with. */
+    private readonly reading: Options[],
   ) {
     this.workDir = workDirOf(options.workDir as string);
     // Every task under way listens to it.
@@ -191,7 +193,7 @@ class Coordinator {
     job.stats.cluster = dispatcher.stats;
     await withPool(job, async (pool) => {
       const backends = this.pins.map(
-        (pins) => new ClusterBackend(job, pool, dispatcher, options, groupInputs(pins, options, width)),
+        (pins, at) => new ClusterBackend(job, pool, dispatcher, options, groupInputs(pins, this.reading[at], width)),
       );
       try {
         await work(job, backends);
@@ -211,6 +213,7 @@ export async function mineOnCluster(
   work: BackendWork,
 ): Promise<void> {
   const pins = inputs.map((sources) => pinsOf(sources, options));
-  if (options.item !== undefined) await checkForTables(options);
-  await new Coordinator(job, options, pins).run(work);
+  const reading: Options[] = [];
+  for (const sources of inputs) reading.push(await readingOptions(sources as Source[], options, job));
+  await new Coordinator(job, options, pins, reading).run(work);
 }

@@ -1,5 +1,8 @@
+import { tellDefaults, withDefaults } from '../../formats/default-columns.js';
+import { checkForTables } from '../../formats/open.js';
 import type { Source } from '../../io/sources/source.js';
 import type { JobInput } from '../../job/run.js';
+import type { JobContext } from '../../memory/job-context.js';
 import type { Options } from '../../options/resolve.js';
 import { SeqmineError } from '../../runtime/errors.js';
 import { KiB, MiB } from '../../runtime/sizes.js';
@@ -34,6 +37,19 @@ export function pinsOf(sources: JobInput, { limit }: Options): Pin[] {
     }
     return { name, location, version, size };
   });
+}
+
+/**
+ * The options with a log's defaults filled in, if `--format` or `--item` shows that the inputs are a table. That is read
+ * once, so a look at its start is no third read. Of other inputs, the tasks of pass 1 tell whether they are logs.
+ */
+export async function readingOptions(sources: Source[], given: Options, job: JobContext): Promise<Options> {
+  if (given.item === undefined && given.format === undefined) return given;
+  const { format, close } = await tellDefaults(sources, given, job);
+  await close();
+  const options = withDefaults(format, given);
+  if (options.item !== undefined) await checkForTables(options);
+  return options;
 }
 
 export function bytesIn({ pins }: Files): number {
