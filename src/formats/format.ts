@@ -17,6 +17,8 @@ export interface Format {
     detect(head: Head): Detection;
     /** The options that it takes beside `--format` and `--encoding`. */
     takes?: ScopedOption[];
+    /** Those that it takes if `--field` names the sequence in each row. */
+    takesWithField?: ScopedOption[];
     /** Why `--field` does not suit the input's start, if it does not. */
     checkField?(head: string, field: string | undefined): string | undefined;
     /** Whether an input that starts so has times. They are plain numbers, which the scanner reads with `batch.clock`. */

@@ -2,8 +2,9 @@ import { FastaScanner, looksLikeFasta, readFasta } from './bio/fasta.js';
 import { FastqScanner, looksLikeFastq, readFastq } from './bio/fastq.js';
 import { looksLikeCriteo, readCriteo } from './criteo/criteo.js';
 import { CriteoScanner } from './criteo/scanner.js';
+import type { Chunk } from './dataset.js';
 import type { Format } from './format.js';
-import { detectJson, fieldMismatch, refuseEventArray } from './json/detect.js';
+import { detectJson, fieldMismatch } from './json/detect.js';
 import { detectLines, detectMarked } from './lines/detect.js';
 import { linesScanner, readLines } from './lines/lines.js';
 import { hasMsnbcHeader, readMsnbc } from './lines/msnbc.js';
@@ -11,11 +12,36 @@ import { readSigned, signedScanner } from './lines/signed.js';
 import { hasTimeMarks, readSpmf, spmfScanner } from './lines/spmf.js';
 import { logDefaults, looksLikeAlb, looksLikeCombined, looksLikeCommon, looksLikeW3c } from './logs/detect.js';
 import { startsLikeParquet } from './parquet/peek.js';
+import { FIELD_ROWS } from './reader-options.js';
+import type { TextInput } from './text/text-input.js';
 import { looksLikeXes, xesDefaults } from './xes/detect.js';
 
-const delimited: Format = { events: { open: async (...args) => (await import('./tables/csv.js')).openCsv(...args) } };
+type Events = NonNullable<Format['events']>;
 
-function accessLog(kind: 'common' | 'w3c' | 'alb', detect: NonNullable<Format['events']>['detect']): Format {
+async function* readFieldRows(input: TextInput, events: Events): AsyncGenerator<Chunk> {
+  yield* (await import('./tables/field-reader.js')).readFieldRows(input, events);
+}
+
+const csvEvents: Events = { open: async (...args) => (await import('./tables/csv.js')).openCsv(...args) };
+const ndjsonEvents: Events = {
+  detect: (head) => /^\s*\{\s*["}]/.test(head),
+  open: async (...args) => (await import('./tables/ndjson.js')).openNdjson(...args),
+};
+const jsonEvents: Events = {
+  detect: (head) => /^\s*\[\s*[{["\]]/.test(head),
+  open: async (_, input) => (await import('./tables/json-table.js')).openJsonTable(input, 'json'),
+};
+
+const delimited: Format = {
+  sequences: {
+    detect: () => false,
+    takesWithField: [...FIELD_ROWS, 'separator', 'quote', 'escape', 'header'],
+    read: (input) => readFieldRows(input, csvEvents),
+  },
+  events: csvEvents,
+};
+
+function accessLog(kind: 'common' | 'w3c' | 'alb', detect: Events['detect']): Format {
   return {
     events: {
       detect,
@@ -44,40 +70,44 @@ const ROWS = {
   ndjson: {
     sequences: {
       detect: (head) => detectJson(head, 'ndjson'),
-      takes: ['field'],
+      takesWithField: FIELD_ROWS,
       checkField: (head, field) => fieldMismatch(head, 'ndjson', field),
       async *read(input) {
-        yield* (await import('./json/ndjson.js')).readNdjson(input);
+        if (input.options.field !== undefined) yield* readFieldRows(input, ndjsonEvents);
+        else yield* (await import('./json/ndjson.js')).readNdjson(input);
       },
     },
-    events: {
-      detect: (head) => /^\s*\{\s*["}]/.test(head),
-      open: async (...args) => (await import('./tables/ndjson.js')).openNdjson(...args),
-    },
+    events: ndjsonEvents,
   },
   json: {
     sequences: {
       detect: (head) => detectJson(head, 'json'),
-      takes: ['field'],
+      takesWithField: FIELD_ROWS,
       checkField: (head, field) => fieldMismatch(head, 'json', field),
       async *read(input) {
-        yield* (await import('./json/json.js')).readJson(input);
+        if (input.options.field !== undefined) yield* readFieldRows(input, jsonEvents);
+        else yield* (await import('./json/json.js')).readJson(input);
       },
     },
-    events: { detect: (head) => /^\s*\[\s*[{["]/.test(head), open: (_, { row }) => refuseEventArray(row.file) },
+    events: jsonEvents,
   },
   csv: delimited,
   tsv: delimited,
   parquet: {
     binary: {
       detect: startsLikeParquet,
-      takes: ['field', 'id'],
+      takes: FIELD_ROWS,
       readEvents: async (...args) => (await import('./parquet/events.js')).readParquetEvents(...args),
       readSequences: async (...args) => (await import('./parquet/sequences.js')).readParquetSequences(...args),
     },
   },
   criteo: {
-    sequences: { detect: looksLikeCriteo, takes: ['columns'], read: readCriteo, scanner: () => new CriteoScanner() },
+    sequences: {
+      detect: looksLikeCriteo,
+      takes: ['columns', 'where'],
+      read: readCriteo,
+      scanner: () => new CriteoScanner(),
+    },
   },
   fastq: {
     sequences: { detect: looksLikeFastq, takes: ['translate'], read: readFastq, scanner: () => new FastqScanner() },

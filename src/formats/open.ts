@@ -12,6 +12,8 @@ import { unlessParquet } from './parquet/peek.js';
 import { refuseOthers, SCOPED_OPTIONS } from './reader-options.js';
 import { decoderFor } from './text/encodings.js';
 import { checkTimeLimits } from './time/timing.js';
+import { checkConditions } from './where/condition-test.js';
+import { isFilteredOut } from './where/folders.js';
 
 export type { Item, Sequence, Sequences } from './datasets/iterable.js';
 export type { FormatOptions } from './format-options.js';
@@ -48,6 +50,7 @@ export async function openDataset(
   job: JobContext,
 ): Promise<Dataset> {
   checkTimeLimits(options);
+  checkConditions(options);
   if (!areSources(inputs)) return spoolSequences(inputs, options, job);
   const { encoding, columns } = options;
   // A wrong flag is refused before anything is read.
@@ -67,9 +70,15 @@ export async function openDataset(
 async function openSources(inputs: Source[], options: FormatOptions, job: JobContext): Promise<Dataset> {
   const { format, id, item, field } = options;
   const namesEvents = item !== undefined || (id !== undefined && field === undefined);
-  if (namesEvents || (format && !SEQUENCE_FORMATS.has(format))) return spoolTables(inputs, options, job);
+  const needsField = format === 'csv' || format === 'tsv';
+  if (namesEvents || (format && !SEQUENCE_FORMATS.has(format)) || (needsField && field === undefined))
+    return spoolTables(inputs, options, job);
   if (format) refuseUnsuitedOptions(options, format, `--format ${format}`);
   if (format || field === undefined) return new TextDataset(inputs, options, job);
-  const first = await unlessParquet(inputs[0], job.signal);
-  return first ? new TextDataset([first, ...inputs.slice(1)], options, job) : spoolTables(inputs, options, job);
+  for (const [index, source] of inputs.entries()) {
+    if (await isFilteredOut(source.name, options, job.signal)) continue;
+    const first = await unlessParquet(source, job.signal);
+    return first ? new TextDataset(inputs.with(index, first), options, job) : spoolTables(inputs, options, job);
+  }
+  return new TextDataset(inputs, options, job);
 }

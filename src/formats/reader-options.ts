@@ -38,12 +38,12 @@ const EVENT_TABLES = 'event tables, which need --id and --item';
 export const SCOPES = {
   format: 'files and streams of bytes',
   encoding: 'text',
-  field: 'ndjson, json and parquet with a sequence a record',
+  field: 'csv, tsv, ndjson, json and parquet with a sequence a row',
   itemSeparator: 'lines, and cells named by --field or --item',
   columns: 'criteo',
   translate: 'fastq and fasta',
-  id: 'event tables, with --item, and for Parquet',
-  item: 'csv, tsv, ndjson, parquet and logs',
+  id: 'tables, with --item or --field',
+  item: 'csv, tsv, ndjson, json, parquet and logs',
   time: EVENT_TABLES,
   timeFormat: 'inputs with times, such as event tables with --time',
   itemsetWindow: EVENT_TABLES,
@@ -61,6 +61,9 @@ export const SCOPES = {
 export type ScopedOption = keyof typeof SCOPES;
 
 export const SCOPED_OPTIONS = Object.keys(SCOPES) as ScopedOption[];
+
+/** What rows with a sequence each take, in any format. */
+export const FIELD_ROWS: ScopedOption[] = ['field', 'id', 'itemSeparator', 'where', 'null', 'timeFormat'];
 
 /** Refuses any option that is set and is not one that `subject` takes: ignoring it would hide a mistake. */
 export function refuseOthers(options: ReaderOptions, taken: readonly ScopedOption[], subject: string): void {

@@ -83,7 +83,8 @@ test.each([
   ['a file has another kind of time', [timed(1, 2), timed('2024-01-01', 3)], {}, 3],
   ['times of another kind may be skipped', [timed(1, 2), timed('2024-01-01', 3, 4)], { maxBadRecords: 2 }, undefined],
   ['a later file lacks a column', [timed(1), 'user,page\n1,a\n'], {}, 3],
-  ['the first file lacks a column', ['user,page\n1,a\n', timed(1)], {}, 2],
+  ['the first file lacks a column', ['user,page\n1,a\n', timed(1)], {}, 3],
+  ['every file lacks a column', ['user,page\n1,a\n', 'user,page\n2,b\n'], {}, 2],
 ])('reads times as a local run does when %s', async (_, files, options, exitCode) => {
   const { error } = await expectAlike({ ...files }, { ...TABLE, time: 'at', ...options });
   expect(error?.exitCode).toBe(exitCode);

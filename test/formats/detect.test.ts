@@ -70,7 +70,7 @@ test('settles each input on its own, within its two reads', async () => {
 test.each([
   [{ translate: true }, '--translate does not apply to in, which is lines'],
   [{ columns: 'I1' }, '--columns does not apply'],
-  [{ field: 'x' }, '--field does not apply'],
+  [{ field: 'x' }, 'in:1: no column "x"'],
   [{ sessionGap: '1h' }, '--session-gap does not apply'],
   [{ header: false }, '--no-header does not apply'],
   [{ format: 'fasta', columns: 'I1' }, '--columns does not apply to --format fasta'],

@@ -85,5 +85,7 @@ export async function* readCriteo(input: TextInput): AsyncGenerator<Chunk> {
   const preamble = header < 0 && /^"?sep=.{1,2}$/i.test(lines[0]) ? 1 : header + 1;
   for (const line of lines.slice(0, preamble)) window.skip(Buffer.byteLength(line) + 1);
   const layout: CriteoLayout = { separator: separator.charCodeAt(0), fields: names.length, fieldOf, wanted };
-  yield* cutChunks(input, { parser: 'criteo', ...layout }, afterLines);
+  const syntax = { parser: 'criteo', ...layout };
+  if (options.where?.length) yield* (await import('./where.js')).filteredChunks(input, syntax, names, header + 1);
+  else yield* cutChunks(input, syntax, afterLines);
 }

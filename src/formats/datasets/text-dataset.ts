@@ -5,16 +5,20 @@ import type { Chunk } from '../dataset.js';
 import { refuseLog } from '../default-columns.js';
 import { detectFormat } from '../detect.js';
 import type { Format } from '../format.js';
-import { SEQUENCE_FORMATS } from '../formats.js';
+import { PARQUET, SEQUENCE_FORMATS } from '../formats.js';
+import { startsLikeJson } from '../json/detect.js';
 import { NameTable } from '../lines/item-names.js';
 import { hasMsnbcHeader } from '../lines/msnbc.js';
-import { type ReaderOptions, refuseOthers } from '../reader-options.js';
+import { type ReaderOptions, refuseOthers, type ScopedOption } from '../reader-options.js';
 import { RecordWriter } from '../records/records.js';
+import { type ColumnFacts, checkColumns, mergeColumnFacts } from '../tables/column-facts.js';
+import { firstLines } from '../text/head.js';
 import { countLines } from '../text/line-ends.js';
 import { HEAD_BYTES, type TextInput } from '../text/text-input.js';
 import { TextWindow } from '../text/text-window.js';
 import { needsTimes } from '../time/time-limits.js';
 import { noTimes, timingOfNumbers } from '../time/timing.js';
+import { isFilteredOut, rowConditions } from '../where/folders.js';
 import { BaseDataset } from './base-dataset.js';
 
 function sequenceFormat(name: string): NonNullable<Format['sequences']> {
@@ -23,8 +27,23 @@ function sequenceFormat(name: string): NonNullable<Format['sequences']> {
   return format;
 }
 
+function takenBy(format: string, { field }: ReaderOptions): ScopedOption[] {
+  const { takes = [], takesWithField = [] } = sequenceFormat(format);
+  return field === undefined ? takes : [...takes, ...takesWithField];
+}
+
+/** Any format takes a `--where` that its files' folders decide, so that is checked by file. */
 export function refuseUnsuitedOptions(options: ReaderOptions, format: string, subject: string): void {
-  refuseOthers(options, ['format', 'encoding', ...(sequenceFormat(format).takes ?? [])], subject);
+  refuseOthers(options, ['format', 'encoding', 'where', ...takenBy(format, options)], subject);
+}
+
+/** With `--field`, text that is not JSON is a delimited table. */
+async function delimitedFormat({ window, options }: TextInput): Promise<string | undefined> {
+  if (options.field === undefined) return undefined;
+  const { text } = await window.peek(HEAD_BYTES);
+  const [first] = firstLines(text);
+  if (first === undefined || startsLikeJson(first) || PARQUET.detect(text)) return undefined;
+  return first.includes('\t') ? 'tsv' : 'csv';
 }
 
 /** Text inputs, read from their sources in each pass. Each one's format is chosen in the first pass. */
@@ -55,14 +74,34 @@ export class TextDataset extends BaseDataset {
 
   protected async *read(onBytes?: (bytes: number) => void): AsyncGenerator<Chunk> {
     const { window, options, workspace, formatOf } = this;
-    const { limits } = workspace;
+    const { limits, signal } = workspace;
+    const isFirstPass = formatOf.size === 0;
+    let columns: ColumnFacts | undefined;
+    const noteColumns = (facts: ColumnFacts): void => {
+      columns = mergeColumnFacts(columns, facts);
+    };
     const writer = (): RecordWriter => (this.writer ??= new RecordWriter(limits));
     const names = (): NameTable => (this.names ??= NameTable.create(limits));
     for (const [index, source] of this.sources.entries()) {
+      if (options.where && (await isFilteredOut(source.name, options, signal))) {
+        onBytes?.(source.size ?? 0);
+        continue;
+      }
       const inputIndex = (options.part?.firstInput ?? 0) + index;
-      const input: TextInput = { file: source.name, input: inputIndex, window, options, limits, writer, names };
       const isFirstRead = !formatOf.has(index);
       const warn = (message: string): void => (isFirstRead ? workspace.warn(message) : undefined);
+      const input: TextInput = {
+        file: source.name,
+        input: inputIndex,
+        window,
+        options,
+        limits,
+        signal,
+        warn,
+        noteColumns,
+        writer,
+        names,
+      };
       window.open(source.read(onBytes), { file: source.name, encoding: options.encoding, warn });
       try {
         if (isFirstRead) formatOf.set(index, await this.chooseFormat(input));
@@ -73,18 +112,23 @@ export class TextDataset extends BaseDataset {
         await window.close();
       }
     }
+    if (isFirstPass) for (const warning of checkColumns(columns, options.part !== undefined)) workspace.warn(warning);
   }
 
   private async chooseFormat(input: TextInput): Promise<string | undefined> {
     const { options, window, file } = input;
     if (options.format === undefined) refuseLog((await window.peek(HEAD_BYTES)).text.toString(), file);
-    let format = options.format ?? (await detectFormat(input));
+    let format = options.format ?? (await delimitedFormat(input)) ?? (await detectFormat(input));
     const { text, isEnd } = await window.peek(HEAD_BYTES);
     if (!format || (isEnd && text.every((byte) => byte <= 0x20))) return undefined;
     if (format === 'lines' && hasMsnbcHeader(text)) format = 'msnbc';
     // Text that a read error cut short in its first lines may be in any format, so that error comes first.
     if (countLines(text) < 2 && options.limit === undefined) window.check();
     refuseUnsuitedOptions(options, format, `${file}, which is ${format}`);
+    if (!takenBy(format, options).includes('where')) {
+      const where = rowConditions(file, options).map(({ label }) => label);
+      refuseOthers({ where }, [], `${file}, which is ${format}`);
+    }
     const mismatch = sequenceFormat(format).checkField?.(text.toString(), options.field);
     if (mismatch) throw new SeqmineError('usage', `${file}: ${mismatch}`);
     if (needsTimes(options) && !sequenceFormat(format).hasTimes?.(text.toString())) {

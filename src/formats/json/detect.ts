@@ -1,4 +1,3 @@
-import { SeqmineError } from '../../runtime/errors.js';
 import type { Detection, Head } from '../text/head.js';
 import { LF } from '../text/line-ends.js';
 import { keysOf } from './sequence-values.js';
@@ -60,17 +59,11 @@ export function detectJson(head: Head, format: 'json' | 'ndjson'): Detection {
   return { doubt: 'its one line may be one sequence or an array of sequences; give --format ndjson or json' };
 }
 
-export function refuseEventArray(file: string): never {
-  const remedy = "give a table with an object a line, which jq -c '.[]' makes of an array of objects";
-  throw new SeqmineError('usage', `${file}: --id and --item do not read JSON arrays; ${remedy}`);
-}
-
 /** Why `--field` does not suit the first record, if it does not. */
 export function fieldMismatch(head: string, format: 'json' | 'ndjson', field: string | undefined): string | undefined {
   const record = head.replace(format === 'json' ? /^\s*\[\s*/ : /^\s*/, '');
   if (field !== undefined) return record.startsWith('[') ? 'its records are arrays; leave out --field' : undefined;
   if (!record.startsWith('{') || (format === 'json' && !/^\s*\[/.test(head))) return undefined;
   const keys = [...record.slice(0, record.indexOf('}')).matchAll(/"([^"\\]{1,80})"\s*:/g)].map(([, key]) => key);
-  const events = format === 'ndjson' ? ', or for an event a line give --id and --item' : '';
-  return `its records are objects; name the sequence with --field${events}${keysOf([...new Set(keys)])}`;
+  return `its records are objects; name the sequence with --field, or if each is an event give --id and --item${keysOf([...new Set(keys)])}`;
 }

@@ -1,7 +1,7 @@
 import { noteGarbage } from '../../runtime/garbage.js';
 import { textOf } from '../excerpt.js';
 import type { Cell } from '../tables/row.js';
-import { isWellFormed } from './sequence-values.js';
+import { HALF_CHARACTER, isWellFormed } from './sequence-values.js';
 
 const [QUOTE, COMMA, MINUS, POINT, COLON, BACKSLASH] = [0x22, 0x2c, 0x2d, 0x2e, 0x3a, 0x5c];
 const [OPEN_ARRAY, CLOSE_ARRAY, OPEN_OBJECT, CLOSE_OBJECT] = [0x5b, 0x5d, 0x7b, 0x7d];
@@ -13,13 +13,19 @@ const encoder = new TextEncoder();
 /** What a scan returns in place of an offset. */
 export const [MALFORMED, TOO_DEEP] = [-1, -2];
 
+/** A cell that takes a key's value. */
+export interface Target {
+  cell: number;
+  /** The key matches the user's name only loosely, as in another letter case, so an exact match wins. */
+  isLoose: boolean;
+  /** If the cell's path goes on past the key, what is left of it. The cell then takes only a list. */
+  rest?: string;
+}
+
 /** A key to look for. */
 export interface Key {
   name: Uint8Array;
-  /** The cells that take its value. */
-  cells: number[];
-  /** The key matches the user's name only loosely, as in another letter case, so an exact match wins. */
-  isLoose: boolean;
+  targets: Target[];
   inner: Key[];
 }
 
@@ -29,49 +35,58 @@ export interface Key {
  * distinct items. Each line must end in LF.
  */
 export class JsonScanner {
-  /** For each role, its value's start and end as written, or -1. */
+  /** For each cell, its value's start and end as written, or -1, and the `rest` of the target that gave them. */
   readonly bounds: Int32Array;
+  readonly rests: (string | undefined)[];
+  /** Where the last scan that was `MALFORMED` stopped. */
+  failedAt = 0;
   bytes: Uint8Array = new Uint8Array(0);
   /** Whether the last string scanned has an escape. */
   protected hasEscape = false;
 
   constructor(
-    private readonly maxDepth: number,
+    protected readonly maxDepth: number,
     cells = 1,
   ) {
     this.bounds = new Int32Array(2 * cells);
+    this.rests = Array.from({ length: cells }, () => undefined);
   }
 
   /** Scans the value at `start`, and returns the offset of what follows it and any spaces. */
   scan(start: number, keys: Key[]): number {
-    for (let role = 0; role < this.bounds.length; role += 2) this.bounds[role] = -1;
+    for (let slot = 0; slot < this.bounds.length; slot += 2) this.bounds[slot] = -1;
     const end = this.value(start, keys, 0);
     return end < 0 ? end : this.spaces(end);
   }
 
-  /** Points `cell` at a role's text, which is empty for null. Returns what the value is, if it has no text. */
-  read(role: number, cell: Cell): string | undefined {
-    const { bytes } = this;
-    const start = this.bounds[2 * role];
-    const end = this.bounds[2 * role + 1];
-    if (start < 0 || bytes[start] === 0x6e) cell.point(bytes, 0, 0);
-    else if (bytes[start] !== QUOTE) cell.point(bytes, start, end);
-    else {
-      let at = start + 1;
-      while (at < end && bytes[at] !== BACKSLASH) at++;
-      if (at === end) cell.point(bytes, start + 1, end - 1);
-      else {
-        const text = this.unescaped(start, end);
-        if (!isWellFormed(text)) return 'half of a surrogate pair, which is no character';
-        cell.setText(text);
-      }
+  /** The first keys of the valid object at `start`. */
+  keysAt(start: number, most: number): string[] {
+    const keys: string[] = [];
+    for (let at = this.spaces(start + 1); this.bytes[at] === QUOTE && keys.length < most; ) {
+      const nameEnd = this.string(at);
+      keys.push(this.unescaped(at, nameEnd));
+      at = this.spaces(this.value(this.spaces(this.spaces(nameEnd) + 1), undefined, 1));
+      if (this.bytes[at] === COMMA) at = this.spaces(at + 1);
     }
-    const isNested = start >= 0 && (bytes[start] === OPEN_ARRAY || bytes[start] === OPEN_OBJECT);
-    return isNested ? 'a list or an object, not one value' : undefined;
+    return keys;
   }
 
-  isText(role: number): boolean {
-    return this.bytes[this.bounds[2 * role]] === QUOTE;
+  /** Points `cell` at a value's text, which is empty for null. Returns what the value is, if it has no text. */
+  protected point(start: number, end: number, cell: Cell): string | undefined {
+    const { bytes } = this;
+    const first = bytes[start];
+    if (first === QUOTE) {
+      let at = start + 1;
+      while (at < end && bytes[at] !== BACKSLASH) at++;
+      cell.point(bytes, start + 1, end - 1);
+      if (at === end) return undefined;
+      const text = this.unescaped(start, end);
+      cell.setText(text);
+      return isWellFormed(text) ? undefined : HALF_CHARACTER;
+    }
+    cell.point(bytes, start, first === 0x6e || first === OPEN_OBJECT ? start : end);
+    cell.isList = first === OPEN_ARRAY;
+    return first === OPEN_OBJECT ? 'an object, not one value' : undefined;
   }
 
   spaces(start: number): number {
@@ -96,34 +111,45 @@ export class JsonScanner {
     }
     if (first < 0x61) return this.number(start);
     const word = WORDS[first === 0x74 ? 0 : first === 0x66 ? 1 : 2];
-    for (let at = 0; at < word.length; at++) if (this.bytes[start + at] !== word[at]) return MALFORMED;
+    for (let at = 0; at < word.length; at++) if (this.bytes[start + at] !== word[at]) return this.fail(start + at);
     return start + word.length;
   }
 
   private object(start: number, keys: Key[] | undefined, depth: number): number {
-    const { bytes, bounds } = this;
+    const { bytes } = this;
     let at = this.spaces(start + 1);
     if (bytes[at] === CLOSE_OBJECT) return at + 1;
     for (;;) {
-      const nameEnd = bytes[at] === QUOTE ? this.string(at) : MALFORMED;
+      const nameEnd = bytes[at] === QUOTE ? this.string(at) : this.fail(at);
       if (nameEnd < 0) return nameEnd;
       const key = keys && this.keyNamed(keys, at, nameEnd);
       at = this.spaces(nameEnd);
-      if (bytes[at] !== COLON) return MALFORMED;
+      if (bytes[at] !== COLON) return this.fail(at);
       at = this.spaces(at + 1);
       const end = this.value(at, key?.inner, depth);
       if (end < 0) return end;
-      for (let index = 0; key && index < key.cells.length; index++) {
-        const slot = 2 * key.cells[index];
-        if (!(key.isLoose && bounds[slot] >= 0)) {
-          bounds[slot] = at;
-          bounds[slot + 1] = end;
-        }
-      }
+      if (key) this.take(key, at, end);
       at = this.spaces(end);
-      if (bytes[at] !== COMMA) return bytes[at] === CLOSE_OBJECT ? at + 1 : MALFORMED;
+      if (bytes[at] !== COMMA) return bytes[at] === CLOSE_OBJECT ? at + 1 : this.fail(at);
       at = this.spaces(at + 1);
     }
+  }
+
+  private take({ targets }: Key, start: number, end: number): void {
+    const { bounds, rests } = this;
+    for (let index = 0; index < targets.length; index++) {
+      const { cell, isLoose, rest } = targets[index];
+      if (rest !== undefined && this.bytes[start] !== OPEN_ARRAY) continue;
+      if (bounds[2 * cell] >= 0 && (isLoose || (rest !== undefined && rests[cell] === undefined))) continue;
+      bounds[2 * cell] = start;
+      bounds[2 * cell + 1] = end;
+      rests[cell] = rest;
+    }
+  }
+
+  private fail(at: number): number {
+    this.failedAt = at;
+    return MALFORMED;
   }
 
   private keyNamed(keys: Key[], start: number, end: number): Key | undefined {
@@ -147,7 +173,7 @@ export class JsonScanner {
       at = this.value(at, undefined, depth);
       if (at < 0) return at;
       at = this.spaces(at);
-      if (bytes[at] !== COMMA) return bytes[at] === CLOSE_ARRAY ? at + 1 : MALFORMED;
+      if (bytes[at] !== COMMA) return bytes[at] === CLOSE_ARRAY ? at + 1 : this.fail(at);
       at = this.spaces(at + 1);
     }
   }
@@ -158,12 +184,12 @@ export class JsonScanner {
     for (let at = start + 1; ; at++) {
       const byte = bytes[at];
       if (byte === QUOTE) return at + 1;
-      if (byte < 0x20) return MALFORMED;
+      if (byte < 0x20) return this.fail(at);
       if (byte !== BACKSLASH) continue;
       this.hasEscape = true;
       if (bytes[++at] !== 0x75) {
-        if (!ESCAPES.has(bytes[at])) return MALFORMED;
-      } else for (const last = at + 4; at < last; ) if (!isHexDigit(bytes[++at])) return MALFORMED;
+        if (!ESCAPES.has(bytes[at])) return this.fail(at);
+      } else for (const last = at + 4; at < last; ) if (!isHexDigit(bytes[++at])) return this.fail(at);
     }
   }
 
@@ -179,7 +205,7 @@ export class JsonScanner {
   private digits(start: number): number {
     let at = start;
     while (this.bytes[at] >= 0x30 && this.bytes[at] <= 0x39) at++;
-    return at > start ? at : MALFORMED;
+    return at > start ? at : this.fail(at);
   }
 }
 

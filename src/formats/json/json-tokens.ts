@@ -10,7 +10,6 @@ import { CAUSES, isWellFormed } from './sequence-values.js';
 const SLICE_BYTES = 8 * KiB;
 /** About what the tokens of a slice take, in bytes. */
 const GARBAGE_PER_CHARACTER = 16;
-const KEPT_KEYS = 16;
 
 const KINDS: Record<string, string> = {
   startArray: 'an array',
@@ -34,8 +33,13 @@ export function sliceEnd(text: Uint8Array, start: number, end: number): number {
 export class JsonSyntaxError extends Error {}
 
 /** stream-json's tokenizer, which keeps numbers as they are spelled and holds no more than one value at a time. */
-export function tokenizer(): (text: string) => Token[] {
-  const parse = jsonParser({ streamValues: false, maxDepth: Infinity, maxPackedLength: Infinity });
+export function tokenizer(takesSeveral = false): (text: string) => Token[] {
+  const parse = jsonParser({
+    jsonStreaming: takesSeveral,
+    streamValues: false,
+    maxDepth: Infinity,
+    maxPackedLength: Infinity,
+  });
   return (text) => {
     noteGarbage(GARBAGE_PER_CHARACTER * text.length);
     try {
@@ -47,78 +51,40 @@ export function tokenizer(): (text: string) => Token[] {
   };
 }
 
-/** What is left of a field's path inside the member `key`, or nothing if the path does not lead there. */
-function pathWithin(path: string, key: string): string | undefined {
-  const leadsOn = path.startsWith(key) && (path.length === key.length || path[key.length] === '.');
-  return leadsOn ? path.slice(key.length + 1) : undefined;
-}
-
 /** Writes the sequence of one JSON record from its tokens, as `SequenceValues` does from its value. */
 export class SequenceTokens {
   /** What is wrong with the record, once `add` has said that it is whole. Else its sequence is ready to be ended. */
   cause: string | undefined;
   /** The containers that are open. */
   depth = 0;
-  /** For each open container, what is left of the field's path within it; nothing if it is off the path. */
-  private readonly paths: (string | undefined)[] = [];
-  /** What is left of the path at the next value: empty if that is the sequence. */
-  private path: string | undefined;
-  /** The depth just inside the sequence while it is open, else 0. */
-  private sequenceDepth = 0;
-  private isFound = false;
   private joins = false;
-  private keys: string[] = [];
 
   constructor(
     private readonly writer: RecordWriter,
-    private readonly field: string | undefined,
     private readonly limits: Limits,
   ) {}
 
   /** Takes the next token, and says whether it ends the record. */
   add(token: Token): boolean {
     const { name } = token;
-    if (this.depth === 0) this.beginRecord(name);
-    if (name === 'keyValue') this.addKey(token.value);
-    else if (name === 'endArray' || name === 'endObject') this.leave();
-    else {
-      if (this.sequenceDepth > 0) this.addElement(token);
-      else if (this.path === '') this.beginSequence(name);
-      if (name === 'startArray' || name === 'startObject') {
-        if (this.depth === this.limits.jsonDepth) throw pastLimit(this.writer.place(), 'jsonDepth', this.limits);
-        this.paths[++this.depth] = (name === 'startObject' && this.path) || undefined;
-      }
-      this.path = undefined;
+    if (name === 'endArray' || name === 'endObject') this.leave();
+    else if (name !== 'keyValue') {
+      if (this.depth > 0) this.addElement(token);
+      else this.beginSequence(name);
+      if ((name === 'startArray' || name === 'startObject') && this.depth++ === this.limits.jsonDepth)
+        throw pastLimit(this.writer.place(), 'jsonDepth', this.limits);
     }
-    if (this.depth === 0 && !this.isFound) this.cause ??= CAUSES.noField(this.field as string, this.keys);
     return this.depth === 0;
   }
 
-  private beginRecord(name: string): void {
-    this.path = this.field ?? '';
-    this.isFound = false;
-    this.sequenceDepth = 0;
-    this.keys = [];
-    this.cause = this.field === undefined || name === 'startObject' ? undefined : CAUSES.notObject(KINDS[name]);
-  }
-
-  private addKey(key: string): void {
-    if (this.depth === 1 && this.keys.length < KEPT_KEYS) this.keys.push(key);
-    const path = this.paths[this.depth];
-    this.path = path === undefined ? undefined : pathWithin(path, key);
-  }
-
   private beginSequence(name: string): void {
-    this.isFound = true;
     this.cause = name === 'startArray' ? undefined : CAUSES.notSequence(KINDS[name]);
-    if (this.cause) return;
-    this.sequenceDepth = this.depth + 1;
-    this.writer.begin();
+    if (!this.cause) this.writer.begin();
   }
 
   private addElement(token: Token): void {
     if (this.cause) return;
-    const isInItemset = this.depth > this.sequenceDepth;
+    const isInItemset = this.depth > 1;
     if (token.name === 'stringValue' || token.name === 'numberValue') {
       if (isWellFormed(token.value)) this.writer.addText(token.value, isInItemset && this.joins);
       else this.cause = CAUSES.halfCharacter;
@@ -128,8 +94,7 @@ export class SequenceTokens {
   }
 
   private leave(): void {
-    if (this.depth === this.sequenceDepth) this.sequenceDepth = 0;
-    else if (this.sequenceDepth > 0 && !this.cause && !this.joins) this.writer.addEmptyItemset();
+    if (this.depth > 1 && !this.cause && !this.joins) this.writer.addEmptyItemset();
     this.depth--;
   }
 }

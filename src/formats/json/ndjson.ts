@@ -15,7 +15,7 @@ const afterShortLines: Cut = (text) => text.lastIndexOf(LF, CONVERTED_BYTES - 1)
 export async function* readNdjson(input: TextInput): AsyncGenerator<Chunk> {
   const { window, file, options, limits } = input;
   const writer = input.writer();
-  const scanner = new JsonSequenceScanner(writer, options.field, limits.jsonDepth);
+  const scanner = new JsonSequenceScanner(writer, limits.jsonDepth);
   const sampler = new Sampler(options.sample, options.seed);
   let tokens: typeof import('./json-tokens.js') | undefined;
   let line = 1;
@@ -44,7 +44,7 @@ export async function* readNdjson(input: TextInput): AsyncGenerator<Chunk> {
         const bad = text.subarray(at, text.indexOf(LF, at));
         if (bad.some((byte) => byte > 0x20)) {
           tokens ??= await import('./json-tokens.js');
-          endRecord(tokens.writeLine(bad, new tokens.SequenceTokens(writer, options.field, limits)));
+          endRecord(tokens.writeLine(bad, new tokens.SequenceTokens(writer, limits)));
         }
         at += bad.length + 1;
         line++;

@@ -1,55 +1,26 @@
 import type { RecordWriter } from '../records/records.js';
 import { LF } from '../text/line-ends.js';
-import { JsonScanner, type Key, MALFORMED } from './json-scanner.js';
+import { JsonScanner, MALFORMED } from './json-scanner.js';
 import { isWellFormed } from './sequence-values.js';
 
 const [QUOTE, COMMA, OPEN_ARRAY, CLOSE_ARRAY] = [0x22, 0x2c, 0x5b, 0x5d];
 
-/** The keys that lead to `field`. Each of its dots is within a key, or steps into an object. */
-function keysTo(field: string): Key[] {
-  const names = field.split('.');
-  const keysFrom: Key[][] = [];
-  for (let first = names.length - 1; first >= 0; first--) {
-    keysFrom[first] = names.slice(first).map((_, more) => {
-      const next = first + more + 1;
-      const name = new Uint8Array(Buffer.from(names.slice(first, next).join('.')));
-      return {
-        name,
-        cells: names.slice(next).join('.') === '' ? [0] : [],
-        isLoose: false,
-        inner: keysFrom[next] ?? [],
-      };
-    });
-  }
-  return keysFrom[0];
-}
-
 /** Writes the sequence of a line of NDJSON. */
 export class JsonSequenceScanner extends JsonScanner {
-  private readonly keys: Key[] | undefined;
-
   constructor(
     private readonly writer: RecordWriter,
-    field: string | undefined,
     maxDepth: number,
   ) {
     super(maxDepth);
-    this.keys = field ? keysTo(field) : undefined;
   }
 
   /** Begins the line's sequence and adds its events, but does not end it. Returns the line's end, or -1 for a bad record. */
   write(lineStart: number): number {
-    const { bytes, bounds, keys } = this;
     const start = this.spaces(lineStart);
-    const end = keys ? this.scan(start, keys) : this.sequence(start);
-    if (end < 0 || bytes[end] !== LF) return MALFORMED;
-    return keys && (bounds[0] < 0 || this.sequence(bounds[0]) < 0) ? MALFORMED : end;
-  }
-
-  private sequence(start: number): number {
     if (this.bytes[start] !== OPEN_ARRAY) return MALFORMED;
     this.writer.begin();
-    return this.elements(start, false);
+    const end = this.elements(start, false);
+    return end >= 0 && this.bytes[end] === LF ? end : MALFORMED;
   }
 
   /** Adds the elements of the array at `start`, and returns the offset of what follows it and any spaces. */

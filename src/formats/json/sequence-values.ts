@@ -3,13 +3,15 @@ import type { RecordWriter } from '../records/records.js';
 
 const LISTED_KEYS = 8;
 
+export const HALF_CHARACTER = 'half of a surrogate pair, which is no character';
+
 /** What is wrong with a record, in the same words whether it is JSON or a JavaScript value. */
 export const CAUSES = {
   notSequence: (kind: string) => `a sequence must be an array, not ${kind}`,
   notItem: (kind: string) => `an item must be a string or a number, not ${kind}`,
   notObject: (kind: string) => `with --field, a record must be an object, not ${kind}`,
   noField: (field: string, keys: string[]) => `no field ${excerpt(field)}${keysOf(keys)}`,
-  halfCharacter: 'an item holds half of a surrogate pair, which is no character',
+  halfCharacter: `an item holds ${HALF_CHARACTER}`,
 };
 
 export function keysOf(keys: string[]): string {
@@ -24,43 +26,18 @@ function kindOf(value: unknown): string {
   return typeof value === 'object' ? 'an object' : `a ${typeof value}`;
 }
 
-function isObject(value: unknown): value is Record<string, unknown> {
-  return typeof value === 'object' && value !== null && !Array.isArray(value);
-}
-
 /** Node 20 has the method, and the ES2023 types lack it. */
 export function isWellFormed(text: string): boolean {
   return (text as string & { isWellFormed(): boolean }).isWellFormed();
 }
 
-/** A dot in `path` is part of a key, or steps into an object. */
-function valueAt(value: unknown, path: string): unknown {
-  if (!isObject(value)) return undefined;
-  if (Object.hasOwn(value, path)) return value[path];
-  for (let dot = path.indexOf('.'); dot >= 0; dot = path.indexOf('.', dot + 1)) {
-    const key = path.slice(0, dot);
-    const found = Object.hasOwn(value, key) ? valueAt(value[key], path.slice(dot + 1)) : undefined;
-    if (found !== undefined) return found;
-  }
-  return undefined;
-}
-
-/** Writes sequences that are JavaScript values: arrays of items and itemsets, or objects that hold one in `field`. */
+/** Writes sequences that are JavaScript values: arrays of items and itemsets. */
 export class SequenceValues {
-  constructor(
-    private readonly writer: RecordWriter,
-    private readonly field: string | undefined,
-  ) {}
+  constructor(private readonly writer: RecordWriter) {}
 
   /** Begins the record's sequence and adds its events, but does not end it. Returns what is wrong with a bad record. */
-  write(record: unknown): string | undefined {
-    const { writer, field } = this;
-    let sequence = record;
-    if (field !== undefined) {
-      if (!isObject(record)) return CAUSES.notObject(kindOf(record));
-      sequence = valueAt(record, field);
-      if (sequence === undefined) return CAUSES.noField(field, Object.keys(record));
-    }
+  write(sequence: unknown): string | undefined {
+    const { writer } = this;
     if (!Array.isArray(sequence)) return CAUSES.notSequence(kindOf(sequence));
     writer.begin();
     for (const element of sequence) {

@@ -30,8 +30,9 @@ export class Column {
   private repetitions = new Runs(NOTHING, 0);
   private definitions = this.repetitions;
   private values: Values | undefined;
-  /** For this column in the row group: the entries in pages to come, the bytes fetched, and those yet to fetch. */
+  /** For this column in the row group: the entries in pages to come, its size unpacked, the bytes fetched, and those yet to fetch. */
   private entries = 0;
+  private unpackedBytes = 0;
   private fetched = NOTHING;
   private fetchStart = 0;
   private fetchEnd = 0;
@@ -55,6 +56,7 @@ export class Column {
     this.fetchStart = Math.min(...offsets);
     this.fetchEnd = this.fetchStart + Number(about.total_compressed_size);
     this.entries = Number(about.num_values);
+    this.unpackedBytes = Number(about.total_uncompressed_size);
     if (!(this.fetchStart <= this.fetchEnd && this.fetchEnd <= this.file.ranges.size))
       throw new Damage('a column lies outside the file');
     const rows = Number(group.num_rows);
@@ -66,6 +68,10 @@ export class Column {
     this.fetched = NOTHING;
     this.dictionary = undefined;
     this.left = 0;
+  }
+
+  get isAtEnd(): boolean {
+    return this.left === 0 && this.entries === 0;
   }
 
   /** Makes sure that `left` is above zero. False at the end of the row group. */
@@ -81,9 +87,12 @@ export class Column {
       ) {
         throw new Damage('a page has no valid size');
       }
+      // A size that the footer contradicts is damage, and no reason to ask for more memory.
+      const isPlausible = bytes <= this.unpackedBytes && packedBytes <= KiB + 2 * bytes;
       let held = (this.dictionary?.size ?? 0) + packedBytes + FETCH_BYTES;
       const reserve = (more: number): void => {
         held += more;
+        if (!isPlausible && !this.file.hasRoom(this, held)) throw new Damage('a page has no valid size');
         this.file.hold(this, held, `a page of ${excerpt(this.leaf.name)}`);
       };
       reserve(Math.max(bytes, this.room.length));
@@ -149,7 +158,7 @@ export class Column {
       first?.definition_level_encoding,
     );
     if (second?.is_compressed) page = this.unpacked(page, bytes - (packed.length - page.length), room);
-    this.values = valuesOf(page, about.encoding, this.leaf.element, this.dictionary, reserve);
+    this.values = valuesOf(page, about.encoding, this.leaf.element, this.dictionary, about.num_values, reserve);
     if (!this.values) throw this.unsupported(`has the encoding ${about.encoding}`);
     this.left = about.num_values;
     this.entries -= about.num_values;

@@ -1,71 +1,127 @@
 import type { Source } from '../../io/sources/source.js';
 import { excerpt } from '../excerpt.js';
-import { columnError, columnsNamed, findColumn } from '../tables/columns.js';
-import { type Row, TIME } from '../tables/row.js';
+import { columnError, columnsNamed, findColumn, isColumnNumber, MissingColumn } from '../tables/columns.js';
+import { BREAK, TIME } from '../tables/row.js';
 import type { TableInput } from '../tables/table-input.js';
-import { Column } from './column.js';
-import { type Leaf, ParquetFile } from './file.js';
+import { type CellReader, listReader, mapPathOf, mapReader, ValueReader } from './cell-readers.js';
+import { Damage } from './damage.js';
+import { ParquetFile } from './file.js';
 import { timeTypeOf } from './text.js';
 
 export const ENTRIES_BETWEEN_PAUSES = 32_768;
 
-/** The column of this name, which must hold one value a row. */
-export function flatLeaf({ leaves }: ParquetFile, name: string, row: Row): Leaf {
-  const leaf =
-    leaves[
-      findColumn(
-        leaves.map((other) => other.name),
-        name,
-        row,
-      )
-    ];
-  if (leaf.lists.length === 0) return leaf;
-  throw columnError(
-    row,
-    `the column ${excerpt(leaf.name)} holds lists; if a row is a whole sequence, name it with --field`,
-  );
+/** Reads Parquet with a row an event. */
+export function readParquetEvents(source: Source, input: TableInput, onBytes: (bytes: number) => void): Promise<void> {
+  return ParquetFile.open(source, input.workspace, (file) => new ParquetRows(file, input).read(onBytes));
 }
 
-/** Reads Parquet with a row an event. */
-export function readParquetEvents(
-  source: Source,
-  { columns, row, sink, workspace }: TableInput,
-  onBytes: (bytes: number) => void,
-): Promise<void> {
-  return ParquetFile.open(source, workspace, async (file) => {
-    const wanted = columns
-      .choose(
-        (name) =>
-          columnsNamed(
-            file.leaves.map((leaf) => leaf.name),
-            name,
-          ).length > 0,
-      )
-      .flatMap((name, role) => {
-        if (name === undefined) return [];
-        const leaf = flatLeaf(file, name, row);
-        if (role === TIME) row.timeType = timeTypeOf(leaf.element);
-        return [{ column: new Column(file, leaf, role === TIME), cell: row.cells[role] }];
-      });
-    const readRows = (count: number): void => {
-      for (let done = 0; done < count; done++) {
-        for (let index = 0; index < wanted.length; index++) wanted[index].column.next(wanted[index].cell);
-        row.line++;
-        sink.add(row);
+/** Hands each row of a file to the table's sink. */
+export class ParquetRows {
+  private readers: CellReader[] = [];
+  /** The reader whose turn it is in the row being read. */
+  private at = 0;
+  /** For each cell that a map fills, the key, until some row has it. */
+  private readonly unseenKeys: (string | undefined)[] = [];
+
+  constructor(
+    private readonly file: ParquetFile,
+    private readonly input: TableInput,
+  ) {
+    const { columns } = input;
+    const names = file.leaves.map((leaf) => leaf.name);
+    const isLeaf = (name: string): boolean => columnsNamed(names, name).length > 0;
+    // Any text could be a map's key, but `props.a,props.b` is two columns.
+    const wanted = columns.choose((name) => isLeaf(name) || (!name.includes(',') && !!mapPathOf(file.leaves, name)));
+    let keepsRows = true;
+    for (const [cell, name] of wanted.entries()) {
+      if (name === undefined) continue;
+      if (isLeaf(name) || isColumnNumber(name)) this.addLeaf(cell, findColumn(names, name, input.row));
+      else if (!this.addMap(cell, name)) {
+        if (names.some((other) => /[\p{Cc}\ufffd]/u.test(other))) throw new Damage("a column's name is not text");
+        const missing = new MissingColumn(name, input.row, names);
+        if (cell === BREAK || input.options.item === undefined) throw missing;
+        // A table's older files lack the columns that were added since.
+        columns.lacks.push({ name, message: missing.message, kind: 'column' });
+        keepsRows &&= columns.mayBeEmpty(cell);
       }
-    };
+    }
+    if (!keepsRows) {
+      this.readers = [];
+      this.unseenKeys.length = 0;
+    }
+  }
+
+  async read(onBytes: (bytes: number) => void, isDone = (): boolean => false): Promise<void> {
+    const { file, readers } = this;
+    const { row, sink, columns } = this.input;
     for (const group of file.rowGroups) {
-      let rows = Number(group.num_rows);
-      if (rows !== 0) for (const { column } of wanted) await column.start(group);
-      while (rows > 0) {
-        for (const { column } of wanted) await column.fill();
-        const count = Math.min(ENTRIES_BETWEEN_PAUSES, ...wanted.map(({ column }) => column.left));
-        readRows(count);
-        rows -= count;
+      const lastRow = row.line + Number(group.num_rows);
+      if (lastRow !== row.line && !isDone()) for (const reader of readers) await reader.start(group);
+      while (row.line < lastRow && !isDone()) {
+        if (!this.readRows(Math.min(lastRow, row.line + ENTRIES_BETWEEN_PAUSES))) await readers[this.at].fill();
         await sink.settle?.();
         await file.pause();
       }
+      if (!isDone()) for (const reader of readers) reader.endGroup?.();
       onBytes(file.bytesOf(group));
     }
-  });
+    for (const [cell, key] of this.unseenKeys.entries()) {
+      if (key === undefined) continue;
+      const name = columns.names[cell] as string;
+      const message =
+        row.line > 0 ? `${row.file}: no row has the key ${excerpt(key)} that ${excerpt(name)} names` : undefined;
+      columns.lacks.push({ name, message, kind: cell === BREAK ? 'flag' : 'field' });
+    }
+  }
+
+  /** Reads up to this row, or until the sink is full. False if a reader needs its next page. */
+  private readRows(lastRow: number): boolean {
+    const { readers } = this;
+    const { row, sink } = this.input;
+    const mayFill = sink.isFull !== undefined;
+    for (let { at } = this; row.line < lastRow && !(mayFill && sink.isFull); at = 0) {
+      row.line++;
+      while (at < readers.length && readers[at].next()) at++;
+      this.at = at < readers.length ? at : 0;
+      if (at < readers.length) {
+        row.line--;
+        return false;
+      }
+      sink.add(row);
+    }
+    return true;
+  }
+
+  private addLeaf(cell: number, index: number): void {
+    const { file } = this;
+    const { row } = this.input;
+    const leaf = file.leaves[index];
+    if (leaf.lists.length > 0) {
+      this.allowList(cell, leaf.name);
+      this.readers.push(listReader(file, leaf, row, row.cells[cell]));
+      return;
+    }
+    if (cell === TIME) row.timeType = timeTypeOf(leaf.element);
+    this.readers.push(new ValueReader(file, leaf, cell === TIME, row.cells[cell]));
+  }
+
+  private addMap(cell: number, name: string): boolean {
+    const { file, unseenKeys } = this;
+    const { row } = this.input;
+    const path = mapPathOf(file.leaves, name);
+    if (!path) return false;
+    if (path.values.some(({ lists }) => lists.length > 1)) this.allowList(cell, name);
+    unseenKeys[cell] = path.key;
+    const onFound = (): void => {
+      unseenKeys[cell] = undefined;
+    };
+    this.readers.push(mapReader(file, path, row, row.cells[cell], onFound));
+    return true;
+  }
+
+  private allowList(cell: number, name: string): void {
+    const { row, columns } = this.input;
+    if (columns.takesList(cell)) return;
+    throw columnError(row, `the column ${excerpt(name)} holds lists, which only --item, --field and --where take`);
+  }
 }

@@ -55,12 +55,15 @@ export class ParquetFile {
     }
   }
 
+  hasRoom(holder: unknown, bytes: number): boolean {
+    return this.neededWith(holder, bytes) <= this.room;
+  }
+
   /** Records that `holder` is about to hold this many bytes, in place of what it held. Refuses what the plan has no room for. */
   hold(holder: unknown, bytes: number, what: string): void {
+    const { room } = this;
+    const needed = this.neededWith(holder, bytes);
     this.held.set(holder, bytes);
-    // The plan sets aside 16MiB and an eighth of the budget, which is four records. Code and garbage take the rest.
-    const room = 4 * MiB + 4 * this.workspace.limits.recordBytes;
-    const needed = [...this.held.values()].reduce((sum, held) => sum + held);
     if (needed <= room) return;
     const message = `${this.name}: reading ${what} takes ${formatSize(needed)}, and this budget allows ${formatSize(room)}; raise --memory, or write the file with smaller pages or fewer row groups`;
     throw new SeqmineError('limit', message);
@@ -80,6 +83,15 @@ export class ParquetFile {
     );
   }
 
+  /** The plan sets aside 16MiB and an eighth of the budget, which is four records. Code and garbage take the rest. */
+  private get room(): number {
+    return 4 * MiB + 4 * this.workspace.limits.recordBytes;
+  }
+
+  private neededWith(holder: unknown, bytes: number): number {
+    return [...this.held].reduce((sum, [other, held]) => (other === holder ? sum : sum + held), bytes);
+  }
+
   private async readFooter(): Promise<void> {
     const { size } = this.ranges;
     const tail = await this.ranges.read(Math.max(0, size - 8), size);
@@ -92,6 +104,11 @@ export class ParquetFile {
     }
     const length = (wordAt(tail, 0) >>> 0) + 8;
     if (length > size) throw new Damage('the footer is longer than the file');
+    if (!this.hasRoom(this, length * FOOTER_GROWTH)) {
+      // In Thrift a footer starts with a small version number and a list. If not, more memory would not help.
+      const start = await this.ranges.read(size - length, size - length + 3);
+      if (start[0] !== 0x15 || start[1] > 0x7f || start[2] !== 0x19) throw new Damage('the footer has no valid length');
+    }
     this.hold(this, length * FOOTER_GROWTH, 'its footer');
     const footer = await this.ranges.read(size - length, size);
     decoding(() => {

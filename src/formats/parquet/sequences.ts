@@ -1,14 +1,19 @@
 import type { RowGroup } from 'hyparquet';
 import type { Source } from '../../io/sources/source.js';
 import type { Workspace } from '../../memory/workspace.js';
+import type { SeqmineError } from '../../runtime/errors.js';
 import { excerpt } from '../excerpt.js';
 import type { RecordWriter } from '../records/records.js';
 import { Sampler } from '../sample.js';
-import { columnError, findColumn, listColumns } from '../tables/columns.js';
+import { type ColumnFacts, checkColumns, columnFactsOf, mergeColumnFacts } from '../tables/column-facts.js';
+import { columnError, columnsNamed, isColumnNumber, listColumns } from '../tables/columns.js';
 import { ID, ITEM, Row, type TableOptions } from '../tables/row.js';
+import { SequenceRows } from '../tables/sequence-rows.js';
+import { tableInput } from '../tables/table-input.js';
+import { isFilteredOut } from '../where/folders.js';
 import { Column } from './column.js';
 import { Damage } from './damage.js';
-import { ENTRIES_BETWEEN_PAUSES, flatLeaf } from './events.js';
+import { ENTRIES_BETWEEN_PAUSES, ParquetRows } from './events.js';
 import { type Leaf, ParquetFile } from './file.js';
 
 /** Reads Parquet with a row a sequence: a list of items, or a list of itemsets. */
@@ -21,36 +26,72 @@ export async function readParquetSequences(
   onBytes: (bytes: number) => void,
 ): Promise<void> {
   const lastSequence = writer.sequences + (options.limit ?? Number.POSITIVE_INFINITY);
+  let columns: ColumnFacts | undefined;
   for (const [input, source] of inputs.entries()) {
     if (writer.sequences === lastSequence) return;
+    if (await isFilteredOut(source.name, options, workspace.signal)) {
+      onBytes(source.size ?? 0);
+      continue;
+    }
     await ParquetFile.open(source, workspace, async (file) => {
       const row = new Row(source.name, (options.part?.firstInput ?? 0) + input);
-      const lists = new ListRows(file, row, options, writer, skip, lastSequence);
-      for (const group of file.rowGroups) {
-        if (group.num_rows !== 0n && writer.sequences < lastSequence) await lists.read(group);
-        onBytes(file.bytesOf(group));
-      }
+      const leaf = fieldLeaf(file, options, row);
+      const onFault = (fault: string): void => {
+        const isPlainText = leaf?.lists.length === 0 && row.line === 1 && !row.cells[ITEM].isEmpty;
+        if (isPlainText && options.itemSeparator === undefined) throw notLists(leaf, row);
+        skip(fault);
+      };
+      const rows = new SequenceRows(options, writer, onFault, lastSequence);
+      const table = tableInput(options, row, rows, workspace);
+      const id = options.id === undefined ? undefined : leafNamed(file, options.id);
+      const isPlain =
+        table.sink === rows && options.time === undefined && (options.id === undefined || id?.lists.length === 0);
+      if (leaf && leaf.lists.length > 0 && isPlain) {
+        const lists = new ListRows(file, row, leaf, id, options, writer, skip, lastSequence);
+        for (const group of file.rowGroups) {
+          if (group.num_rows !== 0n && writer.sequences < lastSequence) await lists.read(group);
+          onBytes(file.bytesOf(group));
+        }
+      } else await new ParquetRows(file, table).read(onBytes, () => rows.isDone);
+      columns = mergeColumnFacts(columns, columnFactsOf(table.columns.names, table.columns.lacks));
     });
   }
+  if (writer.sequences === lastSequence) return;
+  for (const warning of checkColumns(columns, options.part !== undefined)) workspace.warn(warning);
 }
 
-function listLeaf({ leaves }: ParquetFile, field: string | undefined, row: Row): Leaf {
-  const names = leaves.map((leaf) => leaf.name);
+function leafNamed({ leaves }: ParquetFile, name: string): Leaf | undefined {
+  const found = columnsNamed(
+    leaves.map((leaf) => leaf.name),
+    name,
+  );
+  if (found.length === 0 && isColumnNumber(name)) return leaves[Number(name) - 1];
+  return found.length === 1 ? leaves[found[0]] : undefined;
+}
+
+/** The column that `--field` names, unless it is a path into a map, or names none. */
+function fieldLeaf(file: ParquetFile, { field }: TableOptions, row: Row): Leaf | undefined {
   if (field === undefined) {
     const remedy = 'give --id and --item if a row is an event, or --field if it is a sequence';
-    throw columnError(row, `this is Parquet, with the columns ${listColumns(names)}; ${remedy}`);
+    throw columnError(
+      row,
+      `this is Parquet, with the columns ${listColumns(file.leaves.map(({ name }) => name))}; ${remedy}`,
+    );
   }
-  const leaf = leaves[findColumn(names, field, row)];
-  if (leaf.lists.length === 1 || leaf.lists.length === 2) return leaf;
-  throw columnError(
-    row,
-    `the column ${excerpt(leaf.name)} is not a list or a list of lists; if a row is an event, give --id and --item`,
-  );
+  const leaf = leafNamed(file, field);
+  if (leaf && (leaf.lists.length > 2 || (leaf.lists.length === 0 && leaf.element.type !== 'BYTE_ARRAY')))
+    throw notLists(leaf, row);
+  return leaf;
 }
 
+function notLists({ name }: Leaf, { file, input }: Row): SeqmineError {
+  const remedy = 'if a row is an event, give --id and --item, and for text that holds items, --item-separator';
+  return columnError(new Row(file, input), `the column ${excerpt(name)} is not a list or a list of lists; ${remedy}`);
+}
+
+/** Writes a column's lists straight from its pages. That needs no copy of a row, but serves only if every row is taken. */
 class ListRows {
   private readonly sampler: Sampler;
-  private readonly leaf: Leaf;
   private readonly items: Column;
   private readonly ids: Column | undefined;
   /** A sequence is being written: the row is in the sample, and has had no fault. */
@@ -59,15 +100,16 @@ class ListRows {
   constructor(
     private readonly file: ParquetFile,
     private readonly row: Row,
+    private readonly leaf: Leaf,
+    id: Leaf | undefined,
     options: TableOptions,
     private readonly writer: RecordWriter,
     private readonly skip: (fault: string) => void,
     private readonly lastSequence: number,
   ) {
     this.sampler = new Sampler(options.sample, options.seed);
-    this.leaf = listLeaf(file, options.field, row);
     this.items = new Column(file, this.leaf, false);
-    this.ids = options.id === undefined ? undefined : new Column(file, flatLeaf(file, options.id, row), false);
+    this.ids = id && new Column(file, id, false);
     writer.place = () => row.place;
   }
 

@@ -1,6 +1,6 @@
 import type { Encoding, SchemaElement } from 'hyparquet';
 import { deltaBinaryUnpack } from 'hyparquet/src/delta.js';
-import { readVarInt } from 'hyparquet/src/thrift.js';
+import { readVarInt, readZigZagBigInt } from 'hyparquet/src/thrift.js';
 import type { Cell } from '../tables/row.js';
 import { Damage, decoding } from './damage.js';
 import { Runs } from './runs.js';
@@ -106,6 +106,7 @@ export function valuesOf(
   encoding: Encoding,
   element: SchemaElement,
   dictionary: Dictionary | undefined,
+  entries: number,
   reserve: Reserve,
 ): Values | undefined {
   const width = widthOf(element);
@@ -117,9 +118,21 @@ export function valuesOf(
   const deltas = <Numbers extends Int32Array | BigInt64Array>(kind: new (length: number) => Numbers): Numbers => {
     const header = { ...reader };
     const [, , count] = decoding(() => [readVarInt(header), readVarInt(header), readVarInt(header) >>> 0]);
+    if (count > entries) throw new Damage('a page has more values than its header says');
     reserve(count * 8);
     const numbers = new kind(count);
     decoding(() => deltaBinaryUnpack(reader, count, numbers));
+    if (numbers instanceof Int32Array && count > 0) {
+      // DuckDB writes an unsigned first value in 33 bits, of which hyparquet reads 32. Every other value is relative to it.
+      const lost =
+        Number(
+          BigInt.asIntN(
+            32,
+            decoding(() => readZigZagBigInt(header)),
+          ),
+        ) - numbers[0];
+      if (lost !== 0) for (let at = 0; at < count; at++) numbers[at] += lost;
+    }
     return numbers;
   };
   // A page of nothing but nulls may have no bytes at all.

@@ -39,11 +39,11 @@ export function mergeColumnFacts(earlier = noColumnFacts(), later = noColumnFact
   return { found, lacks };
 }
 
-/** After the last input: throws if no input has a column, and returns the warnings. */
-export function checkColumns({ found, lacks } = noColumnFacts()): string[] {
+/** After the last input: throws if no input has a column, and returns the warnings. `isPart`: the job has other inputs. */
+export function checkColumns({ found, lacks } = noColumnFacts(), isPart = false): string[] {
   const absent = lacks.filter(({ name }) => !found.includes(name));
   const wrong = absent.find(({ kind }) => kind !== 'flag');
-  if (wrong) throw new SeqmineError('usage', wrong.message as string);
+  if (wrong && !isPart) throw new SeqmineError('usage', wrong.message as string);
   const empty = lacks.filter(({ kind }) => kind === 'column');
   return [
     ...absent.map(({ message }) => message as string),

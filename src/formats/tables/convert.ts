@@ -53,21 +53,35 @@ export async function convertTables(
     return { formats: ['parquet'], incompleteRows: 0 };
   }
 
+  const reader = new TableReader(options, job, onBytes);
+  return sortRows(options, job, writer, skip, async (encoder) => {
+    const formats = new Set<string | undefined>();
+    for (const [input, source] of inputs.entries()) formats.add(await reader.read(source, input, encoder));
+    return [...formats].filter((format) => format !== undefined);
+  });
+}
+
+/** Writes the sequences of the events that `read` hands to the encoder. `read` returns their formats. */
+export async function sortRows(
+  options: TableOptions,
+  job: JobContext,
+  writer: RecordWriter,
+  skip: (fault: string) => void,
+  read: (encoder: RowEncoder) => Promise<string[]>,
+): Promise<ConvertedTables> {
   checkTableOptions(options);
   using arena = job.budget.thread.region.hold('the sort of rows');
   const sorter = new ExternalSorter(arena, job);
   try {
     const encoder = new RowEncoder(options, job, sorter, skip);
-    const reader = new TableReader(options, job, onBytes);
-    const formats = new Set<string | undefined>();
-    for (const [input, source] of inputs.entries()) formats.add(await reader.read(source, input, encoder));
+    const formats = await read(encoder);
     const warnings = checkRows(encoder.facts, options);
     const builder = new SequenceBuilder(options, encoder.facts.time, writer, job);
     for (const warning of warnings) job.warn(warning);
     await builder.build(sorter);
     writer.flush();
     return {
-      formats: [...formats].filter((format) => format !== undefined),
+      formats,
       incompleteRows: encoder.facts.incompleteRows,
       timing: builder.timing,
     };

@@ -1,6 +1,6 @@
 import { noteGarbage } from '../../runtime/garbage.js';
 import { textOf } from '../excerpt.js';
-import { isWellFormed } from '../json/sequence-values.js';
+import { HALF_CHARACTER, isWellFormed } from '../json/sequence-values.js';
 import { parseSeparator } from '../text/separator.js';
 import { Cell } from './row.js';
 
@@ -12,8 +12,6 @@ const NUMBER = /^-?(0|[1-9]\d*)(\.\d*)?(e[-+]?\d+)?$/i;
 
 /** What a step through a list finds. After `END`, `fault` tells whether the list was read to its end. */
 export const [VALUE, EMPTY_ITEMSET, NULL, END] = [0, 1, 2, 3];
-
-export const HALF_CHARACTER = 'half of a surrogate pair, which is no character';
 
 /**
  * Goes through the values of a cell that holds several: a list as JSON or Python writes it, with at most one level of

@@ -70,15 +70,21 @@ export class Row {
   timeType: TimeType = 'text';
   /** Counted from 1: a line, or in Parquet a row. */
   line = 0;
+  /** Its number among the input's rows, in a format where several may share a line. Else 0. */
+  record = 0;
 
   constructor(
     readonly file: string,
     /** The file's index among the inputs. */
     readonly input: number,
+    /** For an iterable: what its rows are called. */
+    readonly noun?: string,
   ) {}
 
   get place(): string {
-    return this.line > 0 ? `${this.file}:${this.line}` : this.file;
+    const { file, line, record, noun } = this;
+    if (line === 0) return file;
+    return noun ? `${noun} ${line} of ${file}` : `${file}:${line}${record > line ? `: record ${record}` : ''}`;
   }
 }
 
@@ -92,7 +98,8 @@ export interface TextTable {
 
 /** Where a reader sends what it finds. */
 export interface RowSink {
-  add(row: Row): void;
+  /** `fault` is what makes the row a bad record if it meets `--where`. Only the steps up to that one take it. */
+  add(row: Row, fault?: string): void;
   /** Takes `file:line: cause` for a bad record. Throws once there are too many. */
   skip(fault: string): void;
   /** Hands on any rows that were held back. A reader calls it after each chunk, or once the sink `isFull`. */

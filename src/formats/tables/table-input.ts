@@ -13,13 +13,19 @@ export interface TableInput {
   workspace: Pick<Workspace, 'limits' | 'signal' | 'warn'>;
 }
 
+/** Hands on the table's row. With a `fault` it is a bad record, unless `--where` leaves it out anyway. */
+export function addRow({ row, columns, sink }: TableInput, fault: string | undefined): void {
+  if (fault && columns.conditions.length === 0) sink.skip(`${row.place}: ${fault}`);
+  else sink.add(row, fault);
+}
+
 /** Empties the cells that hold a value of `--null`. */
 function withNulls(nulls: string[], sink: RowSink): RowSink {
   const texts = nulls.map((text) => new TextEncoder().encode(text));
   return {
-    add(row) {
+    add(row, fault) {
       for (const text of texts) for (const cell of row.cells) if (cell.equals(text)) cell.clear();
-      sink.add(row);
+      sink.add(row, fault);
     },
     skip: (fault) => sink.skip(fault),
     settle: async () => sink.settle?.(),

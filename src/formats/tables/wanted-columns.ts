@@ -2,7 +2,7 @@ import { folderValue, rowConditions } from '../where/folders.js';
 import type { CellCondition } from '../where/row-filter.js';
 import type { Lack } from './column-facts.js';
 import { columnsNamed, findColumn, isColumnNumber } from './columns.js';
-import { BREAK, Cell, ITEM, type Row, type TableOptions } from './row.js';
+import { BREAK, Cell, ITEM, type Row, type TableOptions, TIME } from './row.js';
 
 /**
  * The columns that a job reads of one input. A reader puts the value of `names[n]` in `row.cells[n]`. The first four
@@ -20,7 +20,7 @@ export class WantedColumns {
   readonly lacks: Lack[] = [];
 
   constructor(
-    options: TableOptions,
+    private readonly options: TableOptions,
     private readonly row: Row,
   ) {
     const names = [options.id, options.item ?? options.field, options.time, options.itemsetBreak];
@@ -50,6 +50,18 @@ export class WantedColumns {
     }
     for (const { cell } of this.fromFolders) if (!has(this.names[cell] as string)) needed[cell] = undefined;
     return needed;
+  }
+
+  takesList(cell: number): boolean {
+    if (cell === ITEM || this.parts[ITEM].includes(cell)) return true;
+    return (cell === TIME && this.options.item === undefined) || this.conditions.some((other) => other.cell === cell);
+  }
+
+  /** Whether a row in which this cell is empty can count. */
+  mayBeEmpty(cell: number): boolean {
+    const { operator, value } = this.conditions.find((other) => other.cell === cell)?.condition ?? {};
+    if (operator) return operator === '=' ? value === '' : !/[<>]/.test(operator);
+    return cell === BREAK || this.parts[ITEM].includes(cell);
   }
 
   /** The cells that a reader without a header needed, and did not find in any row. */

@@ -4,6 +4,7 @@ import type { Chunk, Syntax } from '../dataset.js';
 import type { NameTable } from '../lines/item-names.js';
 import type { ReaderOptions } from '../reader-options.js';
 import { chunkSized, RECORDS, type RecordWriter } from '../records/records.js';
+import type { ColumnFacts } from '../tables/column-facts.js';
 import type { Cut, TextWindow } from './text-window.js';
 
 /** How much of an input's start is looked at to learn its format or its header. */
@@ -17,6 +18,11 @@ export interface TextInput {
   window: TextWindow;
   options: ReaderOptions;
   limits: Limits;
+  signal: AbortSignal;
+  /** It is silent in the second pass. */
+  warn(message: string): void;
+  /** Takes what the input had and lacked of the columns in use. */
+  noteColumns(facts: ColumnFacts): void;
   /** The data set's one writer and one table of names, made when first asked for. */
   writer(): RecordWriter;
   names(): NameTable;

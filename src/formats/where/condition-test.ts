@@ -1,9 +1,10 @@
 import { runSteps, testAll } from '../../runtime/expressions.js';
 import { noteGarbage } from '../../runtime/garbage.js';
+import type { ReaderOptions } from '../reader-options.js';
 import { ListReader } from '../tables/list-reader.js';
 import type { Cell, Row } from '../tables/row.js';
 import { Comparison } from './comparison.js';
-import { type Condition, expressionOf } from './condition.js';
+import { type Condition, expressionOf, parseCondition } from './condition.js';
 
 /** Whether a condition holds, or why that cannot be told, which makes the row a bad record. */
 export type Verdict = boolean | string;
@@ -90,4 +91,9 @@ function notValues(what: string): string {
 
 export function testOf(condition: Condition, timeFormat?: string): ValueTest | ExpressionTest {
   return condition.operator.endsWith('~') ? new ExpressionTest(condition) : new ValueTest(condition, timeFormat);
+}
+
+/** Refuses, before any reading, a condition that no row could be tested against. */
+export function checkConditions({ where = [], timeFormat }: ReaderOptions): void {
+  for (const text of where) testOf(parseCondition(text), timeFormat);
 }

@@ -13,6 +13,7 @@ export class HeldRows {
   private ends: number[] = [];
   /** A row's line, or a bad record's message. */
   private entries: (number | string)[] = [];
+  private records: number[] = [];
   private timeTypes: TimeType[] = [];
   private copy: Row | undefined;
 
@@ -25,7 +26,7 @@ export class HeldRows {
 
   add(row: Row): void {
     if (!this.copy) {
-      this.copy = new Row(row.file, row.input);
+      this.copy = new Row(row.file, row.input, row.noun);
       while (this.copy.cells.length < this.cells) this.copy.cells.push(new Cell());
     }
     for (let index = 0; index < this.cells; index++) {
@@ -35,6 +36,7 @@ export class HeldRows {
       this.ends.push(isList ? ~this.used : this.used);
     }
     this.entries.push(row.line);
+    this.records.push(row.record);
     this.timeTypes.push(row.timeType);
   }
 
@@ -44,9 +46,9 @@ export class HeldRows {
 
   /** Hands over all that is held. `index` counts the rows. */
   release(onRow: (row: Row, index: number) => void, onFault: (fault: string) => void): void {
-    const { bytes, ends, entries, timeTypes } = this;
+    const { bytes, ends, entries, records, timeTypes } = this;
     const row = this.copy as Row;
-    [this.ends, this.entries, this.timeTypes, this.used] = [[], [], [], 0];
+    [this.ends, this.entries, this.records, this.timeTypes, this.used] = [[], [], [], [], 0];
     let [rows, cell, start] = [0, 0, 0];
     for (const entry of entries) {
       if (typeof entry === 'string') {
@@ -60,6 +62,7 @@ export class HeldRows {
         start = end;
       }
       row.line = entry;
+      row.record = records[rows];
       row.timeType = timeTypes[rows];
       onRow(row, rows++);
     }

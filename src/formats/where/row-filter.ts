@@ -43,9 +43,9 @@ export class RowFilter implements RowSink {
     return this.held?.isFull === true;
   }
 
-  add(row: Row): void {
+  add(row: Row, fault?: string): void {
     const { values, held } = this;
-    let verdict: Verdict = true;
+    let verdict: Verdict = fault ?? true;
     for (let index = 0; index < values.length; index++) {
       const found = values[index].test.test(row.cells[values[index].cell], row);
       if (found === false) return;

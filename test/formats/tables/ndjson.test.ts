@@ -36,18 +36,14 @@ test('counts null and missing values as empty, and refuses a field that no objec
 
 test.each([
   ['{"user":"a","time":1,"page":"x"', /^3 t:2: the line is not valid JSON/],
-  ['{"user":"a","time":1,"page":"x"} {}', /^3 t:2: the line is not valid JSON/],
-  ['["a"]', /^3 t:2: the line is not a JSON object/],
-  ['{"user":"a","time":1,"page":["x"]}', /^3 t:2: the field "page" holds a list/],
+  ['{"user":"a","time":1,"page":"x"} 7', /^3 t:2: the line is not valid JSON/],
+  ['["a"]', /^3 t:2: the record is an array, not the object/],
+  ['{"user":["a"],"time":1,"page":"x"}', /^3 t:2: the field "user" holds a list/],
   ['{"user":"a","time":true,"page":"x"}', /^3 t:2: "true" is not a time/],
   ['{"user":"a","time":1,"page":"\\ud800"}', /^3 t:2: the field "page" holds half/],
   [`{"deep":${'['.repeat(100)}`, /^5 t:2: JSON is nested/],
 ])('refuses the line %s', async (line, message) => {
   expect(await outcomeOf(`{"user":"a","time":1,"page":"x"}\n${line}\n`)).toMatch(message);
-});
-
-test('says how to read an array of objects', async () => {
-  expect(await outcomeOf('[{"user":"a"},\n{"user":"b"}]')).toMatch(/^2 .*jq -c/);
 });
 
 const changes = fc.array(
