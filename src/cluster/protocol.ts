@@ -88,7 +88,13 @@ const reach = z.strictObject({
   hasDeadline: z.boolean(),
   farthest: whole,
 });
-const alphabet = z.strictObject({ items: positive, itemsets: z.boolean(), maxGap: whole, reach: z.optional(reach) });
+const alphabet = z.strictObject({
+  items: positive,
+  itemsets: z.boolean(),
+  maxGap: whole,
+  reach: z.optional(reach),
+  order: z.optional(z.array(whole)),
+});
 const span = z.optional(z.tuple([z.number(), z.number()]));
 const timeLimits = z.optional(z.strictObject({ within: span, maxGap: span, minGap: span }));
 const settings = z.strictObject({

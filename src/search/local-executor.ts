@@ -9,7 +9,7 @@ import { capacityOf } from './capacity.js';
 import { Miner } from './depth-first/miner.js';
 import { sampleOf } from './depth-first/sample.js';
 import type { SearchTask } from './depth-first/search.js';
-import { type ShardData, ShardSearch } from './depth-first/shard-search.js';
+import { type ShardData, ShardSearch, withOrder } from './depth-first/shard-search.js';
 import { mineQueue, TaskQueue } from './depth-first/task-queue.js';
 import type { SearchExecutor } from './executor.js';
 import type { PatternSink } from './output/output-buffer.js';
@@ -24,14 +24,16 @@ import { TopSupports } from './top-supports.js';
 /** Runs the steps of a search on this machine's threads. */
 export class LocalExecutor implements SearchExecutor {
   spillPasses = 0;
+  readonly data: ShardData;
   readonly capacity: Capacity;
 
   constructor(
     private readonly pool: Pool,
-    readonly data: ShardData,
+    data: ShardData,
     private readonly vocabulary: VocabularyState,
   ) {
-    this.capacity = capacityOf(pool.local.region.bytes, data);
+    this.data = withOrder(data);
+    this.capacity = capacityOf(pool.local.region.bytes, this.data);
   }
 
   async addCandidates(

@@ -23,7 +23,16 @@ function strategyFor({ executor: { data, capacity }, tuning }: SearchContext, qu
   const { weight, rows, events } = data.set;
   const isLimited = hasLimits(data.alphabet);
   return chooseStrategy(
-    { ...capacity, minCount: query.minCount, weight, rows, events, isLimited, prunes: query.only !== undefined },
+    {
+      ...capacity,
+      minCount: query.minCount,
+      weight,
+      rows,
+      events,
+      isLimited,
+      hasOrder: data.alphabet.order !== undefined,
+      prunes: query.only !== undefined,
+    },
     tuning,
   );
 }

@@ -30,6 +30,7 @@ export const TUNING: Tuning = {
   groupFill: 0.25,
   denseItems: DENSE_ITEMS,
   alwaysCopies: false,
+  usesSets: true,
   // A millisecond or two.
   sliceWork: 1 << 20,
 };
@@ -39,6 +40,8 @@ export interface Situation extends Capacity, Pick<ShardSet, 'weight' | 'rows' | 
   /** Whether there is a gap or time limit, and whether the search prunes towards closed or maximal patterns. */
   isLimited: boolean;
   prunes: boolean;
+  /** The set kernel gains by merging rows, the more so the larger its block. */
+  hasOrder: boolean;
 }
 
 /** Take candidates from a sample and count them over the shards, in rounds. */
@@ -69,7 +72,7 @@ export function chooseStrategy(situation: Situation, tuning: Tuning): Strategy {
   const isSampleSmall = sampleRate <= LARGEST_USEFUL_SAMPLE;
   // Rounds cannot prune under a limit, so there one block is better whenever it fits.
   const roundsPay = isSampleSmall && sampleCount >= tuning.leastCount && !(isLimited && prunes);
-  if (holdsAll && (!roundsPay || events <= tuning.cachedEvents)) return { kind: 'whole' };
+  if (holdsAll && (!roundsPay || situation.hasOrder || events <= tuning.cachedEvents)) return { kind: 'whole' };
 
   // The sequences that hold a pattern are longer than most. Half of the data at most, so that projecting comes to an end.
   const fitting = (weight / 2) * Math.min(1, situation.blockBytes / situation.dataBytes);

@@ -6,6 +6,7 @@ import { ReadingStage } from '../parallel/reading-stage.js';
 import type { StageContext } from '../parallel/stage.js';
 import { type BuilderSettings, pathLength, TrieBuilder } from './builder.js';
 import { SequenceEncoder } from './encoder.js';
+import { SuccessorFinder } from './item-order.js';
 import { ReachWriter } from './reach.js';
 import { type ShardSet, ShardWriter } from './shard-store.js';
 import { TrieSupports } from './supports.js';
@@ -27,6 +28,7 @@ export interface BuiltShards {
 class GroupBuilder {
   private readonly writer: ShardWriter;
   private readonly supports: TrieSupports;
+  private readonly finder: SuccessorFinder;
   private readonly builder: TrieBuilder;
   private readonly encoder: SequenceEncoder;
   private sequences = 0;
@@ -34,10 +36,13 @@ class GroupBuilder {
 
   constructor({ thread, arena }: StageContext, settings: BuildSettings) {
     this.writer = new ShardWriter(settings.shardMemory, thread.spill);
-    this.supports = new TrieSupports(arena, settings.alphabet.items, arena.int32s(pathLength(settings)));
+    const path = arena.int32s(pathLength(settings));
+    this.supports = new TrieSupports(arena, settings.alphabet.items, path);
+    this.finder = new SuccessorFinder(settings.alphabet, path);
     const reach = settings.timeLimits && new ReachWriter(arena, settings);
     this.builder = new TrieBuilder(arena, settings, (shard) => {
       this.supports.add(shard);
+      this.finder.add(shard);
       this.writer.add(shard);
     });
     this.encoder = new SequenceEncoder(new Dictionary(settings.dictionary), settings, this.builder, reach);
@@ -48,7 +53,7 @@ class GroupBuilder {
     this.writer.close();
     // A copy, since sending a view to another thread would copy the thread's whole memory.
     const supports = this.isAsCounted ? this.supports.support.slice(0, -1) : undefined;
-    return { set: this.writer.set, sequences: this.sequences, supports };
+    return { set: { ...this.writer.set, successors: this.finder.successors }, sequences: this.sequences, supports };
   }
 
   add(batch: Batch): void {

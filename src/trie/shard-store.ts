@@ -1,5 +1,6 @@
 import { SpillFile } from '../memory/spill-file.js';
 import type { SpillFolder } from '../memory/spill-folder.js';
+import type { Successors } from './item-order.js';
 import { Shard } from './shard.js';
 
 /** Shards that lie one after another, in a spill file or, without a path, in shared memory. It is a unit of work. */
@@ -22,6 +23,8 @@ export interface ShardSet {
   weight: number;
   rows: number;
   events: number;
+  /** Of the shards of pass 2, unless their sequences are known to have no one order. */
+  successors?: Successors;
 }
 
 export function emptyShardSet(): ShardSet {
@@ -39,7 +42,14 @@ export function mergeShardSets(a: ShardSet, b: ShardSet): ShardSet {
     weight: a.weight + b.weight,
     rows: a.rows + b.rows,
     events: a.events + b.events,
+    successors: mergeSuccessors(a, b),
   };
+}
+
+function mergeSuccessors(a: ShardSet, b: ShardSet): Successors | undefined {
+  if (a.shards === 0 || b.shards === 0) return (a.shards === 0 ? b : a).successors;
+  const more = b.successors;
+  return more && a.successors?.map((items, item) => [...new Set([...items, ...more[item]])]);
 }
 
 /** The shared memory's first word counts the bytes taken after this header. */

@@ -8,6 +8,8 @@ export interface Alphabet {
   maxGap: number;
   /** Under limits in time, each itemset is followed by its reach, and no blanks are kept. */
   reach?: Reach;
+  /** If no sequence repeats an item and all keep one order, that order. To hold a pattern is then to hold a set. */
+  order?: number[];
 }
 
 /**

@@ -6,7 +6,11 @@ import { LocalExecutor } from '../../src/search/local-executor.js';
 import { asLines, bruteForce } from '../oracle.js';
 import { datasets, depths, engineJob, mineIn, mineLines, questions, RECKLESS, runs, TINY } from './mining.js';
 
-const kernels = fc.record({ denseItems: fc.constantFrom(0, 2, 128, 128), alwaysCopies: fc.boolean() });
+const kernels = fc.record({
+  denseItems: fc.constantFrom(0, 2, 128, 128),
+  alwaysCopies: fc.boolean(),
+  usesSets: fc.boolean(),
+});
 const counts = fc.integer({ min: 2, max: 6 });
 
 test('agrees with the oracle at every depth, with each kernel', async () => {

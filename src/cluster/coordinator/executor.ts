@@ -6,6 +6,7 @@ import type { Capacity } from '../../search/capacity.js';
 import { capacityOf } from '../../search/capacity.js';
 import type { SearchTask } from '../../search/depth-first/search.js';
 import type { ShardData } from '../../search/depth-first/shard-search.js';
+import { withOrder } from '../../search/depth-first/shard-search.js';
 import type { SearchExecutor } from '../../search/executor.js';
 import { LocalExecutor } from '../../search/local-executor.js';
 import type { PatternSink } from '../../search/output/output-buffer.js';
@@ -37,6 +38,7 @@ export interface Stored {
 /** The steps of a search, run by workers. Only the candidates are made here, from a sample that they have taken. */
 export class ClusterExecutor implements SearchExecutor {
   spillPasses = 0;
+  readonly data: ShardData;
   readonly capacity: Capacity;
   /** A task keeps its place until its patterns are written, so a slow reader holds up the search. */
   private readonly finishing: Semaphore;
@@ -44,14 +46,15 @@ export class ClusterExecutor implements SearchExecutor {
 
   constructor(
     private readonly pool: Pool,
-    readonly data: ShardData,
+    data: ShardData,
     private readonly vocabulary: VocabularyState,
     private readonly dispatcher: Dispatcher,
     private readonly stored: Stored,
     /** Shared with the executors of its projections, which are searched only once its own rounds are over. */
     private readonly sampleCache = new ShardCache(0),
   ) {
-    this.capacity = capacityOf(dispatcher.manifest.sizing.threadBytes - RESERVED_BYTES, data);
+    this.data = withOrder(data);
+    this.capacity = capacityOf(dispatcher.manifest.sizing.threadBytes - RESERVED_BYTES, this.data);
     this.finishing = new Semaphore(() => dispatcher.window);
   }
 

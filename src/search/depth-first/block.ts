@@ -3,6 +3,7 @@ import type { Cursor } from '../../trie/cursor.js';
 import type { Alphabet } from '../../trie/shard.js';
 import { END } from '../kernels/layout.js';
 import { ScanKernel } from '../kernels/scan-kernel.js';
+import { SetKernel } from '../kernels/set-kernel.js';
 import type { Sample } from './sample.js';
 import { readPositions } from './stored-positions.js';
 
@@ -28,6 +29,8 @@ export class Block {
     arena: Arena,
     private readonly alphabet: Alphabet,
     private readonly storesPositions: boolean,
+    /** It takes the rows, if the data has a fixed order. */
+    private readonly sets: SetKernel | undefined,
   ) {
     this.start = arena.top;
     this.end = arena.end;
@@ -35,6 +38,7 @@ export class Block {
 
   /** The memory that lets the search reach any pattern of a block: the rows, two lists, and three sets of extensions. */
   static bytesFor(alphabet: Alphabet, rows: number, events: number): number {
+    if (alphabet.order) return SetKernel.bytesFor(alphabet.items, rows);
     // Without itemsets or gaps lists are short; the rest is room for the dense kernel's text and masks.
     const eventBytes = ScanKernel.keepsEveryPosition(alphabet) ? 4 + 2 * ScanKernel.positionBytes(alphabet) : 10;
     return events * eventBytes + rows * 48 + 3 * ScanKernel.recordBytes(alphabet) + 512;
@@ -54,15 +58,18 @@ export class Block {
     const { length } = cursor;
     const weight = sample ? sample(cursor.weight) : cursor.weight;
     if (weight === 0) return true;
-    const at = (this.start >> 2) + this.events + this.rows;
-    // Until the block is sealed, positions wait at the far end of its memory.
-    const position = (this.end >> 2) - 2 * (this.rows + 1);
     if (this.weight + weight > HEAVIEST_BLOCK) return false;
     if (Block.bytesFor(this.alphabet, this.rows + 1, this.events + length) > this.end - this.start) return false;
-    cursor.copySteps(words, at);
-    words[at + length] = END;
-    words[position] = at << 2;
-    words[position + 1] = weight;
+    if (this.sets) this.sets.store(cursor, weight, this.rows);
+    else {
+      const at = (this.start >> 2) + this.events + this.rows;
+      // Until the block is sealed, positions wait at the far end of its memory.
+      const position = (this.end >> 2) - 2 * (this.rows + 1);
+      cursor.copySteps(words, at);
+      words[at + length] = END;
+      words[position] = at << 2;
+      words[position + 1] = weight;
+    }
     this.rows++;
     this.events += length;
     this.weight += weight;
@@ -72,6 +79,10 @@ export class Block {
   seal(): void {
     const { words } = this;
     this.seals++;
+    if (this.sets) {
+      this.sets.seal(this.rows);
+      return;
+    }
     this.positions = this.start + 4 * (this.events + this.rows);
     const isTimed = this.alphabet.reach !== undefined;
     let at = this.positions >> 2;

@@ -9,6 +9,7 @@ import { kernelLoops } from '../kernels/loops.js';
 import type { MaskKernel } from '../kernels/mask-kernel.js';
 import { PASS, Projection } from '../kernels/projection.js';
 import { ScanKernel } from '../kernels/scan-kernel.js';
+import { SetKernel } from '../kernels/set-kernel.js';
 import { Block } from './block.js';
 import { storesPositions } from './stored-positions.js';
 
@@ -42,6 +43,8 @@ export interface SearchTuning {
   denseItems: number;
   /** It copies every projection, and not only those that repay it. */
   alwaysCopies: boolean;
+  /** Whether data with a fixed order of items goes to the set kernel. */
+  usesSets: boolean;
   /** A slice ends after about so many events have been looked at. */
   sliceWork: number;
 }
@@ -71,6 +74,8 @@ export class Search {
   readonly whole: SearchTask;
   private readonly scan: ScanKernel;
   private readonly masks: MaskKernel;
+  /** If there is one, it does all the work. */
+  private readonly sets: SetKernel | undefined;
   private readonly tuning: SearchTuning;
   private readonly stack: Projection[];
   private depth = -1;
@@ -97,7 +102,8 @@ export class Search {
     this.tuning = tuning;
     this.hasFewItems = alphabet.items <= this.masks.mostItems;
     this.whole = { prefix: Int32Array.from(settings.prefix ?? []) };
-    this.block = new Block(this.words, arena, alphabet, storesPositions(alphabet, this.whole.prefix.length));
+    this.sets = alphabet.order && new SetKernel(loops, this.words, arena.rest(), alphabet.order);
+    this.block = new Block(this.words, arena, alphabet, storesPositions(alphabet, this.whole.prefix.length), this.sets);
     this.stack = [new Projection(this.scan)];
   }
 
@@ -175,7 +181,11 @@ export class Search {
     const { words } = this;
     const { prefix, visit } = task;
     this.steps.set(prefix);
-    const projection = this.descend(prefix, visitor) ?? this.follow(task, visitor.minCount);
+    let projection = this.stack[0];
+    if (this.sets) {
+      projection.length = prefix.length;
+      this.sets.follow(prefix.subarray(this.whole.prefix.length), projection, visitor.minCount);
+    } else projection = this.descend(prefix, visitor) ?? this.follow(task, visitor.minCount);
     visitor.resume(projection);
     for (let extension = projection.from, at = 0; visit && extension < projection.to; extension += EXTENSION_WORDS) {
       while (visit[at] < words[extension + STEP]) at++;
@@ -252,7 +262,8 @@ export class Search {
     if (first === to) return;
     projection.next = first;
     this.depth++;
-    if (projection.kernel !== scan) {
+    if (this.sets) this.sets.merge(projection);
+    else if (projection.kernel !== scan) {
       if (this.tuning.alwaysCopies || this.masks.isWorthCopying(projection, support, minCount))
         this.masks.renew(projection);
     } else if (!this.masks.adopt(projection, scan.table) && length > 0 && to - first > EXTENSION_WORDS) {

@@ -1,6 +1,7 @@
 import type { Arena } from '../../memory/arena.js';
 import type { ThreadContext } from '../../parallel/thread-context.js';
 import { Cursor } from '../../trie/cursor.js';
+import { orderOf } from '../../trie/item-order.js';
 import { readShards, type ShardRun, type ShardSet } from '../../trie/shard-store.js';
 import { Block } from './block.js';
 import type { Sample } from './sample.js';
@@ -10,6 +11,12 @@ import { Search, type SearchSettings, tooLittleMemory, type Visitor } from './se
 export interface ShardData extends SearchSettings {
   set: ShardSet;
   shardMemory: Uint8Array;
+}
+
+/** The same data, with the order of its items in its alphabet if pass 2 found one. */
+export function withOrder(data: ShardData): ShardData {
+  const order = data.tuning.usesSets && data.set.successors && orderOf(data.set.successors);
+  return order ? { ...data, alphabet: { ...data.alphabet, order } } : data;
 }
 
 /** A search in one thread, over blocks that it fills from the shards. */

@@ -48,6 +48,11 @@ export const TEXT_BYTES = 6;
 export const SCRATCH = 7;
 export const HEADER_BYTES = 32;
 
+// The set kernel's scratch: a mask of items, then a support for each bit, and a spare word.
+export const MOST_PLANES = 8;
+export const SET_SUMS = MOST_PLANES;
+export const SET_SCRATCH_WORDS = SET_SUMS + 32 * MOST_PLANES + 1;
+
 // The thread's reserved bytes: 8 words for results, an extension record for a single step, and 16 byte shuffles.
 export const LONE_EXTENSION = 8;
 export const SHUFFLES = 16;

@@ -20,6 +20,28 @@ export interface KernelLoops {
   between(parent: number, size: number, child: number, childSize: number, table: number, out: number): number;
   longestRest(positions: number, size: number): number;
   writeShuffles(): void;
+  setsWith(parent: number, bit: number, planes: number, list: number): void;
+  setsCount(
+    list: number,
+    bound: number,
+    from: number,
+    to: number,
+    minCount: number,
+    out: number,
+    scratch: number,
+  ): number;
+  setsExtend(
+    parent: number,
+    bit: number,
+    list: number,
+    from: number,
+    to: number,
+    minCount: number,
+    out: number,
+    scratch: number,
+  ): number;
+  setsMerge(list: number, from: number, to: number, table: number, bits: number, scratch: number): void;
+  setsBeside(list: number, bit: number, from: number, to: number, scratch: number): number;
   openTable(at: number, bytes: number): void;
   denseAdopt(positions: number, size: number, table: number, from: number, to: number, list: number): void;
   denseCopy(parent: number, from: number, to: number, list: number): void;

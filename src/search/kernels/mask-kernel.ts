@@ -28,8 +28,8 @@ const LEAST_SUPPORT_BELOW = 6;
 const ITEMS_LEFT = 0.6;
 const ROWS_LEFT = 1 / 16;
 
-const aligned = (bytes: number): number => (bytes + 15) & ~15;
-const columnBytesFor = (rows: number): number => aligned(4 * rows) + 16;
+export const aligned = (bytes: number): number => (bytes + 15) & ~15;
+export const columnBytesFor = (rows: number): number => aligned(4 * rows) + 16;
 
 /**
  * Knows for each position the items still to come, so that counting an item is one masked addition for four rows. It

@@ -33,6 +33,11 @@ export function projectedSettings(
   return { alphabet, tuning, prefix: [...prefix], longest: gainsPositions ? longestWithPositions(longest) : longest };
 }
 
+/** Keeps a search to the scan kernel, the only one whose lists point into rows of steps. */
+function scanned(data: ShardData): ShardData {
+  return { ...data, alphabet: { ...data.alphabet, order: undefined }, tuning: { ...data.tuning, denseItems: 0 } };
+}
+
 /** Follows the groups' prefixes, and writes each one's projection as it gets there. */
 class Projector extends TreeWalker {
   readonly minCount = 1;
@@ -87,8 +92,7 @@ export class ProjectStage {
     );
     this.writer = new ProjectionWriter(new Int32Array(arena.buffer), arena, data, groups, this.builders, cutsRows);
     const childOfStep = arena.int32s(2 * alphabet.items);
-    // Only the scan kernel's lists point into rows of steps.
-    this.shards = new ShardSearch(thread, arena, { ...data, tuning: { ...data.tuning, denseItems: 0 } });
+    this.shards = new ShardSearch(thread, arena, scanned(data));
     this.projector = new Projector(this.shards.search, this.tree, childOfStep, (...given) => this.write(...given));
   }
 
@@ -98,7 +102,8 @@ export class ProjectStage {
     const set = { ...emptyShardSet(), largestSpilled: bufferBytes };
     const projected = { ...data, ...projectedSettings(data, Int32Array.of(0)), set };
     if (2 * ShardSearch.leastBytes(projected) > arenaBytes) return 0;
-    const spare = arenaBytes - ShardSearch.leastBytes(data) - ProjectionWriter.bytesFor(data) - 8 * data.alphabet.items;
+    const spare =
+      arenaBytes - ShardSearch.leastBytes(scanned(data)) - ProjectionWriter.bytesFor(data) - 8 * data.alphabet.items;
     return Math.max(0, Math.min(MOST_GROUPS, Math.floor(spare / 2 / bufferBytes)));
   }
 

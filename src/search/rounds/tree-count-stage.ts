@@ -28,7 +28,10 @@ export class TreeCountStage {
     this.shards = new ShardSearch(thread, arena, data);
     this.counter = new TreeCounter(this.shards.search, this.tree, childOfStep, maxLength);
     // Each block walks the whole tree, so a large tree needs large blocks to be worth the walk.
-    this.blockEvents = Math.max(CACHED_EVENTS, tree.counters / 2, tree.nodes * 16);
+    // The set kernel merges more rows the more it has.
+    this.blockEvents = data.alphabet.order
+      ? Number.POSITIVE_INFINITY
+      : Math.max(CACHED_EVENTS, tree.counters / 2, tree.nodes * 16);
   }
 
   /** The most counters that a thread of so many bytes has room for. */

@@ -21,7 +21,7 @@ import {
   WEIGHT,
 } from './offsets';
 import { nextInRow, numberItems, slotOf } from './positions';
-import { addRow, column, rowsWith, weigh } from './table';
+import { addRow, column, rowsWith, weighItems } from './table';
 
 /** Marks the itemsets in which the table's own pattern ends. It stands for that pattern's last itemset. */
 const ENDS: u32 = 0x80000000;
@@ -151,22 +151,6 @@ export function itemsetsSeal(list: usize, from: usize, to: usize): void {
   advance(list, 0, ENDS);
 }
 
-/** Writes the support of each of `items` to its word from `sums` on. It writes one more word, after those of all 32. */
-function weighItems(list: usize, masks: usize, items: u32, sums: usize): void {
-  while (items) {
-    const second = items & (items - 1);
-    const third = second & (second - 1);
-    const fourth = third & (third - 1);
-    const bits = i32x4(items & -items, second & -second, third & -third, fourth & -fourth);
-    const supports = weigh(masks, column(list, 1), load<usize>(list, ROWS) << 2, bits);
-    store<i32>(sums + (ctz(items) << 2), i32x4.extract_lane(supports, 0));
-    store<i32>(sums + (ctz(second) << 2), i32x4.extract_lane(supports, 1));
-    store<i32>(sums + (ctz(third) << 2), i32x4.extract_lane(supports, 2));
-    store<i32>(sums + (ctz(fourth) << 2), i32x4.extract_lane(supports, 3));
-    items = fourth & (fourth - 1);
-  }
-}
-
 /** The pattern's last itemset after an extension. */
 function extended(parent: usize, extension: usize): u32 {
   return (load<u32>(parent, LAST_ITEMSET) & -(load<i32>(extension, STEP) & 1)) | (1 << load<u32>(extension, SIZE));
@@ -197,8 +181,8 @@ export function itemsetsExtend(
 
   const later = itemsOf(from, to, 0);
   const joining = itemsOf(from, to, joins) & (-2 << item);
-  weighItems(list, column(list, 2), later, scratch);
-  weighItems(list, column(list, 3), joining, scratch + 128);
+  weighItems(list, column(list, 2), column(list, 1), later, scratch);
+  weighItems(list, column(list, 3), column(list, 1), joining, scratch + 128);
   let found = out;
   for (let items = later | joining; items; items &= items - 1) {
     const next = ctz(items);

@@ -16,4 +16,5 @@ export {
   itemsetsSeal,
 } from './itemsets';
 export { between, collect, compact, countExtensions, deliver, followFirst, longestRest, setAlphabet } from './scan';
+export { setsBeside, setsCount, setsExtend, setsMerge, setsWith } from './sets';
 export { openTable, writeShuffles } from './table';

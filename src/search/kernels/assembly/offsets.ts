@@ -21,6 +21,7 @@ export const MASKS: usize = 4 * layout.MASKS;
 export const TEXT_BYTES: usize = 4 * layout.TEXT_BYTES;
 export const SCRATCH: usize = 4 * layout.SCRATCH;
 export const SHUFFLES: usize = 4 * layout.SHUFFLES;
+export const SET_SUMS: usize = 4 * layout.SET_SUMS;
 export const EXTENSION: usize = layout.EXTENSION_BYTES;
 export const POSITION: usize = layout.POSITION_BYTES;
 export const TIMED_POSITION: usize = layout.TIMED_POSITION_BYTES;

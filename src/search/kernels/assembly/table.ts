@@ -110,3 +110,19 @@ export function weigh(masks: usize, weights: usize, bytes: usize, bits: v128): v
   const high = i32x4.add(i32x4.shuffle(sum2, sum3, 0, 4, 1, 5), i32x4.shuffle(sum2, sum3, 2, 6, 3, 7));
   return i32x4.add(i32x4.shuffle(low, high, 0, 1, 4, 5), i32x4.shuffle(low, high, 2, 3, 6, 7));
 }
+
+/** Writes the support of each of `items` to its word from `sums` on. It writes one more word, after those of all 32. */
+export function weighItems(list: usize, masks: usize, weights: usize, items: u32, sums: usize): void {
+  while (items) {
+    const second = items & (items - 1);
+    const third = second & (second - 1);
+    const fourth = third & (third - 1);
+    const bits = i32x4(items & -items, second & -second, third & -third, fourth & -fourth);
+    const supports = weigh(masks, weights, load<usize>(list, ROWS) << 2, bits);
+    store<i32>(sums + (ctz(items) << 2), i32x4.extract_lane(supports, 0));
+    store<i32>(sums + (ctz(second) << 2), i32x4.extract_lane(supports, 1));
+    store<i32>(sums + (ctz(third) << 2), i32x4.extract_lane(supports, 2));
+    store<i32>(sums + (ctz(fourth) << 2), i32x4.extract_lane(supports, 3));
+    items = fourth & (fourth - 1);
+  }
+}
