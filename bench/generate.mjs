@@ -44,6 +44,7 @@ function flush() {
 const CODONS_PER_ACID = [6, 6, 6, 4, 4, 4, 4, 4, 3, 2, 2, 2, 2, 2, 2, 2, 2, 2, 1, 1];
 const ACIDS = CODONS_PER_ACID.flatMap((n, i) => Array(n).fill(`${i + 1}`));
 const FIELD_SIZES = [2, 3, 3, 4, 4, 5, 6, 7, 8, 9, 10, 11, 12, 14, 15, 17, 18, 20, 22, 24]; // 214 values
+const SECTIONS = 'product search home category cart review account help order checkout store gift'.split(' ');
 
 function putItemsets(count, size, item) {
   for (let i = 0; i < count; i++) {
@@ -107,6 +108,21 @@ const shapes = {
   unique(row) {
     for (let i = 0; i < 10; i++) put(`u${(row * 10 + i).toString(36)} `);
     put(`c${zipf(50)} c${zipf(50)} c${zipf(50)}\n`);
+  },
+  // Requests of 28 days, by time. A visit is about ten, with reloads and pings among them. Format: combined.
+  access(row, rows) {
+    const visitor = Math.floor(row / 10) + below(100);
+    const second = Math.floor((row / rows) * 28 * 86_400);
+    const time = new Date(1000 * second).toISOString();
+    const kind = random();
+    const section = SECTIONS[zipf(SECTIONS.length) - 1];
+    const path = kind < 0.1 ? '/ping' : kind < 0.6 ? `/${section}/${zipf(100_000)}` : `/${section}`;
+    put(`10.${(visitor >> 16) & 255}.${(visitor >> 8) & 255}.${visitor & 255} - - `);
+    put(`[${time.slice(8, 10)}/Jan/2024:${time.slice(11, 19)} +0000] `);
+    put(`"GET ${path}${random() < 0.2 ? `?ref=${below(1000)}` : ''} HTTP/1.1" ${random() < 0.95 ? 200 : 404} `);
+    put(
+      `${below(50_000)} "https://shop.example/" "Mozilla/5.0 (X11; Linux x86_64; rv:${120 + (visitor % 9)}.0) Gecko Firefox"\n`,
+    );
   },
   // An event table in no order, ten rows a user on average. Format: csv.
   events(row, rows) {

@@ -5,12 +5,13 @@ import { cpus, totalmem } from 'node:os';
 import { resolve } from 'node:path';
 import { parseArgs } from 'node:util';
 import { FOLDER } from './data.mjs';
+import { logs } from './logs.mjs';
 import { depths, questions } from './options.mjs';
 import { formats, scale } from './scale.mjs';
 import { cluster, storage } from './services.mjs';
 import { longest, speed } from './speed.mjs';
 
-const PARTS = { speed, longest, depths, questions, scale, formats, storage, cluster };
+const PARTS = { speed, longest, depths, questions, scale, formats, logs, storage, cluster };
 const { values, positionals } = parseArgs({
   allowPositionals: true,
   options: { runs: { type: 'string', default: '3' }, baseline: { type: 'string' } },
