@@ -45,19 +45,38 @@ function rowOf(measured: MeasuredPattern, hasDurations: boolean, numbers: ItemNu
   return row;
 }
 
-/** The run's report, unless the patterns cannot all be that run's. Fewer will do, since a user may have picked some. */
+/** Why the patterns cannot all be those of the report's run. Fewer will do, since a user may have picked some. */
+function mismatchOf(
+  report: Partial<Report>,
+  total: number,
+  leastSupport: number,
+  groups?: GroupSizes,
+): string | undefined {
+  const { patterns = total, minCount = 0, command } = report;
+  const isSameSize = (group: keyof GroupSizes): boolean =>
+    groups?.[group] === undefined || groups[group] === report.groups?.[group]?.sequences;
+  if (total > 0 && (command === 'compare') !== (groups !== undefined)) {
+    return `the report is of ${command}, and the lines are ${groups ? '' : 'not '}those of a comparison`;
+  }
+  if (!isSameSize('target') || !isSameSize('rest')) return "the report's groups are of other sizes";
+  if (command === 'mine' && leastSupport < minCount) {
+    return `a pattern has support ${leastSupport}, below the report's threshold of ${minCount}`;
+  }
+  if (total <= patterns) return undefined;
+  return `there are ${formatCount(total)} patterns, and the report's run found ${formatCount(patterns)}`;
+}
+
+/** The report, if it is that of the run that counted the patterns. */
 function matchingReport(
   job: JobContext,
-  { report, leastSupport }: MinedRun,
+  run: MinedRun,
   total: number,
+  groups?: GroupSizes,
 ): Partial<Report> | undefined {
+  const { report, leastSupport } = run;
   if (!report || !['mine', 'compare', 'match'].includes(report.command as string)) return undefined;
-  const { patterns = total, minCount = 0, command } = report;
-  const isBelow = command === 'mine' && leastSupport < minCount;
-  if (total <= patterns && !isBelow) return report;
-  const cause = isBelow
-    ? `a pattern has support ${leastSupport}, below the report's threshold of ${minCount}`
-    : `there are ${formatCount(total)} patterns, and the report's run found ${formatCount(patterns)}`;
+  const cause = mismatchOf(report, total, leastSupport, groups);
+  if (cause === undefined) return report;
   job.warn(
     `${cause}, so the page states no limits and its shares may be wrong; give --from-report the run's own report`,
   );
@@ -132,19 +151,20 @@ export async function runView(
   const run = await readMinedRun(job, options, sources, (pattern, record) => oneRun.add(figures.read(pattern, record)));
   const groups = figures.groups && sizesOf(figures.groups, run.sequences);
   const total = await oneRun.check((measured) => chosen.add(measured, scoreOf(measured, groups?.sizes)));
-  const report = matchingReport(job, run, total);
+  const report = matchingReport(job, run, total, figures.groups);
   const recorded = report?.options && Object(report.options);
   const sequences = groups?.sequences ?? run.sequences;
   Object.assign(job.stats, { patterns: total, sequences });
   // A comparison that found no difference has no line to tell it by.
-  const sizes = groups?.sizes ?? (total === 0 && report?.command === ('compare' as string) ? {} : undefined);
+  const reported = report?.groups && { target: report.groups.target?.sequences, rest: report.groups.rest?.sequences };
+  const sizes = reported ?? groups?.sizes;
   const rest: Omit<PageData, 'patterns' | 'items'> = {
     version: 2,
     total,
     sequences,
     timeUnit: figures.hasDurations ? (report?.timeUnit ?? 'assumed') : undefined,
-    groups: sizes && { sizes, labels: recorded && describeGroups(recorded) },
-    limits: recorded && describeLimits(recorded),
+    groups: sizes && { sizes, tried: report?.groups?.tried, labels: recorded && describeGroups(recorded) },
+    limits: recorded && describeLimits(recorded, sizes !== undefined),
     sources: sourceNames(sources),
   };
 

@@ -17,6 +17,8 @@ const compared = (item, target, rest, p, sizes = [100, 200]) => ({
   p,
 });
 
+const GROUPS = { target: { sequences: 100 }, rest: { sequences: 200 }, tried: 40 };
+
 async function dataOf(lines, options = {}, job = testJob()) {
   const page = await written(runView, job, options, asNdjson(lines));
   return JSON.parse(/id="data">(.*?)<\/script>/s.exec(page)[1]);
@@ -88,6 +90,7 @@ test('states the limits of the report, and takes the unit of durations from it',
 
 test.each([
   [{ patterns: 1 }, "there are 2 patterns, and the report's run found 1"],
+  [{ command: 'compare', groups: GROUPS }, 'the lines are not those of a comparison'],
   [{ minCount: 4 }, "a pattern has support 3, below the report's threshold of 4"],
 ])('warns of the report of another run, %j, and states none of its limits', async (fields, warning) => {
   const job = testJob();
@@ -109,9 +112,10 @@ test("tells a comparison's groups from its shares, and orders it by p, also wher
     groups: { sizes: { target: 100, rest: 200 } },
   });
   await expect(dataOf(lines, { sequences: 301 })).rejects.toThrow('groups have 300 sequences, not 301');
-  const fromReport = reportWith({ command: 'compare', options: { group: 'label=1' } });
+  const fromReport = reportWith({ command: 'compare', groups: GROUPS, options: { group: 'label=1' } });
   expect((await dataOf([lines[2]], { fromReport })).groups).toEqual({
     sizes: { target: 100, rest: 200 },
+    tried: 40,
     labels: { target: 'with label=1', rest: 'without' },
   });
 });

@@ -4,7 +4,7 @@ import { delimiter, join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { chromium } from 'playwright-core';
 import { afterAll, beforeAll, expect, onTestFinished, test } from 'vitest';
-import { seqmine } from '../cli/command.js';
+import { parseLines, readJson, seqmine } from '../cli/command.js';
 import { folderWith } from '../folders.js';
 import { asNdjson } from '../job/questions.js';
 
@@ -63,6 +63,11 @@ const TIMED = [
   { ...found(60, 'triage', 'drug'), duration: { min: 8, median: 5523, p90: 14202, max: 96508 } },
   { ...found(50, 'triage', 'test'), duration: { min: 1, median: 600, p90: 900, max: 3600 } },
 ];
+const COMPARISON = {
+  command: 'compare',
+  sequences: 500,
+  groups: { target: { sequences: 100 }, rest: { sequences: 400 } },
+};
 const COMPARED = [
   compared(10, 160, 1e-8, 'search', 'leave'),
   compared(60, 80, 1e-14, 'reviews', 'cart'),
@@ -133,7 +138,7 @@ test('keeps item names, the title and the file name as text', async () => {
 
 test("keeps a report's options and a comparison's labels as text", async () => {
   const markup = '</script><img src=x onerror=alert(1)>';
-  const report = { command: 'compare', sequences: 500, options: { outcome: markup, exclude: [markup] } };
+  const report = { ...COMPARISON, options: { outcome: markup, exclude: [markup] } };
   const page = await withReport([compared(60, 80, 1e-14, markup)], report);
   for (const part of ['#groups', '#limits', '#finding', '#plot'])
     expect(await page.textContent(part)).toContain(markup);
@@ -221,8 +226,20 @@ test('draws a comparison: both shares on one scale, and size against effect', as
   ]);
 });
 
+test('draws what compare writes, with the groups that its report names', async () => {
+  const folder = folderWith({
+    'in.txt': `${'ad cart pay\n'.repeat(30)}${'cart pay\nad leave\n'.repeat(10)}${'cart leave\n'.repeat(50)}`,
+  });
+  const { stdout } = await seqmine(folder, 'compare in.txt --outcome pay --min-support 10% --all --report run.json');
+  const page = await withReport(parseLines(stdout), readJson(folder, 'run.json'));
+  await page.fill('#search', 'ad -cart -leave');
+  expect(await page.textContent('#groups')).toContain('Target 40 sequences that reach pay');
+  expect((await texts(page, '#rows td')).slice(0, 5)).toEqual(['ad', '75.0%', '16.7%', '', '4.50×']);
+});
+
 test('says so when a comparison found nothing', async () => {
-  const page = await withReport([], { command: 'compare', options: { group: 'label=1' } });
+  const page = await withReport([], { ...COMPARISON, options: { group: 'label=1' } });
+  expect(await texts(page, '#groups li')).toEqual(['Target 100 sequences with label=1', 'Rest 400 sequences without']);
   expect(await page.textContent('#plot')).toBe('The comparison lists no difference.');
 });
 

@@ -1,6 +1,6 @@
 import type { PageData } from './page-data.js';
 
-type Phrases = Record<string, (value: string) => string>;
+type Phrases = Record<string, (value: string, scope: string) => string>;
 
 /** A share as a percentage, without the noise of multiplying a double. */
 const percentage = (share: string): string => `${Number((100 * Number(share)).toPrecision(12))}%`;
@@ -12,8 +12,8 @@ const LIMITS: Phrases = {
   maxTimeGap: (time) => `at most ${time} between steps`,
   minTimeGap: (time) => `at least ${time} between steps`,
   maxGap: (gap) => (gap === '1' ? 'steps directly after one another' : `steps at most ${gap} positions apart`),
-  minSupport: (share) => `support of ${percentage(share)} or more`,
-  minCount: (count) => `support of ${count} or more`,
+  minSupport: (share, scope) => `support of ${percentage(share)} or more${scope}`,
+  minCount: (count, scope) => `support of ${count} or more${scope}`,
   alpha: (share) => `significance level ${percentage(share)}`,
   all: () => 'every pattern, also where the groups differ by chance',
   top: (count) => `top ${count}`,
@@ -34,16 +34,14 @@ const LIMITS: Phrases = {
   limit: (count) => `the first ${count} sequences`,
 };
 
-function phrasesFor(phrases: Phrases, options: Record<string, unknown>): string[] {
-  return Object.entries(phrases).flatMap(([name, phrase]) =>
-    [options[name] ?? []].flat().flatMap((value) => (value === false ? [] : phrase(String(value)))),
-  );
-}
-
 /** What a run's options say of its patterns, in words for a reader who does not know the flags. */
-export function describeLimits(options: Record<string, unknown>): string[] {
+export function describeLimits(options: Record<string, unknown>, isComparison: boolean): string[] {
   const limitsGaps = ['within', 'maxTimeGap', 'minTimeGap', 'maxGap'].some((name) => name in options);
-  return [...(limitsGaps ? [] : ['any gap between steps']), ...phrasesFor(LIMITS, options)];
+  const scope = isComparison ? ' in either group' : '';
+  const phrases = Object.entries(LIMITS).flatMap(([name, phrase]) =>
+    [options[name] ?? []].flat().flatMap((value) => (value === false ? [] : phrase(String(value), scope))),
+  );
+  return limitsGaps ? phrases : ['any gap between steps', ...phrases];
 }
 
 /** What each group of a comparison is, if the options tell. */

@@ -21,8 +21,8 @@ export interface PageData {
   sequences?: number;
   /** Set if the patterns have durations. `assumed` means seconds, for want of a report that says. */
   timeUnit?: 'seconds' | 'own' | 'assumed';
-  /** Set for a comparison. Each label completes "1,000 sequences ...". */
-  groups?: { sizes: GroupSizes; labels?: Record<keyof GroupSizes, string> };
+  /** Set for a comparison. `tried` counts the patterns that it tested. Each label completes "1,000 sequences ...". */
+  groups?: { sizes: GroupSizes; tried?: number; labels?: Record<keyof GroupSizes, string> };
   /** What the patterns were mined under, in phrases, if a report tells. */
   limits?: string[];
   /** The names of the inputs, without their folders. */

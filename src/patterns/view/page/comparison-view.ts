@@ -56,7 +56,7 @@ export class ComparisonView {
     byId('finding').hidden = list.passing.length === 0;
     this.plot =
       list.passing.length > 0
-        ? new Plot(list, Math.max(LEAST_WIDTH, into.clientWidth), isNarrow() ? 360 : 460)
+        ? new Plot(list, Math.max(LEAST_WIDTH, into.clientWidth), isNarrow() ? 360 : 420)
         : undefined;
     const nothing = list.rows.length > 0 ? 'No patterns to show.' : 'The comparison lists no difference.';
     into.replaceChildren(this.plot?.drawing ?? element('p', 'empty', nothing));

@@ -47,6 +47,7 @@ export class Plot {
   private readonly frame: Box;
   private readonly x: (support: number) => number;
   private readonly y: (ratio: number) => number;
+  private readonly captions: Box[];
   private readonly labelled = shape('g', {});
   private readonly ring = shape('circle', { class: 'ring', r: DOT + 4 });
 
@@ -77,6 +78,16 @@ export class Plot {
       shape('text', { class: kind, x, y }, words);
     const band = (kind: string, from: number, to: number): SVGElement =>
       shape('rect', { class: `band ${kind}`, x: left, y: from, width: right - left, height: to - from });
+    const captions = [
+      ['target', high + 17, '↑ more common in the target'],
+      ['rest', low - 9, '↓ more common in the rest'],
+    ] as const;
+    this.captions = captions.map(([, y, words]) => [
+      right - 8 - widthOf(words, `600 ${LABEL_FONT}`),
+      y - 12,
+      right,
+      y + 3,
+    ]);
     const across = ticksOf(supports, this.x, 64).filter(Number.isInteger);
     const attributes = { width, height, viewBox: `0 0 ${width} ${height}`, role: 'img' };
     this.drawing = shape(
@@ -100,8 +111,7 @@ export class Plot {
         text('tick end', left - 8, this.y(tick) + 4, `${tick}×`),
       ]),
       text('tick middle', (left + right) / 2, height - 6, 'Sequences that hold the pattern'),
-      text('caption target end', right - 8, high + 17, '↑ more common in the target'),
-      text('caption rest end', right - 8, low - 9, '↓ more common in the rest'),
+      ...captions.map(([side, y, words]) => text(`caption ${side} end`, right - 8, y, words)),
       ...['target', 'rest'].map((side) => this.drawDots(side)),
       this.labelled,
       this.ring,
@@ -114,6 +124,7 @@ export class Plot {
       const [x, y] = this.placeOf(row);
       return [x - DOT, y - DOT, x + DOT, y + DOT];
     });
+    taken.push(...this.captions);
     // Of dots that cover each other, the first speaks for all.
     const isCovered = (index: number): boolean => {
       const [x, y] = this.placeOf(rows[index]);
@@ -169,7 +180,7 @@ export class Plot {
     const width = widthOf(text, LABEL_FONT);
     for (const lift of LIFTS) {
       for (const sign of [1, -1]) {
-        const [near, middle] = [x + sign * (DOT + 4 + 5 * Math.abs(lift)), y + lift * LABEL_HEIGHT];
+        const [near, middle] = [x + sign * (DOT + 7 + 5 * Math.abs(lift)), y + lift * LABEL_HEIGHT];
         const start = sign > 0 ? near : near - width;
         const box: Box = [start - 2, middle - LABEL_HEIGHT / 2, start + width + 2, middle + LABEL_HEIGHT / 2];
         const isInside = box[0] >= left && box[1] >= top && box[2] <= right && box[3] <= bottom;

@@ -12,7 +12,12 @@ function figuresOf({ rows, data }: PatternList): Record<string, string | false> 
   const common = { Sequences: sequences !== undefined && count(sequences), Patterns: count(total) };
   if (groups) {
     const { target } = groups.sizes;
-    return { ...common, 'Overall rate': target !== undefined && !!sequences && percent(target / sequences) };
+    const tried = groups.tried !== undefined && groups.tried > total && count(groups.tried);
+    return {
+      ...common,
+      'Patterns tried': tried,
+      'Overall rate': target !== undefined && !!sequences && percent(target / sequences),
+    };
   }
   return {
     ...common,

@@ -116,6 +116,7 @@ export class PatternTable {
     const all = this.list.rows.length;
     byId('count').textContent =
       range + counted(rows.length, 'pattern') + (rows.length < all ? `, picked from ${count(all)}` : '');
+    byId('pages').hidden = rows.length <= PAGE_ROWS;
     byId<HTMLButtonElement>('previous').disabled = first === 0;
     byId<HTMLButtonElement>('next').disabled = first + PAGE_ROWS >= rows.length;
     this.actions.turned?.(page);
