@@ -39,7 +39,7 @@ test-services: build test-sweep
 
 # Runs with faults and kills. SWEEP_RUNS sets how many, and SWEEP_SEED which.
 test-sweep: build
-	node test/services/sweep/sweep.mjs
+	node --single-threaded-gc test/services/sweep/sweep.mjs
 
 test-install: install
 	scripts/test-install.sh

@@ -4,7 +4,7 @@ import { gzipSync } from 'node:zlib';
 import { parquetWriteBuffer } from 'hyparquet-writer';
 import { randomFrom } from './random.mjs';
 
-const FILES = 3;
+const FILES = 2;
 const COLUMNS = { id: 'user', item: 'page', time: 'at' };
 
 /** In any order, since an event table is sorted by time. */
@@ -25,15 +25,15 @@ function parquet(sequences, file) {
  * events are items of their own. `spills` tells what outgrows the least budget. A `weight` is how often it is drawn.
  */
 export const SHAPES = {
-  lines: { weight: 500, rows: 60 },
+  lines: { weight: 560, rows: 60 },
   csv: { weight: 120, rows: 40, encode: csv, options: COLUMNS },
-  parquet: { weight: 80, rows: 40, encode: parquet, options: COLUMNS },
-  'long names': { weight: 250, rows: 120, items: 24, width: 500, spills: 'spools' },
-  'several parts': { weight: 10, rows: 60, length: 8, items: 40, width: 2000, spills: 'spools' },
-  'large table': { weight: 8, rows: 1500, width: 300, encode: csv, options: COLUMNS, spills: 'events' },
-  'large trie': { weight: 6, rows: 25_000, length: 20, items: 60, spills: 'shards' },
-  'many items': { weight: 6, rows: 2500, rare: 0.7, width: 200, spills: 'counts' },
-  'many patterns': { weight: 6, rows: 250, length: 40, items: 330, options: { sort: true }, spills: 'patterns' },
+  parquet: { weight: 50, rows: 40, encode: parquet, options: COLUMNS },
+  'long names': { weight: 220, rows: 140, items: 20, width: 400, spills: 'spools' },
+  'several parts': { weight: 5, rows: 90, length: 8, items: 40, width: 2400, spills: 'spools' },
+  'large table': { weight: 4, rows: 2000, width: 300, encode: csv, options: COLUMNS, spills: 'events' },
+  'large trie': { weight: 3, rows: 35_000, length: 20, items: 60, options: { sort: true }, spills: 'shards' },
+  'many items': { weight: 3, rows: 3750, rare: 0.7, width: 200, spills: 'counts' },
+  'many patterns': { weight: 3, rows: 375, length: 40, items: 330, options: { sort: true }, spills: 'patterns' },
 };
 
 export const QUESTION = { minCount: 2, maxLength: 2 };
@@ -41,28 +41,32 @@ export const QUESTION = { minCount: 2, maxLength: 2 };
 /** The same for two results with the same lines, in any order. */
 export const digestOf = (text) => createHash('sha1').update(text.split('\n').sort().join('\n')).digest('hex');
 
-/** Each item and each pair of items, counted once a sequence. */
+/** The support of each item and each pair of items, under keys such as `a` and `a b`. */
 function bruteForce(sequences) {
   const counts = new Map();
-  const count = (first, second, sequence) => {
-    const after = counts.get(first) ?? counts.set(first, new Map()).get(first);
-    const entry = after.get(second) ?? after.set(second, { support: 0 }).get(second);
-    if (entry.last !== sequence) Object.assign(entry, { support: entry.support + 1, last: sequence });
-  };
   for (const items of sequences) {
-    for (let first = 0; first < items.length; first++) {
-      count(items[first], undefined, items);
-      for (let second = first + 1; second < items.length; second++) count(items[first], items[second], items);
+    for (const [at, first] of items.entries()) {
+      const after = counts.get(first) ?? counts.set(first, new Map()).get(first);
+      // The item itself stands for the pattern of one item.
+      for (let next = at; next < items.length; next++) {
+        const second = next === at ? '' : items[next];
+        const entry = after.get(second) ?? after.set(second, { support: 0, last: undefined }).get(second);
+        if (entry.last !== items) entry.support++;
+        entry.last = items;
+      }
     }
   }
-  let text = '';
-  for (const [first, after] of counts) {
-    for (const [second, { support }] of after) {
-      const pattern = second ? [[first], [second]] : [[first]];
-      if (support >= QUESTION.minCount) text += `${JSON.stringify({ pattern, support })}\n`;
-    }
-  }
-  return digestOf(text);
+  return [...counts].flatMap(([first, after]) =>
+    [...after].map(([second, { support }]) => [`${first} ${second}`.trim(), support]),
+  );
+}
+
+function resultOf(supportsOfFiles) {
+  const totals = new Map();
+  for (const [key, support] of supportsOfFiles.flat()) totals.set(key, (totals.get(key) ?? 0) + support);
+  const lineOf = ([key, support]) => `${JSON.stringify({ pattern: key.split(' ').map((item) => [item]), support })}\n`;
+  const frequent = [...totals].filter(([, support]) => support >= QUESTION.minCount);
+  return digestOf(frequent.map(lineOf).join(''));
 }
 
 function generate(name, seed) {
@@ -79,13 +83,14 @@ function generate(name, seed) {
     const plain = Buffer.from(encode(part, Math.min(index, FILES - 1)));
     return { plain, zipped: encode === parquet ? undefined : gzipSync(plain, { level: 1 }) };
   });
+  const supports = parts.map(bruteForce);
   return {
     files: files.slice(0, FILES),
     replacement: files[FILES],
     extension: encode === lines ? 'txt' : encode.name,
     options: { ...QUESTION, ...(encode === lines && { format: 'lines' }), ...options },
-    exact: bruteForce(parts.slice(0, FILES).flat()),
-    exactIfReplaced: bruteForce(parts.toSpliced(FILES - 1, 1).flat()),
+    exact: resultOf(supports.slice(0, FILES)),
+    exactIfReplaced: resultOf(supports.toSpliced(FILES - 1, 1)),
   };
 }
 

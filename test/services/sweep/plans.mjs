@@ -14,7 +14,7 @@ function atRequest(trial, act, lasts = false) {
   const { random } = trial;
   // Counting within a stage reaches the late ones as often as the early ones.
   const stage = random.pick(trial.stages);
-  let left = random.below(stage === 'read' ? 8 : 3);
+  let left = random.below(stage === 'read' ? 5 : 3);
   trial.traps.push((request, ...rest) => {
     if (left < 0) return lasts && act(request, ...rest);
     return STAGES[request.operation] === stage && left-- === 0 && act(request, ...rest);

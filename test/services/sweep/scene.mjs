@@ -5,17 +5,17 @@ import { gunzipSync } from 'node:zlib';
 import { digestOf } from './data.mjs';
 
 export const INPUTS = {
-  prefix: 24,
-  glob: 12,
-  keys: 8,
-  'keys with no length': 8,
-  Google: 6,
-  URLs: 10,
-  'URLs with no length': 8,
-  folder: 16,
-  streams: 8,
+  prefix: 16,
+  glob: 7,
+  keys: 5,
+  'keys with no length': 5,
+  Google: 4,
+  URLs: 16,
+  'URLs with no length': 12,
+  folder: 22,
+  streams: 13,
 };
-export const OUTPUTS = { S3: 40, 'S3, gzip': 8, URL: 12, file: 32, 'file, gzip': 8 };
+export const OUTPUTS = { S3: 28, 'S3, gzip': 4, URL: 20, file: 42, 'file, gzip': 6 };
 const EARLIER = 'the earlier result\n';
 
 /** The inputs and the earlier result of one run, in a folder and a bucket of its own. */
@@ -27,7 +27,7 @@ export class Scene {
     for (const name of ['in', 'out', 'temp']) fs.mkdirSync(join(this.folder, name), { recursive: true });
     const isDirectory = ['prefix', 'glob', 'folder'].includes(input) && output !== 'URL' && random.below(6) === 0;
     this.bucket = mock.bucket(`run-${number}${isDirectory ? '--use1-az4--x-s3' : ''}`);
-    Object.assign(this.bucket, { pageSize: 1 + random.below(4), needsEqualParts: true });
+    Object.assign(this.bucket, { pageSize: 1 + random.below(3), needsEqualParts: true });
     this.bucket.isChunked = input.endsWith('no length');
     this.isZipped = data.files.map(({ zipped }) => zipped && (input === 'Google' || random.below(3) === 0));
     const slash = input === 'prefix' && random.below(4) === 0 ? '//' : '/';

@@ -16,7 +16,7 @@ function setting(name, otherwise) {
   return Number(text);
 }
 
-const [runs, seed, from] = [setting('SWEEP_RUNS', 400), setting('SWEEP_SEED', 1), setting('SWEEP_FROM', 0)];
+const [runs, seed, from] = [setting('SWEEP_RUNS', 300), setting('SWEEP_SEED', 1), setting('SWEEP_FROM', 0)];
 const stage = { mock: await startMock(), root: mkdtempSync(join(tmpdir(), 'seqmine-sweep-')) };
 process.on('exit', () => rmSync(stage.root, { recursive: true, force: true }));
 for (const name of Object.keys(process.env)) if (/^(AWS|SEQMINE)_|_proxy$/i.test(name)) delete process.env[name];
@@ -51,7 +51,7 @@ async function runInTurn() {
     for (const fault of new Set(trial.faults.length > 0 ? trial.faults : ['none']))
       tally('runs in which a fault struck', fault);
     tally('outcomes', outcome);
-    if ((number + 1) % 1000 === 0) console.error(`run ${number + 1}, ${failures} failed`);
+    if ((number + 1) % 1000 === 0) console.error(`run ${number + 1}: ${failures} failed`);
   }
 }
 

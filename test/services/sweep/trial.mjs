@@ -20,7 +20,7 @@ const SHAPE_WEIGHTS = Object.fromEntries(Object.entries(SHAPES).map(([name, { we
 /** What a run reads and writes, how it is started, and which faults that leaves possible. */
 function draw(random) {
   const [shape, output] = [random.weighted(SHAPE_WEIGHTS), random.weighted(OUTPUTS)];
-  const runner = random.weighted({ library: 97, command: 3 });
+  const runner = random.weighted({ library: 98, command: 2 });
   const input = random.weighted({ ...INPUTS, ...(runner === 'command' && { streams: 0 }) });
   const isRemote = !['folder', 'streams'].includes(input);
   const stages = [
@@ -29,7 +29,8 @@ function draw(random) {
     ...(output.startsWith('file') ? [] : ['upload']),
   ];
   const { spills } = SHAPES[shape];
-  const maySpill = spills === 'spools' ? /no length|streams/.test(input) || /^(S3|URL)$/.test(output) : Boolean(spills);
+  const mustSpill = spills === 'spools' ? /^(S3|URL)$/.test(output) : Boolean(spills);
+  const maySpill = mustSpill || (spills && /no length|streams/.test(input));
   const inProcess = runner === 'library';
   const plan = random.weighted({
     none: 1,
@@ -41,7 +42,7 @@ function draw(random) {
     ...(inProcess && output.startsWith('file') && { 'output file': 10 }),
   });
   const isBumpy = ['stop', 'replaced', 'spill'].includes(plan) && random.below(4) === 0;
-  return { shape, input, output, runner, stages, plans: isBumpy ? [plan, 'transient'] : [plan] };
+  return { shape, input, output, runner, stages, mustSpill, plans: isBumpy ? [plan, 'transient'] : [plan] };
 }
 
 /** One run with its faults, and the checks of how it ended. */
@@ -117,7 +118,7 @@ export class Trial {
       onProgress: ({ phase }) => this.onPhase(phase),
       onWarning: (message) => this.#warnings.push(message),
     }).then(
-      () => ({ code: 0 }),
+      ({ bytesSpilled }) => ({ code: 0, bytesSpilled }),
       (error) => {
         if (error === controller.signal.reason) return { code: 'cancelled' };
         if (!(error instanceof SeqmineError)) throw error;
@@ -152,12 +153,13 @@ export class Trial {
     return { code: code ?? signal, message };
   }
 
-  async #judge({ code, message }) {
+  async #judge({ code, message, bytesSpilled }) {
     const { scene } = this;
     const result = scene.result();
     const said = `exit ${code}${message ? ` (${message})` : ''}`;
     assert.notEqual(result, 'wrong', `${said} with a wrong result`);
     assert.ok(this.#codes.has(code), `${said}, for which there was no cause`);
+    assert.ok(bytesSpilled !== 0 || !this.drawn.mustSpill, 'these data no longer spill; make them larger');
     const wasStopped = ![0, 3, 4, 5].includes(code);
     if (code === 0) assert.equal(result, 'exact', 'exit 0 with no new result');
     else if (!wasStopped) assert.match(message, /^.+[;:] .+$/, `${said} is not one line with a cause`);
