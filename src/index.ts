@@ -8,4 +8,4 @@ export type { Match } from './job/match/match.js';
 export type { Report } from './job/report.js';
 export type { Rule } from './job/rules.js';
 export { type ErrorKind, SeqmineError } from './runtime/errors.js';
-export type { Pattern } from './search/output/pattern-batch.js';
+export type { Duration, Pattern } from './search/output/pattern-batch.js';

@@ -5,6 +5,7 @@ import { COMMAND_WORK, inspectInput, isJobCommand, type JobCommand, mineInput } 
 import type { Comparison } from '../job/compare/command.js';
 import type { Inspection } from '../job/inspect/inspect.js';
 import type { Match } from '../job/match/match.js';
+import { ndjsonValues } from '../job/ndjson-values.js';
 import type { Report } from '../job/report.js';
 import type { WrittenOptions } from '../options/resolve.js';
 import type { Command } from '../options/table.js';
@@ -17,11 +18,16 @@ import { type InputOf, locationOf, locationsIn, openIterable } from './input.js'
 import { MinerStream } from './miner-stream.js';
 import { checkYields, type Producer, pull } from './pull.js';
 
+/** As in a sequence, a bare item stands for an itemset of one. */
+interface GivenPattern extends Omit<Pattern, 'pattern'> {
+  pattern: Sequence;
+}
+
 /** A command's options for a program. `input` may be left to a job file. */
 type Given<For extends Command> = Omit<WrittenOptions<For>, 'input' | 'against' | 'output'> &
   Controls & {
     /** A path, glob or URL, an array of them, a stream of bytes, or an iterable of sequences (for `rules` and `view`, of patterns). */
-    input?: InputOf<For extends 'rules' | 'view' ? Pattern : Sequence | object>;
+    input?: InputOf<For extends 'rules' | 'view' ? GivenPattern : Sequence | object>;
     /** A path, a URL or a Writable. A stream is ended when the result is whole, and destroyed otherwise. */
     output?: Output;
   } & (For extends 'compare' ? Against : unknown);
@@ -37,7 +43,7 @@ export type CompareOptions = Yielding<Given<'compare'>>;
 export type InspectOptions = Yielding<Given<'inspect'>>;
 export type MatchOptions = Omit<Yielding<Given<'match'>>, 'patterns'> & {
   /** The patterns to look for: NDJSON at a path, at a URL or in a stream, or an iterable such as `mine` returns. */
-  patterns?: InputOf<Pick<Pattern, 'pattern'>>;
+  patterns?: InputOf<Pick<GivenPattern, 'pattern'>>;
 };
 export type RulesOptions = Yielding<Given<'rules'>>;
 export type ViewOptions = Given<'view'>;
@@ -58,6 +64,9 @@ function* decodeBatch(batch: PatternBatch, items: ItemNames): Generator<Pattern>
 }
 
 const producePatterns: Producer<Pattern> = async (job, options, io, offer) => {
+  if (options.durations) {
+    return mineInput(job, { ...options, to: 'ndjson' }, io, { kind: 'text', destination: ndjsonValues(offer) });
+  }
   await mineInput(job, options, io, {
     kind: 'batches',
     write: (batch, items) => offer(decodeBatch(batch, items)),

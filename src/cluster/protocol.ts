@@ -2,6 +2,7 @@ import * as z from 'zod/mini';
 import type { DatasetStats } from '../counts/dataset-stats.js';
 import type { RowFacts } from '../formats/tables/row-encoder.js';
 import type { TimeFacts } from '../formats/time/time-facts.js';
+import type { Timing } from '../formats/time/time-limits.js';
 import { type DifferingKeys, FORMAT_KEYS, type FormatKey, type NoKeys } from '../options/format-keys.js';
 import type { Options } from '../options/resolve.js';
 import { OPTIONS } from '../options/table.js';
@@ -137,6 +138,14 @@ export const taskSchema = z.discriminatedUnion('kind', [
     vocabulary: extents,
     settings,
   }),
+  z.strictObject({
+    kind: z.literal('measure'),
+    records: extents,
+    format,
+    trie: z.strictObject({ names: extents, nodes: extents, buckets: extents, duplicates: extents }),
+    maxGap: whole,
+    timeLimits,
+  }),
   z.strictObject({ kind: z.literal('sample'), shards, rate: z.number().check(z.gt(0), z.lte(1)) }),
   z.strictObject({ kind: z.literal('tally'), shards, tree: extents, counters: whole, nodes: whole, maxLength: whole }),
   z.strictObject({ kind: z.literal('project'), shards, groups: z.array(group), cutsRows: z.boolean() }),
@@ -160,7 +169,7 @@ export type ClusterTask = z.infer<typeof taskSchema>;
 export type TaskKind = ClusterTask['kind'];
 export type TaskOf<Kind extends TaskKind> = Extract<ClusterTask, { kind: Kind }>;
 
-export interface CountedPart {
+export interface CountedPart extends Timing {
   formats: string[];
   /** `counts` are count records: in one list if they are few, and otherwise in a list for each hash partition. */
   groups: { dataStats: DatasetStats; counts: Extent[][] }[];
@@ -176,11 +185,14 @@ export interface TaskValues {
   /** `rows` has a list for each partition. */
   partition: { rows: Extent[][]; formats: string[]; facts: RowFacts };
   assemble: CountedPart & { records: Extent[] };
-  count: CountedPart;
+  /** With `durations`, it stores its sequences too. */
+  count: CountedPart & { records?: Extent[] };
   /** The records of the items that reach `minCount`, and the number of the others. */
   total: { counts: Extent[]; rare: number };
   /** One for each group. */
   build: (StoredShards & { sequences: number; supports?: Extent[] })[];
+  /** The words of `duration-table.ts`, and a double a pattern. */
+  measure: { measurements: Extent[]; supports: Extent[] };
   sample: StoredShards;
   /** For each group. */
   project: StoredShards[];

@@ -154,6 +154,9 @@ function checkTogether(command: Command, options: Options): void {
   if (command === 'inspect' && options.to !== 'ndjson' && options.to !== 'table') {
     throw refusal(`inspect cannot write ${options.to}; use --to ndjson or --to table`);
   }
+  if (command === 'match') needs('durations', 'count');
+  if (options.durations && options.to === 'spmf')
+    throw refusal('spmf has no form for --durations; use --to ndjson, csv or table');
   if (command === 'compare') checkComparison(options);
   if (command !== 'worker') needs('cluster', 'workDir');
   if (command === 'worker' && !options.cluster) throw refusal('a worker needs --cluster, such as redis://host:6379');

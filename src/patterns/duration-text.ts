@@ -1,15 +1,3 @@
-/** How long a pattern takes, over the quickest occurrence of each sequence that holds it. Quantiles are by nearest rank. */
-export interface Duration {
-  /** The least. All four are in seconds if the unit of the times is known, and else in that unit. */
-  min: number;
-  /** At least half of the sequences take no longer. */
-  median: number;
-  /** At least nine in ten take no longer. */
-  p90: number;
-  /** The most. */
-  max: number;
-}
-
 const LARGE_UNITS = [
   ['d', 86_400],
   ['h', 3600],

@@ -6,6 +6,8 @@ import type { Vocabulary } from '../../counts/vocabulary.js';
 import { hasDefaults, logAmongSequences, withDefaults } from '../../formats/default-columns.js';
 import { eachGroup } from '../../formats/groups/grouping.js';
 import { checkForTables } from '../../formats/open.js';
+import type { Timing } from '../../formats/time/time-limits.js';
+import type { MatchPasses } from '../../job/match/match-passes.js';
 import type { Backend } from '../../job/mine/backend.js';
 import type { Arena } from '../../memory/arena.js';
 import type { JobContext } from '../../memory/job-context.js';
@@ -42,6 +44,7 @@ export class ClusterBackend implements Backend {
   rareItems = 0;
   /** What pass 2 reads: the inputs again, or the sequences that were made of an event table. */
   private readonly parts: TaskOf<'build'>['from'][] = [];
+  private timing: Timing = {};
   /** For each group. */
   private stored: Stored[] = [];
 
@@ -65,8 +68,9 @@ export class ClusterBackend implements Backend {
     }));
     for (const [index, result] of results.entries()) {
       const part = await diagnostics.record(dispatcher.store, await result);
-      if ('records' in part) this.parts.push({ records: part.records, format: inputs[0].format });
-      else this.addInputs(diagnostics, inputs[index], part.formats);
+      if (inputs[0].format.item === undefined) this.addFormats(diagnostics, inputs[index], part.formats);
+      this.parts.push(part.records ? { records: part.records, format: inputs[0].format } : inputs[index]);
+      if (part.timeUnit) this.timing = { timeLimits: part.timeLimits, timeUnit: part.timeUnit };
       for (const [number, { dataStats, counts }] of part.groups.entries()) {
         const group = groups[number];
         group.dataStats = mergeDatasetStats(group.dataStats, dataStats);
@@ -77,10 +81,11 @@ export class ClusterBackend implements Backend {
     for (const { dataStats, counts, partitioned } of groups) {
       if (partitioned.length > 0) await this.addUp(counts, partitioned, thresholdOf(options, dataStats.sequences) ?? 1);
     }
+    const { timeLimits, timeUnit } = this.timing;
     const { formats, badRecords, incompleteRows } = diagnostics;
     const { sequences, events } = groups.map(({ dataStats }) => dataStats).reduce(mergeDatasetStats);
-    Object.assign(job.stats, { formats, badRecords, incompleteRows, sequences, events });
-    return groups.map(({ dataStats, counts }) => ({ dataStats, counts }));
+    Object.assign(job.stats, { formats, badRecords, incompleteRows, sequences, events }, timeUnit && { timeUnit });
+    return groups.map(({ dataStats, counts }) => ({ dataStats, counts, timeLimits }));
   }
 
   async build(vocabulary: Vocabulary, settings: BuilderSettings): Promise<BuiltShards[]> {
@@ -127,8 +132,14 @@ export class ClusterBackend implements Backend {
     return startPhase(job, dispatcher, 'count', await partitionTables(job, dispatcher, diagnostics, this.inputs));
   }
 
+  async matchPasses(job: JobContext): Promise<MatchPasses> {
+    const { ClusterMatchPasses } = await import('./match-passes.js');
+    const stored = this.parts.filter((part) => 'records' in part);
+    return new ClusterMatchPasses(job, this.dispatcher, stored, this.timing);
+  }
+
   /** Refuses a mix of Parquet and text, or of sequences and logs, as a local run does. */
-  private addInputs(diagnostics: InputDiagnostics, files: Files, formats: string[]): void {
+  private addFormats(diagnostics: InputDiagnostics, files: Files, formats: string[]): void {
     if (hasDefaults(formats[0])) throw logAmongSequences(files.pins[0].name, formats[0]);
     diagnostics.addFormats(formats);
     if (diagnostics.formats.length > 1 && diagnostics.formats.includes('parquet')) {
@@ -137,7 +148,6 @@ export class ClusterBackend implements Backend {
         `${files.pins[0].name}: some inputs are Parquet and some are text; give one kind`,
       );
     }
-    this.parts.push(files);
   }
 
   private async addCounts(counts: ItemCounts, extents: Extent[]): Promise<void> {

@@ -13,6 +13,7 @@ import { readShards, removeShards, type ShardSet } from '../../trie/shard-store.
 import type { CountedPart, Extent, Files, StoredShards, TaskOf, TaskValues } from '../protocol.js';
 import { storeCounts } from '../work-folder/partitions.js';
 import { sizeOf } from '../work-folder/store.js';
+import { storeRecords } from './copying.js';
 import type { TaskContext } from './task-context.js';
 
 /** The coordinator adds up this many items of a task in about the time that another task would take to start. */
@@ -21,7 +22,7 @@ const FEW_ITEMS = 128 * KiB;
 const EXTENTS_PER_TASK = 32;
 const LARGEST_EXTENT = 16 * MiB;
 
-/** Sequences that an `assemble` task made of an event table's rows. */
+/** Sequences that a task of pass 1 has stored, such as those made of an event table's rows. */
 export class StoredRecords extends BaseDataset {
   constructor(
     private readonly context: TaskContext,
@@ -74,11 +75,26 @@ export async function countDataset(context: TaskContext, dataset: Dataset): Prom
       : await storeCounts(job, counts, store.writer(stem));
     groups.push({ dataStats, counts: stored });
   }
-  return { formats: dataset.formats, groups };
+  const { formats, timeLimits, timeUnit } = dataset;
+  return { formats, timeLimits, timeUnit, groups };
+}
+
+/** Counts the sequences that this task has just stored. Its progress was that of storing them. */
+export async function countRecords(
+  context: TaskContext,
+  records: Extent[],
+  format: Files['format'],
+): Promise<TaskValues['assemble']> {
+  const silent = { ...context, job: { ...context.job, progress: () => {} } };
+  return { ...(await countDataset(silent, new StoredRecords(context, records, format))), records };
 }
 
 export async function count(context: TaskContext, { files }: TaskOf<'count'>): Promise<TaskValues['count']> {
-  return countDataset(context, await openPart(context, files));
+  const dataset = await openPart(context, files);
+  if (!files.format.durations) return countDataset(context, dataset);
+  const records = await storeRecords(context, dataset);
+  const { formats, timeLimits, timeUnit } = dataset;
+  return { ...(await countRecords(context, records, files.format)), formats, timeLimits, timeUnit };
 }
 
 /** Adds up one hash partition's counts, and keeps the items that reach `minCount`. */

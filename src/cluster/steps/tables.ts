@@ -10,7 +10,7 @@ import type { SpillFolder } from '../../memory/spill-folder.js';
 import { KiB } from '../../runtime/sizes.js';
 import type { TaskOf, TaskValues } from '../protocol.js';
 import { storePartitions } from '../work-folder/partitions.js';
-import { countDataset, faultRecorder, openFiles, StoredRecords } from './reading.js';
+import { countRecords, faultRecorder, openFiles } from './reading.js';
 import type { TaskContext } from './task-context.js';
 
 /** A frame is row records, each after its length as a little-endian word. */
@@ -122,7 +122,5 @@ export async function assemble(
   writer.flush();
   sorter.clear();
   arena[Symbol.dispose]();
-  const records = await stored.end();
-  const silent = { ...context, job: { ...job, progress: () => {} } };
-  return { ...(await countDataset(silent, new StoredRecords(context, records, format))), records };
+  return { ...(await countRecords(context, await stored.end(), format)), ...builder.timing };
 }

@@ -40,6 +40,8 @@ async function runStep(context: TaskContext, task: ClusterTask): Promise<TaskVal
       return total(context, task);
     case 'build':
       return build(context, task);
+    case 'measure':
+      return (await import('../steps/measuring.js')).measure(context, task);
     case 'sample':
       return sample(context, task);
     case 'tally':

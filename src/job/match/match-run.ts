@@ -30,11 +30,6 @@ const TABLE_SHARE = 0.3;
 const SORT_SHARE = 0.2;
 const GARBAGE_PER_DURATION = 512;
 
-export function checkDurationLayout({ durations, to }: Pick<MatchRunOptions, 'durations' | 'to'>): void {
-  if (!durations || MATCH_LAYOUTS[to].durations) return;
-  throw new SeqmineError('usage', `${to} has no form for --durations; use --to ndjson, csv or table`);
-}
-
 /** One pass over the sequences for each set of patterns that fits in memory. */
 export class MatchRun {
   private readonly layout: MatchLayout;

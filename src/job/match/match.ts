@@ -10,7 +10,7 @@ import { SeqmineError } from '../../runtime/errors.js';
 import type { Pattern } from '../../search/output/pattern-batch.js';
 import { ndjsonValues } from '../ndjson-values.js';
 import { LocalMatchPasses } from './match-passes.js';
-import { checkDurationLayout, MatchRun, type MatchRunOptions } from './match-run.js';
+import { MatchRun, type MatchRunOptions } from './match-run.js';
 
 export interface MatchOptions extends FormatOptions, StorageOptions, MatchRunOptions {
   patterns?: string;
@@ -58,10 +58,6 @@ export async function runMatch(job: JobContext, options: MatchOptions, io: Match
       `${options.to} has no form for a sequence's patterns; add --count, or choose another --to`,
     );
   }
-  if (options.durations && !options.count) {
-    throw new SeqmineError('usage', '--durations needs --count: they are figures of a pattern over all the sequences');
-  }
-  checkDurationLayout(options);
   const patterns = await findPatterns(job, options, io);
   const dataset = await openDataset(io.sources, options, job);
   await withPool(job, async (pool) => {

@@ -12,6 +12,7 @@ import { LocalExecutor } from '../../search/local-executor.js';
 import type { BuiltShards } from '../../trie/build-pass.js';
 import { buildEachGroup } from '../../trie/build-pass.js';
 import type { BuilderSettings } from '../../trie/builder.js';
+import type { MatchPasses } from '../match/match-passes.js';
 
 /** Does the heavy steps of a job: on this machine's threads, or on a cluster. */
 export interface Backend {
@@ -22,6 +23,8 @@ export interface Backend {
   count(arena: Arena): Promise<Counted[]>;
   build(vocabulary: Vocabulary, settings: BuilderSettings, shardMemory: Uint8Array): Promise<BuiltShards[]>;
   executor(data: ShardData, vocabulary: Vocabulary, group?: number): SearchExecutor;
+  /** What matches patterns against the sequences once more, after the search of a job with `durations`. */
+  matchPasses(job: JobContext): Promise<MatchPasses>;
 }
 
 export function localBackend(job: JobContext, pool: Pool, dataset: Dataset, limit?: number): Backend {
@@ -32,5 +35,9 @@ export function localBackend(job: JobContext, pool: Pool, dataset: Dataset, limi
     count: (arena) => countEachGroup(reading, arena),
     build: (...given) => buildEachGroup(reading, ...given),
     executor: (data, vocabulary) => new LocalExecutor(pool, data, vocabulary.state),
+    async matchPasses(matching) {
+      const { LocalMatchPasses } = await import('../match/match-passes.js');
+      return new LocalMatchPasses(matching, pool, dataset, limit, true);
+    },
   };
 }

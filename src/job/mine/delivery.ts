@@ -17,7 +17,7 @@ import {
 /** What becomes of a job's patterns. */
 export type PatternOutput =
   | { kind: 'count' }
-  | { kind: 'text'; destination: Destination }
+  | { kind: 'text'; destination: Pick<Destination, 'write'> }
   /** A batch is valid until `write` resolves. */
   | { kind: 'batches'; write(batch: PatternBatch, items: ItemNames): Promise<void> };
 

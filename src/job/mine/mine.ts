@@ -29,6 +29,7 @@ export interface MiningOptions extends ThresholdOptions, DeliveryOptions, Holdin
   exclude: string[];
   trieDepth: TrieDepth;
   limit?: number;
+  durations?: boolean;
 }
 
 /** Undefined if the options name an item that is not frequent, so that no pattern can pass. */
@@ -135,6 +136,13 @@ export async function mineWith(
   output: PatternOutput,
   tuning: Tuning = TUNING,
 ): Promise<void> {
+  if (options.durations && output.kind === 'text') {
+    const { mineWithDurations } = await import('./durations.js');
+    const plain = { ...options, durations: false, to: 'ndjson' as const };
+    return mineWithDurations(job, backend, options, output.destination, (destination) =>
+      mineWith(job, backend, plain, { kind: 'text', destination }, tuning),
+    );
+  }
   const { pool, reading } = backend;
   using firstPass = await runFirstPass(job, backend, options);
   const { minCount, items } = firstPass;
@@ -151,11 +159,13 @@ export async function mineWith(
 }
 
 /** Mines a data set on this machine. It fills in `job.stats`, and neither publishes the output nor prints the count. */
-export function minePatterns(
+export async function minePatterns(
   job: JobContext,
   dataset: Dataset,
   options: MiningOptions,
   output: PatternOutput,
 ): Promise<void> {
-  return withPool(job, (pool) => mineWith(job, localBackend(job, pool, dataset, options.limit), options, output));
+  const measures = options.durations && output.kind === 'text';
+  const read = measures ? (await import('../match/repeated-dataset.js')).RepeatedDataset.of(dataset, job) : dataset;
+  return withPool(job, (pool) => mineWith(job, localBackend(job, pool, read, options.limit), options, output));
 }

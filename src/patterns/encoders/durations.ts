@@ -1,4 +1,5 @@
-import { type Duration, spellDuration } from '../duration-text.js';
+import type { Duration } from '../../search/output/pattern-batch.js';
+import { spellDuration } from '../duration-text.js';
 import { csv } from './csv.js';
 import type { Notation } from './notation.js';
 import { table } from './table.js';

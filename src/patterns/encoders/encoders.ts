@@ -22,7 +22,11 @@ export interface Encoder {
   end(): Promise<void>;
 }
 
-export function createEncoder(to: keyof typeof NOTATIONS, items: ItemNames, destination: Destination): Encoder {
+export function createEncoder(
+  to: keyof typeof NOTATIONS,
+  items: ItemNames,
+  destination: Pick<Destination, 'write'>,
+): Encoder {
   return new NotationEncoder(NOTATIONS[to], items, new ByteWriter(destination));
 }
 

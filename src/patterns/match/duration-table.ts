@@ -3,7 +3,7 @@ import { Spool } from '../../memory/spool.js';
 import type { Workspace } from '../../memory/workspace.js';
 import { Pace } from '../../runtime/pace.js';
 import { KiB } from '../../runtime/sizes.js';
-import type { Duration } from '../duration-text.js';
+import type { Duration } from '../../search/output/pattern-batch.js';
 import { nearestRank, select, selectByScans } from './quantiles.js';
 
 /**

@@ -3,7 +3,7 @@ import { Fault } from '../read-patterns.js';
 import type { DurationFigures, GroupSizes } from './page-data.js';
 
 /** A pattern with what else its line says of it. */
-export interface MeasuredPattern extends Pattern {
+export interface MeasuredPattern extends Omit<Pattern, 'duration'> {
   duration?: DurationFigures;
   comparison?: [targetSupport: number, p: number];
 }
@@ -31,7 +31,7 @@ export class FigureReader {
 
   read(pattern: Pattern, record: unknown): MeasuredPattern {
     const fields = record as Record<string, unknown>;
-    const measured: MeasuredPattern = pattern;
+    const measured: MeasuredPattern = { pattern: pattern.pattern, support: pattern.support };
     const isCompared = GROUPS.every((group) => isObject(fields[group]));
     if (this.isFirst && isCompared) this.groups = {};
     this.isFirst = false;

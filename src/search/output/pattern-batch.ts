@@ -46,12 +46,26 @@ export interface ItemNames {
   name(item: number): string;
 }
 
+/** How long a pattern takes, over the quickest occurrence of each sequence that holds it. Quantiles are by nearest rank. */
+export interface Duration {
+  /** The least. All four are in seconds if the unit of the times is known, and else in that unit. */
+  min: number;
+  /** At least half of the sequences take no longer. */
+  median: number;
+  /** At least nine in ten take no longer. */
+  p90: number;
+  /** The most. */
+  max: number;
+}
+
 /** A pattern and its support. */
 export interface Pattern {
   /** Its itemsets in order, each with its items in natural order. */
   pattern: string[][];
   /** The number of sequences that contain it. */
   support: number;
+  /** With `durations`, how long it takes. Null if no sequence contains it. */
+  duration?: Duration | null;
 }
 
 /** The pattern at `at`, with each itemset in natural order. */
