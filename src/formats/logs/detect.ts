@@ -5,6 +5,7 @@ import { count, firstLines } from '../text/head.js';
 /** The one line of the file that a load balancer writes beside its logs, to test that it may. */
 export const ALB_TEST_LINE = 'Enable AccessLog for ELB:';
 
+const DIRECTIVE_LINES = 20;
 const COMMON_ENTRY = /^(?:(?:[^\s"]+|"") +){3,16}\[\d\d?\/[^\]"]{15,40}\] "/;
 const COMBINED_END = /" \d{3} (?:\d+|-) "[^"]*" "/;
 const ALB_ENTRY = /^(?:[a-z][a-z\d]* )?\d{4}-\d\d-\d\dT[\d:.]+Z \S+ \S+:\d+ \S+ (?:(?:-|-?[\d.]+) ){7}"/;
@@ -14,11 +15,11 @@ function numbersColumns({ id, item }: TableOptions): boolean {
   return [id, item].some((name) => name?.split(',').some(isColumnNumber));
 }
 
-/** Whether most of the first lines are entries: a few damaged ones do not matter. */
+/** Whether a quarter of the first lines are entries. The rest are then bad records, such as a server's own messages. */
 function hasEntries(head: string, entry: RegExp, options: TableOptions): boolean {
   if (numbersColumns(options) || (options.separator !== undefined && options.item !== undefined)) return false;
   const lines = firstLines(Buffer.from(head));
-  return lines.length > 0 && count(lines, entry) >= lines.length / 2;
+  return lines.length > 0 && count(lines, entry) >= lines.length / 4;
 }
 
 export function looksLikeCommon(head: string, options: TableOptions): boolean {
@@ -33,9 +34,9 @@ export function looksLikeAlb(head: string, options: TableOptions): boolean {
   return head.startsWith(ALB_TEST_LINE) || (head.includes('Z ') && hasEntries(head, ALB_ENTRY, options));
 }
 
-/** Directives, of which one names fields with the prefixes of the W3C format, or follows its version. */
+/** A `#Fields:` line near the top, with the prefixes of the W3C format or beside its version. */
 export function looksLikeW3c(head: string, options: TableOptions): boolean {
-  const directives = /^\s*(?:#.*\n\s*)+/.exec(head)?.[0] ?? '';
+  const directives = head.split('\n', DIRECTIVE_LINES).join('\n');
   const fields = /^#Fields:(.*)/im.exec(directives)?.[1];
   if (fields === undefined || numbersColumns(options)) return false;
   return /\s(?:c|s|cs|sc)[-(]/i.test(` ${fields}`) || /^#Version: *1\.\d/im.test(directives);

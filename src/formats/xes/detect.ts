@@ -6,11 +6,11 @@ export const [NAME, TIMESTAMP] = ['concept:name', 'time:timestamp'];
 /** What the name of a trace's attribute starts with, as a column. */
 export const CASE = 'case:';
 
-/** Whether the root element is `log`. Comments and declarations may come before it. */
+/** Whether the root element is `log`, and holds no text. Comments and declarations may come before it. */
 export function looksLikeXes(head: string): boolean {
   if (!/^\s*</.test(head)) return false;
-  const root = /<(?![!?])(?:[\w.-]+:)?([^\s/>]*)/.exec(head.replace(/<!--[\s\S]*?(?:-->|$)/g, ''));
-  return root?.[1] === 'log';
+  const root = /<(?![!?])(?:[\w.-]+:)?([^\s/>]*)[^>]*>?\s*(.?)/.exec(head.replace(/<!--[\s\S]*?(?:-->|$)/g, ''));
+  return root?.[1] === 'log' && (root[2] === '<' || root[2] === '');
 }
 
 /**

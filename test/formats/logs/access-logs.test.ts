@@ -56,6 +56,15 @@ test('makes one data set of logs of all kinds, after an empty file', async () =>
   expect([written(sequences), warnings]).toEqual([['/4 /3 /2 /1 /0'], []]);
 });
 
+test.each(Object.entries(LOGS))(
+  'does not take a log of %s under some other lines for sequences',
+  async (_, { write }) => {
+    const text = `server starting\nserver ready\n${write(HITS.slice(0, 1))}`;
+    expect(await refusalOf(text)).toMatch(/^3 in:1: /);
+    expect(await sequencesOf(text, { maxBadRecords: 2 })).toEqual(['/cart']);
+  },
+);
+
 test('refuses a log among sequences', async () => {
   expect(await refusalOf(sources('a b\n', LOGS.common.write(HITS)))).toMatch(/^3 f1 is a log \(common\)/);
 });

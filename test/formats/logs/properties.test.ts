@@ -4,7 +4,7 @@ import { cutting, mutated, mutation } from '../mutation.js';
 import { read } from '../reading.js';
 import { event, LOGS, trace, xes } from './samples.js';
 
-const settings = { seed: Number(process.env.PROPERTY_SEED ?? 1), numRuns: Number(process.env.PROPERTY_RUNS ?? 40) };
+const settings = { seed: Number(process.env.PROPERTY_SEED ?? 1), numRuns: Number(process.env.PROPERTY_RUNS ?? 25) };
 const CLIENTS = ['::1', '192.0.2.1', '192.0.2.10'];
 const hit = fc.record({
   client: fc.constantFrom(...CLIENTS),

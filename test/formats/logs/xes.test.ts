@@ -78,6 +78,10 @@ test('minds no namespace, comment or kind of quote', async () => {
   expect(await sequencesOf(text)).toEqual(['a>"&é😀']);
 });
 
+test('is not told from a line of items that look like tags', async () => {
+  expect(await sequencesOf('<log> in <log> out\n')).toEqual(['<log> in <log> out']);
+});
+
 test('reads the encoding that is declared', async () => {
   const declaring = (encoding, name) => xes(trace('t', event(name))).replace('UTF-8', encoding);
   const latin = await read(Buffer.from(declaring('ISO-8859-1', 'éééé'), 'latin1'));
