@@ -26,17 +26,17 @@ export function amountOf({ done, unit }: Progress): string {
   return unit === 'bytes' ? formatSize(done) : `${formatCount(done)} ${unit}`;
 }
 
-/** One line of at most `columns` characters. With no total to measure against, a runner moves along the bar. */
+/** One line of at most `columns` characters. With no total or estimate, a runner moves along the bar. */
 export function drawBar(progress: Progress, columns: number): string {
   const { phase, done, total, seconds } = progress;
-  const share = total ? Math.min(1, done / total) : undefined;
+  const share = total ? Math.min(1, done / total) : progress.share;
   const bar =
     share === undefined
       ? ' '.repeat(Math.floor(seconds * 8) % (BAR_WIDTH - RUNNER.length + 1)) + RUNNER
       : '='.repeat(Math.round(share * BAR_WIDTH));
   const parts = [
     `${PHASE_LABELS[phase].padEnd(LABEL_WIDTH)}[${bar.padEnd(BAR_WIDTH)}]`,
-    share === undefined ? '' : `${Math.floor(share * 100)}%`.padStart(4),
+    share === undefined ? '' : `${total ? '' : '~'}${Math.floor(share * 100)}%`.padStart(4),
     amountOf(progress),
     clock(seconds),
     share && share < 1 && seconds >= 1 ? `${clock((seconds * (1 - share)) / share)} left` : '',

@@ -106,7 +106,12 @@ const settings = z.strictObject({
 });
 const shards = z.strictObject({ extents, alphabet, prefix: z.optional(z.array(whole)), longest: whole, depth: whole });
 const group = z.strictObject({ prefix: z.array(whole), items: z.array(whole), steps: z.array(whole) });
-const searchPart = z.strictObject({ source: whole, prefix: z.array(whole), visit: z.optional(z.array(whole)) });
+const searchPart = z.strictObject({
+  source: whole,
+  share: z.number(),
+  prefix: z.array(whole),
+  visit: z.optional(z.array(whole)),
+});
 
 const query = z.strictObject({
   minCount: positive,

@@ -8,6 +8,8 @@ export interface Progress {
   done: number;
   /** Undefined where it cannot be known, as for a pipe or for the number of patterns. */
   total?: number;
+  /** In a long search: an estimate of how much of it is done, from 0 to 1. */
+  share?: number;
   /** What `done` and `total` count. */
   unit: 'bytes' | 'patterns';
   /** Since the phase began. */
@@ -22,6 +24,7 @@ export interface Listeners {
 }
 
 const PROGRESS_INTERVAL = 0.1;
+const LONG_SEARCH = 1;
 
 /** In seconds. Unlike `performance.now`, it loads no module. */
 const now = (): number => process.uptime();
@@ -38,6 +41,7 @@ export class Journal {
   private phase: Phase | undefined;
   private done = 0;
   private total: number | undefined;
+  private share: number | undefined;
   private phaseStarted = 0;
   private lastNotified = 0;
 
@@ -63,24 +67,39 @@ export class Journal {
       this.endPhase();
       this.phase = phase;
       this.phaseStarted = now();
+      this.share = undefined;
     }
     this.done = done;
     this.total = total;
     if (isNew || now() - this.lastNotified >= PROGRESS_INTERVAL) this.notify(phase);
   }
 
+  estimate(share: number): void {
+    // A short search is over before an estimate could be of use.
+    if (this.phase !== 'mine' || now() - this.phaseStarted < LONG_SEARCH) return;
+    this.share = Math.min(0.99, Math.max(0, Math.round(share * 1000) / 1000));
+    this.progress(this.phase, this.done, this.total);
+  }
+
   endPhase(): void {
     const { phase } = this;
     if (!phase) return;
-    this.phase = undefined;
+    this.phase = this.share = undefined;
     this.phases[phase] = (this.phases[phase] ?? 0) + now() - this.phaseStarted;
     this.notify(phase);
   }
 
   private notify(phase: Phase): void {
     this.lastNotified = now();
-    const { done, total } = this;
+    const { done, total, share } = this;
     const unit = phase === 'mine' || phase === 'write' ? 'patterns' : 'bytes';
-    this.listeners.onProgress?.({ phase, done, total, unit, seconds: this.lastNotified - this.phaseStarted });
+    this.listeners.onProgress?.({
+      phase,
+      done,
+      total,
+      ...(share !== undefined && { share }),
+      unit,
+      seconds: this.lastNotified - this.phaseStarted,
+    });
   }
 }

@@ -44,6 +44,7 @@ export async function withJob<Result>(
       signal: controller.signal,
       stats: journal.stats,
       progress: (phase, done, total) => journal.progress(phase, done, total),
+      estimate: (share) => journal.estimate(share),
       warn: (message) => journal.warn(message),
     });
   } catch (error) {

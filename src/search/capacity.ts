@@ -1,6 +1,8 @@
+import { hasLimits } from '../trie/shard.js';
 import { Block, HEAVIEST_BLOCK } from './depth-first/block.js';
 import type { ShardData } from './depth-first/shard-search.js';
 import { ShardSearch } from './depth-first/shard-search.js';
+import { TrieKernel } from './kernels/trie-kernel.js';
 import { ProjectStage } from './projections/project-stage.js';
 import { TreeCountStage } from './rounds/tree-count-stage.js';
 
@@ -13,6 +15,8 @@ export interface Capacity {
   blockBytes: number;
   dataBytes: number;
   holdsAll: boolean;
+  /** Whether the trie kernel can search them: they are all in memory, its lists fit, and there is no gap or time limit. */
+  holdsInPlace: boolean;
   /** The largest share of the sequences that a sample can be. */
   largestSample: number;
   /** The most counters that a pattern tree may have. */
@@ -30,6 +34,11 @@ export function capacityOf(arenaBytes: number, data: ShardData): Capacity {
     blockBytes,
     dataBytes,
     holdsAll,
+    holdsInPlace:
+      data.set.largestSpilled === 0 &&
+      weight <= HEAVIEST_BLOCK &&
+      !hasLimits(data.alphabet) &&
+      TrieKernel.bytesFor(data.alphabet, data.longest, data.set) <= blockBytes,
     largestSample: holdsAll ? 1 : SAMPLE_FILL * Math.min(1, blockBytes / dataBytes, HEAVIEST_BLOCK / weight),
     mostCounters: TreeCountStage.mostCounters(arenaBytes, data),
     mostGroups: ProjectStage.mostGroups(arenaBytes, data),

@@ -1,11 +1,19 @@
 import type { Capacity } from './capacity.js';
-import type { SearchTask } from './depth-first/search.js';
+import type { OnShare } from './depth-first/estimate.js';
 import type { ShardData } from './depth-first/shard-search.js';
+import type { SearchTask } from './depth-first/visitor.js';
 import type { PatternSink } from './output/output-buffer.js';
 import type { Group } from './projections/projection-writer.js';
 import type { Query } from './query.js';
 import type { SampleCounts } from './rounds/candidate-generator.js';
 import type { PatternTree, TreeState } from './rounds/pattern-tree.js';
+
+/** A search task, and the executor in whose data it is done: in a block, or in place. */
+export interface SearchPiece {
+  executor: SearchExecutor;
+  task: SearchTask;
+  isInPlace?: boolean;
+}
 
 /** The steps that a search over shards is made of. This machine's threads run them, or a cluster's workers. */
 export interface SearchExecutor {
@@ -21,11 +29,11 @@ export interface SearchExecutor {
    */
   probe(query: Query, top: number, rate: number, least: number): Promise<{ support: number; rate: number }>;
   /** Counts a tree over all the shards, adding to `sums`, which must be in shared memory. */
-  countTree(tree: TreeState, sums: Float64Array, maxLength: number): Promise<void>;
+  countTree(tree: TreeState, sums: Float64Array, maxLength: number, onShare?: OnShare): Promise<void>;
   /** Reads the shards once, stores each group's projection, and returns an executor for each. */
   project(groups: Group[], cutsRows: boolean): Promise<SearchExecutor[]>;
-  /** Does search tasks depth first, each in the data of an executor that `holdsAll`: this one, or one that it made. */
-  finish(parts: { executor: SearchExecutor; task: SearchTask }[], query: Query, sink: PatternSink): Promise<void>;
+  /** Does search tasks depth first, in this executor's data or in projections that it made. Each must fit. */
+  finish(pieces: SearchPiece[], query: Query, sink: PatternSink, onShare: OnShare): Promise<void>;
   /** Frees the disk that a stored projection takes. */
   remove(): void;
 }

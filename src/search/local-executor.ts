@@ -6,12 +6,12 @@ import { hasLimits } from '../trie/shard.js';
 import { emptyShardSet, mergeShardSets, removeShards, type ShardRun } from '../trie/shard-store.js';
 import type { Capacity } from './capacity.js';
 import { capacityOf } from './capacity.js';
+import type { OnShare } from './depth-first/estimate.js';
 import { Miner } from './depth-first/miner.js';
 import { sampleOf } from './depth-first/sample.js';
-import type { SearchTask } from './depth-first/search.js';
 import { type ShardData, ShardSearch, withOrder } from './depth-first/shard-search.js';
 import { mineQueue, TaskQueue } from './depth-first/task-queue.js';
-import type { SearchExecutor } from './executor.js';
+import type { SearchExecutor, SearchPiece } from './executor.js';
 import type { PatternSink } from './output/output-buffer.js';
 import { ProjectStage, projectedSettings } from './projections/project-stage.js';
 import type { Group } from './projections/projection-writer.js';
@@ -77,12 +77,17 @@ export class LocalExecutor implements SearchExecutor {
     return { support, rate: taken };
   }
 
-  async countTree(tree: TreeState, sums: Float64Array, maxLength: number): Promise<void> {
+  async countTree(tree: TreeState, sums: Float64Array, maxLength: number, onShare?: OnShare): Promise<void> {
     const settings = { data: this.data, tree, maxLength };
     const inTurn = serially();
+    let bytes = 0;
     await this.overRuns(async (thread, next) => {
       const stage = await thread.open(TreeCountStage, settings);
-      for (let run = next(); run; run = next()) await stage.count(run);
+      for (let run = next(); run; run = next()) {
+        await stage.count(run);
+        bytes += run.end - run.start;
+        onShare?.(bytes / this.data.set.bytes);
+      }
       await stage.countBlock();
       await inTurn(() => stage.addTo(sums));
     });
@@ -103,11 +108,11 @@ export class LocalExecutor implements SearchExecutor {
     );
   }
 
-  finish(parts: { executor: SearchExecutor; task: SearchTask }[], query: Query, sink: PatternSink): Promise<void> {
+  finish(parts: SearchPiece[], query: Query, sink: PatternSink, onShare: OnShare): Promise<void> {
     if (parts[0].executor === this) this.notePass();
-    const sources = parts.map(({ executor }) => executor.data);
+    const sources = parts.map(({ executor, isInPlace }) => ({ ...executor.data, isInPlace }));
     const queue = new TaskQueue(parts.map(({ task }, source) => ({ ...task, source })));
-    return mineQueue(this.pool, queue, { sources, query, vocabulary: this.vocabulary }, sink);
+    return mineQueue(this.pool, queue, { sources, query, vocabulary: this.vocabulary }, sink, onShare);
   }
 
   remove(): void {

@@ -2,6 +2,8 @@ import { noteGarbage } from '../runtime/garbage.js';
 import { KiB } from '../runtime/sizes.js';
 import { hasLimits } from '../trie/shard.js';
 import type { SearchContext } from './context.js';
+import type { OnShare } from './depth-first/estimate.js';
+import { partOfWork } from './depth-first/estimate.js';
 import type { PatternSink } from './output/output-buffer.js';
 import { groupsByPass } from './projections/grouping.js';
 import type { Query } from './query.js';
@@ -14,9 +16,18 @@ import { chooseStrategy } from './strategy.js';
 /** About what a group's shard lists, files and search leave on the heap. */
 const GROUP_GARBAGE = 16 * KiB;
 
+/** How much of a search the rounds are taken to be, if projections follow. */
+const ROUNDS_SHARE = 0.05;
+
 /** Sends every pattern of the query to the sink, once. */
 export function searchAll(searching: SearchContext, query: Query, sink: PatternSink): Promise<void> {
-  return searchBelow(searching, query, sink, undefined);
+  const { job, executor, tuning } = searching;
+  if (tuning.kernel === 'trie' && !executor.capacity.holdsInPlace) {
+    job.warn(
+      '--kernel trie has no effect: it needs the whole trie in --memory, no gap or time limit, and no --cluster',
+    );
+  }
+  return searchBelow(searching, query, sink, undefined, (share) => job.estimate?.(share));
 }
 
 function strategyFor({ executor: { data, capacity }, tuning }: SearchContext, query: Query): Strategy {
@@ -46,29 +57,44 @@ async function searchBelow(
   query: Query,
   sink: PatternSink,
   start: FrontierEntry | undefined,
+  onShare: OnShare,
 ): Promise<void> {
   const { job, executor } = searching;
   const strategy = strategyFor(searching, query);
-  if (strategy.kind === 'whole')
-    return executor.finish([{ executor, task: { prefix: new Int32Array(0) } }], query, sink);
+  if (strategy.kind === 'whole') {
+    const task = { prefix: new Int32Array(0), share: 1 };
+    return executor.finish([{ executor, task, isInPlace: strategy.isInPlace }], query, sink, onShare);
+  }
 
   const bufferBytes = Frontier.bytesFor(executor.data);
   const deferred = new Frontier(job.spill, new Uint8Array(bufferBytes));
+  let finished = strategy.projectedSupport > 0 ? ROUNDS_SHARE : 1;
   {
     using arena = job.budget.shared('tree').hold('the rounds');
-    await new Rounds(arena, searching, query, sink, strategy, deferred).run(start);
+    await new Rounds(arena, searching, query, sink, strategy, deferred, partOfWork(onShare, 0, finished)).run(start);
   }
+  const shareOfSupport = (1 - finished) / deferred.support;
   for (const groups of groupsByPass(deferred.drain(), strategy.groupSupport, executor.capacity.mostGroups)) {
     const projected = await executor.project(groups, query.only === undefined);
-    const parts = groups.map(({ prefix, steps }, index) => ({
-      executor: projected[index],
-      task: { prefix, visit: steps },
-    }));
-    const fitting = parts.filter((part) => part.executor.capacity.holdsAll);
-    if (fitting.length > 0) await executor.finish(fitting, query, sink);
-    for (const [index, projection] of projected.entries()) {
-      const entry = { ...groups[index], mustCount: false };
-      if (!projection.capacity.holdsAll) await searchBelow({ ...searching, executor: projection }, query, sink, entry);
+    const pieces = groups.map(({ prefix, steps, supports }, index) => {
+      const share = shareOfSupport * supports.reduce((sum, support) => sum + support, 0);
+      return { executor: projected[index], task: { prefix, visit: steps, share } };
+    });
+    const fitting = pieces.filter((piece) => piece.executor.capacity.holdsAll);
+    if (fitting.length > 0) await executor.finish(fitting, query, sink, partOfWork(onShare, finished, 1));
+    for (const { task } of fitting) finished += task.share;
+    for (const [index, { executor: projection, task }] of pieces.entries()) {
+      if (!projection.capacity.holdsAll) {
+        const entry = { ...groups[index], mustCount: false };
+        await searchBelow(
+          { ...searching, executor: projection },
+          query,
+          sink,
+          entry,
+          partOfWork(onShare, finished, task.share),
+        );
+        finished += task.share;
+      }
       projection.remove();
     }
     noteGarbage(groups.length * GROUP_GARBAGE);

@@ -31,6 +31,7 @@ export const TUNING: Tuning = {
   denseItems: DENSE_ITEMS,
   alwaysCopies: false,
   usesSets: true,
+  kernel: 'auto',
   // A millisecond or two.
   sliceWork: 1 << 20,
 };
@@ -54,8 +55,8 @@ export interface RoundsStrategy {
   groupSupport: number;
 }
 
-/** `whole` searches one block of all the sequences. */
-export type Strategy = { kind: 'whole' } | RoundsStrategy;
+/** `whole` searches all the sequences depth first: in one block, or in place. */
+export type Strategy = { kind: 'whole'; isInPlace?: boolean } | RoundsStrategy;
 
 /** Candidates take a second search, of the sample, so they pay only where a small sample will do. */
 const LARGEST_USEFUL_SAMPLE = 1 / 8;
@@ -66,6 +67,7 @@ const [PROJECTED_SHARE, GROUP_SHARE] = [1 / 32, 1 / 256];
 
 export function chooseStrategy(situation: Situation, tuning: Tuning): Strategy {
   const { minCount, weight, rows, events, holdsAll, largestSample, isLimited, prunes } = situation;
+  if (tuning.kernel === 'trie' && situation.holdsInPlace) return { kind: 'whole', isInPlace: true };
   const wanted = Math.min(Math.max(minCount / 32, tuning.ampleCount), 20 * tuning.ampleCount) / minCount;
   const sampleRate = Math.min(wanted, largestSample);
   const sampleCount = sampleRate * minCount;
@@ -82,6 +84,8 @@ export function chooseStrategy(situation: Situation, tuning: Tuning): Strategy {
     situation.mostGroups > 0 &&
     !(isLimited && events > LONGEST_LIMITED_ROWS * rows) &&
     (sampleCount < tuning.leastCount || (!isSampleAmple && fitting >= tuning.leastRoom * minCount));
+  // The trie kernel reaches the same projections with no disk, but cannot prune on the way.
+  if (projects && situation.holdsInPlace && !prunes && !situation.hasOrder) return { kind: 'whole', isInPlace: true };
   const projectedSupport = projects ? Math.max(fitting, weight * PROJECTED_SHARE) : 0;
   const groupSupport = Math.min(weight / 2, Math.max(fitting * tuning.groupFill, weight * GROUP_SHARE));
   return { kind: 'rounds', sampleRate, projectedSupport, groupSupport };

@@ -1,4 +1,5 @@
 import type { Shard } from './shard.js';
+import { varintAt, varintLength } from './shard.js';
 
 /** Goes through a shard's distinct sequences: each is a path of nodes and then perhaps a tail. */
 export class Cursor {
@@ -6,7 +7,7 @@ export class Cursor {
   weight = 0;
   length = 0;
   /** The node at which it ends or turns into a tail. */
-  node = -1;
+  node: number;
   /** Where its tail lies in `shard.tails`. */
   tailStart = 0;
   tailEnd = 0;
@@ -14,11 +15,15 @@ export class Cursor {
   /** Of the sequences that leave the trie at the node at hand, those not yet seen in a tail. */
   private unseen = 0;
 
-  /** `path` is scratch, with room for the shard's depth and one more. */
+  /** `path` is scratch, with room for the shard's depth and one more. Only what lies below `root` is gone through. */
   constructor(
     readonly shard: Shard,
     private readonly path: Int32Array,
-  ) {}
+    private readonly root = 0,
+  ) {
+    this.node = root - 1;
+    this.tailEnd = shard.tailStart[root];
+  }
 
   next(): boolean {
     const { shard, path } = this;
@@ -40,9 +45,9 @@ export class Cursor {
         this.length = this.depth;
         return true;
       }
-      if (this.node + 1 === shard.header.nodes) return false;
+      if (this.node + 1 === subtreeEnd[this.root]) return false;
       const node = ++this.node;
-      if (node > 0) {
+      if (node > this.root) {
         while (subtreeEnd[path[this.depth]] <= node) this.depth--;
         this.depth++;
       }
@@ -63,12 +68,8 @@ export class Cursor {
   }
 
   private varint(): number {
-    const { tails } = this.shard;
-    let value = 0;
-    for (let shift = 0; ; shift += 7) {
-      const part = tails[this.tailEnd++];
-      value |= (part & 127) << shift;
-      if (part < 128) return value;
-    }
+    const value = varintAt(this.shard.tails, this.tailEnd);
+    this.tailEnd += varintLength(value);
+    return value;
   }
 }

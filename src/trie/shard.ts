@@ -137,3 +137,11 @@ export function putVarint(symbols: Symbols, start: number, value: number): numbe
   symbols[at] = rest;
   return at + 1;
 }
+
+export function varintAt(symbols: Symbols, start: number): number {
+  let value = 0;
+  for (let at = start, shift = 0; ; shift += 7) {
+    value |= (symbols[at] & 127) << shift;
+    if (symbols[at++] < 128) return value;
+  }
+}

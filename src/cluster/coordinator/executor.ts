@@ -4,10 +4,10 @@ import type { Pool } from '../../parallel/pool.js';
 import { GiB } from '../../runtime/sizes.js';
 import type { Capacity } from '../../search/capacity.js';
 import { capacityOf } from '../../search/capacity.js';
-import type { SearchTask } from '../../search/depth-first/search.js';
+import type { OnShare } from '../../search/depth-first/estimate.js';
 import type { ShardData } from '../../search/depth-first/shard-search.js';
 import { withOrder } from '../../search/depth-first/shard-search.js';
-import type { SearchExecutor } from '../../search/executor.js';
+import type { SearchExecutor, SearchPiece } from '../../search/executor.js';
 import { LocalExecutor } from '../../search/local-executor.js';
 import type { PatternSink } from '../../search/output/output-buffer.js';
 import { projectedSettings } from '../../search/projections/project-stage.js';
@@ -72,13 +72,21 @@ export class ClusterExecutor implements SearchExecutor {
     return { support: probed.support, rate: probed.rate * rate };
   }
 
-  async countTree({ words, counters, nodes }: TreeState, sums: Float64Array, maxLength: number): Promise<void> {
+  async countTree(
+    { words, counters, nodes }: TreeState,
+    sums: Float64Array,
+    maxLength: number,
+    onShare?: OnShare,
+  ): Promise<void> {
     const { dispatcher } = this;
     const tree = await dispatcher.share('tree', words);
+    let bytes = 0;
     const adding = new Semaphore(() => 2);
     const count = async (shards: Shards): Promise<void> => {
       const counted = await dispatcher.run({ kind: 'tally', shards, tree, counters, nodes, maxLength });
       await adding.run(() => dispatcher.store.addArray(counted.sums, sums));
+      bytes += sizeOf(shards.extents);
+      onShare?.(bytes / sizeOf(this.stored.shards));
     };
     await Promise.all(this.beginPass().map(count));
   }
@@ -106,14 +114,12 @@ export class ClusterExecutor implements SearchExecutor {
     });
   }
 
-  async finish(
-    given: { executor: SearchExecutor; task: SearchTask }[],
-    query: Query,
-    sink: PatternSink,
-  ): Promise<void> {
+  async finish(given: SearchPiece[], query: Query, sink: PatternSink, onShare: OnShare): Promise<void> {
     const sources = given.map(({ executor }) =>
       (executor as ClusterExecutor).shardsOf((executor as ClusterExecutor).stored.shards),
     );
+    const shareOf = (parts: SearchPart[]): number => parts.reduce((sum, { share }) => sum + share, 0);
+    let finished = 0;
     const spread = async (parts: SearchPart[], ways: number): Promise<void> => {
       const search = async (group: SearchPart[]): Promise<void> => {
         // A task fetches only the shards that its own parts need.
@@ -125,6 +131,8 @@ export class ClusterExecutor implements SearchExecutor {
           query,
           sink,
         );
+        finished += shareOf(group) - shareOf(rest);
+        onShare(finished);
         // How a search is cut must not depend on who is idle, or a run that is taken up again would find no task done.
         return spread(
           rest.map((part) => ({ ...part, source: used[part.source] })),

@@ -26,7 +26,11 @@ export function splitSearch(parts: SearchPart[], ways: number): SearchPart[][] {
     if (!visit || hasEnoughSources) groups[turn++ % ways].push(part);
     else {
       for (let first = 0; first < Math.min(ways, visit.length); first++) {
-        groups[(turn + first) % ways].push({ ...part, visit: visit.filter((_, at) => at % ways === first) });
+        groups[(turn + first) % ways].push({
+          ...part,
+          share: part.share / Math.min(ways, visit.length),
+          visit: visit.filter((_, at) => at % ways === first),
+        });
       }
       turn += visit.length;
     }

@@ -19,8 +19,9 @@ const TIME_SLICE = { milliseconds: 500, loads: 8 };
 /** The other workers have nothing to do while one has the whole search. */
 const FIRST_TIME_SLICE = { milliseconds: 50, loads: 1 };
 
-export const partOf = ({ source, prefix, visit }: MineTask): SearchPart => ({
+export const partOf = ({ source, share = 0, prefix, visit }: MineTask): SearchPart => ({
   source,
+  share,
   prefix: [...prefix],
   visit: visit && [...visit],
 });
@@ -144,8 +145,9 @@ class TimedQueue extends TaskQueue {
 export async function finish(context: TaskContext, task: TaskOf<'finish'>): Promise<TaskValues['finish']> {
   const vocabulary = await context.vocabularies.load(context, task.vocabulary);
   const sources = await dataOf(context, task.sources);
-  const tasks = task.parts.map(({ source, prefix, visit }) => ({
+  const tasks = task.parts.map(({ source, share, prefix, visit }) => ({
     source,
+    share,
     prefix: Int32Array.from(prefix),
     visit: visit && Int32Array.from(visit),
   }));

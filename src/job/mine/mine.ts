@@ -28,6 +28,7 @@ export interface MiningOptions extends ThresholdOptions, DeliveryOptions, Holdin
   contains: string[];
   exclude: string[];
   trieDepth: TrieDepth;
+  kernel?: Tuning['kernel'];
   limit?: number;
   durations?: boolean;
 }
@@ -146,7 +147,7 @@ export async function mineWith(
   const { pool, reading } = backend;
   using firstPass = await runFirstPass(job, backend, options);
   const { minCount, items } = firstPass;
-  const order = { options, output, tuning };
+  const order = { options, output, tuning: { ...tuning, kernel: options.kernel ?? tuning.kernel } };
   if (items.minCount === minCount || itemsToKeep(options) !== undefined)
     return await mineCounted(job, backend, firstPass, order);
 

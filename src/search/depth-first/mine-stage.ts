@@ -4,9 +4,10 @@ import { hasLimits } from '../../trie/shard.js';
 import { type Encoding, OutputBuffer } from '../output/output-buffer.js';
 import type { Query } from '../query.js';
 import { Miner } from './miner.js';
-import type { Search, SearchTask } from './search.js';
+import type { Search } from './search.js';
 import { tooLittleMemory } from './search.js';
 import { type ShardData, ShardSearch } from './shard-search.js';
+import type { SearchTask } from './visitor.js';
 
 /** A search task, and the number of the data that it is to be done in. */
 export interface MineTask extends SearchTask {
@@ -23,7 +24,11 @@ export interface MineSettings {
   idleThreads: Int32Array;
   /** One shared word: not 0 once the threads are to hand back what they have not done. */
   stopping: Int32Array;
+  /** One shared word: about how much of the search is done, of `WHOLE_SHARE`. */
+  finished: Int32Array;
 }
+
+export const WHOLE_SHARE = 2 ** 30;
 
 /** Patterns that are slow to come are sent after this many slices, so that a reader sees them and limits apply. */
 const SLICES_BETWEEN_FLUSHES = 32;
@@ -60,19 +65,29 @@ export class MineStage {
     await this.load(task.source);
     const { outputBuffer } = this;
     const { source, search, miner } = this.loaded as NonNullable<MineStage['loaded']>;
-    const { idleThreads, stopping } = this.settings;
+    const { idleThreads, stopping, finished } = this.settings;
+    let left = task.share ?? 0;
+    const noteLeft = (now: number): void => {
+      Atomics.add(finished, 0, Math.round((left - now) * WHOLE_SHARE));
+      left = now;
+    };
+    const donate = (part: SearchTask): void => {
+      left -= part.share ?? 0;
+      this.context.host.donate({ ...part, source });
+    };
     search.add(task);
     for (let slice = 1; !search.run(miner); slice++) {
-      const share = Atomics.load(idleThreads, 0) > 0 && search.split();
-      if (share) {
+      const half = Atomics.load(idleThreads, 0) > 0 && search.split();
+      if (half) {
         Atomics.sub(idleThreads, 0, 1);
-        this.context.host.donate({ ...share, source });
+        donate(half);
       }
+      if (slice % SLICES_BETWEEN_FLUSHES === 0) noteLeft(search.shareLeft);
       if (miner.isFull || slice % SLICES_BETWEEN_FLUSHES === 0) await outputBuffer.flush();
-      const rest = Atomics.load(stopping, 0) !== 0 && search.surrender();
-      if (rest) for (const part of rest) this.context.host.donate({ ...part, source });
+      if (Atomics.load(stopping, 0) !== 0) search.surrender()?.forEach(donate);
       await this.context.thread.pause();
     }
+    noteLeft(0);
   }
 
   end(): Promise<void> {

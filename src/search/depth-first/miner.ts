@@ -1,7 +1,8 @@
 import { EXTENSION_WORDS, SUPPORT } from '../kernels/layout.js';
 import { NO_BACKWARD, type Projection } from '../kernels/projection.js';
 import { Conditions, type Query } from '../query.js';
-import type { Search, Visitor } from './search.js';
+import type { Search } from './search.js';
+import type { Visitor } from './visitor.js';
 
 /** Takes patterns one at a time. */
 export interface PatternTaker {

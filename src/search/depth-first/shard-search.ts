@@ -5,12 +5,15 @@ import { orderOf } from '../../trie/item-order.js';
 import { readShards, type ShardRun, type ShardSet } from '../../trie/shard-store.js';
 import { Block } from './block.js';
 import type { Sample } from './sample.js';
-import { Search, type SearchSettings, tooLittleMemory, type Visitor } from './search.js';
+import { Search, type SearchSettings, tooLittleMemory } from './search.js';
+import type { Visitor } from './visitor.js';
 
 /** A job's shards and how to search them, as plain data. */
 export interface ShardData extends SearchSettings {
   set: ShardSet;
   shardMemory: Uint8Array;
+  /** The shards, which must all be in `shardMemory`, are searched there and not copied to a block. */
+  isInPlace?: boolean;
 }
 
 /** The same data, with the order of its items in its alphabet if pass 2 found one. */
@@ -34,7 +37,10 @@ export class ShardSearch {
     if (arena.free < ShardSearch.leastBytes(data)) throw tooLittleMemory(data);
     this.buffer = arena.bytes(data.set.largestSpilled);
     this.path = arena.int32s(data.set.depth + 1);
-    this.search = new Search(thread.memory, arena, data);
+    const shards = data.isInPlace
+      ? data.set.runs.flatMap((run) => [...readShards(run, data.shardMemory, thread.spill, this.buffer)])
+      : undefined;
+    this.search = new Search(thread.memory, arena, data, shards);
   }
 
   /** What it takes apart from the block. */
@@ -55,6 +61,7 @@ export class ShardSearch {
 
   /** Makes one block of all the shards' sequences, or of a sample. Returns false if they do not fit. */
   async load(sample?: Sample): Promise<boolean> {
+    if (this.data.isInPlace) return true;
     const { block } = this.search;
     let fits = true;
     block.clear();

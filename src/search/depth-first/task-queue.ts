@@ -1,7 +1,8 @@
 import type { Pool } from '../../parallel/pool.js';
 import type { PatternSink } from '../output/output-buffer.js';
+import type { OnShare } from './estimate.js';
 import type { MineSettings, MineTask } from './mine-stage.js';
-import { MineStage } from './mine-stage.js';
+import { MineStage, WHOLE_SHARE } from './mine-stage.js';
 
 /** Tasks for the threads of one search. When a thread finds none, a shared word asks the busy threads to split theirs. */
 export class TaskQueue {
@@ -56,15 +57,21 @@ export class TaskQueue {
   }
 }
 
+const ESTIMATE_MILLISECONDS = 200;
+
 /** Does a queue's tasks on all the threads, until none is left or the queue is stopped. */
 export async function mineQueue(
   pool: Pool,
   queue: TaskQueue,
   given: Pick<MineSettings, 'sources' | 'query' | 'vocabulary'>,
   { encoding, output }: PatternSink,
+  onShare?: OnShare,
 ): Promise<void> {
   const close = (): void => queue.close();
-  const settings = { ...given, encoding, idleThreads: queue.idleThreads, stopping: queue.stopping };
+  const finished = new Int32Array(new SharedArrayBuffer(4));
+  const timer =
+    onShare && setInterval(() => onShare(Atomics.load(finished, 0) / WHOLE_SHARE), ESTIMATE_MILLISECONDS).unref();
+  const settings = { ...given, encoding, finished, idleThreads: queue.idleThreads, stopping: queue.stopping };
   pool.signal.addEventListener('abort', close);
   try {
     await pool.each(async (thread) => {
@@ -78,6 +85,7 @@ export async function mineQueue(
       await stage.end();
     });
   } finally {
+    clearInterval(timer);
     pool.signal.removeEventListener('abort', close);
   }
 }

@@ -1,3 +1,5 @@
+import { EXTENSION_WORDS, LIST, SIZE, TAG } from './layout.js';
+
 /** An extension's tag if the search should not go there. */
 export const PASS = -1;
 
@@ -45,4 +47,38 @@ export interface Kernel {
    * that it is short of the length limit; so there is no backward extension if `room` or more events follow.
    */
   backwardExtension(parent: Projection, extension: number, room: number, wanted: number): number;
+}
+
+/** A kernel that has the data in a form of its own, and so is the one to reach a task's prefix. */
+export interface RootKernel extends Kernel {
+  /** Makes `projection`, whose length is set, that of the data on some steps, with its extensions. */
+  follow(steps: Int32Array, projection: Projection, minCount: number): void;
+}
+
+/**
+ * Gives a list, with `spare` entries more than its size, to an extension and to as many of the next as half of the memory
+ * below `end` holds. They replace those given before. Returns false if the first does not fit.
+ */
+export function layOutLists(
+  words: Int32Array,
+  parent: Projection,
+  extension: number,
+  entryBytes: number,
+  spare: number,
+  end: number,
+): boolean {
+  const free = end - parent.base;
+  let top = parent.base;
+  let to = extension;
+  for (; to < parent.to; to += EXTENSION_WORDS) {
+    if (words[to + TAG] === PASS) continue;
+    const bytes = (words[to + SIZE] + spare) * entryBytes;
+    if (top + bytes - parent.base > (to === extension ? free : free / 2)) break;
+    words[to + LIST] = top;
+    top += bytes;
+  }
+  if (to === extension) return false;
+  parent.delivered = to;
+  parent.top = top;
+  return true;
 }

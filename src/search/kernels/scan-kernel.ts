@@ -13,11 +13,10 @@ import {
   SIZE,
   SLOT_WORDS,
   STEP,
-  TAG,
   TIMED_POSITION_BYTES,
 } from './layout.js';
 import type { KernelLoops } from './loops.js';
-import { type Kernel, NO_BACKWARD, PASS, type Projection } from './projection.js';
+import { type Kernel, layOutLists, NO_BACKWARD, type Projection } from './projection.js';
 
 /** With itemsets or gaps a backward extension takes two projections to prove, so only the likeliest few are tried. */
 const BACKWARD_TRIES = 4;
@@ -156,25 +155,20 @@ export class ScanKernel implements Kernel {
     return this.alphabet.reach ? 1 : this.alphabet.maxGap;
   }
 
-  /** Makes sure that an extension has its list, along with as many of the next as half of the free memory holds. */
+  /** Makes sure that an extension has its list. */
   private deliver(parent: Projection, extension: number): boolean {
     if (extension < parent.delivered) return true;
-    const { words } = this;
-    const free = this.end - this.recordBytes - parent.base;
-    let top = parent.base;
-    let to = extension;
-    for (; to < parent.to; to += EXTENSION_WORDS) {
-      if (words[to + TAG] === PASS) continue;
-      const bytes = (words[to + SIZE] + 1) * this.positionBytes;
-      if (top + bytes - parent.base > (to === extension ? free : free / 2)) break;
-      words[to + LIST] = top;
-      top += bytes;
-    }
-    if (to === extension) return false;
+    if (!layOutLists(this.words, parent, extension, this.positionBytes, 1, this.end - this.recordBytes)) return false;
     const gap = this.gapAt(parent.length);
-    this.loops.deliver(parent.list, parent.size, this.table, gap, this.everyPosition, extension << 2, to << 2);
-    parent.delivered = to;
-    parent.top = top;
+    this.loops.deliver(
+      parent.list,
+      parent.size,
+      this.table,
+      gap,
+      this.everyPosition,
+      extension << 2,
+      parent.delivered << 2,
+    );
     return true;
   }
 

@@ -15,7 +15,7 @@ import {
 } from './layout.js';
 import type { KernelLoops } from './loops.js';
 import { aligned, columnBytesFor } from './mask-kernel.js';
-import type { Kernel, Projection } from './projection.js';
+import type { Projection, RootKernel } from './projection.js';
 import { NO_BACKWARD } from './projection.js';
 
 /** A list with fewer rows does not repay merging. */
@@ -32,7 +32,7 @@ const hashBitsFor = (rows: number): number => Math.min(MOST_HASH_BITS, 32 - Math
  * The kernel for data with a fixed order of items. A row is a mask, the same from the block down, and rows that have
  * become equal are merged at every step. It stores the block's rows itself, in a fraction of the memory that steps take.
  */
-export class SetKernel implements Kernel {
+export class SetKernel implements RootKernel {
   private readonly bitOf: Int32Array;
   private readonly planes: number;
   private readonly row = new Int32Array(ORDERED_ITEMS);
@@ -100,7 +100,6 @@ export class SetKernel implements Kernel {
     }
   }
 
-  /** Makes `projection` that of the block's rows on some steps, with its extensions. */
   follow(steps: Int32Array, projection: Projection, minCount: number): void {
     const { words, loops, bitOf, planes, root } = this;
     const records = this.free;

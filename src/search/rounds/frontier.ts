@@ -23,6 +23,8 @@ const MOST_STEPS = 1024;
 export class Frontier {
   private readonly spool: Spool;
   private readonly bytes: number;
+  /** The sum of the supports that it has been given. */
+  support = 0;
 
   constructor(folder: SpillFolder, buffer: Uint8Array) {
     this.spool = new Spool(folder, 'frontier', buffer);
@@ -44,6 +46,7 @@ export class Frontier {
       Math.floor((this.bytes / 4 - HEADER_WORDS - prefix.length - items.length - 1) / 3),
     );
     if (most < 1) throw new SeqmineError('limit', `a pattern of ${prefix.length} items does not fit; raise --memory`);
+    this.support = supports.reduce((sum, support) => sum + support, this.support);
     for (let from = 0; from < steps.length; from += most) {
       const size = Math.min(most, steps.length - from);
       const lists = HEADER_WORDS + 2 * size;

@@ -1,6 +1,8 @@
 import type { Arena } from '../../memory/arena.js';
 import { noteGarbage } from '../../runtime/garbage.js';
 import type { SearchContext } from '../context.js';
+import type { OnShare } from '../depth-first/estimate.js';
+import { partOfWork } from '../depth-first/estimate.js';
 import { tooLittleMemory } from '../depth-first/search.js';
 import type { PatternSink } from '../output/output-buffer.js';
 import { OutputBuffer } from '../output/output-buffer.js';
@@ -14,6 +16,8 @@ import { Verifier } from './verifier.js';
 
 /** Patterns that are known to be frequent fill this much of a tree, and leave the rest to candidates. */
 const KNOWN_SHARE = 0.8;
+/** How much of the work that is left a round is taken to be: most of it, unless its candidates filled the tree. */
+const ROUND_SHARE = { roomy: 0.9, full: 0.25 };
 
 /**
  * The search of data that one block does not hold. Each round takes the patterns that are known to be frequent, adds
@@ -23,6 +27,7 @@ export class Rounds {
   private readonly tree: PatternTree;
   private current: Frontier;
   private next: Frontier;
+  private finished = 0;
 
   /** Extensions that the strategy leaves to projections go to `deferred`. */
   constructor(
@@ -32,6 +37,7 @@ export class Rounds {
     private readonly sink: PatternSink,
     private readonly strategy: RoundsStrategy,
     private readonly deferred: Frontier,
+    private readonly onShare: OnShare,
   ) {
     const { job, executor } = searching;
     const frontierBytes = Math.min(arena.free >> 3, Frontier.bytesFor(executor.data));
@@ -94,7 +100,9 @@ export class Rounds {
     await executor.addCandidates(tree, query, sampleRate, (rate) =>
       sampleCounts(query.minCount, projectedSupport, rate, tuning),
     );
-    await executor.countTree(tree.state, tree.sums, query.maxLength);
+    const share = (1 - this.finished) * (tree.fullness < KNOWN_SHARE ? ROUND_SHARE.roomy : ROUND_SHARE.full);
+    await executor.countTree(tree.state, tree.sums, query.maxLength, partOfWork(this.onShare, this.finished, share));
+    this.finished += share;
     await this.verify((verifier) => verifier.verify());
     tree.clear();
   }

@@ -1,4 +1,5 @@
-import type { Search, Visitor } from '../depth-first/search.js';
+import type { Search } from '../depth-first/search.js';
+import type { Visitor } from '../depth-first/visitor.js';
 import { EXTENSION_WORDS, STEP, TAG } from '../kernels/layout.js';
 import { PASS, type Projection } from '../kernels/projection.js';
 import { NONE, type PatternTree } from './pattern-tree.js';

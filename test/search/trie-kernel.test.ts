@@ -1,0 +1,68 @@
+import fc from 'fast-check';
+import { afterEach, expect, test, vi } from 'vitest';
+import { withPool } from '../../src/parallel/pool.js';
+import { ScanKernel } from '../../src/search/kernels/scan-kernel.js';
+import { TrieKernel } from '../../src/search/kernels/trie-kernel.js';
+import { asLines, bruteForce } from '../oracle.js';
+import { datasets, depths, engineJob, mineIn, mineLines, questions, runs } from './mining.js';
+
+afterEach(() => vi.restoreAllMocks());
+
+const withoutGaps = questions.map((asked) => ({ ...asked, maxGap: undefined }));
+
+test.each([1, 2])('agrees with the oracle in place at every depth, on %i threads', async (threads) => {
+  const [extend, copied] = [TrieKernel, ScanKernel].map(({ prototype }) => vi.spyOn(prototype, 'extend'));
+  const job = engineJob({ threads, threadBytes: 12_000 });
+  await withPool(job, async (pool) => {
+    await pool.startThreads();
+    await fc.assert(
+      fc.asyncProperty(
+        datasets({ most: 40 }),
+        fc.integer({ min: 2, max: 12 }),
+        depths,
+        withoutGaps,
+        async (sequences, minCount, trieDepth, given) => {
+          // The threshold of a top is found in a block.
+          const asked = { ...given, top: undefined, minCount };
+          const how = { tuning: { sliceWork: 100 }, perFile: 9 };
+          const lines = await mineIn(job, pool, sequences, { ...asked, trieDepth, kernel: 'trie' }, how);
+          expect(lines.sort()).toEqual(asLines(bruteForce(sequences, asked)));
+        },
+      ),
+      runs(100),
+    );
+  }).finally(() => job.spill.remove());
+  expect(extend.mock.calls.length).toBeGreaterThan(500);
+  expect(copied).not.toHaveBeenCalled();
+  expect(job.warnings).toEqual([]);
+});
+
+test('starts in place on data that is larger than a block, and copies the projections that fit', async () => {
+  const [inPlace, copied] = [TrieKernel, ScanKernel].map(({ prototype }) => vi.spyOn(prototype, 'count'));
+  const rows = fc.constantFrom(1, 2).chain((widest) => {
+    const itemset = fc.array(fc.oneof(fc.constant('a'), fc.noBias(fc.nat(15)).map(String)), {
+      minLength: 1,
+      maxLength: widest,
+    });
+    return fc.array(fc.array(itemset, { minLength: 4, maxLength: 6 }), { minLength: 400, maxLength: 400 });
+  });
+  await fc.assert(
+    fc.asyncProperty(rows, depths, async (sequences, trieDepth) => {
+      const job = engineJob({ threadBytes: 28_000 });
+      const lines = await mineLines(sequences, { minCount: 25, trieDepth }, { job, tuning: { leastRoom: 0 } });
+      expect(lines.sort()).toEqual(asLines(bruteForce(sequences, { minCount: 25 })));
+      expect(job.spill.bytesWritten).toBe(0);
+    }),
+    runs(8),
+  );
+  expect(inPlace.mock.calls.length).toBeGreaterThan(16);
+  expect(copied.mock.calls.length).toBeGreaterThan(16);
+});
+
+test('says so when the trie kernel cannot be used', async () => {
+  const job = engineJob();
+  const sequences = [[['a'], ['b'], ['c']]];
+  const lines = await mineLines(sequences, { minCount: 1, maxGap: 1, kernel: 'trie' }, { job });
+  expect(lines.sort()).toEqual(asLines(bruteForce(sequences, { maxGap: 1 })));
+  expect(job.warnings).toEqual([expect.stringContaining('--kernel trie has no effect')]);
+});
