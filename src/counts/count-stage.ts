@@ -22,7 +22,7 @@ export class CountStage extends ReadingStage {
     private readonly context: StageContext,
     { parse, sketch }: CountSettings,
   ) {
-    super(parse);
+    super(parse, context.thread);
     const { arena, thread } = context;
     this.counts = eachGroup(
       parse.grouping,

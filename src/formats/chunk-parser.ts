@@ -1,9 +1,11 @@
+import type { Steps } from '../runtime/expressions.js';
 import type { Batch } from './batch.js';
 import { BatchBuilder, type Scanner } from './batch-builder.js';
 import type { Chunk, ParsedChunk, ParseSettings } from './dataset.js';
 import { SEQUENCE_FORMATS } from './formats.js';
 import { RECORDS } from './records/records.js';
 import { RecordsScanner } from './records/scanner.js';
+import { Shaper } from './shaping/shaper.js';
 
 function scannerFor(parser: string): Scanner {
   const scanner = parser === RECORDS.parser ? new RecordsScanner() : SEQUENCE_FORMATS.get(parser)?.scanner?.();
@@ -11,17 +13,47 @@ function scannerFor(parser: string): Scanner {
   return scanner;
 }
 
-/** Turns chunks into batches, on any thread and in any order. */
+/** Turns chunks into shaped batches, on any thread and in any order. */
 export class ChunkParser {
   private readonly batch: BatchBuilder;
   private readonly scanners = new Map<string, Scanner>();
+  private readonly shaper: Shaper | undefined;
 
   constructor(settings: ParseSettings) {
     this.batch = new BatchBuilder(settings);
+    this.shaper = settings.shaping && new Shaper(settings.shaping, settings.limits);
   }
 
-  /** Hands the chunk's sequences to `consume`, at most `limit` of them. What follows the last is not looked at. */
-  parse(chunk: Chunk, consume: (batch: Batch) => void, limit = Number.POSITIVE_INFINITY): ParsedChunk {
+  /**
+   * Hands the chunk's sequences to `consume`, at most `limit` of them. What follows the last is not looked at. It yields
+   * only while a regular expression is slow. A scanner cannot wait, so it then scans again for the batches that are left.
+   */
+  *parse(chunk: Chunk, consume: (batch: Batch) => void, limit = Number.POSITIVE_INFINITY): Steps<ParsedChunk> {
+    const { shaper } = this;
+    if (!shaper) return this.scan(chunk, consume, limit);
+    let [prepared, consumed] = [0, 0];
+    for (;;) {
+      let waiting: Steps<void> | undefined;
+      let seen = 0;
+      const onBatch = (batch: Batch): void => {
+        if (waiting || seen++ < consumed) return;
+        if (prepared === consumed) {
+          prepared++;
+          const steps = shaper.prepare(batch);
+          if (!steps.next().done) waiting = steps;
+        }
+        if (waiting) return;
+        consumed++;
+        consume(shaper.finish(batch));
+      };
+      const parsed = this.scan(chunk, onBatch, limit);
+      if (!waiting) return parsed;
+      yield;
+      yield* waiting;
+    }
+  }
+
+  private scan(chunk: Chunk, consume: (batch: Batch) => void, limit: number): ParsedChunk {
     const { parser } = chunk.syntax;
     const scanner = this.scanners.get(parser) ?? scannerFor(parser);
     this.scanners.set(parser, scanner);

@@ -1,6 +1,7 @@
 import type { Limits } from '../memory/workspace.js';
 import { KiB } from '../runtime/sizes.js';
 import type { Grouping } from './groups/grouping.js';
+import type { Shaping } from './shaping/shaping.js';
 import type { TimeUnit } from './time/time-format.js';
 import type { Timing } from './time/time-limits.js';
 
@@ -33,6 +34,8 @@ export interface ParseSettings {
   /** The share of sequences to keep. The choice rests on the seed and a sequence's line or id, never on chunking. */
   sample: number;
   seed: number;
+  /** Left out for sequences that have been shaped already. */
+  shaping?: Shaping;
   /** Set if each pass parts the sequences into the two groups of a comparison. */
   grouping?: Grouping;
   /** Set if batches must have times. `unit` is what `--time-format` says that plain numbers count. */

@@ -13,6 +13,9 @@ export interface ReaderOptions extends TimeOptions {
   seed?: number;
   maxBadRecords?: number;
   limit?: number;
+  rewrite?: string[];
+  drop?: string[];
+  collapseRepeats?: boolean;
   id?: string;
   item?: string;
   time?: string;

@@ -57,7 +57,9 @@ export function planFor(options: Options, mayGainColumns = false): MemoryPlan {
   const cluster = options.cluster !== undefined;
   const compares = options.against !== undefined || groupingOf(options) !== undefined;
   const holdsPatterns = compares || options.sort || options.closed || options.maximal || options.top !== undefined;
-  const plan = planMemory({ memory, threads, network, parquet, cluster, holdsPatterns });
+  const rewrites = options.rewrite.length > 0;
+  const shapes = rewrites || options.drop.length > 0 || options.collapseRepeats;
+  const plan = planMemory({ memory, threads, network, parquet, cluster, holdsPatterns, shapes, rewrites });
   const isSmall = !(parquet || cluster || holdsPatterns || patterns) && input.length === 1 && isSmallText(input[0]);
   if (!isSmall || plan.threadBytes <= SMALL_THREAD_BYTES) return plan;
   // An event takes a byte at the least.

@@ -14,6 +14,9 @@ export interface Demands {
   cluster: boolean;
   /** Patterns are sorted or compared with each other before they are written. */
   holdsPatterns: boolean;
+  /** Sequences are shaped, which takes a second batch, and under `--rewrite` a table of items in each thread. */
+  shapes?: boolean;
+  rewrites?: boolean;
 }
 
 /** How the budget is shared out. The shares and the fixed costs add up to no more than the budget. */
@@ -39,6 +42,7 @@ const WORKER_BYTES = 18 * MiB;
 const NETWORK_BYTES = 36 * MiB;
 const PARQUET_BYTES = 16 * MiB;
 const CLUSTER_BYTES = 24 * MiB;
+const REWRITER_BYTES = 4 * MiB;
 /** With all the heavy packages at the least budget, the shares add up to this much regardless. */
 const LEAST_WORKING_BYTES = 12 * MiB;
 /** Kernels address a thread's arena with 31 bits. */
@@ -56,13 +60,15 @@ export function planMemory(demands: Demands): MemoryPlan {
     RUNTIME_BYTES +
     memory / 32 +
     recordBytes +
-    sequenceEvents * BATCH_BYTES_PER_EVENT +
+    sequenceEvents * BATCH_BYTES_PER_EVENT * (demands.shapes ? 2 : 1) +
+    (demands.rewrites ? REWRITER_BYTES + recordBytes : 0) +
     (demands.network ? NETWORK_BYTES : 0) +
     (demands.parquet ? PARQUET_BYTES + memory / 8 : 0) +
     (demands.cluster ? CLUSTER_BYTES : 0);
   const threadShare = demands.holdsPatterns ? 0.44 : 0.54;
+  const workerBytes = WORKER_BYTES + (demands.rewrites ? REWRITER_BYTES : 0);
   const working = (threads: number): number =>
-    Math.max(LEAST_WORKING_BYTES, memory - fixed - (threads - 1) * WORKER_BYTES);
+    Math.max(LEAST_WORKING_BYTES, memory - fixed - (threads - 1) * workerBytes);
   const leastThreadBytes = Math.min(64 * MiB, Math.max(12 * MiB, memory / 16));
   let threads = Math.max(1, Math.min(demands.threads, Math.floor(memory / WORKER_BYTES)));
   while (threads > 1 && (working(threads) * threadShare) / threads < leastThreadBytes) threads--;

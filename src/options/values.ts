@@ -61,6 +61,14 @@ export const paths = kind<string | string[], string[]>(
   'list',
 );
 
+export const rewriteRules = kind<string | string[], string[]>(
+  'a rule of the form REGEX=>TEXT, or a list of them',
+  () => z.union([word(), z.array(word())]),
+  strings,
+  (value) => [value].flat(),
+  'list',
+);
+
 export const items = kind<string | number | (string | number)[], string[]>(
   'an item, or a list of items',
   () => z.union([z.string(), z.number(), z.array(z.union([z.string(), z.number()]))]),

@@ -3,7 +3,9 @@ import { ChunkParser } from '../formats/chunk-parser.js';
 import type { ParsedChunk, ParseSettings, Syntax } from '../formats/dataset.js';
 import { TARGET } from '../formats/groups/grouping.js';
 import { GroupSplitter } from '../formats/groups/splitter.js';
+import { runSteps } from '../runtime/expressions.js';
 import type { SentChunk } from './chunk-dispatcher.js';
+import type { ThreadContext } from './thread-context.js';
 
 /** A stage that parses the chunks of a pass, and consumes their sequences in batches. */
 export abstract class ReadingStage {
@@ -11,16 +13,20 @@ export abstract class ReadingStage {
   private syntax: Syntax | undefined;
   private readonly onBatch: (batch: Batch) => void;
 
-  constructor(settings: ParseSettings) {
+  constructor(
+    settings: ParseSettings,
+    private readonly thread: Pick<ThreadContext, 'pause'>,
+  ) {
     this.parser = new ChunkParser(settings);
     const { grouping } = settings;
     const splitter = grouping && new GroupSplitter(grouping, (batch, group) => this.consume(batch, group));
     this.onBatch = splitter ? (batch) => splitter.add(batch) : (batch) => this.consume(batch, TARGET);
   }
 
-  read(chunk: SentChunk, limit?: number): ParsedChunk {
+  read(chunk: SentChunk, limit?: number): ParsedChunk | Promise<ParsedChunk> {
     this.syntax = chunk.syntax ?? this.syntax;
-    return this.parser.parse({ ...chunk, syntax: this.syntax as Syntax }, this.onBatch, limit);
+    const steps = this.parser.parse({ ...chunk, syntax: this.syntax as Syntax }, this.onBatch, limit);
+    return runSteps(steps, this.thread.pause);
   }
 
   protected abstract consume(batch: Batch, group: number): void;

@@ -2,6 +2,7 @@ import { type MessagePort, parentPort, workerData } from 'node:worker_threads';
 import { allocateThreadMemory } from '../memory/budget.js';
 import { SpillFolder } from '../memory/spill-folder.js';
 import { packError } from '../runtime/errors.js';
+import { allowBlocking } from '../runtime/expressions.js';
 import type { FromWorker, ToWorker, WorkerSetup } from './messages.js';
 import { type Host, LocalThread, type StageClass } from './stage.js';
 
@@ -12,6 +13,7 @@ export function serveStages(classes: StageClass<never, object>[]): void {
   const send = (message: FromWorker): void => port.postMessage(message);
   // The main thread ends a worker by terminating it, so there is nothing to give way to.
   const pause = async (): Promise<void> => {};
+  allowBlocking();
   const thread = new LocalThread({
     ...allocateThreadMemory(threadBytes),
     staging,

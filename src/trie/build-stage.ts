@@ -68,7 +68,7 @@ export class BuildStage extends ReadingStage {
   private readonly builders: GroupBuilder[];
 
   constructor(context: StageContext, settings: BuildSettings) {
-    super(settings.parse);
+    super(settings.parse, context.thread);
     const { arena } = context;
     this.builders = eachGroup(
       settings.parse.grouping,

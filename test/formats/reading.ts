@@ -5,6 +5,7 @@ import { openDataset } from '../../src/formats/open.js';
 import { Budget } from '../../src/memory/budget.js';
 import { LEAST_MEMORY, planMemory } from '../../src/memory/plan.js';
 import { SpillFolder } from '../../src/memory/spill-folder.js';
+import { runSteps } from '../../src/runtime/expressions.js';
 
 const PLAN = planMemory({
   memory: LEAST_MEMORY,
@@ -89,7 +90,8 @@ export async function pass(dataset, { limit = Number.POSITIVE_INFINITY, isFirst 
     bytes.set(chunk.bytes);
     const before = found.sequences.length;
     const consume = (batch) => collect(batch, found.sequences, found.ids);
-    const parsed = parser.parse({ ...chunk, bytes, syntax: structuredClone(chunk.syntax) }, consume, limit - before);
+    const steps = parser.parse({ ...chunk, bytes, syntax: structuredClone(chunk.syntax) }, consume, limit - before);
+    const parsed = await runSteps(steps, () => new Promise(setImmediate));
     if (parsed.sequences !== found.sequences.length - before) throw new Error('the sequences are miscounted');
     if (isFirst) for (const fault of parsed.faults) dataset.skip(fault);
     found.chunkBytes.push(length);

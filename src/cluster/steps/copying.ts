@@ -3,6 +3,7 @@ import type { Dataset, ParseSettings } from '../../formats/dataset.js';
 import { RecordWriter } from '../../formats/records/records.js';
 import { progressOf, runPass } from '../../parallel/pass.js';
 import { ReadingStage } from '../../parallel/reading-stage.js';
+import type { ThreadContext } from '../../parallel/thread-context.js';
 import type { Extent } from '../protocol.js';
 import type { TaskContext } from './task-context.js';
 
@@ -10,9 +11,10 @@ import type { TaskContext } from './task-context.js';
 class RecordCopier extends ReadingStage {
   constructor(
     { limits, maxBadRecords, sample, seed, times }: ParseSettings,
+    thread: ThreadContext,
     private readonly writer: RecordWriter,
   ) {
-    super({ limits, maxBadRecords, sample, seed, times });
+    super({ limits, maxBadRecords, sample, seed, times }, thread);
   }
 
   protected consume({ text, start, shape, end, sequences, times }: Batch): void {
@@ -37,13 +39,13 @@ export async function storeRecords(context: TaskContext, dataset: Dataset): Prom
   const { job, pool, store } = context;
   const stored = store.writer(context.stem('records'));
   const writer = new RecordWriter(job.limits, (records) => stored.add(records));
-  const copier = new RecordCopier(dataset.settings, writer);
+  const copier = new RecordCopier(dataset.settings, pool.local, writer);
   await runPass(pool, dataset, {
     // A limit keeps a pass on this thread, which has the writer.
     limit: Number.MAX_SAFE_INTEGER,
     open: async () => ({
       async read(...given: Parameters<ReadingStage['read']>) {
-        const parsed = copier.read(...given);
+        const parsed = await copier.read(...given);
         await stored.flush();
         return parsed;
       },

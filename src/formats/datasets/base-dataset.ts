@@ -4,6 +4,7 @@ import { Pace } from '../../runtime/pace.js';
 import type { Chunk, Dataset, ParseSettings } from '../dataset.js';
 import { type GroupOptions, groupingOf } from '../groups/grouping.js';
 import type { ReaderOptions } from '../reader-options.js';
+import { shapingOf } from '../shaping/shaping.js';
 import { parseTimeFormat } from '../time/time-format.js';
 import { needsTimes, type Timing } from '../time/time-limits.js';
 
@@ -28,7 +29,15 @@ export abstract class BaseDataset implements Dataset {
   ) {
     const { maxBadRecords = 0, sample = 1, seed = 0, part } = options;
     const times = needsTimes(options) ? { unit: parseTimeFormat(options.timeFormat).unit } : undefined;
-    this.settings = { limits: workspace.limits, maxBadRecords, sample, seed, grouping: groupingOf(options), times };
+    this.settings = {
+      limits: workspace.limits,
+      maxBadRecords,
+      sample,
+      seed,
+      shaping: shapingOf(options),
+      grouping: groupingOf(options),
+      times,
+    };
     this.part = part;
     this.pace = new Pace(workspace.signal);
   }

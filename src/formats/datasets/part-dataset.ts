@@ -19,7 +19,8 @@ export class PartDataset implements Dataset {
     private readonly reading: Uint8Array,
   ) {
     this.spool = new Spool(folder, 'part', writing);
-    this.settings = { ...settings, sample: 1 };
+    // Its sequences were sampled and shaped on their way here.
+    this.settings = { ...settings, sample: 1, shaping: undefined };
   }
 
   get bytes(): number {

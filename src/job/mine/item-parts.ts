@@ -82,7 +82,7 @@ export async function mineInParts(
       range,
       new PartDataset(job.spill, dataset.settings, arena.bytes(bytes), buffer),
     ]);
-    const splitter = new RangeSplitter(dataset.settings, keys, parts, options.maxGap !== undefined);
+    const splitter = new RangeSplitter(dataset.settings, pool.local, keys, parts, options.maxGap !== undefined);
     const ignore = (): void => {};
     // A limit keeps a pass on this thread, which has the parts.
     const plan = { limit: limit ?? Number.MAX_SAFE_INTEGER, onBytes: ignore, onFault: ignore };

@@ -4,6 +4,7 @@ import type { ParseSettings } from '../../formats/dataset.js';
 import type { PartDataset } from '../../formats/datasets/part-dataset.js';
 import { RecordWriter } from '../../formats/records/records.js';
 import { ReadingStage } from '../../parallel/reading-stage.js';
+import type { ThreadContext } from '../../parallel/thread-context.js';
 
 /** Keys from `low` to before `high`. */
 export interface KeyRange {
@@ -36,11 +37,12 @@ export class RangeSplitter extends ReadingStage {
   /** With `keepsPlaces`, an itemset that loses all its items stays as an empty one. */
   constructor(
     settings: ParseSettings,
+    thread: ThreadContext,
     private readonly keys: ItemKeys,
     private readonly parts: [KeyRange, PartDataset][],
     private readonly keepsPlaces: boolean,
   ) {
-    super(settings);
+    super(settings, thread);
     this.writer = new RecordWriter(settings.limits);
   }
 

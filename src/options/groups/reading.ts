@@ -15,5 +15,8 @@ export const reading = {
   limit: { kind: value.wholeNumber(1), commands: READERS, word: 'N', help: 'take only the first N sequences' },
   sample: { kind: value.share, commands: READERS, word: 'SHARE', otherwise: 1, help: 'take this share of the sequences, the same ones on every run' },
   seed: { kind: value.wholeNumber(0), commands: READERS, word: 'N', otherwise: 0, help: 'picks another sample (default: 0)' },
+  rewrite: { kind: value.rewriteRules, commands: READERS, word: 'RULE', otherwise: [], help: "'REGEX=>TEXT' replaces every match in an item, with $1 for a group; an item that becomes empty is dropped" },
+  drop: { kind: value.items, commands: READERS, word: 'ITEM', otherwise: [], help: "remove this item's events after any --rewrite, leaving no gap" },
+  collapseRepeats: { kind: value.onOff, commands: READERS, otherwise: false, help: 'leave out an itemset that equals the one before it, after any --drop' },
   maxBadRecords: { kind: value.wholeNumber(0), commands: READERS, word: 'N', otherwise: 0, help: 'skip up to N damaged records, with a warning (default: 0)' },
 } satisfies Group;

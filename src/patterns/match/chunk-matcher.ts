@@ -63,7 +63,7 @@ export class ChunkMatcher {
       this.used = this.rowCount = this.positions = 0;
       this.skipping = done;
       this.isFull = false;
-      const parsed = this.parser.parse(chunk, (batch) => this.addRows(batch), limit);
+      const parsed = yield* this.parser.parse(chunk, (batch) => this.addRows(batch), limit);
       for (let row = 0, at = 0; row < this.rowCount; row++, at = rows[at]) {
         matcher.begin(rows, at + 1, rows[at]);
         while (!matcher.advance(SLICE_WORK)) {
