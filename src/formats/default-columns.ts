@@ -33,7 +33,7 @@ function formatWithDefaults(head: string, options: TableOptions): string | undef
 export function logAmongSequences(file: string, format: string): SeqmineError {
   return new SeqmineError(
     'input',
-    `${file} is a log (${format}), which cannot be read as a sequence a record; give it alone`,
+    `${file} is a log (${format}), whose rows are events; give it without --field and without inputs of sequences`,
   );
 }
 
