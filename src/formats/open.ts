@@ -10,6 +10,7 @@ import type { FormatOptions } from './format-options.js';
 import { PARQUET, SEQUENCE_FORMATS } from './formats.js';
 import { unlessParquet } from './parquet/peek.js';
 import { refuseOthers, SCOPED_OPTIONS } from './reader-options.js';
+import { isEventTable } from './tables/row.js';
 import { decoderFor } from './text/encodings.js';
 import { checkTimeLimits } from './time/timing.js';
 import { checkConditions } from './where/condition-test.js';
@@ -24,8 +25,8 @@ function areSources(inputs: Source[] | Sequences): inputs is Source[] {
 
 /** Refuses, before any reading, the options that no table could satisfy. */
 export async function checkForTables(options: FormatOptions): Promise<void> {
-  const { format, id, item, field } = options;
-  const isParquetRows = item === undefined && (field !== undefined || (format === 'parquet' && id === undefined));
+  const { format, id, field } = options;
+  const isParquetRows = !isEventTable(options) && (field !== undefined || (format === 'parquet' && id === undefined));
   const taken = SCOPED_OPTIONS.filter((option) => option !== 'columns' && option !== 'translate');
   if (isParquetRows) refuseOthers(options, ['format', ...PARQUET.takes], 'Parquet with a row a sequence');
   else refuseOthers(options, taken, 'an event table');
@@ -68,8 +69,8 @@ export async function openDataset(
 }
 
 async function openSources(inputs: Source[], options: FormatOptions, job: JobContext): Promise<Dataset> {
-  const { format, id, item, field } = options;
-  const namesEvents = item !== undefined || (id !== undefined && field === undefined);
+  const { format, id, field } = options;
+  const namesEvents = isEventTable(options) || (id !== undefined && field === undefined);
   const needsField = format === 'csv' || format === 'tsv';
   if (namesEvents || (format && !SEQUENCE_FORMATS.has(format)) || (needsField && field === undefined))
     return spoolTables(inputs, options, job);

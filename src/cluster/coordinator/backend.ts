@@ -6,6 +6,7 @@ import type { Vocabulary } from '../../counts/vocabulary.js';
 import { hasDefaults, logAmongSequences, withDefaults } from '../../formats/default-columns.js';
 import { eachGroup } from '../../formats/groups/grouping.js';
 import { checkForTables } from '../../formats/open.js';
+import { isEventTable } from '../../formats/tables/row.js';
 import type { Timing } from '../../formats/time/time-limits.js';
 import type { MatchPasses } from '../../job/match/match-passes.js';
 import type { Backend } from '../../job/mine/backend.js';
@@ -68,7 +69,7 @@ export class ClusterBackend implements Backend {
     }));
     for (const [index, result] of results.entries()) {
       const part = await diagnostics.record(dispatcher.store, await result);
-      if (inputs[0].format.item === undefined) this.addFormats(diagnostics, inputs[index], part.formats);
+      if (!isEventTable(inputs[0].format)) this.addFormats(diagnostics, inputs[index], part.formats);
       this.parts.push(part.records ? { records: part.records, format: inputs[0].format } : inputs[index]);
       if (part.timeUnit) this.timing = { timeLimits: part.timeLimits, timeUnit: part.timeUnit };
       for (const [number, { dataStats, counts }] of part.groups.entries()) {
@@ -118,7 +119,7 @@ export class ClusterBackend implements Backend {
 
   private async startCounting(diagnostics: InputDiagnostics): Promise<Promise<TaskResult<'count' | 'assemble'>>[]> {
     const { job, dispatcher, inputs } = this;
-    if (inputs[0].format.item === undefined) {
+    if (!isEventTable(inputs[0].format)) {
       const tasks = inputs.map((files): [TaskOf<'count'>, number] => [{ kind: 'count', files }, bytesIn(files)]);
       const results = startPhase(job, dispatcher, 'count', tasks);
       const format = await firstFormat(results);

@@ -1,5 +1,6 @@
 import { tellDefaults, withDefaults } from '../../formats/default-columns.js';
 import { checkForTables } from '../../formats/open.js';
+import { isEventTable } from '../../formats/tables/row.js';
 import type { Source } from '../../io/sources/source.js';
 import type { JobInput } from '../../job/run.js';
 import type { JobContext } from '../../memory/job-context.js';
@@ -44,11 +45,11 @@ export function pinsOf(sources: JobInput, { limit }: Options): Pin[] {
  * once, so a look at its start is no third read. Of other inputs, the tasks of pass 1 tell whether they are logs.
  */
 export async function readingOptions(sources: Source[], given: Options, job: JobContext): Promise<Options> {
-  if (given.item === undefined && given.format === undefined) return given;
+  if (!isEventTable(given) && given.format === undefined) return given;
   const { format, close } = await tellDefaults(sources, given, job);
   await close();
   const options = withDefaults(format, given);
-  if (options.item !== undefined) await checkForTables(options);
+  if (isEventTable(options)) await checkForTables(options);
   return options;
 }
 

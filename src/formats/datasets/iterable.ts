@@ -5,7 +5,7 @@ import { SequenceValues } from '../json/sequence-values.js';
 import { FIELD_ROWS, refuseOthers, SCOPED_OPTIONS, type ScopedOption } from '../reader-options.js';
 import { Sampler } from '../sample.js';
 import { type ColumnFacts, checkColumns } from '../tables/column-facts.js';
-import type { RowSink } from '../tables/row.js';
+import { isEventTable, type RowSink } from '../tables/row.js';
 import { needsTimes } from '../time/time-limits.js';
 import { noTimes } from '../time/timing.js';
 import { SpooledDataset } from './spooled-dataset.js';
@@ -66,7 +66,7 @@ export async function spoolSequences(
   options: FormatOptions,
   job: JobContext,
 ): Promise<SpooledDataset> {
-  const areEvents = options.item !== undefined || (options.id !== undefined && options.field === undefined);
+  const areEvents = isEventTable(options) || (options.id !== undefined && options.field === undefined);
   if (areEvents)
     refuseOthers(
       options,

@@ -13,7 +13,7 @@ import { noTimes } from '../time/timing.js';
 import { parseCondition } from '../where/condition.js';
 import { checkColumns, mergeColumnFacts } from './column-facts.js';
 import { dialectOf } from './csv-dialect.js';
-import type { TableOptions } from './row.js';
+import { isEventTable, listsEvents, type TableOptions } from './row.js';
 import { RowEncoder, type RowFacts } from './row-encoder.js';
 import { SequenceBuilder } from './sequence-builder.js';
 import { TableReader } from './table-reader.js';
@@ -46,7 +46,7 @@ export async function convertTables(
     job.progress('prepare', done, total);
   };
   onBytes(0);
-  if (options.item === undefined && (options.id === undefined || options.field !== undefined)) {
+  if (!isEventTable(options) && (options.id === undefined || options.field !== undefined)) {
     if (needsTimes(options)) throw noTimes(options, 'Parquet with a row a sequence');
     await PARQUET.readSequences(inputs, options, writer, skip, job, onBytes);
     writer.flush();
@@ -96,10 +96,15 @@ export function checkTableOptions(options: TableOptions): void {
   const refuse = (message: string): never => {
     throw new SeqmineError('usage', message);
   };
-  if (id === undefined || item === undefined) refuse('an event table needs both --id and --item');
-  if (field !== undefined) refuse('--field is for a row a sequence, and --item for a row an event; give one of them');
+  if (!listsEvents(options)) {
+    if (id === undefined || item === undefined) refuse('an event table needs both --id and --item');
+    if (field !== undefined) refuse('--field is for a row a sequence, and --item for a row an event; give one of them');
+  } else if (itemsetBreak !== undefined)
+    refuse('--itemset-break is for a row an event, and --field for a row a sequence');
   if (format && !FORMATS[format].events && !FORMATS[format].binary)
-    refuse(`--id and --item read ${SCOPES.item}, not ${format}`);
+    refuse(
+      field ? `--field reads ${SCOPES.field}, not ${format}` : `--id and --item read ${SCOPES.item}, not ${format}`,
+    );
   if (itemsetWindow !== undefined && itemsetBreak !== undefined) {
     refuse('--itemset-window and --itemset-break are two rules for one thing; give one of them');
   }

@@ -8,6 +8,16 @@ export const [ID, ITEM, TIME, BREAK] = [0, 1, 2, 3];
 /** The slice of a job's options that event tables need. */
 export type TableOptions = Omit<ReaderOptions, 'columns' | 'translate' | 'maxBadRecords'>;
 
+/** Whether a row holds a list of events and a list of their times, which are then read as an event table's rows. */
+export function listsEvents({ field, item, time }: TableOptions): boolean {
+  return field !== undefined && item === undefined && time !== undefined;
+}
+
+/** Whether the options make the inputs an event table, whose rows are sorted into sequences. */
+export function isEventTable(options: TableOptions): boolean {
+  return options.item !== undefined || listsEvents(options);
+}
+
 const NOTHING = new Uint8Array(0);
 const encoder = new TextEncoder();
 

@@ -9,7 +9,7 @@ import { settledReading, type TimeFacts } from '../time/time-facts.js';
 import { needsTimes, type Timing } from '../time/time-limits.js';
 import { TimeSpan } from '../time/time-span.js';
 import { timingOf, unitOf } from '../time/timing.js';
-import type { TableOptions } from './row.js';
+import { listsEvents, type TableOptions } from './row.js';
 import { copy, idEnd, idHeaderBytes, keepsFileOrder, SAME_ROW, STARTS_ITEMSET } from './row-encoder.js';
 import { TRACE_ID_HEADER } from './traces.js';
 
@@ -25,6 +25,8 @@ export class SequenceBuilder {
   private readonly hasTime: boolean;
   private readonly hasOrder: boolean;
   private readonly hasBreaks: boolean;
+  /** Rows that hold lists need no id, and one without it goes by its number. */
+  private readonly mayLackIds: boolean;
   private sequencesLeft: number;
   /** The row before: its id with the length in front, and its time's key. */
   private readonly id: Uint8Array;
@@ -50,9 +52,10 @@ export class SequenceBuilder {
     this.hasTime = options.time !== undefined;
     this.hasOrder = keepsFileOrder(options);
     this.hasBreaks = options.itemsetBreak !== undefined;
+    this.mayLackIds = listsEvents(options);
     this.sequencesLeft = options.limit ?? Number.POSITIVE_INFINITY;
     this.id = new Uint8Array(workspace.limits.itemBytes + TRACE_ID_HEADER);
-    writer.place = () => `the id ${excerpt(textOf(this.id, this.idStart, this.idBytes))}`;
+    writer.place = () => (this.lacksId ? 'a row' : `the id ${excerpt(textOf(this.id, this.idStart, this.idBytes))}`);
   }
 
   async build(sorter: ExternalSorter): Promise<void> {
@@ -65,6 +68,10 @@ export class SequenceBuilder {
 
   private get idStart(): number {
     return idHeaderBytes(this.id[0]);
+  }
+
+  private get lacksId(): boolean {
+    return this.mayLackIds && this.idStart === this.idBytes;
   }
 
   /** False once `--limit` is reached. */
@@ -103,7 +110,8 @@ export class SequenceBuilder {
     if (this.idBytes > 0) writer.end();
     if (this.sequencesLeft-- === 0) return false;
     this.idBytes = copy(record, start, end, id, 0);
-    writer.begin(id, this.idStart, this.idBytes);
+    if (this.lacksId) writer.begin();
+    else writer.begin(id, this.idStart, this.idBytes);
     this.clock?.start();
     this.hasEvents = false;
     return true;

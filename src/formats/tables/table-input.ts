@@ -1,7 +1,8 @@
 import type { Workspace } from '../../memory/workspace.js';
 import { RowFilter } from '../where/row-filter.js';
+import { ListedEvents } from './listed-events.js';
 import { PartJoiner } from './part-joiner.js';
-import type { Row, RowSink, TableOptions } from './row.js';
+import { listsEvents, type Row, type RowSink, type TableOptions } from './row.js';
 import { WantedColumns } from './wanted-columns.js';
 
 /** One table, as a format's reader sees it. The reader fills in `row` for each row and hands it to `sink`. */
@@ -35,7 +36,7 @@ function withNulls(nulls: string[], sink: RowSink): RowSink {
   };
 }
 
-/** Puts before `last` the steps that the options need: `--null`, `--where`, then folders' columns and joining parts. */
+/** Puts before `last` the steps that the options need: `--null`, `--where`, then folders' columns, joining parts, and opening lists. */
 export function tableInput(
   options: TableOptions,
   row: Row,
@@ -44,7 +45,7 @@ export function tableInput(
 ): TableInput {
   const columns = new WantedColumns(options, row);
   const { names, parts, fromFolders, conditions } = columns;
-  let sink = last;
+  let sink = listsEvents(options) ? new ListedEvents(options, row, last) : last;
   if (parts.flat().length + fromFolders.length > 0) sink = new PartJoiner(columns, options, sink);
   if (conditions.length > 0)
     sink = new RowFilter(conditions, options.timeFormat, names.length - conditions.length, sink, workspace.signal);
