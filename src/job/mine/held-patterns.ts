@@ -45,7 +45,8 @@ export async function searchAndHold(
   const sorter = sorts ? new PatternSorter(vocabulary, arena, job) : undefined;
   const conditions = new Conditions(query, false);
   // What contains a pattern also has its items and its length, but need not start or end as it does.
-  const searched = filter ? { ...query, startsWith: [], endsWith: [] } : query;
+  const contains = [...new Set([...query.contains, ...query.startsWith, ...query.endsWith])];
+  const searched = filter ? { ...query, startsWith: [], endsWith: [], contains } : query;
   const mostFound = filter || top !== undefined ? mostHeld(maxPatterns) : maxPatterns;
 
   const searchAt = async (minCount: number): Promise<void> => {
