@@ -1,6 +1,7 @@
 import * as z from 'zod/mini';
 import type { DatasetStats } from '../counts/dataset-stats.js';
 import type { RowFacts } from '../formats/tables/row-encoder.js';
+import { EPOCH_UNITS } from '../formats/time/numbers.js';
 import type { TimeFacts } from '../formats/time/time-facts.js';
 import type { Timing } from '../formats/time/time-limits.js';
 import { type DifferingKeys, FORMAT_KEYS, type FormatKey, type NoKeys } from '../options/format-keys.js';
@@ -80,6 +81,8 @@ const timeFacts = z.strictObject({
   withZone: sighting,
   withoutZone: sighting,
   range: z.optional(z.tuple([z.number(), z.number()])),
+  compact: z.optional(z.array(z.string())),
+  sizes: z.optional(z.array(z.strictObject({ ...seen, unit: z.enum([...EPOCH_UNITS, 'none']) }))),
   units: z.array(z.enum(['w', 'd', 'h', 'm', 's', 'ms', 'us', 'ns', 'text'])),
 });
 

@@ -180,7 +180,12 @@ function refuseDamagedHeader(
   if (faultLine !== undefined && faultLine < line)
     refuse(faultLine, 'a quote is not closed; mend it, or give --quote none');
   if (texts.some((text) => /[^\P{Cc}\t\n]|\ufffd/u.test(text))) refuse(line, `it holds a control character; ${names}`);
-  if (texts.length !== width && agreeing > rows.length / 2)
+  const above = rows[rows.indexOf(header) - 1];
+  if (above && columnsNamed([above.texts.at(-1) + texts[0]], missing).length > 0)
+    refuse(above.line, `a line end parts that name; ${names}`);
+  // A separator at the end of each row, or of the header, is no damage.
+  const isPadding = rows.every((other) => other.texts.slice(Math.min(width, texts.length)).join('') === '');
+  if (texts.length !== width && agreeing > rows.length / 2 && !isPadding)
     refuse(line, `it has ${texts.length} fields where most rows have ${width}; ${names}`);
 }
 

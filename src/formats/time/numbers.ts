@@ -1,7 +1,8 @@
 import type { Cell } from '../tables/row.js';
 
 /** The starts of 1990 and 2100, in seconds since 1970. Numbers that lie between in one unit are far outside in the others. */
-export const [EARLIEST_EPOCH, LATEST_EPOCH] = [631_152_000, 4_102_444_800];
+export const EARLIEST_EPOCH = 631_152_000;
+const LATEST_EPOCH = 4_102_444_800;
 
 export const EPOCH_UNITS = ['s', 'ms', 'us', 'ns'] as const;
 export type EpochUnit = (typeof EPOCH_UNITS)[number];

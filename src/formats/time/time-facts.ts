@@ -1,4 +1,5 @@
 import { SeqmineError } from '../../runtime/errors.js';
+import type { EpochUnit } from './numbers.js';
 import { ANY_READING } from './spellings.js';
 import type { TimeUnit } from './time-format.js';
 
@@ -23,6 +24,10 @@ export interface TimeFacts {
   withoutZone?: Sighting;
   /** About the least and the greatest of the numbers. */
   range?: [number, number];
+  /** The patterns such as `YYYYMMDD` that the numbers fit. Empty once one fits none. */
+  compact?: string[];
+  /** The first number of each size: a Unix time in some unit, or too large for a small count and yet `none`. */
+  sizes?: (Sighting & { unit: EpochUnit | 'none' })[];
   /** The units that Parquet files state; `text` for a date that states none. */
   units: (TimeUnit | 'text')[];
 }
@@ -54,6 +59,8 @@ export function mergeTimeFacts(earlier: TimeFacts, later: TimeFacts): TimeFacts 
   const readings = earlier.readings & later.readings;
   if (readings === 0) throw contradiction(first?.kind, later.narrowedBy as Sighting, earlier.narrowedBy as Sighting);
   const bounds = [...(earlier.range ?? []), ...(later.range ?? [])];
+  const compacts = [earlier.compact, later.compact].filter((patterns) => patterns !== undefined);
+  const sizes = [...(earlier.sizes ?? []), ...(later.sizes ?? [])];
   return {
     first,
     readings,
@@ -62,6 +69,13 @@ export function mergeTimeFacts(earlier: TimeFacts, later: TimeFacts): TimeFacts 
     withZone: earlier.withZone ?? later.withZone,
     withoutZone: earlier.withoutZone ?? later.withoutZone,
     range: bounds.length > 0 ? [Math.min(...bounds), Math.max(...bounds)] : undefined,
+    compact:
+      compacts.length === 0
+        ? undefined
+        : compacts.some(({ length }) => length === 0)
+          ? []
+          : [...new Set(compacts.flat())],
+    sizes: sizes.filter(({ unit }, index) => sizes.findIndex((other) => other.unit === unit) === index),
     units: [...new Set([...earlier.units, ...later.units])],
   };
 }

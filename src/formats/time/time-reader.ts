@@ -3,7 +3,7 @@ import { excerpt, textOf } from '../excerpt.js';
 import { type Cell, type Row, TIME } from '../tables/row.js';
 import { approximate, MOST_KEY_BYTES, writeKey } from './decimal.js';
 import { Moment } from './moment.js';
-import { epochUnitOf } from './numbers.js';
+import { compactSpelling, EARLIEST_EPOCH, type EpochUnit, epochUnitOf } from './numbers.js';
 import { ANY_READING, DECIMAL_POINT, dateParts, plainNumber, setMoment, YEAR_FIRST } from './spellings.js';
 import { contradiction, noTimeFacts, otherKind, type Sighting, type TimeFacts, type TimeKind } from './time-facts.js';
 import { parseTimeFormat, type TimeFormat, type TimeUnit } from './time-format.js';
@@ -31,6 +31,7 @@ export class TimeReader {
   /** The readings that `--time-format` allows. */
   private readonly allowed: number;
   private unit: TimeUnit | 'text' | undefined;
+  private size: EpochUnit | 'none' | undefined;
 
   constructor(format: string | undefined) {
     this.format = parseTimeFormat(format);
@@ -56,7 +57,7 @@ export class TimeReader {
     facts.first ??= { ...sighting(row), kind };
     if (kind !== facts.first.kind) return otherKind(excerpt(cell.toString()), kind, facts.first);
     if (this.readings[0] !== ANY_READING) this.narrow(row, kind);
-    if (kind === 'number') this.noteNumber();
+    if (kind === 'number') this.noteNumber(row);
     else if (!isText) this.noteUnit(timeType === 'days' ? 'd' : (timeType as TimeUnit));
     else {
       this.noteUnit('text');
@@ -173,12 +174,24 @@ export class TimeReader {
     }
   }
 
-  private noteNumber(): void {
+  private noteNumber(row: Row): void {
     const value = approximate(this.keys, 0, this.ends[0]);
     this.facts.range ??= [value, value];
     const { range } = this.facts;
     if (value < range[0]) range[0] = value;
     if (value > range[1]) range[1] = value;
+    const { facts } = this;
+    if (facts.compact?.length !== 0) {
+      const pattern = compactSpelling(row.cells[TIME]);
+      if (!pattern) facts.compact = [];
+      else if (!facts.compact?.includes(pattern)) facts.compact = [...(facts.compact ?? []), pattern];
+    }
+    if (value < EARLIEST_EPOCH) return;
+    const unit = epochUnitOf(value) ?? 'none';
+    if (unit === this.size) return;
+    this.size = unit;
+    facts.sizes ??= [];
+    if (!facts.sizes.some((seen) => seen.unit === unit)) facts.sizes.push({ ...sighting(row), unit });
   }
 
   private noteUnit(unit: TimeUnit | 'text'): void {

@@ -2,11 +2,10 @@ import { type Duration, parseDuration } from '../../runtime/duration.js';
 import { SeqmineError } from '../../runtime/errors.js';
 import { excerpt } from '../excerpt.js';
 import { approximate, EXACT_SCALE, exact, isSmallInteger } from './decimal.js';
+import { epochUnitOf } from './numbers.js';
 import type { TimeFacts } from './time-facts.js';
 import { NANOSECONDS, parseTimeFormat, type TimeUnit, unitNamed } from './time-format.js';
-
-/** The starts of 1990 and 2100, in seconds since 1970. Numbers that lie between in one unit are far outside in the others. */
-const [EARLIEST_EPOCH, LATEST_EPOCH] = [631_152_000, 4_102_444_800];
+import { mixedEpochs } from './time-warnings.js';
 
 export function parseSpan(flag: string, text: string): Duration {
   const span = parseDuration(text, (name) => NANOSECONDS[unitNamed(name) as TimeUnit]);
@@ -38,6 +37,15 @@ export class TimeSpan {
     } else if (first && numerator > 0n && hasUnit) {
       const unit = parseTimeFormat(timeFormat).unit ?? epochUnit(facts);
       if (!unit) {
+        const mixed = mixedEpochs(facts);
+        if (mixed) throw new SeqmineError('usage', mixed);
+        const [compact] = facts.compact ?? [];
+        if (compact) {
+          const other = compact === 'YYYYMMDDHH' ? ', or s if they are Unix times' : '';
+          throw refuse(
+            `has a unit, but times such as ${first.text} are read as numbers; give --time-format ${compact} if they are dates${other}`,
+          );
+        }
         throw refuse(
           `has a unit, but times such as ${first.text} have none; give a bare number, or name their unit with --time-format s, ms, us, ns or days`,
         );
@@ -62,10 +70,8 @@ export class TimeSpan {
   }
 }
 
-/** The unit in which every number of the column is a Unix time between 1990 and 2100. */
-export function epochUnit({ range }: TimeFacts): TimeUnit | undefined {
-  return (['s', 'ms', 'us', 'ns'] as const).find((unit) => {
-    const perSecond = Number(NANOSECONDS.s / NANOSECONDS[unit]);
-    return range && range[0] >= EARLIEST_EPOCH * perSecond && range[1] < LATEST_EPOCH * perSecond;
-  });
+/** The unit in which every number of the column is a Unix time between 1990 and 2100, unless all look like 2024011510. */
+export function epochUnit({ range, compact }: TimeFacts): TimeUnit | undefined {
+  const [least, greatest] = (range ?? []).map(epochUnitOf);
+  return least === greatest && !compact?.length ? least : undefined;
 }

@@ -1,10 +1,36 @@
 import type { ReaderOptions } from '../reader-options.js';
 import type { TimeFacts } from './time-facts.js';
+import { MIXED_EPOCH, parseTimeFormat } from './time-format.js';
+import { timeFlagOf } from './time-limits.js';
+
+const UNIT_NAMES = { s: 'seconds', ms: 'milliseconds', us: 'microseconds', ns: 'nanoseconds' };
+
+/** That the numbers are Unix times in two units, and the remedy, if they are. */
+export function mixedEpochs({ sizes = [] }: TimeFacts): string | undefined {
+  if (sizes.length < 2 || sizes.some(({ unit }) => unit === 'none')) return undefined;
+  const [one, other] = sizes.map(({ unit }) => UNIT_NAMES[unit as keyof typeof UNIT_NAMES]);
+  const seen = `the time ${sizes[1].text} looks like ${other}, but ${sizes[0].text} at ${sizes[0].place} like ${one}`;
+  return `${sizes[1].place}: ${seen}, so rows would be out of order; give --time-format ${MIXED_EPOCH} to read each by its size`;
+}
+
+function compactWarning({ compact = [], first }: TimeFacts, options: ReaderOptions): string | undefined {
+  if (!first || compact.length === 0) return undefined;
+  const seen = `${first.place}: times such as ${first.text} look like`;
+  if (compact.length > 1)
+    return `${seen} ${compact.join(' and ')}, which as numbers are out of order; write them all to one length`;
+  const { sessionGap, itemsetWindow, timeFormat } = options;
+  const flag = sessionGap ? '--session-gap' : itemsetWindow ? '--itemset-window' : timeFlagOf(options);
+  // Only these can be Unix times too.
+  if (!flag || (compact[0] === 'YYYYMMDDHH' && parseTimeFormat(timeFormat).unit === 's')) return undefined;
+  return `${seen} dates, but ${flag} takes them as plain numbers, which jump at a month's end; give --time-format ${compact[0]} and a length with a unit`;
+}
+
+function zoneWarning({ withZone, withoutZone }: TimeFacts): string | undefined {
+  if (!withZone || !withoutZone) return undefined;
+  return `${withoutZone.place}: the time ${withoutZone.text} has no zone, while ${withZone.text} at ${withZone.place} has one; times without a zone are taken as UTC`;
+}
 
 /** What the user should know of the time column. */
-export function timeWarnings({ withZone, withoutZone }: TimeFacts, _options: ReaderOptions): string[] {
-  if (!withZone || !withoutZone) return [];
-  return [
-    `${withoutZone.place}: the time ${withoutZone.text} has no zone, while ${withZone.text} at ${withZone.place} has one; times without a zone are taken as UTC`,
-  ];
+export function timeWarnings(facts: TimeFacts, options: ReaderOptions): string[] {
+  return [zoneWarning(facts), mixedEpochs(facts), compactWarning(facts, options)].filter((text) => text !== undefined);
 }

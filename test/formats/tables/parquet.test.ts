@@ -189,6 +189,20 @@ test('refuses a cut file, and a page that the budget has no room for', async () 
   expect(outcome).toMatch(/^5 t: reading a page of "page" takes .* raise --memory/);
 });
 
+test('takes a changed size for damage, not for a lack of memory', async () => {
+  const pages = Array.from({ length: 30 }, (_, n) => String(n).padEnd(20_000, 'x'));
+  const options = { id: 'user', item: 'page', limits: { recordBytes: 100_000 } };
+  const data = { user: pages.map((_, n) => `${n}`), page: pages };
+  const file = shaped([text('user'), text('page')], data, { codec: 'UNCOMPRESSED', statistics: false });
+  expect(await outcomeOf(file, options)).toMatch(/^read/);
+  expect(await outcomeOf(mutated(file, [[file.length - 6, 8]]), options)).toMatch(/^3 t: .*footer has no valid length/);
+  // The first page's header: its type, then its size unpacked, for which 128MiB is written.
+  const sizeEnd = 8 + file.subarray(7).findIndex((byte) => byte < 0x80);
+  const size = Buffer.of(0x80, 0x80, 0x80, 0x80, 1);
+  const larger = Buffer.concat([file.subarray(0, 7), size, file.subarray(sizeEnd)]);
+  expect(await outcomeOf(larger, options)).toMatch(/^3 t: .*page has no valid size/);
+});
+
 test('gives mutated bytes a result or a refusal, never a crash or a hang', async () => {
   const files = [
     [events(['RLE_DICTIONARY', 'PLAIN', 'RLE_DICTIONARY']), COLUMNS],
@@ -202,8 +216,8 @@ test('gives mutated bytes a result or a refusal, never a crash or a hang', async
   await fc.assert(
     fc.asyncProperty(fc.constantFrom(...files), changes, async ([file, options], edits) => {
       const outcome = await outcomeOf(mutated(file, edits), { ...options, format: 'parquet' });
-      // A changed schema can make the flags wrong, and a changed size can pass a limit.
-      expect(outcome).toMatch(/^(read |3 t|2 t: .*column|5 t: reading)/);
+      // A changed schema can make the flags wrong.
+      expect(outcome).toMatch(/^(read |3 t|2 t: .*column)/);
     }),
     { seed: 10, numRuns: 900 },
   );
