@@ -9,7 +9,7 @@ export interface Column {
   figure?(row: Row): number | undefined;
   /** `rows` are all those that the table has now. */
   cell(row: Row, rows: Row[]): (Node | string)[];
-  /** `minor` leaves the column out on a small screen. */
+  /** `minor` leaves the column out on a small screen, and `extreme` on one too wide for cards and too small for all. */
   className?: string;
   /** A first click sorts it from the least up. */
   rises?: boolean;
@@ -31,7 +31,7 @@ function durationColumns({ data }: PatternList): Column[] {
       (row) => row.duration?.[at],
       (time) => elapsed(time, data),
       {
-        className: at === 0 ? 'minor apart' : at === 3 ? 'minor' : '',
+        className: ['extreme apart', '', '', 'extreme'][at],
         rises: true,
       },
     ),

@@ -141,7 +141,8 @@ export class Picture {
       width: across,
       height: up,
     });
-    const top = figure ? -2 - (time ? LINE_HEIGHT / 2 : 0) : 4;
+    // A thin ribbon passes between the name and the figures.
+    const top = figure ? -2 : 4;
     const line = (kind: string, y: number, text: string): SVGElement =>
       shape('text', { class: kind, x: sign * LABEL_INDENT, y }, text);
     const group = shape(
