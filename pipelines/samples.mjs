@@ -5,7 +5,7 @@ import { gzipSync } from 'node:zlib';
 import { makeFolder } from './steps.mjs';
 
 /** Whole numbers below a bound, from a linear congruential generator that `name` seeds. */
-function seededRandom(name) {
+export function seededRandom(name) {
   let state = [...name].reduce((hash, letter) => Math.imul(hash, 31) + letter.charCodeAt(0), 7);
   return (bound) => {
     state = (Math.imul(state, 1664525) + 1013904223) >>> 0;
