@@ -9,8 +9,8 @@ const SPACE = 0x20;
 const OPEN_ARRAY = 0x5b;
 
 /** A format's name, or why none can be named and what would settle it. */
-function formatOf(text: Buffer, start: number): string | { doubt: string } {
-  const head = { text, start, lines: firstLines(text) };
+function formatOf(text: Buffer, start: number, hasItemSeparator: boolean): string | { doubt: string } {
+  const head = { text, start, lines: firstLines(text), hasItemSeparator };
   if (head.lines.length > 0) {
     for (const [name, format] of SEQUENCE_FORMATS) {
       const detection = format.detect(head);
@@ -27,7 +27,7 @@ function nextNonSpace(text: Buffer, from: number): number {
 }
 
 /** The format of the text that the window is about to read, or nothing if it is all blank. */
-export async function detectFormat({ window, file, limits }: TextInput): Promise<string | undefined> {
+export async function detectFormat({ window, file, limits, options }: TextInput): Promise<string | undefined> {
   for (let bytes = HEAD_BYTES; ; bytes = Math.min(2 * bytes, limits.recordBytes)) {
     const { text, isEnd } = await window.peek(bytes);
     if (PARQUET.detect(text)) {
@@ -41,7 +41,7 @@ export async function detectFormat({ window, file, limits }: TextInput): Promise
     const hasSecondLine = lineEnd >= 0 && nextNonSpace(text, lineEnd) >= 0;
     if (!hasSecondLine && !isEnd && text.length === bytes && bytes < limits.recordBytes) continue;
     if (start < 0 && isEnd) return undefined;
-    const format = formatOf(text, start);
+    const format = formatOf(text, start, options.itemSeparator !== undefined);
     if (typeof format === 'string') return format;
     window.check();
     // Of all formats only json can do without line ends.

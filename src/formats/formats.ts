@@ -5,6 +5,7 @@ import { CriteoScanner } from './criteo/scanner.js';
 import type { Chunk } from './dataset.js';
 import type { Format } from './format.js';
 import { detectJson, fieldMismatch } from './json/detect.js';
+import { looksLikeCspade } from './lines/cspade-detect.js';
 import { detectLines, detectMarked } from './lines/detect.js';
 import { linesScanner, readLines } from './lines/lines.js';
 import { hasMsnbcHeader, readMsnbc } from './lines/msnbc.js';
@@ -56,7 +57,17 @@ function accessLog(kind: 'common' | 'w3c' | 'alb', detect: Events['detect']): Fo
  * this file, so a reader that needs a package, or much code, is imported when it runs.
  */
 const ROWS = {
-  lines: { sequences: { detect: detectLines, read: readLines, scanner: linesScanner } },
+  lines: { sequences: { detect: detectLines, takes: ['itemSeparator'], read: readLines, scanner: linesScanner } },
+  cspade: {
+    sequences: {
+      detect: looksLikeCspade,
+      takes: ['timeFormat'],
+      hasTimes: () => true,
+      async *read(input) {
+        yield* (await import('./lines/cspade.js')).readCspade(input);
+      },
+    },
+  },
   spmf: {
     sequences: {
       detect: (head) => detectMarked(head, 'spmf'),

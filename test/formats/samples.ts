@@ -37,6 +37,24 @@ export const SAMPLES = {
     write: (sequences) => numbered(sequences, (one) => `${one.map((items) => `-${items.join(' ')}`).join(' ')}\n`),
     readAs: asText,
   },
+  'lines with a separator': {
+    options: { format: 'lines', itemSeparator: '→' },
+    write: (sequences) => numbered(sequences, (sequence) => `é ${sequence.flat().join(' → é ')}\n`),
+    readAs: (sequence) => singly(sequence.flat().map((item) => `é ${item}`)),
+  },
+  'lines with quotes': {
+    options: { format: 'lines', itemSeparator: ',' },
+    write: (sequences) => numbered(sequences, (sequence) => `"a,""${sequence.flat().join('","a,""')}"\n`),
+    readAs: (sequence) => singly(sequence.flat().map((item) => `a,"${item}`)),
+  },
+  cspade: {
+    options: { format: 'cspade' },
+    write: (sequences) =>
+      numbered(sequences, (one, id) =>
+        numbered(one, (items, at) => `${id} ${at} ${items.length} ${items.join(' ')}\n`),
+      ),
+    readAs: asText,
+  },
   msnbc: {
     options: { format: 'msnbc' },
     write: (sequences) =>

@@ -5,7 +5,7 @@ const INTEGERS = /^-?\d+(\s+-?\d+)*$/;
 
 /** `spmf` and `signed` are told apart by lines that only one of them allows. A few damaged lines do not matter. */
 export function detectMarked({ lines }: Head, format: 'spmf' | 'signed'): Detection {
-  const data = lines.filter((line) => !COMMENT.test(line));
+  const data = lines.filter((line) => !COMMENT.test(line)).map((line) => line.replace(/\s+SUtility:.*/i, ''));
   const ended = data.filter((line) => /(^|\s)-2$/.test(line) && !/(^|\s)-(?![12](\s|$))\d/.test(line));
   const numeric = data.filter((line) => INTEGERS.test(line));
   const signed = numeric.filter((line) => line.startsWith('-'));
@@ -29,15 +29,19 @@ function tableDoubt(lines: string[]): Detection | undefined {
   for (const line of lines) widths.set(line.split('\t').length, (widths.get(line.split('\t').length) ?? 0) + 1);
   const isTabbed = count(lines, /\t/) > lines.length / 2;
   const hasColumns = lines.length > 1 && Math.max(...widths.values()) >= Math.max(2, 0.6 * lines.length);
-  const isSeparated = [/,/, /;/, /\|/].some((mark) => count(lines, mark) >= lines.length / 2);
+  const mark = [',', ';', '|'].find((one) => lines.filter((line) => line.includes(one)).length >= lines.length / 2);
   // With tabs between fields and spaces within them, splitting at white space would break the fields up.
-  if (!isSeparated && !(isTabbed && (hasColumns || count(lines, /\t.* | .*\t/) > 0))) return undefined;
-  const remedy = 'for a row an event give --id and --item; for items split by white space give --format lines';
+  if (!mark && !(isTabbed && (hasColumns || count(lines, /\t.* | .*\t/) > 0))) return undefined;
+  const remedy = [
+    'for a row an event give --id and --item (seqmine inspect suggests them)',
+    `for a line a sequence give --item-separator ${isTabbed ? 'tab' : `'${mark}'`}`,
+    'for items split by white space give --format lines',
+  ].join('; ');
   return { doubt: `it looks like a table, starting ${excerpt(lines[0])}; ${remedy}` };
 }
 
 /** Any text is `lines`, unless it resembles something that would be misread that way. */
-export function detectLines({ lines }: Head): Detection {
+export function detectLines({ lines, hasItemSeparator }: Head): Detection {
   if (
     count(lines, /^\[.*\],?$|^\{.*\},?$/) >= lines.length / 2 ||
     lines.slice(0, 3).some((line) => /^[[{]$/.test(line))
@@ -47,5 +51,5 @@ export function detectLines({ lines }: Head): Detection {
   const isOther = lines.some((line) => /^\+$|^[#%](\s|$)/.test(line)) || /^([#%]+\s|>|<[?!]|```|\/\/ )/.test(lines[0]);
   const isCommented = COMMENT.test(lines[0]) && count(lines, INTEGERS) >= lines.length / 2;
   const comments = 'it has lines like comments or headers, which --format lines would read as items; give --format';
-  return tableDoubt(lines) ?? (isOther || isCommented ? { doubt: comments } : true);
+  return (hasItemSeparator ? undefined : tableDoubt(lines)) ?? (isOther || isCommented ? { doubt: comments } : true);
 }

@@ -6,12 +6,13 @@ import { type BatchBuilder, paddedText } from '../batch-builder.js';
 import { CHUNK_BYTES, type Chunk } from '../dataset.js';
 import { excerpt, excerptOf } from '../excerpt.js';
 import { pastLimit } from '../limits.js';
+import { UnnamedIds } from './unnamed-ids.js';
 
 /**
  * The table is words in shared memory: the number of words in use, the heads of the hash chains, then entries. An
  * entry is these fields, followed by the bytes of the id and of the name. Entries are only added, and each is whole
  * before a chain leads to it, so other threads may parse while the reader still finds names. A `Map` cannot be
- * shared between threads, and would need a string for each event.
+ * shared between threads, and would need a string for each event. The second half of the memory is `UnnamedIds`.
  */
 const [NEXT, INPUT, LINE, ID_BYTES, NAME_BYTES, FIELDS] = [0, 1, 2, 3, 4, 5];
 const USED = 0;
@@ -25,18 +26,25 @@ function chainOf(input: number, id: Uint8Array, start: number, end: number): num
   return 1 + ((hash >>> 17) & (CHAINS - 1));
 }
 
+function namedLate(file: string, usedOn: number, id: string, namedOn: number): SeqmineError {
+  const cause = `item ${id} is used before line ${namedOn} names it`;
+  return new SeqmineError('input', `${file}:${usedOn}: ${cause}; move the @ITEM lines to the top`);
+}
+
 /** The names that inputs give their items, each valid in its own input. */
 export class NameTable {
   readonly words: Int32Array;
   readonly bytes: Buffer;
+  readonly unnamed: UnnamedIds;
 
   constructor(memory: SharedArrayBuffer) {
-    this.words = new Int32Array(memory);
-    this.bytes = Buffer.from(memory);
+    this.words = new Int32Array(memory, 0, memory.byteLength / 8);
+    this.bytes = Buffer.from(memory, 0, memory.byteLength / 2);
+    this.unnamed = new UnnamedIds(memory, memory.byteLength / 2);
   }
 
   static create({ recordBytes }: Limits): NameTable {
-    const table = new NameTable(new SharedArrayBuffer(4 * (FIRST_ENTRY + Math.ceil(recordBytes / 4))));
+    const table = new NameTable(new SharedArrayBuffer(8 * (FIRST_ENTRY + Math.ceil(recordBytes / 4))));
     table.words[USED] = FIRST_ENTRY;
     return table;
   }
@@ -56,7 +64,13 @@ export class NameTable {
   }
 
   /** Names an item from `line` on. Giving the same name again, as the second pass does, changes nothing. */
-  define(origin: { file: string; input: number; limits: Limits }, line: number, id: string, name: string): void {
+  define(
+    origin: { file: string; input: number; limits: Limits },
+    line: number,
+    id: string,
+    name: string,
+    mayBeUsed = false,
+  ): void {
     const { words, bytes } = this;
     const { input, limits } = origin;
     const place = `${origin.file}:${line}`;
@@ -81,6 +95,12 @@ export class NameTable {
     bytes.write(id + name, 4 * (entry + FIELDS));
     Atomics.store(words, USED, end);
     Atomics.store(words, chain, entry);
+    const usedOn = this.unnamed.lineOf(input, key);
+    if (usedOn > 0) throw namedLate(origin.file, usedOn, excerpt(id), line);
+    if (this.unnamed.isFull && mayBeUsed) {
+      const cause = `so many items have no name that it cannot be told whether ${excerpt(id)} was used before`;
+      throw new SeqmineError('limit', `${place}: ${cause}; move the @ITEM lines to the top, or raise --memory`);
+    }
   }
 }
 
@@ -98,6 +118,7 @@ export class NameLookup {
   private tableStart = 0;
   private copied = 0;
   private input = 0;
+  private file = '';
   private namesAll = false;
 
   /** Sets the batch's text for this chunk, and the batch's names if the chunk's syntax has any. */
@@ -106,6 +127,7 @@ export class NameLookup {
     batch.text = names ? this.copy(chunk, names) : paddedText(chunk);
     batch.names = names && this;
     this.input = chunk.input;
+    this.file = chunk.file;
     this.namesAll = namesAll;
     return batch.text;
   }
@@ -118,15 +140,22 @@ export class NameLookup {
     for (let event = batch.events; event < events; event++) {
       if (shape[event] < 0) continue;
       const end = start[event] + (shape[event] >> 1);
-      const entry = table.find(this.input, text, start[event], end);
+      let entry = table.find(this.input, text, start[event], end);
+      // A later chunk may name it. Either the reader then sees this use, or the name is there by now.
+      if (
+        entry === 0 &&
+        !this.namesAll &&
+        table.unnamed.add(this.input, text, start[event], end, Math.min(line, LAST_LINE))
+      ) {
+        entry = table.find(this.input, text, start[event], end);
+      }
       if (entry === 0) {
         if (!this.namesAll) continue;
         batch.fault(line, `the header names no item ${excerptOf(text, start[event], end)}`);
         return false;
       }
       if (words[entry + LINE] > line) {
-        const cause = `item ${excerptOf(text, start[event], end)} is used before line ${words[entry + LINE]} names it`;
-        throw new SeqmineError('input', `${batch.place(line)}: ${cause}; move the @ITEM lines to the top`);
+        throw namedLate(this.file, line, excerptOf(text, start[event], end), words[entry + LINE]);
       }
       start[event] = this.tableStart + 4 * (entry + FIELDS) + words[entry + ID_BYTES];
       shape[event] = (words[entry + NAME_BYTES] << 1) | (shape[event] & 1);
@@ -139,9 +168,9 @@ export class NameLookup {
       this.table = new NameTable(names);
       this.copied = 4 * FIRST_ENTRY;
     }
-    if (bytes.length > this.tableStart || this.tableStart + names.byteLength > this.text.length) {
+    if (bytes.length > this.tableStart || this.tableStart + this.table.bytes.length > this.text.length) {
       this.tableStart = Math.max(CHUNK_BYTES, 2 * bytes.length);
-      this.text = new Uint8Array(this.tableStart + names.byteLength + TEXT_PADDING);
+      this.text = new Uint8Array(this.tableStart + this.table.bytes.length + TEXT_PADDING);
       this.copied = 4 * FIRST_ENTRY;
     }
     const used = 4 * Atomics.load(this.table.words, USED);

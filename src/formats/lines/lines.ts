@@ -1,14 +1,26 @@
 import type { BatchBuilder, Scanner } from '../batch-builder.js';
 import type { Chunk, Syntax } from '../dataset.js';
-import { cutChunks, type TextInput } from '../text/text-input.js';
+import { firstLines } from '../text/head.js';
+import { parseSeparator } from '../text/separator.js';
+import { cutChunks, HEAD_BYTES, type TextInput } from '../text/text-input.js';
 import { afterLines } from '../text/text-window.js';
 import { plainSpaces, tokenEnd } from '../text/tokens.js';
 import { LineScanner } from './line-scanner.js';
+import { lookAlikeOf } from './look-alikes.js';
+import { SeparatedScanner } from './separated.js';
 
 const LF = 0x0a;
 const LINES: Syntax = { parser: 'lines' };
 
 export async function* readLines(input: TextInput): AsyncGenerator<Chunk> {
+  const { format, itemSeparator } = input.options;
+  if (itemSeparator !== undefined) {
+    const separator = parseSeparator(itemSeparator, '--item-separator');
+    return yield* cutChunks(input, { ...LINES, separator }, afterLines);
+  }
+  const cause = format === undefined && lookAlikeOf(firstLines((await input.window.peek(HEAD_BYTES)).text));
+  if (cause)
+    input.warn(`${input.file} is read as lines of items between spaces, which --format lines confirms, but ${cause}`);
   for await (const chunk of cutChunks(input, LINES, afterLines)) {
     plainSpaces(chunk.bytes);
     yield chunk;
@@ -36,5 +48,8 @@ function scanLine(text: Uint8Array, words: DataView, lineStart: number, line: nu
   return at + 1;
 }
 
-/** A sequence a line, its items split by white space, each its own itemset. */
-export const linesScanner = (): Scanner => new LineScanner(scanLine);
+/** A sequence a line, its items split by white space or by a separator, each its own itemset. */
+export function linesScanner(): Scanner {
+  const [spaced, separated] = [new LineScanner(scanLine), new SeparatedScanner()];
+  return { scan: (chunk, batch) => (chunk.syntax.separator === undefined ? spaced : separated).scan(chunk, batch) };
+}

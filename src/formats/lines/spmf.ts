@@ -4,7 +4,7 @@ import { EMPTY_ITEMSET } from '../batch.js';
 import type { BatchBuilder, Scanner } from '../batch-builder.js';
 import type { Chunk, Syntax } from '../dataset.js';
 import { excerptOf, textOf } from '../excerpt.js';
-import { cutChunks, type TextInput } from '../text/text-input.js';
+import { cutChunks, HEAD_BYTES, type TextInput } from '../text/text-input.js';
 import { afterLines } from '../text/text-window.js';
 import { plainSpaces, tokenEnd } from '../text/tokens.js';
 import { LineScanner } from './line-scanner.js';
@@ -27,10 +27,36 @@ export function startsComment(byte: number): boolean {
   return byte === 0x23 || byte === 0x25 || byte === AT;
 }
 
+/** Whether it is SPMF's format with utilities, `1[4] 2[1] -1 -2 SUtility:5`. Warns of them, as they are not mined. */
+async function hasUtilities({ window, file, options, warn }: TextInput): Promise<boolean> {
+  const head = (await window.peek(HEAD_BYTES)).text.toString('latin1');
+  if (/\s-2\s+SUtility:/i.test(head)) {
+    warn(`${file}: its utilities (SUtility, and [n] after an item) are passed over; a support counts sequences`);
+    return true;
+  }
+  const weighted = /^\d+(\[[\d.]+\]|\([\d.]+\))(?=\s)/m.exec(head)?.[0];
+  if (weighted && !options.rewrite?.length) {
+    warn(
+      `${file}: the number in brackets is read as a part of items such as ${weighted}; to pass it over, give --rewrite '[[(].*=>'`,
+    );
+  }
+  return false;
+}
+
+/** Overwrites the utilities with spaces. */
+function eraseUtilities(bytes: Buffer): void {
+  const text = bytes.toString('latin1');
+  for (const { 0: utility, index } of text.matchAll(/^[ \t]*[#%@].*|\[-?[\d.]+\](?=\s)|SUtility:[ \t]*\S*/gim)) {
+    if (/^[[s]/i.test(utility)) bytes.fill(SPACE, index, index + utility.length);
+  }
+  noteGarbage(text.length);
+}
+
 /** Collects the `@ITEM=id=name` lines as it cuts. They may lie between sequences, as SPMF's text converter has them. */
 export async function* readSpmf(input: TextInput): AsyncGenerator<Chunk> {
   let syntax = SPMF;
   let hasSequence = false;
+  const erasesUtilities = await hasUtilities(input);
   for await (const chunk of cutChunks(input, SPMF, afterLines)) {
     const bytes = chunk.bytes as Buffer;
     const hasAt = bytes.includes(AT);
@@ -43,7 +69,7 @@ export async function* readSpmf(input: TextInput): AsyncGenerator<Chunk> {
           const cause = 'the first @ITEM line comes after a sequence; move the @ITEM lines to the top';
           throw new SeqmineError('input', `${input.file}:${line}: ${cause}`);
         }
-        input.names().define(input, line, naming[1].trim(), naming[2]);
+        input.names().define(input, line, naming[1].trim(), naming[2], hasSequence);
         if (syntax === SPMF) syntax = { parser: 'spmf', names: input.names().words.buffer };
         noteGarbage(end - at);
       }
@@ -51,6 +77,7 @@ export async function* readSpmf(input: TextInput): AsyncGenerator<Chunk> {
       at = end + 1;
     }
     plainSpaces(bytes);
+    if (erasesUtilities) eraseUtilities(bytes);
     yield { ...chunk, syntax };
   }
 }

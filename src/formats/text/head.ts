@@ -7,6 +7,8 @@ export interface Head {
   start: number;
   /** `firstLines(text)`, of which there is at least one. */
   lines: string[];
+  /** The user has said what parts a line's items. */
+  hasItemSeparator: boolean;
 }
 
 /** Whether a head is in a format, or why that cannot be told and what would settle it. */
