@@ -10,7 +10,11 @@ import { errorAnswer } from '../s3-server/mock.mjs';
 import { useMock } from '../s3-server/mocked.js';
 import { contentOf, failure, MiB, noise, publish, read, sourceOf, workspace } from './workspace.js';
 
-vi.mock('../../src/io/destinations/s3-parts.js', { spy: true });
+// The real limits take tens of gigabytes to reach.
+vi.mock('../../src/io/destinations/s3-parts.js', async (load) => {
+  const real = await load<typeof parts>();
+  return { ...real, MOST_PARTS: 4, partBytes: vi.fn(real.partBytes) };
+});
 
 const bucketWith = useMock();
 const quick = (more?) => ({ retries: 2, stallTimeout: 1000, ...more });
@@ -140,6 +144,13 @@ describe('parts', () => {
       (number) => 10 * number,
       () => expect(publish(bucket.url('out'), noise(50))).rejects.toMatchObject(failure(4, /R2.*--part-size 16MiB/)),
     );
+  });
+
+  test('that run out end the job at once, and keep the earlier result', async () => {
+    const bucket = bucketWith({ out: 'earlier' });
+    const written = publish(bucket.url('out'), noise(20 * MiB + 1), { partSize: 5 * MiB });
+    await expect(written).rejects.toMatchObject(failure(5, /4 parts are full at 20MiB; raise --part-size/));
+    expect([bucket.text('out'), bucket.uploads.size]).toEqual(['earlier', 0]);
   });
 
   test('of a size that S3 refuses are refused first', async () => {

@@ -75,7 +75,7 @@ export class MockBucket {
     if (['part', 'complete', 'abort'].includes(operation) && !this.uploads.has(request.query.get('uploadId'))) {
       return errorAnswer(404, 'NoSuchUpload');
     }
-    return this[`on_${operation === 'head' ? 'get' : operation}`](request);
+    return this[`on_${operation === 'head' ? 'get' : operation}`]?.(request) ?? errorAnswer(405, 'MethodNotAllowed');
   }
 
   on_session() {

@@ -59,3 +59,11 @@ test('a failed run leaves no upload open', async () => {
   );
   expect(await bucket.keys('never')).toEqual([]);
 });
+
+test('doubled slashes and --requester-pays are signed as the server expects', async () => {
+  await bucket.put('joined//visits', VISITS);
+  const line = `mine ${bucket.url('joined/')} ${FLAGS} --requester-pays -o ${bucket.url('paid//count')}`;
+  const ended = await seqmine(folderWith(), line, { env: awsVariables(bucket.endpoint) });
+  expect(ended).toEqual({ code: 0, stdout: '', stderr: '' });
+  expect(String(await bucket.get('paid//count'))).toBe('{"patterns":3}\n');
+});

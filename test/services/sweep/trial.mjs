@@ -19,8 +19,11 @@ const SHAPE_WEIGHTS = Object.fromEntries(Object.entries(SHAPES).map(([name, { we
 
 /** What a run reads and writes, how it is started, and which faults that leaves possible. */
 function draw(random) {
-  const [shape, output] = [random.weighted(SHAPE_WEIGHTS), random.weighted(OUTPUTS)];
-  const runner = random.weighted({ library: 98, command: 2 });
+  const shape = random.weighted(SHAPE_WEIGHTS);
+  const { spills } = SHAPES[shape];
+  // A network client's part of the budget leaves the least for the rest, so the data that outgrow it can be small.
+  const output = random.weighted({ ...OUTPUTS, ...(spills && spills !== 'spools' && { file: 0, 'file, gzip': 0 }) });
+  const runner = random.weighted({ library: 985, command: 15 });
   const input = random.weighted({ ...INPUTS, ...(runner === 'command' && { streams: 0 }) });
   const isRemote = !['folder', 'streams'].includes(input);
   const stages = [
@@ -28,7 +31,6 @@ function draw(random) {
     ...(isRemote ? ['read'] : []),
     ...(output.startsWith('file') ? [] : ['upload']),
   ];
-  const { spills } = SHAPES[shape];
   const mustSpill = spills === 'spools' ? /^(S3|URL)$/.test(output) : Boolean(spills);
   const maySpill = mustSpill || (spills && /no length|streams/.test(input));
   const inProcess = runner === 'library';
