@@ -20,13 +20,22 @@ export function made(name, write) {
 
 const shell = (script, ...args) => execFileSync('bash', ['-c', `set -o pipefail; ${script}`, '-', ...args.map(String)]);
 
+/** These resample public data, so their generator lies beside that. */
+const RESAMPLED = ['kosarak', 'terabyte'];
+
 export function generated(shape, rows, seed = 1) {
+  const generator = RESAMPLED.includes(shape) ? join(SHARED, 'tools/generate.mjs') : 'bench/generate.mjs';
   return made(`${shape}-${rows}-${seed}.gz`, (file) =>
-    shell('node bench/generate.mjs "$1" "$2" "$3" | gzip -1 >"$4"', shape, rows, seed, file),
+    shell('node "$5" "$1" "$2" "$3" | gzip -1 >"$4"', shape, rows, seed, file, generator),
   );
 }
 
 export const sharedFile = (name) => join(SHARED, 'data', name);
+
+const sharedCases = () => JSON.parse(readFileSync(join(SHARED, 'cases.json'), 'utf8'));
+
+/** The known result of a large generated input, such as `kosarak:500000:1`. */
+export const expectedOf = (input) => sharedCases().find((one) => one.input === input).expected;
 
 /** Without the public data sets. No result is known beforehand, so the miners are checked against each other. */
 const OWN_CASES = [
@@ -38,9 +47,7 @@ const OWN_CASES = [
 
 /** The cases, each with a plain file: the peers do not read gzip. */
 export function benchCases() {
-  const cases = hasShared
-    ? JSON.parse(readFileSync(join(SHARED, 'cases.json'), 'utf8')).filter(({ group }) => group === 'bench')
-    : OWN_CASES;
+  const cases = hasShared ? sharedCases().filter(({ group }) => group === 'bench') : OWN_CASES;
   return cases.map(({ input, args, expected }) => {
     const isGenerated = input.includes(':');
     const name = input.split(/[.:]/)[0];

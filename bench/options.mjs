@@ -2,6 +2,7 @@
 import { writeFileSync } from 'node:fs';
 import { benchCases, made } from './data.mjs';
 import { expectSame, geometricMean, medians, reported, seqmine } from './measure.mjs';
+import { hasHtminer, htminer } from './peers.mjs';
 import { figure, printHead, printRow, printTargets, timeAndMemory, whole } from './print.mjs';
 
 const MODELS = [0, 'auto', 'full'];
@@ -24,6 +25,38 @@ export function depths({ runs }) {
   printTargets('Trie ratio', [
     ['`auto` against the smallest trie, the worst case', Math.max(...ratios), ['at most', 1.1]],
   ]);
+}
+
+/** The paper's method throughout, beside the paper's program. */
+export function inPlace({ runs }) {
+  printHead('`--kernel trie`', ['case', 'vectors (0)', 'hybrid (auto)', 'trie (full)', 'HTMiner']);
+  for (const { name, label, file, minCount, expected } of benchCases()) {
+    const at = (depth) => () =>
+      reported([
+        'mine',
+        file,
+        '--min-count',
+        minCount,
+        '--count-only',
+        '--threads',
+        1,
+        '--kernel',
+        'trie',
+        '--trie-depth',
+        depth,
+        '--memory',
+        '4GiB',
+      ]);
+    const { ht, ...found } = medians(runs, {
+      ...Object.fromEntries(MODELS.map((depth) => [depth, at(depth)])),
+      ...(hasHtminer && { ht: () => htminer(file, minCount) }),
+    });
+    for (const { report } of Object.values(found)) {
+      expectSame(`the warnings of ${name}`, report.warnings, []);
+      expectSame(`${name} in place`, report.patterns, expected?.patterns ?? found.auto.report.patterns);
+    }
+    printRow([label, ...[...MODELS.map((depth) => found[depth]), ht].map(timeAndMemory)]);
+  }
 }
 
 /** Sequences of 30,000 events of four items, as long reads are. */

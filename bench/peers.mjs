@@ -54,8 +54,8 @@ export function htminer(file, minCount, seconds) {
 }
 
 /** It knows no itemsets, and its count includes the empty pattern. */
-export function lcmSeq(file, minCount) {
+export function lcmSeq(file, minCount, maxGap) {
   if (!LCM_SEQ) return undefined;
-  const run = measure([LCM_SEQ, 'C', converted(file, 'lines', String), minCount]);
+  const run = measure([LCM_SEQ, 'C', ...(maxGap ? ['-g', maxGap] : []), converted(file, 'lines', String), minCount]);
   return { ...run, patterns: Number(/^\d+$/m.exec(run.stdout)?.[0]) };
 }

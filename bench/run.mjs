@@ -6,12 +6,27 @@ import { resolve } from 'node:path';
 import { parseArgs } from 'node:util';
 import { FOLDER } from './data.mjs';
 import { logs } from './logs.mjs';
-import { depths, questions } from './options.mjs';
+import { depths, inPlace, questions } from './options.mjs';
 import { formats, scale } from './scale.mjs';
 import { cluster, storage } from './services.mjs';
-import { longest, speed } from './speed.mjs';
+import { large, skewed } from './skewed.mjs';
+import { gaps, longest, speed } from './speed.mjs';
 
-const PARTS = { speed, longest, depths, questions, scale, formats, logs, storage, cluster };
+const PARTS = {
+  speed,
+  gaps,
+  longest,
+  depths,
+  'in-place': inPlace,
+  questions,
+  scale,
+  skewed,
+  large,
+  formats,
+  logs,
+  storage,
+  cluster,
+};
 const { values, positionals } = parseArgs({
   allowPositionals: true,
   options: { runs: { type: 'string', default: '3' }, baseline: { type: 'string' } },

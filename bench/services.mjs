@@ -58,7 +58,7 @@ async function freePort() {
 const WORKER_MEBIBYTES = 256;
 
 /** Runs a job with so many one-thread workers, on a Redis of its own. */
-async function onWorkers(count, args) {
+export async function onWorkers(count, args) {
   const folder = mkdtempSync(join(FOLDER, 'cluster-'));
   const port = await freePort();
   const url = `redis://127.0.0.1:${port}`;

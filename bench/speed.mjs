@@ -107,6 +107,28 @@ export async function speed({ runs, baseline }) {
   console.log(`\nThe chart is ${CHART}.`);
 }
 
+/** `--max-gap 3`, which HTMiner lacks. */
+export function gaps({ runs }) {
+  if (!hasShared) return console.log('\nThe cases with a gap limit need the public data sets.');
+  printHead('With `--max-gap 3`', ['case', 'min count', 'patterns', '2 threads', '1 thread', 'LCM-seq']);
+  for (const [name, minCount] of [
+    ['fifa', 200],
+    ['msnbc', 297],
+  ]) {
+    const { file } = benchCases().find((one) => one.name === name);
+    const ours = (threads) => () =>
+      seqmine(['mine', file, '--min-count', minCount, '--max-gap', 3, '--count-only', '--threads', threads]);
+    const { two, one, lcm } = medians(runs, {
+      two: ours(2),
+      one: ours(1),
+      ...(process.env.LCM_SEQ && { lcm: () => lcmSeq(file, minCount, 3) }),
+    });
+    expectSame(name, patternsOf(one), patternsOf(two));
+    if (lcm) expectSame(`${name} by LCM-seq`, lcm.patterns - 1, patternsOf(two));
+    printRow([name, whole(minCount), whole(patternsOf(two)), ...[two, one, lcm].map(timeAndMemory)]);
+  }
+}
+
 /** The paper's longest job on public data. */
 export function longest() {
   if (!hasShared) return console.log('\nMSNBC at 0.01% needs the public data sets.');

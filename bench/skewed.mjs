@@ -1,0 +1,80 @@
+// Large inputs at 256MiB, on one thread and two, and beside the baseline if there is one.
+import { createReadStream, rmSync } from 'node:fs';
+import { expectedOf, generated, hasShared } from './data.mjs';
+import { digest } from './digest.mjs';
+import { expectSame, fingerprinted, OUTPUT } from './measure.mjs';
+import { figure, printHead, printRow, printTargets, timeAndMemory, whole } from './print.mjs';
+import { onWorkers } from './services.mjs';
+
+const COLUMNS = ['work', 'patterns', '2 threads', 'spill written', '1 thread', 'the baseline, 2 threads'];
+
+/** Runs one job each way, checks the results against `expected` or else each other, and prints a row. */
+async function row(work, args, { baseline, expected, memory = '256MiB' }) {
+  const run = (threads, cli) => fingerprinted([...args, '--memory', memory, '--threads', threads], { cli });
+  const two = await run(2);
+  const one = memory === '256MiB' ? await run(1) : undefined;
+  const base = baseline && (await run(2, baseline));
+  for (const { result } of [two, one, base].filter(Boolean)) expectSame(work, result, expected ?? two.result);
+  const spilled = `${whole(two.report.bytesSpilled / 2 ** 20)} MiB`;
+  printRow([work, whole(two.result.patterns), timeAndMemory(two), spilled, timeAndMemory(one), timeAndMemory(base)]);
+  return { work, two, one, base };
+}
+
+const faster = ({ work, two, base }, bound) => [
+  `${work}: the baseline against ours`,
+  base?.seconds / two.seconds,
+  ['at least', bound],
+];
+
+function printRatios(title, rows, targets) {
+  const peak = Math.max(...rows.flatMap(({ one, two }) => [one.mebibytes, two.mebibytes]));
+  printTargets(title, [
+    ...targets.filter(([, value]) => Number.isFinite(value)),
+    ...rows.map(({ work, one, two }) => [`${work}: 1 thread against 2`, one.seconds / two.seconds, ['at least', 1.6]]),
+    ['peak memory against 256MiB, the worst run', peak / 256, ['at most', 1]],
+  ]);
+}
+
+/** Real rows, resampled. */
+export async function skewed({ baseline }) {
+  if (!hasShared) return console.log('\nThe skewed cases need the public data sets.');
+  const job = (shape, rows, support) => [generated(shape, rows), '--min-support', support];
+  const known = (shape, rows) => ({ baseline, expected: expectedOf(`${shape}:${rows}:1`) });
+  const args = job('kosarak', 5e6, '0.05%');
+  printHead('Skewed data', COLUMNS);
+  const small = await row('kosarak, 500,000 rows, 0.05%', job('kosarak', 5e5, '0.05%'), known('kosarak', 5e5));
+  const large = await row('kosarak, 5 million rows, 0.05%', args, known('kosarak', 5e6));
+  const ample = await row('the same at 8GiB', args, { ...known('kosarak', 5e6), memory: '8GiB' });
+  const criteo = await row('terabyte, 3 million rows, 10%', job('terabyte', 3e6, '10%'), known('terabyte', 3e6));
+  const cluster = await onWorkers(2, ['mine', ...args, '-o', OUTPUT]);
+  expectSame('kosarak on a cluster', await digest(createReadStream(OUTPUT)), large.two.result);
+  rmSync(OUTPUT);
+  const { seconds } = large.two;
+  printRatios(
+    'Skewed ratios',
+    [small, large, criteo],
+    [
+      ['kosarak, 256MiB against 8GiB', seconds / ample.two.seconds, ['at most', 1.5]],
+      ['kosarak at 8GiB against the baseline', ample.two.seconds / ample.base?.seconds, ['at most', 1]],
+      ['kosarak, 5 million rows against 500,000', seconds / small.two.seconds, ['at most', 15]],
+      [
+        `kosarak on two one-thread workers (${figure(cluster.seconds)} s) against the local run`,
+        cluster.seconds / seconds,
+        ['at most', 1.5],
+      ],
+      faster(criteo, 2.5),
+    ],
+  );
+}
+
+/** Generated data whose reading is much of the work. */
+export async function large({ baseline }) {
+  const table = ['--id', 'user', '--item', 'page', '--time', 'time', '--min-support', '1%'];
+  printHead('Large data', COLUMNS);
+  const rows = [
+    await row('clicks, 20 million rows, 10%', [generated('clicks', 20e6), '--min-support', '10%'], { baseline }),
+    await row('peptides, 100 million rows, 10%', [generated('peptides', 100e6), '--min-support', '10%'], { baseline }),
+    await row('events, 50 million rows, 1%', [generated('events', 50e6), ...table], { baseline }),
+  ];
+  printRatios('Large ratios', rows, [faster(rows[0], 4), faster(rows[1], 2), faster(rows[2], 1.6)]);
+}
