@@ -25,6 +25,7 @@ export const PAGES: Partial<Record<Command, Page>> = {
     examples: [
       ['What goes with a purchase', 'seqmine compare visits.txt --outcome purchase --min-support 2% --to table'],
       ['What changed since last week', 'seqmine compare this-week/ --against last-week/ --min-support 1% | seqmine view -o changes.html'],
+      ['The 20 strongest differences between clicks and the rest', 'seqmine compare day_0.gz --group label=1 --min-support 2% --top 20 --to table'],
     ],
   },
   inspect: {

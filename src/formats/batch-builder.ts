@@ -52,6 +52,7 @@ export class BatchBuilder implements Batch {
   private readonly sampler: Sampler;
   private file = '';
   private input = 0;
+  private areInTarget = false;
   private consume: (batch: Batch) => void = () => {};
   private handedOver = 0;
   private wanted = 0;
@@ -59,7 +60,7 @@ export class BatchBuilder implements Batch {
 
   constructor({ limits, maxBadRecords, sample, seed, times }: ParseSettings) {
     this.times = times && new Float64Array(2 * this.start.length);
-    this.clock = times && new SequenceClock(times.unit);
+    this.clock = times && new SequenceClock(times.unit, times.split);
     this.limits = limits;
     this.maxBadRecords = maxBadRecords;
     this.sampler = new Sampler(sample, seed);
@@ -68,6 +69,7 @@ export class BatchBuilder implements Batch {
   open(chunk: Chunk, consume: (batch: Batch) => void, limit: number): void {
     this.file = chunk.file;
     this.input = chunk.input;
+    this.areInTarget = chunk.syntax.inTarget === true;
     this.consume = consume;
     // No chunk has this many sequences, and the field stays a small integer.
     this.wanted = Math.min(limit, 2 ** 30 - 1) | 0;
@@ -115,12 +117,12 @@ export class BatchBuilder implements Batch {
     if (events - this.events > this.limits.sequenceEvents) throw this.refusal(line, 'sequenceEvents');
     if (this.names !== undefined && !this.names.substitute(this, events, line)) return;
     if (this.sampler.keepsAll || this.sampler.keepsRecord(this.input, line, ordinal))
-      this.keepSequence(events, inTarget);
+      this.keepSequence(events, inTarget || this.clock?.startsLate === true);
   }
 
   /** Ends a sequence that has been checked and sampled already. */
   keepSequence(events: number, inTarget: boolean): void {
-    this.inTarget[this.sequences] = inTarget ? 1 : 0;
+    this.inTarget[this.sequences] = inTarget || this.areInTarget ? 1 : 0;
     this.end[this.sequences++] = events;
     this.events = events;
     if (--this.wanted === 0) this.isClosed = true;

@@ -11,6 +11,8 @@ export const CHUNK_BYTES = 256 * KiB;
 /** How to parse an input's chunks: plain data, the same object for all chunks that parse alike. */
 export interface Syntax {
   parser: string;
+  /** All the sequences are in the target of a comparison. */
+  inTarget?: boolean;
   [setting: string]: unknown;
 }
 
@@ -39,7 +41,7 @@ export interface ParseSettings {
   /** Set if each pass parts the sequences into the two groups of a comparison. */
   grouping?: Grouping;
   /** Set if batches must have times. `unit` is what `--time-format` says that plain numbers count. */
-  times?: { unit?: TimeUnit };
+  times?: { unit?: TimeUnit; split?: bigint };
 }
 
 export interface ParsedChunk {

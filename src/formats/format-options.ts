@@ -1,8 +1,7 @@
 import type { FormatName } from './formats.js';
-import type { GroupOptions } from './groups/grouping.js';
 import type { ReaderOptions } from './reader-options.js';
 
 /** The options that say how to read a job's inputs. */
-export interface FormatOptions extends ReaderOptions, Pick<GroupOptions, 'outcome'> {
+export interface FormatOptions extends ReaderOptions {
   format?: FormatName;
 }

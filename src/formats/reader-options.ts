@@ -1,7 +1,8 @@
 import { SeqmineError } from '../runtime/errors.js';
+import type { GroupOptions } from './groups/grouping.js';
 import type { TimeOptions } from './time/time-limits.js';
 
-export interface ReaderOptions extends TimeOptions {
+export interface ReaderOptions extends TimeOptions, GroupOptions {
   /** A key of `FORMATS`. That table imports the readers, so they cannot import its type. */
   format?: string;
   field?: string;
@@ -35,6 +36,7 @@ export interface ReaderOptions extends TimeOptions {
 }
 
 const TABLES = 'tables, which need --id and --item, or --field';
+const WITH_COLUMNS = 'inputs with columns: criteo, and tables read with --field or with --id and --item';
 const EVENT_TABLES = 'event tables, which need --id and --item';
 
 /** The options that only some inputs take, and which those are. */
@@ -53,7 +55,8 @@ export const SCOPES = {
   itemsetBreak: EVENT_TABLES,
   sessionGap: EVENT_TABLES,
   keepOrder: EVENT_TABLES,
-  where: 'inputs with columns: criteo, and tables read with --field or with --id and --item',
+  where: WITH_COLUMNS,
+  group: WITH_COLUMNS,
   null: TABLES,
   separator: TABLES,
   quote: TABLES,
@@ -73,7 +76,12 @@ export function refuseOthers(options: ReaderOptions, taken: readonly ScopedOptio
   for (const option of SCOPED_OPTIONS) {
     const value = options[option];
     if (Array.isArray(value) && value.length === 0) continue;
-    if (value === undefined || (option === 'translate' && !value) || taken.includes(option)) continue;
+    if (
+      value === undefined ||
+      (option === 'translate' && !value) ||
+      taken.includes(option === 'group' ? 'where' : option)
+    )
+      continue;
     const flag = `--${value === false ? 'no-' : ''}${option.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`)}`;
     throw new SeqmineError('usage', `${flag} does not apply to ${subject}; it is for ${SCOPES[option]}`);
   }

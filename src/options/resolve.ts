@@ -126,7 +126,7 @@ function checkPlaces(options: Options): void {
 }
 
 function checkComparison(options: Options): void {
-  const ways = ['group', 'outcome', 'splitAt', 'against'].filter(isOptionName);
+  const ways = ['group', 'outcome', 'splitAt', 'against'] as const;
   const given = ways.filter((name) => [options[name] ?? []].flat().length > 0).map(flagOf);
   if (given.length === 0) {
     const remedy = 'give --group COL=VALUE, --outcome ITEM, --split-at TIME or --against INPUT';

@@ -20,6 +20,8 @@ export interface CriteoLayout {
   fieldOf: number[];
   /** The wanted columns, in order. */
   wanted: number[];
+  /** The lines of the chunk at hand that meet `--group`, in order. */
+  targetLines?: number[];
 }
 
 /** The number of the column with this name in any letter case, or -1. */

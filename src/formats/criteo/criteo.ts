@@ -1,7 +1,9 @@
 import { SeqmineError } from '../../runtime/errors.js';
 import type { Chunk } from '../dataset.js';
 import { excerpt } from '../excerpt.js';
+import { groupConditions } from '../groups/grouping.js';
 import { startsLikeJson } from '../json/detect.js';
+import { columnsNamed } from '../tables/columns.js';
 import type { Head } from '../text/head.js';
 import { cutChunks, HEAD_BYTES, type TextInput } from '../text/text-input.js';
 import { afterLines } from '../text/text-window.js';
@@ -76,9 +78,12 @@ export async function* readCriteo(input: TextInput): AsyncGenerator<Chunk> {
   const names = header < 0 ? COLUMNS : fieldsOf(lines[header], separator);
   const place = `${file}:${header + 1}`;
   const fieldOf = mapHeader(names, place, options.columns !== undefined);
-  const wanted = options.columns
+  const chosen = options.columns
     ? chosenColumns(options.columns)
     : [...COLUMNS.keys()].filter((at) => fieldOf[at] >= 0);
+  // A column that defines the groups would give the answer away.
+  const defining = groupConditions(options).map(({ column }) => columnsNamed(names, column)[0] ?? Number(column) - 1);
+  const wanted = chosen.filter((column) => fieldOf[column] < 0 || !defining.includes(fieldOf[column]));
   const absent = wanted.find((column) => fieldOf[column] < 0);
   if (absent !== undefined) throw new SeqmineError('usage', `${place}: no column ${COLUMNS[absent]}; mend --columns`);
 
@@ -86,6 +91,7 @@ export async function* readCriteo(input: TextInput): AsyncGenerator<Chunk> {
   for (const line of lines.slice(0, preamble)) window.skip(Buffer.byteLength(line) + 1);
   const layout: CriteoLayout = { separator: separator.charCodeAt(0), fields: names.length, fieldOf, wanted };
   const syntax = { parser: 'criteo', ...layout };
-  if (options.where?.length) yield* (await import('./where.js')).filteredChunks(input, syntax, names, header + 1);
+  if (options.where?.length || defining.length > 0)
+    yield* (await import('./where.js')).filteredChunks(input, syntax, names, header + 1);
   else yield* cutChunks(input, syntax, afterLines);
 }

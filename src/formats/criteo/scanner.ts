@@ -31,6 +31,8 @@ export class CriteoScanner implements Scanner {
   private names = new Uint8Array(NAMES_BYTES);
   private view = new DataView(this.names.buffer);
   private used = 0;
+  /** Of the row at hand. */
+  private inTarget = false;
   private readonly readyBytes: number;
   private readonly prefixes = new Int32Array(2 * COLUMNS.length);
   private readonly prefixBytes = Uint8Array.from(COLUMNS, (name) => name.length + 1);
@@ -60,7 +62,10 @@ export class CriteoScanner implements Scanner {
     const { length } = chunk.bytes;
     if (this.fieldStart.length !== layout.fields + 1) this.fieldStart = new Int32Array(layout.fields + 1);
     batch.text = this.names;
-    for (let at = 0, { line } = chunk; at < length && !batch.isClosed; line++) {
+    const { targetLines = [] } = layout;
+    for (let at = 0, marked = 0, { line } = chunk; at < length && !batch.isClosed; line++) {
+      this.inTarget = marked < targetLines.length && targetLines[marked] === line;
+      if (this.inTarget) marked++;
       const end = this.splitRow(text, words, at, layout.separator);
       if (end < 0) batch.fault(line, `the row has more than ${layout.fields} fields`);
       else if (!isEmptyRow(text, at, end, layout.separator)) {
@@ -155,7 +160,7 @@ export class CriteoScanner implements Scanner {
     }
     if (fieldStart[layout.fields] - fieldStart[0] + PREFIX_BYTES > batch.limits.itemBytes)
       batch.checkItems(events, line);
-    batch.endSequence(events, line, 0);
+    batch.endSequence(events, line, 0, this.inTarget);
   }
 
   /** Copies the column's prefix and the field, a word at a time: both texts are padded. Returns the item's end. */

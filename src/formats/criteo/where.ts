@@ -8,7 +8,7 @@ import { type CriteoLayout, columnNumber, INTEGER_COLUMNS } from './columns.js';
 
 const [SPACE, QUOTE, POINT, ZERO] = Buffer.from(' ".0');
 
-/** Applies `--where` to chunks of Criteo's rows. A row that fails becomes an empty line, so all keep their numbers. */
+/** Applies `--where` and `--group` to chunks of Criteo's rows. A row that fails becomes an empty line, so all keep their numbers. */
 class CriteoFilter implements RowSink {
   private readonly table: TableInput;
   private readonly reads: { cell: Cell; field: number; isInteger: boolean }[];
@@ -16,6 +16,8 @@ class CriteoFilter implements RowSink {
   private readonly starts: Int32Array;
   /** The lines of the chunk that meet the conditions, in order. */
   private kept: number[] = [];
+  /** Those of them that meet `--group`. */
+  targetLines: number[] = [];
 
   constructor(
     private readonly input: TextInput,
@@ -34,10 +36,11 @@ class CriteoFilter implements RowSink {
         isInteger: field >= 0 && columnNumber(names[field]) <= INTEGER_COLUMNS,
       }))
       .filter(({ field }) => field >= 0);
-    this.starts = new Int32Array(Math.max(...this.reads.map(({ field }) => field)) + 2);
+    this.starts = new Int32Array(Math.max(0, ...this.reads.map(({ field }) => field)) + 2);
   }
 
-  add({ line }: Row): void {
+  add({ line, inTarget }: Row): void {
+    if (inTarget) this.targetLines.push(line);
     this.kept.push(line);
   }
 
@@ -52,6 +55,7 @@ class CriteoFilter implements RowSink {
     const bytes = new Uint8Array(text.buffer, text.byteOffset, text.length);
     const ends: number[] = [];
     this.kept = [];
+    this.targetLines = [];
     for (let at = 0; at < text.length; ) {
       row.line = chunk.line + ends.length;
       this.readCells(bytes, at);
@@ -65,7 +69,7 @@ class CriteoFilter implements RowSink {
       const start = index === 0 ? 0 : ends[index - 1];
       if (this.kept[next] !== chunk.line + index) bytes[to++] = LF;
       else {
-        bytes.copyWithin(to, start, end);
+        if (to < start) bytes.copyWithin(to, start, end);
         to += end - start;
         next++;
       }
@@ -105,6 +109,7 @@ export async function* filteredChunks(
   for await (const chunk of cutChunks(input, syntax, afterLines)) {
     const bytes = await filter.apply(chunk);
     yield* writtenChunks(input);
-    yield { ...chunk, bytes };
+    const { targetLines } = filter;
+    yield { ...chunk, bytes, syntax: targetLines.length > 0 ? { ...syntax, targetLines } : syntax };
   }
 }

@@ -2,7 +2,7 @@ import type { Workspace } from '../../memory/workspace.js';
 import { SeqmineError } from '../../runtime/errors.js';
 import { Pace } from '../../runtime/pace.js';
 import type { Chunk, Dataset, ParseSettings } from '../dataset.js';
-import { type GroupOptions, groupingOf } from '../groups/grouping.js';
+import { groupingOf } from '../groups/grouping.js';
 import type { ReaderOptions } from '../reader-options.js';
 import { shapingOf } from '../shaping/shaping.js';
 import { parseTimeFormat } from '../time/time-format.js';
@@ -24,7 +24,7 @@ export abstract class BaseDataset implements Dataset {
   private readonly pace: Pace;
 
   constructor(
-    options: ReaderOptions & GroupOptions,
+    options: ReaderOptions,
     protected readonly workspace: Workspace,
   ) {
     const { maxBadRecords = 0, sample = 1, seed = 0, part } = options;

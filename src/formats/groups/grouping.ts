@@ -1,3 +1,5 @@
+import { type Condition, parseCondition } from '../where/condition.js';
+
 /** The two groups of a comparison. A job that compares nothing has only the first. */
 export const [TARGET, REST] = [0, 1];
 
@@ -11,6 +13,10 @@ export interface GroupOptions {
 /** How a batch is parted: by whether a sequence holds `outcome`, or without one by `Batch.inTarget`. */
 export interface Grouping {
   outcome?: string;
+}
+
+export function groupConditions({ group = [] }: GroupOptions): Condition[] {
+  return group.map((text) => parseCondition(text, '--group'));
 }
 
 export function groupingOf({ group = [], outcome, splitAt }: GroupOptions): Grouping | undefined {

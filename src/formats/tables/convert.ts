@@ -3,6 +3,7 @@ import type { JobContext } from '../../memory/job-context.js';
 import { ExternalSorter } from '../../memory/sort.js';
 import { SeqmineError } from '../../runtime/errors.js';
 import { FORMATS, PARQUET } from '../formats.js';
+import { groupConditions } from '../groups/grouping.js';
 import { SCOPES } from '../reader-options.js';
 import type { RecordWriter } from '../records/records.js';
 import { mergeTimeFacts } from '../time/time-facts.js';
@@ -112,7 +113,9 @@ export function checkTableOptions(options: TableOptions): void {
     refuse('--itemset-window joins rows that --keep-order keeps apart; give one of them, or --no-keep-order');
   }
   dialectOf(options);
-  const compares = options.where?.map((text) => parseCondition(text)).some(({ operator }) => /[<>]/.test(operator));
+  const compares = [...(options.where ?? []).map((text) => parseCondition(text)), ...groupConditions(options)].some(
+    ({ operator }) => /[<>]/.test(operator),
+  );
   if (time === undefined && needsTimes(options)) throw noTimes(options, 'an event table without --time');
   const timed = { '--itemset-window': itemsetWindow, '--session-gap': sessionGap, '--time-format': timeFormat };
   for (const [flag, text] of Object.entries(timed)) {

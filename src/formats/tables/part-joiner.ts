@@ -23,6 +23,10 @@ export class PartJoiner implements RowSink {
     this.list = new ListReader(options.itemSeparator);
   }
 
+  get isFull(): boolean {
+    return this.sink.isFull === true;
+  }
+
   skip(fault: string): void {
     this.sink.skip(fault);
   }

@@ -24,10 +24,11 @@ import {
  * A row as a record that sorts by its bytes, version `ROW_RECORD_VERSION`:
  *
  *   the id's length: a byte, or LONG_ID and three bytes, high first. So 9 comes before 10.
- *   the id. That of a trace has another form (see traces.ts), and alone it is the record of a trace with no events
+ *   the id. That of a trace has another form (see traces.ts), and alone it is the record of a trace with no events,
+ *     with a 0 after it if that is IN_TARGET
  *   with --time, the time's key (see decimal.ts)
  *   where file order counts, the input's number and the row's: each a count of bytes, and those bytes, high first
- *   flags: the readings of the time column under which the record holds, STARTS_ITEMSET, and SAME_ROW for all
+ *   flags: the readings of the time column under which the record holds, STARTS_ITEMSET, IN_TARGET, and SAME_ROW for all
  *     but the first item of a list, which so sort after it
  *   the item
  */
@@ -35,6 +36,7 @@ export const ROW_RECORD_VERSION = 2;
 const LONG_ID = 0xff;
 export const STARTS_ITEMSET = 8;
 export const SAME_ROW = 16;
+export const IN_TARGET = 32;
 
 const [OPEN_LIST, BACKSLASH, LETTER_N] = Buffer.from('[\\N');
 const NULL = new TextEncoder().encode('NULL');
@@ -132,7 +134,7 @@ export class RowEncoder implements RowSink {
 
     if (row.input !== this.input) [this.input, this.rows] = [row.input, 0];
     this.rows++;
-    const flags = this.startsItemset(row, row.cells[BREAK]) ? STARTS_ITEMSET : 0;
+    const flags = (this.startsItemset(row, row.cells[BREAK]) ? STARTS_ITEMSET : 0) | (row.inTarget ? IN_TARGET : 0);
     if (!isList) this.addEvent(id, item, flags);
     else for (let same = 0; list.nextValue(); same = SAME_ROW) this.addEvent(id, list.value, flags | same);
   }
@@ -145,7 +147,10 @@ export class RowEncoder implements RowSink {
   /** A trace is a sequence even if it has no events. */
   private countTrace(row: Row): void {
     this.checkValue(row, row.cells[ID]);
-    if (this.isSampled(row)) this.sink.add(this.record, 0, writeTraceId(row.cells[ID], row.input, this.record));
+    if (!this.isSampled(row)) return;
+    let end = writeTraceId(row.cells[ID], row.input, this.record);
+    if (row.inTarget) this.record[end++] = 0;
+    this.sink.add(this.record, 0, end);
   }
 
   private isSampled({ cells, input }: Row): boolean {

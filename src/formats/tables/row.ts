@@ -80,6 +80,8 @@ export class Row {
   timeType: TimeType = 'text';
   /** Counted from 1: a line, or in Parquet a row. */
   line = 0;
+  /** Whether it meets `--group`. */
+  inTarget = false;
   /** Its number among the input's rows, in a format where several may share a line. Else 0. */
   record = 0;
 

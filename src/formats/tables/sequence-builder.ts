@@ -4,13 +4,13 @@ import { SeqmineError } from '../../runtime/errors.js';
 import { excerpt, textOf } from '../excerpt.js';
 import type { RecordWriter } from '../records/records.js';
 import { keyEnd, MOST_KEY_BYTES } from '../time/decimal.js';
-import { SequenceClock } from '../time/sequence-clock.js';
+import type { SequenceClock } from '../time/sequence-clock.js';
 import { settledReading, type TimeFacts } from '../time/time-facts.js';
 import { needsTimes, type Timing } from '../time/time-limits.js';
 import { TimeSpan } from '../time/time-span.js';
-import { timingOf, unitOf } from '../time/timing.js';
+import { clockFor, timingOf } from '../time/timing.js';
 import { listsEvents, type TableOptions } from './row.js';
-import { copy, idEnd, idHeaderBytes, keepsFileOrder, SAME_ROW, STARTS_ITEMSET } from './row-encoder.js';
+import { copy, IN_TARGET, idEnd, idHeaderBytes, keepsFileOrder, SAME_ROW, STARTS_ITEMSET } from './row-encoder.js';
 import { TRACE_ID_HEADER } from './traces.js';
 
 const ROUNDED = 'some times have more than 15 decimals; limits in time and durations take them rounded to 15';
@@ -34,6 +34,7 @@ export class SequenceBuilder {
   private readonly time = new Uint8Array(MOST_KEY_BYTES);
   private timeBytes = 0;
   private hasEvents = false;
+  private inTarget = false;
 
   /** `facts` are those of the whole table, even if only some ids come here. */
   constructor(
@@ -48,7 +49,7 @@ export class SequenceBuilder {
     this.window = span('--itemset-window', options.itemsetWindow);
     this.sessionGap = span('--session-gap', options.sessionGap);
     this.timing = needsTimes(options) ? timingOf(options, facts) : {};
-    this.clock = needsTimes(options) ? new SequenceClock(unitOf(options, facts)) : undefined;
+    this.clock = needsTimes(options) ? clockFor(options, facts) : undefined;
     this.hasTime = options.time !== undefined;
     this.hasOrder = keepsFileOrder(options);
     this.hasBreaks = options.itemsetBreak !== undefined;
@@ -63,7 +64,7 @@ export class SequenceBuilder {
       while (records.next()) if (!this.add(records.bytes, records.start, records.end)) return;
       await new Promise(setImmediate);
     }
-    if (this.idBytes > 0) this.writer.end();
+    this.end();
   }
 
   private get idStart(): number {
@@ -78,7 +79,11 @@ export class SequenceBuilder {
   private add(record: Uint8Array, start: number, end: number): boolean {
     const { id, time, timeBytes, writer } = this;
     const timeStart = idEnd(record, start);
-    if (timeStart === end) return equals(id, this.idBytes, record, start, end) || this.begin(record, start, end);
+    if (end - timeStart <= 1) {
+      const isOpen = equals(id, this.idBytes, record, start, timeStart) || this.begin(record, start, timeStart);
+      this.inTarget ||= end > timeStart;
+      return isOpen;
+    }
     const timeEnd = this.hasTime ? keyEnd(record, timeStart) : timeStart;
     let at = timeEnd;
     if (this.hasOrder) {
@@ -101,20 +106,25 @@ export class SequenceBuilder {
     writer.add(record, at, end, joins);
     this.timeBytes = copy(record, timeStart, timeEnd, time, 0);
     this.hasEvents = true;
+    if (flags & IN_TARGET) this.inTarget = true;
     return true;
   }
 
   /** Ends the open sequence, and starts one with the id `record[start..end)` unless `--limit` is reached. */
   private begin(record: Uint8Array, start: number, end: number): boolean {
     const { id, writer } = this;
-    if (this.idBytes > 0) writer.end();
+    this.end();
     if (this.sequencesLeft-- === 0) return false;
     this.idBytes = copy(record, start, end, id, 0);
     if (this.lacksId) writer.begin();
     else writer.begin(id, this.idStart, this.idBytes);
     this.clock?.start();
-    this.hasEvents = false;
+    this.hasEvents = this.inTarget = false;
     return true;
+  }
+
+  private end(): void {
+    if (this.idBytes > 0) this.writer.end(this.inTarget || this.clock?.startsLate);
   }
 
   private addTime(clock: SequenceClock, record: Uint8Array, start: number, end: number): void {

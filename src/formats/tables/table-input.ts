@@ -36,7 +36,7 @@ function withNulls(nulls: string[], sink: RowSink): RowSink {
   };
 }
 
-/** Puts before `last` the steps that the options need: `--null`, `--where`, then folders' columns, joining parts, and opening lists. */
+/** Puts before `last` the steps that the options need: `--null`, `--where`, folders' columns and joining parts, `--group`, and opening lists. */
 export function tableInput(
   options: TableOptions,
   row: Row,
@@ -44,11 +44,13 @@ export function tableInput(
   workspace: TableInput['workspace'],
 ): TableInput {
   const columns = new WantedColumns(options, row);
-  const { names, parts, fromFolders, conditions } = columns;
+  const { names, parts, fromFolders, conditions, groupConditions } = columns;
+  const cells = names.length - conditions.length;
   let sink = listsEvents(options) ? new ListedEvents(options, row, last) : last;
+  if (groupConditions.length > 0)
+    sink = new RowFilter(groupConditions, options.timeFormat, cells, sink, workspace.signal, true);
   if (parts.flat().length + fromFolders.length > 0) sink = new PartJoiner(columns, options, sink);
-  if (conditions.length > 0)
-    sink = new RowFilter(conditions, options.timeFormat, names.length - conditions.length, sink, workspace.signal);
+  if (conditions.length > 0) sink = new RowFilter(conditions, options.timeFormat, cells, sink, workspace.signal);
   if (options.null?.length) sink = withNulls(options.null, sink);
   return { options, row, columns, sink, workspace };
 }

@@ -1,3 +1,5 @@
+import { groupConditions } from '../groups/grouping.js';
+import type { Condition } from '../where/condition.js';
 import { folderValue, rowConditions } from '../where/folders.js';
 import type { CellCondition } from '../where/row-filter.js';
 import type { Lack } from './column-facts.js';
@@ -13,6 +15,8 @@ export class WantedColumns {
   readonly names: (string | undefined)[];
   /** For each role, the cells of its parts. They count in a row where the role's own cell is empty. */
   readonly parts: number[][];
+  /** Those of `--group`, and those of `--where`, whose cells are the last. */
+  readonly groupConditions: CellCondition[];
   readonly conditions: CellCondition[];
   /** Values that the input's folders give to cells that the input itself leaves empty. */
   fromFolders: { cell: number; value: string }[];
@@ -29,10 +33,9 @@ export class WantedColumns {
       const isComposite = parts.length > 1 && parts.every((part) => part.trim() !== '');
       return isComposite ? parts.map((part) => names.push(part.trim()) - 1) : [];
     });
-    this.conditions = rowConditions(row.file, options).map((condition) => ({
-      cell: names.push(condition.column) - 1,
-      condition,
-    }));
+    const withCell = (condition: Condition): CellCondition => ({ cell: names.push(condition.column) - 1, condition });
+    this.groupConditions = groupConditions(options).map(withCell);
+    this.conditions = rowConditions(row.file, options).map(withCell);
     this.fromFolders = names.flatMap((name, cell) => {
       const value = name === undefined || isColumnNumber(name) ? undefined : folderValue(row.file, name);
       return value === undefined ? [] : [{ cell, value }];
@@ -54,14 +57,19 @@ export class WantedColumns {
 
   takesList(cell: number): boolean {
     if (cell === ITEM || this.parts[ITEM].includes(cell)) return true;
-    return (cell === TIME && this.options.item === undefined) || this.conditions.some((other) => other.cell === cell);
+    return (
+      (cell === TIME && this.options.item === undefined) ||
+      [...this.groupConditions, ...this.conditions].some((other) => other.cell === cell)
+    );
   }
 
   /** Whether a row in which this cell is empty can count. */
   mayBeEmpty(cell: number): boolean {
     const { operator, value } = this.conditions.find((other) => other.cell === cell)?.condition ?? {};
     if (operator) return operator === '=' ? value === '' : !/[<>]/.test(operator);
-    return cell === BREAK || this.parts[ITEM].includes(cell);
+    return (
+      cell === BREAK || this.groupConditions.some((other) => other.cell === cell) || this.parts[ITEM].includes(cell)
+    );
   }
 
   /** The cells that a reader without a header needed, and did not find in any row. */

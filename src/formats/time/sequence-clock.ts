@@ -18,6 +18,9 @@ export class SequenceClock {
   fraction = 0;
   /** Whether some time had more decimals than a `Span`, and was rounded to the nearest. */
   hasRounded = false;
+  /** Whether the sequence at hand starts at or after `split`. */
+  startsLate = false;
+  private readonly split: { whole: bigint; fraction: number } | undefined;
   private readonly nanoseconds: bigint;
   /** A number becomes seconds by dividing by 10^`shift` and multiplying by `factor`. */
   private readonly shift: number;
@@ -29,8 +32,12 @@ export class SequenceClock {
   /** In place of `origin`, if that would not be exact. */
   private largeOrigin: bigint | undefined;
 
-  /** `unit` is what the numbers count. If that is not known, they stay as they are. */
-  constructor(unit: TimeUnit = 's') {
+  /** `unit` is what the numbers count. If that is not known, they stay as they are. `split` is a time, in fractions. */
+  constructor(unit: TimeUnit = 's', split?: bigint) {
+    if (split !== undefined) {
+      const whole = floorOf(split, BIG_FRACTIONS);
+      this.split = { whole, fraction: Number(split - whole * BIG_FRACTIONS) };
+    }
     this.nanoseconds = NANOSECONDS[unit];
     this.shift = SECOND_DIGITS[unit] ?? 0;
     this.factor = Math.max(1, Number(this.nanoseconds / NANOSECONDS.s));
@@ -39,6 +46,7 @@ export class SequenceClock {
   /** The next time is the first of a sequence. */
   start(): void {
     this.isFirst = true;
+    this.startsLate = false;
     this.largeOrigin = undefined;
     this.whole = this.fraction = 0;
   }
@@ -54,6 +62,10 @@ export class SequenceClock {
     else {
       if (this.isFirst) this.origin = parts[0] * factor;
       parts[0] = parts[0] * factor - this.origin;
+    }
+    if (this.isFirst && this.split) {
+      const origin = this.largeOrigin ?? this.origin;
+      this.startsLate = parts[1] >= this.split.fraction ? origin >= this.split.whole : origin > this.split.whole;
     }
     this.isFirst = false;
     if (parts[0] < this.whole || (parts[0] === this.whole && parts[1] < this.fraction)) {

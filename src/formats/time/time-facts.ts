@@ -36,7 +36,7 @@ export function noTimeFacts(): TimeFacts {
   return { readings: ANY_READING, units: [] };
 }
 
-const KIND_NAMES = { number: 'a number', date: 'a date', clock: 'a time of day' };
+export const KIND_NAMES = { number: 'a number', date: 'a date', clock: 'a time of day' };
 
 export function otherKind(text: string, kind: TimeKind, first: NonNullable<TimeFacts['first']>): string {
   return `the time ${text} is ${KIND_NAMES[kind]}, but ${first.text} at ${first.place} is ${KIND_NAMES[first.kind]}`;

@@ -48,6 +48,7 @@ export interface TimeOptions {
   maxTimeGap?: string;
   minTimeGap?: string;
   durations?: boolean;
+  splitAt?: string;
 }
 
 export const TIME_FLAGS: Record<keyof TimeOptions, string> = {
@@ -55,6 +56,7 @@ export const TIME_FLAGS: Record<keyof TimeOptions, string> = {
   maxTimeGap: '--max-time-gap',
   minTimeGap: '--min-time-gap',
   durations: '--durations',
+  splitAt: '--split-at',
 };
 
 /** The first flag that makes the job need times, if any does. */

@@ -1,5 +1,7 @@
 import { SeqmineError } from '../../runtime/errors.js';
+import { readSplitTime, splitTimeOf } from '../groups/split-time.js';
 import type { ReaderOptions } from '../reader-options.js';
+import { SequenceClock } from './sequence-clock.js';
 import type { TimeFacts } from './time-facts.js';
 import { NANOSECONDS, parseTimeFormat, type TimeUnit } from './time-format.js';
 import { compareElapsed, FRACTIONS, type Span, TIME_FLAGS, type Timing, timeFlagOf } from './time-limits.js';
@@ -11,6 +13,12 @@ const BIG_FRACTIONS = BigInt(FRACTIONS);
 export function unitOf({ timeFormat }: ReaderOptions, facts: TimeFacts): TimeUnit | undefined {
   if (facts.first && facts.first.kind !== 'number') return 's';
   return parseTimeFormat(timeFormat).unit ?? epochUnit(facts);
+}
+
+/** What reads the times of a table, once their facts are known. */
+export function clockFor(options: ReaderOptions, facts: TimeFacts): SequenceClock {
+  const unit = unitOf(options, facts);
+  return new SequenceClock(unit, splitTimeOf(options, facts, unit));
 }
 
 /** Times are whole numbers of fractions, so rounding a bound inwards changes no comparison. */
@@ -38,8 +46,9 @@ export function timingOf(options: ReaderOptions, facts: TimeFacts): Timing {
   return { timeLimits, timeUnit: unit ? 'seconds' : 'own' };
 }
 
-/** Refuses, before any reading, a limit that is no length of time. */
+/** Refuses, before any reading, a limit that is no length of time, and a `--split-at` that is no time. */
 export function checkTimeLimits(options: ReaderOptions): void {
+  if (options.splitAt !== undefined) readSplitTime(options.splitAt, options.timeFormat);
   for (const name of ['within', 'maxTimeGap', 'minTimeGap'] as const) {
     const text = options[name];
     if (text !== undefined) parseSpan(TIME_FLAGS[name], text);
@@ -53,7 +62,11 @@ export function timingOfNumbers(options: ReaderOptions, place: string): Timing {
     const remedy = 'so --time-format can only name their unit: s, ms, us, ns, minutes, hours or days';
     throw new SeqmineError('usage', `${place}: the times are plain numbers, ${remedy}`);
   }
-  return timingOf(options, { first: { place, text: 'these', kind: 'number' }, readings: 0, units: [] });
+  return timingOf(options, factsOfNumbers(place));
+}
+
+export function factsOfNumbers(place: string): TimeFacts {
+  return { first: { place, text: 'these', kind: 'number' }, readings: 0, units: [] };
 }
 
 /** The refusal of a job that needs times, for input that has none. */

@@ -22,13 +22,14 @@ export class RowFilter implements RowSink {
   private verdicts: Verdict[] = [];
   private readonly pace: Pace;
 
-  /** `sink` reads the first `cells` cells of a row. */
+  /** `sink` reads the first `cells` cells of a row. One that only `marks` hands on all rows, with `inTarget` set. */
   constructor(
     conditions: CellCondition[],
     timeFormat: string | undefined,
     cells: number,
     private readonly sink: RowSink,
     signal: AbortSignal,
+    private readonly marks = false,
   ) {
     for (const { cell, condition } of conditions) {
       const test = testOf(condition, timeFormat);
@@ -40,17 +41,17 @@ export class RowFilter implements RowSink {
   }
 
   get isFull(): boolean {
-    return this.held?.isFull === true;
+    return this.held?.isFull === true || this.sink.isFull === true;
   }
 
   add(row: Row, fault?: string): void {
     const { values, held } = this;
     let verdict: Verdict = fault ?? true;
-    for (let index = 0; index < values.length; index++) {
+    for (let index = 0; index < values.length && verdict !== false; index++) {
       const found = values[index].test.test(row.cells[values[index].cell], row);
-      if (found === false) return;
-      if (verdict === true) verdict = found;
+      if (found === false || verdict === true) verdict = found;
     }
+    if (verdict === false && !this.marks) return;
     if (!held) {
       this.handOn(row, verdict);
       return;
@@ -83,7 +84,8 @@ export class RowFilter implements RowSink {
   }
 
   private handOn(row: Row, verdict: Verdict): void {
-    if (verdict === true) this.sink.add(row);
-    else if (verdict) this.sink.skip(`${row.place}: ${verdict}`);
+    if (this.marks) row.inTarget = verdict === true;
+    if (typeof verdict === 'string') this.sink.skip(`${row.place}: ${verdict}`);
+    else if (verdict || this.marks) this.sink.add(row);
   }
 }

@@ -1,10 +1,13 @@
 import type { Group } from '../declaration.js';
 import * as value from '../values.js';
+import { conditions } from './event-tables.js';
 
 /** What parts one input into the target and the rest. The formats take these. */
 // biome-ignore format: a table
 export const grouping = {
+  group: { kind: conditions, commands: ['compare'], word: 'COND', help: 'the target is the sequences with a row that meets this, spelled as for --where' },
   outcome: { kind: { ...value.column, expects: 'an item' }, commands: ['compare'], word: 'ITEM', help: 'the target is the sequences that hold this item, cut before its first itemset' },
+  splitAt: { kind: { ...value.column, expects: 'a time, such as 2024-01-31' }, commands: ['compare'], word: 'TIME', help: 'the target is the sequences that start at or after this time' },
 } satisfies Group;
 
 /** The rest of what `compare` takes. */

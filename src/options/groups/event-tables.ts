@@ -1,7 +1,7 @@
 import { type Group, READERS } from '../declaration.js';
 import * as value from '../values.js';
 
-const conditions = { ...value.items, expects: 'a condition such as status=200, or a list of them' };
+export const conditions = { ...value.items, expects: 'a condition such as status=200, or a list of them' };
 const texts = { ...value.items, expects: 'some text, or a list of texts' };
 
 /** How the rows of an event table become sequences. */
