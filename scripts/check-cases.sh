@@ -9,6 +9,7 @@ if [ ! -f "$check" ]; then
 fi
 
 set -x
-node "$check" core inputs questions
+node ../shared/tools/check-exports.mjs misreads exports
+node "$check" core inputs questions shaping
 for depth in 0 3 full; do node "$check" core -- --trie-depth "$depth"; done
-node "$check" core questions -- --memory 128MiB
+node "$check" core questions shaping -- --memory 128MiB

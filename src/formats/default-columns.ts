@@ -26,7 +26,7 @@ export function withDefaults<Options extends TableOptions>(format: string | unde
 }
 
 /** The format with default columns that a text starts like, if there is one. */
-function formatWithDefaults(head: string, options: TableOptions): string | undefined {
+export function formatWithDefaults(head: string, options: TableOptions): string | undefined {
   return [...EVENT_FORMATS].find(([, format]) => format.defaults && format.detect?.(head, options))?.[0];
 }
 

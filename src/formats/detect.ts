@@ -1,7 +1,7 @@
 import { SeqmineError } from '../runtime/errors.js';
 import { PARQUET, SEQUENCE_FORMATS } from './formats.js';
 import { pastLimit } from './limits.js';
-import { firstLines } from './text/head.js';
+import { type Doubt, firstLines } from './text/head.js';
 import { LF } from './text/line-ends.js';
 import { HEAD_BYTES, type TextInput } from './text/text-input.js';
 
@@ -9,7 +9,7 @@ const SPACE = 0x20;
 const OPEN_ARRAY = 0x5b;
 
 /** A format's name, or why none can be named and what would settle it. */
-function formatOf(text: Buffer, start: number, hasItemSeparator: boolean): string | { doubt: string } {
+export function formatOf(text: Buffer, start: number, hasItemSeparator: boolean): string | Doubt {
   const head = { text, start, lines: firstLines(text), hasItemSeparator };
   if (head.lines.length > 0) {
     for (const [name, format] of SEQUENCE_FORMATS) {

@@ -19,7 +19,7 @@ import { isFilteredOut } from './where/folders.js';
 export type { Item, Sequence, Sequences } from './datasets/iterable.js';
 export type { FormatOptions } from './format-options.js';
 
-function areSources(inputs: Source[] | Sequences): inputs is Source[] {
+export function areSources(inputs: Source[] | Sequences): inputs is Source[] {
   return Array.isArray(inputs) && typeof inputs[0]?.read === 'function' && typeof inputs[0].ranges === 'function';
 }
 

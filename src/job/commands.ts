@@ -31,13 +31,7 @@ export const COMMAND_WORK = {
     if (options.countOnly) await destination.write(Buffer.from(`{"patterns":${job.stats.patterns}}\n`));
   },
   compare: async (...given) => (await import('./compare/command.js')).runCompare(...given),
-  async inspect(job, options, { sources, destination }) {
-    const inspection = await inspectInput(job, options, sources);
-    const { describeInspection } = await import('./inspect/inspection-text.js');
-    const text =
-      options.to === 'table' ? describeInspection(inspection) : `${JSON.stringify({ version: 1, ...inspection })}\n`;
-    await destination.write(Buffer.from(text));
-  },
+  inspect: async (...given) => (await import('./inspect/command.js')).runInspect(...given),
   match: async (...given) => (await import('./match/match.js')).runMatch(...given),
   rules: async (...given) => (await import('./rules.js')).runRules(...given),
   view: async (...given) => (await import('./view.js')).runView(...given),

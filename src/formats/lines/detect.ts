@@ -37,7 +37,7 @@ function tableDoubt(lines: string[]): Detection | undefined {
     `for a line a sequence give --item-separator ${isTabbed ? 'tab' : `'${mark}'`}`,
     'for items split by white space give --format lines',
   ].join('; ');
-  return { doubt: `it looks like a table, starting ${excerpt(lines[0])}; ${remedy}` };
+  return { doubt: `it looks like a table, starting ${excerpt(lines[0])}; ${remedy}`, isTable: true };
 }
 
 /** Any text is `lines`, unless it resembles something that would be misread that way. */

@@ -29,7 +29,7 @@ const titledLetters: LookAlike = (lines) => {
 };
 
 /** The separator of the table that the lines seem to be, if it is none that detection refuses. */
-export function oddSeparator(lines: string[]): string | undefined {
+function oddSeparator(lines: string[]): string | undefined {
   const sharesWidth = (split: (line: string) => string[], least: number): boolean => {
     const { length } = split(lines.at(-1) as string);
     return length >= least && lines.filter((line) => split(line).length === length).length >= 0.9 * lines.length - 1;

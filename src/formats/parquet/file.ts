@@ -69,6 +69,15 @@ export class ParquetFile {
     throw new SeqmineError('limit', message);
   }
 
+  /** Forgets what readers hold, once none is used any more. */
+  releaseColumns(): void {
+    for (const [holder, bytes] of this.held) {
+      if (holder === this) continue;
+      this.held.delete(holder);
+      noteGarbage(bytes);
+    }
+  }
+
   /** Gives way to the event loop. */
   async pause(): Promise<void> {
     await new Promise(setImmediate);

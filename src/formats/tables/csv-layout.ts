@@ -7,7 +7,7 @@ import type { TextWindow } from '../text/text-window.js';
 import { columnError, columnsNamed, isColumnNumber, listColumns } from './columns.js';
 import { dialectOf, scannerOf } from './csv-dialect.js';
 import { type Dialect, END, ROW } from './csv-scanner.js';
-import { ID, ITEM, type Row, TIME } from './row.js';
+import { ID, ITEM, Row, type TableOptions, TIME } from './row.js';
 import type { TableInput } from './table-input.js';
 import type { WantedColumns } from './wanted-columns.js';
 
@@ -49,9 +49,7 @@ export async function findLayout(
   window: TextWindow,
   { options, row, columns, workspace }: TableInput,
 ): Promise<Layout> {
-  const declared = (await takeSeparatorLine(window)) ?? (options.format === 'tsv' ? '\t' : undefined);
-  const { separator: given = declared, ...marks } = dialectOf(options);
-  const dialects = (given === undefined ? SEPARATORS : [given]).map((separator) => ({ ...marks, separator }));
+  const dialects = await possibleDialects(window, options);
   const heads = await readHeads(window, dialects, workspace.limits);
   // Nothing but empty rows, or faults that reading will report.
   if (heads.length === 0) return { dialect: dialects[0], width: 0, fields: [], names: undefined };
@@ -94,7 +92,26 @@ export async function findLayout(
       `${row.file}:${above.line}: this row looks like data, but is above the header and so is passed over`,
     );
   window.skip(header?.next ?? 0);
-  return { dialect: { ...marks, separator: head.separator }, width, fields, names: header?.texts };
+  return { dialect: { ...dialects[0], separator: head.separator }, width, fields, names: header?.texts };
+}
+
+/** The first rows of the commonest width, under the likeliest separator. Nothing unless most rows are such. */
+export async function firstRows(
+  window: TextWindow,
+  options: TableOptions,
+  limits: Limits,
+): Promise<{ separator: string; rows: string[][] } | undefined> {
+  const heads = await readHeads(window, await possibleDialects(window, options), limits);
+  if (heads.length === 0) return undefined;
+  const { separator, rows, width, agreeing } = likeliest(heads, [], false, new Row('', 0));
+  if (width < 2 || agreeing < 0.6 * rows.length) return undefined;
+  return { separator, rows: rows.map(({ texts }) => texts).filter((texts) => texts.length === width) };
+}
+
+async function possibleDialects(window: TextWindow, options: TableOptions): Promise<Dialect[]> {
+  const declared = (await takeSeparatorLine(window)) ?? (options.format === 'tsv' ? '\t' : undefined);
+  const { separator: given = declared, ...marks } = dialectOf(options);
+  return (given === undefined ? SEPARATORS : [given]).map((separator) => ({ ...marks, separator }));
 }
 
 /** Excel's `sep=;` line. */

@@ -11,8 +11,14 @@ export interface Head {
   hasItemSeparator: boolean;
 }
 
-/** Whether a head is in a format, or why that cannot be told and what would settle it. */
-export type Detection = boolean | { doubt: string };
+/** Why a format cannot be told, and what would settle it. */
+export interface Doubt {
+  doubt: string;
+  isTable?: boolean;
+}
+
+/** Whether a head is in a format. */
+export type Detection = boolean | Doubt;
 
 const MOST_LINES = 100;
 /** Of a longer line, this much of each end is looked at. */

@@ -13,17 +13,22 @@ function unescaped(text: string): string {
   return text.replace(/(%[\da-f]{2})+/gi, (bytes) => Buffer.from(bytes.replaceAll('%', ''), 'hex').toString());
 }
 
-/** The value that a `key=value` folder in the file's path gives a column. The innermost such folder counts. */
-export function folderValue(file: string, column: string): string | undefined {
-  const pairs = file
+/** The `key=value` folders in the file's path, the outermost first. */
+export function folderColumns(file: string): [key: string, value: string][] {
+  return file
     .split(process.platform === 'win32' ? /[\\/]/ : '/')
     .slice(0, -1)
     .map((folder) => /^([^=]+)=(.*)$/s.exec(folder))
-    .filter((pair) => pair !== null);
-  const keys = pairs.map(([, key]) => unescaped(key));
+    .filter((pair) => pair !== null)
+    .map(([, key, value]) => [unescaped(key), value === NULL_PARTITION ? '' : unescaped(value)]);
+}
+
+/** The value that a `key=value` folder in the file's path gives a column. The innermost such folder counts. */
+export function folderValue(file: string, column: string): string | undefined {
+  const pairs = folderColumns(file);
+  const keys = pairs.map(([key]) => key);
   const index = columnsNamed(keys, column).at(-1);
-  if (index === undefined) return undefined;
-  return pairs[index][2] === NULL_PARTITION ? '' : unescaped(pairs[index][2]);
+  return index === undefined ? undefined : pairs[index][1];
 }
 
 type Filters = Pick<ReaderOptions, 'where' | 'timeFormat' | 'null'>;

@@ -8,6 +8,8 @@ import { withPool } from '../../parallel/pool.js';
 import { DEEPEST_AUTO, type TrieDepth } from '../../trie/builder.js';
 import { bestDepth, boundNodes, frozenSizes, trieBytes } from '../../trie/cost-model.js';
 import { widthOf } from '../../trie/shard.js';
+import { warnOfSingleItems } from '../sequence-count.js';
+import { firstSequences, type ShownSequence } from './first-sequences.js';
 
 const COMMONEST = 20;
 
@@ -31,6 +33,8 @@ export interface Inspection {
   meanItemset: number;
   /** Up to 20 items, by falling support. */
   commonestItems: { item: string; support: number }[];
+  /** With `show`: that many sequences from the start, as they will be mined. */
+  firstSequences?: ShownSequence[];
   /** Given a threshold: that threshold, as a number of sequences. */
   minCount?: number;
   /** Given a threshold: the number of items that reach it. */
@@ -58,11 +62,12 @@ function estimateTrie(
 export function inspectDataset(
   job: JobContext,
   dataset: Dataset,
-  options: ThresholdOptions & { limit?: number; trieDepth: TrieDepth },
+  options: ThresholdOptions & { limit?: number; show?: number; trieDepth: TrieDepth },
 ): Promise<Inspection> {
   return withPool(job, async (pool) => {
     using arena = pool.local.region.hold('pass 1');
     const { dataStats, counts } = await countItems({ job, pool, dataset, limit: options.limit }, arena, true);
+    warnOfSingleItems(job, dataStats, dataset.formats);
     const minCount = thresholdOf(options, dataStats.sequences);
     let frequentItems = 0;
     // A rare item seldom repeats in a sequence, so its support is about its events.
@@ -91,6 +96,10 @@ export function inspectDataset(
         support: items.dictionary.support(item),
       })),
     };
+    if (options.show !== undefined) {
+      const shown = Math.min(options.show, dataStats.sequences);
+      inspection.firstSequences = shown > 0 ? await firstSequences({ job, pool, dataset }, shown) : [];
+    }
     if (minCount === undefined) return inspection;
     Object.assign(job.stats, { minCount, frequentItems });
     const trie = estimateTrie(dataStats, frequentItems, dataStats.events - droppedEvents, options.trieDepth);

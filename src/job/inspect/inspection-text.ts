@@ -1,21 +1,40 @@
-import { spellBetweenArrows } from '../../patterns/encoders/notation.js';
+import { spellBetweenArrows, visible } from '../../patterns/encoders/notation.js';
 import { formatCount } from '../../runtime/format-count.js';
 import { formatSize } from '../../runtime/sizes.js';
+import type { ColumnListing } from './column-listing.js';
 import type { Inspection } from './inspect.js';
 
 type Row = [label: string, value: string];
 
 const LONGEST_NAME = 80;
+const LONGEST_VALUE = 30;
 
 function section(rows: Row[]): string {
   return rows.map(([label, value]) => `${label.padEnd(20)}${value}\n`).join('');
 }
 
+function shortened(text: string, most: number): string {
+  const letters = [...text];
+  return letters.slice(0, most).join('') + (letters.length > most ? '...' : '');
+}
+
+function firstSequences({ firstSequences: shown = [] }: Inspection): string[] {
+  const ids = shown.map(({ id }) => spellBetweenArrows(String(id)));
+  const width = ids.reduce((widest, id) => Math.max(widest, Math.min(id.length, LONGEST_NAME)), 'id'.length);
+  const lines = shown.map(({ sequence }, index) => {
+    const itemsets = sequence.map((items) => {
+      const spelled = items.map(spellBetweenArrows).join(', ');
+      return items.length === 1 ? spelled : `{${spelled}}`;
+    });
+    return `${ids[index].padEnd(width)}  ${itemsets.join(' -> ') || '(empty)'}\n`;
+  });
+  return shown.length > 0 ? [`${'id'.padEnd(width)}  first sequences\n${lines.join('')}`] : [];
+}
+
 function commonest({ commonestItems, sequences }: Inspection): string {
   const width = Math.max('support'.length, formatCount(sequences).length);
   const lines = commonestItems.map(({ item, support }) => {
-    const letters = [...item];
-    const name = spellBetweenArrows(letters.slice(0, LONGEST_NAME).join('')) + (letters[LONGEST_NAME] ? '...' : '');
+    const name = spellBetweenArrows(shortened(item, LONGEST_NAME));
     return `${formatCount(support).padStart(width)}  ${((100 * support) / sequences).toFixed(1).padStart(5)}%  ${name}\n`;
   });
   return `${'support'.padStart(width)}   share  commonest items\n${lines.join('')}`;
@@ -43,5 +62,24 @@ export function describeInspection(inspection: Inspection): string {
     ['Items a sequence', spread(inspection.meanSequence, inspection.longestSequence)],
     ['Items an itemset', spread(inspection.meanItemset, inspection.largestItemset)],
   ]);
-  return [stats, ...(inspection.events > 0 ? [commonest(inspection), outlook(inspection)] : [])].join('\n');
+  const items = inspection.events > 0 ? [commonest(inspection), outlook(inspection)] : [];
+  return [stats, ...items, ...firstSequences(inspection)].join('\n');
+}
+
+/** A table's columns for a person. */
+export function describeColumns({ formats, columns, command }: ColumnListing): string {
+  const names = columns.map(({ name }) => spellBetweenArrows(shortened(name, LONGEST_NAME)));
+  const width = Math.max('column'.length, ...names.map(({ length }) => length));
+  const lines = columns.map(({ values }, index) => {
+    const spelled = values.map((value) =>
+      (value.startsWith('[') ? visible : spellBetweenArrows)(shortened(value, LONGEST_VALUE)),
+    );
+    return `${`${names[index].padEnd(width)}  ${spelled.join(', ')}`.trimEnd()}\n`;
+  });
+  const advice = 'Name the columns: --id, --item and --time if a row is an event, or --field if it is a sequence.\n';
+  return [
+    section([['Format', formats.join(', ')]]),
+    `${'column'.padEnd(width)}  first values\n${lines.join('')}`,
+    command ? `${advice}A guess from the first rows:\n\n  ${command}\n` : advice,
+  ].join('\n');
 }

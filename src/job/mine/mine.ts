@@ -10,6 +10,7 @@ import { TUNING, type Tuning } from '../../search/strategy.js';
 import { checkUnchanged } from '../../trie/build-pass.js';
 import type { TrieDepth } from '../../trie/builder.js';
 import { builderSettings } from '../../trie/builder.js';
+import { warnOfSingleItems } from '../sequence-count.js';
 import type { Backend } from './backend.js';
 import { localBackend } from './backend.js';
 import { type DeliveryOptions, openDelivery, type PatternOutput } from './delivery.js';
@@ -124,6 +125,7 @@ async function runFirstPass(job: JobContext, backend: Backend, options: MiningOp
       `--min-support comes to a count of 1 among ${dataStats.sequences} sequences, so every subsequence is frequent`,
     );
   }
+  if (options.maxLength !== 1) warnOfSingleItems(job, dataStats, job.stats.formats ?? []);
   const most = itemsToKeep(options);
   const chosen = await chooseItems(job, pool.local, counts, { minCount, exclude: options.exclude, most });
   return { ...chosen, dataStats, minCount, timeLimits };

@@ -1,11 +1,12 @@
 import type { Group } from '../declaration.js';
 import * as value from '../values.js';
 
-/** What `match`, `rules` and `view` ask of mined patterns. */
+/** What `match`, `rules` and `view` ask of mined patterns, and `inspect` of the data. */
 // biome-ignore format: a table
 export const questions = {
   patterns: { kind: value.text, commands: ['match'], word: 'FILE', isPath: true, help: 'the patterns to look for, as NDJSON: a file, a URL, or - for standard input' },
   count: { kind: value.onOff, commands: ['match'], otherwise: false, help: "give each pattern's support in this data, in place of each sequence's patterns" },
+  show: { kind: value.wholeNumber(1), commands: ['inspect'], word: 'N', help: 'also print the first N sequences, as they will be mined' },
   minConfidence: { kind: value.exactShareOrZero, commands: ['rules'], word: 'SHARE', help: 'only rules with at least this confidence: 0.6 or 60%' },
   minLift: { kind: value.exactNumber, commands: ['rules'], word: 'X', help: 'only rules with at least this lift, such as 1.5; needs --sequences or --from-report' },
   sequences: { kind: value.wholeNumber(1), commands: ['rules', 'view'], word: 'N', help: 'the number of sequences that were mined, for lift and shares' },

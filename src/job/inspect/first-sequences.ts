@@ -1,0 +1,58 @@
+import { compareItems } from '../../counts/natural-order.js';
+import type { Batch } from '../../formats/batch.js';
+import { textOf } from '../../formats/excerpt.js';
+import { type Reading, runPass } from '../../parallel/pass.js';
+import { ReadingStage } from '../../parallel/reading-stage.js';
+import { SeqmineError } from '../../runtime/errors.js';
+
+/** About what a sequence, or an event apart from its text, takes on the heap and in the output. */
+const OBJECT_BYTES = 96;
+
+/** A sequence as it is mined. */
+export interface ShownSequence {
+  /** The sequence's id, or its number from 1. */
+  id: string | number;
+  /** Its itemsets, each sorted and with no item twice. */
+  sequence: string[][];
+}
+
+class SequenceCollector extends ReadingStage {
+  readonly shown: ShownSequence[] = [];
+  private room: number;
+
+  constructor({ job, dataset, pool }: Reading) {
+    super(dataset.settings, pool.local);
+    this.room = 2 * job.limits.recordBytes;
+  }
+
+  protected consume(batch: Batch): void {
+    const { text, start, shape, end } = batch;
+    for (let index = 0, event = 0; index < batch.sequences; index++) {
+      const itemsets: string[][] = [];
+      this.charge(0);
+      for (; event < end[index]; event++) {
+        if ((shape[event] & 1) === 0) itemsets.push([]);
+        this.charge(Math.max(0, shape[event]));
+        if (shape[event] >= 0) itemsets.at(-1)?.push(textOf(text, start[event], start[event] + (shape[event] >> 1)));
+      }
+      const sequence = itemsets.map((items) => [...new Set(items)].sort(compareItems));
+      this.shown.push({ id: batch.id?.(index) ?? this.shown.length + 1, sequence });
+    }
+  }
+
+  private charge(bytes: number): void {
+    this.room -= OBJECT_BYTES + bytes;
+    if (this.room >= 0) return;
+    const cause = `only the first ${this.shown.length} sequences fit in the memory for --show`;
+    throw new SeqmineError('limit', `${cause}; ask for fewer, or raise --memory`);
+  }
+}
+
+/** Reads the first `limit` sequences again, after a pass that has told of any bad records. */
+export async function firstSequences(reading: Reading, limit: number): Promise<ShownSequence[]> {
+  const collector = new SequenceCollector(reading);
+  const ignore = (): void => {};
+  const plan = { limit, open: async () => collector, end: async () => {}, onBytes: ignore, onFault: ignore };
+  await runPass(reading.pool, reading.dataset, plan);
+  return collector.shown;
+}
