@@ -1,3 +1,4 @@
+import { startsWithPlainLine } from '../../io/sources/compression/packaging.js';
 import { SeqmineError } from '../../runtime/errors.js';
 import { CHUNK_BYTES } from '../dataset.js';
 import { startsLikeParquet } from '../parquet/peek.js';
@@ -52,7 +53,7 @@ async function* slices(pieces: AsyncIterable<Uint8Array>): AsyncGenerator<Buffer
       if (head) {
         at = MARK_BYTES - head.length;
         head = Buffer.concat([head, piece.subarray(0, at)]);
-        if (head.length < MARK_BYTES) continue;
+        if (head.length < MARK_BYTES && !startsWithPlainLine(head)) continue;
         yield head;
         head = undefined;
       }

@@ -5,7 +5,7 @@ import { forwardAbort } from '../../../runtime/waiting.js';
 import { isRemote } from '../../locations.js';
 import type { ByteRanges, Selection, Source, StoredInput } from '../source.js';
 import type { Codec } from './inflate.js';
-import { MAGIC_BYTES, type Packaging, packagingOf, refusal } from './packaging.js';
+import { MAGIC_BYTES, type Packaging, packagingOf, refusal, startsWithPlainLine } from './packaging.js';
 
 /** A file gzipped again on upload has two layers. The bound stops one that unpacks to itself. */
 const MOST_LAYERS = 3;
@@ -19,15 +19,16 @@ let gzip: Promise<typeof import('./gzip.js')> | undefined;
 
 type Pieces = AsyncIterable<Uint8Array>;
 
-/** The first `MAGIC_BYTES` or more, and then the rest. */
+/** Enough to tell the packaging by, and then the rest. */
 async function* withWholeMagic(pieces: Pieces, onBytes?: (bytes: number) => void): AsyncGenerator<Uint8Array, void> {
   let head: Uint8Array | undefined = new Uint8Array(0);
   for await (const piece of pieces) {
     onBytes?.(piece.length);
     if (!head) yield piece;
-    else if (head.length + piece.length < MAGIC_BYTES) head = Buffer.concat([head, piece]);
     else {
-      yield head.length === 0 ? piece : Buffer.concat([head, piece]);
+      head = head.length === 0 && piece.length >= MAGIC_BYTES ? piece : Buffer.concat([head, piece]);
+      if (head.length < MAGIC_BYTES && !startsWithPlainLine(head)) continue;
+      yield head;
       head = undefined;
     }
   }

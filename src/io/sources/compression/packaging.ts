@@ -30,6 +30,12 @@ const UNPACKERS: Partial<Record<Packaging, string>> = {
   tar: 'tar -xOf',
 };
 
+/** A line with no control byte starts no packaging and no UTF-16, so a stream that has sent one need not be waited for. */
+export function startsWithPlainLine(head: Uint8Array): boolean {
+  const end = head.indexOf(0x0a);
+  return end > 0 && head.subarray(0, end).every((byte) => byte >= 0x09 && byte < 0xfe);
+}
+
 /** The compression or archive that `head` is the start of, if any. */
 export function packagingOf(head: Uint8Array, name: string): Packaging | undefined {
   const start = Buffer.from(head.subarray(0, 512));
