@@ -1,6 +1,6 @@
 DEMO = node dist/cli.js mine examples/shop-visits.txt --min-length 3 --max-length 4 --max-gap 1 --top 5 --to table
 
-.PHONY: build install demo criteo genome nightly lint generate test test-services test-sweep test-install test-cases bench bench-scale bench-services clean
+.PHONY: build install demo criteo genome nightly lint generate test test-services test-sweep test-install test-nodes test-cases bench bench-scale bench-services clean
 
 build: install
 	node build.mjs
@@ -43,6 +43,9 @@ test-sweep: build
 
 test-install: install
 	scripts/test-install.sh
+
+test-nodes: install
+	scripts/test-nodes.sh
 
 test-cases: build
 	scripts/check-cases.sh

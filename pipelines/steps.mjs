@@ -1,5 +1,5 @@
 // What the pipelines share: reading their flags, and running this package's seqmine with a job file.
-import { mkdirSync } from 'node:fs';
+import { mkdirSync, readFileSync, statSync } from 'node:fs';
 import { constants } from 'node:os';
 import { dirname, join } from 'node:path';
 import { parseArgs } from 'node:util';
@@ -38,6 +38,9 @@ export function readFlags(names, usage) {
     if (token.kind !== 'option' || !Object.hasOwn(options, token.name)) continue;
     const { name, value, index, inlineValue } = token;
     if (!value || value.startsWith('--')) refuse(`--${name} needs a value`);
+    if ((flags[name] ?? value) !== value) {
+      console.error(`seqmine: warning: --${name} takes one value and was given more, of which only the last counts`);
+    }
     flags[name] = value;
     used.add(index).add(inlineValue ? index : index + 1);
   }
@@ -65,13 +68,34 @@ export function makeFolder(place) {
 }
 
 /**
+ * Whether `--min-sequences` must be added so that an empty export replaces no result. Our own job files set it.
+ * @param {string[]} others
+ */
+function lacksMinSequences(others) {
+  const { config } = parseArgs({ args: others, options: { config: { type: 'string' } }, strict: false }).values;
+  if (typeof config !== 'string' || process.env.SEQMINE_MIN_SEQUENCES) return false;
+  try {
+    // A pipe can be read only once, and a file may be UTF-16.
+    return (
+      !statSync(config).isFile() || !readFileSync(config, 'latin1').replaceAll('\0', '').includes('"minSequences"')
+    );
+  } catch {
+    // The command says what is wrong with the file.
+    return false;
+  }
+}
+
+/**
  * Runs `seqmine mine`, with no need of PATH. Signals reach it, and its exit code becomes ours.
  * @param {{ job: string, inputs: string[], output: string, flags?: string[][], others: string[] }} run
  */
 export async function mine({ job, inputs, output, flags = [], others }) {
   if (!isUrl(output)) makeFolder(dirname(output));
   const isOverridden = (flag) => others.some((word) => word.split('=')[0] === flag);
-  const defaults = [['--config', join(PACKAGE, 'config', job)], ...flags].filter(([flag]) => !isOverridden(flag));
+  const guard = lacksMinSequences(others) ? [['--min-sequences', '1']] : [];
+  const defaults = [['--config', join(PACKAGE, 'config', job)], ...guard, ...flags].filter(
+    ([flag]) => !isOverridden(flag),
+  );
   const words = [...defaults.flat(), '--output', output, ...others, '--', ...inputs];
   const command = [process.execPath, join(PACKAGE, 'dist', 'cli.js'), 'mine', ...words];
   const running = $({ stdio: 'inherit', nothrow: true })`exec ${command}`;

@@ -16,7 +16,7 @@ test('tells of an unreachable Redis without its password, as a job and as a work
 });
 
 test('a worker needs a cluster', async () => {
-  await expect(runWorker({})).rejects.toMatchObject({ exitCode: 2, message: expect.stringMatching(/needs --cluster/) });
+  await expect(runWorker({})).rejects.toMatchObject({ exitCode: 2, message: expect.stringMatching(/needs `cluster`/) });
 });
 
 test('a local run loads neither BullMQ nor a Redis client', async () => {

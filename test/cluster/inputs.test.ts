@@ -111,12 +111,12 @@ test('tells of the first damaged input, and not of a later one', async () => {
 });
 
 test.each([
-  [{ limit: 5 }, /--limit cannot be used with --cluster: which sequences are the first/],
-  [{ input: [['a'], ['b']] }, /sequences from a program cannot be used with --cluster/],
-  [{ input: '/dev/null' }, /cannot be used with --cluster: only this process can read it/],
-  [{ workDir: 'https://127.0.0.1/tmp/' }, /--work-dir must be s3:/],
-  [{ item: 'page' }, /needs both --id and --item/],
-  [{ cluster: 'redis:///secret@x' }, /^(?!.*secret)--cluster must have the form/],
+  [{ limit: 5 }, /`limit` cannot be used with `cluster`: which sequences are the first/],
+  [{ input: [['a'], ['b']] }, /sequences from a program cannot be used with `cluster`/],
+  [{ input: '/dev/null' }, /cannot be used with `cluster`: only this process can read it/],
+  [{ workDir: 'https://127.0.0.1/tmp/' }, /`workDir` must be s3:/],
+  [{ item: 'page' }, /needs both `id` and `item`/],
+  [{ cluster: 'redis:///secret@x' }, /^(?!.*secret)`cluster` must have the form/],
 ])('refuses %o before it connects', async (options, message) => {
   const folder = folderWith({ a: 'a b\n' });
   const base = { input: `${folder}/a`, minCount: 1, cluster: `redis://127.0.0.1:${await freePort()}`, workDir: folder };
