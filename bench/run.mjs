@@ -11,6 +11,7 @@ import { formats, scale } from './scale.mjs';
 import { cluster, storage } from './services.mjs';
 import { large, skewed } from './skewed.mjs';
 import { gaps, longest, speed } from './speed.mjs';
+import { times } from './times.mjs';
 
 const PARTS = {
   speed,
@@ -24,6 +25,7 @@ const PARTS = {
   large,
   formats,
   logs,
+  times,
   storage,
   cluster,
 };

@@ -1,5 +1,6 @@
 import { closeSync, openSync, readSync, statSync } from 'node:fs';
 import { groupingOf } from '../formats/groups/grouping.js';
+import { needsTimes } from '../formats/time/time-limits.js';
 import { isRemote } from '../io/locations.js';
 import { MAGIC_BYTES, packagingOf } from '../io/sources/compression/packaging.js';
 import { type MemoryPlan, planMemory } from '../memory/plan.js';
@@ -59,7 +60,8 @@ export function planFor(options: Options, mayGainColumns = false): MemoryPlan {
   const holdsPatterns = compares || options.sort || options.closed || options.maximal || options.top !== undefined;
   const rewrites = options.rewrite.length > 0;
   const shapes = rewrites || options.drop.length > 0 || options.collapseRepeats;
-  const plan = planMemory({ memory, threads, network, parquet, cluster, holdsPatterns, shapes, rewrites });
+  const times = needsTimes(options) || mayGainColumns;
+  const plan = planMemory({ memory, threads, network, parquet, cluster, holdsPatterns, shapes, rewrites, times });
   const isSmall = !(parquet || cluster || holdsPatterns || patterns) && input.length === 1 && isSmallText(input[0]);
   if (!isSmall || plan.threadBytes <= SMALL_THREAD_BYTES) return plan;
   // An event takes a byte at the least.

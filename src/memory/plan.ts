@@ -17,6 +17,8 @@ export interface Demands {
   /** Sequences are shaped, which takes a second batch, and under `--rewrite` a table of items in each thread. */
   shapes?: boolean;
   rewrites?: boolean;
+  /** Batches have times. */
+  times?: boolean;
 }
 
 /** How the budget is shared out. The shares and the fixed costs add up to no more than the budget. */
@@ -51,6 +53,7 @@ const LARGEST_ARENA = 2 * GiB - MiB;
 const THREAD_BYTES_PER_EVENT = 48;
 /** What reading needs for each event of the longest sequence. */
 const BATCH_BYTES_PER_EVENT = 12;
+const TIME_BYTES = 16;
 
 export function planMemory(demands: Demands): MemoryPlan {
   const { memory } = demands;
@@ -60,7 +63,7 @@ export function planMemory(demands: Demands): MemoryPlan {
     RUNTIME_BYTES +
     memory / 32 +
     recordBytes +
-    sequenceEvents * BATCH_BYTES_PER_EVENT * (demands.shapes ? 2 : 1) +
+    sequenceEvents * (BATCH_BYTES_PER_EVENT + (demands.times ? TIME_BYTES : 0)) * (demands.shapes ? 2 : 1) +
     (demands.rewrites ? REWRITER_BYTES + recordBytes : 0) +
     (demands.network ? NETWORK_BYTES : 0) +
     (demands.parquet ? PARQUET_BYTES + memory / 8 : 0) +

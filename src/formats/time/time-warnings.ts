@@ -25,6 +25,15 @@ function compactWarning({ compact = [], first }: TimeFacts, options: ReaderOptio
   return `${seen} dates, but ${flag} takes them as plain numbers, which jump at a month's end; give --time-format ${compact[0]} and a length with a unit`;
 }
 
+/** .NET's ticks of this century, which count 100 ns from the year 1, lie among the Unix nanoseconds of 1990. */
+const TICKS = [6.3e17, 6.63e17];
+
+function ticksWarning({ range, first }: TimeFacts, options: ReaderOptions): string | undefined {
+  const flag = timeFlagOf(options);
+  if (!flag || !first || !range || range[0] < TICKS[0] || range[1] > TICKS[1] || options.timeFormat) return undefined;
+  return `${first.place}: ${flag} may take times such as ${first.text} for nanoseconds of 1990, and .NET's ticks are 100 ns each; divide those by 10000000, or give --time-format ns if they are nanoseconds`;
+}
+
 function zoneWarning({ withZone, withoutZone }: TimeFacts): string | undefined {
   if (!withZone || !withoutZone) return undefined;
   return `${withoutZone.place}: the time ${withoutZone.text} has no zone, while ${withZone.text} at ${withZone.place} has one; times without a zone are taken as UTC`;
@@ -32,5 +41,7 @@ function zoneWarning({ withZone, withoutZone }: TimeFacts): string | undefined {
 
 /** What the user should know of the time column. */
 export function timeWarnings(facts: TimeFacts, options: ReaderOptions): string[] {
-  return [zoneWarning(facts), mixedEpochs(facts), compactWarning(facts, options)].filter((text) => text !== undefined);
+  return [zoneWarning(facts), mixedEpochs(facts), compactWarning(facts, options), ticksWarning(facts, options)].filter(
+    (text) => text !== undefined,
+  );
 }
