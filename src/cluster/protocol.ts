@@ -139,7 +139,7 @@ export const taskSchema = z.discriminatedUnion('kind', [
   z.strictObject({ kind: z.literal('partition'), files, partitions: positive, earlier: z.optional(timeFacts) }),
   z.strictObject({ kind: z.literal('assemble'), rows: extents, format, time: timeFacts }),
   z.strictObject({ kind: z.literal('count'), files }),
-  z.strictObject({ kind: z.literal('total'), counts: extents, minCount: positive }),
+  z.strictObject({ kind: z.literal('total'), counts: extents, minCount: positive, named: z.array(z.string()) }),
   z.strictObject({
     kind: z.literal('build'),
     from: z.union([files, z.strictObject({ records: extents, format })]),

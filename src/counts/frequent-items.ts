@@ -6,6 +6,7 @@ import { SeqmineError } from '../runtime/errors.js';
 import { CommonestItems } from './commonest-items.js';
 import type { DatasetStats } from './dataset-stats.js';
 import type { ItemCounts } from './item-counts.js';
+import type { NamedItems } from './named-items.js';
 import { Vocabulary } from './vocabulary.js';
 
 export interface ItemChoice {
@@ -15,6 +16,8 @@ export interface ItemChoice {
   most?: number;
   /** Sees the support of every item. */
   onSupport?(support: number): void;
+  /** Sees every item too. */
+  named?: NamedItems;
 }
 
 /** It holds the tree's share of the memory until it is disposed of. */
@@ -52,6 +55,7 @@ export async function chooseItems(
       await thread.pause();
       continue;
     }
+    await choice.named?.see(totals, thread.pause);
     const excluded = new Set(exclude.map((name) => totals.findName(name)));
     distinct += totals.size;
     for (let item = 0; item < totals.size; item++) {

@@ -36,8 +36,8 @@ test.each([{ job: '../x' }, { task: '' }, { workDir: 'relative' }, { command: 't
 
 test.each([
   { kind: 'shell' },
-  { kind: 'total', counts: [], minCount: 1, extra: true },
-  { kind: 'total', counts: [{ object: '../other', start: 0, end: 1, largest: 1 }], minCount: 1 },
+  { kind: 'total', counts: [], minCount: 1, named: [], extra: true },
+  { kind: 'total', counts: [{ object: '../other', start: 0, end: 1, largest: 1 }], minCount: 1, named: [] },
 ])('refuses the task %j, and writes nothing', async (task) => {
   const { job, folder, ticket, store } = await setUp();
   await store.putValue(`${ticket.task}.task`, task);

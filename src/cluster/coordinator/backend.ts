@@ -10,6 +10,7 @@ import { isEventTable } from '../../formats/tables/row.js';
 import type { Timing } from '../../formats/time/time-limits.js';
 import type { MatchPasses } from '../../job/match/match-passes.js';
 import type { Backend } from '../../job/mine/backend.js';
+import { filteredItems } from '../../job/mine/item-filters.js';
 import type { Arena } from '../../memory/arena.js';
 import type { JobContext } from '../../memory/job-context.js';
 import type { Options } from '../../options/resolve.js';
@@ -159,8 +160,9 @@ export class ClusterBackend implements Backend {
   private async addUp(counts: ItemCounts, partitioned: Extent[][][], minCount: number): Promise<void> {
     const { job, dispatcher } = this;
     const all = [...partitioned, await storeCounts(job, counts, dispatcher.store.writer(`${newToken()}.counts`))];
+    const named = filteredItems(this.options);
     const results = all[0].map((_, partition) =>
-      dispatcher.start({ kind: 'total', counts: all.flatMap((lists) => lists[partition]), minCount }),
+      dispatcher.start({ kind: 'total', counts: all.flatMap((lists) => lists[partition]), minCount, named }),
     );
     for (const result of results) {
       const totals = unwrap(await result);

@@ -1,5 +1,6 @@
 import { countEachGroup } from '../../counts/count-pass.js';
 import { ItemCounts } from '../../counts/item-counts.js';
+import { NamedItems } from '../../counts/named-items.js';
 import type { Chunk, Dataset } from '../../formats/dataset.js';
 import { BaseDataset } from '../../formats/datasets/base-dataset.js';
 import { openDataset } from '../../formats/open.js';
@@ -97,19 +98,21 @@ export async function count(context: TaskContext, { files }: TaskOf<'count'>): P
   return { ...(await countRecords(context, records, files.format)), formats, timeLimits, timeUnit };
 }
 
-/** Adds up one hash partition's counts, and keeps the items that reach `minCount`. */
+/** Adds up one hash partition's counts, and keeps the items that reach `minCount`, are `named`, or come nearest to a name. */
 export async function total(context: TaskContext, task: TaskOf<'total'>): Promise<TaskValues['total']> {
   const { job, pool, store } = context;
   using arena = pool.local.region.hold('the totals');
   // These records have been partitioned once, so the hash that did it cannot split them further.
   const counts = new ItemCounts(arena, job.spill, job.limits.itemBytes, 1);
   const writer = store.writer(context.stem('totals'));
+  const named = new NamedItems(task.named);
   let rare = 0;
   for await (const records of store.frames(task.counts)) counts.addRecords(records);
   for (const totals of counts.totals()) {
     if (totals) {
       const { size } = totals;
-      totals.retain(size, (item) => totals.support(item) >= task.minCount);
+      const telling = await named.see(totals, pool.local.pause);
+      totals.retain(size, (item) => totals.support(item) >= task.minCount || telling.has(item));
       rare += size - totals.size;
       for (const records of counts.records()) writer.add(records);
     }

@@ -1,4 +1,4 @@
-import { chooseItems, type FirstPass, tooManyItems, vocabularyOf } from '../../counts/frequent-items.js';
+import { type FirstPass, tooManyItems, vocabularyOf } from '../../counts/frequent-items.js';
 import { type ThresholdOptions, thresholdOf } from '../../counts/threshold.js';
 import type { Vocabulary } from '../../counts/vocabulary.js';
 import type { Dataset } from '../../formats/dataset.js';
@@ -10,11 +10,12 @@ import { TUNING, type Tuning } from '../../search/strategy.js';
 import { checkUnchanged } from '../../trie/build-pass.js';
 import type { TrieDepth } from '../../trie/builder.js';
 import { builderSettings } from '../../trie/builder.js';
-import { warnOfSingleItems } from '../sequence-count.js';
+import { checkSequenceCount, warnOfSingleItems } from '../sequence-count.js';
 import type { Backend } from './backend.js';
 import { localBackend } from './backend.js';
 import { type DeliveryOptions, openDelivery, type PatternOutput } from './delivery.js';
 import type { HoldingOptions } from './held-patterns.js';
+import { chooseFilteredItems } from './item-filters.js';
 
 export type { PatternOutput };
 
@@ -31,6 +32,7 @@ export interface MiningOptions extends ThresholdOptions, DeliveryOptions, Holdin
   trieDepth: TrieDepth;
   kernel?: Tuning['kernel'];
   limit?: number;
+  minSequences?: number;
   durations?: boolean;
 }
 
@@ -118,6 +120,7 @@ async function runFirstPass(job: JobContext, backend: Backend, options: MiningOp
   const { pool } = backend;
   using arena = pool.local.region.hold('pass 1');
   const [{ dataStats, counts, timeLimits }] = await backend.count(arena);
+  checkSequenceCount(job, options.minSequences);
   const minCount = thresholdOf(options, dataStats.sequences) ?? 1;
   job.stats.minCount = minCount;
   if (options.minSupport && minCount === 1 && dataStats.sequences > 0) {
@@ -127,7 +130,7 @@ async function runFirstPass(job: JobContext, backend: Backend, options: MiningOp
   }
   if (options.maxLength !== 1) warnOfSingleItems(job, dataStats, job.stats.formats ?? []);
   const most = itemsToKeep(options);
-  const chosen = await chooseItems(job, pool.local, counts, { minCount, exclude: options.exclude, most });
+  const chosen = await chooseFilteredItems(job, pool.local, counts, options, { minCount, most });
   return { ...chosen, dataStats, minCount, timeLimits };
 }
 
