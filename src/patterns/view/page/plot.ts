@@ -11,6 +11,8 @@ const PADDING = 34;
 const DOT = 5;
 const LABEL_FONT = '12px';
 const LABEL_HEIGHT = 15;
+/** With more labels than one for this much of the plot's width, it is unclear which dot each belongs to. */
+const WIDTH_PER_LABEL = 44;
 /** How far from a dot the pointer picks it. */
 const REACH = 24;
 /** Where a label is tried, as lines above or below its dot. */
@@ -130,7 +132,8 @@ export class Plot {
       const [x, y] = this.placeOf(rows[index]);
       return taken.slice(0, index).some((box) => overlap(box, [x, y, x, y]));
     };
-    const labels = rows.flatMap((row, index) => (isCovered(index) ? [] : this.drawLabel(row, taken)));
+    const named = rows.slice(0, Math.round(this.width / WIDTH_PER_LABEL));
+    const labels = named.flatMap((row, index) => (isCovered(index) ? [] : this.drawLabel(row, taken)));
     const dots = rows.map((row) => {
       const [cx, cy] = this.placeOf(row);
       return shape('circle', { class: `dot ${sideOf(row)}`, cx, cy, r: DOT });
