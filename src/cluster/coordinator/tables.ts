@@ -1,6 +1,6 @@
 import { checkRows, mergeRowFacts } from '../../formats/tables/convert.js';
 import type { RowFacts } from '../../formats/tables/row-encoder.js';
-import { noTimeFacts, settledReading } from '../../formats/time/time-facts.js';
+import { noTimeFacts } from '../../formats/time/time-facts.js';
 import type { JobContext } from '../../memory/job-context.js';
 import { MiB } from '../../runtime/sizes.js';
 import type { Extent, Files, TaskOf, TaskResult } from '../protocol.js';
@@ -50,7 +50,6 @@ export async function partitionTables(
     for (const [partition, extents] of read.rows.entries()) rows[partition].push(...extents);
   }
   const warnings = checkRows(facts, groups[0].format);
-  settledReading(facts.time);
   for (const warning of warnings) job.warn(warning);
   diagnostics.incompleteRows = facts.incompleteRows;
   return rows.map((extents) => [

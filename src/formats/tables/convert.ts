@@ -6,9 +6,9 @@ import { FORMATS, PARQUET } from '../formats.js';
 import { groupConditions } from '../groups/grouping.js';
 import { SCOPES } from '../reader-options.js';
 import type { RecordWriter } from '../records/records.js';
-import { mergeTimeFacts } from '../time/time-facts.js';
+import { mergeTimeFacts, settledReading } from '../time/time-facts.js';
 import { needsTimes, type Timing } from '../time/time-limits.js';
-import { parseSpan } from '../time/time-span.js';
+import { parseSpan, TimeSpan } from '../time/time-span.js';
 import { timeWarnings } from '../time/time-warnings.js';
 import { noTimes } from '../time/timing.js';
 import { parseCondition } from '../where/condition.js';
@@ -139,12 +139,19 @@ export function mergeRowFacts(earlier: RowFacts, later: RowFacts): RowFacts {
 /** Checks what only all the rows can tell, and returns the warnings. */
 export function checkRows(facts: RowFacts, options: TableOptions): string[] {
   const { time, incompleteRows: count, firstIncomplete, nullMarker } = facts;
+  const columnWarnings = checkColumns(facts.columns);
+  settledReading(time);
+  for (const [flag, text] of [
+    ['--itemset-window', options.itemsetWindow],
+    ['--session-gap', options.sessionGap],
+  ] as const)
+    if (text !== undefined) new TimeSpan(flag, text, time, options.timeFormat);
   const rows =
     count === 1
       ? `1 row with an empty id, item or time is left out, at`
       : `${count} rows with an empty id, item or time are left out, the first at`;
   return [
-    ...checkColumns(facts.columns),
+    ...columnWarnings,
     count > 0 ? `${rows} ${firstIncomplete}` : undefined,
     nullMarker &&
       `${nullMarker.place}: ${nullMarker.text} is read as an id or an item; if it stands for no value, give --null '${nullMarker.text}'`,
