@@ -6,6 +6,8 @@ import { refuseLog } from '../default-columns.js';
 import { detectFormat } from '../detect.js';
 import type { Format } from '../format.js';
 import { PARQUET, SEQUENCE_FORMATS } from '../formats.js';
+import { groupConditions } from '../groups/grouping.js';
+import { splitTimeOf } from '../groups/split-time.js';
 import { startsLikeJson } from '../json/detect.js';
 import { NameTable } from '../lines/item-names.js';
 import { hasMsnbcHeader } from '../lines/msnbc.js';
@@ -17,8 +19,8 @@ import { countLines } from '../text/line-ends.js';
 import { HEAD_BYTES, type TextInput } from '../text/text-input.js';
 import { TextWindow } from '../text/text-window.js';
 import { needsTimes } from '../time/time-limits.js';
-import { noTimes, timingOfNumbers } from '../time/timing.js';
-import { isFilteredOut, rowConditions } from '../where/folders.js';
+import { factsOfNumbers, noTimes, timingOfNumbers } from '../time/timing.js';
+import { folderValue, isFilteredOut, rowConditions } from '../where/folders.js';
 import { BaseDataset } from './base-dataset.js';
 
 function sequenceFormat(name: string): NonNullable<Format['sequences']> {
@@ -32,7 +34,7 @@ function takenBy(format: string, { field }: ReaderOptions): ScopedOption[] {
   return field === undefined ? takes : [...takes, ...takesWithField];
 }
 
-/** Any format takes a `--where` that its files' folders decide, so that is checked by file. */
+/** Any format takes a `--where` or `--group` that its files' folders decide, so that is checked by file. */
 export function refuseUnsuitedOptions(options: ReaderOptions, format: string, subject: string): void {
   refuseOthers(options, ['format', 'encoding', 'where', ...takenBy(format, options)], subject);
 }
@@ -67,6 +69,8 @@ export class TextDataset extends BaseDataset {
     this.bytes = Number.isNaN(bytes) ? undefined : bytes;
     try {
       if (needsTimes(options)) Object.assign(this, timingOfNumbers(options, sources[0].name));
+      const { times } = this.settings;
+      if (times) times.split = splitTimeOf(options, factsOfNumbers(sources[0].name), times.unit);
     } catch (error) {
       this.timingError = error;
     }
@@ -107,7 +111,11 @@ export class TextDataset extends BaseDataset {
         if (isFirstRead) formatOf.set(index, await this.chooseFormat(input));
         const format = formatOf.get(index);
         // A blank input is read again too, so that its source can tell if it has changed.
-        yield* sequenceFormat(format ?? 'lines').read(input);
+        const chunks = sequenceFormat(format ?? 'lines').read(input);
+        const isByFolders = options.group?.length && format && !takenBy(format, options).includes('where');
+        if (!isByFolders || (await isFilteredOut(source.name, { ...options, where: options.group }, signal)))
+          yield* chunks;
+        else for await (const chunk of chunks) yield { ...chunk, syntax: { ...chunk.syntax, inTarget: true } };
       } finally {
         await window.close();
       }
@@ -127,7 +135,10 @@ export class TextDataset extends BaseDataset {
     refuseUnsuitedOptions(options, format, `${file}, which is ${format}`);
     if (!takenBy(format, options).includes('where')) {
       const where = rowConditions(file, options).map(({ label }) => label);
-      refuseOthers({ where }, [], `${file}, which is ${format}`);
+      const group = groupConditions(options)
+        .filter(({ column }) => folderValue(file, column) === undefined)
+        .map(({ label }) => label);
+      refuseOthers({ where, group }, [], `${file}, which is ${format}`);
     }
     const mismatch = sequenceFormat(format).checkField?.(text.toString(), options.field);
     if (mismatch) throw new SeqmineError('usage', `${file}: ${mismatch}`);

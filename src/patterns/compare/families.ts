@@ -30,8 +30,11 @@ const MILD_LEVEL = 3.3;
 const AS_STRONG = 0.9;
 /** An item goes with a pattern if its share of the pattern's sequences is this far above its share of all. */
 const GOES_WITH = 0.25;
+/** What is left of a finding, given another that is not inside it, counts from this share of its evidence on. */
+const ECHO_SHARE = 0.1;
 /** Two findings can be one only if this share of each one's sequences hold both. */
 const SAME_SEQUENCES = 0.5;
+const NEARLY_EQUAL = 0.05;
 
 const supportOf = ({ target, rest }: Pair): number => target + rest;
 
@@ -64,6 +67,18 @@ export class FamilyJudge {
   /** Whether a shorter pattern still makes a difference among the sequences that lack a longer one around it. */
   remains(shorter: Pair, longer: Pair): boolean {
     return this.evidenceOutside(shorter, longer) >= this.needed(shorter, MILD_LEVEL);
+  }
+
+  /**
+   * Whether two findings of one direction seem to rest on the same sequences of the group where they are commoner: they
+   * have nearly one support there, or are so common that most of the first's sequences must hold the second.
+   */
+  haveLikeSequences(one: Pair, other: Pair): boolean {
+    const group = this.direction(one) > 0 ? 'target' : 'rest';
+    const leastInCommon = one[group] + other[group] - this.sizes[group];
+    return (
+      Math.abs(one[group] - other[group]) <= NEARLY_EQUAL * one[group] || leastInCommon >= SAME_SEQUENCES * one[group]
+    );
   }
 
   /** Which of a child and its parents to leave out. Of the `possible` parents, those that are no findings are not given. */
@@ -105,7 +120,8 @@ export class FamilyJudge {
     if (!isStronger(other, parent)) return false;
     if (supportOf(child) < SAME_SEQUENCES * Math.max(supportOf(parent), supportOf(other))) return false;
     const inside = this.direction(child) * evidence(child, other);
-    return Math.max(0, inside) + Math.max(0, this.evidenceOutside(parent, child)) < this.needed(parent, 0);
+    const left = Math.max(0, inside) + Math.max(0, this.evidenceOutside(parent, child));
+    return left < Math.min(this.needed(parent, 0), this.needed(parent, this.level, ECHO_SHARE));
   }
 
   /** A child's supports without the effect that one of its items has anywhere. Two findings side by side are no third. */

@@ -57,8 +57,9 @@ export class Variations {
   private varies(line: Line, listed: Line): boolean {
     if (this.isInside(listed, line)) return !this.judge.adds(line, listed);
     if (this.isInside(line, listed)) return !this.judge.remains(line, listed);
-    for (const item of line.items) if (!listed.items.has(item)) return false;
-    return true;
+    let shared = 0;
+    for (const item of line.items) if (listed.items.has(item)) shared++;
+    return shared === line.items.size || (2 * shared > line.items.size && this.judge.haveLikeSequences(line, listed));
   }
 
   /** Whether every sequence that holds `outer` must hold `inner`. */
