@@ -189,3 +189,11 @@ export const timeSpan = kind<number | string, string>(
   word,
   (value) => (STARTS_WITH_NUMBER.test(String(value)) ? String(value) : undefined),
 );
+
+/** Left as text, because how it is to be read is known only once the data's own times have been. */
+export const time = kind<number | string, string>(
+  "a time such as 2024-01-31, or a number in the time column's own unit",
+  numberOr(/\S/),
+  word,
+  String,
+);

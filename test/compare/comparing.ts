@@ -15,7 +15,8 @@ export async function compareTexts(texts, written, { job = engineJob(), tuning =
   const lines = [];
   try {
     const datasets = [];
-    for (const text of texts) datasets.push(await openDataset([typeof text === 'string' ? sourceOf(text) : text], options, job));
+    for (const text of texts)
+      datasets.push(await openDataset([typeof text === 'string' ? sourceOf(text) : text], options, job));
     await withPool(job, (pool) => {
       const backends = datasets.map((dataset) => localBackend(job, pool, dataset));
       return compareWith(job, backends, options, () => (line) => void lines.push(line), { ...TUNING, ...tuning });

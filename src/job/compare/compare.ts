@@ -1,3 +1,4 @@
+import { mergeDatasetStats } from '../../counts/dataset-stats.js';
 import type { Vocabulary } from '../../counts/vocabulary.js';
 import type { JobContext } from '../../memory/job-context.js';
 import { type Contrast, ContrastJoin, type ContrastTaker } from '../../patterns/compare/contrasts.js';
@@ -15,6 +16,7 @@ import { TUNING, type Tuning } from '../../search/strategy.js';
 import type { Backend } from '../mine/backend.js';
 import { asBatch, mostHeld, tooManyPatterns } from '../mine/delivery.js';
 import { type MiningOptions, queryOf } from '../mine/mine.js';
+import { checkSequenceCount, warnOfSingleItems } from '../sequence-count.js';
 import { describeTarget } from './definition.js';
 import { buildGroups, type CountedGroup, countGroups, type GroupsOptions } from './groups.js';
 
@@ -22,6 +24,7 @@ export interface CompareOptions extends GroupsOptions, MiningOptions {
   all: boolean;
   alpha: number;
   maxTimeGap?: string;
+  minSequences?: number;
 }
 
 /** Takes a line of the result, and returns a promise only if the next must wait for it. */
@@ -167,6 +170,13 @@ export async function compareWith(
 ): Promise<void> {
   using names = job.budget.shared('vocabulary').hold('the vocabulary');
   const { groups, vocabulary } = await countGroups(job, backends, options, names);
+  checkSequenceCount(job, options.minSequences);
+  if (options.maxLength !== 1 && options.outcome === undefined) {
+    warnOfSingleItems(job, mergeDatasetStats(groups[0].dataStats, groups[1].dataStats), job.stats.formats ?? []);
+  }
   job.stats.frequentItems = vocabulary.size;
-  await new Comparer(job, groups, vocabulary, options, output).run(tuning);
+  await new Comparer(job, groups, vocabulary, options, output).run({
+    ...tuning,
+    kernel: options.kernel ?? tuning.kernel,
+  });
 }

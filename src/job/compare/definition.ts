@@ -17,19 +17,26 @@ export function describeTarget({ group, outcome, splitAt }: DefinitionOptions): 
   return splitAt === undefined ? 'of the input' : `that start at or after ${splitAt}`;
 }
 
-function whyEmpty(isTarget: boolean, { group, outcome, splitAt, drop }: DefinitionOptions, sequences: number): string {
+function whyEmpty(isTarget: boolean, { group, outcome, splitAt }: DefinitionOptions, sequences: number): string {
   const these = `${isTarget ? 'none' : 'each'} of the ${formatCount(sequences)} sequences`;
-  if (!group?.length && outcome === undefined && splitAt === undefined) {
-    return `${isTarget ? 'the input' : '--against'} has no sequences`;
-  }
   if (sequences === 0) return 'the input has no sequences';
   if (group?.length) return `${these} has a row that meets --group ${group.map(excerpt).join(' and ')}`;
-  if (outcome === undefined) return `${these} starts at or after --split-at ${excerpt(splitAt as string)}`;
-  const remedy = drop?.includes(outcome) ? ', since --drop removes it' : '; seqmine inspect lists the commonest items';
-  return `${these} holds --outcome ${excerpt(outcome)}${isTarget ? remedy : ''}`;
+  if (outcome !== undefined) return `${these} holds --outcome ${excerpt(outcome)}`;
+  if (splitAt !== undefined) return `${these} starts at or after --split-at ${excerpt(splitAt)}`;
+  return '--against has no sequences';
 }
 
-export function emptyGroup(group: number, options: DefinitionOptions, sequences: number): SeqmineError {
-  const why = whyEmpty(group === TARGET, options, sequences);
+/** `sequences` are those of the groups that have been read. `remedy` is for an outcome that none of them holds. */
+export function emptyGroup(
+  group: number,
+  options: DefinitionOptions,
+  sequences: number,
+  remedy = '; seqmine inspect lists the commonest items',
+): SeqmineError {
+  const { outcome, drop } = options;
+  let why = whyEmpty(group === TARGET, options, sequences);
+  if (group === TARGET && outcome !== undefined && sequences > 0) {
+    why += drop?.includes(outcome) ? ', since --drop removes it' : remedy;
+  }
   return new SeqmineError('input', `the ${GROUP_NAMES[group]} is empty: ${why}`);
 }

@@ -1,6 +1,7 @@
 import { CommonestItems } from '../../counts/commonest-items.js';
 import type { Counted } from '../../counts/count-pass.js';
 import { mergeDatasetStats } from '../../counts/dataset-stats.js';
+import { NamedItems } from '../../counts/named-items.js';
 import { type ThresholdOptions, thresholdOf } from '../../counts/threshold.js';
 import { Vocabulary } from '../../counts/vocabulary.js';
 import type { Arena } from '../../memory/arena.js';
@@ -50,6 +51,18 @@ function addFigures(stats: RunStats, earlier: RunStats): void {
   }
 }
 
+/** For an outcome that no sequence holds: a remedy that names the item which is spelled most like it, if one is. */
+async function nearestItem(
+  outcome: string | undefined,
+  rest: Counted,
+  thread: ThreadContext,
+): Promise<string | undefined> {
+  if (outcome === undefined) return undefined;
+  const named = new NamedItems([outcome]);
+  for (const totals of rest.counts.totals()) await (totals ? named.see(totals, thread.pause) : thread.pause());
+  return /; did you mean .*/s.exec(named.warningFor('', outcome) ?? '')?.[0];
+}
+
 async function offerFrequent(
   items: CommonestItems,
   { counts }: Counted,
@@ -94,7 +107,10 @@ export async function countGroups(
     addFigures(job.stats, earlier);
     for (const counted of found) {
       const { dataStats, timeLimits } = counted;
-      if (dataStats.sequences === 0) throw emptyGroup(groups.length, options, job.stats.sequences ?? 0);
+      if (dataStats.sequences === 0) {
+        const nearest = groups.length === 0 ? await nearestItem(options.outcome, found[1], thread) : undefined;
+        throw emptyGroup(groups.length, options, job.stats.sequences ?? 0, nearest);
+      }
       const minCount = thresholdOf(options, dataStats.sequences) ?? 1;
       await offerFrequent(items, counted, minCount, options.exclude, thread);
       groups.push({ dataStats, timeLimits, backend, minCount });

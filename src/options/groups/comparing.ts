@@ -7,7 +7,7 @@ import { conditions } from './event-tables.js';
 export const grouping = {
   group: { kind: conditions, commands: ['compare'], word: 'COND', help: 'the target is the sequences with a row that meets this, spelled as for --where' },
   outcome: { kind: { ...value.column, expects: 'an item' }, commands: ['compare'], word: 'ITEM', help: 'the target is the sequences that hold this item, cut before its first itemset' },
-  splitAt: { kind: { ...value.column, expects: 'a time, such as 2024-01-31' }, commands: ['compare'], word: 'TIME', help: 'the target is the sequences that start at or after this time' },
+  splitAt: { kind: value.time, commands: ['compare'], word: 'TIME', help: 'the target is the sequences that start at or after this time' },
 } satisfies Group;
 
 /** The rest of what `compare` takes. */

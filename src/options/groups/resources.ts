@@ -9,5 +9,5 @@ export const resources = {
   tempDir: { kind: value.text, commands: COMMANDS, word: 'DIR', isPath: true, help: "where to spill what does not fit in memory (default: the system's temporary folder)" },
   maxTemp: { kind: value.size, commands: COMMANDS, word: 'SIZE', help: 'stop with exit 5 rather than keep more spill than this' },
   trieDepth: { kind: value.trieDepth, commands: ['mine', 'compare', 'inspect'], word: 'DEPTH', otherwise: 'auto', help: 'where the trie turns into vectors: auto, 0, a number or full; never changes the result (default: auto)' },
-  kernel: { kind: value.oneOf('auto', 'trie'), commands: ['mine'], word: 'NAME', otherwise: 'auto', help: "trie mines the trie in place throughout, as the paper does; never changes the result (default: auto)" },
+  kernel: { kind: value.oneOf('auto', 'trie'), commands: ['mine', 'compare'], word: 'NAME', otherwise: 'auto', help: "trie mines the trie in place throughout, as the paper does; never changes the result (default: auto)" },
 } satisfies Group;
