@@ -58,7 +58,7 @@ bench: build
 	$(BENCH) speed longest depths questions
 
 bench-scale: build
-	$(BENCH) scale formats
+	$(BENCH) scale formats times
 
 bench-services: build
 	test/services/with-ceph.sh $(BENCH) storage cluster

@@ -9,7 +9,7 @@ if [ ! -f "$check" ]; then
 fi
 
 set -x
-node ../shared/tools/check-exports.mjs misreads exports
-node "$check" core inputs questions shaping
+node ../shared/tools/check-exports.mjs misreads exports time
+node "$check" core inputs questions shaping time
 for depth in 0 3 full; do node "$check" core -- --trie-depth "$depth"; done
-node "$check" core questions shaping -- --memory 128MiB
+node "$check" core questions shaping time -- --memory 128MiB
