@@ -21,7 +21,7 @@ interface NameOrder {
 interface Marks {
   /** The positions, in order, at which some other name that is the same up to there goes another way. */
   differences: number[];
-  /** From here on, it ends as a name next to it in order does. */
+  /** From here on, it ends like a name that is next to it in order and starts like it. */
   ownEnd: number;
 }
 
@@ -70,7 +70,8 @@ function marksOf(names: string[], { items, places, shared }: NameOrder, item: nu
     while (first > 0 && shared[first] >= length) first--;
     while (last + 1 < names.length && shared[last + 1] >= length) last++;
   }
-  const sharedEnd = Math.max(...[-1, 1].map((side) => sharedEndOf(name, names[items[place + side]] ?? '')));
+  const alike = [place - 1, place + 1].filter((other) => shared[Math.max(place, other)] > 0);
+  const sharedEnd = Math.max(0, ...alike.map((other) => sharedEndOf(name, names[items[other]])));
   return { differences: differences.length > 0 ? differences : [0], ownEnd: name.length - sharedEnd };
 }
 
