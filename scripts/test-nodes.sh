@@ -23,7 +23,7 @@ cp -R src scripts pipelines config docs build.mjs tsconfig.json "$work/copy"
 ln -s "$root/node_modules" "$work/copy/node_modules"
 # Packing would otherwise build again, on this machine's Node.
 node -p 'JSON.stringify({ ...require("./package.json"), scripts: {} })' >"$work/copy/package.json"
-"${nodes[0]}" "$work/copy/build.mjs" --no-types
+(cd "$work/copy" && "${nodes[0]}" build.mjs --no-types)
 cd "$work"
 install "./$(npm pack --loglevel error ./copy)"
 test -s node_modules/seqmine/dist/command.bytecode

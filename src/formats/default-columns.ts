@@ -5,6 +5,7 @@ import { EVENT_FORMATS } from './formats.js';
 import { startsLikeParquet } from './parquet/peek.js';
 import { peekSource } from './peek.js';
 import { refuseOthers, SCOPED_OPTIONS } from './reader-options.js';
+import { enoughLinesOf } from './slow-stream.js';
 import type { TableOptions } from './tables/row.js';
 import { decodeText } from './text/decode.js';
 import { HEAD_BYTES } from './text/text-input.js';
@@ -78,7 +79,7 @@ export async function tellDefaults(inputs: Source[], options: TableOptions, job:
       filteredOut++;
       continue;
     }
-    const { head, source, close } = await peekSource(input, HEAD_BYTES, job.signal);
+    const { head, source, close } = await peekSource(input, HEAD_BYTES, job.signal, enoughLinesOf(input, options));
     told.sources[index] = source;
     const text = startsLikeParquet(head) ? 'Parquet' : await textOfHead(head, input.name, encoding);
     if (head.length < HEAD_BYTES && text.trim() === '') continue;

@@ -13,6 +13,7 @@ import { NameTable } from '../lines/item-names.js';
 import { hasMsnbcHeader } from '../lines/msnbc.js';
 import { type ReaderOptions, refuseOthers, type ScopedOption } from '../reader-options.js';
 import { RecordWriter } from '../records/records.js';
+import { enoughLinesOf } from '../slow-stream.js';
 import { type ColumnFacts, checkColumns, mergeColumnFacts } from '../tables/column-facts.js';
 import { firstLines } from '../text/head.js';
 import { countLines } from '../text/line-ends.js';
@@ -106,7 +107,11 @@ export class TextDataset extends BaseDataset {
         writer,
         names,
       };
-      window.open(source.read(onBytes), { file: source.name, encoding: options.encoding, warn });
+      window.open(
+        source.read(onBytes),
+        { file: source.name, encoding: options.encoding, warn },
+        enoughLinesOf(source, options),
+      );
       try {
         if (isFirstRead) formatOf.set(index, await this.chooseFormat(input));
         const format = formatOf.get(index);

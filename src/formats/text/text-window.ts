@@ -2,6 +2,7 @@ import type { Limits } from '../../memory/workspace.js';
 import { TEXT_PADDING } from '../batch.js';
 import { CHUNK_BYTES } from '../dataset.js';
 import { pastLimit } from '../limits.js';
+import { PATIENCE_MS, SlowPieces } from '../slow-stream.js';
 import { decodeText, type TextOrigin } from './decode.js';
 import { countLines, LF } from './line-ends.js';
 
@@ -16,6 +17,9 @@ export const afterLines: Cut = (text, _isEnd, isLong) => (isLong ? text.indexOf(
 /** Room for the line end that the last line may lack, and for the padding. */
 const SPARE_BYTES = 1 + TEXT_PADDING;
 
+/** A stream that has once been too slow is hardly waited for again. */
+const LATER_PATIENCE_MS = 10;
+
 /**
  * The unread start of an input's text, in one buffer that serves input after input. A failure to read or decode is
  * held back until the text before it has been taken, since `--limit` may end the job sooner.
@@ -27,7 +31,9 @@ export class TextWindow {
   private buffer = Buffer.alloc(CHUNK_BYTES + 1 + SPARE_BYTES);
   private start = 0;
   private end = 0;
-  private pieces: AsyncGenerator<Buffer> | undefined;
+  private pieces: SlowPieces<Buffer> | undefined;
+  private enoughLines: number | undefined;
+  private patienceMs = PATIENCE_MS;
   /** What the buffer has not yet taken of the last piece. */
   private pending: Buffer = Buffer.alloc(0);
   private lastByte = LF;
@@ -35,9 +41,11 @@ export class TextWindow {
 
   constructor(private readonly limits: Limits) {}
 
-  open(bytes: AsyncIterable<Uint8Array>, origin: TextOrigin): void {
+  /** With `enoughLines`, the window does not wait to be full: a peek settles for so many lines, a take for one record. */
+  open(bytes: AsyncIterable<Uint8Array>, origin: TextOrigin, enoughLines?: number): void {
+    this.enoughLines = enoughLines;
     const line = (): number => this.line + countLines(this.buffer.subarray(this.start, this.end));
-    this.pieces = decodeText(bytes, { ...origin, line });
+    this.pieces = new SlowPieces(decodeText(bytes, { ...origin, line }));
     this.file = origin.file;
     this.line = 1;
     this.start = this.end = 0;
@@ -49,14 +57,17 @@ export class TextWindow {
   async close(): Promise<void> {
     const { pieces } = this;
     this.pieces = undefined;
-    await pieces?.return(undefined);
+    await pieces?.return();
   }
 
   /** The next `bytes` bytes, or all that there are. They are valid until the next call. */
   async peek(bytes: number): Promise<{ text: Buffer; isEnd: boolean }> {
     await this.fill(bytes + 1);
-    const text = this.buffer.subarray(this.start, Math.min(this.end, this.start + bytes));
-    return { text, isEnd: this.end - this.start <= bytes && !this.failure };
+    while (this.isShortOf(bytes) && this.line + countLines(this.held(bytes).text) <= (this.enoughLines ?? 0)) {
+      await this.pieces?.arrives();
+      await this.fill(bytes + 1);
+    }
+    return this.held(bytes);
   }
 
   /** Throws the failure that is being held back, if there is one. */
@@ -73,23 +84,42 @@ export class TextWindow {
   /** The next run of whole records, valid until the next call, or nothing at the input's end. */
   async take(cut: Cut): Promise<Buffer | undefined> {
     const { recordBytes } = this.limits;
-    for (let bytes = Math.min(CHUNK_BYTES, recordBytes); ; bytes = Math.min(2 * bytes, recordBytes)) {
-      const { text, isEnd } = await this.peek(bytes);
+    for (let bytes = Math.min(CHUNK_BYTES, recordBytes); ; ) {
+      await this.fill(bytes + 1);
+      const { text, isEnd } = this.held(bytes);
       if (isEnd && text.length === 0) return undefined;
-      const length = cut(text, isEnd, bytes > CHUNK_BYTES);
+      const isShort = this.isShortOf(bytes);
+      const length = isShort && text.length === 0 ? 0 : cut(text, isEnd, bytes > CHUNK_BYTES);
       if (length > 0) {
         this.skip(length);
         return text.subarray(0, length);
       }
+      if (isShort && (await this.pieces?.arrives())) continue;
       if (text.length < bytes) this.check();
       if (bytes === recordBytes) throw pastLimit(`${this.file}:${this.line}`, 'recordBytes', this.limits);
+      bytes = Math.min(2 * bytes, recordBytes);
     }
+  }
+
+  /** Whether the window has given up waiting for `bytes` that may yet come. */
+  private isShortOf(bytes: number): boolean {
+    return this.pieces !== undefined && this.end - this.start <= bytes;
+  }
+
+  private held(bytes: number): { text: Buffer; isEnd: boolean } {
+    const text = this.buffer.subarray(this.start, Math.min(this.end, this.start + bytes));
+    return { text, isEnd: !this.pieces && this.end - this.start <= bytes && !this.failure };
   }
 
   private async fill(bytes: number): Promise<void> {
     if (this.end - this.start >= bytes || !this.pieces) return;
     this.makeRoom(bytes);
+    const deadline = this.enoughLines === undefined ? undefined : Date.now() + this.patienceMs;
     while (this.end < bytes && this.pieces) {
+      if (deadline && this.pending.length === 0 && !(await this.pieces.arrives(deadline))) {
+        this.patienceMs = LATER_PATIENCE_MS;
+        return;
+      }
       if (this.pending.length === 0) await this.pull(this.pieces);
       const copied = this.pending.copy(this.buffer, this.end, 0, Math.min(this.pending.length, bytes - this.end));
       this.pending = this.pending.subarray(copied);
@@ -97,7 +127,7 @@ export class TextWindow {
     }
   }
 
-  private async pull(pieces: AsyncGenerator<Buffer>): Promise<void> {
+  private async pull(pieces: SlowPieces<Buffer>): Promise<void> {
     try {
       const { done, value } = await pieces.next();
       if (!done) {
