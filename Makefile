@@ -1,5 +1,3 @@
-DEMO = node dist/cli.js mine examples/shop-visits.txt --min-length 3 --max-length 4 --max-gap 1 --top 5 --to table
-
 .PHONY: build install demo criteo genome nightly lint generate test test-services test-sweep test-install test-nodes test-cases bench bench-scale bench-services clean
 
 build: install
@@ -10,10 +8,10 @@ install:
 	@test -L node_modules || node scripts/is-installed.mjs || npm ci --include=dev --ignore-scripts --no-audit --no-fund
 
 demo: build
-	@printf '\nIn 1,000 generated visits to a web shop, the commonest last steps before a purchase:\n\n'
-	$(DEMO) --ends-with thank-you
-	@printf '\nAnd before leaving without one:\n\n'
-	$(DEMO) --ends-with leave
+	@printf '\nIn 2,000 generated visits to a web shop, what goes with a purchase?\n\n'
+	node dist/cli.js compare examples/shop-purchases.txt --outcome purchase --min-support 2% --top 3 --to table
+	@printf '\nAnd in 1,000 others, which last steps before leaving are the commonest?\n\n'
+	node dist/cli.js mine examples/shop-visits.txt --ends-with leave --min-length 3 --max-gap 1 --top 3 --to table
 
 # Each runs on generated samples and writes under out/. For other data: make criteo FLAGS='--source ... -o ...'
 criteo genome nightly: build
@@ -58,7 +56,7 @@ bench: build
 	$(BENCH) speed longest depths questions
 
 bench-scale: build
-	$(BENCH) scale formats times
+	$(BENCH) scale formats times compare
 
 bench-services: build
 	test/services/with-ceph.sh $(BENCH) storage cluster

@@ -4,6 +4,7 @@ import { existsSync, mkdirSync } from 'node:fs';
 import { cpus, totalmem } from 'node:os';
 import { resolve } from 'node:path';
 import { parseArgs } from 'node:util';
+import { compare } from './compare.mjs';
 import { FOLDER } from './data.mjs';
 import { logs } from './logs.mjs';
 import { depths, inPlace, questions } from './options.mjs';
@@ -26,6 +27,7 @@ const PARTS = {
   formats,
   logs,
   times,
+  compare,
   storage,
   cluster,
 };

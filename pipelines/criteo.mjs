@@ -1,6 +1,6 @@
 #!/usr/bin/env node
 import { criteoDay, warnOfSamples, writeSamples } from './samples.mjs';
-import { mine, readFlags, refuse, within } from './steps.mjs';
+import { mine, readFlags, refuse, takeCompare, within } from './steps.mjs';
 
 const USAGE = `
 Mines chosen days and columns of the Criteo click logs, with the job file config/criteo.json.
@@ -10,7 +10,8 @@ Mines chosen days and columns of the Criteo click logs, with the job file config
   --source PLACE   the folder, s3:// prefix or URL that holds the days (default: generated samples)
   --days LIST      numbers and ranges (default: 0-2)
   --name NAME      a day's file, or its folder with a final / (default: day_{day}.gz)
-  -o, --output TO  (default: out/criteo/patterns.ndjson)`;
+  --compare        list what tells clicks from the rest, in place of what is frequent
+  -o, --output TO  (default: out/criteo/patterns.ndjson, or with --compare comparison.ndjson)`;
 
 function daysOf(list) {
   const days = list.split(',').flatMap((part) => {
@@ -26,8 +27,9 @@ const {
   days = '0-2',
   name = 'day_{day}.gz',
   output,
-  others,
+  others: words,
 } = readFlags(['source', 'days', 'name', 'output'], USAGE);
+const { compares, others } = takeCompare(words);
 if (!name.includes('{day}')) refuse('--name must hold {day}, as in day_{day}.gz');
 if (!source && name !== 'day_{day}.gz') refuse('--name needs --source');
 const files = daysOf(days).map((day) => name.replaceAll('{day}', String(day)));
@@ -42,6 +44,7 @@ const place =
 await mine({
   job: 'criteo.json',
   inputs: files.map((file) => within(place, file)),
-  output: output ?? 'out/criteo/patterns.ndjson',
+  output: output ?? `out/criteo/${compares ? 'comparison' : 'patterns'}.ndjson`,
+  groups: compares ? [['--group', 'label=1']] : undefined,
   others,
 });

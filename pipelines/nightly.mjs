@@ -3,7 +3,7 @@ import { createHash } from 'node:crypto';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { shopEvents, warnOfSamples, writeSamples } from './samples.mjs';
-import { isUrl, makeFolder, mine, readFlags, refuse, within } from './steps.mjs';
+import { isUrl, makeFolder, mine, readFlags, refuse, takeCompare, within } from './steps.mjs';
 
 const USAGE = `
 Mines the last days of an event table into patterns-DATE.ndjson and report-DATE.json, with the job file
@@ -15,13 +15,15 @@ config/nightly.json. It exits 6 while another run is busy, 4 if a day is missing
   --partition NAME    a day's folder, with a final /, or its file (default: date={date}/)
   --days N            how many days (default: 7)
   --date YYYY-MM-DD   the last of them (default: yesterday, in UTC)
+  --compare           list how they differ from as many days before, in changes-DATE.ndjson and changes-report-DATE.json
   --output-dir PLACE  a folder or s3:// prefix (default: out/nightly)`;
 
 const DAY = 24 * 3600 * 1000;
 const dateOf = (time) => new Date(time).toISOString().slice(0, 10);
 
 const flags = readFlags(['source', 'partition', 'days', 'date', 'output-dir', 'output'], USAGE);
-const { source, partition = 'date={date}/', days = '7', date = dateOf(Date.now() - DAY), others } = flags;
+const { source, partition = 'date={date}/', days = '7', date = dateOf(Date.now() - DAY) } = flags;
+const { compares, others } = takeCompare(flags.others);
 const results = flags['output-dir'] ?? 'out/nightly';
 const last = Date.parse(date);
 if (Number.isNaN(last) || dateOf(last) !== date) refuse('--date must be a day of the calendar, as YYYY-MM-DD');
@@ -30,7 +32,8 @@ if (!partition.includes('{date}')) refuse('--partition must hold {date}, as in d
 if (!source && flags.partition) refuse('--partition needs --source');
 if (flags.output) refuse('the result is named by its date; give --output-dir in place of --output');
 
-const dates = Array.from({ length: Number(days) }, (_, index) => dateOf(last - (Number(days) - 1 - index) * DAY));
+const span = Number(days) * (compares ? 2 : 1);
+const dates = Array.from({ length: span }, (_, index) => dateOf(last - (span - 1 - index) * DAY));
 if (!source) warnOfSamples(flags['output-dir']);
 const place =
   source ??
@@ -44,10 +47,14 @@ const digest = createHash('sha256').update(within(results, '')).digest('hex').sl
 const lock = isUrl(results) ? join(tmpdir(), `nightly-seqmine-${digest}.lock`) : join(results, '.nightly.lock');
 makeFolder(results);
 
+const partitions = dates.map((day) => within(place, partition.replaceAll('{date}', day)));
+const [result, report] = compares ? ['changes', 'changes-report'] : ['patterns', 'report'];
+
 await mine({
   job: 'nightly.json',
-  inputs: dates.map((day) => within(place, partition.replaceAll('{date}', day))),
-  output: within(results, `patterns-${date}.ndjson`),
-  flags: [['--lock', lock], ['--report', within(results, `report-${date}.json`)], ['--if-changed']],
+  inputs: partitions.slice(-Number(days)),
+  groups: compares ? partitions.slice(0, Number(days)).map((earlier) => ['--against', earlier]) : undefined,
+  output: within(results, `${result}-${date}.ndjson`),
+  flags: [['--lock', lock], ['--report', within(results, `${report}-${date}.json`)], ['--if-changed']],
   others,
 });

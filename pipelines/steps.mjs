@@ -24,7 +24,7 @@ export function readFlags(names, usage) {
   // Under the zx command, the script's own name is still among the arguments.
   const words = process.argv.slice(/\bzx(\/build\/cli\.c?js)?$/.test(process.argv[1]) ? 3 : 2);
   if (words.includes('--help') || words.includes('-h')) {
-    console.log(`${usage.trim()}\n\nAny other flag goes to seqmine mine, and overrides the job file.`);
+    console.log(`${usage.trim()}\n\nAny other flag goes to seqmine, and overrides the job file.`);
     process.exit(0);
   }
   /** @type {import('node:util').ParseArgsConfig['options']} */
@@ -45,6 +45,15 @@ export function readFlags(names, usage) {
     used.add(index).add(inlineValue ? index : index + 1);
   }
   return { ...flags, others: words.filter((_, index) => !used.has(index)) };
+}
+
+/**
+ * Whether `--compare` is among the words, and the others.
+ * @param {string[]} words
+ */
+export function takeCompare(words) {
+  const others = words.filter((word) => word !== '--compare');
+  return { compares: others.length < words.length, others };
 }
 
 /** @param {string} place */
@@ -86,18 +95,24 @@ function lacksMinSequences(others) {
 }
 
 /**
- * Runs `seqmine mine`, with no need of PATH. Signals reach it, and its exit code becomes ours.
- * @param {{ job: string, inputs: string[], output: string, flags?: string[][], others: string[] }} run
+ * Runs `seqmine mine`, or with the flags that define `groups` `seqmine compare`, with no need of PATH. Signals reach it, and its exit code becomes ours.
+ * @param {{ job: string, inputs: string[], output: string, flags?: string[][], groups?: string[][], others: string[] }} run
  */
-export async function mine({ job, inputs, output, flags = [], others }) {
+export async function mine({ job, inputs, output, flags = [], groups, others }) {
   if (!isUrl(output)) makeFolder(dirname(output));
   const isOverridden = (flag) => others.some((word) => word.split('=')[0] === flag);
   const guard = lacksMinSequences(others) ? [['--min-sequences', '1']] : [];
-  const defaults = [['--config', join(PACKAGE, 'config', job)], ...guard, ...flags].filter(
-    ([flag]) => !isOverridden(flag),
-  );
+  // Our job files leave single items out of what is mined, but one may well tell two groups apart.
+  const singles = groups && !isOverridden('--config') ? [['--min-length', '1']] : [];
+  const defaults = [
+    ['--config', join(PACKAGE, 'config', job)],
+    ...guard,
+    ...flags,
+    ...(groups ?? []),
+    ...singles,
+  ].filter(([flag]) => !isOverridden(flag));
   const words = [...defaults.flat(), '--output', output, ...others, '--', ...inputs];
-  const command = [process.execPath, join(PACKAGE, 'dist', 'cli.js'), 'mine', ...words];
+  const command = [process.execPath, join(PACKAGE, 'dist', 'cli.js'), groups ? 'compare' : 'mine', ...words];
   const running = $({ stdio: 'inherit', nothrow: true })`exec ${command}`;
   for (const signal of /** @type {const} */ (['SIGHUP', 'SIGINT', 'SIGTERM']))
     process.on(signal, () => running.child?.kill(signal));

@@ -84,6 +84,32 @@ test('nightly mines the last days, skips what is unchanged, and fails on a missi
   expect(JSON.parse(await bucket.get('nightly/report-2024-03-02.json')).status).toBe('failed');
 });
 
+test('nightly compares its window with the one before, and runs again when an earlier day changes', async () => {
+  const visits = (date, ...pages) => Array.from({ length: 20 }, (_, user) => visit(date, user, ...pages)).join('');
+  await putDay('shift', '2024-02-27', visits('2024-02-27', 'home', 'older'));
+  for (const date of ['2024-02-28', '2024-02-29']) await putDay('shift', date, visits(date, 'home', 'cart'));
+  for (const date of ['2024-03-01', '2024-03-02']) await putDay('shift', date, visits(date, 'home', 'error'));
+  const line = `--source ${bucket.url('shift/')} --days 2 --date 2024-03-02 --output-dir ${bucket.url('shifted/')} --compare`;
+  const night = async () => {
+    expect(await pipeline('nightly', `${line} --min-count 5`)).toEqual(QUIET);
+    const { status } = JSON.parse(await bucket.get('shifted/changes-report-2024-03-02.json'));
+    const lines = parseLines(String(await bucket.get('shifted/changes-2024-03-02.ndjson')));
+    return [status, ...lines.map(({ pattern, target, rest }) => `${pattern} ${target.support} ${rest.support}`).sort()];
+  };
+  expect(await night()).toEqual(['done', 'cart 0 40', 'error 40 0']);
+  expect(await night()).toEqual(['skipped', 'cart 0 40', 'error 40 0']);
+  await bucket.put('shift/date=2024-02-28/late.csv', `time,user,page\n${visit('2024-02-28', 'cy', 'home', 'cart')}`);
+  expect(await night()).toEqual(['done', 'cart 0 41', 'error 40 0']);
+});
+
+test('criteo compares clicks with the rest', async () => {
+  const cwd = folderWith();
+  expect(await pipeline('criteo', '--compare', { cwd })).toEqual(QUIET);
+  const [first] = parseLines(fs.readFileSync(join(cwd, 'out/criteo/comparison.ndjson'), 'utf8'));
+  expect(first.pattern.join(' ')).toMatch(/^(I1=64-127 )?C1=9e3779b1$/);
+  expect(first.rate).toBeGreaterThan(0.75);
+});
+
 test('a second nightly run meets the lock, and SIGTERM reaches the first', async () => {
   const { endpoint, requests } = await faultProxy(bucket.endpoint, () => ({ drop: 'stall' }));
   const [cwd, line] = [folderWith(), `--source ${bucket.url('events/')} --date 2024-03-01`];
