@@ -25,6 +25,12 @@ test.each([
   expect(await itemsOf(text, separator)).toEqual(items);
 });
 
+test('drops no-break spaces around a separator, in a line and in a cell', async () => {
+  const path = 'à\u00a0>\u3000b\u00a0c\u202f>\u00a0\n';
+  expect(await itemsOf(path, '>')).toEqual([['à', 'b\u00a0c']]);
+  expect(await sequencesOf(`path\n${path}`, { field: 'path', itemSeparator: '>' })).toEqual(['à b\u00a0c']);
+});
+
 test('refuses --item-separator for a format that has its own', async () => {
   expect(await refusalOf('1 -1 -2\n', { itemSeparator: ',' })).toContain('2 --item-separator does not apply');
 });

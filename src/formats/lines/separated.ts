@@ -2,6 +2,7 @@ import { TEXT_PADDING } from '../batch.js';
 import { type BatchBuilder, paddedText, type Scanner } from '../batch-builder.js';
 import type { Chunk } from '../dataset.js';
 import { LF } from '../text/line-ends.js';
+import { trimmedEnd, trimmedStart } from '../text/tokens.js';
 
 const SPACE = 0x20;
 const QUOTE = 0x22;
@@ -36,15 +37,15 @@ export class SeparatedScanner implements Scanner {
     for (; ; at += this.separator.length) {
       let from = at;
       at = this.fieldEnd(text, from);
-      while (from < at && text[from] <= SPACE) from++;
+      from = trimmedStart(text, from, at);
       let to = at;
       const closing = this.hasQuotes && text[from] === QUOTE ? this.closingQuote(text, from) : -1;
       if (closing >= 0) {
         at = this.fieldEnd(text, closing);
-        to = undouble(text, ++from, closing);
+        to = undouble(text, from + 1, closing);
+        from = trimmedStart(text, from + 1, to);
       }
-      while (from < to && text[to - 1] <= SPACE) to--;
-      while (from < to && text[from] <= SPACE) from++;
+      to = trimmedEnd(text, from, to);
       if (to > from) {
         if (events === batch.start.length) batch.grow(line);
         batch.start[events] = from;

@@ -2,6 +2,7 @@ import { noteGarbage } from '../../runtime/garbage.js';
 import { textOf } from '../excerpt.js';
 import { HALF_CHARACTER, isWellFormed } from '../json/sequence-values.js';
 import { parseSeparator } from '../text/separator.js';
+import { trimmedEnd, trimmedStart } from '../text/tokens.js';
 import { Cell } from './row.js';
 
 const [SPACE, QUOTE, APOSTROPHE, COMMA, BACKSLASH] = Buffer.from(' "\',\\');
@@ -180,8 +181,8 @@ export class ListReader {
         if (same === separator.length) break;
       }
       this.at = to + separator.length;
-      while (from < to && bytes[from] <= SPACE) from++;
-      while (from < to && bytes[to - 1] <= SPACE) to--;
+      from = trimmedStart(bytes, from, to);
+      to = trimmedEnd(bytes, from, to);
       this.value.point(bytes, from, to);
       if (from < to) return VALUE;
     }

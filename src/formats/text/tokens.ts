@@ -29,6 +29,31 @@ const WIDE_SPACES = new Set(
   ].map((space) => Number.parseInt(Buffer.from(space).toString('hex'), 16)),
 );
 
+/** Whether the character at `at` is a wide space of so many bytes. */
+function isWideSpace(text: Uint8Array, at: number, bytes: number): boolean {
+  const two = (text[at] << 8) | text[at + 1];
+  return text[at] >= 0xc2 && WIDE_SPACES.has(bytes === 2 ? two : (two << 8) | text[at + 2]);
+}
+
+/** Where the text from `start` to `end` starts without its white space, wide spaces included. */
+export function trimmedStart(text: Uint8Array, start: number, end: number): number {
+  for (let at = start; ; ) {
+    if (at < end && text[at] <= 0x20) at++;
+    else if (at + 2 <= end && isWideSpace(text, at, 2)) at += 2;
+    else if (at + 3 <= end && isWideSpace(text, at, 3)) at += 3;
+    else return at;
+  }
+}
+
+export function trimmedEnd(text: Uint8Array, start: number, end: number): number {
+  for (let at = end; ; ) {
+    if (at > start && text[at - 1] <= 0x20) at--;
+    else if (at - 2 >= start && isWideSpace(text, at - 2, 2)) at -= 2;
+    else if (at - 3 >= start && isWideSpace(text, at - 3, 3)) at -= 3;
+    else return at;
+  }
+}
+
 /** Overwrites white space outside ASCII with plain spaces, so that the scanners need know no other. */
 export function plainSpaces(text: Uint8Array): void {
   if (isAscii(text)) return;
