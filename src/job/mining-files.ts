@@ -21,8 +21,8 @@ type Content = 'nothing' | 'mined' | 'other' | 'unknown';
 /** The first line of each form that `mine` writes. */
 const MINED_LINE =
   /^\{"pattern":|^\{"patterns":\d+\}$|^pattern,support,length|^ +support (?! *confidence)| -1 #SUP: \d+(?!.*#CONF)/;
-/** What a comparison's first line has beside those. */
-const COMPARED_LINE = /,"target":\{|^(pattern,| +support ).*target/;
+/** What a comparison's line of NDJSON has beside those. */
+const COMPARED_LINE = /,"target":\{/;
 
 function contentOf(command: string, options: Options, place: WrittenPlace, text: string): Content {
   if (text === '') return 'nothing';

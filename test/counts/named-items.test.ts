@@ -1,6 +1,7 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { editDistance } from '../../src/runtime/suggestion.js';
+import { seqmine } from '../cli/command.js';
 import { mineLocally, mineSpread } from '../cluster/in-process.js';
 import { folderWith } from '../folders.js';
 import { TINY } from '../search/mining.js';
@@ -15,6 +16,15 @@ test.each([
 ])('the filter %j is warned of only if no sequence has its item', async (filter, warnings) => {
   const input = folderWith({ 'visits.txt': 'home cart\nhome cart\nhome card x\n' });
   expect((await mineLocally({ input, minCount: 2, ...filter })).warnings).toEqual(warnings);
+});
+
+test('compare warns only of an item that neither group has', async () => {
+  const folder = folderWith({ new: 'home cart\nhome\n', old: 'home help\nhome\n' });
+  const { stderr } = await seqmine(
+    folder,
+    'compare new --against old --min-count 2 --all --exclude help --exclude Cart',
+  );
+  expect(stderr).toBe('seqmine: warning: --exclude "Cart" names no item of the data; did you mean "cart"?\n');
 });
 
 test('rare items are found among spilled counts, also by the workers of a cluster', async () => {

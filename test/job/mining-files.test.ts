@@ -9,7 +9,8 @@ const PLACES = { output: 'out', report: 'report', state: 'state', ifChanged: tru
 const JOB = { input: 'visits.txt', minSupport: '50%', ...PLACES };
 const patterns =
   '{"pattern":[["a"]],"support":3}\n{"pattern":[["b"]],"support":3}\n{"pattern":[["a"],["b"]],"support":2}\n';
-const folderFor = (job) => folderWith({ 'visits.txt': VISITS, patterns, 'job.json': JSON.stringify(job) });
+const folderFor = (job) =>
+  folderWith({ 'visits.txt': VISITS, 'old.txt': VISITS, patterns, 'job.json': JSON.stringify(job) });
 const stored = (folder) => ['out', 'report', 'state'].map((name) => readFileSync(join(folder, name), 'utf8'));
 
 test.each([
@@ -18,6 +19,7 @@ test.each([
   ['match --patterns patterns --count', '"support":2'],
   ['rules out --sequences 4', '"antecedent"'],
   ['view out', '</html>'],
+  ['compare --outcome c --all', '"target"'],
 ])("%s leaves a mining job's files alone, and writes to standard output", async (line, result) => {
   const folder = folderFor(JOB);
   await seqmine(folder, 'mine --config job.json');
@@ -58,6 +60,7 @@ test('a file with options of mine alone is a mining job before its first run', a
 
 test.each([
   ['inspect', JOB],
+  ...['ndjson', 'csv', 'table'].map((to) => ['compare', { ...JOB, against: 'old.txt', all: true, to }]),
   ['match', { ...PLACES, input: 'visits.txt', patterns: 'patterns', count: true }],
   ['rules', { ...PLACES, input: 'patterns', sequences: 4, to: 'table' }],
 ])('a file that was written for %s keeps working', async (command, job) => {

@@ -14,10 +14,10 @@ import type { Tuning } from '../../search/strategy.js';
 import { changedBetweenPasses } from '../../trie/build-pass.js';
 import { builderSettings, type TrieDepth } from '../../trie/builder.js';
 import type { Backend } from '../mine/backend.js';
+import { filteredItems, type ItemFilters, warnOfMissingItems } from '../mine/item-filters.js';
 import { type DefinitionOptions, emptyGroup, GROUP_NAMES } from './definition.js';
 
-export interface GroupsOptions extends ThresholdOptions, DefinitionOptions {
-  exclude: string[];
+export interface GroupsOptions extends ThresholdOptions, DefinitionOptions, ItemFilters {
   maxGap?: number;
   maxBadRecords: number;
   trieDepth: TrieDepth;
@@ -68,6 +68,7 @@ async function offerFrequent(
   { counts }: Counted,
   minCount: number,
   exclude: string[],
+  named: NamedItems,
   thread: ThreadContext,
 ): Promise<void> {
   for (const totals of counts.totals()) {
@@ -75,6 +76,7 @@ async function offerFrequent(
       await thread.pause();
       continue;
     }
+    await named.see(totals, thread.pause);
     const excluded = new Set(exclude.map((name) => totals.findName(name)));
     for (let item = 0; item < totals.size; item++) {
       if (totals.support(item) < minCount || excluded.has(item)) continue;
@@ -100,6 +102,7 @@ export async function countGroups(
   using chosen = job.budget.shared('tree').hold('the frequent items');
   const items = new CommonestItems(chosen, 1, job.budget.plan.vocabularyBytes);
   const groups: CountedGroup[] = [];
+  const named = new NamedItems(filteredItems(options));
   for (const backend of backends) {
     using counting = thread.region.hold('pass 1');
     const earlier = groups.length > 0 ? { ...job.stats } : {};
@@ -112,10 +115,11 @@ export async function countGroups(
         throw emptyGroup(groups.length, options, job.stats.sequences ?? 0, nearest);
       }
       const minCount = thresholdOf(options, dataStats.sequences) ?? 1;
-      await offerFrequent(items, counted, minCount, options.exclude, thread);
+      await offerFrequent(items, counted, minCount, options.exclude, named, thread);
       groups.push({ dataStats, timeLimits, backend, minCount });
     }
   }
+  warnOfMissingItems(job, options, named);
   const { badRecords = 0 } = job.stats;
   if (badRecords > options.maxBadRecords) {
     const excess = `more than --max-bad-records ${options.maxBadRecords}`;
