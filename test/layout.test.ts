@@ -9,6 +9,7 @@ const LAYERS = [
   ['cluster'],
   ['job'],
   ['options'],
+  ['cache'],
   ['patterns'],
   ['search'],
   ['trie'],

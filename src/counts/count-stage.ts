@@ -1,6 +1,8 @@
 import type { Batch } from '../formats/batch.js';
-import type { ParseSettings } from '../formats/dataset.js';
+import type { ParsedChunk, ParseSettings } from '../formats/dataset.js';
 import { eachGroup } from '../formats/groups/grouping.js';
+import { PACKED } from '../formats/packed/sequences.js';
+import type { SentChunk } from '../parallel/chunk-dispatcher.js';
 import { ReadingStage } from '../parallel/reading-stage.js';
 import type { StageContext } from '../parallel/stage.js';
 import { Counter } from './counter.js';
@@ -17,6 +19,8 @@ export class CountStage extends ReadingStage {
   static readonly id = 'count';
   readonly counts: ItemCounts[];
   private readonly counters: Counter[];
+  /** Whether the sequences are counted just as the cache has them. */
+  private readonly takesStoredCounts: boolean;
 
   constructor(
     private readonly context: StageContext,
@@ -29,6 +33,13 @@ export class CountStage extends ReadingStage {
       (left) => new ItemCounts(arena.split(arena.free / left), thread.spill, parse.limits.itemBytes),
     );
     this.counters = this.counts.map((counts) => new Counter(counts, sketch));
+    this.takesStoredCounts = !parse.shaping && !parse.grouping && !sketch;
+  }
+
+  override read(chunk: SentChunk, limit = Number.POSITIVE_INFINITY): ParsedChunk | Promise<ParsedChunk> {
+    this.syntax = chunk.syntax ?? this.syntax;
+    const isCounted = this.takesStoredCounts && this.syntax?.parser === PACKED.parser && !Number.isFinite(limit);
+    return isCounted ? { sequences: this.counters[0].addPacked(chunk.bytes), faults: [] } : super.read(chunk, limit);
   }
 
   stats(): DatasetStats[] {

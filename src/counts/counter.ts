@@ -1,6 +1,8 @@
 import type { Batch } from '../formats/batch.js';
+import { SectionReader, sectionOf } from '../formats/packed/sections.js';
+import { COUNTS, FIGURES, NAMES } from '../formats/packed/sequences.js';
 import { SeqmineError } from '../runtime/errors.js';
-import { type DatasetStats, emptyDatasetStats, HASH_RANGE } from './dataset-stats.js';
+import { type DatasetStats, emptyDatasetStats, HASH_RANGE, mergeDatasetStats } from './dataset-stats.js';
 import { ENTRY_DOUBLES, ENTRY_WORDS, MARK, SUPPORT } from './dictionary.js';
 import type { ItemCounts } from './item-counts.js';
 
@@ -10,13 +12,13 @@ const LAST_MARK = 2 ** 29;
 
 /** Pass 1 over batches: adds each sequence once to the support of each item that it holds. */
 export class Counter {
-  private readonly seen = emptyDatasetStats();
+  private seen = emptyDatasetStats();
   private readonly sketch: Map<number, number> | undefined;
   /** The number of the itemset at hand. An entry's mark is that of the last itemset that held its item. */
   private mark = 0;
 
   constructor(
-    private readonly counts: ItemCounts,
+    private readonly counts: Pick<ItemCounts, 'dictionary' | 'spill'>,
     withSketch: boolean,
   ) {
     this.sketch = withSketch ? new Map() : undefined;
@@ -34,6 +36,25 @@ export class Counter {
       done = this.addSequences(batch, text, done);
       if (done < batch.sequences) this.makeRoom();
     }
+  }
+
+  /** Adds the counts that a block of the cache has of its own sequences, and returns their number. It adds no sketch. */
+  addPacked(block: Uint8Array): number {
+    const { counts } = this;
+    const numbers = new SectionReader(sectionOf(block, COUNTS));
+    const names = new SectionReader(sectionOf(block, NAMES));
+    const text = new DataView(names.bytes.buffer, names.bytes.byteOffset);
+    const stats = emptyDatasetStats();
+    for (const figure of FIGURES) stats[figure] = numbers.number();
+    this.seen = mergeDatasetStats(this.seen, stats);
+    while (names.at < names.bytes.length) {
+      const start = names.text();
+      for (const support = numbers.number(); !counts.dictionary.add(text, start, names.at - start, support); ) {
+        if (counts.dictionary.size === 0) throw new RangeError('an item is larger than the whole dictionary');
+        counts.spill();
+      }
+    }
+    return stats.sequences;
   }
 
   /** Counts sequences from `first` on, and returns the one at which the batch ended or the dictionary filled. */

@@ -3,11 +3,13 @@ import type { Batch } from './batch.js';
 import { BatchBuilder, type Scanner } from './batch-builder.js';
 import type { Chunk, ParsedChunk, ParseSettings } from './dataset.js';
 import { SEQUENCE_FORMATS } from './formats.js';
+import { PACKED, PackedScanner } from './packed/sequences.js';
 import { RECORDS } from './records/records.js';
 import { RecordsScanner } from './records/scanner.js';
 import { Shaper } from './shaping/shaper.js';
 
 function scannerFor(parser: string): Scanner {
+  if (parser === PACKED.parser) return new PackedScanner();
   const scanner = parser === RECORDS.parser ? new RecordsScanner() : SEQUENCE_FORMATS.get(parser)?.scanner?.();
   if (!scanner) throw new Error(`the format ${parser} has no scanner`);
   return scanner;

@@ -40,6 +40,8 @@ export interface ParseSettings {
   shaping?: Shaping;
   /** Set if each pass parts the sequences into the two groups of a comparison. */
   grouping?: Grouping;
+  /** Set if chunks may come from the cache. Those parse so quickly that pass 2 has to weigh the cost of merging sequences. */
+  isPacked?: boolean;
   /** Set if batches must have times. `unit` is what `--time-format` says that plain numbers count. */
   times?: { unit?: TimeUnit; split?: bigint };
 }
@@ -57,6 +59,8 @@ export interface Dataset extends Readonly<Timing> {
   readonly settings: ParseSettings;
   /** Bytes that a pass goes through, if known. */
   readonly bytes: number | undefined;
+  /** Whether a pass reads no source, so that there may be any number of them. */
+  readonly isRepeatable?: boolean;
   /** One pass. A chunk is valid until the next is asked for, and leaving the loop early stops the reading. */
   chunks(onBytes?: (bytes: number) => void): AsyncIterable<Chunk>;
   /** Takes each fault of the first pass, in input order. Warns, or throws once there are too many. */

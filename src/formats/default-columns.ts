@@ -2,13 +2,9 @@ import type { Source } from '../io/sources/source.js';
 import type { Workspace } from '../memory/workspace.js';
 import { SeqmineError } from '../runtime/errors.js';
 import { EVENT_FORMATS } from './formats.js';
-import { startsLikeParquet } from './parquet/peek.js';
-import { peekSource } from './peek.js';
+import { formatWithDefaults, type KnownStart, peekStart } from './input-start.js';
 import { refuseOthers, SCOPED_OPTIONS } from './reader-options.js';
-import { enoughLinesOf } from './slow-stream.js';
 import type { TableOptions } from './tables/row.js';
-import { decodeText } from './text/decode.js';
-import { HEAD_BYTES } from './text/text-input.js';
 import { isFilteredOut } from './where/folders.js';
 
 /** Whether a format has columns of its own to use where `--id`, `--item` and `--time` are not given. */
@@ -26,11 +22,6 @@ export function withDefaults<Options extends TableOptions>(format: string | unde
   return defaults(options);
 }
 
-/** The format with default columns that a text starts like, if there is one. */
-export function formatWithDefaults(head: string, options: TableOptions): string | undefined {
-  return [...EVENT_FORMATS].find(([, format]) => format.defaults && format.detect?.(head, options))?.[0];
-}
-
 export function logAmongSequences(file: string, format: string): SeqmineError {
   return new SeqmineError(
     'input',
@@ -44,20 +35,6 @@ export function refuseLog(head: string, file: string): void {
   if (format) throw logAmongSequences(file, format);
 }
 
-/** As much of an input's start as can be decoded. Its reader tells of any fault. */
-async function textOfHead(head: Uint8Array, file: string, encoding: string | undefined): Promise<string> {
-  async function* pieces(): AsyncGenerator<Uint8Array> {
-    yield head.subarray(0, HEAD_BYTES);
-  }
-  let text = '';
-  try {
-    for await (const piece of decodeText(pieces(), { file, encoding, warn() {} })) text += piece.toString();
-  } catch (error) {
-    if (!(error instanceof SeqmineError)) throw error;
-  }
-  return text;
-}
-
 export interface ToldInputs {
   /** The job's format, if it has default columns. */
   format?: string;
@@ -68,8 +45,13 @@ export interface ToldInputs {
 }
 
 /** Tells from `--format`, or from the first input that is not blank, whether a job's format has default columns. */
-export async function tellDefaults(inputs: Source[], options: TableOptions, job: Workspace): Promise<ToldInputs> {
-  const { format, field, item, encoding } = options;
+export async function tellDefaults(
+  inputs: Source[],
+  options: TableOptions,
+  job: Workspace,
+  knownStart?: KnownStart,
+): Promise<ToldInputs> {
+  const { format, field, item } = options;
   const told: ToldInputs = { format: hasDefaults(format) ? format : undefined, sources: [...inputs], async close() {} };
   const isDelimited = (format === 'csv' || format === 'tsv') && item !== undefined;
   if (field !== undefined || (format !== undefined && !isDelimited)) return told;
@@ -79,11 +61,13 @@ export async function tellDefaults(inputs: Source[], options: TableOptions, job:
       filteredOut++;
       continue;
     }
-    const { head, source, close } = await peekSource(input, HEAD_BYTES, job.signal, enoughLinesOf(input, options));
+    const known = await knownStart?.(input, index);
+    const { start, source, close } = known
+      ? { start: known, source: input, close: told.close }
+      : await peekStart(input, options, job.signal);
     told.sources[index] = source;
-    const text = startsLikeParquet(head) ? 'Parquet' : await textOfHead(head, input.name, encoding);
-    if (head.length < HEAD_BYTES && text.trim() === '') continue;
-    const found = formatWithDefaults(text, options);
+    if (start.isBlank) continue;
+    const found = start.format;
     if (!isDelimited) return { ...told, format: found, close };
     if (found === 'w3c') {
       job.warn(`${input.name} is a W3C log, whose names --format ${format} shifts by a column; give --format w3c`);

@@ -1,13 +1,13 @@
-import { openDataset } from '../formats/open.js';
 import type { JobContext } from '../memory/job-context.js';
 import type { Options } from '../options/resolve.js';
 import type { Inspection } from './inspect/inspect.js';
 import { minePatterns, mineWith, type PatternOutput } from './mine/mine.js';
+import { openInput } from './open-input.js';
 import type { CommandWork, JobInput, JobIo } from './run.js';
 
 export async function inspectInput(job: JobContext, options: Options, sources: JobInput): Promise<Inspection> {
   const { inspectDataset } = await import('./inspect/inspect.js');
-  return inspectDataset(job, await openDataset(sources, options, job), options);
+  return inspectDataset(job, await openInput(sources, options, job), options);
 }
 
 /** Mines on this machine, or with `cluster` on workers. */
@@ -20,7 +20,7 @@ export async function mineInput(
   if (options.cluster !== undefined) {
     return mineOnCluster(job, [sources], options, (own, [backend]) => mineWith(own, backend, options, output));
   }
-  return minePatterns(job, await openDataset(sources, options, job), options, output);
+  return minePatterns(job, await openInput(sources, options, job), options, output);
 }
 
 /** Each command's own work. All but the main job are loaded only when they run. */

@@ -130,7 +130,7 @@ export async function runJob(request: JobRequest): Promise<Report> {
       ? await (await import('./if-changed.js')).recall(command, options, job, areStored ? sources : undefined, output)
       : undefined;
     if (lastRun?.unchanged) {
-      Object.assign(job.stats, lastRun.unchanged, { spillPasses: 0, threads: 0 });
+      Object.assign(job.stats, lastRun.unchanged, { spillPasses: 0, threads: 0, cache: undefined });
       if (options.minSequences) checkSequenceCount(job, options.minSequences);
       return 'skipped';
     }

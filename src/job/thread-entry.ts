@@ -1,5 +1,7 @@
 // The entry of a worker thread, with every stage that a job may open in it.
 
+import { AssembleStage } from '../cache/rows/assemble-stage.js';
+import { PackStage } from '../cache/sequences/packer.js';
 import { CountStage } from '../counts/count-stage.js';
 import { serveStages } from '../parallel/serve.js';
 import { MatchStage } from '../patterns/match/match-stage.js';
@@ -8,4 +10,4 @@ import { ProjectStage } from '../search/projections/project-stage.js';
 import { TreeCountStage } from '../search/rounds/tree-count-stage.js';
 import { BuildStage } from '../trie/build-stage.js';
 
-serveStages([CountStage, BuildStage, MineStage, TreeCountStage, ProjectStage, MatchStage]);
+serveStages([CountStage, BuildStage, MineStage, TreeCountStage, ProjectStage, MatchStage, PackStage, AssembleStage]);

@@ -21,6 +21,8 @@ const SPILL = 'spill';
 /** A run without a socket is dead once its heartbeat is this old. Clearing too late costs only space, so this is long. */
 const STALE_MS = 24 * 3_600_000;
 
+export const isRunFolder = (name: string): boolean => RUN_FOLDER.test(name);
+
 /** The spill goes first, so that a removal that is cut short leaves the owner's record to judge the rest by. */
 function removeRunFolder(folder: string): void {
   for (const path of [join(folder, SPILL), folder]) rmSync(path, { recursive: true, force: true, maxRetries: 2 });
@@ -44,7 +46,7 @@ export async function clearAbandonedSpill(tempDir: string): Promise<void> {
   } catch {
     return;
   }
-  for (const name of names.filter((name) => RUN_FOLDER.test(name))) {
+  for (const name of names.filter(isRunFolder)) {
     const folder = join(tempDir, name);
     await isAbandoned(folder)
       .then((abandoned) => abandoned && removeRunFolder(folder))

@@ -139,6 +139,14 @@ function checkComparison(options: Options): void {
   if (options.to === 'spmf') throw refusal('compare cannot write spmf; use --to ndjson, csv or table');
 }
 
+function checkCache(cache: string, { cluster }: Options): void {
+  if (cluster)
+    throw refusal(
+      "--cache is a folder of this machine, which a cluster's workers do not use; leave out --cache or --cluster",
+    );
+  if (cache.includes('://')) throw refusal('--cache must be the path of a folder on this machine, not a URL');
+}
+
 function checkTogether(command: Command, options: Options): void {
   const needs = (name: OptionName, needed: OptionName): void => {
     if (options[name] && !options[needed]) throw refusal(`${flagOf(name)} needs ${flagOf(needed)}`);
@@ -162,6 +170,8 @@ function checkTogether(command: Command, options: Options): void {
   if (command === 'worker' && !options.cluster) throw refusal('a worker needs --cluster, such as redis://host:6379');
   needs('workDir', 'cluster');
   needs('state', 'ifChanged');
+  needs('maxCache', 'cache');
+  if (options.cache !== undefined) checkCache(options.cache, options);
   checkPlaces(options);
 }
 

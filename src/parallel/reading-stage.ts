@@ -10,7 +10,7 @@ import type { ThreadContext } from './thread-context.js';
 /** A stage that parses the chunks of a pass, and consumes their sequences in batches. */
 export abstract class ReadingStage {
   private readonly parser: ChunkParser;
-  private syntax: Syntax | undefined;
+  protected syntax: Syntax | undefined;
   private readonly onBatch: (batch: Batch) => void;
 
   constructor(

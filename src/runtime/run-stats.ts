@@ -12,6 +12,16 @@ export interface ClusterStats {
   coordinatorSeconds: number;
 }
 
+/** What a run took from its cache, and gave to it. */
+export interface CacheStats {
+  /** The inputs that came from the cache, and so were not read. */
+  inputs: number;
+  /** The bytes of those inputs, as they are stored at their source. */
+  bytes: number;
+  /** The inputs that were read, and are in the cache now. */
+  added: number;
+}
+
 /** One group of a comparison. */
 export interface GroupStats {
   /** The number of its sequences. */
@@ -50,6 +60,8 @@ export interface RunStats {
   patterns?: number;
   /** The threads that did any work. */
   threads?: number;
+  /** With `cache`: what came from it. */
+  cache?: CacheStats;
   /** On a cluster: the tasks, and what they took. */
   cluster?: ClusterStats;
 }

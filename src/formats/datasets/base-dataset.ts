@@ -16,6 +16,7 @@ export abstract class BaseDataset implements Dataset {
   readonly formats: string[] = [];
   readonly settings: ParseSettings;
   bytes: number | undefined;
+  isRepeatable = false;
   badRecords = 0;
   incompleteRows = 0;
   timeLimits: Timing['timeLimits'];

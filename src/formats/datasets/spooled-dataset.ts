@@ -8,11 +8,12 @@ import { BaseDataset } from './base-dataset.js';
 
 /** Sequences that are converted once, through `writer`, and read from a spool in each pass. */
 export class SpooledDataset extends BaseDataset {
+  override isRepeatable = true;
   readonly writer: RecordWriter;
   private readonly spool: Spool;
 
   constructor(
-    private readonly name: string,
+    protected readonly name: string,
     options: FormatOptions,
     workspace: Workspace,
   ) {

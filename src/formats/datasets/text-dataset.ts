@@ -53,11 +53,11 @@ async function delimitedFormat({ window, options }: TextInput): Promise<string |
 export class TextDataset extends BaseDataset {
   private readonly window: TextWindow;
   /** By input, once chosen. A blank input has none. */
-  private readonly formatOf = new Map<number, string | undefined>();
+  protected readonly formatOf = new Map<number, string | undefined>();
   private writer: RecordWriter | undefined;
   private names: NameTable | undefined;
   /** Why the options do not suit plain numbers. It waits, since an input may have no times at all. */
-  private timingError: unknown;
+  protected timingError: unknown;
 
   constructor(
     private readonly sources: Source[],
@@ -93,8 +93,10 @@ export class TextDataset extends BaseDataset {
         continue;
       }
       const inputIndex = (options.part?.firstInput ?? 0) + index;
-      const isFirstRead = !formatOf.has(index);
-      const warn = (message: string): void => (isFirstRead ? workspace.warn(message) : undefined);
+      const isFirstRead = !formatOf.has(inputIndex);
+      const warn = (message: string, unlessRewritten = false): void => {
+        if (isFirstRead && !(unlessRewritten && options.rewrite?.length)) workspace.warn(message);
+      };
       const input: TextInput = {
         file: source.name,
         input: inputIndex,
@@ -107,25 +109,40 @@ export class TextDataset extends BaseDataset {
         writer,
         names,
       };
-      window.open(
-        source.read(onBytes),
-        { file: source.name, encoding: options.encoding, warn },
-        enoughLinesOf(source, options),
-      );
-      try {
-        if (isFirstRead) formatOf.set(index, await this.chooseFormat(input));
-        const format = formatOf.get(index);
-        // A blank input is read again too, so that its source can tell if it has changed.
-        const chunks = sequenceFormat(format ?? 'lines').read(input);
-        const isByFolders = options.group?.length && format && !takenBy(format, options).includes('where');
-        if (!isByFolders || (await isFilteredOut(source.name, { ...options, where: options.group }, signal)))
-          yield* chunks;
-        else for await (const chunk of chunks) yield { ...chunk, syntax: { ...chunk.syntax, inTarget: true } };
-      } finally {
-        await window.close();
-      }
+      yield* this.readInput(source, input, onBytes);
     }
     if (isFirstPass) for (const warning of checkColumns(columns, options.part !== undefined)) workspace.warn(warning);
+  }
+
+  /** One input, in one pass. */
+  protected async *readInput(
+    source: Source,
+    input: TextInput,
+    onBytes?: (bytes: number) => void,
+  ): AsyncGenerator<Chunk> {
+    const { window, options, signal, warn } = input;
+    window.open(
+      source.read(onBytes),
+      { file: source.name, encoding: options.encoding, warn },
+      enoughLinesOf(source, options),
+    );
+    try {
+      if (!this.formatOf.has(input.input)) this.noteFormat(input.input, await this.chooseFormat(input));
+      const format = this.formatOf.get(input.input);
+      // A blank input is read again too, so that its source can tell if it has changed.
+      const chunks = sequenceFormat(format ?? 'lines').read(input);
+      const isByFolders = options.group?.length && format && !takenBy(format, options).includes('where');
+      if (!isByFolders || (await isFilteredOut(source.name, { ...options, where: options.group }, signal)))
+        yield* chunks;
+      else for await (const chunk of chunks) yield { ...chunk, syntax: { ...chunk.syntax, inTarget: true } };
+    } finally {
+      await window.close();
+    }
+  }
+
+  protected noteFormat(input: number, format: string | undefined): void {
+    this.formatOf.set(input, format);
+    if (format && !this.formats.includes(format)) this.formats.push(format);
   }
 
   private async chooseFormat(input: TextInput): Promise<string | undefined> {
@@ -151,7 +168,6 @@ export class TextDataset extends BaseDataset {
       throw noTimes(options, `${file}, which is ${format},`);
     }
     if (this.timingError) throw this.timingError;
-    if (!this.formats.includes(format)) this.formats.push(format);
     return format;
   }
 }

@@ -33,31 +33,56 @@ export async function readParquetSequences(
       onBytes(source.size ?? 0);
       continue;
     }
-    await ParquetFile.open(source, workspace, async (file) => {
-      const row = new Row(source.name, (options.part?.firstInput ?? 0) + input);
-      const leaf = fieldLeaf(file, options, row);
-      const onFault = (fault: string): void => {
-        const isPlainText = leaf?.lists.length === 0 && row.line === 1 && !row.cells[ITEM].isEmpty;
-        if (isPlainText && options.itemSeparator === undefined) throw notLists(leaf, row);
-        skip(fault);
-      };
-      const rows = new SequenceRows(options, writer, onFault, lastSequence);
-      const table = tableInput(options, row, rows, workspace);
-      const id = options.id === undefined ? undefined : leafNamed(file, options.id);
-      const isPlain =
-        table.sink === rows && options.time === undefined && (options.id === undefined || id?.lists.length === 0);
-      if (leaf && leaf.lists.length > 0 && isPlain) {
-        const lists = new ListRows(file, row, leaf, id, options, writer, skip, lastSequence);
-        for (const group of file.rowGroups) {
-          if (group.num_rows !== 0n && writer.sequences < lastSequence) await lists.read(group);
-          onBytes(file.bytesOf(group));
-        }
-      } else await new ParquetRows(file, table).read(onBytes, () => rows.isDone);
-      columns = mergeColumnFacts(columns, columnFactsOf(table.columns.names, table.columns.lacks));
-    });
+    const reading = { options, writer, skip, workspace, onBytes, lastSequence };
+    columns = mergeColumnFacts(
+      columns,
+      await readParquetFile(source, (options.part?.firstInput ?? 0) + input, reading),
+    );
   }
   if (writer.sequences === lastSequence) return;
   for (const warning of checkColumns(columns, options.part !== undefined)) workspace.warn(warning);
+}
+
+interface ParquetReading {
+  options: TableOptions;
+  writer: RecordWriter;
+  skip(fault: string): void;
+  workspace: Workspace;
+  onBytes(bytes: number): void;
+  /** Rows are passed over once the writer has had so many sequences. */
+  lastSequence?: number;
+}
+
+/** Reads the sequences of the input with this number. Returns what it has and lacks of the columns in use. */
+export async function readParquetFile(
+  source: Source,
+  input: number,
+  { options, writer, skip, workspace, onBytes, lastSequence = Number.POSITIVE_INFINITY }: ParquetReading,
+): Promise<ColumnFacts | undefined> {
+  let columns: ColumnFacts | undefined;
+  await ParquetFile.open(source, workspace, async (file) => {
+    const row = new Row(source.name, input);
+    const leaf = fieldLeaf(file, options, row);
+    const onFault = (fault: string): void => {
+      const isPlainText = leaf?.lists.length === 0 && row.line === 1 && !row.cells[ITEM].isEmpty;
+      if (isPlainText && options.itemSeparator === undefined) throw notLists(leaf, row);
+      skip(fault);
+    };
+    const rows = new SequenceRows(options, writer, onFault, lastSequence);
+    const table = tableInput(options, row, rows, workspace);
+    const id = options.id === undefined ? undefined : leafNamed(file, options.id);
+    const isPlain =
+      table.sink === rows && options.time === undefined && (options.id === undefined || id?.lists.length === 0);
+    if (leaf && leaf.lists.length > 0 && isPlain) {
+      const lists = new ListRows(file, row, leaf, id, options, writer, skip, lastSequence);
+      for (const group of file.rowGroups) {
+        if (group.num_rows !== 0n && writer.sequences < lastSequence) await lists.read(group);
+        onBytes(file.bytesOf(group));
+      }
+    } else await new ParquetRows(file, table).read(onBytes, () => rows.isDone);
+    columns = columnFactsOf(table.columns.names, table.columns.lacks);
+  });
+  return columns;
 }
 
 function leafNamed({ leaves }: ParquetFile, name: string): Leaf | undefined {

@@ -33,7 +33,7 @@ export const FRACTIONS_PER_NANO = FRACTIONS / 1e9;
 const EMIT_BYTES = 32 * KiB;
 const FIRST_CAPACITY = 2 * CHUNK_BYTES;
 
-/** The most bytes that a `RecordWriter` emits at once. */
+/** The most bytes that a `RecordWriter` emits at once, unless it is given its own `emitBytes`. */
 export function largestPiece(limits: Limits): number {
   return EMIT_BYTES + HEADER_BYTES + limits.recordBytes;
 }
@@ -72,6 +72,7 @@ export class RecordWriter {
   constructor(
     private readonly limits: Limits,
     private readonly emit?: (records: Uint8Array) => void,
+    private readonly emitBytes = EMIT_BYTES,
   ) {}
 
   /** Starts a sequence, forgetting one that was begun and not ended. An id is text, or a range of UTF-8 bytes. */
@@ -171,7 +172,7 @@ export class RecordWriter {
   private close(): void {
     this.putWord(this.first, this.used - this.first);
     this.first = this.used;
-    if (this.emit && this.first >= EMIT_BYTES) this.flush();
+    if (this.emit && this.first >= this.emitBytes) this.flush();
   }
 
   private countEvent(bytes: number): void {

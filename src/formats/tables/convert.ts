@@ -14,7 +14,7 @@ import { noTimes } from '../time/timing.js';
 import { parseCondition } from '../where/condition.js';
 import { checkColumns, mergeColumnFacts } from './column-facts.js';
 import { dialectOf } from './csv-dialect.js';
-import { isEventTable, listsEvents, type TableOptions } from './row.js';
+import { hasSequenceRows, listsEvents, type TableOptions } from './row.js';
 import { RowEncoder, type RowFacts } from './row-encoder.js';
 import { SequenceBuilder } from './sequence-builder.js';
 import { TableReader } from './table-reader.js';
@@ -47,8 +47,7 @@ export async function convertTables(
     job.progress('prepare', done, total);
   };
   onBytes(0);
-  if (!isEventTable(options) && (options.id === undefined || options.field !== undefined)) {
-    if (needsTimes(options)) throw noTimes(options, 'Parquet with a row a sequence');
+  if (hasSequenceRows(options)) {
     await PARQUET.readSequences(inputs, options, writer, skip, job, onBytes);
     writer.flush();
     return { formats: ['parquet'], incompleteRows: 0 };

@@ -18,6 +18,11 @@ export function isEventTable(options: TableOptions): boolean {
   return options.item !== undefined || listsEvents(options);
 }
 
+/** Whether inputs that are read as tables are Parquet with a row a sequence. If not, their rows are events. */
+export function hasSequenceRows(options: TableOptions): boolean {
+  return !isEventTable(options) && (options.id === undefined || options.field !== undefined);
+}
+
 const NOTHING = new Uint8Array(0);
 const encoder = new TextEncoder();
 

@@ -41,7 +41,7 @@ export class SequenceBuilder {
     options: TableOptions,
     facts: TimeFacts,
     private readonly writer: RecordWriter,
-    private readonly workspace: Workspace,
+    private readonly workspace: Pick<Workspace, 'limits' | 'warn'>,
   ) {
     const span = (flag: string, text: string | undefined): TimeSpan | undefined =>
       text === undefined ? undefined : new TimeSpan(flag, text, facts, options.timeFormat);
@@ -59,10 +59,13 @@ export class SequenceBuilder {
     writer.place = () => (this.lacksId ? 'a row' : `the id ${excerpt(textOf(this.id, this.idStart, this.idBytes))}`);
   }
 
-  async build(sorter: ExternalSorter): Promise<void> {
+  async build(
+    sorter: Pick<ExternalSorter, 'sorted'>,
+    pause = (): Promise<void> => new Promise(setImmediate),
+  ): Promise<void> {
     for (const records of sorter.sorted()) {
       while (records.next()) if (!this.add(records.bytes, records.start, records.end)) return;
-      await new Promise(setImmediate);
+      await pause();
     }
     this.end();
   }

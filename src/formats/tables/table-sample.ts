@@ -1,8 +1,8 @@
 import type { Source } from '../../io/sources/source.js';
 import type { Workspace } from '../../memory/workspace.js';
 import { KiB } from '../../runtime/sizes.js';
-import { formatWithDefaults } from '../default-columns.js';
 import { formatOf } from '../detect.js';
+import { formatWithDefaults } from '../input-start.js';
 import { JsonPaths, pathsIn } from '../json/json-paths.js';
 import { startsLikeParquet } from '../parquet/peek.js';
 import { peekSource } from '../peek.js';

@@ -59,6 +59,11 @@ export function writeTraceId(cell: Cell, input: number, record: Uint8Array): num
   return TRACE_ID_HEADER + name.length;
 }
 
+/** Changes the input's number in the trace's id at `start`. */
+export function setTraceInput(record: Uint8Array, start: number, input: number): void {
+  writeNumber(input, INPUT_BYTES, record, start + 1);
+}
+
 /** Finds the times that fall within a trace. */
 export class TraceOrder {
   private input = -1;

@@ -19,8 +19,8 @@ export interface TextInput {
   options: ReaderOptions;
   limits: Limits;
   signal: AbortSignal;
-  /** It is silent in the second pass. */
-  warn(message: string): void;
+  /** It is silent in the second pass, and with `unlessRewritten` in a job that has a `--rewrite`. */
+  warn(message: string, unlessRewritten?: boolean): void;
   /** Takes what the input had and lacked of the columns in use. */
   noteColumns(facts: ColumnFacts): void;
   /** The data set's one writer and one table of names, made when first asked for. */

@@ -38,8 +38,13 @@ export function noTimeFacts(): TimeFacts {
 
 export const KIND_NAMES = { number: 'a number', date: 'a date', clock: 'a time of day' };
 
+/** How the message about a time of another kind ends. */
+export function firstTimeClause({ text, place, kind }: NonNullable<TimeFacts['first']>): string {
+  return `, but ${text} at ${place} is ${KIND_NAMES[kind]}`;
+}
+
 export function otherKind(text: string, kind: TimeKind, first: NonNullable<TimeFacts['first']>): string {
-  return `the time ${text} is ${KIND_NAMES[kind]}, but ${first.text} at ${first.place} is ${KIND_NAMES[first.kind]}`;
+  return `the time ${text} is ${KIND_NAMES[kind]}${firstTimeClause(first)}`;
 }
 
 export function contradiction(kind: TimeKind | undefined, one: Sighting, other: Sighting): SeqmineError {

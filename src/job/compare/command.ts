@@ -1,5 +1,4 @@
 import type { Dataset } from '../../formats/dataset.js';
-import { openDataset } from '../../formats/open.js';
 import { ByteWriter } from '../../io/destinations/byte-writer.js';
 import type { JobContext } from '../../memory/job-context.js';
 import type { Options } from '../../options/resolve.js';
@@ -11,6 +10,7 @@ import {
   type Subject,
 } from '../../patterns/compare/layouts.js';
 import { localBackend } from '../mine/backend.js';
+import { openInput } from '../open-input.js';
 import type { JobIo } from '../run.js';
 import { type ComparisonOutput, compareWith } from './compare.js';
 
@@ -26,7 +26,7 @@ async function compareInput(job: JobContext, options: Options, io: JobIo, output
     return io.mineOnCluster(job, inputs, options, (own, backends) => compareWith(own, backends, options, output));
   }
   const datasets: Dataset[] = [];
-  for (const input of inputs) datasets.push(await openDataset(input, options, job));
+  for (const input of inputs) datasets.push(await openInput(input, options, job));
   return withPool(job, (pool) => {
     const backends = datasets.map((dataset) => localBackend(job, pool, dataset, options.limit));
     return compareWith(job, backends, options, output);

@@ -1,5 +1,6 @@
-import { areSources, openDataset } from '../../formats/open.js';
+import { areSources } from '../../formats/open.js';
 import { sampleTable } from '../../formats/tables/table-sample.js';
+import { openInput } from '../open-input.js';
 import type { CommandWork } from '../run.js';
 import { type ColumnListing, listColumns } from './column-listing.js';
 import { type Inspection, inspectDataset } from './inspect.js';
@@ -16,5 +17,5 @@ export const runInspect: CommandWork = async (job, options, { sources: given, de
     );
   const { sample, sources } = areSources(given) ? await sampleTable(given, options, job) : { sources: given };
   if (sample) return write(await listColumns(sample, options, job), describeColumns);
-  return write(await inspectDataset(job, await openDataset(sources, options, job), options), describeInspection);
+  return write(await inspectDataset(job, await openInput(sources, options, job), options), describeInspection);
 };

@@ -1,4 +1,4 @@
-import { type FormatOptions, openDataset, type Sequences } from '../../formats/open.js';
+import type { Sequences } from '../../formats/open.js';
 import type { Destination } from '../../io/destinations/destination.js';
 import { resolveSources } from '../../io/sources/resolve.js';
 import type { Source, StorageOptions } from '../../io/sources/source.js';
@@ -9,10 +9,11 @@ import type { PatternInput } from '../../patterns/read-patterns.js';
 import { SeqmineError } from '../../runtime/errors.js';
 import type { Pattern } from '../../search/output/pattern-batch.js';
 import { ndjsonValues } from '../ndjson-values.js';
+import { type InputOptions, openInput } from '../open-input.js';
 import { LocalMatchPasses } from './match-passes.js';
 import { MatchRun, type MatchRunOptions } from './match-run.js';
 
-export interface MatchOptions extends FormatOptions, StorageOptions, MatchRunOptions {
+export interface MatchOptions extends InputOptions, StorageOptions, MatchRunOptions {
   patterns?: string;
 }
 
@@ -59,7 +60,7 @@ export async function runMatch(job: JobContext, options: MatchOptions, io: Match
     );
   }
   const patterns = await findPatterns(job, options, io);
-  const dataset = await openDataset(io.sources, options, job);
+  const dataset = await openInput(io.sources, options, job);
   await withPool(job, async (pool) => {
     const passes = new LocalMatchPasses(job, pool, dataset, options.limit);
     using run = new MatchRun(job, pool, options, passes, io.destination);

@@ -1,10 +1,10 @@
 import type { Chunk, Dataset } from '../../formats/dataset.js';
-import { SpooledDataset } from '../../formats/datasets/spooled-dataset.js';
 import type { JobContext } from '../../memory/job-context.js';
 import { ChunkSpool } from './chunk-spool.js';
 
 /** A data set for any number of passes, of which only the first reads the source. */
 export class RepeatedDataset implements Dataset {
+  readonly isRepeatable = true;
   private readonly spool: ChunkSpool;
   private isRecorded = false;
 
@@ -16,8 +16,7 @@ export class RepeatedDataset implements Dataset {
   }
 
   static of(dataset: Dataset, job: JobContext): Dataset {
-    const isRepeatable = dataset instanceof SpooledDataset || dataset instanceof RepeatedDataset;
-    return isRepeatable ? dataset : new RepeatedDataset(dataset, job);
+    return dataset.isRepeatable ? dataset : new RepeatedDataset(dataset, job);
   }
 
   get formats(): Dataset['formats'] {

@@ -1,0 +1,170 @@
+import fs from 'node:fs';
+import { dirname, join } from 'node:path';
+import { codeOf } from '../io/failures.js';
+import type { SpillFile } from '../memory/spill-file.js';
+import { clearAbandonedSpill, isRunFolder, SpillFolder } from '../memory/spill-folder.js';
+import { ENTRY_FORMAT } from './entry.js';
+
+const SUFFIX = '.seqmine-cache';
+const KEY_LENGTH = 40;
+const ENTRY_NAME = /^[\da-f]{40}\.seqmine-cache$/;
+/** How every entry's header starts, whatever its version, and how far into the file that ends at the latest. */
+const SIGNATURE = `{"format":"${ENTRY_FORMAT}"`;
+const SIGNATURE_BYTES = 64;
+
+const isOurs = ({ uid }: fs.Stats): boolean => uid === (process.getuid?.() ?? uid);
+
+export const entryPath = (folder: string, key: string): string => join(folder, key + SUFFIX);
+
+function hasSignature(path: string): boolean {
+  const descriptor = fs.openSync(path, 'r');
+  try {
+    const head = Buffer.alloc(SIGNATURE_BYTES);
+    fs.readSync(descriptor, head, 0, head.length, 0);
+    return head.includes(SIGNATURE);
+  } finally {
+    fs.closeSync(descriptor);
+  }
+}
+
+/** Another run may remove any file at any time. */
+function unlessGone<Value>(look: () => Value): Value | undefined {
+  try {
+    return look();
+  } catch (error) {
+    if (codeOf(error) !== 'ENOENT') throw error;
+    return undefined;
+  }
+}
+
+/** Makes the folder, and closes it to others if it is only ours. Throws if another user could put entries in it. */
+function makePrivate(path: string): void {
+  fs.mkdirSync(dirname(path), { recursive: true });
+  fs.mkdirSync(path, { recursive: true, mode: 0o700 });
+  if (process.platform === 'win32') return;
+  const stats = fs.statSync(path);
+  const remedy = 'name a new folder, which may be inside it';
+  if (!isOurs(stats)) throw new Error(`it belongs to another user; ${remedy}`);
+  if ((stats.mode & 0o077) === 0) return;
+  const isShared = (stats.mode & 0o1000) !== 0;
+  if (!isShared && fs.readdirSync(path).every((name) => ENTRY_NAME.test(name) || isRunFolder(name))) {
+    fs.chmodSync(path, 0o700);
+  } else if (stats.mode & 0o022) throw new Error(`other users may write to it; ${remedy}`);
+}
+
+/**
+ * The folder of a cache, as one run uses it. The run has a folder of its own inside, for its drafts and for a hard link
+ * to each entry that it uses. Such a *pin* tells other runs to leave the entry, and keeps its bytes if one replaces it.
+ * A killed run's folder is cleared as its spill is.
+ */
+export class CacheFolder {
+  private readonly run: SpillFolder;
+  private readonly pins: string;
+  private serial = 0;
+  /** By key, from the one used longest ago. What other runs add is not seen until the next `survey`. */
+  private sizes = new Map<string, number>();
+  private bytes = 0;
+
+  private constructor(
+    private readonly path: string,
+    private readonly maxBytes: number,
+  ) {
+    this.run = SpillFolder.under(path);
+    this.pins = this.run.handle.path;
+  }
+
+  static async open(path: string, maxBytes: number): Promise<CacheFolder> {
+    makePrivate(path);
+    await clearAbandonedSpill(path);
+    const folder = new CacheFolder(path, maxBytes);
+    try {
+      const trial = folder.create();
+      fs.rmSync(folder.link(trial.path, 'trial'));
+      trial.remove();
+      folder.survey();
+    } catch (error) {
+      folder.run.remove();
+      throw error;
+    }
+    return folder;
+  }
+
+  create(): SpillFile {
+    return this.run.create('draft');
+  }
+
+  /** Returns the pin's path, or nothing if there is no entry. Throws if something else has its name. */
+  pin(key: string): string | undefined {
+    const path = entryPath(this.path, key);
+    const stats = fs.lstatSync(path, { throwIfNoEntry: false });
+    if (stats && !(stats.isFile() && isOurs(stats))) throw new Error("it is not a file of this user's");
+    return stats && unlessGone(() => this.link(path, key));
+  }
+
+  /** Marks a pinned entry as used now. */
+  touch(pin: string): void {
+    fs.utimesSync(pin, new Date(), new Date());
+  }
+
+  /** Makes a whole draft the entry for `key`, in one step, and returns its pin. */
+  publish(draft: SpillFile, key: string): string {
+    const pin = this.link(draft.path, key);
+    fs.renameSync(draft.path, entryPath(this.path, key));
+    this.bytes += draft.size - (this.sizes.get(key) ?? 0);
+    this.sizes.set(key, draft.size);
+    this.evict();
+    return pin;
+  }
+
+  /** Lets go of this run's entries, and leaves the cache no larger than it may be. */
+  close(): void {
+    this.run.remove();
+    this.survey();
+    this.evict();
+  }
+
+  private link(path: string, key: string): string {
+    const pin = join(this.pins, `${key}.${this.serial++}`);
+    fs.linkSync(path, pin);
+    return pin;
+  }
+
+  private survey(): void {
+    const entries = fs
+      .readdirSync(this.path)
+      .filter((name) => ENTRY_NAME.test(name))
+      .flatMap((name) => {
+        const stats = fs.lstatSync(join(this.path, name), { throwIfNoEntry: false });
+        const key = name.slice(0, KEY_LENGTH);
+        return stats?.isFile() && isOurs(stats) ? [{ key, size: stats.size, used: stats.mtimeMs }] : [];
+      });
+    this.sizes = new Map(entries.sort((a, b) => a.used - b.used).map(({ key, size }) => [key, size]));
+    this.bytes = entries.reduce((sum, { size }) => sum + size, 0);
+  }
+
+  /** Whether some run has a pin on an entry. Links that are not pins, such as a backup's, do not count. */
+  private isPinned(key: string, pinned: () => Set<string>): boolean {
+    const links = fs.lstatSync(entryPath(this.path, key), { throwIfNoEntry: false })?.nlink ?? 0;
+    return links > 1 && pinned().has(key);
+  }
+
+  private pinnedKeys(): Set<string> {
+    const below = this.pins.slice(dirname(this.pins).length);
+    const runs = fs.readdirSync(this.path).filter(isRunFolder);
+    const pins = runs.flatMap((run) => unlessGone(() => fs.readdirSync(join(this.path, run, below))) ?? []);
+    return new Set(pins.map((name) => name.slice(0, KEY_LENGTH)));
+  }
+
+  private evict(): void {
+    let pinned: Set<string> | undefined;
+    for (const [key, size] of this.sizes) {
+      if (this.bytes <= this.maxBytes) return;
+      // An entry that has to stay keeps its bytes, and is not looked at again until the next survey.
+      this.sizes.delete(key);
+      if (this.isPinned(key, () => (pinned ??= this.pinnedKeys()))) continue;
+      const path = entryPath(this.path, key);
+      if (unlessGone(() => hasSignature(path))) fs.rmSync(path, { force: true });
+      this.bytes -= size;
+    }
+  }
+}

@@ -1,0 +1,176 @@
+import { Dictionary } from '../../counts/dictionary.js';
+import { BlockPacker, Section } from '../../formats/packed/sections.js';
+import type { TableOptions } from '../../formats/tables/row.js';
+import { IN_TARGET, idEnd, keepsFileOrder, type RowFacts } from '../../formats/tables/row-encoder.js';
+import { TRACE_ID } from '../../formats/tables/traces.js';
+import { keyEnd, MOST_KEY_BYTES } from '../../formats/time/decimal.js';
+import { Arena } from '../../memory/arena.js';
+import type { SortedRecords } from '../../memory/sort.js';
+import { KiB, MiB } from '../../runtime/sizes.js';
+import type { Draft, Entry, Mark } from '../entry.js';
+
+/**
+ * The sorted records of an event table's rows (see formats/tables/row-encoder.ts), in blocks (see
+ * formats/packed/sections.ts). Their order stands for the numbers of the input and the row. A block's sections are:
+ *
+ *   IDS    each id as a record has it, and the varint of its number of rows. The next block may go on with the last
+ *   NAMES  each item's length and bytes, in the order in which they first occur
+ *   ROWS   for each row: with `--time`, a byte `shared << 5 | rest`, and the rest of the time's key, whose first bytes
+ *          are those of the row before; the varint `item << 1 | hasFlags`, where the item is NO_ITEM, NEW_ITEM or
+ *          `FIRST_ITEM` plus its number; and the record's flags, if they are not those of the row before
+ */
+export const [IDS, NAMES, ROWS] = [0, 1, 2];
+export const [NO_ITEM, NEW_ITEM, FIRST_ITEM] = [0, 1, 2];
+export const REST_BITS = 5;
+const MOST_SHARED = 7;
+
+/** A merge holds a block of every entry. */
+const BLOCK_BYTES = 128 * KiB;
+const MOST_ITEMS = 16 * KiB;
+const DICTIONARY_BYTES = 1.25 * MiB;
+const MOST_MARKS = 64;
+const MARK_BYTES = 32;
+
+/** What a job's records hold beside an id, flags and an item. */
+export interface RecordLayout {
+  hasTime: boolean;
+  hasOrder: boolean;
+}
+
+export function layoutOf(options: TableOptions): RecordLayout {
+  return { hasTime: options.time !== undefined, hasOrder: keepsFileOrder(options) };
+}
+
+/** Writes sorted records to one entry after another. */
+export class RowPacker {
+  private readonly dictionary = Dictionary.within(new Arena(new ArrayBuffer(DICTIONARY_BYTES)));
+  private readonly packer = new BlockPacker();
+  private readonly ids = new Section();
+  private readonly names = new Section();
+  private readonly rows = new Section();
+  /** The row before: where its id starts in `ids`, that id's rows so far, its time's key and its flags. */
+  private idStart = 0;
+  private idRows = 0;
+  private readonly key = new Uint8Array(MOST_KEY_BYTES);
+  private keyBytes = 0;
+  private flags = -1;
+  private marks: Mark[] = [];
+  private blocks = 0;
+  private blocksPerMark = 1;
+  private blockBytes = 0;
+
+  constructor(private readonly layout: RecordLayout) {}
+
+  /** Writes the records and finishes the draft. Their buffer must have 8 bytes to spare after each. */
+  async write(
+    slices: Iterable<SortedRecords>,
+    draft: Draft,
+    { format, facts }: { format?: string; facts: RowFacts },
+  ): Promise<Entry> {
+    this.startBlock();
+    [this.marks, this.blocks, this.blocksPerMark, this.blockBytes] = [[], 0, 1, 0];
+    let count = 0;
+    for (const records of slices) {
+      count += this.addSlice(records, draft);
+      await new Promise(setImmediate);
+    }
+    this.flush(draft);
+    return draft.finish({ format, rows: { facts, count, blockBytes: this.blockBytes } }, this.marks);
+  }
+
+  private addSlice(records: SortedRecords, draft: Draft): number {
+    const { ids, names, rows, dictionary } = this;
+    const { bytes } = records;
+    const view = new DataView(bytes.buffer, bytes.byteOffset);
+    let count = 0;
+    for (; records.next(); count++) {
+      this.add(bytes, view, records.start, records.end);
+      if (ids.length + names.length + rows.length > BLOCK_BYTES || dictionary.size === MOST_ITEMS) this.flush(draft);
+    }
+    return count;
+  }
+
+  private add(record: Uint8Array, view: DataView, start: number, end: number): void {
+    const { rows, dictionary, layout } = this;
+    let at = idEnd(record, start);
+    this.addId(record, start, at);
+    const hasEvent = end - at > 1;
+    if (layout.hasTime) {
+      const timeEnd = hasEvent ? keyEnd(record, at) : at;
+      this.addKey(record, at, timeEnd);
+      at = timeEnd;
+    }
+    let item = NO_ITEM;
+    let flags = end > at ? IN_TARGET : 0;
+    if (hasEvent) {
+      if (layout.hasOrder) {
+        at += 1 + record[at];
+        at += 1 + record[at];
+      }
+      flags = record[at++];
+      item = FIRST_ITEM + dictionary.find(view, at, end - at);
+      if (item < FIRST_ITEM) {
+        if (dictionary.insert(view, at, end - at) < 0) throw new RangeError("a block's items outgrew its dictionary");
+        this.names.putText(record, at, end - at);
+        item = NEW_ITEM;
+      }
+    }
+    const bytes = rows.reserve(4);
+    let code = (item << 1) | (flags === this.flags ? 0 : 1);
+    for (; code >= 128; code >>= 7) bytes[rows.length++] = code | 128;
+    bytes[rows.length++] = code;
+    if (flags !== this.flags) bytes[rows.length++] = flags;
+    this.flags = flags;
+  }
+
+  private addId(record: Uint8Array, start: number, end: number): void {
+    const { ids, idStart } = this;
+    const { bytes } = ids;
+    let differing = ids.length - idStart === end - start ? end - start : -1;
+    while (differing > 0 && bytes[idStart + differing - 1] === record[start + differing - 1]) differing--;
+    if (differing !== 0) {
+      if (this.idRows > 0) ids.putNumber(this.idRows);
+      this.idStart = ids.length;
+      this.idRows = 0;
+      ids.put(record, start, end);
+    }
+    this.idRows++;
+  }
+
+  private addKey(record: Uint8Array, start: number, end: number): void {
+    const { rows, key } = this;
+    const bytes = rows.reserve(1 + MOST_KEY_BYTES);
+    const most = Math.min(MOST_SHARED, this.keyBytes, end - start);
+    let shared = 0;
+    while (shared < most && key[shared] === record[start + shared]) shared++;
+    let to = rows.length;
+    bytes[to++] = (shared << REST_BITS) | (end - start - shared);
+    for (let at = shared; at < end - start; at++) bytes[to++] = key[at] = record[start + at];
+    rows.length = to;
+    this.keyBytes = end - start;
+  }
+
+  private flush(draft: Draft): void {
+    const { ids, names, rows } = this;
+    if (this.idRows === 0) return;
+    ids.putNumber(this.idRows);
+    // Each name's start and end take a word.
+    this.blockBytes = Math.max(this.blockBytes, ids.length + names.length + rows.length + 8 * this.dictionary.size);
+    const id = String.fromCharCode(...ids.bytes.subarray(0, Math.min(MARK_BYTES, idEnd(ids.bytes, 0))));
+    const offset = draft.addBlock(this.packer.pack([ids, names, rows]));
+    // A trace's id holds its input's number, which differs from job to job.
+    if (id.charCodeAt(0) !== TRACE_ID && this.blocks++ % this.blocksPerMark === 0) this.marks.push([id, offset]);
+    if (this.marks.length > MOST_MARKS) {
+      this.marks = this.marks.filter((_, index) => index % 2 === 0);
+      this.blocksPerMark *= 2;
+    }
+    this.startBlock();
+  }
+
+  private startBlock(): void {
+    this.dictionary.clear();
+    this.ids.length = this.names.length = this.rows.length = 0;
+    this.idStart = this.idRows = this.keyBytes = 0;
+    this.flags = -1;
+  }
+}

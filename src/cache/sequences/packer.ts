@@ -1,0 +1,121 @@
+import { Counter } from '../../counts/counter.js';
+import { Dictionary } from '../../counts/dictionary.js';
+import type { Batch } from '../../formats/batch.js';
+import { ChunkParser } from '../../formats/chunk-parser.js';
+import type { ParsedChunk, ParseSettings, Syntax } from '../../formats/dataset.js';
+import { BlockPacker, Section } from '../../formats/packed/sections.js';
+import { EMPTY, END, END_IN_TARGET, FIGURES, FIRST_ITEM, NEW_ITEM } from '../../formats/packed/sequences.js';
+import type { SentChunk } from '../../parallel/chunk-dispatcher.js';
+import type { StageContext } from '../../parallel/stage.js';
+import { SeqmineError } from '../../runtime/errors.js';
+import { noteGarbage } from '../../runtime/garbage.js';
+import { KiB } from '../../runtime/sizes.js';
+
+/** A block ends after the batch that takes it past this, so that it nearly always fits a chunk. */
+const BLOCK_BYTES = 320 * KiB;
+
+export interface PackedChunk extends ParsedChunk {
+  blocks: Uint8Array[];
+}
+
+/** Parses chunks, and makes blocks of their sequences (see formats/packed/sequences.ts). */
+export class PackStage {
+  static readonly id = 'pack';
+  private readonly parser: ChunkParser;
+  private readonly dictionary: Dictionary;
+  private readonly packer = new BlockPacker();
+  private readonly counts = new Section();
+  private readonly names = new Section();
+  private readonly symbols = new Section();
+  private readonly ids = new Section();
+  private readonly times = new Section();
+  private counter: Counter;
+  /** The items that have occurred in `symbols`. */
+  private items = 0;
+  private syntax: Syntax | undefined;
+  private blocks: Uint8Array[] = [];
+
+  constructor({ arena }: Pick<StageContext, 'arena'>, settings: ParseSettings) {
+    this.parser = new ChunkParser({ ...settings, shaping: undefined });
+    this.dictionary = Dictionary.within(arena);
+    this.counter = this.newCounter();
+  }
+
+  read(chunk: SentChunk): PackedChunk {
+    this.syntax = chunk.syntax ?? this.syntax;
+    this.blocks = [];
+    // Only shaping makes a parser wait.
+    const parsed = this.parser.parse({ ...chunk, syntax: this.syntax as Syntax }, this.add).next().value as ParsedChunk;
+    this.flush();
+    return { ...parsed, blocks: this.blocks };
+  }
+
+  private newCounter(): Counter {
+    const spill = (): never => {
+      throw new SeqmineError('limit', 'a sequence has more distinct items than fit in memory; raise --memory');
+    };
+    return new Counter({ dictionary: this.dictionary, spill }, false);
+  }
+
+  private readonly add = (batch: Batch): void => {
+    const { names, symbols, ids, times } = this;
+    if ((batch.id !== undefined) !== ids.length > 0) this.flush();
+    this.counter.add(batch);
+    this.addSymbols(batch);
+    if (batch.times) this.addTimes(batch, batch.times);
+    for (let sequence = 0; batch.id && sequence < batch.sequences; sequence++) {
+      const id = Buffer.from(batch.id(sequence));
+      ids.putText(id, 0, id.length);
+    }
+    if (names.length + symbols.length + ids.length + times.length > BLOCK_BYTES) this.flush();
+  };
+
+  private addSymbols(batch: Batch): void {
+    const { dictionary, symbols } = this;
+    const { start, shape, end, sequences, inTarget } = batch;
+    const text = new DataView(batch.text.buffer, batch.text.byteOffset);
+    const bytes = symbols.reserve(4 * end[sequences - 1] + sequences);
+    let at = symbols.length;
+    for (let sequence = 0, event = 0; sequence < sequences; sequence++) {
+      for (const last = end[sequence]; event < last; event++) {
+        const form = shape[event];
+        const item = form < 0 ? -1 : dictionary.find(text, start[event], form >> 1);
+        let symbol = form < 0 ? EMPTY : FIRST_ITEM + ((item << 1) | (form & 1));
+        if (item === this.items) {
+          this.items++;
+          this.names.putText(batch.text, start[event], form >> 1);
+          symbol = NEW_ITEM + (form & 1);
+        }
+        for (; symbol >= 128; symbol >>= 7) bytes[at++] = symbol | 128;
+        bytes[at++] = symbol;
+      }
+      bytes[at++] = inTarget?.[sequence] ? END_IN_TARGET : END;
+    }
+    symbols.length = at;
+  }
+
+  private addTimes({ shape, end, sequences }: Batch, times: Float64Array): void {
+    for (let sequence = 0, event = 0; sequence < sequences; sequence++) {
+      for (let whole = 0; event < end[sequence]; event++) {
+        if (shape[event] < 0 || shape[event] & 1) continue;
+        this.times.putNumber(times[2 * event] - whole);
+        this.times.putNumber(times[2 * event + 1]);
+        whole = times[2 * event];
+      }
+    }
+  }
+
+  private flush(): void {
+    const { dictionary, counts, names, symbols, ids, times } = this;
+    if (symbols.length === 0) return;
+    const { stats } = this.counter;
+    for (const figure of FIGURES) counts.putNumber(stats[figure]);
+    for (let item = 0; item < dictionary.size; item++) counts.putNumber(dictionary.support(item));
+    const block = this.packer.pack([counts, names, symbols, ids, times]);
+    noteGarbage(block.length);
+    this.blocks.push(block.slice());
+    dictionary.clear();
+    this.counter = this.newCounter();
+    this.items = 0;
+  }
+}

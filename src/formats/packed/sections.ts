@@ -1,0 +1,152 @@
+import { createRequire } from 'node:module';
+import type { ZlibOptions } from 'node:zlib';
+import { noteGarbage } from '../../runtime/garbage.js';
+import { KiB } from '../../runtime/sizes.js';
+import { TEXT_PADDING } from '../batch.js';
+
+/**
+ * A block is a byte that counts its sections; for each, the varints of its length and of its length as stored; and the
+ * stored bytes of each. A section is a raw deflate stream if its two lengths differ. A varint has seven bits a byte,
+ * low bits first.
+ */
+
+let loaded: typeof import('node:zlib') | undefined;
+const zlib = (): typeof import('node:zlib') => (loaded ??= createRequire(import.meta.url)('node:zlib'));
+
+/** What zlib itself allocates for a stream. */
+const ZLIB_GARBAGE = 32 * KiB;
+
+/** Bytes that are being written. */
+export class Section {
+  bytes = new Uint8Array(16 * KiB);
+  length = 0;
+
+  get written(): Uint8Array {
+    return this.bytes.subarray(0, this.length);
+  }
+
+  /** Makes room for so many more bytes, which may replace `bytes`. */
+  reserve(more: number): Uint8Array {
+    if (this.length + more > this.bytes.length) {
+      const { written } = this;
+      this.bytes = new Uint8Array(2 * (this.length + more));
+      this.bytes.set(written);
+    }
+    return this.bytes;
+  }
+
+  /** Takes a whole number from 0 to 2^53. */
+  putNumber(value: number): void {
+    const bytes = this.reserve(8);
+    let rest = value;
+    for (; rest >= 128; rest = Math.floor(rest / 128)) bytes[this.length++] = rest | 128;
+    bytes[this.length++] = rest;
+  }
+
+  put(source: Uint8Array, start = 0, end = source.length): void {
+    const bytes = this.reserve(end - start);
+    if (end - start > 64) bytes.set(source.subarray(start, end), this.length);
+    else for (let from = start, to = this.length; from < end; ) bytes[to++] = source[from++];
+    this.length += end - start;
+  }
+
+  /** Writes the text's length, and the text. */
+  putText(source: Uint8Array, start: number, length: number): void {
+    this.putNumber(length);
+    this.put(source, start, start + length);
+  }
+}
+
+export class SectionReader {
+  constructor(
+    readonly bytes: Uint8Array,
+    public at = 0,
+  ) {}
+
+  number(): number {
+    const { bytes } = this;
+    let byte = bytes[this.at++];
+    let value = byte & 127;
+    for (let scale = 128; byte >= 128; scale *= 128) {
+      byte = bytes[this.at++];
+      value += (byte & 127) * scale;
+    }
+    return value;
+  }
+
+  /** Passes over a text that `putText` wrote, and returns where it starts. It ends `at`. */
+  text(): number {
+    const length = this.number();
+    this.at += length;
+    return this.at - length;
+  }
+}
+
+/** The ways to store a section, from the quickest to read: as it is, with Huffman codes alone, and with matches too. */
+const METHODS: (ZlibOptions | undefined)[] = [undefined, { strategy: 2 }, { level: 3 }];
+/** A slower method is taken only if it leaves no more than this share of what the quicker one does. */
+const WORTHWHILE = 0.8;
+const BLOCKS_BETWEEN_TRIALS = 32;
+
+function store(bytes: Uint8Array, method: ZlibOptions | undefined): Uint8Array {
+  if (!method || bytes.length < 64) return bytes;
+  noteGarbage(bytes.length + ZLIB_GARBAGE);
+  const stored = zlib().deflateRawSync(bytes, { ...method, chunkSize: bytes.length });
+  return stored.length < bytes.length ? stored : bytes;
+}
+
+/** Makes blocks. Now and then it tries every method on each section, and keeps to the best until the next trial. */
+export class BlockPacker {
+  private readonly block = new Section();
+  private readonly methods: (ZlibOptions | undefined)[] = [];
+  private untilTrial = 0;
+  private trialBytes = 0;
+
+  /** Empties the sections. The block is valid until the next call. */
+  pack(sections: Section[]): Uint8Array {
+    const { block, methods } = this;
+    const bytes = sections.reduce((sum, { length }) => sum + length, 0);
+    // A small block says little about larger ones.
+    const isTrial = this.untilTrial-- === 0 || bytes > 2 * this.trialBytes;
+    if (isTrial) [this.untilTrial, this.trialBytes] = [BLOCKS_BETWEEN_TRIALS, bytes];
+    const stored = sections.map(({ written }, index) =>
+      isTrial ? this.tryMethods(written, index) : store(written, methods[index]),
+    );
+    block.length = 0;
+    block.putNumber(sections.length);
+    for (const [index, { length }] of sections.entries()) {
+      block.putNumber(length);
+      block.putNumber(stored[index].length);
+    }
+    for (const part of stored) block.put(part);
+    for (const section of sections) section.length = 0;
+    return block.written;
+  }
+
+  private tryMethods(bytes: Uint8Array, section: number): Uint8Array {
+    let best = bytes;
+    this.methods[section] = undefined;
+    for (const method of METHODS) {
+      const stored = store(bytes, method);
+      if (stored.length < WORTHWHILE * best.length) [best, this.methods[section]] = [stored, method];
+    }
+    return best;
+  }
+}
+
+/** One section of a block. Like the block, it has `TEXT_PADDING` bytes to spare after it in its buffer. */
+export function sectionOf(block: Uint8Array, wanted: number): Uint8Array {
+  const header = new SectionReader(block);
+  let [before, length, storedLength] = [0, 0, 0];
+  for (let index = 0, count = header.number(); index < count; index++) {
+    const lengths = [header.number(), header.number()];
+    if (index < wanted) before += lengths[1];
+    else if (index === wanted) [length, storedLength] = lengths;
+  }
+  const stored = new Uint8Array(block.buffer, block.byteOffset + header.at + before, storedLength);
+  if (length === storedLength) return stored;
+  noteGarbage(length + ZLIB_GARBAGE);
+  // Output that fits one chunk is returned where it lies.
+  const { buffer, byteOffset } = zlib().inflateRawSync(stored, { chunkSize: length + TEXT_PADDING });
+  return new Uint8Array(buffer, byteOffset, length);
+}
