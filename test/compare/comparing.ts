@@ -3,6 +3,7 @@ import { compareWith } from '../../src/job/compare/compare.js';
 import { localBackend } from '../../src/job/mine/backend.js';
 import { checkOptions } from '../../src/options/resolve.js';
 import { withPool } from '../../src/parallel/pool.js';
+import { decodeSteps } from '../../src/search/output/pattern-batch.js';
 import { TUNING } from '../../src/search/strategy.js';
 import { sourceOf } from '../formats/reading.js';
 import { engineJob } from '../search/mining.js';
@@ -13,13 +14,17 @@ export const asNdjson = (sequences) => sequences.map((sequence) => `${JSON.strin
 export async function compareTexts(texts, written, { job = engineJob(), tuning = {} } = {}) {
   const options = checkOptions('compare', texts.length > 1 ? { against: 'rest', ...written } : written);
   const lines = [];
+  const collect =
+    ({ items }) =>
+    ({ steps, length }, figures) =>
+      void lines.push({ pattern: decodeSteps(steps, 0, length, items), ...figures });
   try {
     const datasets = [];
     for (const text of texts)
       datasets.push(await openDataset([typeof text === 'string' ? sourceOf(text) : text], options, job));
     await withPool(job, (pool) => {
       const backends = datasets.map((dataset) => localBackend(job, pool, dataset));
-      return compareWith(job, backends, options, () => (line) => void lines.push(line), { ...TUNING, ...tuning });
+      return compareWith(job, backends, options, collect, { ...TUNING, ...tuning });
     });
     return lines;
   } finally {

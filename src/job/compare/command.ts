@@ -9,6 +9,8 @@ import {
   type ComparisonLayout,
   type Subject,
 } from '../../patterns/compare/layouts.js';
+import { ItemsetWriter } from '../../patterns/encoders/encoders.js';
+import { decodeSteps } from '../../search/output/pattern-batch.js';
 import { localBackend } from '../mine/backend.js';
 import { openInput } from '../open-input.js';
 import type { JobIo } from '../run.js';
@@ -41,8 +43,11 @@ export async function runCompare(job: JobContext, options: Options, io: JobIo): 
     if (options.countOnly) return () => undefined;
     compared = subject;
     writer.putText(layout.header(subject));
-    return (comparison) => {
-      writer.putText(layout.line(comparison, subject));
+    const itemsets = new ItemsetWriter(layout.notation, subject.items, writer);
+    return ({ steps, length }, figures) => {
+      writer.putText(layout.before(figures, subject));
+      itemsets.put(steps, 0, length);
+      writer.putText(layout.after(figures));
       return writer.isFull ? writer.flush() : undefined;
     };
   });
@@ -59,12 +64,12 @@ export async function produceComparisons(
   offer: (lines: Iterable<Comparison>) => Promise<void>,
 ): Promise<void> {
   const lines: Comparison[] = [];
-  let items = 0;
-  await compareInput(job, options, io, () => (comparison) => {
-    lines.push(comparison);
-    for (const itemset of comparison.pattern) items += itemset.length;
-    if (items < OFFERED_ITEMS) return undefined;
-    items = 0;
+  let waiting = 0;
+  await compareInput(job, options, io, ({ items }) => ({ steps, length }, figures) => {
+    lines.push({ pattern: decodeSteps(steps, 0, length, items), ...figures });
+    waiting += length;
+    if (waiting < OFFERED_ITEMS) return undefined;
+    waiting = 0;
     return offer(lines.splice(0));
   });
   await offer(lines);

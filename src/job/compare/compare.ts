@@ -3,13 +3,12 @@ import type { Vocabulary } from '../../counts/vocabulary.js';
 import type { JobContext } from '../../memory/job-context.js';
 import { type Contrast, ContrastJoin, type ContrastTaker } from '../../patterns/compare/contrasts.js';
 import { FisherTest, type Pair } from '../../patterns/compare/fisher.js';
-import { type Comparison, comparisonOf, type Subject } from '../../patterns/compare/layouts.js';
+import { type Figures, figuresOf, type Subject } from '../../patterns/compare/layouts.js';
 import { byFallingStrength, PatternTable, STOP } from '../../patterns/compare/pattern-table.js';
 import { type ListSettings, ShortList } from '../../patterns/compare/short-list.js';
 import { Significance } from '../../patterns/compare/significance.js';
 import { noteGarbage } from '../../runtime/garbage.js';
 import type { SearchContext } from '../../search/context.js';
-import { decodeSteps } from '../../search/output/pattern-batch.js';
 import type { Query } from '../../search/query.js';
 import { searchAll } from '../../search/search-all.js';
 import { TUNING, type Tuning } from '../../search/strategy.js';
@@ -28,15 +27,16 @@ export interface CompareOptions extends GroupsOptions, MiningOptions {
 }
 
 /** Takes a line of the result, and returns a promise only if the next must wait for it. */
-export type LineTaker = (comparison: Comparison) => Promise<void> | undefined;
+export type LineTaker = (contrast: Contrast, figures: Figures) => Promise<void> | undefined;
 
 /** Learns what is compared once the patterns have been found, and before any line. */
 export type ComparisonOutput = (subject: Subject) => LineTaker;
 
 /** The short list's length without `--top`. */
 const SHORT_LIST = 100;
-/** About what a line leaves on the heap, and each of its items. */
-const [LINE_GARBAGE, STEP_GARBAGE] = [1024, 128];
+/** About what a line leaves on the heap. */
+const LINE_GARBAGE = 1024;
+const LINES_BETWEEN_PROGRESS = 256;
 
 const pairOf = ([target, rest]: number[]): Pair => ({ target, rest });
 
@@ -143,16 +143,15 @@ class Comparer {
   /** The end of the line: counts the patterns, keeps to the limit on them, and writes them. */
   private open(): ContrastTaker {
     const { job, sizes, test, vocabulary, maxPatterns } = this;
-    const take = this.output({ sizes, tried: this.tried, target: describeTarget(this.options) });
+    const take = this.output({ items: vocabulary, sizes, tried: this.tried, target: describeTarget(this.options) });
     let written = 0;
     job.stats.patterns = written;
     return (contrast: Contrast) => {
       if (++written > maxPatterns) throw tooManyPatterns(`more than --max-patterns ${maxPatterns}`);
       job.stats.patterns = written;
-      job.progress('write', written);
-      noteGarbage(LINE_GARBAGE + STEP_GARBAGE * contrast.length);
-      const pattern = decodeSteps(contrast.steps, 0, contrast.length, vocabulary);
-      return take(comparisonOf(pattern, contrast, sizes, test.logP(contrast)));
+      if (written < LINES_BETWEEN_PROGRESS || written % LINES_BETWEEN_PROGRESS === 0) job.progress('write', written);
+      noteGarbage(LINE_GARBAGE);
+      return take(contrast, figuresOf(contrast, sizes, test.logP(contrast)));
     };
   }
 }

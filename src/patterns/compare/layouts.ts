@@ -1,7 +1,7 @@
 import { formatCount } from '../../runtime/format-count.js';
-import type { Pattern } from '../../search/output/pattern-batch.js';
+import type { ItemNames, Pattern } from '../../search/output/pattern-batch.js';
 import { csv } from '../encoders/csv.js';
-import { spellItemsets, visible } from '../encoders/notation.js';
+import { type ItemsetNotation, visible } from '../encoders/notation.js';
 import { table } from '../encoders/table.js';
 import type { Pair } from './fisher.js';
 
@@ -27,10 +27,11 @@ export interface Comparison extends Pattern {
   p: number;
 }
 
-export function comparisonOf(pattern: string[][], { target, rest }: Pair, sizes: Pair, logP: number): Comparison {
+export type Figures = Omit<Comparison, 'pattern'>;
+
+export function figuresOf({ target, rest }: Pair, sizes: Pair, logP: number): Figures {
   const shares = { target: target / sizes.target, rest: rest / sizes.rest };
   return {
-    pattern,
     support: target + rest,
     target: { support: target, share: shares.target },
     rest: { support: rest, share: shares.rest },
@@ -42,15 +43,19 @@ export function comparisonOf(pattern: string[][], { target, rest }: Pair, sizes:
 
 /** What a result is of. */
 export interface Subject {
+  items: ItemNames;
   sizes: Pair;
   /** Completes "the target is the sequences ...". */
   target: string;
   tried: number;
 }
 
+/** A line is `before`, the pattern in the `notation`, and `after`. */
 export interface ComparisonLayout {
+  notation: ItemsetNotation;
   header(subject: Subject): string;
-  line(comparison: Comparison, subject: Subject): string;
+  before(figures: Figures, subject: Subject): string;
+  after(figures: Figures): string;
   /** What stands under the header when there are no lines. */
   empty?(subject: Subject): string;
 }
@@ -77,22 +82,35 @@ const columns = (...cells: string[]): string => cells.map((cell) => cell.padStar
 
 export const COMPARISON_LAYOUTS = {
   ndjson: {
+    notation: {
+      spell: JSON.stringify,
+      single: ['[', ']'],
+      several: ['[', ']'],
+      betweenItems: ',',
+      betweenItemsets: ',',
+    },
     header: () => '',
-    line: (comparison) => `${JSON.stringify(comparison)}\n`,
+    before: () => '{"pattern":[',
+    after: ({ support, target, rest, rate, ratio, p }) =>
+      `],"support":${support},"target":{"support":${target.support},"share":${target.share}},"rest":{"support":${rest.support},"share":${rest.share}},"rate":${rate},"ratio":${ratio},"p":${p}}\n`,
   },
   csv: {
+    notation: csv,
     header: () => 'pattern,support,target_support,target_share,rest_support,rest_share,rate,ratio,p\n',
-    line: ({ pattern, support, target, rest, rate, ratio, p }) =>
-      `"${spellItemsets(csv, pattern)}",${[support, target.support, target.share, rest.support, rest.share, rate, ratio, p].join()}\n`,
+    before: () => '"',
+    after: ({ support, target, rest, rate, ratio, p }) =>
+      `",${[support, target.support, target.share, rest.support, rest.share, rate, ratio, p].join()}\n`,
   },
   table: {
+    notation: table,
     header: (subject) =>
       `The target is the ${formatCount(subject.sizes.target)} sequences ${visible(subject.target)}, and the rest the other ${formatCount(subject.sizes.rest)}.
 The rate is the target's part of the sequences that hold a pattern.
 
 ${columns('target', 'rest', 'ratio', 'rate', 'overall', 'p')}  pattern\n`,
-    line: ({ pattern, target, rest, rate, ratio, p }, subject) =>
-      `${columns(percent(target.share), percent(rest.share), spellRatio(ratio), percent(rate), overallRate(subject), spellP(p))}  ${spellItemsets(table, pattern)}\n`,
+    before: ({ target, rest, rate, ratio, p }, subject) =>
+      `${columns(percent(target.share), percent(rest.share), spellRatio(ratio), percent(rate), overallRate(subject), spellP(p))}  `,
+    after: () => '\n',
     empty: ({ tried }) =>
       tried === 0
         ? 'No pattern reaches the threshold in either group.\n'

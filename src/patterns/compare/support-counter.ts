@@ -6,6 +6,8 @@ import { hasLimits } from '../../trie/shard.js';
 
 /** A waiting pattern's words: its length, the steps that it shares with the one before, its counter, and its steps. */
 const [LENGTH, SHARED, COUNTER, STEPS] = [0, 1, 2, 3];
+/** The share of a tree's memory to aim at, so that few trees have to be made again with fewer patterns. */
+const FILL = 0.8;
 
 /** Counts given patterns in one group's shards, as many at a time as a pattern tree holds. */
 export class SupportCounter {
@@ -19,6 +21,8 @@ export class SupportCounter {
   private readonly list: Int32Array;
   private listed = 0;
   private size = 0;
+  /** How many patterns the next tree will probably hold. */
+  private mostAtOnce = Number.POSITIVE_INFINITY;
 
   /** Takes all that is free in the arena, which must be shared memory. */
   constructor(
@@ -60,9 +64,10 @@ export class SupportCounter {
   async flush(): Promise<void> {
     const { tree, waiting, starts, executor } = this;
     for (let from = 0, to = 0; from < this.size; from = to) {
-      for (to = this.size; !this.growTree(from, to); to = (from + to) >> 1) {
+      for (to = Math.min(this.size, from + this.mostAtOnce); !this.growTree(from, to); to = (from + to) >> 1) {
         if (to - from === 1) throw tooLittleMemory(executor.data);
       }
+      if (to < this.size) this.mostAtOnce = Math.ceil((to - from) * Math.max(1, FILL / tree.fullness));
       await executor.countTree(tree.state, tree.sums, 0);
       for (let pattern = from; pattern < to; pattern++) {
         const steps = waiting.subarray(starts[pattern] + STEPS, starts[pattern + 1]);

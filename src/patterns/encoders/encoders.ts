@@ -10,7 +10,7 @@ import {
   supportAt,
 } from '../../search/output/pattern-batch.js';
 import { csv } from './csv.js';
-import { Fields, type Notation } from './notation.js';
+import { Fields, type ItemsetNotation, type Notation } from './notation.js';
 import { spmf } from './spmf.js';
 import { table } from './table.js';
 
@@ -68,19 +68,18 @@ class Spellings {
 
 const encode = (text: string): Uint8Array => Buffer.from(text);
 
-class NotationEncoder implements Encoder {
+/** Writes patterns in a notation, without what stands before and after them on their lines. */
+export class ItemsetWriter {
   private readonly spellings: Spellings;
   private readonly byRank: (a: number, b: number) => number;
   private readonly single: Uint8Array[];
   private readonly several: Uint8Array[];
   private readonly betweenItems: Uint8Array;
   private readonly betweenItemsets: Uint8Array;
-  private readonly before: Fields;
-  private readonly after: Fields;
   private readonly itemset: number[] = [];
 
   constructor(
-    notation: Notation,
+    notation: ItemsetNotation,
     items: ItemNames,
     private readonly output: ByteWriter,
   ) {
@@ -90,25 +89,9 @@ class NotationEncoder implements Encoder {
     this.several = notation.several.map(encode);
     this.betweenItems = encode(notation.betweenItems);
     this.betweenItemsets = encode(notation.betweenItemsets);
-    this.before = new Fields(notation.before);
-    this.after = new Fields(notation.after);
-    output.putText(notation.header);
   }
 
-  async write(batch: PatternBatch): Promise<void> {
-    for (let at = 0; at < batch.length; at = nextPattern(batch, at)) {
-      this.before.put(this.output, supportAt(batch, at), batch[at]);
-      this.putItemsets(batch, at + PATTERN_HEADER, nextPattern(batch, at));
-      this.after.put(this.output, supportAt(batch, at), batch[at]);
-      if (this.output.isFull) await this.output.flush();
-    }
-  }
-
-  end(): Promise<void> {
-    return this.output.flush();
-  }
-
-  private putItemsets(batch: PatternBatch, from: number, to: number): void {
+  put(batch: Int32Array, from: number, to: number): void {
     const { output, spellings, itemset } = this;
     for (let step = from; step < to; ) {
       if (step > from) output.put(this.betweenItemsets);
@@ -130,5 +113,35 @@ class NotationEncoder implements Encoder {
       }
       output.put(brackets[1]);
     }
+  }
+}
+
+class NotationEncoder implements Encoder {
+  private readonly itemsets: ItemsetWriter;
+  private readonly before: Fields;
+  private readonly after: Fields;
+
+  constructor(
+    notation: Notation,
+    items: ItemNames,
+    private readonly output: ByteWriter,
+  ) {
+    this.itemsets = new ItemsetWriter(notation, items, output);
+    this.before = new Fields(notation.before);
+    this.after = new Fields(notation.after);
+    output.putText(notation.header);
+  }
+
+  async write(batch: PatternBatch): Promise<void> {
+    for (let at = 0; at < batch.length; at = nextPattern(batch, at)) {
+      this.before.put(this.output, supportAt(batch, at), batch[at]);
+      this.itemsets.put(batch, at + PATTERN_HEADER, nextPattern(batch, at));
+      this.after.put(this.output, supportAt(batch, at), batch[at]);
+      if (this.output.isFull) await this.output.flush();
+    }
+  }
+
+  end(): Promise<void> {
+    return this.output.flush();
   }
 }

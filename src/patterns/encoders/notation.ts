@@ -14,6 +14,8 @@ export interface Notation {
   after: Field[];
 }
 
+export type ItemsetNotation = Omit<Notation, 'header' | 'before' | 'after'>;
+
 /** Fixed text, or a figure of the pattern, padded on the left to a width. */
 export type Field = string | { figure: 'support' | 'length' | 'duration'; width: number };
 
