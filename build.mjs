@@ -75,6 +75,9 @@ async function buildPrograms() {
     banner: { js: `(function (require, __filename) { ${prologue}` },
     footer: { js: '})' },
   });
+  // Decoding UTF-8 would take a tenth of a short run. esbuild escapes all but what is in regular expressions.
+  const escaped = (unit) => `\\u${unit.charCodeAt(0).toString(16).padStart(4, '0')}`;
+  writeFileSync('dist/command.js', readFileSync('dist/command.js', 'utf8').replace(/[\u0080-\uffff]/g, escaped));
   await build({ ...FOR_NODE, entryPoints: { cli: 'src/cli/launch.ts' }, format: 'cjs' });
   chmodSync('dist/cli.js', 0o755);
   writeFileSync('dist/package.json', '{ "type": "commonjs" }\n');

@@ -11,4 +11,5 @@ const saved = existsSync(bytecode) ? readFileSync(bytecode) : undefined;
 const header = bytecodeHeader();
 // Any Node but the one that made the bytecode compiles the source.
 const cachedData = saved?.subarray(0, header.length).equals(header) ? saved.subarray(header.length) : undefined;
-new Script(readFileSync(filename, 'utf8'), { filename, cachedData }).runInThisContext()(require, filename);
+// The build leaves only ASCII in the source.
+new Script(readFileSync(filename, 'latin1'), { filename, cachedData }).runInThisContext()(require, filename);

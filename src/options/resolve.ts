@@ -1,6 +1,5 @@
 import { tmpdir } from 'node:os';
 import { resolve } from 'node:path';
-import { isDeepStrictEqual } from 'node:util';
 import { LEAST_MEMORY } from '../memory/plan.js';
 import { SeqmineError } from '../runtime/errors.js';
 import { formatSize } from '../runtime/sizes.js';
@@ -201,13 +200,18 @@ export function resolveOptions(command: Command, ...layers: Layer[]): Options {
   return options;
 }
 
+/** The only list that is a default is the empty one. */
+function isDefault(name: OptionName, value: unknown): boolean {
+  return Array.isArray(value) ? value.length === 0 : value === OPTIONS[name].otherwise;
+}
+
 /**
  * The options that decide the result, for a digest. They are sorted by name and those at their default are left out, so
  * that adding or moving a declaration changes no digest.
  */
 export function decidingOptions(options: Options): [OptionName, unknown][] {
   return OPTION_NAMES.filter(decidesResult)
-    .filter((name) => options[name] !== undefined && !isDeepStrictEqual(options[name], OPTIONS[name].otherwise))
+    .filter((name) => options[name] !== undefined && !isDefault(name, options[name]))
     .sort()
     .map((name) => [name, options[name]]);
 }

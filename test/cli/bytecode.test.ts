@@ -1,4 +1,6 @@
+import { isAscii } from 'node:buffer';
 import { execFileSync } from 'node:child_process';
+import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { folderWith } from '../folders.js';
@@ -15,6 +17,10 @@ function bytecodeAfter(change) {
   const file = join(folderWith({ 'preload.cjs': preload }), 'preload.cjs');
   return execFileSync(process.execPath, ['--require', file, CLI], { encoding: 'utf8', env: {} }).trim();
 }
+
+test('the source, which is read a byte a character, is ASCII', () => {
+  expect(isAscii(readFileSync('dist/command.js'))).toBe(true);
+});
 
 test('the Node that made the bytecode uses it', () => {
   expect(bytecodeAfter('')).toBe('used');
