@@ -53,10 +53,10 @@ RUNS = 3
 BENCH = bench/run.mjs --runs $(RUNS) $(if $(BASELINE),--baseline $(BASELINE))
 
 bench: build
-	$(BENCH) speed longest depths questions
+	$(BENCH) speed gaps longest depths in-place questions
 
 bench-scale: build
-	$(BENCH) scale formats times compare
+	$(BENCH) scale skewed large formats times compare
 
 bench-services: build
 	test/services/with-ceph.sh $(BENCH) storage cluster

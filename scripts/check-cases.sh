@@ -8,8 +8,12 @@ if [ ! -f "$check" ]; then
   exit 77
 fi
 
+# Started through a symbolic link, these scripts do nothing and exit 0.
+check=$(realpath "$check")
+
 set -x
-node ../shared/tools/check-exports.mjs misreads exports time
+node "$(dirname "$check")/check-exports.mjs" misreads exports time
 node "$check" core inputs questions shaping time
 for depth in 0 3 full; do node "$check" core -- --trie-depth "$depth"; done
+node "$check" core -- --kernel trie --trie-depth 3
 node "$check" core questions shaping time -- --memory 128MiB

@@ -34,6 +34,9 @@ const extents = z.array(extent);
 const sizing = z.strictObject({
   network: z.boolean(),
   parquet: z.boolean(),
+  shapes: z.optional(z.boolean()),
+  rewrites: z.optional(z.boolean()),
+  times: z.optional(z.boolean()),
   threadBytes: positive,
   treeBytes: positive,
   vocabularyBytes: positive,

@@ -8,7 +8,8 @@ export interface WorkerResources {
   threads: number;
 }
 
-type Packages = Pick<Sizing, 'network' | 'parquet'>;
+/** What a job does that costs a worker memory outside its arenas. */
+type Needs = Omit<Sizing, (typeof SIZES)[number]>;
 
 /** A worker's main thread only talks to Redis, so it has one thread more than a local run. */
 const TASK_THREAD_BYTES = 10 * MiB;
@@ -17,15 +18,15 @@ const PACKAGE_BYTES = 32 * MiB;
 
 const SIZES = ['threadBytes', 'treeBytes', 'vocabularyBytes', 'recordBytes', 'sequenceEvents'] as const;
 
-function ownPlan({ memory, threads }: WorkerResources, { network, parquet }: Packages): MemoryPlan {
-  const demands = { memory, threads, network, parquet, cluster: true, holdsPatterns: false };
+function ownPlan({ memory, threads }: WorkerResources, needs: Needs): MemoryPlan {
+  const demands = { ...needs, memory, threads, cluster: true, holdsPatterns: false };
   const plan = planMemory({ ...demands, memory: memory - TASK_THREAD_BYTES });
   // The limit on a record, and so its error message, is that of a local run with this budget.
   return { ...plan, limits: { ...plan.limits, recordBytes: planMemory(demands).limits.recordBytes } };
 }
 
 /** Why a worker cannot keep its budget in such a job, if it cannot. */
-export function shortfallOf({ memory }: WorkerResources, { network, parquet }: Packages): string | undefined {
+export function shortfallOf({ memory }: WorkerResources, { network, parquet }: Needs): string | undefined {
   const needs = [network && 'S3 or HTTP', parquet && 'what may be Parquet'].filter(Boolean);
   const least = LEAST_MEMORY + needs.length * PACKAGE_BYTES;
   if (memory >= least) return undefined;
@@ -33,13 +34,13 @@ export function shortfallOf({ memory }: WorkerResources, { network, parquet }: P
 }
 
 /** The most that all of these workers have room for, so that any can take up what another has made. */
-export function sizingFor(workers: WorkerResources[], { network, parquet }: Packages): Sizing {
-  const plans = workers.map((worker) => ownPlan(worker, { network, parquet }));
+export function sizingFor(workers: WorkerResources[], needs: Needs): Sizing {
+  const plans = workers.map((worker) => ownPlan(worker, needs));
   const least = (size: (typeof SIZES)[number]): [string, number] => [
     size,
     Math.min(...plans.map((plan) => ({ ...plan, ...plan.limits })[size])),
   ];
-  return { network, parquet, ...Object.fromEntries(SIZES.map(least)) } as Sizing;
+  return { ...needs, ...Object.fromEntries(SIZES.map(least)) } as Sizing;
 }
 
 /** False for a worker that joined later with less memory. It may still manage most tasks. */

@@ -3,6 +3,7 @@ import { groupingOf } from '../formats/groups/grouping.js';
 import { needsTimes } from '../formats/time/time-limits.js';
 import { isRemote } from '../io/locations.js';
 import { MAGIC_BYTES, packagingOf } from '../io/sources/compression/packaging.js';
+import type { Demands } from '../memory/plan.js';
 import { type MemoryPlan, planMemory } from '../memory/plan.js';
 import type { Options } from '../options/resolve.js';
 import { KiB, MiB } from '../runtime/sizes.js';
@@ -43,6 +44,16 @@ function isSmallText(path: string): boolean {
   return file !== undefined && file.size <= SMALL_INPUT_BYTES && !packagingOf(file.head, path);
 }
 
+/** What makes a job's batches larger. */
+export function batchDemands(options: Options): Pick<Demands, 'shapes' | 'rewrites' | 'times'> {
+  const rewrites = options.rewrite.length > 0;
+  return {
+    rewrites,
+    shapes: rewrites || options.drop.length > 0 || options.collapseRepeats,
+    times: needsTimes(options),
+  };
+}
+
 /**
  * Memory is shared out before any input is opened, so this errs towards what the job may need. A job
  * `mayGainColumns` if a report is yet to add to its options.
@@ -58,10 +69,8 @@ export function planFor(options: Options, mayGainColumns = false): MemoryPlan {
   const cluster = options.cluster !== undefined;
   const compares = options.against !== undefined || groupingOf(options) !== undefined;
   const holdsPatterns = compares || options.sort || options.closed || options.maximal || options.top !== undefined;
-  const rewrites = options.rewrite.length > 0;
-  const shapes = rewrites || options.drop.length > 0 || options.collapseRepeats;
-  const times = needsTimes(options) || mayGainColumns;
-  const plan = planMemory({ memory, threads, network, parquet, cluster, holdsPatterns, shapes, rewrites, times });
+  const batches = { ...batchDemands(options), ...(mayGainColumns && { times: true }) };
+  const plan = planMemory({ memory, threads, network, parquet, cluster, holdsPatterns, ...batches });
   const isSmall = !(parquet || cluster || holdsPatterns || patterns) && input.length === 1 && isSmallText(input[0]);
   if (!isSmall || plan.threadBytes <= SMALL_THREAD_BYTES) return plan;
   // An event takes a byte at the least.

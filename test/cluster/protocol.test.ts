@@ -117,3 +117,11 @@ test('puts every extension of a search in exactly one group', () => {
     { seed: 7 },
   );
 });
+
+test("a worker's arenas leave room for the rewriting and the times of a job", () => {
+  const worker = { memory: 256 * 2 ** 20, threads: 1 };
+  const plain = { network: false, parquet: false };
+  const bytesFor = (needs) => workerPlan(worker, sizingFor([worker], { ...plain, ...needs })).threadBytes;
+  for (const needs of [{ rewrites: true }, { shapes: true }, { times: true }])
+    expect(bytesFor(needs)).toBeLessThan(bytesFor({}));
+});

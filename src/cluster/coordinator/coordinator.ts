@@ -3,7 +3,7 @@ import { resolve } from 'node:path';
 import { performance } from 'node:perf_hooks';
 import { isRemote, localPath, mediumOf, publicName } from '../../io/locations.js';
 import type { Source } from '../../io/sources/source.js';
-import { mayReadParquet, planFor } from '../../job/memory-demands.js';
+import { batchDemands, mayReadParquet, planFor } from '../../job/memory-demands.js';
 import { Interrupted } from '../../job/report.js';
 import type { BackendWork, JobInput } from '../../job/run.js';
 import { Budget } from '../../memory/budget.js';
@@ -168,6 +168,7 @@ class Coordinator {
     if (found) return found as Manifest;
     const input = this.pins.flat().map(({ location }) => location);
     const needs = {
+      ...batchDemands(this.options),
       network: [this.workDir, ...input].some(isRemote),
       parquet: mayReadParquet({ ...this.options, input }),
     };
