@@ -10,11 +10,21 @@ export type { SortedRecords };
 
 /** Sorting and writing this much takes well under a second, which is as long as we keep the event loop waiting. */
 const LARGEST_BUFFER = 48 * MiB;
+/** No budget allows a longer record. Only a pattern can come near it: an event table's rows are far shorter. */
+const LARGEST_RECORD = LARGEST_BUFFER / 4;
 const MOST_RECORDS = 600_000;
 /** A record's key and offset, twice: the radix sort moves them to and fro. */
 const ENTRY_BYTES = 16;
 /** Records are read and copied a word at a time. */
 const PADDING = 16;
+
+function tooLong(length: number, most: number): SeqmineError {
+  const message =
+    length > LARGEST_RECORD
+      ? `a pattern takes more than the ${formatSize(LARGEST_RECORD)} that can be sorted at any budget; mine with a lower --max-length, or shorten the items with --rewrite`
+      : `a record of ${formatSize(length)} is more than the ${formatSize(most)} that can be sorted; raise --memory`;
+  return new SeqmineError('limit', message);
+}
 
 /**
  * Sorts byte strings as `memcmp` would, a prefix before what extends it, and keeps duplicates.
@@ -61,16 +71,13 @@ export class ExternalSorter {
     this.view = new DataView(buffer, byteOffset, length);
     this.words = new Int32Array(buffer, byteOffset, this.bufferEnd / 4);
     this.firstEntry = this.words.length;
-    this.maxRecordBytes = Math.min(LARGEST_BUFFER, length) >> 2;
+    this.maxRecordBytes = Math.min(LARGEST_RECORD, Math.floor(length / 4));
   }
 
   /** Copies in `source[start..end)`. Now and then this sorts and writes a run, which takes up to about a second. */
   add(source: Uint8Array, start: number, end: number): void {
     const length = end - start;
-    if (length > this.maxRecordBytes) {
-      const message = `a record of ${formatSize(length)} is more than the ${formatSize(this.maxRecordBytes)} that can be sorted; raise --memory`;
-      throw new SeqmineError('limit', message);
-    }
+    if (length > this.maxRecordBytes) throw tooLong(length, this.maxRecordBytes);
     const entryBytes = (this.words.length - this.firstEntry) * (ENTRY_BYTES / 2) + ENTRY_BYTES;
     const isFull = this.recordsEnd + length + PADDING + entryBytes > this.bufferEnd;
     if (isFull || entryBytes > MOST_RECORDS * ENTRY_BYTES) this.flushBuffer();

@@ -76,6 +76,16 @@ test('refuses a record longer than a quarter of the arena', () => {
   expect(() => sorter.add(new Uint8Array(KiB + 1), 0, KiB + 1)).toThrow(/raise --memory/);
 });
 
+test('advises more memory only for a record that more memory would take', () => {
+  const record = new Uint8Array(12 * MiB + 1);
+  const [small, large] = [sorterOf(4 * KiB), sorterOf(49 * MiB)];
+  expect(() => small.add(record, 0, 12 * MiB)).toThrow(/raise --memory/);
+  large.add(record, 0, 12 * MiB);
+  for (const sorter of [small, large]) {
+    expect(() => sorter.add(record, 0, record.length)).toThrow(/^(?!.*--memory).*12MiB .* any budget; .*--max-length/);
+  }
+});
+
 test('stops merging once the job is aborted', () => {
   const control = new AbortController();
   const sorter = sorterOf(KiB, control.signal);
