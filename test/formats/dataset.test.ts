@@ -11,8 +11,8 @@ describe.each(Object.entries(SAMPLES))('%s', (name, { options, write }) => {
   const text = write([[[1]], [[2]], [[3]]]);
 
   test('does not fail for damage after --limit', async () => {
-    // A FASTA record runs until the next begins.
-    const next = name === 'fasta' ? '>\n' : '';
+    // A FASTA record, or a sequence of baskets, runs until the next begins.
+    const next = { fasta: '>\n', cspade: '99 1 1 x\n' }[name] ?? '';
     for (const damage of ['-7 ] \t x\n>\n!\n', '\0']) {
       expect((await read(text + next + damage, { ...options, limit: 3 })).sequences).toHaveLength(3);
     }

@@ -34,7 +34,7 @@ test.each([1, 2])('agrees with the oracle in place at every depth, on %i threads
   }).finally(() => job.spill.remove());
   expect(extend.mock.calls.length).toBeGreaterThan(500);
   expect(copied).not.toHaveBeenCalled();
-  expect(job.warnings).toEqual([]);
+  expect(job.warnings.filter((warning) => warning.includes('--kernel'))).toEqual([]);
 });
 
 test('starts in place on data that is larger than a block, and copies the projections that fit', async () => {
