@@ -1,7 +1,6 @@
 import type { Batch } from '../formats/batch.js';
 import type { ParsedChunk, ParseSettings } from '../formats/dataset.js';
 import { eachGroup } from '../formats/groups/grouping.js';
-import { PACKED } from '../formats/packed/sequences.js';
 import type { SentChunk } from '../parallel/chunk-dispatcher.js';
 import { ReadingStage } from '../parallel/reading-stage.js';
 import type { StageContext } from '../parallel/stage.js';
@@ -37,8 +36,7 @@ export class CountStage extends ReadingStage {
   }
 
   override read(chunk: SentChunk, limit = Number.POSITIVE_INFINITY): ParsedChunk | Promise<ParsedChunk> {
-    this.syntax = chunk.syntax ?? this.syntax;
-    const isCounted = this.takesStoredCounts && this.syntax?.parser === PACKED.parser && !Number.isFinite(limit);
+    const isCounted = this.takesStoredCounts && this.isWholeBlock(chunk, limit);
     return isCounted ? { sequences: this.counters[0].addPacked(chunk.bytes), faults: [] } : super.read(chunk, limit);
   }
 

@@ -3,6 +3,7 @@ import { ChunkParser } from '../formats/chunk-parser.js';
 import type { ParsedChunk, ParseSettings, Syntax } from '../formats/dataset.js';
 import { TARGET } from '../formats/groups/grouping.js';
 import { GroupSplitter } from '../formats/groups/splitter.js';
+import { PACKED } from '../formats/packed/sequences.js';
 import { runSteps } from '../runtime/expressions.js';
 import type { SentChunk } from './chunk-dispatcher.js';
 import type { ThreadContext } from './thread-context.js';
@@ -10,7 +11,7 @@ import type { ThreadContext } from './thread-context.js';
 /** A stage that parses the chunks of a pass, and consumes their sequences in batches. */
 export abstract class ReadingStage {
   private readonly parser: ChunkParser;
-  protected syntax: Syntax | undefined;
+  private syntax: Syntax | undefined;
   private readonly onBatch: (batch: Batch) => void;
 
   constructor(
@@ -27,6 +28,12 @@ export abstract class ReadingStage {
     this.syntax = chunk.syntax ?? this.syntax;
     const steps = this.parser.parse({ ...chunk, syntax: this.syntax as Syntax }, this.onBatch, limit);
     return runSteps(steps, this.thread.pause);
+  }
+
+  /** Whether a chunk is a block of the cache, all of whose sequences are wanted. A stage may then skip `read`. */
+  protected isWholeBlock(chunk: SentChunk, limit: number): boolean {
+    this.syntax = chunk.syntax ?? this.syntax;
+    return this.syntax?.parser === PACKED.parser && !Number.isFinite(limit);
   }
 
   protected abstract consume(batch: Batch, group: number): void;

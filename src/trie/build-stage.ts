@@ -1,13 +1,16 @@
 import { Dictionary, type DictionaryState } from '../counts/dictionary.js';
 import type { Batch } from '../formats/batch.js';
-import type { ParseSettings } from '../formats/dataset.js';
+import type { ParsedChunk, ParseSettings } from '../formats/dataset.js';
 import { eachGroup } from '../formats/groups/grouping.js';
+import type { SentChunk } from '../parallel/chunk-dispatcher.js';
 import { ReadingStage } from '../parallel/reading-stage.js';
 import type { StageContext } from '../parallel/stage.js';
 import { type BuilderSettings, pathLength, TrieBuilder } from './builder.js';
 import { SequenceEncoder } from './encoder.js';
 import { SuccessorFinder } from './item-order.js';
+import { PackedCopier } from './packed-copier.js';
 import { ReachWriter } from './reach.js';
+import type { Shard } from './shard.js';
 import { type ShardSet, ShardWriter } from './shard-store.js';
 import { TrieSupports } from './supports.js';
 
@@ -31,6 +34,7 @@ class GroupBuilder {
   private readonly finder: SuccessorFinder;
   private readonly builder: TrieBuilder;
   private readonly encoder: SequenceEncoder;
+  private readonly copier: PackedCopier | undefined;
   private sequences = 0;
   private isAsCounted = true;
 
@@ -40,20 +44,37 @@ class GroupBuilder {
     this.supports = new TrieSupports(arena, settings.alphabet.items, path);
     this.finder = new SuccessorFinder(settings.alphabet, path);
     const reach = settings.timeLimits && new ReachWriter(arena, settings);
-    this.builder = new TrieBuilder(arena, settings, (shard) => {
-      this.supports.add(shard);
+    const dictionary = new Dictionary(settings.dictionary);
+    const keep = (shard: Shard): void => {
       this.finder.add(shard);
       this.writer.add(shard);
+    };
+    const { isPacked, shaping, grouping } = settings.parse;
+    if (isPacked && !shaping && !grouping && PackedCopier.suits(settings, arena))
+      this.copier = new PackedCopier(arena, settings, dictionary, this.supports.support, keep);
+    this.builder = new TrieBuilder(arena, settings, (shard) => {
+      this.supports.add(shard);
+      this.copier?.judge(shard);
+      keep(shard);
     });
-    this.encoder = new SequenceEncoder(new Dictionary(settings.dictionary), settings, this.builder, reach);
+    this.encoder = new SequenceEncoder(dictionary, settings, this.builder, reach);
   }
 
   end(): BuiltShards {
     this.builder.flush();
+    this.copier?.flush();
     this.writer.close();
     // A copy, since sending a view to another thread would copy the thread's whole memory.
     const supports = this.isAsCounted ? this.supports.support.slice(0, -1) : undefined;
     return { set: { ...this.writer.set, successors: this.finder.successors }, sequences: this.sequences, supports };
+  }
+
+  /** Takes a block of the cache without parsing it, if that is the better way. */
+  copy(block: Uint8Array): ParsedChunk | undefined {
+    if (!this.copier?.isWanted) return undefined;
+    const sequences = this.copier.add(block);
+    this.sequences += sequences;
+    return { sequences, faults: [] };
   }
 
   add(batch: Batch): void {
@@ -74,6 +95,10 @@ export class BuildStage extends ReadingStage {
       settings.parse.grouping,
       (left) => new GroupBuilder({ ...context, arena: arena.split(arena.free / left) }, settings),
     );
+  }
+
+  override read(chunk: SentChunk, limit = Number.POSITIVE_INFINITY): ParsedChunk | Promise<ParsedChunk> {
+    return (this.isWholeBlock(chunk, limit) && this.builders[0].copy(chunk.bytes)) || super.read(chunk, limit);
   }
 
   end(): BuiltShards[] {

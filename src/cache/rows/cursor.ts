@@ -17,29 +17,47 @@ export interface RowRun {
   input?: number;
 }
 
-/** The longest key, and room to clear the bytes after it. */
-const KEY_ROOM = 48;
-/** Names are copied a word at a time, and the table of names starts at a multiple of 4. */
+/** The longest key, in whole words. */
+const KEY_ROOM = 32;
+/** Ids and names are read a word at a time, and the table of names starts at a multiple of 4. */
 const SLACK = 32;
 
-/** What all the cursors of a merge share: their arena's memory, and room for a frame. */
+/**
+ * A cursor's keys are whole numbers: the first six bytes of its id, the next six, the first 52 bits of its time's key or
+ * without times its rank, and the id's length.
+ */
+export const KEYS = 4;
+export const KEYED_ID_BYTES = 12;
+const AFTER_ALL_IDS = 2 ** 48;
+/** By a count of bytes from -8 to 63, the mask of so many at the start of a big-endian word. */
+const MASKS = Int32Array.from({ length: 72 }, (_, index) =>
+  index <= 8 ? 0 : index >= 12 ? -1 : -1 << (8 * (12 - index)),
+);
+const firstBytes = (count: number): number => MASKS[count + 8];
+
+/** The word at `at`, with zeros beyond the `left` bytes that remain. */
+function wordAt(view: DataView, at: number, left: number): number {
+  return view.getInt32(at) & firstBytes(left);
+}
+
+/** What all the cursors of a merge share: their arena's memory, their keys, and room for a frame. */
 export interface CursorMemory {
   bytes: Uint8Array;
   view: DataView;
   words: Int32Array;
+  keys: Float64Array;
   frame: Uint8Array;
 }
 
-/** Goes through a run's ids, and each id's rows. Every position is in `memory`. */
+/** Goes through a run's rows. Every position is in `memory`. */
 export class RowCursor {
   idStart = 0;
   idEnd = 0;
-  /** The rows of this id that the block still has. */
-  rowsLeft = 0;
+  /** Whether the row is the first of its id in its block. */
+  isNewId = false;
+  isDone = false;
   readonly keyStart: number;
   keyBytes = 0;
-  /** The key's first 52 bits, which settle most comparisons. */
-  order = 0.5;
   flags = 0;
   /** Both are 0 for a trace with no events. */
   itemStart = 0;
@@ -49,6 +67,10 @@ export class RowCursor {
   private readonly words: Int32Array;
   private readonly ids: SectionReader;
   private readonly blockStart: number;
+  private readonly keys: Float64Array;
+  private readonly firstKey: number;
+  /** The rows of this id that the block still has. */
+  private rowsLeft = 0;
   private idsEnd = 0;
   private row = 0;
   /** The indexes in `words` of the first name's start and end, and of those of the next new one. */
@@ -60,13 +82,15 @@ export class RowCursor {
     private readonly memory: CursorMemory,
     arena: Arena,
     private readonly run: RowRun,
-    /** Of two rows that tie, that of the cursor with the lower rank is first. */
-    readonly rank: number,
+    rank: number,
     private readonly hasTime: boolean,
   ) {
     this.bytes = memory.bytes;
     this.view = memory.view;
     this.words = memory.words;
+    this.keys = memory.keys;
+    this.firstKey = KEYS * rank;
+    this.keys[this.firstKey + 2] = rank;
     this.keyStart = arena.take(KEY_ROOM + run.blockBytes + SLACK);
     this.blockStart = this.keyStart + KEY_ROOM;
     this.ids = new SectionReader(memory.bytes);
@@ -78,38 +102,54 @@ export class RowCursor {
     return KEY_ROOM + blockBytes + 2 * SLACK;
   }
 
-  get isAtBlockEnd(): boolean {
-    return this.ids.at === this.idsEnd;
+  next(): void {
+    this.isNewId = this.rowsLeft === 0;
+    if (!this.isNewId || this.nextId()) this.nextRow();
   }
 
-  /** Moves to the next id, once no rows are left. False at the run's end. */
-  nextId(): boolean {
-    const { ids, bytes } = this;
-    if (this.isAtBlockEnd && !this.readBlock()) return false;
-    this.idStart = ids.at;
-    this.idEnd = ids.at = idEnd(bytes, ids.at);
-    this.rowsLeft = ids.number() | 0;
-    if (bytes[this.idStart] === TRACE_ID && this.run.input !== undefined)
-      setTraceInput(bytes, this.idStart, this.run.input);
+  private nextId(): boolean {
+    const { ids, bytes, view, keys, firstKey } = this;
+    if (ids.at === this.idsEnd && !this.readBlock()) {
+      this.isDone = true;
+      keys[firstKey] = AFTER_ALL_IDS;
+      return false;
+    }
+    const start = ids.at;
+    this.idStart = start;
+    this.idEnd = ids.at = idEnd(bytes, start);
+    const length = ids.at - start;
+    this.rowsLeft = bytes[ids.at] < 128 ? bytes[ids.at++] : ids.number() | 0;
+    if (bytes[start] === TRACE_ID && this.run.input !== undefined) setTraceInput(bytes, start, this.run.input);
+    const keyed = Math.min(length, KEYED_ID_BYTES);
+    const middle = wordAt(view, start + 4, keyed - 4);
+    keys[firstKey] = (wordAt(view, start, keyed) >>> 0) * 2 ** 16 + (middle >>> 16);
+    keys[firstKey + 1] = (middle & 0xffff) * 2 ** 32 + (wordAt(view, start + 8, keyed - 8) >>> 0);
+    keys[firstKey + 3] = length;
     return true;
   }
 
-  nextRow(): void {
+  private nextRow(): void {
     const { bytes, view, words, keyStart } = this;
     let at = this.row;
     if (this.hasTime) {
-      const lengths = bytes[at++];
-      let to = keyStart + (lengths >> REST_BITS);
-      for (const end = at + (lengths & ((1 << REST_BITS) - 1)); at < end; ) bytes[to++] = bytes[at++];
-      view.setFloat64(to, 0);
-      this.keyBytes = to - keyStart;
-      this.order = view.getUint32(keyStart) * 2 ** 20 + (view.getUint32(keyStart + 4) >>> 12);
+      const shared = bytes[at] >> REST_BITS;
+      const rest = bytes[at++] & ((1 << REST_BITS) - 1);
+      // The first two words stay in registers, since a load that spans two stores has to wait for both.
+      const first = wordAt(view, keyStart, shared) | (wordAt(view, at - shared, shared + rest) & ~firstBytes(shared));
+      const second =
+        wordAt(view, keyStart + 4, shared - 4) |
+        (wordAt(view, at - shared + 4, shared + rest - 4) & ~firstBytes(shared - 4));
+      view.setInt32(keyStart, first);
+      view.setInt32(keyStart + 4, second);
+      for (let byte = 8; byte < shared + rest; byte++) bytes[keyStart + byte] = bytes[at - shared + byte];
+      at += rest;
+      this.keyBytes = shared + rest;
+      this.keys[this.firstKey + 2] = (first >>> 0) * 2 ** 20 + (second >>> 12);
     }
-    let code = bytes[at++];
-    if (code >= 128) {
-      code = (code & 127) | (bytes[at++] << 7);
-      if (code >= 1 << 14) code = (code & 0x3fff) | (bytes[at++] << 14);
-    }
+    const hasMore = bytes[at] >> 7;
+    let code = (bytes[at] & 127) | ((bytes[at + 1] << 7) & -hasMore);
+    at += 1 + hasMore;
+    if (code >= 1 << 14) code = (code & 0x3fff) | (bytes[at++] << 14);
     if (code & 1) this.flags = bytes[at++];
     this.row = at;
     this.rowsLeft--;

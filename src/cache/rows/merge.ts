@@ -4,7 +4,7 @@ import type { Arena } from '../../memory/arena.js';
 import type { SortedRecords } from '../../memory/sort.js';
 import type { Limits } from '../../memory/workspace.js';
 import type { RecordLayout } from './blocks.js';
-import { RowCursor, type RowRun } from './cursor.js';
+import { KEYED_ID_BYTES, KEYS, RowCursor, type RowRun } from './cursor.js';
 
 /** The ids from one start of an id up to another, each in Latin-1. Either end may be open. */
 export interface IdRange {
@@ -12,11 +12,17 @@ export interface IdRange {
   to?: string;
 }
 
+interface Span {
+  start: number;
+  end: number;
+}
+
 /** A slice ends after so many rows, or sooner if they are long. */
 const SLICE_BYTES = 4_000_000;
 const ROW_COST = 32;
 
 const recordBytes = ({ itemBytes }: Limits): number => 2 * itemBytes + 128;
+const largestFrame = (runs: RowRun[]): number => runs.reduce((most, run) => Math.max(most, run.largestFrame), 0);
 
 /** Orders two texts as `memcmp` would. */
 function compare(bytes: Uint8Array, a: number, aEnd: number, b: number, bEnd: number): number {
@@ -25,21 +31,28 @@ function compare(bytes: Uint8Array, a: number, aEnd: number, b: number, bEnd: nu
   return aEnd - a - (bEnd - b);
 }
 
+/** Copies a word at a time, and eight bytes at the least. */
+function copyWords(view: DataView, from: number, length: number, to: number): number {
+  view.setInt32(to, view.getInt32(from, true), true);
+  view.setInt32(to + 4, view.getInt32(from + 4, true), true);
+  for (let at = 8; at < length; at += 4) view.setInt32(to + at, view.getInt32(from + at, true), true);
+  return to + length;
+}
+
 /**
- * Merges runs of rows into records by id and time, with rows that tie in the order of the runs. Ids are compared once
- * for each run that has them, and within an id only times are.
+ * Merges runs of rows into records by id and time, with rows that tie in the order of the runs. It is a tree of losers
+ * that compares the cursors' `keys`, and looks at their bytes only where those tie.
  */
 export class RowMerge implements SortedRecords {
   readonly bytes: Uint8Array;
   readonly start: number;
   end = 0;
   private readonly view: DataView;
-  /** The end of the id in the record. */
-  private idEnd = 0;
-  /** Two binary heaps: the cursors that are at later ids, by id; and those with rows of the id at hand, by time. */
-  private readonly waiting: RowCursor[] = [];
-  private readonly active: RowCursor[] = [];
-  private readonly limit: { start: number; end: number } | undefined;
+  private readonly cursors: RowCursor[];
+  private readonly keys: Float64Array;
+  private readonly losers: Int32Array;
+  private winner: number;
+  private readonly limit: Span | undefined;
   private readonly hasOrder: boolean;
   private sliceBytesLeft = 0;
   private isDone = false;
@@ -51,29 +64,31 @@ export class RowMerge implements SortedRecords {
     this.view = new DataView(buffer, 0, arena.end);
     this.hasOrder = hasOrder;
     this.start = arena.take(recordBytes(limits));
-    const [from, to] = [range.from, range.to].map((id) => {
+    const [from, to] = [range.from, range.to].map((id): Span | undefined => {
       if (id === undefined) return undefined;
       const start = arena.take(id.length);
       bytes.set(Buffer.from(id, 'latin1'), start);
       return { start, end: start + id.length };
     });
     this.limit = to;
-    const frame = arena.bytes(runs.reduce((most, run) => Math.max(most, run.largestFrame), 0) + TEXT_PADDING);
-    const memory = { bytes, view: this.view, words: new Int32Array(buffer, 0, arena.end >> 2), frame };
-    for (const [rank, run] of runs.entries()) {
+    this.keys = new Float64Array(KEYS * runs.length);
+    this.losers = new Int32Array(runs.length);
+    const frame = arena.bytes(largestFrame(runs) + TEXT_PADDING);
+    const words = new Int32Array(buffer, 0, arena.end >> 2);
+    const memory = { bytes, view: this.view, words, keys: this.keys, frame };
+    this.cursors = runs.map((run, rank) => {
       const cursor = new RowCursor(memory, arena, run, rank, hasTime);
-      let hasId = cursor.nextId();
-      for (; hasId && from && compare(bytes, cursor.idStart, cursor.idEnd, from.start, from.end) < 0; ) {
-        while (cursor.rowsLeft > 0) cursor.nextRow();
-        hasId = cursor.nextId();
-      }
-      if (hasId) this.wait(cursor);
-    }
+      do cursor.next();
+      while (from && !cursor.isDone && this.isBefore(cursor, from));
+      return cursor;
+    });
+    this.isDone = runs.length === 0;
+    this.winner = this.isDone ? 0 : this.play(1);
   }
 
   /** What a merge of these runs takes of its arena, beside `RowCursor.bytesFor` each. */
   static fixedBytes(runs: RowRun[], limits: Limits): number {
-    return recordBytes(limits) + runs.reduce((most, run) => Math.max(most, run.largestFrame), 0) + 256;
+    return recordBytes(limits) + largestFrame(runs) + 256;
   }
 
   /** The records in slices of some milliseconds' work, as `ExternalSorter.sorted` gives them. */
@@ -86,122 +101,80 @@ export class RowMerge implements SortedRecords {
   }
 
   next(): boolean {
-    const { active } = this;
     if (this.sliceBytesLeft <= 0) return false;
-    if (active.length === 0 && !this.nextId()) {
+    const { limit } = this;
+    const cursor = this.cursors[this.winner];
+    if (cursor.isDone || (limit && cursor.isNewId && !this.isBefore(cursor, limit))) {
       this.isDone = true;
       return false;
     }
-    const cursor = active[0];
     this.writeRecord(cursor);
-    if (cursor.rowsLeft > 0 || this.goesOn(cursor)) {
-      cursor.nextRow();
-      this.placeFromTop(cursor);
-    } else {
-      const last = active.pop() as RowCursor;
-      if (active.length > 0) this.placeFromTop(last);
-    }
+    cursor.next();
+    this.replay();
     return true;
   }
 
-  private writeRecord({ keyStart, keyBytes, flags, itemStart, itemEnd }: RowCursor): void {
+  private isBefore({ idStart, idEnd }: RowCursor, { start, end }: Span): boolean {
+    return compare(this.bytes, idStart, idEnd, start, end) < 0;
+  }
+
+  private writeRecord({ idStart, idEnd, keyStart, keyBytes, flags, itemStart, itemEnd }: RowCursor): void {
     const { bytes, view } = this;
-    let to = this.idEnd;
+    let to = copyWords(view, idStart, idEnd - idStart, this.start);
     if (itemEnd === 0) {
       if (flags & IN_TARGET) bytes[to++] = 0;
     } else {
-      for (let at = 0; at < keyBytes; at += 4) view.setInt32(to + at, view.getInt32(keyStart + at, true), true);
-      to += keyBytes;
+      to = copyWords(view, keyStart, keyBytes, to);
       // The numbers of the input and the row, each of no bytes.
       if (this.hasOrder) bytes[to++] = bytes[to++] = 0;
       bytes[to++] = flags;
-      const length = itemEnd - itemStart;
-      for (let at = 0; at < length; at += 4) view.setInt32(to + at, view.getInt32(itemStart + at, true), true);
-      to += length;
+      to = copyWords(view, itemStart, itemEnd - itemStart, to);
     }
     this.end = to;
     this.sliceBytesLeft -= to - this.start + ROW_COST;
   }
 
-  /** Moves a cursor on from its last row of the id. Returns whether its next block has more; if not, it waits. */
-  private goesOn(cursor: RowCursor): boolean {
-    const { isAtBlockEnd } = cursor;
-    if (!cursor.nextId()) return false;
-    if (isAtBlockEnd && this.isAtId(cursor)) return true;
-    this.wait(cursor);
-    return false;
+  /** Finds the new winner, once the old one has moved on. Who wins a match is not branched on: it cannot be predicted. */
+  private replay(): void {
+    const { losers, keys } = this;
+    let { winner } = this;
+    for (let node = (winner + losers.length) >> 1; node > 0; node >>= 1) {
+      const rival = losers[node];
+      const a = KEYS * rival;
+      const b = KEYS * winner;
+      // Each difference is a whole number below 2^53, so the sign of the sum is that of the first that is not 0.
+      const byId = (keys[a] - keys[b]) * 2 ** 54 + (keys[a + 1] - keys[b + 1]);
+      let order = byId * 2 ** 54 + (keys[a + 2] - keys[b + 2]);
+      if (+(order === 0) | (+(byId === 0) & +(keys[b + 3] > KEYED_ID_BYTES))) order = this.compare(rival, winner);
+      const swap = (rival ^ winner) & -+(order < 0);
+      losers[node] = rival ^ swap;
+      winner ^= swap;
+    }
+    this.winner = winner;
   }
 
-  private isAtId({ idStart, idEnd }: RowCursor): boolean {
-    return compare(this.bytes, idStart, idEnd, this.start, this.idEnd) === 0;
+  /** Fills in the tree below `node`, and returns the cursor with the least row. */
+  private play(node: number): number {
+    const { length } = this.losers;
+    if (node >= length) return node - length;
+    const [left, right] = [this.play(2 * node), this.play(2 * node + 1)];
+    const leftWins = this.compare(left, right) < 0;
+    this.losers[node] = leftWins ? right : left;
+    return leftWins ? left : right;
   }
 
-  private nextId(): boolean {
-    const { waiting, active, bytes, limit } = this;
-    if (waiting.length === 0) return false;
-    const { idStart, idEnd } = waiting[0];
-    if (limit && compare(bytes, idStart, idEnd, limit.start, limit.end) >= 0) return false;
-    let to = this.start;
-    for (let at = idStart; at < idEnd; at++) bytes[to++] = bytes[at];
-    this.idEnd = to;
-    do {
-      const cursor = this.takeWaiting();
-      cursor.nextRow();
-      let at = active.length;
-      for (; at > 0 && this.isEarlier(cursor, active[(at - 1) >> 1]); at = (at - 1) >> 1)
-        active[at] = active[(at - 1) >> 1];
-      active[at] = cursor;
-    } while (waiting.length > 0 && this.isAtId(waiting[0]));
-    return true;
-  }
-
-  private isEarlier(a: RowCursor, b: RowCursor): boolean {
-    if (a.order !== b.order) return a.order < b.order;
-    const { bytes } = this;
+  private compare(one: number, other: number): number {
+    const { bytes, view } = this;
+    const a = this.cursors[one];
+    const b = this.cursors[other];
+    if (a.isDone || b.isDone) return Number(a.isDone) - Number(b.isDone);
+    const shared = Math.min(a.idEnd - a.idStart, b.idEnd - b.idStart);
+    let same = 0;
+    while (same + 4 <= shared && view.getInt32(a.idStart + same) === view.getInt32(b.idStart + same)) same += 4;
     return (
-      (compare(bytes, a.keyStart, a.keyStart + a.keyBytes, b.keyStart, b.keyStart + b.keyBytes) || a.rank - b.rank) < 0
+      compare(bytes, a.idStart + same, a.idEnd, b.idStart + same, b.idEnd) ||
+      compare(bytes, a.keyStart, a.keyStart + a.keyBytes, b.keyStart, b.keyStart + b.keyBytes) ||
+      one - other
     );
-  }
-
-  /** Puts a cursor in place of the first active one, and lets it sink to where its time belongs. */
-  private placeFromTop(cursor: RowCursor): void {
-    const { active } = this;
-    const { length } = active;
-    let at = 0;
-    for (let child = 1; child < length; child = 2 * at + 1) {
-      if (child + 1 < length) child += +this.isEarlier(active[child + 1], active[child]);
-      if (this.isEarlier(cursor, active[child])) break;
-      active[at] = active[child];
-      at = child;
-    }
-    active[at] = cursor;
-  }
-
-  private hasLowerId(a: RowCursor, b: RowCursor): boolean {
-    return compare(this.bytes, a.idStart, a.idEnd, b.idStart, b.idEnd) < 0;
-  }
-
-  private wait(cursor: RowCursor): void {
-    const { waiting } = this;
-    let at = waiting.length;
-    for (; at > 0 && this.hasLowerId(cursor, waiting[(at - 1) >> 1]); at = (at - 1) >> 1)
-      waiting[at] = waiting[(at - 1) >> 1];
-    waiting[at] = cursor;
-  }
-
-  private takeWaiting(): RowCursor {
-    const { waiting } = this;
-    const [first] = waiting;
-    const last = waiting.pop() as RowCursor;
-    const { length } = waiting;
-    let at = 0;
-    for (let child = 1; child < length; child = 2 * at + 1) {
-      if (child + 1 < length && this.hasLowerId(waiting[child + 1], waiting[child])) child++;
-      if (!this.hasLowerId(waiting[child], last)) break;
-      waiting[at] = waiting[child];
-      at = child;
-    }
-    if (length > 0) waiting[at] = last;
-    return first;
   }
 }
