@@ -15,7 +15,10 @@ const CACHE = join(FOLDER, 'cache');
 const MEMORY = ['--memory', `${MEBIBYTES}MiB`];
 const CACHED = ['--cache', CACHE];
 
-const filesIn = (folder) => readdirSync(folder).sort().map((name) => join(folder, name));
+const filesIn = (folder) =>
+  readdirSync(folder)
+    .sort()
+    .map((name) => join(folder, name));
 const bytesOf = (files) => files.reduce((sum, file) => sum + statSync(file).size, 0);
 
 /** One table of `events`, whose times span 30 days, as a file a day. So a user's rows lie in many files. */
@@ -67,7 +70,9 @@ const beforeSearch = ({ seconds, report }) => seconds - report.phases.mine;
 
 export async function cache({ runs }) {
   const days = eventDays();
-  const files = Array.from({ length: FILES }, (_, file) => generated('peptides', Math.round(PEPTIDES / FILES), file + 1));
+  const files = Array.from({ length: FILES }, (_, file) =>
+    generated('peptides', Math.round(PEPTIDES / FILES), file + 1),
+  );
   const table = ['--id', 'user', '--item', 'page', '--time', 'time', '--min-support', '1%'];
   const title = `The cache, on ${DAYS} days of ${whole(ROWS_A_DAY)} generated events, and ${whole(PEPTIDES)} generated peptides in ${FILES} files`;
   printHead(title, ['work', 'time', 'all but the search', 'peak memory', 'patterns']);

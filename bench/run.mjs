@@ -4,6 +4,7 @@ import { existsSync, mkdirSync } from 'node:fs';
 import { cpus, totalmem } from 'node:os';
 import { resolve } from 'node:path';
 import { parseArgs } from 'node:util';
+import { cache } from './cache.mjs';
 import { compare } from './compare.mjs';
 import { FOLDER } from './data.mjs';
 import { logs } from './logs.mjs';
@@ -26,6 +27,7 @@ const PARTS = {
   large,
   formats,
   logs,
+  cache,
   times,
   compare,
   storage,

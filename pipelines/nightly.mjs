@@ -3,7 +3,7 @@ import { createHash } from 'node:crypto';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { shopEvents, warnOfSamples, writeSamples } from './samples.mjs';
-import { isUrl, makeFolder, mine, readFlags, refuse, takeCompare, within } from './steps.mjs';
+import { isUrl, makeFolder, mine, readFlags, refuse, takeCache, takeCompare, within } from './steps.mjs';
 
 const USAGE = `
 Mines the last days of an event table into patterns-DATE.ndjson and report-DATE.json, with the job file
@@ -16,14 +16,17 @@ config/nightly.json. It exits 6 while another run is busy, 4 if a day is missing
   --days N            how many days (default: 7)
   --date YYYY-MM-DD   the last of them (default: yesterday, in UTC)
   --compare           list how they differ from as many days before, in changes-DATE.ndjson and changes-report-DATE.json
-  --output-dir PLACE  a folder or s3:// prefix (default: out/nightly)`;
+  --output-dir PLACE  a folder or s3:// prefix (default: out/nightly)
+  --cache DIR         where to keep what was read, so that a night reads only the new day (default: ~/.cache/seqmine)
+  --no-cache          read every day again`;
 
 const DAY = 24 * 3600 * 1000;
 const dateOf = (time) => new Date(time).toISOString().slice(0, 10);
 
 const flags = readFlags(['source', 'partition', 'days', 'date', 'output-dir', 'output'], USAGE);
 const { source, partition = 'date={date}/', days = '7', date = dateOf(Date.now() - DAY) } = flags;
-const { compares, others } = takeCompare(flags.others);
+const { compares, others: rest } = takeCompare(flags.others);
+const { cache, others } = takeCache(rest);
 const results = flags['output-dir'] ?? 'out/nightly';
 const last = Date.parse(date);
 if (Number.isNaN(last) || dateOf(last) !== date) refuse('--date must be a day of the calendar, as YYYY-MM-DD');
@@ -55,6 +58,6 @@ await mine({
   inputs: partitions.slice(-Number(days)),
   groups: compares ? partitions.slice(0, Number(days)).map((earlier) => ['--against', earlier]) : undefined,
   output: within(results, `${result}-${date}.ndjson`),
-  flags: [['--lock', lock], ['--report', within(results, `${report}-${date}.json`)], ['--if-changed']],
+  flags: [['--lock', lock], ['--report', within(results, `${report}-${date}.json`)], ['--if-changed'], ...cache],
   others,
 });

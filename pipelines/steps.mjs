@@ -1,6 +1,6 @@
 // What the pipelines share: reading their flags, and running this package's seqmine with a job file.
-import { mkdirSync, readFileSync, statSync } from 'node:fs';
-import { constants } from 'node:os';
+import { accessSync, constants as fileModes, mkdirSync, readFileSync, statSync } from 'node:fs';
+import { constants, tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
 import { parseArgs } from 'node:util';
 import { $ } from 'zx';
@@ -77,21 +77,54 @@ export function makeFolder(place) {
 }
 
 /**
+ * Whether the user's own job file may set an option; nothing if there is no such file.
+ * @param {string[]} others
+ * @param {string} key
+ */
+function ownJobSets(others, key) {
+  const { config } = parseArgs({ args: others, options: { config: { type: 'string' } }, strict: false }).values;
+  if (typeof config !== 'string') return undefined;
+  try {
+    // A pipe can be read only once, and a file may be UTF-16.
+    return statSync(config).isFile() && readFileSync(config, 'latin1').replaceAll('\0', '').includes(`"${key}"`);
+  } catch {
+    // The command says what is wrong with the file.
+    return undefined;
+  }
+}
+
+/**
  * Whether `--min-sequences` must be added so that an empty export replaces no result. Our own job files set it.
  * @param {string[]} others
  */
 function lacksMinSequences(others) {
-  const { config } = parseArgs({ args: others, options: { config: { type: 'string' } }, strict: false }).values;
-  if (typeof config !== 'string' || process.env.SEQMINE_MIN_SEQUENCES) return false;
+  return !process.env.SEQMINE_MIN_SEQUENCES && ownJobSets(others, 'minSequences') === false;
+}
+
+/** A service's user may have no home that it can write to. */
+function cacheFolder() {
+  const { XDG_CACHE_HOME, HOME = '' } = process.env;
+  if (XDG_CACHE_HOME) return join(XDG_CACHE_HOME, 'seqmine');
   try {
-    // A pipe can be read only once, and a file may be UTF-16.
-    return (
-      !statSync(config).isFile() || !readFileSync(config, 'latin1').replaceAll('\0', '').includes('"minSequences"')
-    );
+    accessSync(HOME, fileModes.W_OK);
+    return join(HOME, '.cache', 'seqmine');
   } catch {
-    // The command says what is wrong with the file.
-    return false;
+    return join(tmpdir(), `seqmine-cache-${process.getuid?.() ?? 'user'}`);
   }
+}
+
+/**
+ * The flags that give a run a cache, unless the user has chosen one or ruled it out; and the words without `--no-cache`.
+ * @param {string[]} words
+ */
+export function takeCache(words) {
+  const others = words.filter((word) => word !== '--no-cache');
+  const isSet = (name) =>
+    others.some((word) => word.split('=')[0] === `--${name}`) ||
+    process.env[`SEQMINE_${name.toUpperCase()}`] ||
+    ownJobSets(others, name);
+  const isDecided = others.length < words.length || ['cache', 'cluster', 'limit'].some(isSet);
+  return { cache: isDecided ? [] : [['--cache', cacheFolder()]], others };
 }
 
 /**

@@ -113,7 +113,6 @@ export class EntryStore {
     } catch {
       // Either decides only which entry is dropped first.
     }
-    this.room -= found?.entry.end ?? 0;
     this.found.set(key, found);
     return found;
   }
@@ -180,6 +179,7 @@ export class EntryStore {
         if (isObject(frame)) {
           const { marks: _, ...summary } = parseFrame<Summary>(frame);
           if (summary.end !== offset || next !== file.size) throw new Error('an entry with frames missing or added');
+          this.room -= file.size;
           return { entry: { ...summary, path, first }, start: header.start };
         }
         offset = next;

@@ -3,8 +3,7 @@ import { parquetWriteBuffer } from 'hyparquet-writer';
 import { attribute, event, LOGS, trace, xes } from '../formats/logs/samples.js';
 import { SAMPLES } from '../formats/samples.js';
 
-const rarely = (arbitrary, usual?) =>
-  fc.oneof({ weight: 5, arbitrary: fc.constant(usual) }, { weight: 1, arbitrary });
+const rarely = (arbitrary, usual?) => fc.oneof({ weight: 5, arbitrary: fc.constant(usual) }, { weight: 1, arbitrary });
 const some = (...values) => fc.constantFrom(...values);
 const upTo = (max) => fc.integer({ min: 0, max });
 const listOf = (arbitrary, maxLength, minLength = 1) => fc.array(arbitrary, { minLength, maxLength, size: 'max' });
@@ -45,7 +44,10 @@ function csvRow({ user, time, page, odd }, spell) {
 const COLUMNS = { id: 'user', item: 'page', time: 'time' };
 
 function csv(spellings, variants) {
-  const header = fc.oneof({ weight: 30, arbitrary: some('user,time,page,new') }, { weight: 1, arbitrary: some('user,time,path,new') });
+  const header = fc.oneof(
+    { weight: 30, arbitrary: some('user,time,page,new') },
+    { weight: 1, arbitrary: some('user,time,path,new') },
+  );
   return {
     content: fc
       .tuple(header, rows, some(...spellings))
@@ -67,7 +69,8 @@ function csv(spellings, variants) {
 }
 
 const jsonLines = (objects) => objects.map((object) => `${JSON.stringify(object)}\n`).join('');
-const hitsOf = (found) => found.map(({ user, time, page }) => ({ client: `10.0.0.${user}`, second: time, path: `/p${page}` }));
+const hitsOf = (found) =>
+  found.map(({ user, time, page }) => ({ client: `10.0.0.${user}`, second: time, path: `/p${page}` }));
 const SECONDS = [{ sessionGap: '3s' }, { itemsetWindow: '1s' }, { within: '4s' }];
 
 /** Kinds of input: a file's content, the options to read it with, others that may be laid over those, and ways to compare. */
@@ -81,7 +84,9 @@ export const FAMILIES = {
   },
   'spmf with times': {
     content: sequences.map((found) =>
-      found.map((one) => `${one.map((items, at) => `<${at * at + items[0] / 8}> ${items.join(' ')} -1 `).join('')}-2\n`).join(''),
+      found
+        .map((one) => `${one.map((items, at) => `<${at * at + items[0] / 8}> ${items.join(' ')} -1 `).join('')}-2\n`)
+        .join(''),
     ),
     options: {},
     variants: TIMED,
@@ -90,7 +95,9 @@ export const FAMILIES = {
   'a field that some lack': {
     content: fc
       .tuple(sequences, some('id', 'id', 'key'))
-      .map(([found, key]) => jsonLines(found.map((s, at) => ({ [key]: `k${at}`, s: at === 3 ? [[], ...s] : s, n: at })))),
+      .map(([found, key]) =>
+        jsonLines(found.map((s, at) => ({ [key]: `k${at}`, s: at === 3 ? [[], ...s] : s, n: at }))),
+      ),
     options: { field: 's', id: 'id' },
     variants: [...SAMPLED, { where: ['n<3'] }],
     groups: [{ group: ['n=1'] }],
@@ -114,19 +121,25 @@ export const FAMILIES = {
       const objects = found.map(({ user, time, page }) => ({ user: `a-long-name-of-${user}`, time, page: `p${page}` }));
       if (kind > 1) return jsonLines(objects.map((row) => (kind === 2 ? row : { ...row, page: undefined })));
       const types = { user: 'STRING', time: 'INT32', page: 'STRING' };
-      return parquet(Object.entries(types).map(([name, type]) => ({ name, type, data: objects.map((row) => row[name]) })));
+      return parquet(
+        Object.entries(types).map(([name, type]) => ({ name, type, data: objects.map((row) => row[name]) })),
+      );
     }),
     options: COLUMNS,
     variants: [...SAMPLED, ...TIMED, { sessionGap: 2 }, { keepOrder: true }],
     groups: [{ splitAt: '3' }],
   },
   'lists of events': {
-    content: sequences.map((found) => jsonLines(found.map((one) => ({ s: one.flat(), t: one.flat().map((item, at) => item + at) })))),
+    content: sequences.map((found) =>
+      jsonLines(found.map((one) => ({ s: one.flat(), t: one.flat().map((item, at) => item + at) }))),
+    ),
     options: { field: 's', time: 't' },
     variants: [...SAMPLED, ...TIMED],
   },
   'access logs': {
-    content: fc.tuple(rows, some(...Object.values(LOGS)), rarely(some('junk\n'), '')).map(([found, { write }, junk]) => write(hitsOf(found)) + junk),
+    content: fc
+      .tuple(rows, some(...Object.values(LOGS)), rarely(some('junk\n'), ''))
+      .map(([found, { write }, junk]) => write(hitsOf(found)) + junk),
     options: {},
     variants: [...SAMPLED, ...SECONDS, { keepOrder: false }],
     groups: [{ group: ['path=/p1'] }],

@@ -1,7 +1,7 @@
 import fs from 'node:fs';
 import { join } from 'node:path';
 import { expect, onTestFinished, test, vi } from 'vitest';
-import { mine } from '../../src/index.js';
+import { mine } from '../../dist/index.mjs';
 import { RUNAWAY, start, VISITS } from '../cli/command.js';
 import { folderWith } from '../folders.js';
 import { asWithout, entriesIn, outcomeOf } from './running.js';
@@ -117,7 +117,10 @@ test('an entry in use stays, and goes once its run has ended', async () => {
 
 test('the next run clears what a killed one left, and uses its entries', async () => {
   const { folder, cache, jobOf } = scene(RUNAWAY);
-  const { child, ended } = start(folder, `mine ${join(folder, 'a')} --min-count 2 --count-only --cache cache --temp-dir . --threads 1`);
+  const { child, ended } = start(
+    folder,
+    `mine ${join(folder, 'a')} --min-count 2 --count-only --cache cache --temp-dir . --threads 1`,
+  );
   await expect.poll(() => fs.existsSync(cache) && entriesIn(cache).length, { timeout: 30_000 }).toBe(1);
   child.kill('SIGKILL');
   await ended;

@@ -4,9 +4,9 @@ import fs from 'node:fs';
 import { dirname, join } from 'node:path';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { SAMPLES } from '../formats/samples.js';
 import { CLI } from '../cli/command.js';
 import { folderWith } from '../folders.js';
+import { SAMPLES } from '../formats/samples.js';
 import { FAMILIES } from './families.js';
 import { asWithout, entriesIn } from './running.js';
 
@@ -29,9 +29,19 @@ function stepsOf({ content, variants, groups = [] }) {
   const day = fc.integer({ min: 0, max: 4 });
   const mining = { minCount: 2, maxLength: 3 };
   const question = fc.oneof(
-    some(mining, { minSupport: '60%', maxGap: 1 }, { top: 3, maxLength: 2 }, { ...mining, exclude: ['1'], closed: true }),
+    some(
+      mining,
+      { minSupport: '60%', maxGap: 1 },
+      { top: 3, maxLength: 2 },
+      { ...mining, exclude: ['1'], closed: true },
+    ),
     some({ command: 'match' }, { command: 'inspect', show: 30, minCount: 2 }),
-    some({ outcome: 'p1' }, { outcome: '1' }, ...groups).map((way) => ({ command: 'compare', all: true, ...mining, ...way })),
+    some({ outcome: 'p1' }, { outcome: '1' }, ...groups).map((way) => ({
+      command: 'compare',
+      all: true,
+      ...mining,
+      ...way,
+    })),
   );
   const shaping = some({}, {}, {}, { collapseRepeats: true }, { rewrite: ['2=>1'], drop: ['3', 'p3'] });
   const options = fc
@@ -48,13 +58,15 @@ function stepsOf({ content, variants, groups = [] }) {
   );
   // It begins as a nightly job does, so that every history has a run with some inputs cached and some not.
   const nightly = { run: { ...mining, maxBadRecords: 99 } };
-  const start = fc.tuple(content, content, content).map(([a, b, c]) => [
-    { write: 1, content: a },
-    { write: 3, content: b },
-    nightly,
-    { write: 0, content: c },
-    nightly,
-  ]);
+  const start = fc
+    .tuple(content, content, content)
+    .map(([a, b, c]) => [
+      { write: 1, content: a },
+      { write: 3, content: b },
+      nightly,
+      { write: 0, content: c },
+      nightly,
+    ]);
   return fc.tuple(start, fc.array(step, { minLength: 6, maxLength: 10 }), run).map((parts) => parts.flat());
 }
 
@@ -69,37 +81,45 @@ async function killed(folder, { command = 'mine', cache, ...options }, changes) 
   watcher.close();
 }
 
-test.each(Object.keys(FAMILIES))('any history of %s gives what a run without a cache does', async (name) => {
-  const family = FAMILIES[name];
-  let fromCache = 0;
-  const history = async (steps) => {
-    const folder = folderWith({ 'patterns.ndjson': PATTERNS });
-    const cache = join(folder, 'cache');
-    const pathOf = (day) => join(folder, 'in', `day=${day}`, 'part');
-    const optionsOf = (options) => ({
-      ...family.options,
-      ...options,
-      ...(options.command === 'match' && { patterns: join(folder, 'patterns.ndjson') }),
-      input: join(folder, 'in'),
-      cache,
-    });
-    for (const step of steps) {
-      if ('write' in step) {
-        fs.mkdirSync(dirname(pathOf(step.write)), { recursive: true });
-        fs.writeFileSync(pathOf(step.write), step.content);
-      } else if ('remove' in step) fs.rmSync(pathOf(step.remove), { force: true });
-      else if (step.kill) await killed(folder, optionsOf(step.kill), step.after);
-      else if (step.run) {
-        const outcome = await asWithout({ ...optionsOf(step.run), maxCache: step.maxCache });
-        fromCache += outcome.cache?.inputs ?? 0;
-      } else if (fs.existsSync(cache) && entriesIn(cache).length > 0) {
-        const entries = entriesIn(cache);
-        const [path, other] = [step.entry, step.entry + 1].map((index) => entries[index % entries.length]);
-        fs.writeFileSync(path, DAMAGE[step.damage](fs.readFileSync(path), step.at, fs.readFileSync(other)));
+test.each(Object.keys(FAMILIES))(
+  'any history of %s gives what a run without a cache does',
+  async (name) => {
+    const family = FAMILIES[name];
+    let fromCache = 0;
+    const history = async (steps) => {
+      const folder = folderWith({ 'patterns.ndjson': PATTERNS });
+      const cache = join(folder, 'cache');
+      const pathOf = (day) => join(folder, 'in', `day=${day}`, 'part');
+      const optionsOf = (options) => ({
+        ...family.options,
+        ...options,
+        ...(options.command === 'match' && { patterns: join(folder, 'patterns.ndjson') }),
+        input: join(folder, 'in'),
+        cache,
+      });
+      for (const step of steps) {
+        if ('write' in step) {
+          fs.mkdirSync(dirname(pathOf(step.write)), { recursive: true });
+          fs.writeFileSync(pathOf(step.write), step.content);
+        } else if ('remove' in step) fs.rmSync(pathOf(step.remove), { force: true });
+        else if (step.kill) await killed(folder, optionsOf(step.kill), step.after);
+        else if (step.run) {
+          const outcome = await asWithout({ ...optionsOf(step.run), maxCache: step.maxCache });
+          fromCache += outcome.cache?.inputs ?? 0;
+        } else if (fs.existsSync(cache) && entriesIn(cache).length > 0) {
+          const entries = entriesIn(cache);
+          const [path, other] = [step.entry, step.entry + 1].map((index) => entries[index % entries.length]);
+          fs.writeFileSync(path, DAMAGE[step.damage](fs.readFileSync(path), step.at, fs.readFileSync(other)));
+        }
       }
-    }
-  };
-  const numRuns = SCALE * (name in SAMPLES ? 1 : 4);
-  await fc.assert(fc.asyncProperty(stepsOf(family), history), { numRuns, seed: 17 + name.length, endOnFailure: true });
-  expect(fromCache).toBeGreaterThan(0);
-}, SCALE * 120_000);
+    };
+    const numRuns = SCALE * (name in SAMPLES ? 1 : 4);
+    await fc.assert(fc.asyncProperty(stepsOf(family), history), {
+      numRuns,
+      seed: 17 + name.length,
+      endOnFailure: true,
+    });
+    expect(fromCache).toBeGreaterThan(0);
+  },
+  SCALE * 120_000,
+);

@@ -11,17 +11,18 @@ import { folderWith } from '../folders.js';
 const times = (count, make) => Array.from({ length: count }, (_, index) => make(index));
 const digestOf = (text) => createHash('md5').update(text).digest('hex');
 
-/** Runs with the cache and without, expects the same of both, and returns the report of the first. */
+/** Runs with the cache and without, expects the same of both, and returns their reports. */
 async function asWithout(folder, line) {
-  const outcomes = [];
+  const [outcomes, reports] = [[], []];
   for (const flags of ['', '--cache cache']) {
     const { code, stdout, stderr } = await seqmine(folder, `${line} ${flags} --report report.json`);
-    const { sequences, events, distinctItems } = readJson(folder, 'report.json');
+    reports.push(readJson(folder, 'report.json'));
+    const { sequences, events, distinctItems } = reports.at(-1);
     expect([code, stdout.length > 0]).toEqual([0, true]);
     outcomes.push([digestOf(stdout), stderr, sequences, events, distinctItems]);
   }
   expect(outcomes[1]).toEqual(outcomes[0]);
-  return readJson(folder, 'report.json');
+  return { ...reports[1], without: reports[0] };
 }
 
 test('sequences that seldom repeat are copied to flat shards, with the same patterns', async () => {
@@ -31,8 +32,7 @@ test('sequences that seldom repeat are copied to flat shards, with the same patt
   const folder = folderWith({ 'in/1': file(), 'in/2': file() });
   const line = 'mine in --min-support 15% --sort --threads 1';
   const flat = await asWithout(folder, line);
-  const merged = await asWithout(folder, `${line} --trie-depth 0`);
-  expect(flat.trie.bytes).toBeGreaterThan(merged.trie.bytes);
+  expect(flat.trie.bytes).toBeGreaterThan(1.01 * flat.without.trie.bytes);
   expect((await asWithout(folder, 'mine in --min-support 9% --max-length 2 --sort --threads 2')).cache.inputs).toBe(2);
 });
 
@@ -49,18 +49,28 @@ test('copied sequences that break the order of the first ones are not mined as s
 const COLUMNS = '--id user --item page --time time';
 
 function days(count, rows, random) {
-  const user = () => ['one-busy-user', `u${random(9000)}`, `a-name-that-is-long-and-alike-for-all-${random(500)}`][random(3)];
-  const row = () => `${user()},${1_700_000_000 + random(9000)}.${random(2) ? 5 : `00000000${random(9)}`},p${random(random(9000) + 1)}\n`;
-  return Object.fromEntries(times(count, (day) => [`in/${100 + day}.csv`, `user,time,page\n${times(rows, row).join('')}`]));
+  const user = () =>
+    ['one-busy-user', `u${random(9000)}`, `a-name-that-is-long-and-alike-for-all-${random(500)}`][random(3)];
+  const row = () =>
+    `${user()},${1_700_000_000 + random(9000)}.${random(2) ? 5 : `00000000${random(9)}`},p${random(random(9000) + 1)}\n`;
+  return Object.fromEntries(
+    times(count, (day) => [`in/${100 + day}.csv`, `user,time,page\n${times(rows, row).join('')}`]),
+  );
 }
 
 test('rows that threads merge by ranges of ids make the same sequences, in the same order', async () => {
   const folder = folderWith(days(4, 55_000, seededRandom('ranges')));
-  const line = `inspect in ${COLUMNS} --keep-order --session-gap 30m --show 100000 --threads 2 --memory 2GiB`;
-  await asWithout(folder, line);
+  const line = `inspect in ${COLUMNS} --keep-order --session-gap 30m --show 30000 --threads 2 --memory 2GiB`;
+  expect(
+    await asWithout(folder, `mine in ${COLUMNS} --top 5 --max-length 1 --threads 2 --max-temp 100KiB`),
+  ).toMatchObject({ patterns: 5 });
+  expect((await seqmine(folder, `${line} --show 1 --cache cache`)).code).toBe(0);
   fs.rmSync(join(folder, 'in/100.csv'));
   fs.writeFileSync(join(folder, 'in/104.csv'), days(1, 55_000, seededRandom('later'))['in/100.csv']);
-  expect((await asWithout(folder, line)).cache).toMatchObject({ inputs: 3, added: 1 });
+  const { cache, bytesSpilled, without } = await asWithout(folder, line);
+  expect(cache).toMatchObject({ inputs: 3, added: 1 });
+  // Only the threads' ranges are spilled at this size.
+  expect([bytesSpilled > 0, without.bytesSpilled]).toEqual([true, 0]);
 });
 
 test('more entries than one merge has room for are merged in steps', async () => {

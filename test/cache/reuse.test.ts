@@ -2,7 +2,7 @@ import fs from 'node:fs';
 import { join } from 'node:path';
 import { Readable } from 'node:stream';
 import { expect, test } from 'vitest';
-import { inspect, mine, run } from '../../src/index.js';
+import { inspect, mine, run } from '../../dist/index.mjs';
 import { readJson, seqmine, VISITS } from '../cli/command.js';
 import { folderWith } from '../folders.js';
 import { serve } from '../s3-server/proxy.js';
@@ -26,7 +26,10 @@ test('the command reads only what is new or changed, and the report says so', as
   };
   expect(await night()).toEqual(['{"pattern":[["a"],["b"]],"support":3}\n', { inputs: 0, bytes: 0, added: 2 }]);
   fs.writeFileSync(join(folder, 'in/b'), 'a c\n');
-  expect(await night()).toEqual(['{"pattern":[["a"],["c"]],"support":3}\n', { inputs: 1, bytes: VISITS.length, added: 1 }]);
+  expect(await night()).toEqual([
+    '{"pattern":[["a"],["c"]],"support":3}\n',
+    { inputs: 1, bytes: VISITS.length, added: 1 },
+  ]);
   expect(entriesIn(join(folder, 'c'))).toHaveLength(2);
 });
 
@@ -41,7 +44,12 @@ const QUESTIONS = [
 
 test.each([
   ['sequences', { 'in/1': 'x y z\nx x\n', 'in/2': 'x y\nz\n' }, {}, []],
-  ['event tables', { ...DAYS, 'in/2.csv': `${DAYS['in/2.csv']}c,1,x\n` }, COLUMNS, [{ sessionGap: 3 }, { itemsetWindow: 2 }, { within: 5, durations: true }]],
+  [
+    'event tables',
+    { ...DAYS, 'in/2.csv': `${DAYS['in/2.csv']}c,1,x\n` },
+    COLUMNS,
+    [{ sessionGap: 3 }, { itemsetWindow: 2 }, { within: 5, durations: true }],
+  ],
 ])('other questions reuse the entries of %s', async (_, files, reading, more) => {
   const { job } = jobIn(files, reading);
   await outcomeOf({ ...job, memory: '1GiB' });
@@ -60,9 +68,15 @@ test('an option that changes how inputs are parsed has entries of its own', asyn
 });
 
 test('a later input tells day from month in one that was cached while it could not', async () => {
-  const { folder, job } = jobIn({ 'in/1.csv': table('a,01/02/2024,x', 'a,02/01/2024,y') }, { ...COLUMNS, minCount: 1, minLength: 2 });
+  const { folder, job } = jobIn(
+    { 'in/1.csv': table('a,01/02/2024,x', 'a,02/01/2024,y') },
+    { ...COLUMNS, minCount: 1, minLength: 2 },
+  );
   expect((await asWithout(job)).seen.error[1]).toMatch(/give --time-format|timeFormat/);
-  for (const [date, order] of [['13/01/2024', '["y"],["x"]'], ['01/13/2024', '["x"],["y"]']]) {
+  for (const [date, order] of [
+    ['13/01/2024', '["y"],["x"]'],
+    ['01/13/2024', '["x"],["y"]'],
+  ]) {
     fs.writeFileSync(join(folder, 'in/2.csv'), table(`b,${date},z`));
     const { seen, cache } = await asWithout(job);
     expect([seen.lines[1], cache.inputs]).toEqual([`{"pattern":[${order}],"support":1}`, 1]);
@@ -82,7 +96,10 @@ test('bad records count against the limit of each run, in order', async () => {
 test('an entry that needed a large budget does not serve a small one', async () => {
   const { job } = jobIn({ 'in/1': 'a b\n', 'in/2': `${'a '.repeat(200_000)}\n` }, { maxLength: 1 });
   for (const inputs of [0, 2]) expect((await asWithout({ ...job, memory: '1GiB' })).cache.inputs).toBe(inputs);
-  expect((await asWithout(job)).seen.error).toEqual(['limit', expect.stringMatching(/in.2:1: a sequence has more than/)]);
+  expect((await asWithout(job)).seen.error).toEqual([
+    'limit',
+    expect.stringMatching(/in.2:1: a sequence has more than/),
+  ]);
 });
 
 test('an input that changes while it is read leaves no entry', async () => {
@@ -103,7 +120,9 @@ test('streams, iterables and --limit go around it, and say so', async () => {
     });
     expect(readJson(folder, 'r').cache.inputs).toBe(inputs);
   }
-  expect((await asWithout({ ...job, limit: 1 })).cacheWarnings).toEqual([expect.stringMatching(/not used with .*limit/)]);
+  expect((await asWithout({ ...job, limit: 1 })).cacheWarnings).toEqual([
+    expect.stringMatching(/not used with .*limit/),
+  ]);
   const { warnings } = await run({ input: [['a']], minCount: 1, cache: job.cache });
   expect(warnings).toContainEqual(expect.stringMatching(/cannot keep what a program hands over/));
 });

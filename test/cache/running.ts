@@ -2,9 +2,11 @@ import { readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { Writable } from 'node:stream';
 import { expect } from 'vitest';
-import { run, SeqmineError } from '../../src/index.js';
+// The built library shares its entries with the command, since both have the package's version.
+import { run, SeqmineError } from '../../dist/index.mjs';
 
-const FIGURES = 'formats sequences events distinctItems frequentItems minCount groups badRecords incompleteRows timeUnit patterns';
+const FIGURES =
+  'formats sequences events distinctItems frequentItems minCount groups badRecords incompleteRows timeUnit patterns';
 
 export const isOfCache = (warning) => /\bcache\b/.test(warning.replace(/\S*\/\S*/g, ''));
 
@@ -19,7 +21,7 @@ export async function outcomeOf(options) {
   });
   const warnings = [];
   const seen = {};
-  let report;
+  let report = {};
   try {
     report = await run({ threads: 1, memory: '128MiB', ...options, output, onWarning: (text) => warnings.push(text) });
     const lines = Buffer.concat(pieces).toString().split('\n');
@@ -31,7 +33,7 @@ export async function outcomeOf(options) {
     seen.error = [error.kind, error.message];
   }
   seen.warnings = warnings.filter((warning) => !isOfCache(warning));
-  return { seen, cache: report?.cache, cacheWarnings: warnings.filter(isOfCache) };
+  return { seen, cache: report.cache, cacheWarnings: warnings.filter(isOfCache) };
 }
 
 /** Runs with the cache, and expects all that a run without it gives. */

@@ -16,7 +16,7 @@ function nightly(flags, job = TABLE) {
   };
   const cwd = folderWith(files);
   const words = `--source in --days 1 --date 2024-01-01 --output-dir out ${flags}`.trim().split(' ');
-  const options = { cwd, encoding: 'utf8', env: { PATH: '/usr/bin:/bin' }, timeout: 30_000 };
+  const options = { cwd, encoding: 'utf8', env: { PATH: '/usr/bin:/bin', TMPDIR: cwd }, timeout: 30_000 };
   const { status, stderr } = spawnSync(process.execPath, [resolve('pipelines/nightly.mjs'), ...words], options);
   return { status, stderr, result: readFileSync(join(cwd, RESULT), 'utf8') };
 }

@@ -50,9 +50,11 @@ export class AssembleStage {
       const merge = new RowMerge(arena.rest(), runs, range, layoutOf(options), limits);
       await new SequenceBuilder(options, time, writer, { limits, warn }).build(merge, thread.pause);
       writer.flush();
-    } finally {
-      file.close();
+    } catch (error) {
+      file.remove();
+      throw error;
     }
+    file.close();
     return assembled;
   }
 }

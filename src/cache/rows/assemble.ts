@@ -9,6 +9,7 @@ import type { SequenceBuilder } from '../../formats/tables/sequence-builder.js';
 import { TIME_FLAGS } from '../../formats/time/time-limits.js';
 import type { JobContext } from '../../memory/job-context.js';
 import { withPool } from '../../parallel/pool.js';
+import { SeqmineError } from '../../runtime/errors.js';
 import { Draft, type Entry, type Mark, parseFrame, readFrame, type Summary } from '../entry.js';
 import { type Assembled, AssembleStage, FRAME_BYTES } from './assemble-stage.js';
 import { layoutOf, type RowPacker } from './blocks.js';
@@ -109,24 +110,27 @@ function rangesOf(runs: CountedRun[], marks: Mark[][], count: number): IdRange[]
   return [undefined, ...cuts].map((from, index) => ({ from, to: cuts[index] }));
 }
 
-/** Each range's sequences, in order. If several ranges fail, the error is that of the first. */
+/**
+ * Each range's sequences, in order, or nothing if one fails. A single merge then meets the first fault of the data, or
+ * does without the spill that these take.
+ */
 async function assembleRanges(
   runs: CountedRun[],
   marks: Mark[][],
   ranges: IdRange[],
   assembly: Assembly,
-): Promise<Assembled[]> {
+): Promise<Assembled[] | undefined> {
   const { job, facts } = assembly;
   const plain = [...SCOPED_OPTIONS, ...Object.keys(TIME_FLAGS)] as (keyof TableOptions)[];
   const options = Object.fromEntries(plain.map((name) => [name, assembly.options[name]]));
   const parts: Assembled[] = [];
-  const errors = new Map<number, unknown>();
+  let hasFailed = false;
   let next = 0;
   await withPool(job, (pool) => {
     void pool.startThreads();
     return pool.each(async (thread) => {
       const stage = await thread.open(AssembleStage, { options, time: facts.time, limits: job.limits });
-      while (next < ranges.length && errors.size === 0) {
+      while (next < ranges.length && !hasFailed) {
         const index = next++;
         const { from = '' } = ranges[index];
         const sought = runs.map((run, at) => ({
@@ -136,13 +140,15 @@ async function assembleRanges(
         try {
           parts[index] = await stage.assemble(sought, ranges[index]);
         } catch (error) {
-          errors.set(index, error);
+          if (!(error instanceof SeqmineError)) throw error;
+          hasFailed = true;
         }
       }
     });
   });
-  if (errors.size > 0) throw errors.get(Math.min(...errors.keys()));
-  return parts;
+  if (!hasFailed) return parts;
+  for (const { path } of parts.filter(Boolean)) job.spill.reopen(path).remove();
+  return undefined;
 }
 
 /** Merges the inputs' rows and makes sequences of them: with `builder`, or if they are many, on all threads. */
@@ -158,8 +164,8 @@ export async function assemble(
   if (threads > 1 && runs.reduce((sum, { rows }) => sum + rows, 0) >= LEAST_ROWS_FOR_THREADS) {
     const marks = runs.map(({ path, end }) => parseFrame<Summary>(readFrame(path, end, frame)).marks ?? []);
     const ranges = rangesOf(runs, marks, RANGES_PER_THREAD * threads);
-    if (ranges.length > 1) {
-      const parts = await assembleRanges(runs, marks, ranges, assembly);
+    const parts = ranges.length > 1 && (await assembleRanges(runs, marks, ranges, assembly));
+    if (parts) {
       for (const warning of parts.flatMap(({ warnings }) => warnings)) job.warn(warning);
       return dataset.adopt(parts);
     }
