@@ -11,7 +11,7 @@ export const reading = {
   itemSeparator: { kind: value.text, commands: READERS, word: 'TEXT', help: 'what parts the items of a line, or of a cell named by --field or --item, such as > or tab' },
   columns: { kind: value.text, commands: READERS, word: 'LIST', help: 'the Criteo columns to keep, such as label,I1-I13,C5' },
   translate: { kind: value.onOff, commands: READERS, otherwise: false, help: 'read FASTQ or FASTA bases as amino acids' },
-  encoding: { kind: value.text, commands: READERS, word: 'NAME', help: 'utf-8, utf-16le, utf-16be or windows-1252 (default: told from the content)' },
+  encoding: { kind: value.text, commands: READERS, word: 'NAME', help: 'such as utf-8, utf-16le, windows-1252 or shift_jis (default: told from the content)' },
   limit: { kind: value.wholeNumber(1), commands: READERS, word: 'N', help: 'take only the first N sequences' },
   sample: { kind: value.share, commands: READERS, word: 'SHARE', otherwise: 1, help: 'take this share of the sequences, the same ones on every run' },
   seed: { kind: value.wholeNumber(0), commands: READERS, word: 'N', otherwise: 0, help: 'picks another sample (default: 0)' },
