@@ -48,7 +48,7 @@ test.each([
 
 test.each(FORMAT_KEYS.filter((key) => key !== 'limit'))('the option %s reaches a worker', (key) => {
   const value = [true, '0.5', '2', 'csv'].find((value) => OPTIONS[key].kind.schema().safeParse(value).success);
-  const options = checkOptions('mine', { top: 1, [key]: value });
+  const options = checkOptions(OPTIONS[key].commands[0], { minCount: 1, [key]: value });
   const [files] = groupInputs([{ name: 'a', location: '/a', version: '1', size: 1 }], options, 1);
   const receive = (files) => checked(taskSchema, JSON.parse(JSON.stringify({ kind: 'count', files })));
   expect(options[key]).toBeDefined();
