@@ -56,7 +56,7 @@ bench: build
 	$(BENCH) speed gaps longest depths in-place questions
 
 bench-scale: build
-	$(BENCH) scale skewed large formats times compare cache
+	$(BENCH) scale skewed large formats logs times compare cache
 
 bench-services: build
 	test/services/with-ceph.sh $(BENCH) storage cluster

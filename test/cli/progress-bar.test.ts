@@ -11,3 +11,8 @@ test('shows a count where there is none', () => {
   const progress = { phase: 'mine', done: 1_234_567, unit: 'patterns', seconds: 1 };
   expect(drawBar(progress, 80)).toBe('Mining    [        ===             ]  1,234,567 patterns  0:01');
 });
+
+test("marks a search's share as an estimate", () => {
+  const progress = { phase: 'mine', done: 12, share: 0.25, unit: 'patterns', seconds: 10 };
+  expect(drawBar(progress, 80)).toBe('Mining    [======                  ]  ~25%  12 patterns  0:10  0:30 left');
+});
