@@ -40,8 +40,9 @@ export interface Findings {
   rows?: {
     facts: RowFacts;
     count: number;
-    /** The room that the largest block takes when it is read. */
+    /** The room that the largest block takes when it is read, and the longest id. */
     blockBytes: number;
+    idBytes: number;
   };
 }
 

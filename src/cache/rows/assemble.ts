@@ -25,8 +25,8 @@ export interface CountedRun extends RowRun {
 }
 
 export function runOf({ path, first, end, largestFrame, rows }: Entry, input?: number): CountedRun {
-  const { count, blockBytes } = rows as NonNullable<Entry['rows']>;
-  return { path, first, end, largestFrame, blockBytes, input, rows: count };
+  const { count, blockBytes, idBytes } = rows as NonNullable<Entry['rows']>;
+  return { path, first, end, largestFrame, blockBytes, idBytes, input, rows: count };
 }
 
 /** Sequences that one thread has written to the spool, or that several have written to a file for each range of ids. */

@@ -13,7 +13,9 @@ import type { Draft, Entry, Mark } from '../entry.js';
  * The sorted records of an event table's rows (see formats/tables/row-encoder.ts), in blocks (see
  * formats/packed/sections.ts). Their order stands for the numbers of the input and the row. A block's sections are:
  *
- *   IDS    each id as a record has it, and the varint of its number of rows. The next block may go on with the last
+ *   IDS    for each id as a record has it: the varint `rest << 2`, plus NEW_LENGTH and MANY_ROWS; with NEW_LENGTH, its
+ *          length; the rest of its bytes, after those that it shares with the id before; with MANY_ROWS, their number.
+ *          The next block may go on with the last id
  *   NAMES  each item's length and bytes, in the order in which they first occur
  *   ROWS   for each row: with `--time`, a byte `shared << 5 | rest`, and the rest of the time's key, whose first bytes
  *          are those of the row before; the varint `item << 1 | hasFlags`, where the item is NO_ITEM, NEW_ITEM or
@@ -21,6 +23,7 @@ import type { Draft, Entry, Mark } from '../entry.js';
  */
 export const [IDS, NAMES, ROWS] = [0, 1, 2];
 export const [NO_ITEM, NEW_ITEM, FIRST_ITEM] = [0, 1, 2];
+export const [MANY_ROWS, NEW_LENGTH, ID_FLAG_BITS] = [1, 2, 2];
 export const REST_BITS = 5;
 const MOST_SHARED = 7;
 
@@ -28,6 +31,8 @@ const MOST_SHARED = 7;
 const BLOCK_BYTES = 128 * KiB;
 const MOST_ITEMS = 16 * KiB;
 const DICTIONARY_BYTES = 1.25 * MiB;
+/** The merge has little time for inflating. */
+const LEAST_SAVING = 0.25;
 const MOST_MARKS = 64;
 const MARK_BYTES = 32;
 
@@ -44,12 +49,18 @@ export function layoutOf(options: TableOptions): RecordLayout {
 /** Writes sorted records to one entry after another. */
 export class RowPacker {
   private readonly dictionary = Dictionary.within(new Arena(new ArrayBuffer(DICTIONARY_BYTES)));
-  private readonly packer = new BlockPacker();
+  private readonly packer = new BlockPacker(LEAST_SAVING);
   private readonly ids = new Section();
   private readonly names = new Section();
   private readonly rows = new Section();
-  /** The row before: where its id starts in `ids`, that id's rows so far, its time's key and its flags. */
-  private idStart = 0;
+  /** The id that is not yet in `ids`, how much of it the one before had, and that one's length. */
+  private readonly id = new Section();
+  private idShared = 0;
+  private lengthBefore = 0;
+  private longestId = 0;
+  /** The start of the block's first id. */
+  private firstId = '';
+  /** The row before: its id's rows so far, its time's key and its flags. */
   private idRows = 0;
   private readonly key = new Uint8Array(MOST_KEY_BYTES);
   private keyBytes = 0;
@@ -68,14 +79,17 @@ export class RowPacker {
     { format, facts }: { format?: string; facts: RowFacts },
   ): Promise<Entry> {
     this.startBlock();
-    [this.marks, this.blocks, this.blocksPerMark, this.blockBytes] = [[], 0, 1, 0];
+    [this.marks, this.blocks, this.blocksPerMark, this.blockBytes, this.longestId] = [[], 0, 1, 0, 0];
     let count = 0;
     for (const records of slices) {
       count += this.addSlice(records, draft);
       await new Promise(setImmediate);
     }
     this.flush(draft);
-    return draft.finish({ format, rows: { facts, count, blockBytes: this.blockBytes } }, this.marks);
+    return draft.finish(
+      { format, rows: { facts, count, blockBytes: this.blockBytes, idBytes: this.longestId } },
+      this.marks,
+    );
   }
 
   private addSlice(records: SortedRecords, draft: Draft): number {
@@ -124,17 +138,31 @@ export class RowPacker {
   }
 
   private addId(record: Uint8Array, start: number, end: number): void {
-    const { ids, idStart } = this;
-    const { bytes } = ids;
-    let differing = ids.length - idStart === end - start ? end - start : -1;
-    while (differing > 0 && bytes[idStart + differing - 1] === record[start + differing - 1]) differing--;
-    if (differing !== 0) {
-      if (this.idRows > 0) ids.putNumber(this.idRows);
-      this.idStart = ids.length;
-      this.idRows = 0;
-      ids.put(record, start, end);
+    const { id } = this;
+    const { bytes } = id;
+    const most = Math.min(id.length, end - start);
+    let shared = 0;
+    while (shared < most && bytes[shared] === record[start + shared]) shared++;
+    // An id starts with its length, so none is the start of another.
+    if (shared < end - start) {
+      if (this.idRows > 0) this.closeId();
+      else this.firstId = String.fromCharCode(...record.subarray(start, Math.min(end, start + MARK_BYTES)));
+      id.length = this.idShared = shared;
+      id.put(record, start + shared, end);
     }
     this.idRows++;
+  }
+
+  private closeId(): void {
+    const { ids, id, idShared, idRows } = this;
+    const flags = (id.length === this.lengthBefore ? 0 : NEW_LENGTH) | (idRows > 1 ? MANY_ROWS : 0);
+    ids.putNumber(((id.length - idShared) << ID_FLAG_BITS) | flags);
+    if (flags & NEW_LENGTH) ids.putNumber(id.length);
+    ids.put(id.bytes, idShared, id.length);
+    if (flags & MANY_ROWS) ids.putNumber(idRows);
+    this.lengthBefore = id.length;
+    this.longestId = Math.max(this.longestId, id.length);
+    this.idRows = 0;
   }
 
   private addKey(record: Uint8Array, start: number, end: number): void {
@@ -153,10 +181,10 @@ export class RowPacker {
   private flush(draft: Draft): void {
     const { ids, names, rows } = this;
     if (this.idRows === 0) return;
-    ids.putNumber(this.idRows);
+    this.closeId();
     // Each name's start and end take a word.
     this.blockBytes = Math.max(this.blockBytes, ids.length + names.length + rows.length + 8 * this.dictionary.size);
-    const id = String.fromCharCode(...ids.bytes.subarray(0, Math.min(MARK_BYTES, idEnd(ids.bytes, 0))));
+    const id = this.firstId;
     const offset = draft.addBlock(this.packer.pack([ids, names, rows]));
     // A trace's id holds its input's number, which differs from job to job.
     if (id.charCodeAt(0) !== TRACE_ID && this.blocks++ % this.blocksPerMark === 0) this.marks.push([id, offset]);
@@ -170,7 +198,7 @@ export class RowPacker {
   private startBlock(): void {
     this.dictionary.clear();
     this.ids.length = this.names.length = this.rows.length = 0;
-    this.idStart = this.idRows = this.keyBytes = 0;
+    this.id.length = this.lengthBefore = this.idRows = this.keyBytes = 0;
     this.flags = -1;
   }
 }

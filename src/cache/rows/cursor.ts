@@ -1,10 +1,20 @@
 import { SectionReader, sectionOf } from '../../formats/packed/sections.js';
-import { idEnd } from '../../formats/tables/row-encoder.js';
 import { setTraceInput, TRACE_ID } from '../../formats/tables/traces.js';
 import type { Arena } from '../../memory/arena.js';
 import { SpillFile } from '../../memory/spill-file.js';
 import { isBlock, readFrame } from '../entry.js';
-import { FIRST_ITEM, IDS, NAMES, NEW_ITEM, NO_ITEM, REST_BITS, ROWS } from './blocks.js';
+import {
+  FIRST_ITEM,
+  ID_FLAG_BITS,
+  IDS,
+  MANY_ROWS,
+  NAMES,
+  NEW_ITEM,
+  NEW_LENGTH,
+  NO_ITEM,
+  REST_BITS,
+  ROWS,
+} from './blocks.js';
 
 /** Some of an entry's blocks of rows, as plain data. */
 export interface RowRun {
@@ -13,6 +23,7 @@ export interface RowRun {
   end: number;
   largestFrame: number;
   blockBytes: number;
+  idBytes: number;
   /** The number of its input in this job. Unset if its traces have their numbers already. */
   input?: number;
 }
@@ -24,11 +35,13 @@ const SLACK = 32;
 
 /**
  * A cursor's keys are whole numbers: the first six bytes of its id, the next six, the first 52 bits of its time's key or
- * without times its rank, and the id's length.
+ * without times its rank, and the id's length. The first two are scaled, so that the least difference in one outweighs any
+ * in those after it.
  */
 export const KEYS = 4;
 export const KEYED_ID_BYTES = 12;
-const AFTER_ALL_IDS = 2 ** 48;
+const [FIRST_SCALE, SECOND_SCALE] = [2 ** 108, 2 ** 54];
+const AFTER_ALL_IDS = 2 ** 48 * FIRST_SCALE;
 /** By a count of bytes from -8 to 63, the mask of so many at the start of a big-endian word. */
 const MASKS = Int32Array.from({ length: 72 }, (_, index) =>
   index <= 8 ? 0 : index >= 12 ? -1 : -1 << (8 * (12 - index)),
@@ -51,7 +64,7 @@ export interface CursorMemory {
 
 /** Goes through a run's rows. Every position is in `memory`. */
 export class RowCursor {
-  idStart = 0;
+  readonly idStart: number;
   idEnd = 0;
   /** Whether the row is the first of its id in its block. */
   isNewId = false;
@@ -91,15 +104,16 @@ export class RowCursor {
     this.keys = memory.keys;
     this.firstKey = KEYS * rank;
     this.keys[this.firstKey + 2] = rank;
-    this.keyStart = arena.take(KEY_ROOM + run.blockBytes + SLACK);
-    this.blockStart = this.keyStart + KEY_ROOM;
+    this.keyStart = arena.take(KEY_ROOM + run.idBytes + run.blockBytes + SLACK);
+    this.idStart = this.keyStart + KEY_ROOM;
+    this.blockStart = this.idStart + run.idBytes;
     this.ids = new SectionReader(memory.bytes);
     this.nextFrame = run.first;
   }
 
   /** The most that a cursor takes of its arena. */
-  static bytesFor({ blockBytes }: RowRun): number {
-    return KEY_ROOM + blockBytes + 2 * SLACK;
+  static bytesFor({ idBytes, blockBytes }: RowRun): number {
+    return KEY_ROOM + idBytes + blockBytes + 2 * SLACK;
   }
 
   next(): void {
@@ -114,16 +128,20 @@ export class RowCursor {
       keys[firstKey] = AFTER_ALL_IDS;
       return false;
     }
-    const start = ids.at;
-    this.idStart = start;
-    this.idEnd = ids.at = idEnd(bytes, start);
-    const length = ids.at - start;
-    this.rowsLeft = bytes[ids.at] < 128 ? bytes[ids.at++] : ids.number() | 0;
+    const { idStart: start } = this;
+    const code = bytes[ids.at] < 128 ? bytes[ids.at++] : ids.number() | 0;
+    if (code & NEW_LENGTH) this.idEnd = start + (ids.number() | 0);
+    const { idEnd } = this;
+    let { at } = ids;
+    for (let to = idEnd - (code >> ID_FLAG_BITS); to < idEnd; ) bytes[to++] = bytes[at++];
+    ids.at = at;
+    this.rowsLeft = code & MANY_ROWS ? ids.number() | 0 : 1;
+    const length = idEnd - start;
     if (bytes[start] === TRACE_ID && this.run.input !== undefined) setTraceInput(bytes, start, this.run.input);
     const keyed = Math.min(length, KEYED_ID_BYTES);
     const middle = wordAt(view, start + 4, keyed - 4);
-    keys[firstKey] = (wordAt(view, start, keyed) >>> 0) * 2 ** 16 + (middle >>> 16);
-    keys[firstKey + 1] = (middle & 0xffff) * 2 ** 32 + (wordAt(view, start + 8, keyed - 8) >>> 0);
+    keys[firstKey] = ((wordAt(view, start, keyed) >>> 0) * 2 ** 16 + (middle >>> 16)) * FIRST_SCALE;
+    keys[firstKey + 1] = ((middle & 0xffff) * 2 ** 32 + (wordAt(view, start + 8, keyed - 8) >>> 0)) * SECOND_SCALE;
     keys[firstKey + 3] = length;
     return true;
   }

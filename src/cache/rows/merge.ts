@@ -142,11 +142,12 @@ export class RowMerge implements SortedRecords {
       const rival = losers[node];
       const a = KEYS * rival;
       const b = KEYS * winner;
-      // Each difference is a whole number below 2^53, so the sign of the sum is that of the first that is not 0.
-      const byId = (keys[a] - keys[b]) * 2 ** 54 + (keys[a + 1] - keys[b + 1]);
-      let order = byId * 2 ** 54 + (keys[a + 2] - keys[b + 2]);
-      if (+(order === 0) | (+(byId === 0) & +(keys[b + 3] > KEYED_ID_BYTES))) order = this.compare(rival, winner);
-      const swap = (rival ^ winner) & -+(order < 0);
+      const byId = keys[a] - keys[b] + (keys[a + 1] - keys[b + 1]);
+      const byTime = keys[b + 2] - keys[a + 2];
+      let rivalWins = +(byId < byTime);
+      if (+(byId === 0) & (+(byTime === 0) | +(keys[b + 3] > KEYED_ID_BYTES)))
+        rivalWins = +(this.compare(rival, winner) < 0);
+      const swap = (rival ^ winner) & -rivalWins;
       losers[node] = rival ^ swap;
       winner ^= swap;
     }

@@ -13,6 +13,7 @@ import { KiB } from '../../runtime/sizes.js';
 
 /** A block ends after the batch that takes it past this, so that it nearly always fits a chunk. */
 const BLOCK_BYTES = 320 * KiB;
+const LEAST_SAVING = 0.05;
 
 export interface PackedChunk extends ParsedChunk {
   blocks: Uint8Array[];
@@ -23,7 +24,7 @@ export class PackStage {
   static readonly id = 'pack';
   private readonly parser: ChunkParser;
   private readonly dictionary: Dictionary;
-  private readonly packer = new BlockPacker();
+  private readonly packer = new BlockPacker(LEAST_SAVING);
   private readonly counts = new Section();
   private readonly names = new Section();
   private readonly symbols = new Section();

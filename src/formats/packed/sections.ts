@@ -83,10 +83,8 @@ export class SectionReader {
 }
 
 /** The ways to store a section, from the quickest to read: as it is, with Huffman codes alone, and with matches too. */
-const METHODS: (ZlibOptions | undefined)[] = [undefined, { strategy: 2 }, { level: 3 }];
-/** A slower method is taken only if it leaves no more than this share of what the quicker one does. */
-const WORTHWHILE = 0.8;
-const BLOCKS_BETWEEN_TRIALS = 32;
+const METHODS: (ZlibOptions | undefined)[] = [undefined, { strategy: 2 }, { level: 4 }];
+const BLOCKS_BETWEEN_TRIALS = 64;
 
 function store(bytes: Uint8Array, method: ZlibOptions | undefined): Uint8Array {
   if (!method || bytes.length < 64) return bytes;
@@ -101,6 +99,9 @@ export class BlockPacker {
   private readonly methods: (ZlibOptions | undefined)[] = [];
   private untilTrial = 0;
   private trialBytes = 0;
+
+  /** A slower method is taken only if it saves this share of what the quicker one leaves. */
+  constructor(private readonly leastSaving: number) {}
 
   /** Empties the sections. The block is valid until the next call. */
   pack(sections: Section[]): Uint8Array {
@@ -128,7 +129,7 @@ export class BlockPacker {
     this.methods[section] = undefined;
     for (const method of METHODS) {
       const stored = store(bytes, method);
-      if (stored.length < WORTHWHILE * best.length) [best, this.methods[section]] = [stored, method];
+      if (stored.length < (1 - this.leastSaving) * best.length) [best, this.methods[section]] = [stored, method];
     }
     return best;
   }
