@@ -1,4 +1,4 @@
-// Builds dist/: the bundles, the WebAssembly kernels and the type declarations. --no-types leaves out the last.
+// Builds dist/: the bundles, the WebAssembly loops and the type declarations. --no-types leaves out the last.
 import { execFileSync } from 'node:child_process';
 import {
   chmodSync,
@@ -120,17 +120,24 @@ async function buildPage() {
   });
 }
 
-function buildKernels() {
-  const [folder, output] = ['src/search/kernels/assembly', 'dist/kernels.wasm'];
+/** The `assembly` folders, as one WebAssembly module. */
+function buildLoops() {
+  const output = 'dist/loops.wasm';
+  const entries = [
+    'src/formats/assembly/words.ts',
+    'src/counts/assembly/items.ts',
+    'src/search/kernels/assembly/kernels.ts',
+  ];
   const sources = [
     'build.mjs',
-    `${folder}/../layout.ts`,
-    ...readdirSync(folder, { recursive: true }).map((name) => join(folder, name)),
+    'src/counts/entry-layout.ts',
+    'src/search/kernels/layout.ts',
+    ...entries.flatMap((entry) => readdirSync(dirname(entry)).map((name) => join(dirname(entry), name))),
   ];
   if (existsSync(output) && sources.every((source) => statSync(source).mtimeMs < statSync(output).mtimeMs)) return;
   const flags =
     '-O3 --runtime stub --importMemory --noExportMemory --noAssert --enable simd --disableWarning 112'.split(' ');
-  runTool('assemblyscript', 'asc', [join(folder, 'kernels.ts'), '--outFile', output, ...flags]);
+  runTool('assemblyscript', 'asc', [...entries, '--outFile', output, ...flags]);
 }
 
 async function buildTypes() {
@@ -147,6 +154,6 @@ for (const name of readdirSync('dist')) if (/\.(m?js|bytecode)$/.test(name)) rmS
 await buildLibrary();
 await buildPrograms();
 await buildPage();
-buildKernels();
+buildLoops();
 await saveBytecode();
 if (!process.argv.includes('--no-types')) await buildTypes();

@@ -7,6 +7,7 @@ import type { StageContext } from '../parallel/stage.js';
 import { Counter } from './counter.js';
 import type { DatasetStats } from './dataset-stats.js';
 import { ItemCounts, type Partitions } from './item-counts.js';
+import { ItemFinder } from './item-finder.js';
 
 export interface CountSettings {
   parse: ParseSettings;
@@ -31,7 +32,7 @@ export class CountStage extends ReadingStage {
       parse.grouping,
       (left) => new ItemCounts(arena.split(arena.free / left), thread.spill, parse.limits.itemBytes),
     );
-    this.counters = this.counts.map((counts) => new Counter(counts, sketch));
+    this.counters = this.counts.map((counts) => new Counter(counts, new ItemFinder(thread.memory), sketch));
     this.takesStoredCounts = !parse.shaping && !parse.grouping && !sketch;
   }
 

@@ -3,8 +3,9 @@ import { SectionReader, sectionOf } from '../formats/packed/sections.js';
 import { COUNTS, FIGURES, NAMES } from '../formats/packed/sequences.js';
 import { SeqmineError } from '../runtime/errors.js';
 import { type DatasetStats, emptyDatasetStats, HASH_RANGE, mergeDatasetStats } from './dataset-stats.js';
-import { ENTRY_DOUBLES, ENTRY_WORDS, MARK, SUPPORT } from './dictionary.js';
+import { ENTRY_DOUBLES, ENTRY_WORDS, MARK, SUPPORT } from './entry-layout.js';
 import type { ItemCounts } from './item-counts.js';
+import type { ItemFinder } from './item-finder.js';
 
 const SKETCH_SIZE = 2048;
 /** Marks start again before they leave the range of small integers. */
@@ -19,6 +20,7 @@ export class Counter {
 
   constructor(
     private readonly counts: Pick<ItemCounts, 'dictionary' | 'spill'>,
+    private readonly finder: ItemFinder,
     withSketch: boolean,
   ) {
     this.sketch = withSketch ? new Map() : undefined;
@@ -63,6 +65,9 @@ export class Counter {
     const { words, doubles } = dictionary;
     const { start, shape, end, sequences } = batch;
     const { seen } = this;
+    const { finder } = this;
+    const known = finder.find(dictionary, batch);
+    if (known && first === 0 && finder.areKnown && finder.areSingle && !this.sketch) return this.addPlain(batch);
     let { mark } = this;
     for (let sequence = first; sequence < sequences; sequence++) {
       const from = sequence > 0 ? end[sequence - 1] : 0;
@@ -74,11 +79,14 @@ export class Counter {
       for (let event = from; event < to; event++) {
         const form = shape[event];
         if (form < 0) continue;
-        let item = dictionary.find(text, start[event], form >> 1);
-        if (item < 0) item = dictionary.insert(text, start[event], form >> 1);
+        let item = known ? known[event] : -1;
         if (item < 0) {
-          this.mark = before;
-          return sequence;
+          item = dictionary.find(text, start[event], form >> 1);
+          if (item < 0) item = dictionary.insert(text, start[event], form >> 1);
+          if (item < 0) {
+            this.mark = before;
+            return sequence;
+          }
         }
         mark += ~form & 1;
         const last = words[item * ENTRY_WORDS + MARK];
@@ -99,6 +107,24 @@ export class Counter {
       if (this.sketch) this.addToSketch(this.sketch, batch, text, from, to);
     }
     this.mark = mark;
+    return sequences;
+  }
+
+  /** `addSequences` for a batch of single items that are all in the dictionary. */
+  private addPlain(batch: Batch): number {
+    const { seen } = this;
+    const { end, sequences } = batch;
+    this.finder.count(batch, this.counts.dictionary.words.subarray(MARK), ENTRY_WORDS, this.mark);
+    this.mark += sequences;
+    let longest = end[0];
+    for (let sequence = 1; sequence < sequences; sequence++)
+      longest = Math.max(longest, end[sequence] - end[sequence - 1]);
+    seen.sequences += sequences;
+    seen.events += end[sequences - 1];
+    seen.itemsets += end[sequences - 1];
+    seen.longest = Math.max(seen.longest, longest);
+    seen.longestWritten = Math.max(seen.longestWritten, longest);
+    seen.widest ||= 1;
     return sequences;
   }
 

@@ -1,31 +1,27 @@
 import type { Batch } from '../formats/batch.js';
 import type { Arena } from '../memory/arena.js';
+import {
+  ENTRY_BYTES,
+  ENTRY_DOUBLES,
+  ENTRY_WORDS,
+  ITEM_BITS,
+  ITEM_MASK,
+  KEY_BYTES,
+  KEY_HIGH,
+  KEY_LOW,
+  LENGTH,
+  MARK,
+  NAME,
+  SECOND_WORD,
+  SUPPORT,
+} from './entry-layout.js';
 
-/**
- * An entry is eight words. An item of up to 8 bytes is its own key; a longer one has a hash and its last word there.
- * That hash is one-to-one in the first word, so with the second word it tells apart items of up to 12 bytes without a
- * look at their names. The mark belongs to whoever counts. The support is a double, exact to 2^53.
- */
-const KEY_LOW = 0;
-const KEY_HIGH = 1;
-const LENGTH = 2;
-const NAME = 3;
-const SECOND_WORD = 4;
-export const MARK = 5;
-export const ENTRY_WORDS = 8;
-export const SUPPORT = 3;
-export const ENTRY_DOUBLES = 4;
-const ENTRY_BYTES = ENTRY_WORDS * 4;
-
-const KEY_BYTES = 8;
-const LOW_MASK = Int32Array.of(0, 0xff, 0xffff, 0xffffff, -1, -1, -1, -1, -1);
-const HIGH_MASK = Int32Array.of(0, 0, 0, 0, 0, 0xff, 0xffff, 0xffffff, -1);
+/** By a count of bytes up to 8, the masks of so many in two little-endian words. */
+export const LOW_MASK = Int32Array.of(0, 0xff, 0xffff, 0xffffff, -1, -1, -1, -1, -1);
+export const HIGH_MASK = Int32Array.of(0, 0, 0, 0, 0, 0xff, 0xffff, 0xffffff, -1);
 const FIRST_SLOTS = 1 << 12;
-/** A slot is -1, or an item's number under the top bits of its hash, which spare most looks at the wrong entry. */
-const ITEM_BITS = 26;
-const ITEM_MASK = (1 << ITEM_BITS) - 1;
 /** With more items than this, look-ups wait for memory. */
-const CACHED_ITEMS = 1 << 15;
+export const CACHED_ITEMS = 1 << 15;
 const MOST_WARMED = 8192;
 const warmed = new Int32Array(MOST_WARMED);
 
@@ -39,6 +35,7 @@ export interface DictionaryState {
   namesStart: number;
 }
 
+// assembly/items.ts makes keys and hashes in the same way.
 function keyLow(text: DataView, start: number, length: number): number {
   return length <= KEY_BYTES ? text.getInt32(start, true) & LOW_MASK[length] : hashWords(text, start, length);
 }
@@ -61,8 +58,8 @@ export class Dictionary {
   readonly doubles: Float64Array;
   readonly text: Uint8Array;
   readonly view: DataView;
-  private readonly slots: Int32Array;
-  private mask: number;
+  readonly slots: Int32Array;
+  mask: number;
   private namesStart: number;
   /** The key and free slot of the item that `find` last missed. */
   private readonly missed = new Int32Array(3);
@@ -92,6 +89,15 @@ export class Dictionary {
   /** Enough bytes for so many items with so many bytes of names. */
   static bytesFor(items: number, nameBytes: number): number {
     return Math.ceil(Math.max(items * 54, (items * ENTRY_BYTES + nameBytes) * 1.25)) + 256;
+  }
+
+  /** A copy in the arena, if that takes no more than `most` bytes. */
+  copyTo(arena: Arena, most: number): Dictionary | undefined {
+    const { buffer, start, bytes } = this.state;
+    if (bytes > most) return undefined;
+    const copy = arena.bytes(bytes);
+    copy.set(new Uint8Array(buffer, start, bytes));
+    return new Dictionary({ ...this.share(), buffer: arena.buffer, start: copy.byteOffset });
   }
 
   share(): DictionaryState {

@@ -7,7 +7,7 @@ import { SequenceClock } from './time/sequence-clock.js';
 
 /** A batch is handed over once it has this much, while its arrays are still in the cache. */
 const BATCH_SEQUENCES = 2048;
-const BATCH_EVENTS = 4096;
+export const BATCH_EVENTS = 4096;
 
 /** Parses the chunks of one syntax. A scanner stops as soon as the batch `isClosed`. */
 export interface Scanner {
@@ -127,6 +127,24 @@ export class BatchBuilder implements Batch {
     this.events = events;
     if (--this.wanted === 0) this.isClosed = true;
     if (events >= BATCH_EVENTS || this.sequences === BATCH_SEQUENCES) this.flush();
+  }
+
+  /** Whether all the sequences in so many bytes of text are wanted, as they stand, and can be past no limit. */
+  keepsAllWithin(bytes: number): boolean {
+    const { itemBytes, sequenceEvents } = this.limits;
+    return !this.names && this.sampler.keepsAll && Math.min(this.wanted, itemBytes, sequenceEvents) > bytes;
+  }
+
+  /** Hands over at once sequences for which `keepsAllWithin` holds. The batch must be empty. */
+  keepBatch(start: Int32Array, shape: Int32Array, end: Int32Array): void {
+    this.sequences = end.length;
+    this.events = end[end.length - 1];
+    this.wanted -= end.length;
+    this.start.set(start.subarray(0, this.events));
+    this.shape.set(shape.subarray(0, this.events));
+    this.end.set(end);
+    this.inTarget.fill(this.areInTarget ? 1 : 0, 0, end.length);
+    this.flush();
   }
 
   flush(): void {

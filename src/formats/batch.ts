@@ -25,3 +25,12 @@ export interface Batch {
   /** The id of a sequence, in formats that have ids. */
   id?(sequence: number): string;
 }
+
+/**
+ * Copies text into the start of `room`, which needs 7 bytes more and starts at a multiple of 8, and returns where it lies.
+ * V8 copies from shared memory a byte at a time unless both places are aligned alike.
+ */
+export function copyAligned(text: Uint8Array, room: Uint8Array): number {
+  room.set(text, text.byteOffset & 7);
+  return text.byteOffset & 7;
+}

@@ -8,9 +8,9 @@ import { RECORDS } from './records/records.js';
 import { RecordsScanner } from './records/scanner.js';
 import { Shaper } from './shaping/shaper.js';
 
-function scannerFor(parser: string): Scanner {
+function scannerFor(parser: string, memory: WebAssembly.Memory): Scanner {
   if (parser === PACKED.parser) return new PackedScanner();
-  const scanner = parser === RECORDS.parser ? new RecordsScanner() : SEQUENCE_FORMATS.get(parser)?.scanner?.();
+  const scanner = parser === RECORDS.parser ? new RecordsScanner() : SEQUENCE_FORMATS.get(parser)?.scanner?.(memory);
   if (!scanner) throw new Error(`the format ${parser} has no scanner`);
   return scanner;
 }
@@ -21,7 +21,11 @@ export class ChunkParser {
   private readonly scanners = new Map<string, Scanner>();
   private readonly shaper: Shaper | undefined;
 
-  constructor(settings: ParseSettings) {
+  /** `memory` is the calling thread's. */
+  constructor(
+    settings: ParseSettings,
+    private readonly memory: WebAssembly.Memory,
+  ) {
     this.batch = new BatchBuilder(settings);
     this.shaper = settings.shaping && new Shaper(settings.shaping, settings.limits);
   }
@@ -57,7 +61,7 @@ export class ChunkParser {
 
   private scan(chunk: Chunk, consume: (batch: Batch) => void, limit: number): ParsedChunk {
     const { parser } = chunk.syntax;
-    const scanner = this.scanners.get(parser) ?? scannerFor(parser);
+    const scanner = this.scanners.get(parser) ?? scannerFor(parser, this.memory);
     this.scanners.set(parser, scanner);
     this.batch.open(chunk, consume, limit);
     scanner.scan(chunk, this.batch);

@@ -26,7 +26,7 @@ export interface Format {
     /** Cuts the text into chunks, on the main thread. */
     read(input: TextInput): AsyncIterable<Chunk>;
     /** Parses the chunks whose `syntax.parser` is this format's name, on any thread. */
-    scanner?(): Scanner;
+    scanner?(memory: WebAssembly.Memory): Scanner;
   };
   /** Text with an event a row, read once and sorted into sequences. */
   events?: {

@@ -16,9 +16,9 @@ export abstract class ReadingStage {
 
   constructor(
     settings: ParseSettings,
-    private readonly thread: Pick<ThreadContext, 'pause'>,
+    private readonly thread: Pick<ThreadContext, 'pause' | 'memory'>,
   ) {
-    this.parser = new ChunkParser(settings);
+    this.parser = new ChunkParser(settings, thread.memory);
     const { grouping } = settings;
     const splitter = grouping && new GroupSplitter(grouping, (batch, group) => this.consume(batch, group));
     this.onBatch = splitter ? (batch) => splitter.add(batch) : (batch) => this.consume(batch, TARGET);

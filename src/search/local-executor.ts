@@ -88,7 +88,7 @@ export class LocalExecutor implements SearchExecutor {
         bytes += run.end - run.start;
         onShare?.(bytes / this.data.set.bytes);
       }
-      await stage.countBlock();
+      await stage.end();
       await inTurn(() => stage.addTo(sums));
     });
   }

@@ -5,7 +5,7 @@ import type { SearchTuning } from './depth-first/search.js';
 import { DENSE_ITEMS } from './kernels/dense-kernel.js';
 import type { SampleCounts } from './rounds/candidate-generator.js';
 
-/** RunStats that decide how a search is done. They change its speed and never its result. */
+/** Figures that decide how a search is done. They change its speed and never its result. */
 export interface Tuning extends SearchTuning {
   /** A sample in which the threshold comes to this count gives good candidates. */
   ampleCount: number;
@@ -31,6 +31,7 @@ export const TUNING: Tuning = {
   denseItems: DENSE_ITEMS,
   alwaysCopies: false,
   usesSets: true,
+  columns: 'auto',
   kernel: 'auto',
   // A millisecond or two.
   sliceWork: 1 << 20,

@@ -1,4 +1,5 @@
 import { Dictionary, type DictionaryState } from '../counts/dictionary.js';
+import { ItemFinder } from '../counts/item-finder.js';
 import type { Batch } from '../formats/batch.js';
 import type { ParsedChunk, ParseSettings } from '../formats/dataset.js';
 import { eachGroup } from '../formats/groups/grouping.js';
@@ -12,7 +13,7 @@ import { PackedCopier } from './packed-copier.js';
 import { ReachWriter } from './reach.js';
 import type { Shard } from './shard.js';
 import { type ShardSet, ShardWriter } from './shard-store.js';
-import { TrieSupports } from './supports.js';
+import { Supports } from './supports.js';
 
 export interface BuildSettings extends BuilderSettings {
   parse: ParseSettings;
@@ -30,7 +31,7 @@ export interface BuiltShards {
 /** Makes one group's shards in one thread. */
 class GroupBuilder {
   private readonly writer: ShardWriter;
-  private readonly supports: TrieSupports;
+  private readonly supports: Supports;
   private readonly finder: SuccessorFinder;
   private readonly builder: TrieBuilder;
   private readonly encoder: SequenceEncoder;
@@ -41,31 +42,37 @@ class GroupBuilder {
   constructor({ thread, arena }: StageContext, settings: BuildSettings) {
     this.writer = new ShardWriter(settings.shardMemory, thread.spill);
     const path = arena.int32s(pathLength(settings));
-    this.supports = new TrieSupports(arena, settings.alphabet.items, path);
+    this.supports = new Supports(arena, settings.alphabet.items);
     this.finder = new SuccessorFinder(settings.alphabet, path);
     const reach = settings.timeLimits && new ReachWriter(arena, settings);
-    const dictionary = new Dictionary(settings.dictionary);
+    const shared = new Dictionary(settings.dictionary);
+    const dictionary = shared.copyTo(arena, arena.free >> 4) ?? shared;
     const keep = (shard: Shard): void => {
       this.finder.add(shard);
       this.writer.add(shard);
     };
     const { isPacked, shaping, grouping } = settings.parse;
     if (isPacked && !shaping && !grouping && PackedCopier.suits(settings, arena))
-      this.copier = new PackedCopier(arena, settings, dictionary, this.supports.support, keep);
+      this.copier = new PackedCopier(arena, settings, dictionary, this.supports, keep);
     this.builder = new TrieBuilder(arena, settings, (shard) => {
-      this.supports.add(shard);
       this.copier?.judge(shard);
       keep(shard);
     });
-    this.encoder = new SequenceEncoder(dictionary, settings, this.builder, reach);
+    this.encoder = new SequenceEncoder(
+      dictionary,
+      new ItemFinder(thread.memory),
+      settings,
+      this.builder,
+      this.supports,
+      reach,
+    );
   }
 
   end(): BuiltShards {
     this.builder.flush();
     this.copier?.flush();
     this.writer.close();
-    // A copy, since sending a view to another thread would copy the thread's whole memory.
-    const supports = this.isAsCounted ? this.supports.support.slice(0, -1) : undefined;
+    const supports = this.isAsCounted ? this.supports.sums : undefined;
     return { set: { ...this.writer.set, successors: this.finder.successors }, sequences: this.sequences, supports };
   }
 

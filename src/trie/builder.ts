@@ -64,6 +64,8 @@ export class TrieBuilder {
   /** The bytes of the rows so far if they shared no node, weights aside. */
   private bound = 0;
   private weight = 0;
+  /** Sorting a layer is dear, so `auto` tries one more than the last shard had, and all only after that one has paid. */
+  private deepestTried = DEEPEST_AUTO;
 
   /** A shard is valid until `onShard` returns. */
   constructor(
@@ -84,7 +86,7 @@ export class TrieBuilder {
       const message = `a sequence of ${longest} events does not fit at this --trie-depth; lower it or raise --memory`;
       throw new SeqmineError('limit', message);
     }
-    this.frozen = arena.bytes(frozenBytes);
+    this.frozen = arena.bytes(frozenBytes + 8).subarray(0, frozenBytes);
     this.path = arena.int32s(pathLength(settings));
     this.nodeOfItem = arena.int32s(alphabet.items + 1).fill(0);
     this.rows = new Rows(arena, Math.min(rows, this.shardBytes >> 2), symbols, this.width);
@@ -131,13 +133,15 @@ export class TrieBuilder {
     const nodesOnly = { ...sizes, tail: 0, event: 0 };
     // A node pays only if it stands for more bytes of tails than it takes, and no trie is smaller than its nodes.
     while (
-      prefixes.depth < DEEPEST_AUTO &&
+      prefixes.depth < this.deepestTried &&
       prefixes.largestGroup * width > sizes.node &&
       trieBytes(layers, prefixes.depth, nodesOnly) < trieBytes(layers, bestDepth(layers, sizes), sizes)
     ) {
       layers.nodes.push(sequences[prefixes.depth] - prefixes.deepen());
     }
-    return bestDepth(layers, sizes);
+    const depth = bestDepth(layers, sizes);
+    this.deepestTried = depth < this.deepestTried ? Math.min(depth + 1, DEEPEST_AUTO) : DEEPEST_AUTO;
+    return depth;
   }
 
   private layOut(limit: number): Shard {
@@ -163,8 +167,9 @@ export class TrieBuilder {
     const { weight, subtreeEnd, ancestor, tailStart, symbol, tails } = shard;
     const { shift } = shard.header;
     const { items } = this.settings.alphabet;
-    const { rows, path, nodeOfItem } = this;
-    const { symbols } = rows;
+    const { rows, path, nodeOfItem, width } = this;
+    const { symbols, view } = rows;
+    const tailView = new DataView(tails.buffer, tails.byteOffset);
     const { order, shared } = this.prefixes;
     let nodes = 1;
     let depth = 0;
@@ -195,7 +200,12 @@ export class TrieBuilder {
       if (event === end) continue;
       tail = putVarint(tails, tail, (end - event) * 2 + (copies > 1 ? 1 : 0));
       if (copies > 1) tail = putVarint(tails, tail, copies);
-      while (event < end) tails[tail++] = symbols[event++];
+      // Two words at a time: what it copies too much is overwritten by the next tail, or lies past the shard.
+      for (let from = event * width, to = tail * width; from < end * width; from += 8, to += 8) {
+        tailView.setInt32(to, view.getInt32(from, true), true);
+        tailView.setInt32(to + 4, view.getInt32(from + 4, true), true);
+      }
+      tail += end - event;
     }
     subtreeEnd[0] = nodes;
     tailStart[nodes] = tail;

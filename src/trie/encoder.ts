@@ -1,8 +1,10 @@
 import type { Dictionary } from '../counts/dictionary.js';
+import type { ItemFinder } from '../counts/item-finder.js';
 import type { Batch } from '../formats/batch.js';
 import type { BuilderSettings, TrieBuilder } from './builder.js';
 import type { ReachWriter } from './reach.js';
-import type { Symbols } from './shard.js';
+import { hasLimits, type Symbols } from './shard.js';
+import type { Supports } from './supports.js';
 
 const INSERTION_LIMIT = 32;
 
@@ -28,31 +30,51 @@ function closeItemset(symbols: Symbols, from: number, to: number, shift: number)
   return end;
 }
 
-/** Pass 2 over batches: drops the infrequent items and hands the builder each sequence as symbols. */
+/** Pass 2 over batches: drops the infrequent items, counts the others again, and hands the builder each sequence as symbols. */
 export class SequenceEncoder {
   constructor(
     private readonly dictionary: Dictionary,
+    private readonly finder: ItemFinder,
     private readonly settings: BuilderSettings,
     private readonly builder: TrieBuilder,
+    private readonly supports: Supports,
     private readonly reach?: ReachWriter,
   ) {}
 
   /** Returns false if a sequence is longer than any that pass 1 saw. */
   add(batch: Batch): boolean {
     const text = new DataView(batch.text.buffer, batch.text.byteOffset);
-    const { builder } = this;
-    const mostEvents = this.settings.longest / (1 + (this.reach?.symbols ?? 0));
-    this.dictionary.warm(batch, text);
+    const { builder, dictionary, finder } = this;
+    const { longest, alphabet } = this.settings;
+    const mostEvents = longest / (1 + (this.reach?.symbols ?? 0));
+    dictionary.warm(batch, text);
+    const known = finder.find(dictionary, batch);
+    if (known) this.supports.addBatch(batch, finder);
+    const isPlain = known !== undefined && finder.areSingle && !alphabet.itemsets && !hasLimits(alphabet);
     for (let sequence = 0, from = 0; sequence < batch.sequences; from = batch.end[sequence++]) {
       const to = batch.end[sequence];
       if (to - from > mostEvents) return false;
-      const length = this.encode(batch, text, from, to, builder.rows.symbols, builder.rows.events);
+      if (!known) this.supports.startSequence();
+      const length = isPlain ? this.encodePlain(known, from, to) : this.encode(batch, text, known, from, to);
       if (length > 0) builder.commit(length);
     }
     return true;
   }
 
-  private encode(batch: Batch, text: DataView, from: number, to: number, symbols: Symbols, first: number): number {
+  /** `encode`, where a symbol is an item and no more. */
+  private encodePlain(items: Int32Array, from: number, to: number): number {
+    const { symbols, events: first } = this.builder.rows;
+    let end = first;
+    for (let event = from; event < to; event++) {
+      const item = items[event];
+      symbols[end] = item;
+      end += ~item >>> 31;
+    }
+    return end - first;
+  }
+
+  private encode(batch: Batch, text: DataView, known: Int32Array | undefined, from: number, to: number): number {
+    const { symbols, events: first } = this.builder.rows;
     const { dictionary, reach } = this;
     const { start, shape } = batch;
     const { items: blank, itemsets, maxGap } = this.settings.alphabet;
@@ -64,7 +86,12 @@ export class SequenceEncoder {
       const opened = end;
       const firstEvent = event;
       do {
-        const item = shape[event] < 0 ? -1 : dictionary.find(text, start[event], shape[event] >> 1);
+        let item = -1;
+        if (known) item = known[event];
+        else if (shape[event] >= 0) {
+          item = dictionary.find(text, start[event], shape[event] >> 1);
+          this.supports.addEvent(item);
+        }
         symbols[end] = item;
         end += ~item >>> 31;
       } while (++event < to && shape[event] & 1);

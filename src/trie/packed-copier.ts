@@ -15,6 +15,7 @@ import { MiB } from '../runtime/sizes.js';
 import type { BuilderSettings } from './builder.js';
 import { FlatBuilder } from './flat-builder.js';
 import { hasLimits, type Shard } from './shard.js';
+import type { Supports } from './supports.js';
 
 /** The trie is worth its time if it leaves less than this share of the sequences, or of their bytes. */
 const [FEW_ROWS, FEW_BYTES] = [0.6, 0.7];
@@ -34,12 +35,12 @@ export class PackedCopier {
   private stepOf = new Int32Array(0);
   private blocksLeft = 0;
 
-  /** The blocks' stored counts are added to `support`, by item. */
+  /** The blocks' stored counts are added to `supports`. */
   constructor(
     arena: Arena,
     { alphabet, longest }: BuilderSettings,
     private readonly dictionary: Dictionary,
-    private readonly support: Float64Array,
+    private readonly supports: Supports,
     onShard: (shard: Shard) => void,
   ) {
     this.builder = new FlatBuilder(arena.bytes(bufferBytes(arena)), alphabet, onShard);
@@ -76,7 +77,7 @@ export class PackedCopier {
       const start = names.text();
       const item = this.dictionary.find(text, start, names.at - start);
       const support = counts.number();
-      if (item >= 0) this.support[item] += support;
+      this.supports.add(item, support);
       this.stepOf[symbol] = item << 1;
       // No itemset has two items, so an event that joins one repeats its item.
       this.stepOf[symbol + 1] = -1;

@@ -1,50 +1,51 @@
+import type { ItemFinder } from '../counts/item-finder.js';
+import type { Batch } from '../formats/batch.js';
 import type { Arena } from '../memory/arena.js';
-import { Cursor } from './cursor.js';
-import type { Shard } from './shard.js';
 
-/** Adds up the items' supports over shards, from the tries alone. */
-export class TrieSupports {
-  /** By item. The last entry takes the symbols that are no item. */
-  readonly support: Float64Array;
-  /** For each item, the latest node without an ancestor of that item, and the end of the latest tail that held it. */
-  private readonly firstNode: Int32Array;
-  private readonly lastTail: Int32Array;
+/** An entry is a spare word, the number of the last sequence that held the item, and its support as a double. */
+const [MARK, ENTRY_WORDS, SUPPORT, ENTRY_DOUBLES] = [1, 4, 1, 2];
+/** The sequences' numbers start again before they leave the range of small integers. */
+const LAST_MARK = 2 ** 29;
+
+/** Counts the frequent items' supports once more, in pass 2. An item of -1 stands for all the others. */
+export class Supports {
+  private readonly words: Int32Array;
+  private readonly doubles: Float64Array;
+  private mark = 0;
 
   constructor(
     arena: Arena,
-    items: number,
-    private readonly path: Int32Array,
+    private readonly items: number,
   ) {
-    this.support = arena.float64s(items + 1).fill(0);
-    this.firstNode = arena.int32s(items + 1);
-    this.lastTail = arena.int32s(items + 1);
+    this.doubles = arena.float64s((items + 1) * ENTRY_DOUBLES).fill(0);
+    this.words = new Int32Array(arena.buffer, this.doubles.byteOffset, (items + 1) * ENTRY_WORDS);
   }
 
-  add(shard: Shard): void {
-    const { support, firstNode, lastTail } = this;
-    const { symbol, ancestor, weight, subtreeEnd, tails } = shard;
-    const { shift } = shard.header;
-    const other = support.length - 1;
-    firstNode.fill(0);
-    lastTail.fill(0);
-    let node = 0;
-    for (const cursor = new Cursor(shard, this.path); cursor.next(); ) {
-      while (node < cursor.node) {
-        // An ancestor with the same item has already counted these sequences.
-        if (ancestor[++node] > 0) continue;
-        const item = Math.min(symbol[node] >> shift, other);
-        support[item] += weight[node];
-        firstNode[item] = node;
-      }
-      const { tailStart, tailEnd, weight: copies } = cursor;
-      for (let at = tailStart; at < tailEnd; at++) {
-        const item = Math.min(tails[at] >> shift, other);
-        const above = firstNode[item];
-        // Sign bits stand for "not on the path" and "new to this tail": branches here would often be mispredicted.
-        const isNew = ((above - 1) | (subtreeEnd[above] - node - 1)) & (lastTail[item] - tailEnd);
-        support[item] += copies & (isNew >> 31);
-        lastTail[item] = tailEnd;
-      }
-    }
+  get sums(): Float64Array {
+    return Float64Array.from({ length: this.items }, (_, item) => this.doubles[(item + 1) * ENTRY_DOUBLES + SUPPORT]);
+  }
+
+  add(item: number, support: number): void {
+    this.doubles[(item + 1) * ENTRY_DOUBLES + SUPPORT] += support;
+  }
+
+  /** Counts the batch that `finder` has just found. */
+  addBatch(batch: Batch, finder: ItemFinder): void {
+    this.startSequence();
+    finder.count(batch, this.words.subarray(ENTRY_WORDS + MARK), ENTRY_WORDS, this.mark);
+    this.mark += batch.sequences;
+  }
+
+  startSequence(): void {
+    if (this.mark++ < LAST_MARK) return;
+    for (let entry = 0; entry < this.words.length; entry += ENTRY_WORDS) this.words[entry + MARK] = 0;
+    this.mark = 1;
+  }
+
+  addEvent(item: number): void {
+    const mark = (item + 1) * ENTRY_WORDS + MARK;
+    // A sign bit says whether the item is new to the sequence: a branch would often be mispredicted.
+    this.add(item, (this.words[mark] - this.mark) >>> 31);
+    this.words[mark] = this.mark;
   }
 }

@@ -2,7 +2,7 @@ import { tmpdir } from 'node:os';
 import { EMPTY_ITEMSET, TEXT_PADDING } from '../../src/formats/batch.js';
 import { ChunkParser } from '../../src/formats/chunk-parser.js';
 import { openDataset } from '../../src/formats/open.js';
-import { Budget } from '../../src/memory/budget.js';
+import { allocateThreadMemory, Budget } from '../../src/memory/budget.js';
 import { LEAST_MEMORY, planMemory } from '../../src/memory/plan.js';
 import { SpillFolder } from '../../src/memory/spill-folder.js';
 import { runSteps } from '../../src/runtime/expressions.js';
@@ -79,9 +79,11 @@ function collect(batch, sequences, ids) {
   }
 }
 
+const { memory } = allocateThreadMemory(1 << 16);
+
 /** One pass as the engine makes it. Each chunk is parsed from a copy in shared memory, as on another thread. */
 export async function pass(dataset, { limit = Number.POSITIVE_INFINITY, isFirst = true } = {}) {
-  const parser = new ChunkParser(structuredClone(dataset.settings));
+  const parser = new ChunkParser(structuredClone(dataset.settings), memory);
   const found = { sequences: [], ids: [], chunkBytes: [] };
   for await (const chunk of dataset.chunks()) {
     const { length } = chunk.bytes;

@@ -4,7 +4,6 @@ import { Arena } from '../../src/memory/arena.js';
 import { TrieBuilder } from '../../src/trie/builder.js';
 import { Cursor } from '../../src/trie/cursor.js';
 import { Shard } from '../../src/trie/shard.js';
-import { TrieSupports } from '../../src/trie/supports.js';
 
 const buffer = new ArrayBuffer(4 << 20);
 
@@ -44,7 +43,7 @@ const inputs = fc.constantFrom(5, 256, 257, 70_000).chain((items) => {
   );
 });
 
-test('gives back its sequences and their supports at any depth, width and arena size', () => {
+test('gives back its sequences at any depth, width and arena size', () => {
   fc.assert(
     fc.property(
       inputs,
@@ -53,10 +52,6 @@ test('gives back its sequences and their supports at any depth, width and arena 
       ([items, rows], depth, bytes) => {
         const shards = build(rows, depth, items, bytes + 8 * items);
         expect(shards.flatMap(rowsOf).map(String).sort()).toEqual(rows.map(String).sort());
-        const supports = new TrieSupports(new Arena(buffer), items, new Int32Array(201));
-        for (const shard of shards) supports.add(shard);
-        for (const item of [0, 1, items - 1])
-          expect(supports.support[item]).toBe(rows.filter((row) => row.includes(item)).length);
       },
     ),
     { seed: 1, numRuns: 80 },

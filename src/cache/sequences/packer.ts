@@ -1,12 +1,14 @@
 import { Counter } from '../../counts/counter.js';
 import { Dictionary } from '../../counts/dictionary.js';
+import { ItemFinder } from '../../counts/item-finder.js';
 import type { Batch } from '../../formats/batch.js';
 import { ChunkParser } from '../../formats/chunk-parser.js';
 import type { ParsedChunk, ParseSettings, Syntax } from '../../formats/dataset.js';
 import { BlockPacker, Section } from '../../formats/packed/sections.js';
 import { EMPTY, END, END_IN_TARGET, FIGURES, FIRST_ITEM, NEW_ITEM } from '../../formats/packed/sequences.js';
+import type { Arena } from '../../memory/arena.js';
+import type { ThreadMemory } from '../../memory/budget.js';
 import type { SentChunk } from '../../parallel/chunk-dispatcher.js';
-import type { StageContext } from '../../parallel/stage.js';
 import { SeqmineError } from '../../runtime/errors.js';
 import { noteGarbage } from '../../runtime/garbage.js';
 import { KiB } from '../../runtime/sizes.js';
@@ -24,6 +26,7 @@ export class PackStage {
   static readonly id = 'pack';
   private readonly parser: ChunkParser;
   private readonly dictionary: Dictionary;
+  private readonly finder: ItemFinder;
   private readonly packer = new BlockPacker(LEAST_SAVING);
   private readonly counts = new Section();
   private readonly names = new Section();
@@ -36,8 +39,9 @@ export class PackStage {
   private syntax: Syntax | undefined;
   private blocks: Uint8Array[] = [];
 
-  constructor({ arena }: Pick<StageContext, 'arena'>, settings: ParseSettings) {
-    this.parser = new ChunkParser({ ...settings, shaping: undefined });
+  constructor({ arena, thread }: { arena: Arena; thread: ThreadMemory }, settings: ParseSettings) {
+    this.parser = new ChunkParser({ ...settings, shaping: undefined }, thread.memory);
+    this.finder = new ItemFinder(thread.memory);
     this.dictionary = Dictionary.within(arena);
     this.counter = this.newCounter();
   }
@@ -55,7 +59,7 @@ export class PackStage {
     const spill = (): never => {
       throw new SeqmineError('limit', 'a sequence has more distinct items than fit in memory; raise --memory');
     };
-    return new Counter({ dictionary: this.dictionary, spill }, false);
+    return new Counter({ dictionary: this.dictionary, spill }, this.finder, false);
   }
 
   private readonly add = (batch: Batch): void => {
@@ -76,11 +80,12 @@ export class PackStage {
     const { start, shape, end, sequences, inTarget } = batch;
     const text = new DataView(batch.text.buffer, batch.text.byteOffset);
     const bytes = symbols.reserve(4 * end[sequences - 1] + sequences);
+    const found = this.finder.find(dictionary, batch);
     let at = symbols.length;
     for (let sequence = 0, event = 0; sequence < sequences; sequence++) {
       for (const last = end[sequence]; event < last; event++) {
         const form = shape[event];
-        const item = form < 0 ? -1 : dictionary.find(text, start[event], form >> 1);
+        const item = found ? found[event] : form < 0 ? -1 : dictionary.find(text, start[event], form >> 1);
         let symbol = form < 0 ? EMPTY : FIRST_ITEM + ((item << 1) | (form & 1));
         if (item === this.items) {
           this.items++;

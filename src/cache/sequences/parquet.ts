@@ -32,7 +32,7 @@ class CachedParquet extends BaseDataset implements TableWay {
 
   async write({ source, input, limits, draft, note, onBytes }: TableRead): Promise<Entry> {
     using arena = this.job.budget.thread.region.hold('packing sequences');
-    const stage = new PackStage({ arena }, { ...this.settings, limits });
+    const stage = new PackStage({ arena, thread: this.job.budget.thread }, { ...this.settings, limits });
     const writer = new RecordWriter(
       limits,
       (bytes) => {

@@ -8,6 +8,7 @@ import { plainSpaces, tokenEnd } from '../text/tokens.js';
 import { LineScanner } from './line-scanner.js';
 import { lookAlikeOf } from './look-alikes.js';
 import { SeparatedScanner } from './separated.js';
+import { WordSplitter } from './word-splitter.js';
 
 const LF = 0x0a;
 const LINES: Syntax = { parser: 'lines' };
@@ -49,7 +50,7 @@ function scanLine(text: Uint8Array, words: DataView, lineStart: number, line: nu
 }
 
 /** A sequence a line, its items split by white space or by a separator, each its own itemset. */
-export function linesScanner(): Scanner {
-  const [spaced, separated] = [new LineScanner(scanLine), new SeparatedScanner()];
+export function linesScanner(memory: WebAssembly.Memory): Scanner {
+  const [spaced, separated] = [new LineScanner(scanLine, new WordSplitter(memory)), new SeparatedScanner()];
   return { scan: (chunk, batch) => (chunk.syntax.separator === undefined ? spaced : separated).scan(chunk, batch) };
 }

@@ -77,7 +77,7 @@ export class MatchStage {
       thread.staging.byteOffset + SLOT_BYTES,
       MEASUREMENT_WORDS * Math.floor((thread.staging.length - SLOT_BYTES) / 4 / MEASUREMENT_WORDS),
     );
-    this.matcher = new ChunkMatcher(trie, new ChunkParser(parse), settings, arena);
+    this.matcher = new ChunkMatcher(trie, new ChunkParser(parse, thread.memory), settings, arena);
   }
 
   /** The chunk may lie in the first slot of the thread's staging memory, and is needed until its last batch. */

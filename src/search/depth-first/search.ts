@@ -1,11 +1,12 @@
 import type { Arena } from '../../memory/arena.js';
+import { loopsIn } from '../../memory/loops.js';
 import { SeqmineError } from '../../runtime/errors.js';
 import type { Alphabet, Shard } from '../../trie/shard.js';
 import { hasLimits } from '../../trie/shard.js';
 import { DenseKernel } from '../kernels/dense-kernel.js';
 import { ITEMSET_ITEMS, ItemsetKernel } from '../kernels/itemset-kernel.js';
 import { EXTENSION_WORDS, STEP, SUPPORT, TAG } from '../kernels/layout.js';
-import { kernelLoops } from '../kernels/loops.js';
+import type { KernelLoops } from '../kernels/loops.js';
 import type { MaskKernel } from '../kernels/mask-kernel.js';
 import type { RootKernel } from '../kernels/projection.js';
 import { PASS, Projection } from '../kernels/projection.js';
@@ -25,6 +26,8 @@ export interface SearchTuning {
   alwaysCopies: boolean;
   /** Whether data with a fixed order of items goes to the set kernel. */
   usesSets: boolean;
+  /** Whether a pattern tree is counted in columns: where that costs less, or wherever it can be. */
+  columns: 'auto' | 'always';
   /** `trie` keeps a search in the trie kernel wherever that can do it. */
   kernel: 'auto' | 'trie';
   /** A slice ends after about so many events have been looked at. */
@@ -52,6 +55,8 @@ export class Search {
   readonly block: Block;
   /** All that can be searched in the block. */
   readonly whole: SearchTask;
+  /** About how many events it has looked at. */
+  work = 0;
   private readonly scan: ScanKernel;
   private readonly masks: MaskKernel;
   private readonly sets: SetKernel | undefined;
@@ -71,7 +76,7 @@ export class Search {
    */
   constructor(memory: WebAssembly.Memory, arena: Arena, settings: SearchSettings, shards?: Shard[]) {
     const { alphabet, longest, tuning } = settings;
-    const loops = kernelLoops(memory);
+    const loops = loopsIn<KernelLoops>(memory);
     this.words = new Int32Array(memory.buffer);
     this.steps = arena.int32s(longest + 1);
     this.scan = new ScanKernel(loops, this.words, arena, alphabet);
@@ -107,11 +112,11 @@ export class Search {
   /** Searches for a short while, or until the visitor is full. Returns true once no work is left. */
   run(visitor: Visitor): boolean {
     const { words, steps, stack } = this;
-    for (let work = 0; work < this.tuning.sliceWork && !visitor.isFull; work += STEP_WORK) {
+    for (const end = this.work + this.tuning.sliceWork; this.work < end && !visitor.isFull; this.work += STEP_WORK) {
       if (this.depth < 0) {
         const task = this.tasks.pop();
         if (!task) return true;
-        work += this.begin(task, visitor);
+        this.work += this.begin(task, visitor);
         continue;
       }
       const parent = stack[this.depth];
@@ -136,7 +141,7 @@ export class Search {
       }
       parent.next += EXTENSION_WORDS;
       this.hasAdvanced = true;
-      work += child.work;
+      this.work += child.work;
       visitor.visit(child, words[extension + SUPPORT], tag);
       if (child.to > child.from) this.push(child, words[extension + SUPPORT], visitor.minCount);
     }

@@ -22,6 +22,19 @@ export function withOrder(data: ShardData): ShardData {
   return order ? { ...data, alphabet: { ...data.alphabet, order } } : data;
 }
 
+/** What works through shards a block at a time. */
+export interface BlockTaker {
+  /** A block is full at so many events. */
+  readonly blockEvents: number;
+  /** The sequences that it takes go to no block. */
+  readonly columns?: { add(cursor: Cursor): boolean };
+  /** Deals with the block, and clears it. */
+  takeBlock(): Promise<void>;
+}
+
+/** Sequences between two pauses. */
+const SLICE_ROWS = 1 << 14;
+
 /** A search in one thread, over blocks that it fills from the shards. */
 export class ShardSearch {
   readonly search: Search;
@@ -77,23 +90,24 @@ export class ShardSearch {
     return fits;
   }
 
-  /** Adds a run's sequences to the block, and calls `onBlock` whenever that is full or has so many events. */
-  async stream(run: ShardRun, events: number, onBlock: () => Promise<void>): Promise<void> {
+  /** Adds a run's sequences to one block after another. */
+  async stream(run: ShardRun, taker: BlockTaker): Promise<void> {
     for (const cursor of this.cursors(run)) {
-      for (let isLeft = this.fill(cursor, cursor.next(), events); isLeft; isLeft = this.fill(cursor, true, events)) {
-        await onBlock();
+      for (let stop = cursor.next() && this.fill(cursor, taker); stop; stop = this.fill(cursor, taker)) {
+        if (stop === 'full') await taker.takeBlock();
         await this.thread.pause();
       }
     }
   }
 
-  /** Adds sequences from the cursor's on. Returns true if the block is full before the shard ends. */
-  private fill(cursor: Cursor, hasSequence: boolean, events: number): boolean {
+  /** Adds sequences from the cursor's on. Returns why it stopped, unless the shard has ended. */
+  private fill(cursor: Cursor, { blockEvents, columns }: BlockTaker): 'full' | 'slice' | false {
     const { block } = this.search;
-    for (let more = hasSequence; more; more = cursor.next()) {
-      if (block.events >= events || !block.add(cursor)) return true;
+    for (let rows = 0; rows < SLICE_ROWS; rows++) {
+      if (!columns?.add(cursor) && (block.events >= blockEvents || !block.add(cursor))) return 'full';
+      if (!cursor.next()) return false;
     }
-    return false;
+    return 'slice';
   }
 
   /** Searches the whole block with a visitor that never fills. */

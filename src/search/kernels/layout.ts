@@ -53,6 +53,15 @@ export const MOST_PLANES = 8;
 export const SET_SUMS = MOST_PLANES;
 export const SET_SCRATCH_WORDS = SET_SUMS + 32 * MOST_PLANES + 1;
 
+// The column counter, in bytes: a column, the rows that it has as bits or as bytes, and those that are advanced together.
+export const COLUMN_SIZE = 1024;
+export const BIT_ROWS = 8 * COLUMN_SIZE;
+export const BYTE_ROWS = COLUMN_SIZE;
+export const STRIPE_ROWS = 64;
+/** With bytes: the most items, and the most events of one in a row. */
+export const COLUMN_ITEMS = 128;
+export const MOST_REPEATS = 24;
+
 // The thread's reserved bytes: 8 words for results, an extension record for a single step, and 16 byte shuffles.
 export const LONE_EXTENSION = 8;
 export const SHUFFLES = 16;

@@ -1,6 +1,3 @@
-import { readFileSync } from 'node:fs';
-import { builtFile } from '../../installation.js';
-
 /** The functions of `assembly/`, which documents them. Every argument is an address, a count or a step. */
 export interface KernelLoops {
   setAlphabet(items: number, reach: number): void;
@@ -19,6 +16,27 @@ export interface KernelLoops {
   followFirst(positions: number, size: number, step: number, out: number): number;
   between(parent: number, size: number, child: number, childSize: number, table: number, out: number): number;
   longestRest(positions: number, size: number): number;
+  addBitRow(columns: number, row: number, steps: number, length: number): void;
+  countBitColumns(tree: number, end: number, columns: number, stack: number): void;
+  addByteRow(
+    columns: number,
+    places: number,
+    repeats: number,
+    seen: number,
+    items: number,
+    row: number,
+    steps: number,
+    length: number,
+  ): number;
+  countByteColumns(
+    tree: number,
+    end: number,
+    columns: number,
+    stack: number,
+    places: number,
+    repeats: number,
+    items: number,
+  ): void;
   writeShuffles(): void;
   setsWith(parent: number, bit: number, planes: number, list: number): void;
   setsCount(
@@ -70,16 +88,4 @@ export interface KernelLoops {
     out: number,
   ): number;
   itemsetsBetween(list: number, extension: number, from: number, to: number, room: number): number;
-}
-
-let compiled: WebAssembly.Module | undefined;
-const instances = new WeakMap<WebAssembly.Memory, KernelLoops>();
-
-export function kernelLoops(memory: WebAssembly.Memory): KernelLoops {
-  compiled ??= new WebAssembly.Module(readFileSync(builtFile('kernels.wasm')));
-  const loops =
-    instances.get(memory) ??
-    (new WebAssembly.Instance(compiled, { env: { memory } }).exports as unknown as KernelLoops);
-  instances.set(memory, loops);
-  return loops;
 }

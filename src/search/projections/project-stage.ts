@@ -114,7 +114,7 @@ export class ProjectStage {
 
   project(run: ShardRun): Promise<void> {
     const events = Math.max(BLOCK_EVENTS, 4 * this.tree.words.length);
-    return this.shards.stream(run, events, () => this.projectBlock());
+    return this.shards.stream(run, { blockEvents: events, takeBlock: () => this.projectBlock() });
   }
 
   async end(): Promise<ShardSet[]> {

@@ -139,7 +139,7 @@ export function denseExtend(
     let planeEnd = candidate;
     while (planeEnd < to && load<u32>(planeEnd, SIZE) >> 5 === plane) planeEnd += EXTENSION;
     while (candidate < planeEnd) {
-      // Records past the pthread's end give bits whose sums nobody reads.
+      // Records past the plane's end give bits whose sums nobody reads.
       const bits = i32x4(
         1 << load<i32>(candidate, SIZE),
         1 << load<i32>(candidate, SIZE + EXTENSION),

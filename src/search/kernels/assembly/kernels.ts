@@ -1,5 +1,6 @@
 // The kernels' inner loops, in AssemblyScript. They work on addresses in a thread's memory and allocate nothing.
 // ../loops.ts has their types as JavaScript sees them.
+export { addBitRow, addByteRow, countBitColumns, countByteColumns } from './columns';
 export {
   denseAdopt,
   denseBetween,

@@ -1,0 +1,76 @@
+import fc from 'fast-check';
+import { afterEach, expect, test, vi } from 'vitest';
+import { ColumnCounter } from '../../src/search/rounds/column-counter.js';
+import * as strategy from '../../src/search/strategy.js';
+import { asLines, bruteForce } from '../oracle.js';
+import { datasets, depths, mineLines, questions, RECKLESS, runs } from './mining.js';
+
+afterEach(() => vi.restoreAllMocks());
+
+/** Counts in rounds whatever the data's size, and returns what `ColumnCounter.add` has answered. */
+function inRounds(sampleRate) {
+  vi.spyOn(strategy, 'chooseStrategy').mockReturnValue({
+    kind: 'rounds',
+    sampleRate,
+    projectedSupport: 0,
+    groupSupport: 0,
+  });
+  const { results } = vi.spyOn(ColumnCounter.prototype, 'add').mock;
+  return (answer) => results.filter(({ value }) => value === answer).length;
+}
+
+const ALWAYS = { tuning: { ...RECKLESS, columns: 'always' } };
+const singles = datasets({ most: 30 }).map((rows) => rows.map((row) => row.map((itemset) => itemset.slice(0, 1))));
+const ordered = fc.array(
+  fc.subarray(['c', '10', 'é', 'a', '9', 'b"']).map((row) => row.map((item) => [item])),
+  { maxLength: 40, size: 'max' },
+);
+
+test.each([
+  ['bytes', singles],
+  ['bits', ordered],
+])('agrees with the oracle in columns of %s', async (_, data) => {
+  const answered = inRounds(0.5);
+  const asking = fc.oneof(fc.constant({}), questions);
+  await fc.assert(
+    fc.asyncProperty(
+      data,
+      fc.integer({ min: 1, max: 6 }),
+      asking,
+      depths,
+      async (sequences, minCount, asked, trieDepth) => {
+        const lines = await mineLines(sequences, { minCount, trieDepth, ...asked }, ALWAYS);
+        expect(lines.sort()).toEqual(asLines(bruteForce(sequences, { minCount, ...asked })));
+      },
+    ),
+    runs(60),
+  );
+  expect(answered(true)).toBeGreaterThan(300);
+});
+
+function generated(count, row) {
+  let state = 1;
+  const below = (bound) => {
+    state = (state * 48_271) % 2_147_483_647;
+    return (state >> 8) % bound;
+  };
+  return Array.from({ length: count }, () => row(below).map((item) => [`${item}`]));
+}
+
+test.each([
+  // Some rows are too long for a byte, and some have an item too often.
+  [
+    'bytes',
+    6000,
+    (below) => Array.from({ length: below(20) ? below(24) : 100 + below(40) }, () => below(3 + below(30))),
+  ],
+  ['bits', 30_000, (below) => Array.from({ length: 20 }, (_, field) => 4 * field + below(1 + below(4)))],
+])('turns to columns of %s after the first block, and gives what one block gives', async (_, count, row) => {
+  const sequences = [...generated(count, row), ...Array(9).fill([['0']])];
+  const written = { minSupport: '20%' };
+  const expected = await mineLines(sequences, written);
+  const answered = inRounds(0.2);
+  expect((await mineLines(sequences, written)).sort()).toEqual(expected.sort());
+  expect(expected.length).toBeGreaterThan(50);
+  expect(answered(true)).toBeGreaterThan(count / 3);
+});
