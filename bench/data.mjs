@@ -32,6 +32,13 @@ export function generated(shape, rows, seed = 1) {
 
 export const sharedFile = (name) => join(SHARED, 'data', name);
 
+/** So many rows drawn from a public data set. */
+export function resampled(name, rows) {
+  return made(`${name.split('.')[0]}-resampled-${rows}.gz`, (file) =>
+    shell('node bench/resample.mjs "$1" "$2" | gzip -1 >"$3"', sharedFile(name), rows, file),
+  );
+}
+
 const sharedCases = () => JSON.parse(readFileSync(join(SHARED, 'cases.json'), 'utf8'));
 
 /** The known result of a large generated input, such as `kosarak:500000:1`. */

@@ -14,6 +14,7 @@ const LAYERS = [
   ['search'],
   ['trie'],
   ['counts'],
+  ['prepare'],
   ['parallel'],
   ['formats'],
   ['io'],

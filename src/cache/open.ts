@@ -85,16 +85,17 @@ async function knownStart(
   return undefined;
 }
 
-/** A job's inputs as one data set, as `openDataset` gives it, read through the cache as far as that can serve. */
+/** A job's inputs as one data set, as `openDataset` gives it, read through the cache as far as that can serve, and else by `plain`. */
 export async function openCached(
   inputs: Source[] | Sequences,
   options: CachedOptions,
   job: JobContext,
+  plain?: InputReader,
 ): Promise<Dataset> {
   job.stats.cache ??= { inputs: 0, bytes: 0, added: 0 };
   const without = (warning?: string): Promise<Dataset> => {
     if (warning) job.warn(warning);
-    return openDataset(inputs, options, job);
+    return openDataset(inputs, options, job, plain);
   };
   if (!areSources(inputs)) return without('--cache cannot keep what a program hands over: it has no version');
   refuseAmongInputs(inputs, options.cache);

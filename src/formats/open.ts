@@ -56,7 +56,8 @@ async function spoolTables(inputs: Source[], options: FormatOptions, job: JobCon
   return Object.assign(dataset, converted.timing);
 }
 
-const FROM_SOURCES: InputReader = {
+/** It keeps to the calling thread. */
+export const FROM_SOURCES: InputReader = {
   text: async (...given) => new TextDataset(...given),
   parquet: spoolTables,
   events: spoolTables,

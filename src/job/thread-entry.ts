@@ -1,13 +1,26 @@
 // The entry of a worker thread, with every stage that a job may open in it.
 
 import { AssembleStage } from '../cache/rows/assemble-stage.js';
+import { RowPackStage } from '../cache/rows/pack-stage.js';
 import { PackStage } from '../cache/sequences/packer.js';
 import { CountStage } from '../counts/count-stage.js';
 import { serveStages } from '../parallel/serve.js';
 import { MatchStage } from '../patterns/match/match-stage.js';
+import { RowStage } from '../prepare/row-stage.js';
 import { MineStage } from '../search/depth-first/mine-stage.js';
 import { ProjectStage } from '../search/projections/project-stage.js';
 import { TreeCountStage } from '../search/rounds/tree-count-stage.js';
 import { BuildStage } from '../trie/build-stage.js';
 
-serveStages([CountStage, BuildStage, MineStage, TreeCountStage, ProjectStage, MatchStage, PackStage, AssembleStage]);
+serveStages([
+  CountStage,
+  BuildStage,
+  MineStage,
+  TreeCountStage,
+  ProjectStage,
+  MatchStage,
+  PackStage,
+  AssembleStage,
+  RowStage,
+  RowPackStage,
+]);

@@ -1,9 +1,12 @@
 import { SeqmineError } from '../runtime/errors.js';
+import { noteGarbage } from '../runtime/garbage.js';
 import { formatSize, KiB, MiB } from '../runtime/sizes.js';
 import type { Arena } from './arena.js';
 import { headerBytes, LONG, lengthAt, sortEntries } from './sort-keys.js';
+import { type Mark, markOf, narrowed, type RecordRange, RecordsInRange, type SharedRun } from './sort-marks.js';
 import { Merge, RECORD_COST, type Run, SLICE_BYTES, type SortedRecords } from './sort-merge.js';
 import type { SpillFile } from './spill-file.js';
+import { WordCopier } from './word-copier.js';
 import type { Workspace } from './workspace.js';
 
 export type { SortedRecords };
@@ -47,6 +50,7 @@ export class ExternalSorter {
   private readonly words: Int32Array;
   private readonly bufferEnd: number;
   private readonly cacheStart: number;
+  private readonly copier = new WordCopier();
   private recordsEnd = 0;
   private firstEntry: number;
   private cacheEnd: number;
@@ -57,10 +61,16 @@ export class ExternalSorter {
   private run: Run = { file: undefined, start: 0, end: 0, frameBytes: 0 };
   private written = 0;
 
+  /** Of the run being written, if runs are to be handed over. */
+  private marks: Mark[] = [];
+  /** Files of runs that other threads read too, and that it so must not remove. */
+  private readonly borrowed = new Map<string, SpillFile>();
+
   /** Takes all that is free in `arena`, which must be at least 1KiB. */
   constructor(
     arena: Arena,
-    private readonly workspace: Workspace,
+    private readonly workspace: Pick<Workspace, 'spill' | 'signal'>,
+    private readonly handsOver = false,
   ) {
     this.bytes = arena.bytes(arena.free);
     const { buffer, byteOffset, length } = this.bytes;
@@ -72,6 +82,11 @@ export class ExternalSorter {
     this.words = new Int32Array(buffer, byteOffset, this.bufferEnd / 4);
     this.firstEntry = this.words.length;
     this.maxRecordBytes = Math.min(LARGEST_RECORD, Math.floor(length / 4));
+  }
+
+  /** The records that are in no run yet. */
+  get buffered(): number {
+    return (this.words.length - this.firstEntry) / 2;
   }
 
   /** Copies in `source[start..end)`. Now and then this sorts and writes a run, which takes up to about a second. */
@@ -88,8 +103,8 @@ export class ExternalSorter {
       view.setInt32(record + 1, length, true);
     }
     const to = record + headerBytes(length);
-    if (length > 64) bytes.set(source.subarray(start, end), to);
-    else for (let at = 0; at < length; at++) bytes[to + at] = source[start + at];
+    if (length > 128) bytes.set(source.subarray(start, end), to);
+    else this.copier.copy(source, start, end, view, to);
     this.recordsEnd = to + length;
     this.firstEntry -= 2;
     this.words[this.firstEntry + 1] = record;
@@ -110,15 +125,61 @@ export class ExternalSorter {
     yield* this.slices(new Merge(this.bytes, this.view, this.runs));
   }
 
+  /** Moves the records that are in no run yet to disk. */
+  writeRun(): void {
+    this.flushBuffer(true);
+  }
+
+  /** Gives up all records, as runs on disk. Whoever takes them removes their files. */
+  handOver(): SharedRun[] {
+    this.writeRun();
+    for (const { start, end } of this.runs.filter(({ file }) => !file)) {
+      this.startRun(true);
+      for (let at = start, size = 0; at < end; at += size) {
+        size = lengthAt(this.view, at) + headerBytes(lengthAt(this.view, at));
+        this.write(at, size);
+      }
+      this.finishRun();
+    }
+    const runs = this.runs.flatMap(({ file, markBytes = 0, ...run }) =>
+      file ? [{ ...run, markBytes, path: file.path }] : [],
+    );
+    this.file?.close();
+    [this.file, this.runs] = [undefined, []];
+    this.clear();
+    return runs;
+  }
+
+  /** As `sorted`, for a range of the records that any sorters have handed over. It must hold none of its own. */
+  *sortedRange(runs: SharedRun[], range: RecordRange): Generator<SortedRecords> {
+    try {
+      for (const run of runs) {
+        const file = this.borrowed.get(run.path) ?? this.workspace.spill.reopen(run.path);
+        this.borrowed.set(run.path, file);
+        this.runs.push(narrowed(run, file, range));
+        noteGarbage(4 * run.markBytes);
+      }
+      yield* new RecordsInRange(range).of(this.sorted());
+    } finally {
+      this.clear();
+    }
+  }
+
   /** Forgets all records and removes their files. */
   clear(): void {
-    for (const file of new Set([this.file, ...this.runs.map((run) => run.file)])) file?.remove();
+    for (const file of new Set([this.file, ...this.runs.map((run) => run.file)])) this.remove(file);
+    for (const file of this.borrowed.values()) file.close();
+    this.borrowed.clear();
     this.file = undefined;
     this.runs = [];
     this.count = 0;
     this.recordsEnd = 0;
     this.firstEntry = this.words.length;
     this.cacheEnd = this.cacheStart;
+  }
+
+  private remove(file: SpillFile | undefined): void {
+    if (file && !this.borrowed.has(file.path)) file.remove();
   }
 
   private *slices(records: Merge | BufferedRecords): Generator<SortedRecords> {
@@ -137,10 +198,10 @@ export class ExternalSorter {
   }
 
   /** Turns the sort buffer's records into a run. */
-  private flushBuffer(): void {
+  private flushBuffer(toDisk = false): void {
     if (this.recordsEnd === 0) return;
     const entries = this.sortBuffer();
-    this.startRun(this.cacheEnd + this.recordsEnd + PADDING > this.bytes.length);
+    this.startRun(toDisk || this.cacheEnd + this.recordsEnd + PADDING > this.bytes.length);
     for (let at = 1; at < entries.length; at += 2) {
       const length = lengthAt(this.view, entries[at]);
       this.write(entries[at], headerBytes(length) + length);
@@ -182,13 +243,14 @@ export class ExternalSorter {
     const merged = new Set(chosen);
     this.runs = this.runs.filter((run) => !merged.has(run));
     const needed = new Set(this.runs.map((run) => run.file));
-    for (const file of new Set(chosen.map((run) => run.file))) if (!needed.has(file)) file?.remove();
+    for (const file of new Set(chosen.map((run) => run.file))) if (!needed.has(file)) this.remove(file);
   }
 
   private startRun(onDisk: boolean): void {
     if (onDisk) this.file ??= this.workspace.spill.create('sort');
     const file = onDisk ? this.file : undefined;
     this.run = { file, start: file?.size ?? this.cacheEnd, end: 0, frameBytes: 0 };
+    this.marks = [];
     this.written = onDisk ? this.bufferEnd : this.cacheEnd;
   }
 
@@ -214,7 +276,12 @@ export class ExternalSorter {
   }
 
   private appendFrame(start: number, end: number): void {
-    this.run.file?.append(this.bytes.subarray(start, end));
+    const offset = (this.run.file as SpillFile).append(this.bytes.subarray(start, end));
+    if (this.handsOver && this.borrowed.size === 0) {
+      const length = lengthAt(this.view, start);
+      const record = start + headerBytes(length);
+      this.marks.push([markOf(this.bytes, record, record + length), offset]);
+    }
     this.run.frameBytes = Math.max(this.run.frameBytes, end - start);
   }
 
@@ -223,6 +290,11 @@ export class ExternalSorter {
     if (run.file) this.flushFrame();
     else this.cacheEnd = this.written;
     run.end = run.file?.size ?? this.cacheEnd;
+    if (this.marks.length > 0) {
+      const marks = Buffer.from(JSON.stringify(this.marks));
+      run.file?.append(marks);
+      run.markBytes = marks.length;
+    }
     this.runs.push(run);
   }
 }

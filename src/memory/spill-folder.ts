@@ -1,4 +1,4 @@
-import { lstatSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { lstatSync, mkdirSync, readdirSync, readFileSync, rmSync, statfsSync, writeFileSync } from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
 import { messageOf, SeqmineError } from '../runtime/errors.js';
 import { isAlive, newToken, Presence, parseOwner, TOKEN } from '../runtime/owner.js';
@@ -83,6 +83,18 @@ export class SpillFolder {
   /** All the bytes that any thread has written here, those since removed too. */
   get bytesWritten(): number {
     return Number(Atomics.load(this.shared.counters, WRITTEN));
+  }
+
+  /** Whether the cap and the disk would take so many bytes now. */
+  hasRoomFor(bytes: number): boolean {
+    const { path, maxBytes, counters } = this.shared;
+    try {
+      this.claim();
+      const { bavail, bsize } = statfsSync(dirname(path));
+      return bytes <= Math.min(bavail * bsize, maxBytes - Number(Atomics.load(counters, ON_DISK)));
+    } catch {
+      return false;
+    }
   }
 
   /** A new, empty file. `purpose` goes into its name. */

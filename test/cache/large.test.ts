@@ -67,10 +67,17 @@ test('rows that threads merge by ranges of ids make the same sequences, in the s
   expect((await seqmine(folder, `${line} --show 1 --cache cache`)).code).toBe(0);
   fs.rmSync(join(folder, 'in/100.csv'));
   fs.writeFileSync(join(folder, 'in/104.csv'), days(1, 55_000, seededRandom('later'))['in/100.csv']);
-  const { cache, bytesSpilled, without } = await asWithout(folder, line);
+  const { cache, bytesSpilled } = await asWithout(folder, line);
   expect(cache).toMatchObject({ inputs: 3, added: 1 });
   // Only the threads' ranges are spilled at this size.
-  expect([bytesSpilled > 0, without.bytesSpilled]).toEqual([true, 0]);
+  expect(bytesSpilled).toBeGreaterThan(0);
+});
+
+test('an entry that threads sort and pack by ranges of ids has the same rows', async () => {
+  const [rows] = Object.values(days(1, 150_000, seededRandom('packed')));
+  const folder = folderWith({ 'in/a.csv': rows.repeat(4), 'in/b.csv': rows });
+  const line = `inspect in ${COLUMNS} --session-gap 1 --show 30000 --threads 2 --memory 2GiB`;
+  expect((await asWithout(folder, line)).cache).toMatchObject({ inputs: 0, added: 2 });
 });
 
 test('more entries than one merge has room for are merged in steps', async () => {

@@ -6,6 +6,7 @@ import { TRACE_ID } from '../../formats/tables/traces.js';
 import { keyEnd, MOST_KEY_BYTES } from '../../formats/time/decimal.js';
 import { Arena } from '../../memory/arena.js';
 import type { SortedRecords } from '../../memory/sort.js';
+import { markOf } from '../../memory/sort-marks.js';
 import { KiB, MiB } from '../../runtime/sizes.js';
 import type { Draft, Entry, Mark } from '../entry.js';
 
@@ -33,13 +34,17 @@ const MOST_ITEMS = 16 * KiB;
 const DICTIONARY_BYTES = 1.25 * MiB;
 /** The merge has little time for inflating. */
 const LEAST_SAVING = 0.25;
-const MOST_MARKS = 64;
-const MARK_BYTES = 32;
+export const MOST_MARKS = 64;
 
 /** What a job's records hold beside an id, flags and an item. */
 export interface RecordLayout {
   hasTime: boolean;
   hasOrder: boolean;
+}
+
+export interface TableFindings {
+  format?: string;
+  facts: RowFacts;
 }
 
 export function layoutOf(options: TableOptions): RecordLayout {
@@ -76,14 +81,15 @@ export class RowPacker {
   async write(
     slices: Iterable<SortedRecords>,
     draft: Draft,
-    { format, facts }: { format?: string; facts: RowFacts },
+    { format, facts }: TableFindings,
+    pause = (): Promise<void> => new Promise(setImmediate),
   ): Promise<Entry> {
     this.startBlock();
     [this.marks, this.blocks, this.blocksPerMark, this.blockBytes, this.longestId] = [[], 0, 1, 0, 0];
     let count = 0;
     for (const records of slices) {
       count += this.addSlice(records, draft);
-      await new Promise(setImmediate);
+      await pause();
     }
     this.flush(draft);
     return draft.finish(
@@ -146,7 +152,7 @@ export class RowPacker {
     // An id starts with its length, so none is the start of another.
     if (shared < end - start) {
       if (this.idRows > 0) this.closeId();
-      else this.firstId = String.fromCharCode(...record.subarray(start, Math.min(end, start + MARK_BYTES)));
+      else this.firstId = markOf(record, start, end);
       id.length = this.idShared = shared;
       id.put(record, start + shared, end);
     }

@@ -2,15 +2,10 @@ import { TEXT_PADDING } from '../../formats/batch.js';
 import { IN_TARGET } from '../../formats/tables/row-encoder.js';
 import type { Arena } from '../../memory/arena.js';
 import type { SortedRecords } from '../../memory/sort.js';
+import type { RecordRange } from '../../memory/sort-marks.js';
 import type { Limits } from '../../memory/workspace.js';
 import type { RecordLayout } from './blocks.js';
 import { KEYED_ID_BYTES, KEYS, RowCursor, type RowRun } from './cursor.js';
-
-/** The ids from one start of an id up to another, each in Latin-1. Either end may be open. */
-export interface IdRange {
-  from?: string;
-  to?: string;
-}
 
 interface Span {
   start: number;
@@ -57,7 +52,7 @@ export class RowMerge implements SortedRecords {
   private sliceBytesLeft = 0;
   private isDone = false;
 
-  constructor(arena: Arena, runs: RowRun[], range: IdRange, { hasTime, hasOrder }: RecordLayout, limits: Limits) {
+  constructor(arena: Arena, runs: RowRun[], range: RecordRange, { hasTime, hasOrder }: RecordLayout, limits: Limits) {
     const { buffer } = arena;
     const bytes = new Uint8Array(buffer, 0, arena.end);
     this.bytes = bytes;

@@ -8,14 +8,16 @@ import { firstTimeClause, type TimeFacts } from '../../formats/time/time-facts.j
 import { TimeReader } from '../../formats/time/time-reader.js';
 import type { Source } from '../../io/sources/source.js';
 import type { JobContext } from '../../memory/job-context.js';
-import { ExternalSorter } from '../../memory/sort.js';
 import type { Limits } from '../../memory/workspace.js';
+import { AssembledDataset } from '../../prepare/assembled.js';
+import { type RowSorter, withRowSorter } from '../../prepare/row-sorter.js';
 import { SeqmineError } from '../../runtime/errors.js';
 import type { Entry } from '../entry.js';
 import type { EntryStore } from '../store.js';
 import { TableEntries, type TableRead, type TableWay } from '../table-entries.js';
-import { AssembledDataset, assemble, type CountedRun, runOf } from './assemble.js';
+import { assemble, type CountedRun, runOf } from './assemble.js';
 import { layoutOf, RowPacker } from './blocks.js';
+import { joinEntries, RowPackStage } from './pack-stage.js';
 
 const factsOf = ({ rows }: Entry): RowFacts => (rows as NonNullable<Entry['rows']>).facts;
 
@@ -36,6 +38,9 @@ class SortedTables implements TableWay {
   constructor(
     private readonly options: FormatOptions,
     private readonly job: JobContext,
+    private readonly sorter: RowSorter<RowPackStage>,
+    /** Room for any frame. */
+    private readonly frame: Uint8Array,
   ) {
     this.packer = new RowPacker(layoutOf(options));
     this.facts = { time: new TimeReader(options.timeFormat).facts, incompleteRows: 0 };
@@ -43,11 +48,10 @@ class SortedTables implements TableWay {
   }
 
   async write(read: TableRead): Promise<Entry> {
-    const { options, job } = this;
+    const { options, job, sorter } = this;
     const { source, input, limits, draft, isAlone, note } = read;
     this.current = read;
-    using arena = job.budget.thread.region.hold('the sort of rows');
-    const sorter = new ExternalSorter(arena, job);
+    let parts: Entry[] = [];
     try {
       const workspace = { ...job, limits, warn: (message: string) => note(['once', message]) };
       const encoder = new RowEncoder(options, workspace, sorter, (fault) => note(['fault', fault]));
@@ -57,9 +61,13 @@ class SortedTables implements TableWay {
       // The job will fail, in a way that depends on the other inputs.
       if (isAlone && facts.columns?.lacks.some(({ kind }) => kind === 'header'))
         throw new SeqmineError('input', 'the header lacks a column');
-      return await this.packer.write(sorter.sorted(), draft, { format, facts });
+      const found = { format, facts };
+      if (!sorter.isShared) return await this.packer.write(sorter.local.sorted(), draft, found, sorter.pause);
+      parts = await sorter.eachRange((stage, runs, range) => stage.pack(runs, range, layoutOf(options), found, limits));
+      return joinEntries(parts, draft, found, this.frame);
     } finally {
-      sorter.clear();
+      for (const { path } of parts) job.spill.reopen(path).remove();
+      await sorter.clear();
     }
   }
 
@@ -105,14 +113,16 @@ export async function openEventTables(
   job: JobContext,
 ): Promise<Dataset> {
   const dataset = new AssembledDataset(sources[0].name, options, job);
-  const tables = new SortedTables(options, job);
-  await new TableEntries({ store, sources, options, job, skip: (fault) => dataset.skip(fault) }, tables).read();
-  const { facts, runs, packer } = tables;
+  const { facts, runs, packer, formats } = await withRowSorter(job, RowPackStage, async (sorter) => {
+    const tables = new SortedTables(options, job, sorter, store.frame);
+    await new TableEntries({ store, sources, options, job, skip: (fault) => dataset.skip(fault) }, tables).read();
+    return tables;
+  });
   const warnings = checkRows(facts, options);
   const builder = new SequenceBuilder(options, facts.time, dataset.writer, job);
   for (const warning of warnings) job.warn(warning);
   await assemble(runs, builder, dataset, { options, facts, job, packer, frame: store.frame });
-  dataset.formats.push(...tables.formats);
+  dataset.formats.push(...formats);
   dataset.incompleteRows = facts.incompleteRows;
   return Object.assign(dataset, builder.timing);
 }

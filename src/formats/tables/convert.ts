@@ -15,7 +15,7 @@ import { parseCondition } from '../where/condition.js';
 import { checkColumns, mergeColumnFacts } from './column-facts.js';
 import { dialectOf } from './csv-dialect.js';
 import { hasSequenceRows, listsEvents, type TableOptions } from './row.js';
-import { RowEncoder, type RowFacts } from './row-encoder.js';
+import { type RecordSink, RowEncoder, type RowFacts } from './row-encoder.js';
 import { SequenceBuilder } from './sequence-builder.js';
 import { TableReader } from './table-reader.js';
 
@@ -25,6 +25,22 @@ export interface ConvertedTables {
   formats: string[];
   incompleteRows: number;
   timing?: Timing;
+}
+
+/** Hands an input's rows to the encoder, and returns their formats. */
+type RowReader = (encoder: RowEncoder) => Promise<string[]>;
+
+/** Starts the phase, and returns what is told of each step through the inputs' bytes. */
+function progressThrough(inputs: Source[], job: JobContext): (bytes: number) => void {
+  const total = inputs.every(({ size }) => size !== undefined)
+    ? inputs.reduce((sum, { size = 0 }) => sum + size, 0)
+    : undefined;
+  let done = 0;
+  job.progress('prepare', done, total);
+  return (bytes) => {
+    done = Math.min(done + bytes, total ?? Number.POSITIVE_INFINITY);
+    job.progress('prepare', done, total);
+  };
 }
 
 /**
@@ -38,53 +54,55 @@ export async function convertTables(
   writer: RecordWriter,
   skip: (fault: string) => void,
 ): Promise<ConvertedTables> {
-  const total = inputs.every(({ size }) => size !== undefined)
-    ? inputs.reduce((sum, { size = 0 }) => sum + size, 0)
-    : undefined;
-  let done = 0;
-  const onBytes = (bytes: number): void => {
-    done = Math.min(done + bytes, total ?? Number.POSITIVE_INFINITY);
-    job.progress('prepare', done, total);
-  };
-  onBytes(0);
-  if (hasSequenceRows(options)) {
-    await PARQUET.readSequences(inputs, options, writer, skip, job, onBytes);
-    writer.flush();
-    return { formats: ['parquet'], incompleteRows: 0 };
-  }
+  if (!hasSequenceRows(options)) return sortRows(options, job, writer, skip, readTables(inputs, options, job));
+  await PARQUET.readSequences(inputs, options, writer, skip, job, progressThrough(inputs, job));
+  writer.flush();
+  return { formats: ['parquet'], incompleteRows: 0 };
+}
 
-  const reader = new TableReader(options, job, onBytes);
-  return sortRows(options, job, writer, skip, async (encoder) => {
+export function readTables(inputs: Source[], options: TableOptions, job: JobContext): RowReader {
+  const reader = new TableReader(options, job, progressThrough(inputs, job));
+  return async (encoder) => {
     const formats = new Set<string | undefined>();
     for (const [input, source] of inputs.entries()) formats.add(await reader.read(source, input, encoder));
     return [...formats].filter((format) => format !== undefined);
-  });
+  };
 }
 
-/** Writes the sequences of the events that `read` hands to the encoder. `read` returns their formats. */
+/** Hands all the rows to `sink` as records and checks them. The builder is ready for those records, once they are sorted. */
+export async function encodeRows(
+  options: TableOptions,
+  job: JobContext,
+  sink: RecordSink,
+  writer: RecordWriter,
+  skip: (fault: string) => void,
+  read: RowReader,
+): Promise<{ formats: string[]; facts: RowFacts; builder: SequenceBuilder }> {
+  checkTableOptions(options);
+  const encoder = new RowEncoder(options, job, sink, skip);
+  const formats = await read(encoder);
+  const { facts } = encoder;
+  const warnings = checkRows(facts, options);
+  const builder = new SequenceBuilder(options, facts.time, writer, job);
+  for (const warning of warnings) job.warn(warning);
+  return { formats, facts, builder };
+}
+
+/** Writes the sequences of some events, on this thread alone. */
 export async function sortRows(
   options: TableOptions,
   job: JobContext,
   writer: RecordWriter,
   skip: (fault: string) => void,
-  read: (encoder: RowEncoder) => Promise<string[]>,
+  read: RowReader,
 ): Promise<ConvertedTables> {
-  checkTableOptions(options);
   using arena = job.budget.thread.region.hold('the sort of rows');
   const sorter = new ExternalSorter(arena, job);
   try {
-    const encoder = new RowEncoder(options, job, sorter, skip);
-    const formats = await read(encoder);
-    const warnings = checkRows(encoder.facts, options);
-    const builder = new SequenceBuilder(options, encoder.facts.time, writer, job);
-    for (const warning of warnings) job.warn(warning);
+    const { formats, facts, builder } = await encodeRows(options, job, sorter, writer, skip, read);
     await builder.build(sorter);
     writer.flush();
-    return {
-      formats,
-      incompleteRows: encoder.facts.incompleteRows,
-      timing: builder.timing,
-    };
+    return { formats, incompleteRows: facts.incompleteRows, timing: builder.timing };
   } finally {
     sorter.clear();
   }

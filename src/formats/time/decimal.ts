@@ -26,6 +26,8 @@ export function writeKey(
   key: Uint8Array,
   to: number,
 ): number {
+  const wholeEnd = writeWhole(text, start, end, shift, key, to);
+  if (wholeEnd >= 0) return wholeEnd;
   const negative = text[start] === MINUS;
   let at = negative || text[start] === PLUS ? start + 1 : start;
   let count = 0;
@@ -56,6 +58,23 @@ export function writeKey(
     key[out++] = ((digits[digit] * 10 + digits[digit + 1]) * 2 + (digit + 2 < count ? 1 : 0)) ^ flip;
   }
   return out;
+}
+
+/** `writeKey` in one go, for the commonest time: digits alone, the first of them no zero. Else -1. */
+function writeWhole(text: Uint8Array, start: number, end: number, shift: number, key: Uint8Array, to: number): number {
+  if (end <= start || end - start > MOST_DIGITS || text[start] === DIGIT_0 || shift >= BIAS) return -1;
+  let out = to + 1;
+  let last = to;
+  for (let at = start; at < end; at += 2) {
+    const tens = text[at] - DIGIT_0;
+    const units = at + 1 < end ? text[at + 1] - DIGIT_0 : 0;
+    if ((tens | units | (9 - tens) | (9 - units)) < 0) return -1;
+    if (tens + units > 0) last = out;
+    key[out++] = (tens * 10 + units) * 2 + 1;
+  }
+  key[to] = ZERO + BIAS + end - start - shift;
+  key[last]--;
+  return last + 1;
 }
 
 /** The value of `e+12`, or NaN. */
