@@ -63,6 +63,8 @@ export type Strategy = { kind: 'whole'; isInPlace?: boolean } | RoundsStrategy;
 const LARGEST_USEFUL_SAMPLE = 1 / 8;
 /** Under a limit a projection keeps its rows whole, so copying long ones costs far more than searching them. */
 const LONGEST_LIMITED_ROWS = 256;
+/** No kernel makes tables under a limit, and a block has room for more positions than most rows get, so groups are larger. */
+const LIMITED_FILL = 8;
 /** In data of very many blocks, projections are these shares of it, and are cut up again, so that few passes read it all. */
 const [PROJECTED_SHARE, GROUP_SHARE] = [1 / 32, 1 / 256];
 
@@ -88,7 +90,8 @@ export function chooseStrategy(situation: Situation, tuning: Tuning): Strategy {
   // The trie kernel reaches the same projections with no disk, but cannot prune on the way.
   if (projects && situation.holdsInPlace && !prunes && !situation.hasOrder) return { kind: 'whole', isInPlace: true };
   const projectedSupport = projects ? Math.max(fitting, weight * PROJECTED_SHARE) : 0;
-  const groupSupport = Math.min(weight / 2, Math.max(fitting * tuning.groupFill, weight * GROUP_SHARE));
+  const fill = tuning.groupFill * (isLimited ? LIMITED_FILL : 1);
+  const groupSupport = Math.min(weight / 2, Math.max(fitting * fill, weight * GROUP_SHARE));
   return { kind: 'rounds', sampleRate, projectedSupport, groupSupport };
 }
 
