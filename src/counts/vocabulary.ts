@@ -72,6 +72,11 @@ export class Vocabulary {
     return new Vocabulary({ dictionary: dictionary.share(), rank, quoted, quotedStart });
   }
 
+  /** The highest support. That need not be item 0's, if the supports are those of one of two groups. */
+  get commonest(): number {
+    return this.rank.reduce((most, _, item) => Math.max(most, this.support(item)), 0);
+  }
+
   name(item: number): string {
     return this.dictionary.name(item);
   }

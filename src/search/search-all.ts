@@ -30,13 +30,14 @@ export function searchAll(searching: SearchContext, query: Query, sink: PatternS
   return searchBelow(searching, query, sink, undefined, (share) => job.estimate?.(share));
 }
 
-function strategyFor({ executor: { data, capacity }, tuning }: SearchContext, query: Query): Strategy {
+function strategyFor({ executor: { data, capacity }, vocabulary, tuning }: SearchContext, query: Query): Strategy {
   const { weight, rows, events } = data.set;
   const isLimited = hasLimits(data.alphabet);
   return chooseStrategy(
     {
       ...capacity,
       minCount: query.minCount,
+      commonest: vocabulary.commonest,
       weight,
       rows,
       events,

@@ -39,6 +39,8 @@ export const TUNING: Tuning = {
 
 export interface Situation extends Capacity, Pick<ShardSet, 'weight' | 'rows' | 'events'> {
   minCount: number;
+  /** The highest support of an item. */
+  commonest: number;
   /** Whether there is a gap or time limit, and whether the search prunes towards closed or maximal patterns. */
   isLimited: boolean;
   prunes: boolean;
@@ -87,8 +89,10 @@ export function chooseStrategy(situation: Situation, tuning: Tuning): Strategy {
     situation.mostGroups > 0 &&
     !(isLimited && events > LONGEST_LIMITED_ROWS * rows) &&
     (sampleCount < tuning.leastCount || (!isSampleAmple && fitting >= tuning.leastRoom * minCount));
-  // The trie kernel reaches the same projections with no disk, but cannot prune on the way.
-  if (projects && situation.holdsInPlace && !prunes && !situation.hasOrder) return { kind: 'whole', isInPlace: true };
+  // The trie kernel reaches the same projections with no disk, but cannot prune on the way. Below an item that is too
+  // common to copy, it measured twice as slow as stored projections.
+  const winsInPlace = situation.holdsInPlace && situation.commonest <= fitting && !prunes && !situation.hasOrder;
+  if (projects && winsInPlace) return { kind: 'whole', isInPlace: true };
   const projectedSupport = projects ? Math.max(fitting, weight * PROJECTED_SHARE) : 0;
   const fill = tuning.groupFill * (isLimited ? LIMITED_FILL : 1);
   const groupSupport = Math.min(weight / 2, Math.max(fitting * fill, weight * GROUP_SHARE));

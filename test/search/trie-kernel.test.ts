@@ -3,6 +3,7 @@ import { afterEach, expect, test, vi } from 'vitest';
 import { withPool } from '../../src/parallel/pool.js';
 import { ScanKernel } from '../../src/search/kernels/scan-kernel.js';
 import { TrieKernel } from '../../src/search/kernels/trie-kernel.js';
+import * as strategy from '../../src/search/strategy.js';
 import { asLines, bruteForce } from '../oracle.js';
 import { datasets, depths, engineJob, mineIn, mineLines, questions, runs } from './mining.js';
 
@@ -37,7 +38,8 @@ test.each([1, 2])('agrees with the oracle in place at every depth, on %i threads
   expect(job.warnings.filter((warning) => warning.includes('--kernel'))).toEqual([]);
 });
 
-test('starts in place on data that is larger than a block, and copies the projections that fit', async () => {
+test('copies the projections that fit, and goes on in place in the others', async () => {
+  vi.spyOn(strategy, 'chooseStrategy').mockReturnValue({ kind: 'whole', isInPlace: true });
   const [inPlace, copied] = [TrieKernel, ScanKernel].map(({ prototype }) => vi.spyOn(prototype, 'count'));
   const rows = fc.constantFrom(1, 2).chain((widest) => {
     const itemset = fc.array(fc.oneof(fc.constant('a'), fc.noBias(fc.nat(15)).map(String)), {
@@ -49,7 +51,7 @@ test('starts in place on data that is larger than a block, and copies the projec
   await fc.assert(
     fc.asyncProperty(rows, depths, async (sequences, trieDepth) => {
       const job = engineJob({ threadBytes: 28_000 });
-      const lines = await mineLines(sequences, { minCount: 25, trieDepth }, { job, tuning: { leastRoom: 0 } });
+      const lines = await mineLines(sequences, { minCount: 25, trieDepth }, { job });
       expect(lines.sort()).toEqual(asLines(bruteForce(sequences, { minCount: 25 })));
       expect(job.spill.bytesWritten).toBe(0);
     }),
@@ -57,6 +59,20 @@ test('starts in place on data that is larger than a block, and copies the projec
   );
   expect(inPlace.mock.calls.length).toBeGreaterThan(16);
   expect(copied.mock.calls.length).toBeGreaterThan(16);
+});
+
+test.each([
+  ['in place if every item is rare', [], false],
+  ['in stored projections if one is common', [['all']], true],
+])('searches data that is larger than a block %s', async (_, common, spills) => {
+  const sequences = Array.from({ length: 1500 }, (_, row) => [
+    ...common,
+    ...[row % 59, row % 61, row % 59].map((item) => [`${item}`]),
+  ]);
+  const job = engineJob({ threadBytes: 90_000 });
+  const lines = await mineLines(sequences, { minCount: 20 }, { job });
+  expect(lines.sort()).toEqual(asLines(bruteForce(sequences, { minCount: 20 })));
+  expect(job.spill.bytesWritten > 0).toBe(spills);
 });
 
 test('says so when the trie kernel cannot be used', async () => {

@@ -11,7 +11,7 @@ import { TrieScanner } from './trie-scanner.js';
 
 const ENTRY_BYTES = 4 * ENTRY_WORDS;
 /** A copy may take this share of the free memory, and leaves the rest to the kernels that work on it. */
-const COPY_SHARE = 1 / 8;
+const COPY_SHARE = 1 / 4;
 
 /**
  * The paper's miner: it counts and projects on the frozen tries where they lie, so all threads share one copy of the data.
