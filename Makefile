@@ -1,4 +1,4 @@
-.PHONY: build install demo criteo genome nightly lint generate test test-services test-sweep test-install test-nodes test-cases bench bench-scale bench-services clean
+.PHONY: build install demo criteo genome nightly lint generate test test-services test-sweep test-install test-nodes test-cases bench bench-scale bench-largest bench-services clean
 
 build: install
 	node build.mjs
@@ -56,7 +56,10 @@ bench: build
 	$(BENCH) speed gaps longest depths in-place questions
 
 bench-scale: build
-	$(BENCH) scale skewed large formats logs times compare cache
+	$(BENCH) skewed shapes large scale formats logs times compare cache
+
+bench-largest: build
+	$(BENCH) largest
 
 bench-services: build
 	test/services/with-ceph.sh $(BENCH) storage cluster

@@ -1,11 +1,12 @@
 // What the trie's depth and the analysts' options cost.
-import { writeFileSync } from 'node:fs';
+import { statSync, writeFileSync } from 'node:fs';
 import { benchCases, made } from './data.mjs';
 import { expectSame, geometricMean, medians, reported, seqmine } from './measure.mjs';
 import { hasHtminer, htminer } from './peers.mjs';
 import { figure, printHead, printRow, printTargets, timeAndMemory, whole } from './print.mjs';
 
 const MODELS = [0, 'auto', 'full'];
+const IN_PLACE_BYTES = 2 ** 23;
 const OTHER_DEPTHS = [1, 2, 3, 4, 6, 8];
 
 export function depths({ runs }) {
@@ -30,7 +31,9 @@ export function depths({ runs }) {
 /** The paper's method throughout, beside the paper's program. */
 export function inPlace({ runs }) {
   printHead('`--kernel trie`', ['case', 'vectors (0)', 'hybrid (auto)', 'trie (full)', 'HTMiner']);
-  for (const { name, label, file, minCount, expected } of benchCases()) {
+  // The others take minutes this way.
+  const cases = benchCases().filter(({ file }) => statSync(file).size < IN_PLACE_BYTES);
+  for (const { name, label, file, minCount, expected } of cases) {
     const at = (depth) => () =>
       reported([
         'mine',

@@ -7,11 +7,12 @@ import { parseArgs } from 'node:util';
 import { cache } from './cache.mjs';
 import { compare } from './compare.mjs';
 import { FOLDER } from './data.mjs';
+import { largest } from './largest.mjs';
 import { logs } from './logs.mjs';
 import { depths, inPlace, questions } from './options.mjs';
 import { formats, scale } from './scale.mjs';
 import { cluster, storage } from './services.mjs';
-import { large, skewed } from './skewed.mjs';
+import { large, shapes, skewed } from './skewed.mjs';
 import { gaps, longest, speed } from './speed.mjs';
 import { times } from './times.mjs';
 
@@ -24,7 +25,9 @@ const PARTS = {
   questions,
   scale,
   skewed,
+  shapes,
   large,
+  largest,
   formats,
   logs,
   cache,

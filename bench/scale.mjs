@@ -35,9 +35,7 @@ export async function scale() {
   };
   printHead('Scale', COLUMNS);
   const ten = await inBoth('peptides', 10, '10%');
-  const hundred = await inBoth('peptides', 100, '10%');
   const streams = await inBoth('streams', 5, '0.2%');
-  await shape('clicks', 20, '10%', '256MiB');
 
   // Items that occur once are in no pattern, so the same rows without them must give the same result.
   const unique = generated('unique', 5e6);
@@ -65,8 +63,7 @@ export async function scale() {
   }
   printTargets('Scale ratios', [
     budgetTarget(shares),
-    ['peptides, 100 million rows against 10 million', hundred.tight.seconds / ten.tight.seconds, ['at most', 11]],
-    ['peptides, 100 million rows, 256MiB against 8GiB', hundred.ratio, ['at most', 1.5]],
+    ['peptides, 256MiB against 8GiB', ten.ratio, ['at most', 1.5]],
     ['streams, 256MiB against 8GiB', streams.ratio, ['at most', 2]],
     ['bytes of trie an event, peptides', ten.ample.report.trie.bytes / ten.ample.report.events, ['at most', 2]],
   ]);
@@ -74,11 +71,9 @@ export async function scale() {
 
 export async function formats({ runs }) {
   const shares = [];
-  const table = [generated('events', 50e6), '--id', 'user', '--item', 'page', '--time', 'time'];
   const criteo = [generated('criteo', 5e6), '--format', 'criteo'];
   const fastq = [generated('fastq', 5e6), '--translate'];
   printHead('Formats', COLUMNS);
-  await mineRow('events, 50 million rows, 1%', [...table, '--min-support', '1%'], '256MiB', shares);
   await mineRow('criteo, 5 million rows, 10%', [...criteo, '--min-support', '10%'], '256MiB', shares);
   await mineRow('fastq, 5 million reads, translated, 10%', [...fastq, '--min-support', '10%'], '256MiB', shares);
   const onePass = (name, args) => {

@@ -5,7 +5,7 @@ import { mkdtempSync, readFileSync, rmSync } from 'node:fs';
 import { createServer } from 'node:net';
 import { join } from 'node:path';
 import { CreateBucketCommand, PutObjectCommand, S3Client } from '@aws-sdk/client-s3';
-import { FOLDER, generated } from './data.mjs';
+import { FOLDER, generated, hasShared } from './data.mjs';
 import { CLI, expectSame, median, medians, reported } from './measure.mjs';
 import { figure, printHead, printRow, printTargets, timeAndMemory, whole } from './print.mjs';
 
@@ -120,13 +120,7 @@ export async function cluster({ runs }) {
       ['at most', 1],
     ],
   ]);
-  const criteo = await onWorkers(2, [
-    'mine',
-    ...parts('criteo', 4, 1_000_000),
-    '--format',
-    'criteo',
-    '--min-support',
-    '10%',
-  ]);
-  printTasks('Tasks of criteo, 4 million rows in 4 files, 10%, on 2 workers', criteo);
+  if (!hasShared) return;
+  const criteo = await onWorkers(2, ['mine', ...parts('terabyte', 4, 750_000), '--min-support', '10%', '--count-only']);
+  printTasks('Tasks of terabyte, 3 million rows in 4 files, 10%, on 2 workers', criteo);
 }

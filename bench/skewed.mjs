@@ -1,6 +1,6 @@
 // Large inputs at 256MiB, on one thread and two, and beside the baseline if there is one.
 import { createReadStream, rmSync } from 'node:fs';
-import { expectedOf, generated, hasShared } from './data.mjs';
+import { expectedOf, generated, hasShared, resampled } from './data.mjs';
 import { digest } from './digest.mjs';
 import { expectSame, fingerprinted, OUTPUT } from './measure.mjs';
 import { figure, printHead, printRow, printTargets, timeAndMemory, whole } from './print.mjs';
@@ -43,7 +43,8 @@ export async function skewed({ baseline }) {
   const args = job('kosarak', 5e6, '0.05%');
   printHead('Skewed data', COLUMNS);
   const small = await row('kosarak, 500,000 rows, 0.05%', job('kosarak', 5e5, '0.05%'), known('kosarak', 5e5));
-  const large = await row('kosarak, 5 million rows, 0.05%', args, known('kosarak', 5e6));
+  // Release 0.1.0 takes a quarter of an hour here.
+  const large = await row('kosarak, 5 million rows, 0.05%', args, { ...known('kosarak', 5e6), baseline: undefined });
   const ample = await row('the same at 8GiB', args, { ...known('kosarak', 5e6), memory: '8GiB' });
   const criteo = await row('terabyte, 3 million rows, 10%', job('terabyte', 3e6, '10%'), known('terabyte', 3e6));
   const cluster = await onWorkers(2, ['mine', ...args, '-o', OUTPUT]);
@@ -65,6 +66,42 @@ export async function skewed({ baseline }) {
       faster(criteo, 2.5),
     ],
   );
+}
+
+const SHAPES = [
+  ['eshop-16k.spmf.gz', 1e5, '--min-support 40%'],
+  ['bible.txt.gz', 3e5, '--min-support 0.02% --max-gap 3'],
+  ['bms2.spmf.gz', 1e6, '--min-support 0.03% --closed'],
+];
+
+/** More resampled rows, with itemsets, a gap limit and closed patterns, each at two sizes. */
+export async function shapes() {
+  if (!hasShared) return console.log('\nThe resampled shapes need the public data sets.');
+  printHead('More shapes', ['work', 'rows', 'patterns', '256MiB', 'spill written', '8GiB']);
+  const targets = [];
+  let peak = 0;
+  for (const [file, fewer, flags] of SHAPES) {
+    const [name] = file.split('.');
+    const seconds = [];
+    for (const rows of [fewer, 10 * fewer]) {
+      const within = (memory) => fingerprinted([resampled(file, rows), ...flags.split(' '), '--memory', memory]);
+      const [tight, ample] = [await within('256MiB'), await within('8GiB')];
+      expectSame(`${rows} rows of ${name}`, tight.result, ample.result);
+      const spilled = `${whole(tight.report.bytesSpilled / 2 ** 20)} MiB`;
+      printRow([
+        `${name}, \`${flags}\``,
+        whole(rows),
+        whole(tight.result.patterns),
+        timeAndMemory(tight),
+        spilled,
+        timeAndMemory(ample),
+      ]);
+      seconds.push(tight.seconds);
+      peak = Math.max(peak, tight.mebibytes);
+    }
+    targets.push([`${name}, ten times the rows`, seconds[1] / seconds[0], ['at most', 15]]);
+  }
+  printTargets('Shape ratios', [...targets, ['peak memory against 256MiB, the worst run', peak / 256, ['at most', 1]]]);
 }
 
 /** Generated data whose reading is much of the work. */

@@ -3,7 +3,7 @@ import { mkdirSync, rmSync, writeFileSync } from 'node:fs';
 import { chart } from './chart.mjs';
 import { benchCases, hasShared, sharedFile } from './data.mjs';
 import { expectSame, fingerprinted, geometricMean, measure, medians, OUTPUT, seqmine } from './measure.mjs';
-import { hasHtminer, htminer, lcmSeq } from './peers.mjs';
+import { htminer, lcmSeq } from './peers.mjs';
 import { figure, printHead, printRow, printTargets, timeAndMemory, whole } from './print.mjs';
 
 const CHART = 'out/benchmark.svg';
@@ -18,8 +18,6 @@ async function runCase({ name, file, minCount, expected }, runs, baseline) {
     expected ?? (await fingerprinted([...args, '--trie-depth', 'full', '--memory', '128MiB'])).result,
   );
   const hasItemsets = JSON.parse(seqmine(['inspect', file]).stdout).largestItemset > 1;
-  const ht = () => htminer(file, minCount);
-  const lcm = () => lcmSeq(file, minCount);
   const found = medians(runs, {
     two: () => seqmine(['mine', ...args, '--count-only', '--threads', 2]),
     one: () => seqmine(['mine', ...args, '--count-only', '--threads', 1]),
@@ -28,9 +26,9 @@ async function runCase({ name, file, minCount, expected }, runs, baseline) {
       baseTwo: () => seqmine(['mine', ...args, '--count-only', '--threads', 2], { cli: baseline }),
       baseOne: () => seqmine(['mine', ...args, '--count-only', '--threads', 1], { cli: baseline }),
     }),
-    ...(hasHtminer && { ht }),
-    ...(process.env.LCM_SEQ && !hasItemsets && { lcm }),
   });
+  // The peers take so long that one run says enough.
+  Object.assign(found, { ht: htminer(file, minCount), lcm: hasItemsets ? undefined : lcmSeq(file, minCount) });
   rmSync(OUTPUT);
   for (const run of [found.one, found.two, found.baseOne, found.baseTwo].filter(Boolean))
     expectSame(name, patternsOf(run), result.patterns);
