@@ -126,6 +126,7 @@ function buildLoops() {
   const entries = [
     'src/formats/assembly/words.ts',
     'src/counts/assembly/items.ts',
+    'src/trie/assembly/symbols.ts',
     'src/search/kernels/assembly/kernels.ts',
   ];
   const sources = [

@@ -27,7 +27,7 @@ export const TUNING: Tuning = {
   cachedEvents: 1.5 * MiB,
   margin: 4,
   leastRoom: 4,
-  groupFill: 0.25,
+  groupFill: 0.5,
   denseItems: DENSE_ITEMS,
   alwaysCopies: false,
   usesSets: true,
@@ -66,7 +66,7 @@ const LARGEST_USEFUL_SAMPLE = 1 / 8;
 /** Under a limit a projection keeps its rows whole, so copying long ones costs far more than searching them. */
 const LONGEST_LIMITED_ROWS = 256;
 /** No kernel makes tables under a limit, and a block has room for more positions than most rows get, so groups are larger. */
-const LIMITED_FILL = 8;
+const LIMITED_FILL = 4;
 /** In data of very many blocks, projections are these shares of it, and are cut up again, so that few passes read it all. */
 const [PROJECTED_SHARE, GROUP_SHARE] = [1 / 32, 1 / 256];
 

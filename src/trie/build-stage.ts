@@ -53,7 +53,7 @@ class GroupBuilder {
     };
     const { isPacked, shaping, grouping } = settings.parse;
     if (isPacked && !shaping && !grouping && PackedCopier.suits(settings, arena))
-      this.copier = new PackedCopier(arena, settings, dictionary, this.supports, keep);
+      this.copier = new PackedCopier(thread.memory, arena, settings, dictionary, this.supports, keep);
     this.builder = new TrieBuilder(arena, settings, (shard) => {
       this.copier?.judge(shard);
       keep(shard);

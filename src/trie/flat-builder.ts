@@ -1,6 +1,7 @@
 import { HEAVIEST_SHARD } from './builder.js';
 import type { Alphabet, ShardHeader, Symbols } from './shard.js';
 import { putVarint, Shard, widthOf } from './shard.js';
+import type { SymbolCopier } from './symbol-copier.js';
 
 /** The most symbols that the length and the weight of a tail take. */
 const TAIL_HEADER = 10;
@@ -15,6 +16,7 @@ export class FlatBuilder {
   constructor(
     private readonly buffer: Uint8Array,
     alphabet: Alphabet,
+    private readonly copier: SymbolCopier,
     private readonly onShard: (shard: Shard) => void,
   ) {
     const width = widthOf(alphabet);
@@ -32,11 +34,10 @@ export class FlatBuilder {
     const { tails, header } = this;
     if (header.tailSymbols + to - from + TAIL_HEADER > tails.length || this.weight + weight > HEAVIEST_SHARD)
       this.flush();
-    const narrow = 1 - header.shift;
     let end = putVarint(tails, header.tailSymbols, (to - from) * 2 + (weight > 1 ? 1 : 0));
     if (weight > 1) end = putVarint(tails, end, weight);
-    for (let at = from; at < to; at++) tails[end++] = steps[at] >> narrow;
-    header.tailSymbols = end;
+    this.copier.write(steps, from, to, tails, end, header);
+    header.tailSymbols = end + to - from;
     header.rows++;
     header.events += to - from;
     this.weight += weight;

@@ -16,6 +16,7 @@ import type { BuilderSettings } from './builder.js';
 import { FlatBuilder } from './flat-builder.js';
 import { hasLimits, type Shard } from './shard.js';
 import type { Supports } from './supports.js';
+import { SymbolCopier } from './symbol-copier.js';
 
 /** The trie is worth its time if it leaves less than this share of the sequences, or of their bytes. */
 const [FEW_ROWS, FEW_BYTES] = [0.6, 0.7];
@@ -37,13 +38,14 @@ export class PackedCopier {
 
   /** The blocks' stored counts are added to `supports`. */
   constructor(
+    memory: WebAssembly.Memory,
     arena: Arena,
     { alphabet, longest }: BuilderSettings,
     private readonly dictionary: Dictionary,
     private readonly supports: Supports,
     onShard: (shard: Shard) => void,
   ) {
-    this.builder = new FlatBuilder(arena.bytes(bufferBytes(arena)), alphabet, onShard);
+    this.builder = new FlatBuilder(arena.bytes(bufferBytes(arena)), alphabet, new SymbolCopier(memory), onShard);
     this.steps = arena.int32s(longest + 1);
   }
 

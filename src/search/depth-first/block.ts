@@ -1,6 +1,7 @@
 import type { Arena } from '../../memory/arena.js';
 import type { Cursor } from '../../trie/cursor.js';
 import type { Alphabet } from '../../trie/shard.js';
+import type { SymbolCopier } from '../../trie/symbol-copier.js';
 import { END } from '../kernels/layout.js';
 import { ScanKernel } from '../kernels/scan-kernel.js';
 import { SetKernel } from '../kernels/set-kernel.js';
@@ -26,6 +27,7 @@ export class Block {
   /** Takes all that is left of the arena. */
   constructor(
     private readonly words: Int32Array,
+    private readonly copier: SymbolCopier,
     arena: Arena,
     private readonly alphabet: Alphabet,
     private readonly storesPositions: boolean,
@@ -65,7 +67,7 @@ export class Block {
       const at = (this.start >> 2) + this.events + this.rows;
       // Until the block is sealed, positions wait at the far end of its memory.
       const position = (this.end >> 2) - 2 * (this.rows + 1);
-      cursor.copySteps(words, at);
+      this.copier.read(cursor, words, at);
       words[at + length] = END;
       words[position] = at << 2;
       words[position + 1] = weight;

@@ -3,6 +3,7 @@ import { loopsIn } from '../../memory/loops.js';
 import { SeqmineError } from '../../runtime/errors.js';
 import type { Alphabet, Shard } from '../../trie/shard.js';
 import { hasLimits } from '../../trie/shard.js';
+import { SymbolCopier } from '../../trie/symbol-copier.js';
 import { DenseKernel } from '../kernels/dense-kernel.js';
 import { ITEMSET_ITEMS, ItemsetKernel } from '../kernels/itemset-kernel.js';
 import { EXTENSION_WORDS, STEP, SUPPORT, TAG } from '../kernels/layout.js';
@@ -87,7 +88,14 @@ export class Search {
     this.tuning = tuning;
     this.whole = { prefix: Int32Array.from(settings.prefix ?? []) };
     this.sets = shards ? undefined : alphabet.order && new SetKernel(loops, this.words, arena.rest(), alphabet.order);
-    this.block = new Block(this.words, arena, alphabet, storesPositions(alphabet, this.whole.prefix.length), this.sets);
+    this.block = new Block(
+      this.words,
+      new SymbolCopier(memory),
+      arena,
+      alphabet,
+      storesPositions(alphabet, this.whole.prefix.length),
+      this.sets,
+    );
     this.stack = [new Projection(this.scan)];
     const { words, steps, stack, block, scan, masks, whole } = this;
     this.finder = shards

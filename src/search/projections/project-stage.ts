@@ -3,6 +3,7 @@ import { KiB } from '../../runtime/sizes.js';
 import { FlatBuilder } from '../../trie/flat-builder.js';
 import type { ShardRun, ShardSet } from '../../trie/shard-store.js';
 import { emptyShardSet, ShardWriter } from '../../trie/shard-store.js';
+import { SymbolCopier } from '../../trie/symbol-copier.js';
 import type { Search, SearchSettings } from '../depth-first/search.js';
 import type { ShardData } from '../depth-first/shard-search.js';
 import { ShardSearch } from '../depth-first/shard-search.js';
@@ -87,8 +88,9 @@ export class ProjectStage {
     const bufferBytes = ProjectStage.bufferBytes(arena.free, data);
     // Shared memory that is full from the start, so that every shard spills.
     this.shardWriters = groups.map(() => new ShardWriter(new Uint8Array(4), thread.spill));
+    const copier = new SymbolCopier(thread.memory);
     this.builders = this.shardWriters.map(
-      (to) => new FlatBuilder(arena.bytes(bufferBytes), alphabet, (shard) => to.add(shard)),
+      (to) => new FlatBuilder(arena.bytes(bufferBytes), alphabet, copier, (shard) => to.add(shard)),
     );
     this.writer = new ProjectionWriter(new Int32Array(arena.buffer), arena, data, groups, this.builders, cutsRows);
     const childOfStep = arena.int32s(2 * alphabet.items);
@@ -135,6 +137,6 @@ export class ProjectStage {
 
   private write(node: number, list: number, size: number): void {
     const groups = this.groupsAt.get(node);
-    if (groups) this.writer.write(groups, list, size);
+    if (groups && size > 0) this.writer.write(groups, list, size);
   }
 }

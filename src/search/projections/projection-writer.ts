@@ -36,6 +36,8 @@ export class ProjectionWriter {
   private readonly first: Int32Array;
   private readonly last: Int32Array;
   private needed = 0;
+  /** The groups that `isKept` and `groupOfStep` are set for. */
+  private marked: number[] = [];
   private readonly alphabet: Alphabet;
 
   /** With `cutsRows`, a row may also lose what lies before a group's first step, and any backward extension with it. */
@@ -68,7 +70,11 @@ export class ProjectionWriter {
     const { prefix } = this.groups[numbers[0]];
     const stride = ScanKernel.positionBytes(alphabet) >> 2;
     const hasPositions = storesPositions(alphabet, prefix.length);
-    this.mark(numbers, true);
+    if (numbers !== this.marked) {
+      this.mark(this.marked, false);
+      this.mark(numbers, true);
+      this.marked = numbers;
+    }
     for (let entry = list >> 2, end = entry + size * stride; entry < end; ) {
       const weight = words[entry + WEIGHT];
       let count = 1;
@@ -91,18 +97,23 @@ export class ProjectionWriter {
         first[group] = 0;
       }
     }
-    this.mark(numbers, false);
   }
 
   private mark(numbers: number[], isOn: boolean): void {
     const { isKept, groupOfStep } = this;
+    const kept = Number(isOn);
+    let lastItems: Int32Array | undefined;
     for (const number of numbers) {
       const { prefix, items, steps } = this.groups[number];
-      if (items.length === 0) isKept.fill(Number(isOn));
-      for (const item of items) isKept[item] = Number(isOn);
+      // The groups of one entry share their list.
+      if (items !== lastItems) {
+        if (items.length === 0) isKept.fill(kept);
+        for (let at = 0; at < items.length; at++) isKept[items[at]] = kept;
+      }
+      lastItems = items;
       // The prefix's last item keeps each position inside an itemset of its own.
-      if (storesPositions(this.alphabet, prefix.length)) isKept[prefix[prefix.length - 1] >> 1] = Number(isOn);
-      for (const step of steps) groupOfStep[step] = isOn ? number : NO_GROUP;
+      if (storesPositions(this.alphabet, prefix.length)) isKept[prefix[prefix.length - 1] >> 1] = kept;
+      for (let at = 0; at < steps.length; at++) groupOfStep[steps[at]] = isOn ? number : NO_GROUP;
     }
   }
 
