@@ -7,5 +7,6 @@ export default defineConfig({
     env: { AWS_EC2_METADATA_DISABLED: 'true', TEST_S3_ENDPOINT: process.env.AWS_ENDPOINT_URL ?? 'none' },
     testTimeout: 120_000,
     hookTimeout: 60_000,
+    maxWorkers: '100%',
   },
 });
