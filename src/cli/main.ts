@@ -89,6 +89,8 @@ function stop(reason: unknown): void {
 function holdYoungGeneration(): void {
   const hold = (): void => process.getBuiltinModule('node:v8').setFlagsFromString('--semi-space-growth-factor=1');
   setTimeout(hold, 100).unref();
+  // V8 sets the factor back whenever it makes a heap for a thread.
+  process.on('worker', (worker) => worker.once('online', hold));
 }
 
 /** Set for a command that has been started again, to the id of the process that waits for it. */

@@ -1,5 +1,7 @@
 import type { VocabularyState } from '../../counts/vocabulary.js';
 import type { StageContext } from '../../parallel/stage.js';
+import { noteGarbage } from '../../runtime/garbage.js';
+import { KiB } from '../../runtime/sizes.js';
 import { hasLimits } from '../../trie/shard.js';
 import { type Encoding, OutputBuffer } from '../output/output-buffer.js';
 import type { Query } from '../query.js';
@@ -33,6 +35,9 @@ export const WHOLE_SHARE = 2 ** 30;
 /** Patterns that are slow to come are sent after this many slices, so that a reader sees them and limits apply. */
 const SLICES_BETWEEN_FLUSHES = 32;
 
+/** About what the search of one source leaves on the heap. */
+const SOURCE_GARBAGE = 32 * KiB;
+
 /** Does search tasks in one thread, depth first, each on a block with all the sequences that it needs. */
 export class MineStage {
   static readonly id = 'mine';
@@ -55,6 +60,7 @@ export class MineStage {
     if (this.loaded?.source === source) return;
     const { thread, arena } = this.context;
     const data = this.settings.sources[source];
+    noteGarbage(SOURCE_GARBAGE);
     const shards = new ShardSearch(thread, arena.rest(), data);
     if (!(await shards.load())) throw tooLittleMemory(data);
     const miner = new Miner(shards.search, this.settings.query, hasLimits(data.alphabet), this.outputBuffer.buffer);
