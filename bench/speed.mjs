@@ -111,7 +111,7 @@ export function gaps({ runs }) {
   printHead('With `--max-gap 3`', ['case', 'min count', 'patterns', '2 threads', '1 thread', 'LCM-seq']);
   for (const [name, minCount] of [
     ['fifa', 200],
-    ['msnbc', 297],
+    ['bible', 30],
   ]) {
     const { file } = benchCases().find((one) => one.name === name);
     const ours = (threads) => () =>
