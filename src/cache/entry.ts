@@ -1,6 +1,7 @@
 import type { InputStart } from '../formats/input-start.js';
 import type { ColumnFacts } from '../formats/tables/column-facts.js';
 import type { RowFacts } from '../formats/tables/row-encoder.js';
+import type { Mark } from '../memory/sort-marks.js';
 import { type FileOwner, SpillFile } from '../memory/spill-file.js';
 import type { Limits } from '../memory/workspace.js';
 import { messageOf, SeqmineError } from '../runtime/errors.js';
@@ -46,14 +47,12 @@ export interface Findings {
   };
 }
 
-/** The start of the first id of a block of rows, in Latin-1, and the block's offset. */
-export type Mark = [id: string, offset: number];
-
 export interface Summary extends Findings {
   /** The summary's own offset, and the length of the largest frame before it. */
   end: number;
   largestFrame: number;
   hasNotes: boolean;
+  /** For some blocks of rows, the start of the first id. */
   marks?: Mark[];
 }
 

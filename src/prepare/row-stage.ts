@@ -7,6 +7,13 @@ import { type Assembled, type AssembleSettings, assembleRows } from './assembled
 /** In a batch of rows, each record follows its length as a little-endian word. */
 export const LENGTH_BYTES = 4;
 
+export function addRows(sorter: ExternalSorter, rows: Uint8Array): void {
+  for (let at = 0, end = 0; at < rows.length; at = end) {
+    end = at + LENGTH_BYTES + wordAt(rows, at);
+    sorter.add(rows, at + LENGTH_BYTES, end);
+  }
+}
+
 /** Sorts some of a table's rows into runs, and then merges ranges of all threads' runs, in one thread. */
 export class RowStage {
   static readonly id: string = 'rows';
@@ -21,10 +28,7 @@ export class RowStage {
   /** Takes a batch, and writes a run if it then holds so many rows. */
   add(rows: Uint8Array, runRows: number): void {
     const { sorter } = this;
-    for (let at = 0, end = 0; at < rows.length; at = end) {
-      end = at + LENGTH_BYTES + wordAt(rows, at);
-      sorter.add(rows, at + LENGTH_BYTES, end);
-    }
+    addRows(sorter, rows);
     if (sorter.buffered >= runRows) sorter.writeRun();
   }
 

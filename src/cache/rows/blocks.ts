@@ -6,9 +6,9 @@ import { TRACE_ID } from '../../formats/tables/traces.js';
 import { keyEnd, MOST_KEY_BYTES } from '../../formats/time/decimal.js';
 import { Arena } from '../../memory/arena.js';
 import type { SortedRecords } from '../../memory/sort.js';
-import { markOf } from '../../memory/sort-marks.js';
+import { type Mark, markOf } from '../../memory/sort-marks.js';
 import { KiB, MiB } from '../../runtime/sizes.js';
-import type { Draft, Entry, Mark } from '../entry.js';
+import type { Draft, Entry } from '../entry.js';
 
 /**
  * The sorted records of an event table's rows (see formats/tables/row-encoder.ts), in blocks (see

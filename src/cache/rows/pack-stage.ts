@@ -1,16 +1,7 @@
-import type { RecordRange, SharedRun } from '../../memory/sort-marks.js';
+import type { Mark, RecordRange, SharedRun } from '../../memory/sort-marks.js';
 import type { Limits } from '../../memory/workspace.js';
 import { RowStage } from '../../prepare/row-stage.js';
-import {
-  Draft,
-  type Entry,
-  type Findings,
-  framesOf,
-  type Mark,
-  parseFrame,
-  readFrame,
-  type Summary,
-} from '../entry.js';
+import { Draft, type Entry, type Findings, framesOf, parseFrame, readFrame, type Summary } from '../entry.js';
 import { MOST_MARKS, type RecordLayout, RowPacker, type TableFindings } from './blocks.js';
 
 /** Sorts rows, and packs a range of them as an entry among the spill, in one thread. */

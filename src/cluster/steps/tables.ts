@@ -1,5 +1,5 @@
 import type { Partitions } from '../../counts/item-counts.js';
-import { RecordWriter, wordAt } from '../../formats/records/records.js';
+import { RecordWriter } from '../../formats/records/records.js';
 import { copy, idEnd, type RecordSink, RowEncoder } from '../../formats/tables/row-encoder.js';
 import { SequenceBuilder } from '../../formats/tables/sequence-builder.js';
 import { TableReader } from '../../formats/tables/table-reader.js';
@@ -7,15 +7,14 @@ import type { Arena } from '../../memory/arena.js';
 import { ExternalSorter } from '../../memory/sort.js';
 import type { SpillFile } from '../../memory/spill-file.js';
 import type { SpillFolder } from '../../memory/spill-folder.js';
+import { addRows, LENGTH_BYTES } from '../../prepare/row-stage.js';
 import { KiB } from '../../runtime/sizes.js';
 import type { TaskOf, TaskValues } from '../protocol.js';
 import { storePartitions } from '../work-folder/partitions.js';
 import { countRecords, faultRecorder, openFiles } from './reading.js';
 import type { TaskContext } from './task-context.js';
 
-/** A frame is row records, each after its length as a little-endian word. */
-const LENGTH_BYTES = 4;
-/** It holds the longest row record: an id, an item and a time. */
+/** A frame is a batch of rows, and holds the longest row record: an id, an item and a time. */
 const FRAME_BYTES = 256 * KiB;
 
 /** Partitions row records by a hash of their id. */
@@ -112,9 +111,7 @@ export async function assemble(
   const sorter = new ExternalSorter(arena, job);
   let done = 0;
   for await (const frame of store.frames(rows)) {
-    for (let at = 0; at < frame.length; at += LENGTH_BYTES + wordAt(frame, at)) {
-      sorter.add(frame, at + LENGTH_BYTES, at + LENGTH_BYTES + wordAt(frame, at));
-    }
+    addRows(sorter, frame);
     done += frame.length;
     job.progress('count', done);
   }

@@ -12,7 +12,7 @@ const LONGEST_BYTE_ROW = 126;
 const MOST_COPIES = 4;
 /** With a larger tree, projecting is always faster. */
 const MOST_COUNTERS = 1 << 18;
-/** What a row costs for each node and for each counter, as measured in the units of a search's work. */
+/** About what a row costs for each node and for each counter, in the units of a search's work. */
 const BIT_COSTS = { node: 0.004, counter: 0.004 };
 const BYTE_COSTS = { node: 0.1, counter: 0.02 };
 
