@@ -126,14 +126,15 @@ function buildLoops() {
   const entries = [
     'src/formats/assembly/words.ts',
     'src/counts/assembly/items.ts',
-    'src/trie/assembly/symbols.ts',
+    'src/trie/assembly/rows.ts',
     'src/search/kernels/assembly/kernels.ts',
   ];
+  const isCompiled = (path) => /assembly|layout\.ts$/.test(path);
   const sources = [
     'build.mjs',
-    'src/counts/entry-layout.ts',
-    'src/search/kernels/layout.ts',
-    ...entries.flatMap((entry) => readdirSync(dirname(entry)).map((name) => join(dirname(entry), name))),
+    ...readdirSync('src', { recursive: true })
+      .filter(isCompiled)
+      .map((path) => join('src', path)),
   ];
   if (existsSync(output) && sources.every((source) => statSync(source).mtimeMs < statSync(output).mtimeMs)) return;
   const flags =

@@ -1,4 +1,4 @@
-import type { Batch } from '../formats/batch.js';
+import { type Batch, longestOf } from '../formats/batch.js';
 import { SectionReader, sectionOf } from '../formats/packed/sections.js';
 import { COUNTS, FIGURES, NAMES } from '../formats/packed/sequences.js';
 import { SeqmineError } from '../runtime/errors.js';
@@ -116,9 +116,7 @@ export class Counter {
     const { end, sequences } = batch;
     this.finder.count(batch, this.counts.dictionary.words.subarray(MARK), ENTRY_WORDS, this.mark);
     this.mark += sequences;
-    let longest = end[0];
-    for (let sequence = 1; sequence < sequences; sequence++)
-      longest = Math.max(longest, end[sequence] - end[sequence - 1]);
+    const longest = longestOf(batch);
     seen.sequences += sequences;
     seen.events += end[sequences - 1];
     seen.itemsets += end[sequences - 1];

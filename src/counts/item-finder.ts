@@ -35,6 +35,8 @@ export class ItemFinder {
   areSingle = false;
   /** Whether the dictionary had all its items. */
   areKnown = false;
+  /** A copy of the `end` of the batch that was last counted. */
+  ends: Int32Array = new Int32Array(0);
   private readonly loops: ItemLoops;
   private readonly results: Int32Array;
   private readonly items: Int32Array;
@@ -80,7 +82,9 @@ export class ItemFinder {
    * `marks` starts with item 0's mark. An item's support is the double after its mark, and the next mark `stride` words on.
    */
   count({ end, sequences }: Batch, marks: Int32Array, stride: number, mark: number): void {
-    const { items, shape, end: ends } = this;
+    const { items, shape } = this;
+    const ends = this.end.subarray(0, sequences);
+    this.ends = ends;
     ends.set(end.subarray(0, sequences));
     const shift = 2 + Math.log2(stride);
     this.loops.countItems(

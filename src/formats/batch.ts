@@ -26,6 +26,14 @@ export interface Batch {
   id?(sequence: number): string;
 }
 
+/** The most events, as written, in one of its sequences. */
+export function longestOf({ end, sequences }: Batch): number {
+  let longest = 0;
+  for (let sequence = 0, from = 0; sequence < sequences; from = end[sequence++])
+    longest = Math.max(longest, end[sequence] - from);
+  return longest;
+}
+
 /**
  * Copies text into the start of `room`, which needs 7 bytes more and starts at a multiple of 8, and returns where it lies.
  * V8 copies from shared memory a byte at a time unless both places are aligned alike.

@@ -8,7 +8,6 @@ import type { Capacity } from './capacity.js';
 import { capacityOf } from './capacity.js';
 import type { OnShare } from './depth-first/estimate.js';
 import { Miner } from './depth-first/miner.js';
-import { sampleOf } from './depth-first/sample.js';
 import { type ShardData, ShardSearch, withOrder } from './depth-first/shard-search.js';
 import { mineQueue, TaskQueue } from './depth-first/task-queue.js';
 import type { SearchExecutor, SearchPiece } from './executor.js';
@@ -130,7 +129,7 @@ export class LocalExecutor implements SearchExecutor {
   private async loadSample(shards: ShardSearch, rate: number): Promise<number> {
     for (let taken = rate; ; taken *= 0.6) {
       this.notePass();
-      if (await shards.load(taken < 1 ? sampleOf(taken) : undefined)) return taken;
+      if (await shards.load(taken)) return taken;
     }
   }
 

@@ -6,12 +6,15 @@ import { eachGroup } from '../formats/groups/grouping.js';
 import type { SentChunk } from '../parallel/chunk-dispatcher.js';
 import { ReadingStage } from '../parallel/reading-stage.js';
 import type { StageContext } from '../parallel/stage.js';
-import { type BuilderSettings, pathLength, TrieBuilder } from './builder.js';
+import { MiB } from '../runtime/sizes.js';
+import { type BuilderSettings, TrieBuilder } from './builder.js';
 import { SequenceEncoder } from './encoder.js';
+import { FlatBuilder } from './flat-builder.js';
 import { SuccessorFinder } from './item-order.js';
+import { MergeTrial } from './merge-trial.js';
 import { PackedCopier } from './packed-copier.js';
 import { ReachWriter } from './reach.js';
-import type { Shard } from './shard.js';
+import { hasLimits, type Shard } from './shard.js';
 import { type ShardSet, ShardWriter } from './shard-store.js';
 import { Supports } from './supports.js';
 
@@ -34,6 +37,9 @@ class GroupBuilder {
   private readonly supports: Supports;
   private readonly finder: SuccessorFinder;
   private readonly builder: TrieBuilder;
+  /** It takes the sequences of single items, while the trial finds that the trie merges little. */
+  private readonly flat: FlatBuilder | undefined;
+  private readonly trial = new MergeTrial();
   private readonly encoder: SequenceEncoder;
   private readonly copier: PackedCopier | undefined;
   private sequences = 0;
@@ -41,9 +47,8 @@ class GroupBuilder {
 
   constructor({ thread, arena }: StageContext, settings: BuildSettings) {
     this.writer = new ShardWriter(settings.shardMemory, thread.spill);
-    const path = arena.int32s(pathLength(settings));
     this.supports = new Supports(arena, settings.alphabet.items);
-    this.finder = new SuccessorFinder(settings.alphabet, path);
+    this.finder = new SuccessorFinder(settings.alphabet);
     const reach = settings.timeLimits && new ReachWriter(arena, settings);
     const shared = new Dictionary(settings.dictionary);
     const dictionary = shared.copyTo(arena, arena.free >> 4) ?? shared;
@@ -51,11 +56,20 @@ class GroupBuilder {
       this.finder.add(shard);
       this.writer.add(shard);
     };
-    const { isPacked, shaping, grouping } = settings.parse;
-    if (isPacked && !shaping && !grouping && PackedCopier.suits(settings, arena))
-      this.copier = new PackedCopier(thread.memory, arena, settings, dictionary, this.supports, keep);
+    const { alphabet, longest, depth } = settings;
+    const flatBytes = Math.min(MiB, arena.free >> 4) & ~15;
+    // Limits need blanks or reaches, and a depth that was asked for is kept.
+    if (!hasLimits(alphabet) && depth === 'auto' && 4 * FlatBuilder.bytesFor(alphabet, longest) <= flatBytes) {
+      this.flat = new FlatBuilder(thread.memory, arena.bytes(flatBytes), alphabet, (shard) => {
+        this.trial.noteFlat(shard);
+        keep(shard);
+      });
+      const { isPacked, shaping, grouping } = settings.parse;
+      if (isPacked && !shaping && !grouping && !alphabet.itemsets)
+        this.copier = new PackedCopier(arena, longest, dictionary, this.supports, this.flat);
+    }
     this.builder = new TrieBuilder(arena, settings, (shard) => {
-      this.copier?.judge(shard);
+      this.trial.noteTrie(shard);
       keep(shard);
     });
     this.encoder = new SequenceEncoder(
@@ -70,7 +84,7 @@ class GroupBuilder {
 
   end(): BuiltShards {
     this.builder.flush();
-    this.copier?.flush();
+    this.flat?.flush();
     this.writer.close();
     const supports = this.isAsCounted ? this.supports.sums : undefined;
     return { set: { ...this.writer.set, successors: this.finder.successors }, sequences: this.sequences, supports };
@@ -78,7 +92,7 @@ class GroupBuilder {
 
   /** Takes a block of the cache without parsing it, if that is the better way. */
   copy(block: Uint8Array): ParsedChunk | undefined {
-    if (!this.copier?.isWanted) return undefined;
+    if (!this.copier || !this.trial.prefersFlat) return undefined;
     const sequences = this.copier.add(block);
     this.sequences += sequences;
     return { sequences, faults: [] };
@@ -86,7 +100,7 @@ class GroupBuilder {
 
   add(batch: Batch): void {
     this.sequences += batch.sequences;
-    this.isAsCounted &&= this.encoder.add(batch);
+    this.isAsCounted &&= this.encoder.add(batch, this.trial.prefersFlat ? this.flat : undefined);
   }
 }
 

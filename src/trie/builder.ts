@@ -6,7 +6,7 @@ import { MiB } from '../runtime/sizes.js';
 import { bestDepth, frozenSizes, type Layers, trieBytes } from './cost-model.js';
 import { PrefixOrder } from './prefix-order.js';
 import { Rows } from './rows.js';
-import { type Alphabet, putVarint, reachSymbols, Shard, varintLength, widthOf } from './shard.js';
+import { type Alphabet, putTailHeader, reachSymbols, Shard, varintLength, widthOf } from './shard.js';
 
 export type TrieDepth = 'auto' | 'full' | number;
 
@@ -43,8 +43,8 @@ export function builderSettings(
   return { alphabet: { ...alphabet, reach }, depth: options.trieDepth, longest: reach.farthest, timeLimits };
 }
 
-/** How many entries a `Cursor`'s path needs. */
-export function pathLength({ depth, longest }: BuilderSettings): number {
+/** The most nodes on a path, with the root. */
+function pathLength({ depth, longest }: BuilderSettings): number {
   if (depth === 'full') return longest + 1;
   return Math.min(longest, depth === 'auto' ? DEEPEST_AUTO : depth) + 1;
 }
@@ -198,8 +198,7 @@ export class TrieBuilder {
       const copies = rows.weight[row];
       weight[path[depth]] += copies;
       if (event === end) continue;
-      tail = putVarint(tails, tail, (end - event) * 2 + (copies > 1 ? 1 : 0));
-      if (copies > 1) tail = putVarint(tails, tail, copies);
+      tail = putTailHeader(tails, tail, end - event, copies);
       // Two words at a time: what it copies too much is overwritten by the next tail, or lies past the shard.
       for (let from = event * width, to = tail * width; from < end * width; from += 8, to += 8) {
         tailView.setInt32(to, view.getInt32(from, true), true);

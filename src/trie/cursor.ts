@@ -1,4 +1,4 @@
-import type { Shard } from './shard.js';
+import type { Shard, Symbols } from './shard.js';
 import { varintAt, varintLength } from './shard.js';
 
 /** Goes through a shard's distinct sequences: each is a path of nodes and then perhaps a tail. */
@@ -59,12 +59,16 @@ export class Cursor {
 
   /** Writes the sequence at hand as steps, `item << 1 | joins`. */
   copySteps(steps: Int32Array, start: number): void {
+    this.copySymbols(steps, start, 1 - this.shard.header.shift);
+  }
+
+  /** Writes its symbols, shifted left by `widen`. */
+  copySymbols(out: Symbols, start: number, widen: number): void {
     const { path, depth } = this;
-    const { symbol, tails, header } = this.shard;
-    const widen = 1 - header.shift;
+    const { symbol, tails } = this.shard;
     let at = start;
-    for (let layer = 1; layer <= depth; layer++) steps[at++] = symbol[path[layer]] << widen;
-    for (let tail = this.tailStart, end = this.tailEnd; tail < end; tail++) steps[at++] = tails[tail] << widen;
+    for (let layer = 1; layer <= depth; layer++) out[at++] = symbol[path[layer]] << widen;
+    for (let tail = this.tailStart, end = this.tailEnd; tail < end; tail++) out[at++] = tails[tail] << widen;
   }
 
   private varint(): number {

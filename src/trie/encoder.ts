@@ -1,7 +1,8 @@
 import type { Dictionary } from '../counts/dictionary.js';
 import type { ItemFinder } from '../counts/item-finder.js';
-import type { Batch } from '../formats/batch.js';
+import { type Batch, longestOf } from '../formats/batch.js';
 import type { BuilderSettings, TrieBuilder } from './builder.js';
+import type { FlatBuilder } from './flat-builder.js';
 import type { ReachWriter } from './reach.js';
 import { hasLimits, type Symbols } from './shard.js';
 import type { Supports } from './supports.js';
@@ -41,19 +42,20 @@ export class SequenceEncoder {
     private readonly reach?: ReachWriter,
   ) {}
 
-  /** Returns false if a sequence is longer than any that pass 1 saw. */
-  add(batch: Batch): boolean {
+  /** With `flat`, a batch of single items goes there. Returns false if a sequence is longer than any that pass 1 saw. */
+  add(batch: Batch, flat?: FlatBuilder): boolean {
     const text = new DataView(batch.text.buffer, batch.text.byteOffset);
     const { builder, dictionary, finder } = this;
     const { longest, alphabet } = this.settings;
     const mostEvents = longest / (1 + (this.reach?.symbols ?? 0));
+    if (longestOf(batch) > mostEvents) return false;
     dictionary.warm(batch, text);
     const known = finder.find(dictionary, batch);
     if (known) this.supports.addBatch(batch, finder);
-    const isPlain = known !== undefined && finder.areSingle && !alphabet.itemsets && !hasLimits(alphabet);
+    const isPlain = known !== undefined && finder.areSingle && !hasLimits(alphabet);
+    if (isPlain && flat?.addItems(known, finder.ends)) return true;
     for (let sequence = 0, from = 0; sequence < batch.sequences; from = batch.end[sequence++]) {
       const to = batch.end[sequence];
-      if (to - from > mostEvents) return false;
       if (!known) this.supports.startSequence();
       const length = isPlain ? this.encodePlain(known, from, to) : this.encode(batch, text, known, from, to);
       if (length > 0) builder.commit(length);
@@ -61,13 +63,14 @@ export class SequenceEncoder {
     return true;
   }
 
-  /** `encode`, where a symbol is an item and no more. */
+  /** `encode`, where each itemset is one item and there are no limits. */
   private encodePlain(items: Int32Array, from: number, to: number): number {
     const { symbols, events: first } = this.builder.rows;
+    const shift = this.settings.alphabet.itemsets ? 1 : 0;
     let end = first;
     for (let event = from; event < to; event++) {
       const item = items[event];
-      symbols[end] = item;
+      symbols[end] = item << shift;
       end += ~item >>> 31;
     }
     return end - first;

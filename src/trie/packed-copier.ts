@@ -11,59 +11,24 @@ import {
   SYMBOLS,
 } from '../formats/packed/sequences.js';
 import type { Arena } from '../memory/arena.js';
-import { MiB } from '../runtime/sizes.js';
-import type { BuilderSettings } from './builder.js';
-import { FlatBuilder } from './flat-builder.js';
-import { hasLimits, type Shard } from './shard.js';
+import type { FlatBuilder } from './flat-builder.js';
 import type { Supports } from './supports.js';
-import { SymbolCopier } from './symbol-copier.js';
 
-/** The trie is worth its time if it leaves less than this share of the sequences, or of their bytes. */
-const [FEW_ROWS, FEW_BYTES] = [0.6, 0.7];
-/** After so many blocks the trie is tried again, since the data may have changed its nature. */
-const BLOCKS_BETWEEN_TRIALS = 256;
-
-const bufferBytes = ({ free }: Arena): number => Math.min(MiB, free >> 4) & ~15;
-
-/**
- * Copies the cache's blocks to shards of depth 0, for as long as the trie merges little. An item is then looked up once
- * a block, and no sequence is hashed or sorted.
- */
+/** Copies the cache's blocks of single items to flat shards. An item is looked up once a block, and no text is made. */
 export class PackedCopier {
-  private readonly builder: FlatBuilder;
   private readonly steps: Int32Array;
   /** By symbol, the step of its item, or a negative number if that is infrequent. */
   private stepOf = new Int32Array(0);
-  private blocksLeft = 0;
 
   /** The blocks' stored counts are added to `supports`. */
   constructor(
-    memory: WebAssembly.Memory,
     arena: Arena,
-    { alphabet, longest }: BuilderSettings,
+    longest: number,
     private readonly dictionary: Dictionary,
     private readonly supports: Supports,
-    onShard: (shard: Shard) => void,
+    private readonly builder: FlatBuilder,
   ) {
-    this.builder = new FlatBuilder(arena.bytes(bufferBytes(arena)), alphabet, new SymbolCopier(memory), onShard);
     this.steps = arena.int32s(longest + 1);
-  }
-
-  /** Itemsets need sorting, limits need blanks or reaches, and a depth that was asked for is kept. */
-  static suits({ alphabet, depth, longest }: BuilderSettings, arena: Arena): boolean {
-    if (alphabet.itemsets || hasLimits(alphabet) || depth !== 'auto') return false;
-    return 4 * FlatBuilder.bytesFor(alphabet, longest) <= bufferBytes(arena);
-  }
-
-  get isWanted(): boolean {
-    return this.blocksLeft > 0;
-  }
-
-  /** Learns from a shard of the trie builder how much that merges. */
-  judge({ header, bytes, weight }: Shard): void {
-    const flatBytes = (header.events + header.rows) * header.width;
-    const mergesLittle = header.rows >= FEW_ROWS * weight[0] && bytes.length >= FEW_BYTES * flatBytes;
-    this.blocksLeft = mergesLittle ? BLOCKS_BETWEEN_TRIALS : 0;
   }
 
   /** Returns the block's number of sequences. */
@@ -85,12 +50,7 @@ export class PackedCopier {
       this.stepOf[symbol + 1] = -1;
     }
     this.copy(sectionOf(block, SYMBOLS));
-    this.blocksLeft--;
     return sequences;
-  }
-
-  flush(): void {
-    this.builder.flush();
   }
 
   private copy(symbols: Uint8Array): void {

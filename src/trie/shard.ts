@@ -130,12 +130,21 @@ export function varintLength(value: number): number {
   return value < 128 ? 1 : Math.ceil((32 - Math.clz32(value)) / 7);
 }
 
-export function putVarint(symbols: Symbols, start: number, value: number): number {
+function putVarint(symbols: Symbols, start: number, value: number): number {
   let at = start;
   let rest = value;
   for (; rest >= 128; rest >>>= 7) symbols[at++] = (rest & 127) | 128;
   symbols[at] = rest;
   return at + 1;
+}
+
+/** The most symbols that the length and the weight of a tail take. */
+export const TAIL_HEADER = 10;
+
+/** Returns where the tail's symbols go. */
+export function putTailHeader(symbols: Symbols, start: number, length: number, weight: number): number {
+  const end = putVarint(symbols, start, length * 2 + (weight > 1 ? 1 : 0));
+  return weight > 1 ? putVarint(symbols, end, weight) : end;
 }
 
 export function varintAt(symbols: Symbols, start: number): number {

@@ -32,7 +32,8 @@ test('sequences that seldom repeat are copied to flat shards, with the same patt
   const folder = folderWith({ 'in/1': file(), 'in/2': file() });
   const line = 'mine in --min-support 15% --sort --threads 1';
   const flat = await asWithout(folder, line);
-  expect(flat.trie.bytes).toBeGreaterThan(1.01 * flat.without.trie.bytes);
+  const sorted = await asWithout(folder, `${line} --trie-depth ${flat.trie.depth}`);
+  expect(flat.trie.bytes).toBeGreaterThan(1.01 * sorted.trie.bytes);
   expect((await asWithout(folder, 'mine in --min-support 9% --max-length 2 --sort --threads 2')).cache.inputs).toBe(2);
 });
 

@@ -7,7 +7,7 @@ import { datasets, depths, mineLines, questions, RECKLESS, runs } from './mining
 
 afterEach(() => vi.restoreAllMocks());
 
-/** Counts in rounds whatever the data's size, and returns what `ColumnCounter.add` has answered. */
+/** Counts in rounds whatever the data's size, and returns how many bytes of rows the columns have taken. */
 function inRounds(sampleRate) {
   vi.spyOn(strategy, 'chooseStrategy').mockReturnValue({
     kind: 'rounds',
@@ -15,8 +15,15 @@ function inRounds(sampleRate) {
     projectedSupport: 0,
     groupSupport: 0,
   });
-  const { results } = vi.spyOn(ColumnCounter.prototype, 'add').mock;
-  return (answer) => results.filter(({ value }) => value === answer).length;
+  const { add } = ColumnCounter.prototype;
+  let taken = 0;
+  vi.spyOn(ColumnCounter.prototype, 'add').mockImplementation(function (rows) {
+    const { from } = rows;
+    const answer = add.call(this, rows);
+    taken += rows.from - from;
+    return answer;
+  });
+  return () => taken;
 }
 
 const ALWAYS = { tuning: { ...RECKLESS, columns: 'always' } };
@@ -30,7 +37,7 @@ test.each([
   ['bytes', singles],
   ['bits', ordered],
 ])('agrees with the oracle in columns of %s', async (_, data) => {
-  const answered = inRounds(0.5);
+  const taken = inRounds(0.5);
   const asking = fc.oneof(fc.constant({}), questions);
   await fc.assert(
     fc.asyncProperty(
@@ -45,7 +52,7 @@ test.each([
     ),
     runs(60),
   );
-  expect(answered(true)).toBeGreaterThan(300);
+  expect(taken()).toBeGreaterThan(1000);
 });
 
 function generated(count, row) {
@@ -69,8 +76,8 @@ test.each([
   const sequences = [...generated(count, row), ...Array(9).fill([['0']])];
   const written = { minSupport: '20%' };
   const expected = await mineLines(sequences, written);
-  const answered = inRounds(0.2);
+  const taken = inRounds(0.2);
   expect((await mineLines(sequences, written)).sort()).toEqual(expected.sort());
   expect(expected.length).toBeGreaterThan(50);
-  expect(answered(true)).toBeGreaterThan(count / 3);
+  expect(taken()).toBeGreaterThan(2 * count);
 });

@@ -42,6 +42,22 @@ test.each([
   expect(merge.mock.calls.length).toBeGreaterThan(100);
 });
 
+test.each([{}, { closed: true }])(
+  'agrees with the oracle where a block has no room beside a list, with %j',
+  async (asked) => {
+    const { results } = vi.spyOn(SetKernel.prototype, 'extend').mock;
+    const sequences = Array.from({ length: 511 }, (_, row) =>
+      [...'abcdefghi'].filter((_, bit) => ((row + 1) >> bit) & 1).map((item) => [item]),
+    );
+    const expected = asLines(bruteForce(sequences, { minCount: 9, ...asked }));
+    for (let threadBytes = 12_000; threadBytes < 20_000; threadBytes += 1000) {
+      const lines = await mineLines(sequences, { minCount: 9, ...asked }, { job: engineJob({ threadBytes }) });
+      expect(lines.sort()).toEqual(expected);
+    }
+    expect(results.filter(({ value }) => !value).length).toBeGreaterThan(5);
+  },
+);
+
 test('agrees with the oracle on more items than one word has bits, on two threads', async () => {
   const merge = vi.spyOn(SetKernel.prototype, 'merge');
   const field = (name) => fc.oneof(fc.constant(0), fc.noBias(fc.nat(24))).map((value) => [`${name}${value}`]);

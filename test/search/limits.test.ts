@@ -5,6 +5,7 @@ import { minePatterns } from '../../src/job/mine/mine.js';
 import { SpillFolder } from '../../src/memory/spill-folder.js';
 import { checkOptions } from '../../src/options/resolve.js';
 import { withPool } from '../../src/parallel/pool.js';
+import { ScanKernel } from '../../src/search/kernels/scan-kernel.js';
 import { Shard } from '../../src/trie/shard.js';
 import { mergeShardSets } from '../../src/trie/shard-store.js';
 import { folderWith } from '../folders.js';
@@ -31,6 +32,18 @@ test('follows a deep pattern under a gap limit in an arena that holds few of its
   const job = engineJob({ threadBytes: 200_000 });
   const lines = await mineLines([sequence, sequence], { minCount: 2, minLength: 3000, maxGap: 1 }, { job });
   expect(lines).toEqual([JSON.stringify({ pattern: sequence, support: 2 })]);
+});
+
+test('does not follow a deep pattern from its start again for each small branch of it', async () => {
+  const follow = vi.spyOn(ScanKernel.prototype, 'follow');
+  const sequences = Array.from({ length: 100 }, (_, row) => letters(`${'a'.repeat(row + 1)}b`));
+  const job = engineJob({ threadBytes: 200_000, threads: 1 });
+  const lines = await mineLines(sequences, { minCount: 1, maxGap: 1 }, { job });
+  const runs = sequences.flatMap((row, index) => [row, row.slice(0, -1)].map((pattern) => [pattern, 100 - index]));
+  const expected = [[letters('b'), 100], ...runs].map(([pattern, support]) => JSON.stringify({ pattern, support }));
+  expect(lines.sort()).toEqual(expected.sort());
+  expect(follow.mock.calls.length).toBeGreaterThan(50);
+  expect(follow.mock.calls.length).toBeLessThan(300);
 });
 
 test('writes a line that is longer than its buffer', async () => {

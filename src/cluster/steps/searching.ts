@@ -1,6 +1,5 @@
 import type { VocabularyState } from '../../counts/vocabulary.js';
 import type { MineTask } from '../../search/depth-first/mine-stage.js';
-import { sampleOf } from '../../search/depth-first/sample.js';
 import { tooLittleMemory } from '../../search/depth-first/search.js';
 import { type ShardData, ShardSearch } from '../../search/depth-first/shard-search.js';
 import { mineQueue, TaskQueue } from '../../search/depth-first/task-queue.js';
@@ -8,8 +7,8 @@ import { LocalExecutor } from '../../search/local-executor.js';
 import { TUNING } from '../../search/strategy.js';
 import { Cursor } from '../../trie/cursor.js';
 import { FlatBuilder } from '../../trie/flat-builder.js';
+import { sampleOf } from '../../trie/sample.js';
 import { emptyShardSet, readShards, ShardWriter } from '../../trie/shard-store.js';
-import { SymbolCopier } from '../../trie/symbol-copier.js';
 import type { SearchPart, Shards, TaskOf, TaskValues } from '../protocol.js';
 import { bytesOf, largestOf, sizeOf } from '../work-folder/store.js';
 import { storeShards } from './reading.js';
@@ -55,8 +54,7 @@ export async function sample(context: TaskContext, task: TaskOf<'sample'>): Prom
     using arena = pool.local.region.hold('the sample');
     const [buffer, path, steps] = [arena.bytes(set.largestSpilled), arena.int32s(set.depth + 1), arena.int32s(longest)];
     const bytes = Math.max(FlatBuilder.bytesFor(alphabet, longest), Math.min(set.largestSpilled, arena.free >> 4));
-    const copier = new SymbolCopier(pool.local.memory);
-    const builder = new FlatBuilder(arena.bytes(bytes), alphabet, copier, (shard) => writer.add(shard));
+    const builder = new FlatBuilder(pool.local.memory, arena.bytes(bytes), alphabet, (shard) => writer.add(shard));
     const weigh = sampleOf(task.rate);
     for (const run of set.runs) {
       for (const shard of readShards(run, NO_MEMORY, job.spill, buffer)) {

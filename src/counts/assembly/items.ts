@@ -29,12 +29,14 @@ function shortKey(name: usize, length: i32): u64 {
   return load<u64>(name) & (u64.MAX_VALUE >> (-8 * length));
 }
 
+function mixWord(hash: u32, word: u32): u32 {
+  const mixed = (hash ^ word) * 0x9e3779b1;
+  return mixed ^ (mixed >> 15);
+}
+
 function longKey(name: usize, length: i32): u64 {
   let hash = length as u32;
-  for (let at = name, end = name + length - 4; at < end; at += 4) {
-    hash = (hash ^ load<u32>(at)) * 0x9e3779b1;
-    hash ^= hash >> 15;
-  }
+  for (let at = name, end = name + length - 4; at < end; at += 4) hash = mixWord(hash, load<u32>(at));
   return (hash as u64) | ((load<u32>(name + length - 4) as u64) << 32);
 }
 
@@ -66,7 +68,10 @@ function findItem(name: usize, length: i32, slots: usize, mask: u32, entries: us
   return -1;
 }
 
-/** Goes on for as long as the items are short and in their first slots, and returns where it stopped. */
+/**
+ * Goes on for as long as the first slot settles each item, and returns where it stopped. Whether an item is known is not
+ * branched on. With `takesLonger`, nor is whether it is its own key, up to the length that an entry tells apart alone.
+ */
 function findCommon(
   text: usize,
   start: usize,
@@ -75,16 +80,27 @@ function findCommon(
   slots: usize,
   mask: u32,
   entries: usize,
+  takesLonger: bool,
 ): usize {
+  const longest: u32 = takesLonger ? KEY_BYTES + 4 : KEY_BYTES;
   for (; start < end; start += 4) {
     const length = load<i32>(start + toShape) >> 1;
-    if (((length - 1) as u32) >= (KEY_BYTES as u32)) break;
-    const key = shortKey(text + load<usize>(start), length);
-    const item = load<i32>(slots + ((hashOf(key) & mask) << 2));
-    if (item < 0) break;
-    const entry = entries + (item & ITEM_MASK) * ENTRY_BYTES;
-    if (load<u64>(entry, 4 * KEY_LOW) !== key || load<i32>(entry, 4 * LENGTH) !== length) break;
-    store<i32>(start, item & ITEM_MASK);
+    if (((length - 1) as u32) >= longest) break;
+    const name = text + load<usize>(start);
+    let key = shortKey(name, length);
+    let second: u32 = 0;
+    if (takesLonger) {
+      second = -((length > KEY_BYTES) as i32);
+      const hash = mixWord(mixWord(length, load<u32>(name)), load<u32>(name, 4));
+      key = select((hash as u64) | ((load<u32>(name + max(length - 4, 0)) as u64) << 32), key, second);
+    }
+    const found = load<i32>(slots + ((hashOf(key) & mask) << 2));
+    const isEmpty = found >> 31;
+    const entry = entries + (found & ITEM_MASK & ~isEmpty) * ENTRY_BYTES;
+    let differs = (load<u64>(entry, 4 * KEY_LOW) ^ key) | ((load<u32>(entry, 4 * LENGTH) ^ length) as u64);
+    if (takesLonger) differs |= ((load<u32>(entry, 4 * SECOND_WORD) ^ load<u32>(name, 4)) & second) as u64;
+    if (differs & (~isEmpty as i64)) break;
+    store<i32>(start, (found & ITEM_MASK) | isEmpty);
   }
   return start;
 }
@@ -101,14 +117,18 @@ export function findItems(
 ): bool {
   const toShape = shape - start;
   const end = start + (events << 2);
-  let all = 0;
-  for (start = findCommon(text, start, end, toShape, slots, mask, entries); start < end; ) {
-    const item = findItem(text + load<usize>(start), load<i32>(start + toShape) >> 1, slots, mask, entries);
-    store<i32>(start, item);
-    all |= item;
-    start = findCommon(text, start + 4, end, toShape, slots, mask, entries);
+  let takesLonger = false;
+  for (let at = start; ; at += 4) {
+    at = findCommon(text, at, end, toShape, slots, mask, entries, takesLonger);
+    if (at === end) break;
+    const length = load<i32>(at + toShape) >> 1;
+    store<i32>(at, findItem(text + load<usize>(at), length, slots, mask, entries));
+    takesLonger = takesLonger || length > KEY_BYTES;
   }
-  return all >= 0;
+  let all = i32x4.splat(0);
+  v128.store(end, all);
+  for (; start < end; start += 16) all = v128.or(all, v128.load(start));
+  return i32x4.bitmask(all) === 0;
 }
 
 /**

@@ -1,15 +1,20 @@
 import type { Arena } from '../../memory/arena.js';
-import type { Cursor } from '../../trie/cursor.js';
-import type { Alphabet } from '../../trie/shard.js';
-import type { SymbolCopier } from '../../trie/symbol-copier.js';
+import { type RowLoops, UNLIMITED } from '../../trie/loops.js';
+import type { FlatRows } from '../../trie/row-reader.js';
+import { type Alphabet, widthOf } from '../../trie/shard.js';
 import { END } from '../kernels/layout.js';
 import { ScanKernel } from '../kernels/scan-kernel.js';
 import { SetKernel } from '../kernels/set-kernel.js';
-import type { Sample } from './sample.js';
 import { readPositions } from './stored-positions.js';
 
 /** The kernels add weights in 32-bit lanes. */
 export const HEAVIEST_BLOCK = 2 ** 31 - 1;
+
+const ROW_BYTES = 48;
+
+/** Without itemsets or gaps lists are short; the rest is room for the dense kernel's text and masks. */
+const eventBytesOf = (alphabet: Alphabet): number =>
+  ScanKernel.keepsEveryPosition(alphabet) ? 4 + 2 * ScanKernel.positionBytes(alphabet) : 10;
 
 /** Paths of tries, spelled out as rows of steps for the kernels. The search uses the memory that the rows leave free. */
 export class Block {
@@ -23,11 +28,15 @@ export class Block {
   seals = 0;
   private readonly start: number;
   private readonly end: number;
+  private readonly width: number;
+  private readonly shift: number;
+  /** What there is for rows, and what a row and an event take of it. */
+  private readonly room: { all: number; row: number; event: number };
 
   /** Takes all that is left of the arena. */
   constructor(
     private readonly words: Int32Array,
-    private readonly copier: SymbolCopier,
+    private readonly loops: RowLoops,
     arena: Arena,
     private readonly alphabet: Alphabet,
     private readonly storesPositions: boolean,
@@ -36,46 +45,49 @@ export class Block {
   ) {
     this.start = arena.top;
     this.end = arena.end;
+    this.width = widthOf(alphabet);
+    this.shift = alphabet.itemsets ? 0 : 1;
+    this.room = sets
+      ? { all: sets.mostRows, row: 1, event: 0 }
+      : { all: arena.free - Block.bytesFor(alphabet, 0, 0), row: ROW_BYTES, event: eventBytesOf(alphabet) };
   }
 
   /** The memory that lets the search reach any pattern of a block: the rows, two lists, and three sets of extensions. */
   static bytesFor(alphabet: Alphabet, rows: number, events: number): number {
     if (alphabet.order) return SetKernel.bytesFor(alphabet.items, rows);
-    // Without itemsets or gaps lists are short; the rest is room for the dense kernel's text and masks.
-    const eventBytes = ScanKernel.keepsEveryPosition(alphabet) ? 4 + 2 * ScanKernel.positionBytes(alphabet) : 10;
-    return events * eventBytes + rows * 48 + 3 * ScanKernel.recordBytes(alphabet) + 512;
-  }
-
-  get bytes(): number {
-    return Block.bytesFor(this.alphabet, this.rows, this.events);
+    return events * eventBytesOf(alphabet) + rows * ROW_BYTES + 3 * ScanKernel.recordBytes(alphabet) + 512;
   }
 
   clear(): void {
     this.rows = this.events = this.weight = 0;
   }
 
-  /** Adds the cursor's sequence as often as the sample takes it. Returns false if there is no room for it. */
-  add(cursor: Cursor, sample?: Sample): boolean {
-    const { words } = this;
-    const { length } = cursor;
-    const weight = sample ? sample(cursor.weight) : cursor.weight;
-    if (weight === 0) return true;
-    if (this.weight + weight > HEAVIEST_BLOCK) return false;
-    if (Block.bytesFor(this.alphabet, this.rows + 1, this.events + length) > this.end - this.start) return false;
-    if (this.sets) this.sets.store(cursor, weight, this.rows);
-    else {
-      const at = (this.start >> 2) + this.events + this.rows;
-      // Until the block is sealed, positions wait at the far end of its memory.
-      const position = (this.end >> 2) - 2 * (this.rows + 1);
-      this.copier.read(cursor, words, at);
-      words[at + length] = END;
-      words[position] = at << 2;
-      words[position + 1] = weight;
-    }
-    this.rows++;
-    this.events += length;
-    this.weight += weight;
-    return true;
+  /** Takes rows until it has `mostEvents` or no room for the next. Returns whether it took any. */
+  add(rows: FlatRows, mostEvents = Number.POSITIVE_INFINITY): boolean {
+    const { words, loops, width, room } = this;
+    const { from } = rows;
+    const free = room.all - this.rows * room.row - this.events * room.event;
+    const events = Math.max(0, Math.min(mostEvents - this.events, UNLIMITED));
+    const to = loops.measureRows(
+      from,
+      rows.to,
+      width,
+      room.row,
+      room.event,
+      free,
+      events,
+      HEAVIEST_BLOCK - this.weight,
+    );
+    const before = this.rows;
+    const steps = this.start + 4 * (this.events + before);
+    this.rows += words[0];
+    this.events += words[1];
+    this.weight += words[2];
+    if (this.sets) this.sets.store(from, to, before);
+    // Until the block is sealed, positions wait at the far end of its memory.
+    else loops.spellRows(from, to, width, this.shift, steps, END, this.end - 8 * before);
+    rows.from = to;
+    return to > from;
   }
 
   seal(): void {

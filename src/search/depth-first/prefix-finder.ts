@@ -12,8 +12,8 @@ const DEEPEST_DESCENT = 256;
 export class PrefixFinder {
   /** Whom and what content of the block the bottom of the stack was counted for, and whether it still has its table. */
   private root: { visitor: Visitor; seals: number; hasTable: boolean } | undefined;
-  /** The deepest task of a stack that was unwound, and where its positions still lie. */
-  private shortcut: { task: SearchTask; list: number; size: number } | undefined;
+  /** A prefix whose positions still lie in memory: the last that was followed, or the deepest of a stack that was unwound. */
+  private shortcut: { prefix: Int32Array; list: number; size: number; seals: number } | undefined;
 
   constructor(
     private readonly words: Int32Array,
@@ -38,8 +38,9 @@ export class PrefixFinder {
   }
 
   /** Positions in the block's own rows, unlike those in a copy, outlive the stack, so a long prefix is not followed again. */
-  remember(task: SearchTask, { kernel, list, size }: Projection): void {
-    if (kernel === this.scan && this.words[list >> 2] < this.block.positions) this.shortcut = { task, list, size };
+  remember({ prefix }: SearchTask, { kernel, list, size }: Projection): void {
+    if (kernel === this.scan && this.words[list >> 2] < this.block.positions)
+      this.shortcut = { prefix, list, size, seals: this.block.seals };
   }
 
   /**
@@ -80,19 +81,23 @@ export class PrefixFinder {
     const free = block.positions + block.size * scan.positionBytes;
     let [list, size] = [block.positions, block.size];
     scan.listBytes = ((scan.everyPosition ? block.events : block.rows) + 1) * scan.positionBytes;
-    this.shortcut = undefined;
     this.dropTable();
-    if (shortcut?.task === task) {
-      [list, size] = [free, shortcut.size];
+    let length = this.whole.prefix.length;
+    if (
+      shortcut?.seals === block.seals &&
+      shortcut.prefix.length > length &&
+      shortcut.prefix.every((step, at) => step === prefix[at])
+    ) {
+      [list, size, length] = [free, shortcut.size, shortcut.prefix.length];
       words.copyWithin(free >> 2, shortcut.list >> 2, (shortcut.list + size * scan.positionBytes) >> 2);
     }
-    const base = this.whole.prefix.length;
-    for (let length = base; shortcut?.task !== task && length < prefix.length && size > 0; length++) {
-      const out = length === base ? free : free + size * scan.positionBytes;
+    for (; length < prefix.length && size > 0; length++) {
+      const out = list === free ? free + size * scan.positionBytes : free;
       size = scan.follow(list, size, length, prefix[length], out);
       words.copyWithin(free >> 2, out >> 2, (out + size * scan.positionBytes) >> 2);
       list = free;
     }
+    this.shortcut = { prefix, list, size, seals: block.seals };
     Object.assign(projection, { list, size, length: prefix.length });
     if (!scan.count(projection, minCount, list + size * scan.positionBytes)) throw tooTight();
     return projection;

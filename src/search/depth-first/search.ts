@@ -1,12 +1,12 @@
 import type { Arena } from '../../memory/arena.js';
 import { loopsIn } from '../../memory/loops.js';
 import { SeqmineError } from '../../runtime/errors.js';
+import type { RowLoops } from '../../trie/loops.js';
 import type { Alphabet, Shard } from '../../trie/shard.js';
 import { hasLimits } from '../../trie/shard.js';
-import { SymbolCopier } from '../../trie/symbol-copier.js';
 import { DenseKernel } from '../kernels/dense-kernel.js';
 import { ITEMSET_ITEMS, ItemsetKernel } from '../kernels/itemset-kernel.js';
-import { EXTENSION_WORDS, STEP, SUPPORT, TAG } from '../kernels/layout.js';
+import { EXTENSION_WORDS, SIZE, STEP, SUPPORT, TAG } from '../kernels/layout.js';
 import type { KernelLoops } from '../kernels/loops.js';
 import type { MaskKernel } from '../kernels/mask-kernel.js';
 import type { RootKernel } from '../kernels/projection.js';
@@ -77,7 +77,7 @@ export class Search {
    */
   constructor(memory: WebAssembly.Memory, arena: Arena, settings: SearchSettings, shards?: Shard[]) {
     const { alphabet, longest, tuning } = settings;
-    const loops = loopsIn<KernelLoops>(memory);
+    const loops = loopsIn<KernelLoops & RowLoops>(memory);
     this.words = new Int32Array(memory.buffer);
     this.steps = arena.int32s(longest + 1);
     this.scan = new ScanKernel(loops, this.words, arena, alphabet);
@@ -90,7 +90,7 @@ export class Search {
     this.sets = shards ? undefined : alphabet.order && new SetKernel(loops, this.words, arena.rest(), alphabet.order);
     this.block = new Block(
       this.words,
-      new SymbolCopier(memory),
+      loops,
       arena,
       alphabet,
       storesPositions(alphabet, this.whole.prefix.length),
@@ -144,7 +144,8 @@ export class Search {
       const child = stack[this.depth + 1];
       child.length = parent.length + 1;
       if (this.depth === DEEPEST_STACK || !parent.kernel.extend(parent, extension, child, visitor.minCount)) {
-        this.unwind();
+        if (this.sets && !this.hasAdvanced) this.work += this.startBelow(parent, visitor);
+        else this.unwind();
         continue;
       }
       parent.next += EXTENSION_WORDS;
@@ -178,8 +179,18 @@ export class Search {
     return this.tasks.splice(0);
   }
 
+  /** Takes the next extension where there is no room for it beside its parent, whose other extensions wait as a task. */
+  private startBelow(parent: Projection, visitor: Visitor): number {
+    const [support, tag] = [SUPPORT, TAG].map((field) => this.words[parent.next + field]);
+    const prefix = this.steps.slice(0, parent.length + 1);
+    parent.next += EXTENSION_WORDS;
+    this.hasAdvanced = true;
+    this.unwind();
+    return this.begin({ prefix }, visitor, (projection) => visitor.visit(projection, support, tag));
+  }
+
   /** Puts a task's prefix on the stack. Returns the work that took. */
-  private begin(task: SearchTask, visitor: Visitor): number {
+  private begin(task: SearchTask, visitor: Visitor, arrive = (at: Projection) => visitor.resume(at)): number {
     const { words } = this;
     const { prefix, visit } = task;
     this.steps.set(prefix);
@@ -191,7 +202,7 @@ export class Search {
     }
     const depth = this.stack.indexOf(projection);
     this.depth = depth - 1;
-    visitor.resume(projection);
+    arrive(projection);
     for (let extension = projection.from, at = 0; visit && extension < projection.to; extension += EXTENSION_WORDS) {
       while (visit[at] < words[extension + STEP]) at++;
       if (visit[at] !== words[extension + STEP]) words[extension + TAG] = PASS;
@@ -232,13 +243,22 @@ export class Search {
     if (!finder?.dropTable() && !this.hasAdvanced) throw tooTight();
     const steps = this.steps.slice(0, this.stack[this.depth].length);
     const shares = this.sharesLeft();
+    const small: SearchTask[] = [];
     for (const [depth, projection] of this.stack.slice(0, this.depth + 1).entries()) {
       const waiting = this.waitingAt(projection);
-      if (waiting.length > 0)
-        this.tasks.push(this.taskOf(steps.subarray(0, projection.length), waiting, shares[depth] ?? 0));
+      if (waiting.length === 0) continue;
+      const task = this.taskOf(steps.subarray(0, projection.length), waiting, shares[depth] ?? 0);
+      (depth < this.depth && this.isSmall(projection, waiting) ? small : this.tasks).push(task);
     }
-    if (this.depth > 0) finder?.remember(this.tasks[this.tasks.length - 1], this.stack[this.depth]);
+    // Small tasks go first, from the shortest prefix on, so that each is one step from the last.
+    if (small.length > 0) this.tasks.push(...small.reverse());
+    else if (this.depth > 0) finder?.remember(this.tasks[this.tasks.length - 1], this.stack[this.depth]);
     this.depth = -1;
+  }
+
+  /** Whether some extensions cost far less than reaching their pattern does. */
+  private isSmall({ kernel, size }: Projection, extensions: number[]): boolean {
+    return kernel === this.scan && extensions.reduce((sum, at) => sum + this.words[at + SIZE], 0) < size / 8;
   }
 
   private sharesLeft(): number[] {

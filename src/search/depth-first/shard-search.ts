@@ -1,10 +1,11 @@
 import type { Arena } from '../../memory/arena.js';
 import type { ThreadContext } from '../../parallel/thread-context.js';
-import { Cursor } from '../../trie/cursor.js';
 import { orderOf } from '../../trie/item-order.js';
+import { type FlatRows, RowReader } from '../../trie/row-reader.js';
+import { sampleOf } from '../../trie/sample.js';
+import type { Shard } from '../../trie/shard.js';
 import { readShards, type ShardRun, type ShardSet } from '../../trie/shard-store.js';
 import { Block } from './block.js';
-import type { Sample } from './sample.js';
 import { Search, type SearchSettings, tooLittleMemory } from './search.js';
 import type { Visitor } from './visitor.js';
 
@@ -27,19 +28,22 @@ export interface BlockTaker {
   /** A block is full at so many events. */
   readonly blockEvents: number;
   /** The sequences that it takes go to no block. */
-  readonly columns?: { add(cursor: Cursor): boolean };
+  readonly columns?: { add(rows: FlatRows): boolean };
   /** Deals with the block, and clears it. */
   takeBlock(): Promise<void>;
 }
 
-/** Sequences between two pauses. */
-const SLICE_ROWS = 1 << 14;
+/** Bytes of rows between two pauses. */
+const SLICE_BYTES = 1 << 18;
+/** A thinner sample is taken from only the first shards of each run, so that the others are not read. */
+const LEAST_SHARD_RATE = 1 / 32;
 
 /** A search in one thread, over blocks that it fills from the shards. */
 export class ShardSearch {
   readonly search: Search;
   private readonly buffer: Uint8Array;
-  private readonly path: Int32Array;
+  private readonly reader: RowReader;
+  private sliceBytesLeft = SLICE_BYTES;
 
   /** Takes all that is left of the arena. */
   constructor(
@@ -49,16 +53,14 @@ export class ShardSearch {
   ) {
     if (arena.free < ShardSearch.leastBytes(data)) throw tooLittleMemory(data);
     this.buffer = arena.bytes(data.set.largestSpilled);
-    this.path = arena.int32s(data.set.depth + 1);
-    const shards = data.isInPlace
-      ? data.set.runs.flatMap((run) => [...readShards(run, data.shardMemory, thread.spill, this.buffer)])
-      : undefined;
+    this.reader = new RowReader(thread.memory, arena, data);
+    const shards = data.isInPlace ? data.set.runs.flatMap((run) => [...this.shardsOf(run)]) : undefined;
     this.search = new Search(thread.memory, arena, data, shards);
   }
 
   /** What it takes apart from the block. */
   static fixedBytes(data: ShardData): number {
-    return data.set.largestSpilled + 4 * data.set.depth + 64 + Search.bytesFor(data);
+    return data.set.largestSpilled + 16 + RowReader.bytesFor(data) + Search.bytesFor(data);
   }
 
   /** With room for a block of the longest sequence. */
@@ -66,48 +68,66 @@ export class ShardSearch {
     return ShardSearch.fixedBytes(data) + Block.bytesFor(data.alphabet, 1, data.longest);
   }
 
-  private *cursors(run: ShardRun): Generator<Cursor> {
-    for (const shard of readShards(run, this.data.shardMemory, this.thread.spill, this.buffer)) {
-      yield new Cursor(shard, this.path);
-    }
+  private shardsOf(run: ShardRun): Generator<Shard> {
+    return readShards(run, this.data.shardMemory, this.thread.spill, this.buffer);
   }
 
-  /** Makes one block of all the shards' sequences, or of a sample. Returns false if they do not fit. */
-  async load(sample?: Sample): Promise<boolean> {
+  /** Makes one block of all the shards' sequences, or of about this share of them. Returns false if they do not fit. */
+  async load(rate = 1): Promise<boolean> {
     if (this.data.isInPlace) return true;
     const { block } = this.search;
     let fits = true;
     block.clear();
-    for (const run of this.data.set.runs) {
-      for (const cursor of this.cursors(run)) {
-        while (fits && cursor.next()) fits = block.add(cursor, sample);
-        if (!fits) break;
-        await this.thread.pause();
-      }
+    for (const rows of this.sampled(rate)) {
+      const bytes = rows.to - rows.from;
+      block.add(rows);
+      fits = rows.from === rows.to;
       if (!fits) break;
+      if (this.endsSlice(bytes / rate)) await this.thread.pause();
     }
     block.seal();
     return fits;
   }
 
-  /** Adds a run's sequences to one block after another. */
-  async stream(run: ShardRun, taker: BlockTaker): Promise<void> {
-    for (const cursor of this.cursors(run)) {
-      for (let stop = cursor.next() && this.fill(cursor, taker); stop; stop = this.fill(cursor, taker)) {
-        if (stop === 'full') await taker.takeBlock();
-        await this.thread.pause();
+  private *sampled(rate: number): Generator<FlatRows> {
+    const sample = sampleOf(1);
+    const shardRate = Math.max(rate, LEAST_SHARD_RATE);
+    for (const run of this.data.set.runs) {
+      let owed = rate * (run.end - run.start);
+      for (const shard of this.shardsOf(run)) {
+        const share = Math.min(shardRate, owed / shard.bytes.length);
+        yield* this.reader.pieces(shard, rate < 1 ? (weight) => sample(weight * share) : undefined);
+        if (share < shardRate) break;
+        owed -= share * shard.bytes.length;
       }
     }
   }
 
-  /** Adds sequences from the cursor's on. Returns why it stopped, unless the shard has ended. */
-  private fill(cursor: Cursor, { blockEvents, columns }: BlockTaker): 'full' | 'slice' | false {
-    const { block } = this.search;
-    for (let rows = 0; rows < SLICE_ROWS; rows++) {
-      if (!columns?.add(cursor) && (block.events >= blockEvents || !block.add(cursor))) return 'full';
-      if (!cursor.next()) return false;
+  /** Adds a run's sequences to one block after another. */
+  async stream(run: ShardRun, taker: BlockTaker): Promise<void> {
+    for (const shard of this.shardsOf(run)) {
+      for (const rows of this.reader.pieces(shard)) {
+        while (rows.from < rows.to) {
+          const { from } = rows;
+          if (!this.take(rows, taker)) await taker.takeBlock();
+          if (this.endsSlice(rows.from - from)) await this.thread.pause();
+        }
+      }
     }
-    return 'slice';
+  }
+
+  /** Hands on some of the rows. Returns false if the block is too full for that. */
+  private take(rows: FlatRows, { blockEvents, columns }: BlockTaker): boolean {
+    const { block } = this.search;
+    if (columns?.add(rows)) return true;
+    return block.add(rows, columns ? Math.min(blockEvents, block.events + 1) : blockEvents);
+  }
+
+  private endsSlice(bytes: number): boolean {
+    this.sliceBytesLeft -= bytes;
+    if (this.sliceBytesLeft > 0) return false;
+    this.sliceBytesLeft = SLICE_BYTES;
+    return true;
   }
 
   /** Searches the whole block with a visitor that never fills. */

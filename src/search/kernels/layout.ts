@@ -55,9 +55,15 @@ export const SET_SCRATCH_WORDS = SET_SUMS + 32 * MOST_PLANES + 1;
 
 // The column counter, in bytes: a column, the rows that it has as bits or as bytes, and those that are advanced together.
 export const COLUMN_SIZE = 1024;
+/** From one column to the next. A power of 2 would put a row's bytes in few sets of the processor's cache. */
+export const COLUMN_STRIDE = COLUMN_SIZE + 64;
 export const BIT_ROWS = 8 * COLUMN_SIZE;
 export const BYTE_ROWS = COLUMN_SIZE;
 export const STRIPE_ROWS = 64;
+/** A row has no weight, so a sequence is added as often as it occurs, up to this. */
+export const MOST_COPIES = 4;
+/** A place in a row is a signed byte, and one value stands for none. */
+export const LONGEST_BYTE_ROW = 126;
 /** With bytes: the most items, and the most events of one in a row. */
 export const COLUMN_ITEMS = 128;
 export const MOST_REPEATS = 24;

@@ -3,7 +3,16 @@ export interface KernelLoops {
   setAlphabet(items: number, reach: number): void;
   countExtensions(positions: number, size: number, table: number, gap: number, every: number, touched: number): number;
   collect(table: number, touched: number, steps: number, minCount: number, out: number, room: number): number;
-  deliver(positions: number, size: number, table: number, gap: number, every: number, from: number, to: number): void;
+  deliver(
+    positions: number,
+    size: number,
+    table: number,
+    gap: number,
+    every: number,
+    from: number,
+    to: number,
+    areFew: boolean,
+  ): void;
   compact(
     positions: number,
     size: number,
@@ -16,17 +25,17 @@ export interface KernelLoops {
   followFirst(positions: number, size: number, step: number, out: number): number;
   between(parent: number, size: number, child: number, childSize: number, table: number, out: number): number;
   longestRest(positions: number, size: number): number;
-  addBitRow(columns: number, row: number, steps: number, length: number): void;
+  addBitRows(from: number, to: number, columns: number, row: number): number;
   countBitColumns(tree: number, end: number, columns: number, stack: number): void;
-  addByteRow(
+  addByteRows(
+    from: number,
+    to: number,
     columns: number,
+    row: number,
     places: number,
     repeats: number,
     seen: number,
     items: number,
-    row: number,
-    steps: number,
-    length: number,
   ): number;
   countByteColumns(
     tree: number,
@@ -38,6 +47,7 @@ export interface KernelLoops {
     items: number,
   ): void;
   writeShuffles(): void;
+  setsStore(from: number, to: number, bits: number, planes: number, list: number, number: number): void;
   setsWith(parent: number, bit: number, planes: number, list: number): void;
   setsCount(
     list: number,
@@ -58,7 +68,7 @@ export interface KernelLoops {
     out: number,
     scratch: number,
   ): number;
-  setsMerge(list: number, from: number, to: number, table: number, bits: number, scratch: number): void;
+  setsMerge(list: number, from: number, to: number, table: number, bits: number, scratch: number): number;
   setsBeside(list: number, bit: number, from: number, to: number, scratch: number): number;
   openTable(at: number, bytes: number): void;
   denseAdopt(positions: number, size: number, table: number, from: number, to: number, list: number): void;

@@ -70,15 +70,17 @@ export function layOutLists(
   const free = end - parent.base;
   let top = parent.base;
   let to = extension;
+  let last = extension;
   for (; to < parent.to; to += EXTENSION_WORDS) {
     if (words[to + TAG] === PASS) continue;
     const bytes = (words[to + SIZE] + spare) * entryBytes;
     if (top + bytes - parent.base > (to === extension ? free : free / 2)) break;
     words[to + LIST] = top;
     top += bytes;
+    last = to;
   }
   if (to === extension) return false;
-  parent.delivered = to;
+  parent.delivered = last + EXTENSION_WORDS;
   parent.top = top;
   return true;
 }

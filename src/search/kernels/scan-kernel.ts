@@ -20,6 +20,8 @@ import { type Kernel, layOutLists, NO_BACKWARD, type Projection } from './projec
 
 /** With itemsets or gaps a backward extension takes two projections to prove, so only the likeliest few are tried. */
 const BACKWARD_TRIES = 4;
+/** Extensions with less than this share of a projection's events are delivered by passing over the others. */
+const FEW_EVENTS = 1 / 6;
 
 /** Counts by scanning what follows each position, and delivers the positions of many extensions in one more scan. */
 export class ScanKernel implements Kernel {
@@ -99,6 +101,7 @@ export class ScanKernel implements Kernel {
       this.everyPosition,
       record,
       record + EXTENSION_BYTES,
+      true,
     );
     return words[LONE_EXTENSION + SIZE];
   }
@@ -168,6 +171,7 @@ export class ScanKernel implements Kernel {
       this.everyPosition,
       extension << 2,
       parent.delivered << 2,
+      parent.top - parent.base < FEW_EVENTS * this.positionBytes * parent.work,
     );
     return true;
   }

@@ -1,5 +1,4 @@
 import type { Arena } from '../../memory/arena.js';
-import type { Cursor } from '../../trie/cursor.js';
 import { ORDERED_ITEMS } from '../../trie/item-order.js';
 import {
   COLUMN_BYTES,
@@ -25,6 +24,9 @@ const MOST_HASH_BITS = 18;
 /** What a list takes beside its rows: its header, alignment, and the padding of its columns. */
 const LIST_BYTES = HEADER_BYTES + 16 + 32 * (1 + MOST_PLANES);
 
+/** A list with more rows gives back the memory of those that merged. */
+const LEAST_SHRUNK_ROWS = 1024;
+
 const planesFor = (bits: number): number => (bits + 31) >> 5;
 const hashBitsFor = (rows: number): number => Math.min(MOST_HASH_BITS, 32 - Math.clz32(rows | 1));
 
@@ -33,15 +35,18 @@ const hashBitsFor = (rows: number): number => Math.min(MOST_HASH_BITS, 32 - Math
  * become equal are merged at every step. It stores the block's rows itself, in a fraction of the memory that steps take.
  */
 export class SetKernel implements RootKernel {
-  private readonly bitOf: Int32Array;
+  /** The rows that the block holds. */
+  readonly mostRows: number;
+  private readonly bitOf: Uint8Array;
   private readonly planes: number;
-  private readonly row = new Int32Array(ORDERED_ITEMS);
   private readonly scratch: number;
   private readonly table: number;
   /** The list of the block's rows, which the search never changes, and the memory after it. */
   private readonly root: number;
   private readonly columnWords: number;
-  private readonly free: number;
+  private free = 0;
+  /** Where the root ends while it is being filled. */
+  private readonly rootEnd: number;
   private readonly end: number;
 
   /** Works in all that is left of the arena. */
@@ -51,93 +56,57 @@ export class SetKernel implements RootKernel {
     arena: Arena,
     order: number[],
   ) {
-    this.bitOf = new Int32Array(order.length);
-    order.forEach((item, index) => {
-      this.bitOf[item] = order.length - 1 - index;
-    });
     this.planes = planesFor(order.length);
     loops.writeShuffles();
     let rows = 0;
     for (let more = 2 ** 28; more >= 1; more /= 2)
       if (SetKernel.bytesFor(order.length, rows + more) <= arena.free) rows += more;
+    this.mostRows = rows;
+    this.bitOf = arena.bytes(order.length);
+    order.forEach((item, index) => {
+      this.bitOf[item] = order.length - 1 - index;
+    });
     this.scratch = arena.take(4 * SET_SCRATCH_WORDS);
     this.table = arena.take(4 << hashBitsFor(rows));
     this.columnWords = columnBytesFor(rows) >> 2;
     this.root = arena.take(HEADER_BYTES + 4 * this.columnWords * (1 + this.planes));
-    words[(this.root >> 2) + COLUMN_BYTES] = 4 * this.columnWords;
-    this.free = arena.top;
+    this.rootEnd = arena.top;
     this.end = arena.end;
   }
 
-  /** The memory that lets the search reach any pattern: the block's list and two more, each with its extensions. */
+  /** The memory that lets the search reach any pattern: the block's list, and one that `follow` filters. */
   static bytesFor(items: number, rows: number): number {
     const list = LIST_BYTES + 4 * rows * (1 + planesFor(items)) + items * EXTENSION_BYTES;
-    return 4 * SET_SCRATCH_WORDS + 64 + (4 << hashBitsFor(rows)) + 3 * list;
+    return 4 * SET_SCRATCH_WORDS + ORDERED_ITEMS + 64 + (4 << hashBitsFor(rows)) + 2 * list;
   }
 
-  /** Makes the cursor's sequence the block's row of this number. */
-  store(cursor: Cursor, weight: number, number: number): void {
-    const { words, row, bitOf, columnWords } = this;
-    const at = ((this.root + HEADER_BYTES) >> 2) + number;
-    cursor.copySteps(row, 0);
-    words[at] = weight;
-    for (let plane = 1; plane <= this.planes; plane++) words[at + plane * columnWords] = 0;
-    for (let event = 0; event < cursor.length; event++) {
-      const bit = bitOf[row[event] >> 1];
-      words[at + (1 + (bit >> 5)) * columnWords] |= 1 << bit;
-    }
+  /** Makes the flat rows between two addresses the block's, from the row of this number on. */
+  store(from: number, to: number, number: number): void {
+    this.words[(this.root >> 2) + COLUMN_BYTES] = 4 * this.columnWords;
+    this.loops.setsStore(from, to, this.bitOf.byteOffset, this.planes, this.root, number);
   }
 
+  /** Merges the rows that several shards had, and leaves their memory to the search. */
   seal(rows: number): void {
-    const { words, columnWords } = this;
-    words[(this.root >> 2) + ROWS] = rows;
-    for (
-      let column = 0, at = ((this.root + HEADER_BYTES) >> 2) + rows;
-      column <= this.planes;
-      column++, at += columnWords
-    ) {
-      words.fill(0, at, at + 4);
-    }
+    const { words, root, rootEnd, planes } = this;
+    words[(root >> 2) + COLUMN_BYTES] = 4 * this.columnWords;
+    words[(root >> 2) + ROWS] = rows;
+    const table = this.listItems(rootEnd);
+    this.loops.setsMerge(root, rootEnd, table, table, 32 - Math.clz32(rows | 1), this.scratch);
+    this.free = this.moveRows(root, root, planes);
   }
 
   follow(steps: Int32Array, projection: Projection, minCount: number): void {
-    const { words, loops, bitOf, planes, root } = this;
+    const { loops, bitOf, planes, root } = this;
     const records = this.free;
-    const rows = words[(root >> 2) + ROWS];
-    const bytes = HEADER_BYTES + columnBytesFor(rows) * (1 + planes);
-    const list = aligned(records + bitOf.length * EXTENSION_BYTES);
-    const columnWords = columnBytesFor(rows) >> 2;
-    words.copyWithin(list >> 2, root >> 2, (root + HEADER_BYTES) >> 2);
-    words[(list >> 2) + COLUMN_BYTES] = 4 * columnWords;
-    for (let column = 0; column <= planes; column++) {
-      const from = ((root + HEADER_BYTES) >> 2) + column * this.columnWords;
-      words.copyWithin(((list + HEADER_BYTES) >> 2) + column * columnWords, from, from + rows + 4);
-    }
-    // A list cannot be filtered in its own memory, so each step goes by way of the memory after it.
-    for (const step of steps) {
-      words[((list + bytes) >> 2) + COLUMN_BYTES] = 4 * columnWords;
-      loops.setsWith(list, bitOf[step >> 1], planes, list + bytes);
-      const left = words[((list + bytes) >> 2) + ROWS];
-      words[(list >> 2) + ROWS] = left;
-      for (let column = 0, at = (list + HEADER_BYTES) >> 2; column <= planes; column++, at += columnWords) {
-        words.copyWithin(at, at + (bytes >> 2), at + (bytes >> 2) + left + 4);
-      }
-    }
-    bitOf.forEach((bit, item) => {
-      words[(records >> 2) + item * EXTENSION_WORDS + STEP] = item << 1;
-      words[(records >> 2) + item * EXTENSION_WORDS + SIZE] = bit;
-    });
+    const recordsEnd = this.listItems(records);
+    const list = aligned(recordsEnd);
+    let end = this.moveRows(root, list, planes);
+    for (const step of steps) loops.setsWith(list, bitOf[step >> 1], planes, list);
+    if (steps.length > 0) end = this.moveRows(list, list, planes);
     const bound = steps.length > 0 ? bitOf[steps[steps.length - 1] >> 1] : bitOf.length;
-    const found = loops.setsCount(
-      list,
-      bound,
-      records,
-      records + bitOf.length * EXTENSION_BYTES,
-      minCount,
-      records,
-      this.scratch,
-    );
-    this.describe(projection, records, found, list, list + bytes);
+    const found = loops.setsCount(list, bound, records, recordsEnd, minCount, records, this.scratch);
+    this.describe(projection, records, found, list, end);
   }
 
   extend(parent: Projection, extension: number, child: Projection, minCount: number): boolean {
@@ -161,8 +130,9 @@ export class SetKernel implements RootKernel {
     const { list, size, from, to } = projection;
     // Below a lone extension nothing is left to count, and below two only one item.
     if (size < LEAST_MERGED_ROWS || to - from <= 2 * EXTENSION_WORDS) return;
-    this.loops.setsMerge(list, from << 2, to << 2, this.table, hashBitsFor(size), this.scratch);
+    const planes = this.loops.setsMerge(list, from << 2, to << 2, this.table, hashBitsFor(size), this.scratch);
     projection.size = this.words[(list >> 2) + ROWS];
+    if (size >= LEAST_SHRUNK_ROWS) projection.top = this.moveRows(list, list, planes);
   }
 
   backwardExtension({ list, from, to }: Projection, extension: number, room: number, wanted: number): number {
@@ -176,6 +146,30 @@ export class SetKernel implements RootKernel {
         return found;
     }
     return NO_BACKWARD;
+  }
+
+  /** Writes an extension record for every item, and returns their end. */
+  private listItems(records: number): number {
+    const { words, bitOf } = this;
+    bitOf.forEach((bit, item) => {
+      words[(records >> 2) + item * EXTENSION_WORDS + STEP] = item << 1;
+      words[(records >> 2) + item * EXTENSION_WORDS + SIZE] = bit;
+    });
+    return records + bitOf.length * EXTENSION_BYTES;
+  }
+
+  /** Makes `list` the rows of `source`, which may be itself, with no room to spare. Returns its end. */
+  private moveRows(source: number, list: number, planes: number): number {
+    const { words } = this;
+    const rows = words[(source >> 2) + ROWS];
+    const [before, after] = [words[(source >> 2) + COLUMN_BYTES], columnBytesFor(rows)];
+    for (let column = 0; column <= planes; column++) {
+      const from = (source + HEADER_BYTES + column * before) >> 2;
+      words.copyWithin((list + HEADER_BYTES + column * after) >> 2, from, from + rows + 4);
+    }
+    words[(list >> 2) + ROWS] = rows;
+    words[(list >> 2) + COLUMN_BYTES] = after;
+    return list + HEADER_BYTES + (1 + planes) * after;
   }
 
   private describe(projection: Projection, records: number, found: number, list: number, top: number): void {

@@ -3,7 +3,6 @@ import { KiB } from '../../runtime/sizes.js';
 import { FlatBuilder } from '../../trie/flat-builder.js';
 import type { ShardRun, ShardSet } from '../../trie/shard-store.js';
 import { emptyShardSet, ShardWriter } from '../../trie/shard-store.js';
-import { SymbolCopier } from '../../trie/symbol-copier.js';
 import type { Search, SearchSettings } from '../depth-first/search.js';
 import type { ShardData } from '../depth-first/shard-search.js';
 import { ShardSearch } from '../depth-first/shard-search.js';
@@ -88,9 +87,8 @@ export class ProjectStage {
     const bufferBytes = ProjectStage.bufferBytes(arena.free, data);
     // Shared memory that is full from the start, so that every shard spills.
     this.shardWriters = groups.map(() => new ShardWriter(new Uint8Array(4), thread.spill));
-    const copier = new SymbolCopier(thread.memory);
     this.builders = this.shardWriters.map(
-      (to) => new FlatBuilder(arena.bytes(bufferBytes), alphabet, copier, (shard) => to.add(shard)),
+      (to) => new FlatBuilder(thread.memory, arena.bytes(bufferBytes), alphabet, (shard) => to.add(shard)),
     );
     this.writer = new ProjectionWriter(new Int32Array(arena.buffer), arena, data, groups, this.builders, cutsRows);
     const childOfStep = arena.int32s(2 * alphabet.items);
@@ -101,7 +99,7 @@ export class ProjectStage {
   /** The most groups that a pass can write with an arena of so many bytes. 0 if a projection's longest row might not fit. */
   static mostGroups(arenaBytes: number, data: ShardData): number {
     const bufferBytes = ProjectStage.bufferBytes(arenaBytes, data);
-    const set = { ...emptyShardSet(), largestSpilled: bufferBytes };
+    const set = { ...emptyShardSet(), bytes: data.set.bytes, largestSpilled: bufferBytes };
     const projected = { ...data, ...projectedSettings(data, Int32Array.of(0)), set };
     if (2 * ShardSearch.leastBytes(projected) > arenaBytes) return 0;
     const spare =

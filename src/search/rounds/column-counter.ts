@@ -1,15 +1,20 @@
 import type { Arena } from '../../memory/arena.js';
 import { loopsIn } from '../../memory/loops.js';
-import type { Cursor } from '../../trie/cursor.js';
+import type { FlatRows } from '../../trie/row-reader.js';
 import { type Alphabet, hasLimits } from '../../trie/shard.js';
-import { BIT_ROWS, BYTE_ROWS, COLUMN_ITEMS, COLUMN_SIZE, MOST_REPEATS, STRIPE_ROWS } from '../kernels/layout.js';
+import {
+  BIT_ROWS,
+  BYTE_ROWS,
+  COLUMN_ITEMS,
+  COLUMN_STRIDE,
+  LONGEST_BYTE_ROW,
+  MOST_COPIES,
+  MOST_REPEATS,
+  STRIPE_ROWS,
+} from '../kernels/layout.js';
 import type { KernelLoops } from '../kernels/loops.js';
 import { NODE_WORDS, NONE, type PatternTree, ROOT } from './pattern-tree.js';
 
-/** A place in a row is a signed byte, and one value stands for none. */
-const LONGEST_BYTE_ROW = 126;
-/** A row has no weight, so a sequence is added as often as it occurs, up to this. */
-const MOST_COPIES = 4;
 /** With a larger tree, projecting is always faster. */
 const MOST_COUNTERS = 1 << 18;
 /** About what a row costs for each node and for each counter, in the units of a search's work. */
@@ -32,7 +37,7 @@ export class ColumnCounter {
   private readonly places: number;
   private readonly repeats: number;
   private readonly seen: number;
-  private readonly steps: Int32Array;
+  private readonly results: Int32Array;
   private rows = 0;
 
   /** The tree's sums must lie in `memory`. */
@@ -42,12 +47,12 @@ export class ColumnCounter {
     this.loops = loopsIn(memory);
     this.hasBits = order !== undefined;
     this.items = items;
-    this.steps = arena.int32s(longestRow(alphabet));
-    this.columns = zeros(items * COLUMN_SIZE);
+    this.results = new Int32Array(memory.buffer, 0, 1);
+    this.columns = zeros(items * COLUMN_STRIDE);
     this.stack = arena
-      .bytes((longestRow(alphabet) + 1) * COLUMN_SIZE)
-      .fill(order ? 0xff : 0, 0, COLUMN_SIZE).byteOffset;
-    this.places = zeros(order ? 0 : items * MOST_REPEATS * COLUMN_SIZE).byteOffset;
+      .bytes((longestRow(alphabet) + 1) * COLUMN_STRIDE)
+      .fill(order ? 0xff : 0, 0, COLUMN_STRIDE).byteOffset;
+    this.places = zeros(order ? 0 : items * MOST_REPEATS * COLUMN_STRIDE).byteOffset;
     this.repeats = zeros((COLUMN_ITEMS * BYTE_ROWS) / STRIPE_ROWS).byteOffset;
     this.seen = zeros(COLUMN_ITEMS).byteOffset;
     const listed = listNodes(tree, alphabet, arena.int32s(listWords(tree)));
@@ -63,34 +68,20 @@ export class ColumnCounter {
       return undefined;
     for (const [node] of nodesOf(tree)) if (tree.backwardExtension(node) >= 0) return undefined;
     const columns = items * (order ? 1 : 1 + MOST_REPEATS) + longestRow(alphabet) + 6;
-    return columns * COLUMN_SIZE + 4 * listWords(tree);
+    return columns * COLUMN_STRIDE + 4 * listWords(tree);
   }
 
-  /** Returns false for a sequence that is better left to a block. */
-  add(cursor: Cursor): boolean {
-    const { loops, steps, hasBits } = this;
-    const { length, weight } = cursor;
+  /** Takes rows until its columns are full, or one comes that is better left to a block. Returns whether it took any. */
+  add(rows: FlatRows): boolean {
+    const { loops, hasBits } = this;
+    const { from, to } = rows;
     const columns = this.columns.byteOffset;
-    if (weight > MOST_COPIES || length > steps.length) return false;
-    cursor.copySteps(steps, 0);
-    for (let copy = 0; copy < weight; copy++) {
-      if (hasBits) loops.addBitRow(columns, this.rows, steps.byteOffset, length);
-      else if (
-        !loops.addByteRow(
-          columns,
-          this.places,
-          this.repeats,
-          this.seen,
-          this.items,
-          this.rows,
-          steps.byteOffset,
-          length,
-        )
-      )
-        return false;
-      if (++this.rows === (hasBits ? BIT_ROWS : BYTE_ROWS)) this.count();
-    }
-    return true;
+    rows.from = hasBits
+      ? loops.addBitRows(from, to, columns, this.rows)
+      : loops.addByteRows(from, to, columns, this.rows, this.places, this.repeats, this.seen, this.items);
+    this.rows = this.results[0];
+    if (this.rows + MOST_COPIES > (hasBits ? BIT_ROWS : BYTE_ROWS)) this.count();
+    return rows.from > from;
   }
 
   /** Adds the rows that it holds to the tree's sums. */

@@ -2,7 +2,21 @@
 //
 // The tree is a list of nodes in preorder. A node is its length, its item and its number of counters, and then for each
 // counter an item and the address of its sum. The stack has a column for each length, and that of length 0 never changes.
-import { BYTE_ROWS, COLUMN_ITEMS, COLUMN_SIZE, MOST_REPEATS, STRIPE_ROWS } from './offsets';
+//
+// Flat rows are added until the columns are nearly full, or one comes that they cannot hold. Those functions return where
+// they stopped, and leave the number of rows in the thread's first word.
+import { openTail, tailLength, tailWeight } from '../../../trie/assembly/tails';
+import {
+  BIT_ROWS,
+  BYTE_ROWS,
+  COLUMN_ITEMS,
+  COLUMN_SIZE,
+  COLUMN_STRIDE,
+  LONGEST_BYTE_ROW,
+  MOST_COPIES,
+  MOST_REPEATS,
+  STRIPE_ROWS,
+} from './offsets';
 
 const NODE: usize = 12;
 const COUNTER: usize = 8;
@@ -15,17 +29,26 @@ function addTo(counter: usize, count: u64): void {
 }
 
 function columnOf(columns: usize, index: usize): usize {
-  return columns + load<usize>(index) * COLUMN_SIZE;
+  return columns + load<usize>(index) * COLUMN_STRIDE;
 }
 
 // With a fixed order of items, a column has a bit for each row: whether it holds the item, or the pattern.
 
-export function addBitRow(columns: usize, row: u32, steps: usize, length: usize): void {
-  const byte = columns + (row >> 3);
-  for (const end = steps + (length << 2); steps < end; steps += 4) {
-    const at = byte + (load<usize>(steps) >> 1) * COLUMN_SIZE;
-    store<u8>(at, (load<u8>(at) as u32) | (1 << (row & 7)));
+export function addBitRows(from: usize, to: usize, columns: usize, row: usize): usize {
+  while (from < to && row + MOST_COPIES <= BIT_ROWS) {
+    const start = openTail(from, 1);
+    if (tailWeight > (MOST_COPIES as u32)) break;
+    const byte = columns + (row >> 3);
+    const bits = ((1 << tailWeight) - 1) << ((row & 7) as u32);
+    row += tailWeight;
+    from = start + tailLength;
+    for (let event = start; event < from; event++) {
+      const at = byte + (load<u8>(event) as usize) * COLUMN_STRIDE;
+      store<u16>(at, (load<u16>(at) as u32) | bits);
+    }
   }
+  store<usize>(0, row);
+  return from;
 }
 
 function countBoth(a: usize, b: usize): u64 {
@@ -44,8 +67,8 @@ export function countBitColumns(tree: usize, end: usize, columns: usize, stack: 
     const own = columnOf(stack, tree);
     const item = columnOf(columns, tree + 4);
     for (let at: usize = 0; at < COLUMN_SIZE; at += 32) {
-      v128.store(own + at, v128.and(v128.load(own - COLUMN_SIZE + at), v128.load(item + at)));
-      v128.store(own + at, v128.and(v128.load(own - COLUMN_SIZE + at, 16), v128.load(item + at, 16)), 16);
+      v128.store(own + at, v128.and(v128.load(own - COLUMN_STRIDE + at), v128.load(item + at)));
+      v128.store(own + at, v128.and(v128.load(own - COLUMN_STRIDE + at, 16), v128.load(item + at, 16)), 16);
     }
     const next = tree + NODE + load<usize>(tree, 8) * COUNTER;
     for (tree += NODE; tree < next; tree += COUNTER) addTo(tree, countBoth(own, columnOf(columns, tree)));
@@ -56,44 +79,54 @@ export function countBitColumns(tree: usize, end: usize, columns: usize, stack: 
 // also has a column for its first event, its second and so on, and `repeats` tells how many of those a stripe of rows uses.
 
 function placesOf(places: usize, item: usize): usize {
-  return places + item * MOST_REPEATS * COLUMN_SIZE;
+  return places + item * MOST_REPEATS * COLUMN_STRIDE;
 }
 
-/** Returns false, and adds nothing, if an item has too many events. `seen` has a zero byte for each item. */
-export function addByteRow(
+/** `seen` has a zero byte for each item. */
+function repeatsTooOften(start: usize, end: usize, seen: usize): bool {
+  let most: u32 = 0;
+  for (let at = start; at < end; at++) {
+    const count = (load<u8>(seen + load<u8>(at)) as u32) + 1;
+    store<u8>(seen + load<u8>(at), count);
+    most = max(most, count);
+  }
+  for (let item: usize = 0; item < COLUMN_ITEMS; item += 16) v128.store(seen + item, i8x16.splat(0));
+  return most > (MOST_REPEATS as u32);
+}
+
+export function addByteRows(
+  from: usize,
+  to: usize,
   columns: usize,
+  row: usize,
   places: usize,
   repeats: usize,
   seen: usize,
   items: usize,
-  row: usize,
-  steps: usize,
-  length: usize,
-): bool {
-  const end = steps + (length << 2);
-  let most: u32 = 0;
-  if (length > MOST_REPEATS) {
-    for (let at = steps; at < end; at += 4) {
-      const count = (load<u8>(seen + (load<usize>(at) >> 1)) as u32) + 1;
-      store<u8>(seen + (load<usize>(at) >> 1), count);
-      most = max(most, count);
+): usize {
+  while (from < to && row + MOST_COPIES <= BYTE_ROWS) {
+    const start = openTail(from, 1);
+    const end = start + tailLength;
+    if (tailWeight > (MOST_COPIES as u32) || tailLength > LONGEST_BYTE_ROW) break;
+    if (tailLength > MOST_REPEATS && repeatsTooOften(start, end, seen)) break;
+    for (const last = row + tailWeight; row < last; row++) {
+      for (let at = start, place = 1; at < end; at++, place++) {
+        const item = load<u8>(at) as usize;
+        const before = load<u8>(seen + item) as usize;
+        store<u8>(seen + item, before + 1);
+        store<u8>(columns + item * COLUMN_STRIDE + row, place);
+        store<u8>(placesOf(places, item) + before * COLUMN_STRIDE + row, place);
+      }
+      const stripe = repeats + (row / STRIPE_ROWS) * COLUMN_ITEMS;
+      for (let item: usize = 0; item < items; item += 16) {
+        v128.store(stripe + item, i8x16.max_u(v128.load(stripe + item), v128.load(seen + item)));
+        v128.store(seen + item, i8x16.splat(0));
+      }
     }
-    for (let at = steps; at < end; at += 4) store<u8>(seen + (load<usize>(at) >> 1), 0);
-    if (most > (MOST_REPEATS as u32)) return false;
+    from = end;
   }
-  for (let at = steps, place = 1; at < end; at += 4, place++) {
-    const item = load<usize>(at) >> 1;
-    const before = load<u8>(seen + item) as usize;
-    store<u8>(seen + item, before + 1);
-    store<u8>(columns + item * COLUMN_SIZE + row, place);
-    store<u8>(placesOf(places, item) + before * COLUMN_SIZE + row, place);
-  }
-  const stripe = repeats + (row / STRIPE_ROWS) * COLUMN_ITEMS;
-  for (let item: usize = 0; item < items; item += 16) {
-    v128.store(stripe + item, i8x16.max_u(v128.load(stripe + item), v128.load(seen + item)));
-    v128.store(seen + item, i8x16.splat(0));
-  }
-  return true;
+  store<usize>(0, row);
+  return from;
 }
 
 /** Writes where the pattern before `own` ends with one more item. An event that comes too early wraps to a large distance. */
@@ -101,15 +134,19 @@ function advance(own: usize, places: usize, repeats: usize): void {
   const one = i8x16.splat(1);
   const nowhere = i8x16.splat(NOWHERE);
   for (const end = own + COLUMN_SIZE; own < end; own += STRIPE_ROWS, places += STRIPE_ROWS, repeats += COLUMN_ITEMS) {
-    const from0 = i8x16.add(v128.load(own - COLUMN_SIZE), one);
-    const from1 = i8x16.add(v128.load(own - COLUMN_SIZE, 16), one);
-    const from2 = i8x16.add(v128.load(own - COLUMN_SIZE, 32), one);
-    const from3 = i8x16.add(v128.load(own - COLUMN_SIZE, 48), one);
+    const from0 = i8x16.add(v128.load(own - COLUMN_STRIDE), one);
+    const from1 = i8x16.add(v128.load(own - COLUMN_STRIDE, 16), one);
+    const from2 = i8x16.add(v128.load(own - COLUMN_STRIDE, 32), one);
+    const from3 = i8x16.add(v128.load(own - COLUMN_STRIDE, 48), one);
     let least0 = nowhere;
     let least1 = nowhere;
     let least2 = nowhere;
     let least3 = nowhere;
-    for (let at = places, last = places + (load<u8>(repeats) as usize) * COLUMN_SIZE; at < last; at += COLUMN_SIZE) {
+    for (
+      let at = places, last = places + (load<u8>(repeats) as usize) * COLUMN_STRIDE;
+      at < last;
+      at += COLUMN_STRIDE
+    ) {
       least0 = i8x16.min_u(least0, i8x16.sub(v128.load(at), from0));
       least1 = i8x16.min_u(least1, i8x16.sub(v128.load(at, 16), from1));
       least2 = i8x16.min_u(least2, i8x16.sub(v128.load(at, 32), from2));
@@ -192,7 +229,7 @@ export function countByteColumns(
     let most: usize = 0;
     for (let at = repeats + item, last = at + stripes * COLUMN_ITEMS; at < last; at += COLUMN_ITEMS)
       most = max(most, load<u8>(at) as usize);
-    memory.fill(placesOf(places, item), 0, most * COLUMN_SIZE);
+    memory.fill(placesOf(places, item), 0, most * COLUMN_STRIDE);
   }
   memory.fill(repeats, 0, stripes * COLUMN_ITEMS);
 }

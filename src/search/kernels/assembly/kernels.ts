@@ -1,6 +1,6 @@
 // The kernels' inner loops, in AssemblyScript. They work on addresses in a thread's memory and allocate nothing.
 // ../loops.ts has their types as JavaScript sees them.
-export { addBitRow, addByteRow, countBitColumns, countByteColumns } from './columns';
+export { addBitRows, addByteRows, countBitColumns, countByteColumns } from './columns';
 export {
   denseAdopt,
   denseBetween,
@@ -17,5 +17,5 @@ export {
   itemsetsSeal,
 } from './itemsets';
 export { between, collect, compact, countExtensions, deliver, followFirst, longestRest, setAlphabet } from './scan';
-export { setsBeside, setsCount, setsExtend, setsMerge, setsWith } from './sets';
+export { setsBeside, setsCount, setsExtend, setsMerge, setsStore, setsWith } from './sets';
 export { openTable, writeShuffles } from './table';

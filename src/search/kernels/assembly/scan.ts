@@ -97,6 +97,28 @@ function sweep(positions: usize, size: i32, table: usize, gap: i32, every: i32, 
   return (swept >> 2) as i32;
 }
 
+/** Delivers the steps from `low` to `high`, where only a row's first position matters. It passes eight other events at a time. */
+function sweepBetween(positions: usize, size: i32, table: usize, low: i32, high: i32): void {
+  const lows = i32x4.splat(low);
+  const span = i32x4.splat(high - low);
+  for (let entry = positions, stamp = -1; stamp >= -size; entry += POSITION, stamp--) {
+    for (let at = load<usize>(entry), ends = 0; !ends; at += 32) {
+      const first = v128.load(at);
+      const second = v128.load(at, 16);
+      const areWanted = i16x8.narrow_i32x4_s(
+        i32x4.le_u(i32x4.sub(first, lows), span),
+        i32x4.le_u(i32x4.sub(second, lows), span),
+      );
+      const flags = i8x16.bitmask(i8x16.narrow_i16x8_s(areWanted, i16x8.narrow_i32x4_s(first, second)));
+      ends = flags >> 8;
+      for (let wanted = flags & 255 & (ends ^ (ends - 1)); wanted; wanted &= wanted - 1) {
+        const event = at + (ctz(wanted) << 2);
+        position(slotOf(table, load<i32>(event)), event + 4, stamp, load<i32>(entry, WEIGHT), 0);
+      }
+    }
+  }
+}
+
 /** The reach of the itemset that goes on at `at`. */
 function reachFrom(at: usize): usize {
   while (load<i32>(at) & 1) at += 4;
@@ -222,8 +244,20 @@ export function collect(table: usize, touched: usize, steps: i32, minCount: i32,
   return found <= room ? found : -1;
 }
 
-/** Writes the positions of each extension that has a list, and sets its size. A list needs room for one position more. */
-export function deliver(positions: usize, size: i32, table: usize, gap: i32, every: i32, from: usize, to: usize): void {
+/**
+ * Writes the positions of each extension that has a list, and sets its size. A list needs room for one position more.
+ * `areFew` says that these extensions have few of the projection's events.
+ */
+export function deliver(
+  positions: usize,
+  size: i32,
+  table: usize,
+  gap: i32,
+  every: i32,
+  from: usize,
+  to: usize,
+  areFew: bool,
+): void {
   for (let extension = from; extension < to; extension += EXTENSION) {
     const slot = slotOf(table, load<i32>(extension, STEP));
     store<i32>(slot, 0, STAMP);
@@ -231,6 +265,8 @@ export function deliver(positions: usize, size: i32, table: usize, gap: i32, eve
     store<usize>(slot, load<usize>(extension, LIST), CURSOR);
   }
   if (reachBits) sweepInReach(positions, size, table, !gap, 0);
+  else if (areFew && !every)
+    sweepBetween(positions, size, table, load<i32>(from, STEP), load<i32>(to - EXTENSION, STEP));
   else sweep(positions, size, table, gap, every, 0);
   for (let extension = from; extension < to; extension += EXTENSION) {
     const slot = slotOf(table, load<i32>(extension, STEP));

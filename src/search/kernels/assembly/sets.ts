@@ -2,9 +2,29 @@
 //
 // An item's bit is lower the later it comes, so what follows an item is the bits below it. A list has a column of weights
 // and then one for each plane of 32 bits, as far as its items need. Four zero words follow a column's rows.
+import { openTail, tailLength, tailWeight } from '../../../trie/assembly/tails';
 import { MOST_PLANES } from '../layout';
 import { EXTENSION, ROWS, SET_SUMS, SHUFFLES, SIZE, STEP, SUPPORT, TAG } from './offsets';
 import { column, weighItems } from './table';
+
+/** Writes flat rows to a list, from the row of this number on. `bits` has each item's, as a byte. */
+export function setsStore(from: usize, to: usize, bits: usize, planes: usize, list: usize, number: usize): void {
+  const stride = column(list, 1) - column(list, 0);
+  for (let row = column(list, 0) + (number << 2); from < to; row += 4) {
+    from = openTail(from, 1);
+    store<u32>(row, tailWeight);
+    for (let plane: usize = 1; plane <= planes; plane++) store<u32>(row + plane * stride, 0);
+    // Bits fall along a row, so a plane's mask is whole when the next begins.
+    let plane: usize = 0;
+    let mask: u32 = 0;
+    for (const end = from + tailLength; from < end; from++) {
+      const bit = load<u8>(bits + load<u8>(from)) as usize;
+      mask = select(mask, 0, (bit >> 5) + 1 === plane) | (1 << (bit as u32));
+      plane = (bit >> 5) + 1;
+      store<u32>(row + plane * stride, mask);
+    }
+  }
+}
 
 /** Writes to `mask` the bits below `bound` of the extensions from `from` to `to`. Returns how many planes they reach. */
 function markItems(mask: usize, from: usize, to: usize, bound: u32): u32 {
@@ -33,14 +53,17 @@ function copyWhere(masks: usize, bytes: usize, bit: u32, source: usize, out: usi
   return end - out;
 }
 
-/** Makes `list`, whose column size is set, the rows of `parent` that have `bit`, with so many planes. */
+/** Makes `list`, whose column size is set, the rows of `parent` that have `bit`, with so many planes. It may be `parent`. */
 export function setsWith(parent: usize, bit: u32, planes: u32, list: usize): void {
   const masks = column(parent, 1 + (bit >> 5));
   const bytes = load<usize>(parent, ROWS) << 2;
+  const own: u32 = 1 + (bit >> 5);
   let copied: usize = 0;
   for (let index: u32 = 0; index <= planes; index++) {
-    copied = copyWhere(masks, bytes, bit, column(parent, index), column(list, index));
+    if (index !== own) copied = copyWhere(masks, bytes, bit, column(parent, index), column(list, index));
   }
+  // The column that chooses the rows is the last to change.
+  if (own <= planes) copyWhere(masks, bytes, bit, masks, column(list, own));
   store<usize>(list, copied >> 2, ROWS);
 }
 
@@ -99,8 +122,9 @@ export function setsExtend(
 /**
  * Leaves in a list only the items of the extensions, and merges rows that have become equal. The hash table, of 2^`bits`
  * words, keeps only the latest row for a hash and is never cleared: a stale or missing entry costs a merge and no more.
+ * Returns the planes that are left.
  */
-export function setsMerge(list: usize, from: usize, to: usize, table: usize, bits: u32, scratch: usize): void {
+export function setsMerge(list: usize, from: usize, to: usize, table: usize, bits: u32, scratch: usize): u32 {
   const planes = markItems(scratch, from, to, u32.MAX_VALUE);
   const weights = column(list, 0);
   const stride = column(list, 1) - weights;
@@ -133,6 +157,7 @@ export function setsMerge(list: usize, from: usize, to: usize, table: usize, bit
   }
   for (let index: u32 = 0; index <= planes; index++) v128.store(out + (index as usize) * stride, i32x4.splat(0));
   store<usize>(list, (out - weights) >> 2, ROWS);
+  return planes;
 }
 
 /**
