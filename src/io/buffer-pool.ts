@@ -1,7 +1,8 @@
-import { KiB } from '../runtime/sizes.js';
+import { MiB } from '../runtime/sizes.js';
 
-export const BUFFER_BYTES = 256 * KiB;
-const MOST_IDLE_BUFFERS = 16;
+/** Each step of inflating waits for this thread's event loop, so with smaller pieces the other threads ran short of work. */
+export const BUFFER_BYTES = MiB;
+const MOST_IDLE_BUFFERS = 8;
 
 const idle: Buffer[] = [];
 

@@ -3,7 +3,7 @@ import type { ThreadMemory } from '../memory/budget.js';
 import type { SpillFolder } from '../memory/spill-folder.js';
 
 /** A thread's staging memory is a few slots, for chunks on their way in or patterns on their way out. */
-export const SLOTS = 4;
+export const SLOTS = 8;
 export const SLOT_BYTES = CHUNK_BYTES + 64;
 
 export function slotsOf(staging: Uint8Array): Uint8Array[] {

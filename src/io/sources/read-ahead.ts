@@ -2,7 +2,7 @@ import { noteGarbage } from '../../runtime/garbage.js';
 import { Condition } from '../../runtime/waiting.js';
 import { BUFFER_BYTES, borrowBuffer, returnBuffer } from '../buffer-pool.js';
 
-const BUFFERS_AHEAD = 4;
+const BUFFERS_AHEAD = 2;
 
 /**
  * Bytes between a stream and their consumer. A stream's chunks are copied into reused buffers at once, so that they
