@@ -125,9 +125,12 @@ function buildLoops() {
   const output = 'dist/loops.wasm';
   const entries = [
     'src/formats/assembly/words.ts',
+    'src/formats/assembly/sequences.ts',
     'src/counts/assembly/items.ts',
     'src/trie/assembly/rows.ts',
     'src/search/kernels/assembly/kernels.ts',
+    'src/cache/rows/assembly/merge.ts',
+    'src/cache/rows/assembly/pack.ts',
   ];
   const isCompiled = (path) => /assembly|layout\.ts$/.test(path);
   const sources = [

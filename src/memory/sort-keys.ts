@@ -1,8 +1,9 @@
 /**
  * A stored record is its length and then its bytes. The length is one byte, or `LONG` and a little-endian word.
- * Records are read a word at a time, so at least three readable bytes follow each.
+ * Records are read and copied a word at a time, so `PADDING` follows the last.
  */
 export const LONG = 255;
+export const PADDING = 16;
 
 export function lengthAt(view: DataView, record: number): number {
   const length = view.getUint8(record);

@@ -4,10 +4,10 @@ import { SpooledDataset } from '../formats/datasets/spooled-dataset.js';
 import { SCOPED_OPTIONS } from '../formats/reader-options.js';
 import { chunkSized, largestPiece, RECORDS, RecordWriter } from '../formats/records/records.js';
 import type { TableOptions } from '../formats/tables/row.js';
+import type { RowBatches } from '../formats/tables/row-batches.js';
 import { SequenceBuilder } from '../formats/tables/sequence-builder.js';
 import type { TimeFacts } from '../formats/time/time-facts.js';
 import { TIME_FLAGS } from '../formats/time/time-limits.js';
-import type { ExternalSorter } from '../memory/sort.js';
 import type { Limits } from '../memory/workspace.js';
 import type { ThreadContext } from '../parallel/thread-context.js';
 
@@ -36,7 +36,7 @@ export function assembleSettings(given: TableOptions, time: TimeFacts, limits: L
 
 /** Makes sequences of the sorted rows of some whole ids, on any thread. */
 export async function assembleRows(
-  rows: Pick<ExternalSorter, 'sorted'>,
+  rows: RowBatches,
   { options, time, limits }: AssembleSettings,
   thread: ThreadContext,
 ): Promise<Assembled> {
@@ -49,7 +49,7 @@ export async function assembleRows(
   try {
     const writer = new RecordWriter(limits, emit, FRAME_BYTES);
     const warn = (message: string): void => void assembled.warnings.push(message);
-    await new SequenceBuilder(options, time, writer, { limits, warn }).build(rows, thread.pause);
+    await new SequenceBuilder(options, time, writer, { limits, warn }).build(rows, thread.memory, thread.pause);
     writer.flush();
   } catch (error) {
     file.remove();

@@ -32,7 +32,7 @@ export function prepareEvents(
       if (sorter.isShared) {
         const settings = assembleSettings(options, facts.time, job.limits);
         dataset.adopt(await sorter.eachRange((stage, runs, range) => stage.assemble(runs, range, settings)));
-      } else await builder.build(sorter.local, sorter.pause);
+      } else await builder.build(sorter.localBatches(), job.budget.thread.memory, sorter.pause);
       writer.flush();
       dataset.formats.push(...formats);
       return Object.assign(dataset, builder.timing, { incompleteRows: facts.incompleteRows });

@@ -1,11 +1,14 @@
 import type { RecordRange } from '../memory/sort-marks.js';
 import type { SpillFolder } from '../memory/spill-folder.js';
 
-export const RANGES_PER_THREAD = 4;
+const MOST_RANGES_PER_THREAD = 4;
+/** A range starts with a search in every run, which so many rows repay. */
+const LEAST_RANGE_ROWS = 250_000;
 
-/** Cuts the ids into about `count` ranges with equally many rows, given the starts of some and the rows that each stands for. */
-export function rangesOf(sample: { id: string; rows: number }[], count: number): RecordRange[] {
-  const step = sample.reduce((sum, { rows }) => sum + rows, 0) / count;
+/** Cuts the ids into a few ranges a thread with about equally many rows, given the starts of some and the rows that each stands for. */
+export function rangesOf(sample: { id: string; rows: number }[], threads: number): RecordRange[] {
+  const all = sample.reduce((sum, { rows }) => sum + rows, 0);
+  const step = all / (threads * Math.min(MOST_RANGES_PER_THREAD, Math.ceil(all / threads / LEAST_RANGE_ROWS)));
   const cuts: string[] = [];
   let before = 0;
   for (const { id, rows } of sample.toSorted((a, b) => (a.id < b.id ? -1 : Number(a.id > b.id)))) {

@@ -1,4 +1,6 @@
+import { batchesOf, type RowBatches } from '../formats/tables/row-batches.js';
 import { idEnd, type RecordSink } from '../formats/tables/row-encoder.js';
+import { LENGTH_BYTES } from '../formats/tables/row-layout.js';
 import type { Arena } from '../memory/arena.js';
 import type { JobContext } from '../memory/job-context.js';
 import type { ExternalSorter } from '../memory/sort.js';
@@ -8,8 +10,8 @@ import { type Pool, withPool } from '../parallel/pool.js';
 import type { Remote, StageClass } from '../parallel/stage.js';
 import { KiB, MiB } from '../runtime/sizes.js';
 import { deferred } from '../runtime/waiting.js';
-import { RANGES_PER_THREAD, RangeQueue, rangesOf } from './ranges.js';
-import { LENGTH_BYTES, type RowStage } from './row-stage.js';
+import { RangeQueue, rangesOf } from './ranges.js';
+import type { RowStage } from './row-stage.js';
 
 /** These change the speed and never the result. */
 export interface SortTuning {
@@ -57,12 +59,17 @@ export class RowSorter<Stage extends RowStage> implements RecordSink {
   constructor(
     private readonly job: JobContext,
     private readonly pool: Pool,
-    private readonly own: Stage,
+    readonly own: Stage,
     private readonly tuning: SortTuning,
   ) {}
 
   get local(): ExternalSorter {
     return this.own.sorter;
+  }
+
+  /** The rows in order, unless it `isShared`. */
+  localBatches(): RowBatches {
+    return batchesOf(this.local.sorted(), this.pool.local.memory);
   }
 
   /** Gives way to the event loop, and throws if the job has failed. Unlike the pool's, it starts no threads. */
@@ -103,8 +110,8 @@ export class RowSorter<Stage extends RowStage> implements RecordSink {
     try {
       for (const result of handed) if (result.status === 'rejected') this.failure ??= { error: result.reason };
       if (this.failure) throw this.failure.error;
-      const sample = this.sample.map((id) => ({ id, rows: 1 }));
-      const queue = new RangeQueue<Part>(rangesOf(sample, RANGES_PER_THREAD * stages.length));
+      const sample = this.sample.map((id) => ({ id, rows: this.step }));
+      const queue = new RangeQueue<Part>(rangesOf(sample, stages.length));
       await Promise.all(stages.map((stage) => queue.take((range) => work(stage, runs, range))));
       return queue.finish(spill);
     } finally {

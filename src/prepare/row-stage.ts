@@ -1,18 +1,8 @@
-import { wordAt } from '../formats/records/records.js';
+import { addRows, batchesOf, type RowBatches } from '../formats/tables/row-batches.js';
 import { ExternalSorter } from '../memory/sort.js';
 import type { RecordRange, SharedRun } from '../memory/sort-marks.js';
 import type { StageContext } from '../parallel/stage.js';
 import { type Assembled, type AssembleSettings, assembleRows } from './assembled.js';
-
-/** In a batch of rows, each record follows its length as a little-endian word. */
-export const LENGTH_BYTES = 4;
-
-export function addRows(sorter: ExternalSorter, rows: Uint8Array): void {
-  for (let at = 0, end = 0; at < rows.length; at = end) {
-    end = at + LENGTH_BYTES + wordAt(rows, at);
-    sorter.add(rows, at + LENGTH_BYTES, end);
-  }
-}
 
 /** Sorts some of a table's rows into runs, and then merges ranges of all threads' runs, in one thread. */
 export class RowStage {
@@ -22,7 +12,7 @@ export class RowStage {
   constructor(protected readonly context: StageContext) {
     // A thread is stopped in `pause`.
     const { signal } = new AbortController();
-    this.sorter = new ExternalSorter(context.arena, { spill: context.thread.spill, signal }, true);
+    this.sorter = new ExternalSorter(context.arena, { spill: context.thread.spill, signal });
   }
 
   /** Takes a batch, and writes a run if it then holds so many rows. */
@@ -41,6 +31,10 @@ export class RowStage {
   }
 
   assemble(runs: SharedRun[], range: RecordRange, settings: AssembleSettings): Promise<Assembled> {
-    return assembleRows({ sorted: () => this.sorter.sortedRange(runs, range) }, settings, this.context.thread);
+    return assembleRows(this.batchesIn(runs, range), settings, this.context.thread);
+  }
+
+  protected batchesIn(runs: SharedRun[], range: RecordRange): RowBatches {
+    return batchesOf(this.sorter.sortedRange(runs, range), this.context.thread.memory);
   }
 }

@@ -5,13 +5,14 @@ import type { JobContext } from '../../memory/job-context.js';
 import type { Mark, RecordRange } from '../../memory/sort-marks.js';
 import { withPool } from '../../parallel/pool.js';
 import { type Assembled, type AssembledDataset, assembleSettings } from '../../prepare/assembled.js';
-import { RANGES_PER_THREAD, RangeQueue, rangesOf } from '../../prepare/ranges.js';
+import { RangeQueue, rangesOf } from '../../prepare/ranges.js';
 import { SeqmineError } from '../../runtime/errors.js';
 import { Draft, type Entry, parseFrame, readFrame, type Summary } from '../entry.js';
 import { AssembleStage } from './assemble-stage.js';
-import { layoutOf, type RowPacker } from './blocks.js';
 import { RowCursor, type RowRun } from './cursor.js';
+import { PACKER_BYTES } from './layout.js';
 import { RowMerge } from './merge.js';
+import { layoutOf, RowPacker } from './packer.js';
 
 /** Fewer rows are merged before a thread could start. */
 const LEAST_ROWS_FOR_THREADS = 200_000;
@@ -29,17 +30,16 @@ export interface Assembly {
   options: TableOptions;
   facts: RowFacts;
   job: JobContext;
-  packer: RowPacker;
   /** Room for any frame. */
   frame: Uint8Array;
 }
 
 /** Merges neighbouring runs into entries among the spill, until a thread's arena holds a block of each. */
-async function fewEnough(given: CountedRun[], { options, facts, job, packer }: Assembly): Promise<CountedRun[]> {
+async function fewEnough(given: CountedRun[], { options, facts, job }: Assembly): Promise<CountedRun[]> {
   const { limits, budget, signal } = job;
   const temporary = new Set<CountedRun>();
   for (let runs = given; ; ) {
-    const room = budget.thread.region.bytes - RowMerge.fixedBytes(runs, limits);
+    const room = budget.thread.region.bytes - RowMerge.fixedBytes(runs) - PACKER_BYTES;
     let excess = runs.reduce((sum, run) => sum + RowCursor.bytesFor(run), 0) - room;
     if (excess <= 0 || runs.length === 1) return runs;
     const fewer: CountedRun[] = [];
@@ -52,9 +52,10 @@ async function fewEnough(given: CountedRun[], { options, facts, job, packer }: A
         bytes += RowCursor.bytesFor(runs[next]);
       }
       using arena = budget.thread.region.hold('the merge of rows');
-      const merge = new RowMerge(arena, group, {}, layoutOf(options), limits);
+      const packer = new RowPacker(budget.thread.memory, arena);
+      const merge = new RowMerge(budget.thread.memory, arena, group, {}, layoutOf(options));
       const draft = Draft.temporary(job.spill.create('rows'), limits);
-      const merged = runOf(await packer.write(merge.sorted(signal), draft, { facts }));
+      const merged = runOf(await packer.write(merge.batches(signal), layoutOf(options), draft, { facts }));
       for (const run of group) if (temporary.delete(run)) job.spill.reopen(run.path).remove();
       temporary.add(merged);
       fewer.push(merged);
@@ -107,12 +108,13 @@ export async function assemble(
   if (threads > 1 && runs.reduce((sum, { rows }) => sum + rows, 0) >= LEAST_ROWS_FOR_THREADS) {
     const marks = runs.map(({ path, end }) => parseFrame<Summary>(readFrame(path, end, frame)).marks ?? []);
     const sample = marks.flatMap((own, run) => own.map(([id]) => ({ id, rows: runs[run].rows / own.length })));
-    const ranges = rangesOf(sample, RANGES_PER_THREAD * threads);
+    const ranges = rangesOf(sample, threads);
     const parts = ranges.length > 1 && (await assembleRanges(runs, marks, ranges, assembly));
     if (parts) return dataset.adopt(parts);
   }
   using arena = job.budget.thread.region.hold('the merge of rows');
-  const merge = new RowMerge(arena, runs, {}, layoutOf(options), job.limits);
-  await builder.build({ sorted: () => merge.sorted(job.signal) });
+  const { memory } = job.budget.thread;
+  const merge = new RowMerge(memory, arena, runs, {}, layoutOf(options));
+  await builder.build(merge.batches(job.signal), memory);
   dataset.writer.flush();
 }

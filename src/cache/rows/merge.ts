@@ -1,176 +1,92 @@
 import { TEXT_PADDING } from '../../formats/batch.js';
-import { IN_TARGET } from '../../formats/tables/row-encoder.js';
+import { BATCH_BYTES, batchScratch, type RowBatches } from '../../formats/tables/row-batches.js';
 import type { Arena } from '../../memory/arena.js';
-import type { SortedRecords } from '../../memory/sort.js';
-import type { RecordRange } from '../../memory/sort-marks.js';
-import type { Limits } from '../../memory/workspace.js';
-import type { RecordLayout } from './blocks.js';
-import { KEYED_ID_BYTES, KEYS, RowCursor, type RowRun } from './cursor.js';
+import { loopsIn } from '../../memory/loops.js';
+import { MARK_BYTES, type RecordRange } from '../../memory/sort-marks.js';
+import { RowCursor, type RowRun } from './cursor.js';
+import { HAS_ENDED, LIMIT, LIMIT_BYTES, LOSERS, RUNS, WINNER } from './layout.js';
+import type { RecordLayout } from './packer.js';
 
-interface Span {
-  start: number;
-  end: number;
+/** assembly/merge.ts documents them. */
+interface MergeLoops {
+  advanceCursor(cursor: number, hasTime: boolean): number;
+  isCursorBefore(cursor: number, id: number, length: number): number;
+  cursorPrecedes(a: number, b: number): number;
+  mergeRows(merge: number, out: number, full: number, hasTime: boolean, hasOrder: boolean): number;
 }
 
-/** A slice ends after so many rows, or sooner if they are long. */
-const SLICE_BYTES = 4_000_000;
-const ROW_COST = 32;
+/** No id starts so, since none has 16 million bytes. */
+const AFTER_ALL_IDS = '\xff\xff';
+const BATCHES_BETWEEN_PAUSES = 128;
 
-const recordBytes = ({ itemBytes }: Limits): number => 2 * itemBytes + 128;
 const largestFrame = (runs: RowRun[]): number => runs.reduce((most, run) => Math.max(most, run.largestFrame), 0);
 
-/** Orders two texts as `memcmp` would. */
-function compare(bytes: Uint8Array, a: number, aEnd: number, b: number, bEnd: number): number {
-  const shared = Math.min(aEnd - a, bEnd - b);
-  for (let at = 0; at < shared; at++) if (bytes[a + at] !== bytes[b + at]) return bytes[a + at] - bytes[b + at];
-  return aEnd - a - (bEnd - b);
-}
+/** Merges runs of rows into records by id and time, with rows that tie in the order of the runs. */
+export class RowMerge {
+  private readonly loops: MergeLoops;
+  /** The merge as the loops have it. */
+  private readonly state: Int32Array;
+  private readonly cursors: Map<number, RowCursor>;
 
-/** Copies a word at a time, and eight bytes at the least. */
-function copyWords(view: DataView, from: number, length: number, to: number): number {
-  view.setInt32(to, view.getInt32(from, true), true);
-  view.setInt32(to + 4, view.getInt32(from + 4, true), true);
-  for (let at = 8; at < length; at += 4) view.setInt32(to + at, view.getInt32(from + at, true), true);
-  return to + length;
-}
-
-/**
- * Merges runs of rows into records by id and time, with rows that tie in the order of the runs. It is a tree of losers
- * that compares the cursors' `keys`, and looks at their bytes only where those tie.
- */
-export class RowMerge implements SortedRecords {
-  readonly bytes: Uint8Array;
-  readonly start: number;
-  end = 0;
-  private readonly view: DataView;
-  private readonly cursors: RowCursor[];
-  private readonly keys: Float64Array;
-  private readonly losers: Int32Array;
-  private winner: number;
-  private readonly limit: Span | undefined;
-  private readonly hasOrder: boolean;
-  private sliceBytesLeft = 0;
-  private isDone = false;
-
-  constructor(arena: Arena, runs: RowRun[], range: RecordRange, { hasTime, hasOrder }: RecordLayout, limits: Limits) {
-    const { buffer } = arena;
-    const bytes = new Uint8Array(buffer, 0, arena.end);
-    this.bytes = bytes;
-    this.view = new DataView(buffer, 0, arena.end);
-    this.hasOrder = hasOrder;
-    this.start = arena.take(recordBytes(limits));
-    const [from, to] = [range.from, range.to].map((id): Span | undefined => {
-      if (id === undefined) return undefined;
-      const start = arena.take(id.length);
-      bytes.set(Buffer.from(id, 'latin1'), start);
-      return { start, end: start + id.length };
+  /** The arena lies in `memory`. */
+  constructor(
+    private readonly memory: WebAssembly.Memory,
+    arena: Arena,
+    runs: RowRun[],
+    range: RecordRange,
+    private readonly layout: RecordLayout,
+  ) {
+    const loops = loopsIn<MergeLoops>(memory);
+    const state = arena.int32s(LOSERS / 4 + runs.length).fill(0);
+    const [from, to] = [range.from ?? '', range.to ?? AFTER_ALL_IDS].map((id) => {
+      const room = arena.bytes(MARK_BYTES).fill(0);
+      room.set(Buffer.from(id, 'latin1'));
+      return room.subarray(0, id.length);
     });
-    this.limit = to;
-    this.keys = new Float64Array(KEYS * runs.length);
-    this.losers = new Int32Array(runs.length);
     const frame = arena.bytes(largestFrame(runs) + TEXT_PADDING);
-    const words = new Int32Array(buffer, 0, arena.end >> 2);
-    const memory = { bytes, view: this.view, words, keys: this.keys, frame };
-    this.cursors = runs.map((run, rank) => {
-      const cursor = new RowCursor(memory, arena, run, rank, hasTime);
-      do cursor.next();
-      while (from && !cursor.isDone && this.isBefore(cursor, from));
-      return cursor;
-    });
-    this.isDone = runs.length === 0;
-    this.winner = this.isDone ? 0 : this.play(1);
+    const cursors = runs.map((run, rank) => new RowCursor(arena, run, rank, frame));
+    for (const cursor of cursors) {
+      do while (!loops.advanceCursor(cursor.address, layout.hasTime)) cursor.readBlock();
+      while (loops.isCursorBefore(cursor.address, from.byteOffset, from.length));
+    }
+    this.loops = loops;
+    this.state = state;
+    this.cursors = new Map(cursors.map((cursor) => [cursor.address, cursor]));
+    state[RUNS / 4] = runs.length;
+    state[LIMIT / 4] = to.byteOffset;
+    state[LIMIT_BYTES / 4] = to.length;
+    if (runs.length === 0) state[HAS_ENDED / 4] = 1;
+    else state[WINNER / 4] = this.play(1, cursors);
   }
 
   /** What a merge of these runs takes of its arena, beside `RowCursor.bytesFor` each. */
-  static fixedBytes(runs: RowRun[], limits: Limits): number {
-    return recordBytes(limits) + largestFrame(runs) + 256;
+  static fixedBytes(runs: RowRun[]): number {
+    return 4 * runs.length + largestFrame(runs) + 256;
   }
 
-  /** The records in slices of some milliseconds' work, as `ExternalSorter.sorted` gives them. */
-  *sorted(signal?: AbortSignal): Generator<SortedRecords> {
-    while (!this.isDone) {
+  *batches(signal?: AbortSignal): RowBatches {
+    const { loops, state, layout } = this;
+    const { room } = batchScratch(this.memory);
+    const [start, full] = [room.byteOffset, room.byteOffset + BATCH_BYTES];
+    for (let count = 1; !state[HAS_ENDED / 4]; count++) {
       signal?.throwIfAborted();
-      this.sliceBytesLeft = SLICE_BYTES;
-      yield this;
+      let end = start;
+      for (;;) {
+        end = loops.mergeRows(state.byteOffset, end, full, layout.hasTime, layout.hasOrder);
+        if (end >= full || state[HAS_ENDED / 4]) break;
+        (this.cursors.get(state[WINNER / 4]) as RowCursor).readBlock();
+      }
+      yield room.subarray(0, end - start);
+      if (count % BATCHES_BETWEEN_PAUSES === 0) yield room.subarray(0, 0);
     }
-  }
-
-  next(): boolean {
-    if (this.sliceBytesLeft <= 0) return false;
-    const { limit } = this;
-    const cursor = this.cursors[this.winner];
-    if (cursor.isDone || (limit && cursor.isNewId && !this.isBefore(cursor, limit))) {
-      this.isDone = true;
-      return false;
-    }
-    this.writeRecord(cursor);
-    cursor.next();
-    this.replay();
-    return true;
-  }
-
-  private isBefore({ idStart, idEnd }: RowCursor, { start, end }: Span): boolean {
-    return compare(this.bytes, idStart, idEnd, start, end) < 0;
-  }
-
-  private writeRecord({ idStart, idEnd, keyStart, keyBytes, flags, itemStart, itemEnd }: RowCursor): void {
-    const { bytes, view } = this;
-    let to = copyWords(view, idStart, idEnd - idStart, this.start);
-    if (itemEnd === 0) {
-      if (flags & IN_TARGET) bytes[to++] = 0;
-    } else {
-      to = copyWords(view, keyStart, keyBytes, to);
-      // The numbers of the input and the row, each of no bytes.
-      if (this.hasOrder) bytes[to++] = bytes[to++] = 0;
-      bytes[to++] = flags;
-      to = copyWords(view, itemStart, itemEnd - itemStart, to);
-    }
-    this.end = to;
-    this.sliceBytesLeft -= to - this.start + ROW_COST;
-  }
-
-  /** Finds the new winner, once the old one has moved on. Who wins a match is not branched on: it cannot be predicted. */
-  private replay(): void {
-    const { losers, keys } = this;
-    let { winner } = this;
-    for (let node = (winner + losers.length) >> 1; node > 0; node >>= 1) {
-      const rival = losers[node];
-      const a = KEYS * rival;
-      const b = KEYS * winner;
-      const byId = keys[a] - keys[b] + (keys[a + 1] - keys[b + 1]);
-      const byTime = keys[b + 2] - keys[a + 2];
-      let rivalWins = +(byId < byTime);
-      if (+(byId === 0) & (+(byTime === 0) | +(keys[b + 3] > KEYED_ID_BYTES)))
-        rivalWins = +(this.compare(rival, winner) < 0);
-      const swap = (rival ^ winner) & -rivalWins;
-      losers[node] = rival ^ swap;
-      winner ^= swap;
-    }
-    this.winner = winner;
   }
 
   /** Fills in the tree below `node`, and returns the cursor with the least row. */
-  private play(node: number): number {
-    const { length } = this.losers;
-    if (node >= length) return node - length;
-    const [left, right] = [this.play(2 * node), this.play(2 * node + 1)];
-    const leftWins = this.compare(left, right) < 0;
-    this.losers[node] = leftWins ? right : left;
+  private play(node: number, cursors: RowCursor[]): number {
+    if (node >= cursors.length) return cursors[node - cursors.length].address;
+    const [left, right] = [this.play(2 * node, cursors), this.play(2 * node + 1, cursors)];
+    const leftWins = this.loops.cursorPrecedes(left, right);
+    this.state[LOSERS / 4 + node] = leftWins ? right : left;
     return leftWins ? left : right;
-  }
-
-  private compare(one: number, other: number): number {
-    const { bytes, view } = this;
-    const a = this.cursors[one];
-    const b = this.cursors[other];
-    if (a.isDone || b.isDone) return Number(a.isDone) - Number(b.isDone);
-    const shared = Math.min(a.idEnd - a.idStart, b.idEnd - b.idStart);
-    let same = 0;
-    while (same + 4 <= shared && view.getInt32(a.idStart + same) === view.getInt32(b.idStart + same)) same += 4;
-    return (
-      compare(bytes, a.idStart + same, a.idEnd, b.idStart + same, b.idEnd) ||
-      compare(bytes, a.keyStart, a.keyStart + a.keyBytes, b.keyStart, b.keyStart + b.keyBytes) ||
-      one - other
-    );
   }
 }

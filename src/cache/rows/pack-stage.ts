@@ -1,13 +1,20 @@
 import type { Mark, RecordRange, SharedRun } from '../../memory/sort-marks.js';
 import type { Limits } from '../../memory/workspace.js';
+import type { StageContext } from '../../parallel/stage.js';
 import { RowStage } from '../../prepare/row-stage.js';
 import { Draft, type Entry, type Findings, framesOf, parseFrame, readFrame, type Summary } from '../entry.js';
-import { MOST_MARKS, type RecordLayout, RowPacker, type TableFindings } from './blocks.js';
+import { MOST_MARKS, type RecordLayout, RowPacker, type TableFindings } from './packer.js';
 
 /** Sorts rows, and packs a range of them as an entry among the spill, in one thread. */
 export class RowPackStage extends RowStage {
   static override readonly id = 'pack rows';
-  private packer: RowPacker | undefined;
+  readonly packer: RowPacker;
+
+  constructor(context: StageContext) {
+    const packer = new RowPacker(context.thread.memory, context.arena);
+    super(context);
+    this.packer = packer;
+  }
 
   async pack(
     runs: SharedRun[],
@@ -18,9 +25,8 @@ export class RowPackStage extends RowStage {
   ): Promise<Entry> {
     const { thread } = this.context;
     const draft = Draft.temporary(thread.spill.create('rows'), limits);
-    this.packer ??= new RowPacker(layout);
     try {
-      return await this.packer.write(this.sorter.sortedRange(runs, range), draft, found, thread.pause);
+      return await this.packer.write(this.batchesIn(runs, range), layout, draft, found, thread.pause);
     } catch (error) {
       draft.discard();
       throw error;

@@ -16,8 +16,8 @@ import type { Entry } from '../entry.js';
 import type { EntryStore } from '../store.js';
 import { TableEntries, type TableRead, type TableWay } from '../table-entries.js';
 import { assemble, type CountedRun, runOf } from './assemble.js';
-import { layoutOf, RowPacker } from './blocks.js';
 import { joinEntries, RowPackStage } from './pack-stage.js';
+import { layoutOf } from './packer.js';
 
 const factsOf = ({ rows }: Entry): RowFacts => (rows as NonNullable<Entry['rows']>).facts;
 
@@ -26,7 +26,6 @@ class SortedTables implements TableWay {
   readonly way = 'rows';
   readonly runs: CountedRun[] = [];
   readonly formats = new Set<string>();
-  readonly packer: RowPacker;
   /** Those of the inputs so far. */
   facts: RowFacts;
   /** The readings that `--time-format` allows. */
@@ -42,7 +41,6 @@ class SortedTables implements TableWay {
     /** Room for any frame. */
     private readonly frame: Uint8Array,
   ) {
-    this.packer = new RowPacker(layoutOf(options));
     this.facts = { time: new TimeReader(options.timeFormat).facts, incompleteRows: 0 };
     this.allowed = this.facts.time.readings;
   }
@@ -61,9 +59,10 @@ class SortedTables implements TableWay {
       // The job will fail, in a way that depends on the other inputs.
       if (isAlone && facts.columns?.lacks.some(({ kind }) => kind === 'header'))
         throw new SeqmineError('input', 'the header lacks a column');
-      const found = { format, facts };
-      if (!sorter.isShared) return await this.packer.write(sorter.local.sorted(), draft, found, sorter.pause);
-      parts = await sorter.eachRange((stage, runs, range) => stage.pack(runs, range, layoutOf(options), found, limits));
+      const [found, layout] = [{ format, facts }, layoutOf(options)];
+      if (!sorter.isShared)
+        return await sorter.own.packer.write(sorter.localBatches(), layout, draft, found, sorter.pause);
+      parts = await sorter.eachRange((stage, runs, range) => stage.pack(runs, range, layout, found, limits));
       return joinEntries(parts, draft, found, this.frame);
     } finally {
       for (const { path } of parts) job.spill.reopen(path).remove();
@@ -113,7 +112,7 @@ export async function openEventTables(
   job: JobContext,
 ): Promise<Dataset> {
   const dataset = new AssembledDataset(sources[0].name, options, job);
-  const { facts, runs, packer, formats } = await withRowSorter(job, RowPackStage, async (sorter) => {
+  const { facts, runs, formats } = await withRowSorter(job, RowPackStage, async (sorter) => {
     const tables = new SortedTables(options, job, sorter, store.frame);
     await new TableEntries({ store, sources, options, job, skip: (fault) => dataset.skip(fault) }, tables).read();
     return tables;
@@ -121,7 +120,7 @@ export async function openEventTables(
   const warnings = checkRows(facts, options);
   const builder = new SequenceBuilder(options, facts.time, dataset.writer, job);
   for (const warning of warnings) job.warn(warning);
-  await assemble(runs, builder, dataset, { options, facts, job, packer, frame: store.frame });
+  await assemble(runs, builder, dataset, { options, facts, job, frame: store.frame });
   dataset.formats.push(...formats);
   dataset.incompleteRows = facts.incompleteRows;
   return Object.assign(dataset, builder.timing);

@@ -117,7 +117,9 @@ export class PackStage {
     const { stats } = this.counter;
     for (const figure of FIGURES) counts.putNumber(stats[figure]);
     for (let item = 0; item < dictionary.size; item++) counts.putNumber(dictionary.support(item));
-    const block = this.packer.pack([counts, names, symbols, ids, times]);
+    const sections = [counts, names, symbols, ids, times];
+    const block = this.packer.pack(sections.map(({ written }) => written));
+    for (const section of sections) section.length = 0;
     noteGarbage(block.length);
     this.blocks.push(block.slice());
     dictionary.clear();

@@ -1,13 +1,14 @@
 import type { Partitions } from '../../counts/item-counts.js';
 import { RecordWriter } from '../../formats/records/records.js';
+import { addRows, batchesOf } from '../../formats/tables/row-batches.js';
 import { copy, idEnd, type RecordSink, RowEncoder } from '../../formats/tables/row-encoder.js';
+import { LENGTH_BYTES } from '../../formats/tables/row-layout.js';
 import { SequenceBuilder } from '../../formats/tables/sequence-builder.js';
 import { TableReader } from '../../formats/tables/table-reader.js';
 import type { Arena } from '../../memory/arena.js';
 import { ExternalSorter } from '../../memory/sort.js';
 import type { SpillFile } from '../../memory/spill-file.js';
 import type { SpillFolder } from '../../memory/spill-folder.js';
-import { addRows, LENGTH_BYTES } from '../../prepare/row-stage.js';
 import { KiB } from '../../runtime/sizes.js';
 import type { TaskOf, TaskValues } from '../protocol.js';
 import { storePartitions } from '../work-folder/partitions.js';
@@ -115,7 +116,8 @@ export async function assemble(
     done += frame.length;
     job.progress('count', done);
   }
-  await builder.build(sorter);
+  const { memory } = job.budget.thread;
+  await builder.build(batchesOf(sorter.sorted(), memory), memory);
   writer.flush();
   sorter.clear();
   arena[Symbol.dispose]();

@@ -103,14 +103,14 @@ export class BlockPacker {
   /** A slower method is taken only if it saves this share of what the quicker one leaves. */
   constructor(private readonly leastSaving: number) {}
 
-  /** Empties the sections. The block is valid until the next call. */
-  pack(sections: Section[]): Uint8Array {
+  /** The block is valid until the next call. */
+  pack(sections: Uint8Array[]): Uint8Array {
     const { block, methods } = this;
     const bytes = sections.reduce((sum, { length }) => sum + length, 0);
     // A small block says little about larger ones.
     const isTrial = this.untilTrial-- === 0 || bytes > 2 * this.trialBytes;
     if (isTrial) [this.untilTrial, this.trialBytes] = [BLOCKS_BETWEEN_TRIALS, bytes];
-    const stored = sections.map(({ written }, index) =>
+    const stored = sections.map((written, index) =>
       isTrial ? this.tryMethods(written, index) : store(written, methods[index]),
     );
     block.length = 0;
@@ -120,7 +120,6 @@ export class BlockPacker {
       block.putNumber(stored[index].length);
     }
     for (const part of stored) block.put(part);
-    for (const section of sections) section.length = 0;
     return block.written;
   }
 

@@ -4,6 +4,17 @@ import { TEXT_PADDING } from '../batch.js';
 import { CHUNK_BYTES, type Syntax } from '../dataset.js';
 import { pastLimit } from '../limits.js';
 import { FRACTIONS } from '../time/time-limits.js';
+import {
+  EMPTY_MARK,
+  FAULT,
+  HEADER_BYTES,
+  LONG_SHAPE,
+  LONG_TIME,
+  NANO_TIME,
+  NO_ID,
+  TARGET_MARK,
+  WHOLE_TIME,
+} from './layout.js';
 
 /**
  * What formats that cannot be scanned as bytes are converted to. Numbers are little-endian, and a record is:
@@ -18,16 +29,6 @@ import { FRACTIONS } from '../time/time-limits.js';
  *        last, TARGET_MARK if the sequence is in the target of a comparison
  */
 export const RECORDS: Syntax = { parser: 'records', version: 2 };
-export const HEADER_BYTES = 8;
-export const NO_ID = -1;
-export const FAULT = -2;
-/** The least byte that is no event's shape. */
-export const TARGET_MARK = 0xfa;
-export const WHOLE_TIME = 0xfb;
-export const NANO_TIME = 0xfc;
-export const LONG_TIME = 0xfd;
-export const LONG_SHAPE = 0xfe;
-export const EMPTY_MARK = 0xff;
 export const FRACTIONS_PER_NANO = FRACTIONS / 1e9;
 
 const EMIT_BYTES = 32 * KiB;
@@ -138,6 +139,17 @@ export class RecordWriter {
     }
     this.sequences++;
     this.close();
+  }
+
+  /** Adds so many whole records, of no more bytes in all than one may have. No sequence may be open. */
+  addWhole(records: Uint8Array, sequences: number): void {
+    if (this.emit && this.first + records.length > this.emitBytes) this.flush();
+    this.allocate(records.length);
+    this.buffer.set(records, this.first);
+    this.first += records.length;
+    this.used = this.first;
+    this.sequences += sequences;
+    if (this.emit && this.first >= this.emitBytes) this.flush();
   }
 
   /** Writes a bad record in place of the open one, so that it is reported in order, and not at all past `--limit`. */

@@ -2,18 +2,8 @@ import { EMPTY_ITEMSET } from '../batch.js';
 import { type BatchBuilder, paddedText, type Scanner } from '../batch-builder.js';
 import type { Chunk } from '../dataset.js';
 import { textOf } from '../excerpt.js';
-import {
-  EMPTY_MARK,
-  FAULT,
-  FRACTIONS_PER_NANO,
-  HEADER_BYTES,
-  LONG_SHAPE,
-  LONG_TIME,
-  NANO_TIME,
-  NO_ID,
-  TARGET_MARK,
-  wordAt,
-} from './records.js';
+import { EMPTY_MARK, FAULT, HEADER_BYTES, LONG_SHAPE, LONG_TIME, NANO_TIME, NO_ID, TARGET_MARK } from './layout.js';
+import { FRACTIONS_PER_NANO, wordAt } from './records.js';
 
 const longTime = new DataView(new ArrayBuffer(16));
 

@@ -15,6 +15,7 @@ import { parseCondition } from '../where/condition.js';
 import { checkColumns, mergeColumnFacts } from './column-facts.js';
 import { dialectOf } from './csv-dialect.js';
 import { hasSequenceRows, listsEvents, type TableOptions } from './row.js';
+import { batchesOf } from './row-batches.js';
 import { type RecordSink, RowEncoder, type RowFacts } from './row-encoder.js';
 import { SequenceBuilder } from './sequence-builder.js';
 import { TableReader } from './table-reader.js';
@@ -100,7 +101,8 @@ export async function sortRows(
   const sorter = new ExternalSorter(arena, job);
   try {
     const { formats, facts, builder } = await encodeRows(options, job, sorter, writer, skip, read);
-    await builder.build(sorter);
+    const { memory } = job.budget.thread;
+    await builder.build(batchesOf(sorter.sorted(), memory), memory);
     writer.flush();
     return { formats, incompleteRows: facts.incompleteRows, timing: builder.timing };
   } finally {

@@ -9,16 +9,8 @@ import { TimeReader } from '../time/time-reader.js';
 import type { ColumnFacts } from './column-facts.js';
 import { ListReader } from './list-reader.js';
 import { BREAK, type Cell, ID, ITEM, type Row, type RowSink, type TableOptions, TIME } from './row.js';
-import {
-  isEmptyTrace,
-  isTrace,
-  TIME_IN_TRACE,
-  TRACE_ID,
-  TRACE_ID_HEADER,
-  TraceOrder,
-  traceNumber,
-  writeTraceId,
-} from './traces.js';
+import { IN_TARGET, LONG_ID, SAME_ROW, STARTS_ITEMSET, TRACE_ID, TRACE_ID_HEADER } from './row-layout.js';
+import { isEmptyTrace, isTrace, TIME_IN_TRACE, TraceOrder, traceNumber, writeTraceId } from './traces.js';
 
 /**
  * A row as a record that sorts by its bytes, version `ROW_RECORD_VERSION`:
@@ -33,10 +25,6 @@ import {
  *   the item
  */
 export const ROW_RECORD_VERSION = 2;
-const LONG_ID = 0xff;
-export const STARTS_ITEMSET = 8;
-export const SAME_ROW = 16;
-export const IN_TARGET = 32;
 
 const [OPEN_LIST, BACKSLASH, LETTER_N] = Buffer.from('[\\N');
 const NULL = new TextEncoder().encode('NULL');

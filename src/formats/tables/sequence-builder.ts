@@ -1,8 +1,8 @@
-import type { ExternalSorter } from '../../memory/sort.js';
+import { loopsIn } from '../../memory/loops.js';
 import type { Workspace } from '../../memory/workspace.js';
 import { SeqmineError } from '../../runtime/errors.js';
 import { excerpt, textOf } from '../excerpt.js';
-import type { RecordWriter } from '../records/records.js';
+import { type RecordWriter, wordAt } from '../records/records.js';
 import { keyEnd, MOST_KEY_BYTES } from '../time/decimal.js';
 import type { SequenceClock } from '../time/sequence-clock.js';
 import { settledReading, type TimeFacts } from '../time/time-facts.js';
@@ -10,9 +10,24 @@ import { needsTimes, type Timing } from '../time/time-limits.js';
 import { TimeSpan } from '../time/time-span.js';
 import { clockFor, timingOf } from '../time/timing.js';
 import { listsEvents, type TableOptions } from './row.js';
-import { copy, IN_TARGET, idEnd, idHeaderBytes, keepsFileOrder, SAME_ROW, STARTS_ITEMSET } from './row-encoder.js';
-import { TRACE_ID_HEADER } from './traces.js';
+import { BATCH_BYTES, batchScratch, type RowBatches } from './row-batches.js';
+import { copy, idEnd, idHeaderBytes, keepsFileOrder } from './row-encoder.js';
+import { IN_TARGET, LENGTH_BYTES, SAME_ROW, STARTS_ITEMSET, TRACE_ID_HEADER } from './row-layout.js';
 
+/** ../assembly/sequences.ts documents it. */
+interface SequenceLoops {
+  buildSequences(
+    rows: number,
+    end: number,
+    out: number,
+    reading: number,
+    hasTime: boolean,
+    hasOrder: boolean,
+    hasBreaks: boolean,
+  ): number;
+}
+
+const LEAST_ROW_BYTES = 8;
 const ROUNDED = 'some times have more than 15 decimals; limits in time and durations take them rounded to 15';
 
 /** The second step of reading event tables: from the records of whole ids, in order, to sequences. */
@@ -59,15 +74,65 @@ export class SequenceBuilder {
     writer.place = () => (this.lacksId ? 'a row' : `the id ${excerpt(textOf(this.id, this.idStart, this.idBytes))}`);
   }
 
+  /** `memory` is the thread's that the batches lie in. */
   async build(
-    sorter: Pick<ExternalSorter, 'sorted'>,
+    batches: RowBatches,
+    memory: WebAssembly.Memory,
     pause = (): Promise<void> => new Promise(setImmediate),
   ): Promise<void> {
-    for (const records of sorter.sorted()) {
-      while (records.next()) if (!this.add(records.bytes, records.start, records.end)) return;
-      await pause();
+    const isPlain = !this.clock && !this.window && !this.sessionGap && !Number.isFinite(this.sequencesLeft);
+    for (const batch of batches) {
+      if (batch.length === 0) await pause();
+      else if (!this.addRows(batch, isPlain ? this.addWholeIds(batch, memory) : 0)) return;
     }
     this.end();
+  }
+
+  /** False once `--limit` is reached. */
+  private addRows(batch: Uint8Array, first: number): boolean {
+    for (let at = first, end = 0; at < batch.length; at = end) {
+      end = at + LENGTH_BYTES + wordAt(batch, at);
+      if (!this.add(batch, at + LENGTH_BYTES, end)) return false;
+    }
+    return true;
+  }
+
+  /** Ends the open id, and then takes in one go the ids that end in the batch. Returns the first row that is left. */
+  private addWholeIds(batch: Uint8Array, memory: WebAssembly.Memory): number {
+    let at = 0;
+    while (
+      at < batch.length &&
+      equals(this.id, this.idBytes, batch, at + LENGTH_BYTES, idEnd(batch, at + LENGTH_BYTES))
+    )
+      at += LENGTH_BYTES + wordAt(batch, at);
+    this.addRows(batch.subarray(0, at), 0);
+    if (at === batch.length) return at;
+    this.end();
+    this.idBytes = 0;
+    const { sequenceEvents, recordBytes, itemBytes } = this.workspace.limits;
+    // So few rows can be past no limit.
+    const most = Math.min(
+      2 * BATCH_BYTES,
+      LEAST_ROW_BYTES * sequenceEvents,
+      recordBytes >> 1,
+      itemBytes,
+      batch.length - at,
+    );
+    const rows = batch.byteOffset + at;
+    const { rest } = batchScratch(memory);
+    const { reading, hasTime, hasOrder, hasBreaks } = this;
+    const stop = loopsIn<SequenceLoops>(memory).buildSequences(
+      rows,
+      rows + most,
+      rest.byteOffset,
+      reading,
+      hasTime,
+      hasOrder,
+      hasBreaks,
+    );
+    const [end, sequences] = new Int32Array(memory.buffer, 0, 2);
+    this.writer.addWhole(rest.subarray(0, end - rest.byteOffset), sequences);
+    return stop - batch.byteOffset;
   }
 
   private get idStart(): number {

@@ -8,7 +8,7 @@ import { TextWindow } from '../text/text-window.js';
 import { isFilteredOut } from '../where/folders.js';
 import { type ColumnFacts, columnFactsOf, mergeColumnFacts } from './column-facts.js';
 import { MissingColumn } from './columns.js';
-import { Row, type RowSink, type TableOptions } from './row.js';
+import { Row, type RowSink, type TableOptions, type TextTable } from './row.js';
 import { type TableInput, tableInput } from './table-input.js';
 
 /** If this many headers lack a column and none has it, the rest are not looked at. */
@@ -23,6 +23,8 @@ function detectTable(head: string, options: TableOptions): string {
 export class TableReader {
   private readonly window: TextWindow;
   private lackingHeaders = 0;
+  /** The table that was last read. With it V8 would drop the code that it has optimized for the format's classes. */
+  private table: TextTable | undefined;
 
   /** `onBytes` is told of each step through the bytes as stored. */
   constructor(
@@ -80,7 +82,8 @@ export class TableReader {
       if (isEnd && text.length === 0) return undefined;
       const format = EVENT_FORMATS.get(options.format ?? detectTable(text.toString(), options));
       if (!format) throw new Error(`${options.format} is not a format of events in text`);
-      const table = await format.open(window, input);
+      this.table = await format.open(window, input);
+      const { table } = this;
       while (await window.take(table.readRows)) {
         await input.sink.settle?.();
         await new Promise(setImmediate);

@@ -1,4 +1,5 @@
 import type { Cell } from './row.js';
+import { TRACE_ID, TRACE_ID_HEADER } from './row-layout.js';
 
 /** As `--id`: the trace that a row is in, of a format that has traces. Two traces stay two, whatever their names. */
 export const TRACE = '@trace';
@@ -14,12 +15,10 @@ const NUMBER_BYTES = 5;
 const NAME_START = 1 + NUMBER_BYTES;
 
 /**
- * In a row's record, the id of a trace starts with this in place of a length. The input's number, the trace's and the
+ * In a row's record, the id of a trace starts with TRACE_ID in place of a length. The input's number, the trace's and the
  * length of its name follow, high bytes first, and then the name. So traces sort in file order.
  */
-export const TRACE_ID = 0;
 const INPUT_BYTES = 4;
-export const TRACE_ID_HEADER = 1 + INPUT_BYTES + NUMBER_BYTES + 3;
 
 function writeNumber(number: number, length: number, bytes: Uint8Array, to: number): void {
   for (let at = to + length - 1, rest = number; at >= to; at--, rest = Math.floor(rest / 256)) bytes[at] = rest;
@@ -57,11 +56,6 @@ export function writeTraceId(cell: Cell, input: number, record: Uint8Array): num
   writeNumber(name.length, 3, record, TRACE_ID_HEADER - 3);
   record.set(name, TRACE_ID_HEADER);
   return TRACE_ID_HEADER + name.length;
-}
-
-/** Changes the input's number in the trace's id at `start`. */
-export function setTraceInput(record: Uint8Array, start: number, input: number): void {
-  writeNumber(input, INPUT_BYTES, record, start + 1);
 }
 
 /** Finds the times that fall within a trace. */

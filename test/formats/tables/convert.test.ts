@@ -2,10 +2,10 @@ import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { SpooledDataset } from '../../../src/formats/datasets/spooled-dataset.js';
 import { mergeRowFacts } from '../../../src/formats/tables/convert.js';
+import { batchesOf } from '../../../src/formats/tables/row-batches.js';
 import { idEnd, RowEncoder } from '../../../src/formats/tables/row-encoder.js';
 import { SequenceBuilder } from '../../../src/formats/tables/sequence-builder.js';
 import { TableReader } from '../../../src/formats/tables/table-reader.js';
-import { Arena } from '../../../src/memory/arena.js';
 import { ExternalSorter } from '../../../src/memory/sort.js';
 import { jobOf, pass, sourceOf, written } from '../reading.js';
 import { COLUMNS, convert, linesOf, outcomeOf } from './converting.js';
@@ -131,7 +131,8 @@ test('agrees with a plain grouping on random tables, in tiny arenas', async () =
 test('gives the same sequences when files are encoded apart and ids are built apart', async () => {
   const files = [csv('a,02/01/2024,y', 'b,01/02/2024,y', 'b,,z'), csv('a,01/02/2024,z', 'b,13/01/2024,x')];
   const job = jobOf();
-  const sorters = [0, 1].map(() => new ExternalSorter(new Arena(new ArrayBuffer(4096)), job));
+  const arena = job.budget.thread.region.hold('the test');
+  const sorters = [0, 1].map(() => new ExternalSorter(arena.split(4096), job));
   const byId = { add: (bytes, start, end) => sorters[bytes[idEnd(bytes, start) - 1] % 2].add(bytes, start, end) };
   const facts = [];
   for (const [input, file] of files.entries()) {
@@ -141,7 +142,12 @@ test('gives the same sequences when files are encoded apart and ids are built ap
   }
   const merged = facts.reduce(mergeRowFacts);
   const dataset = new SpooledDataset('tables', {}, job);
-  for (const sorter of sorters) await new SequenceBuilder(COLUMNS, merged.time, dataset.writer, job).build(sorter);
+  const { memory } = job.budget.thread;
+  for (const sorter of sorters)
+    await new SequenceBuilder(COLUMNS, merged.time, dataset.writer, job).build(
+      batchesOf(sorter.sorted(), memory),
+      memory,
+    );
   dataset.writer.flush();
   expect(written((await pass(dataset)).sequences)).toEqual(['x y', 'y z']);
   expect(merged.incompleteRows).toBe(1);

@@ -1,5 +1,6 @@
 import { SpooledDataset } from '../../../src/formats/datasets/spooled-dataset.js';
 import { convertTables } from '../../../src/formats/tables/convert.js';
+import { RESERVED_BYTES } from '../../../src/memory/budget.js';
 import { Region } from '../../../src/memory/region.js';
 import { jobOf, pass, sourceOf, written } from '../reading.js';
 
@@ -11,7 +12,12 @@ export async function convert(
   { limits = {}, arenaBytes = 1 << 20, pieceBytes = undefined, ...options } = {},
 ) {
   const job = jobOf(limits);
-  job.budget.thread.region = new Region('thread', new ArrayBuffer(arenaBytes));
+  job.budget.thread.region = new Region(
+    'thread',
+    job.budget.thread.memory.buffer,
+    RESERVED_BYTES,
+    RESERVED_BYTES + arenaBytes,
+  );
   const sources = [contents]
     .flat()
     .map((content, index) => (content.read ? content : sourceOf(content, { name: `t${index || ''}`, pieceBytes })));

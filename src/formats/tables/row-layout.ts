@@ -1,0 +1,14 @@
+// What TypeScript and the loops of the assembly folders share of a row's record (see row-encoder.ts). Both compile this file.
+
+/** In place of an id's length: three bytes with the length follow, or the id is a trace's (see traces.ts). */
+export const LONG_ID = 0xff;
+export const TRACE_ID = 0;
+export const TRACE_ID_HEADER = 13;
+
+/** A record's flags, above those of the time's readings. */
+export const STARTS_ITEMSET = 8;
+export const SAME_ROW = 16;
+export const IN_TARGET = 32;
+
+/** In a batch of rows, each record follows its length as a little-endian word. */
+export const LENGTH_BYTES = 4;
