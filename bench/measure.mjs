@@ -20,8 +20,14 @@ export function measure(command, { pipe = '', mayFail = false } = {}) {
   return { seconds, mebibytes: Number(readFileSync(USAGE, 'utf8').trim().split('\n').at(-1)) / 1024, stdout };
 }
 
-/** `how.cli` is the command of another build. */
-export const seqmine = (args, how) => measure([process.execPath, how?.cli ?? CLI, ...args], how);
+/** The first of the cores that this process may use. */
+const firstCore = () => /^Cpus_allowed_list:\s*(\d+)/m.exec(readFileSync('/proc/self/status', 'utf8'))[1];
+
+/** `how.cli` is the command of another build. `how.onOneCore` keeps Node's own threads, which inflate and compile, to it too. */
+export function seqmine(args, how) {
+  const pinned = how?.onOneCore ? ['taskset', '--cpu-list', firstCore()] : [];
+  return measure([...pinned, process.execPath, how?.cli ?? CLI, ...args], how);
+}
 
 /** Also returns the run report. */
 export function reported(args, how) {

@@ -6,18 +6,27 @@ import { expectSame, fingerprinted, OUTPUT } from './measure.mjs';
 import { figure, printHead, printRow, printTargets, timeAndMemory, whole } from './print.mjs';
 import { onWorkers } from './services.mjs';
 
-const COLUMNS = ['work', 'patterns', '2 threads', 'spill written', '1 thread', 'the baseline, 2 threads'];
+const COLUMNS = [
+  'work',
+  'patterns',
+  '2 threads',
+  'spill written',
+  '1 thread',
+  '1 thread on one core',
+  'the baseline, 2 threads',
+];
 
 /** Runs one job each way, checks the results against `expected` or else each other, and prints a row. */
 async function row(work, args, { baseline, expected, memory = '256MiB' }) {
-  const run = (threads, cli) => fingerprinted([...args, '--memory', memory, '--threads', threads], { cli });
+  const run = (threads, how) => fingerprinted([...args, '--memory', memory, '--threads', threads], how);
   const two = await run(2);
   const one = memory === '256MiB' ? await run(1) : undefined;
-  const base = baseline && (await run(2, baseline));
-  for (const { result } of [two, one, base].filter(Boolean)) expectSame(work, result, expected ?? two.result);
+  const pinned = one && (await run(1, { onOneCore: true }));
+  const base = baseline && (await run(2, { cli: baseline }));
+  for (const { result } of [two, one, pinned, base].filter(Boolean)) expectSame(work, result, expected ?? two.result);
   const spilled = `${whole(two.report.bytesSpilled / 2 ** 20)} MiB`;
-  printRow([work, whole(two.result.patterns), timeAndMemory(two), spilled, timeAndMemory(one), timeAndMemory(base)]);
-  return { work, two, one, base };
+  printRow([work, whole(two.result.patterns), timeAndMemory(two), spilled, ...[one, pinned, base].map(timeAndMemory)]);
+  return { work, two, one, pinned, base };
 }
 
 const faster = ({ work, two, base }, bound) => [
@@ -30,7 +39,10 @@ function printRatios(title, rows, targets) {
   const peak = Math.max(...rows.flatMap(({ one, two }) => [one.mebibytes, two.mebibytes]));
   printTargets(title, [
     ...targets.filter(([, value]) => Number.isFinite(value)),
-    ...rows.map(({ work, one, two }) => [`${work}: 1 thread against 2`, one.seconds / two.seconds, ['at least', 1.6]]),
+    ...rows.flatMap(({ work, one, pinned, two }) => [
+      [`${work}: 1 thread against 2`, one.seconds / two.seconds, ['at least', 1.6]],
+      ['the same, with the 1 thread kept to one core', pinned.seconds / two.seconds, ['at least', 1.6]],
+    ]),
     ['peak memory against 256MiB, the worst run', peak / 256, ['at most', 1]],
   ]);
 }
