@@ -11,7 +11,7 @@ import { TUNING } from '../../src/search/strategy.js';
 import { jobOf, sourceOf } from '../formats/reading.js';
 
 /** Shares so small that a few dozen sequences make many shards, spill, and outgrow a block. */
-export const TINY = { threadBytes: 3700, shardBytes: 400, vocabularyBytes: 1400, treeBytes: 2600, resultBytes: 32_768 };
+export const TINY = { threadBytes: 3830, shardBytes: 400, vocabularyBytes: 1400, treeBytes: 2600, resultBytes: 32_768 };
 
 /** Samples of a few sequences, and no margin, so that candidates are often wrong. */
 export const RECKLESS = { ampleCount: 1, leastCount: 0.1, cachedEvents: 0, margin: 0 };

@@ -38,7 +38,7 @@ export class PrefixFinder {
   }
 
   /** Positions in the block's own rows, unlike those in a copy, outlive the stack, so a long prefix is not followed again. */
-  remember({ prefix }: SearchTask, { kernel, list, size }: Projection): void {
+  remember(prefix: Int32Array, { kernel, list, size }: Projection): void {
     if (kernel === this.scan && this.words[list >> 2] < this.block.positions)
       this.shortcut = { prefix, list, size, seals: this.block.seals };
   }

@@ -252,7 +252,7 @@ export class Search {
     }
     // Small tasks go first, from the shortest prefix on, so that each is one step from the last.
     if (small.length > 0) this.tasks.push(...small.reverse());
-    else if (this.depth > 0) finder?.remember(this.tasks[this.tasks.length - 1], this.stack[this.depth]);
+    else if (this.depth > 0) finder?.remember(steps, this.stack[this.depth]);
     this.depth = -1;
   }
 

@@ -86,6 +86,7 @@ export class ShardSearch {
       if (this.endsSlice(bytes / rate)) await this.thread.pause();
     }
     block.seal();
+    await this.thread.pause();
     return fits;
   }
 
