@@ -1,14 +1,18 @@
 import type { SpillFolder } from '../memory/spill-folder.js';
 import { Spool } from '../memory/spool.js';
-import { BUFFER_BYTES, borrowBuffer, returnBuffer } from './buffer-pool.js';
+import { KiB } from '../runtime/sizes.js';
+import { borrowBuffer, returnBuffer } from './buffer-pool.js';
+
+const FRAME_BYTES = 256 * KiB;
 
 /** A spool of a byte stream. Its frames are of one length, so it can be read from any offset while more is appended. */
 export class ByteSpool {
   private readonly spool: Spool;
-  private buffer: Buffer | undefined = borrowBuffer();
+  private buffer: Buffer | undefined;
 
   constructor(folder: SpillFolder, purpose: string) {
-    this.spool = new Spool(folder, purpose, this.buffer);
+    this.buffer = borrowBuffer();
+    this.spool = new Spool(folder, purpose, this.buffer.subarray(0, FRAME_BYTES));
   }
 
   get size(): number {
@@ -17,7 +21,7 @@ export class ByteSpool {
 
   append(bytes: Uint8Array): void {
     for (let start = 0; start < bytes.length; ) {
-      const piece = bytes.subarray(start, start + BUFFER_BYTES - (this.size % BUFFER_BYTES));
+      const piece = bytes.subarray(start, start + FRAME_BYTES - (this.size % FRAME_BYTES));
       this.spool.write(piece);
       start += piece.length;
     }
@@ -29,8 +33,8 @@ export class ByteSpool {
     try {
       for (let offset = start; offset < end; ) {
         this.spool.copyFrameAt(offset, frame);
-        const from = offset % BUFFER_BYTES;
-        const piece = frame.subarray(from, from + end - offset);
+        const from = offset % FRAME_BYTES;
+        const piece = frame.subarray(from, Math.min(FRAME_BYTES, from + end - offset));
         offset += piece.length;
         yield piece;
       }

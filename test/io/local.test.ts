@@ -197,7 +197,7 @@ describe('streams', () => {
   });
 
   test('a stream past --max-temp reaches a limit', async () => {
-    const source = await sourceOf(Readable.from([noise(3 * MiB)]), {}, workspace(300 * KiB));
+    const source = await sourceOf(Readable.from([noise(MiB)]), {}, workspace(300 * KiB));
     await expect(contentOf(source)).rejects.toMatchObject(failure(5, /--max-temp/));
   });
 
