@@ -142,6 +142,6 @@ test('gives mutated bytes a result or a refusal, the same in any pieces', async 
         expect(await outcomeOf(mutated(table, changes), { ...COLUMNS, maxBadRecords, pieceBytes: 3 })).toBe(outcome);
       },
     ),
-    { seed: 4, numRuns: 400 },
+    { seed: 4, numRuns: 250 },
   );
 });

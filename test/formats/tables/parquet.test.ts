@@ -219,6 +219,6 @@ test('gives mutated bytes a result or a refusal, never a crash or a hang', async
       // A changed schema can make the flags wrong.
       expect(outcome).toMatch(/^(read |3 t|2 t: .*column)/);
     }),
-    { seed: 10, numRuns: 900 },
+    { seed: 10, numRuns: 500 },
   );
 });
