@@ -2,7 +2,7 @@
 # Builds and packs the package on the oldest Node that it supports, and runs that one tarball on each Node below and on
 # this machine's. The binaries are npm's packages of them.
 set -euo pipefail
-versions=(20.20.0 22.23.3 24.23.0)
+versions=(20.20.0 20.20.2 22.23.3 24.23.0)
 root=$(cd "$(dirname "$0")/.." && pwd)
 work=$(mktemp -d)
 trap 'rm -rf "$work"' EXIT
