@@ -126,6 +126,7 @@ function buildLoops() {
   const entries = [
     'src/formats/assembly/words.ts',
     'src/formats/assembly/sequences.ts',
+    'src/formats/assembly/packed.ts',
     'src/counts/assembly/items.ts',
     'src/trie/assembly/rows.ts',
     'src/search/kernels/assembly/kernels.ts',

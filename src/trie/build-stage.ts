@@ -65,8 +65,8 @@ class GroupBuilder {
         keep(shard);
       });
       const { isPacked, shaping, grouping } = settings.parse;
-      if (isPacked && !shaping && !grouping && !alphabet.itemsets)
-        this.copier = new PackedCopier(arena, longest, dictionary, this.supports, this.flat);
+      if (isPacked && !shaping && !grouping && !alphabet.itemsets && flatBytes >= 2 * PackedCopier.BUILDER_BYTES)
+        this.copier = new PackedCopier(thread.memory, arena, longest, dictionary, this.supports, this.flat);
     }
     this.builder = new TrieBuilder(arena, settings, (shard) => {
       this.trial.noteTrie(shard);
@@ -92,8 +92,8 @@ class GroupBuilder {
 
   /** Takes a block of the cache without parsing it, if that is the better way. */
   copy(block: Uint8Array): ParsedChunk | undefined {
-    if (!this.copier || !this.trial.prefersFlat) return undefined;
-    const sequences = this.copier.add(block);
+    const sequences = this.trial.prefersFlat ? this.copier?.add(block) : undefined;
+    if (sequences === undefined) return undefined;
     this.sequences += sequences;
     return { sequences, faults: [] };
   }

@@ -53,7 +53,7 @@ export class SequenceEncoder {
     const known = finder.find(dictionary, batch);
     if (known) this.supports.addBatch(batch, finder);
     const isPlain = known !== undefined && finder.areSingle && !hasLimits(alphabet);
-    if (isPlain && flat?.addItems(known, finder.ends)) return true;
+    if (isPlain && flat?.addItems(known, finder.ends, finder.areKnown)) return true;
     for (let sequence = 0, from = 0; sequence < batch.sequences; from = batch.end[sequence++]) {
       const to = batch.end[sequence];
       if (!known) this.supports.startSequence();

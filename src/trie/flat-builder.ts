@@ -56,18 +56,18 @@ export class FlatBuilder {
   }
 
   /**
-   * Adds the sequences of single items that end at `ends`, without the items that are -1. Returns false, and adds nothing,
-   * if they might not fit in one shard.
+   * Adds the sequences of single items that end at `ends`, without the items that are -1, of which `areKept` says that
+   * there are none. Returns false, and adds nothing, if they might not fit in one shard.
    */
-  addItems(items: Int32Array, ends: Int32Array): boolean {
+  addItems(items: Int32Array, ends: Int32Array, areKept: boolean): boolean {
     const { tails, header, results } = this;
     const { width, shift } = header;
-    // Only a sequence of 64 events takes a second symbol for its length.
-    const symbols = ends[ends.length - 1] * (1 + 1 / 64) + ends.length + TAIL_HEADER;
+    // Only a sequence of 64 events takes a second symbol for its length, and the loop writes a little too far.
+    const symbols = ends[ends.length - 1] * (1 + 1 / 64) + ends.length + 17;
     if (symbols > tails.length) return false;
     this.makeRoom(symbols, ends.length);
     const out = tails.byteOffset + header.tailSymbols * width;
-    const end = this.loops.writeRows(items.byteOffset, ends.byteOffset, ends.length, width, shift, out);
+    const end = this.loops.writeRows(items.byteOffset, ends.byteOffset, ends.length, width, shift, out, areKept);
     this.note(((end - tails.byteOffset) / width) | 0, results[0], results[1], results[0]);
     return true;
   }

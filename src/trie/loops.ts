@@ -12,7 +12,15 @@ export interface RowLoops {
   ): number;
   spellRows(from: number, to: number, width: number, shift: number, steps: number, mark: number, list: number): void;
   narrowSteps(steps: number, count: number, width: number, shift: number, symbols: number): void;
-  writeRows(items: number, ends: number, sequences: number, width: number, shift: number, out: number): number;
+  writeRows(
+    items: number,
+    ends: number,
+    sequences: number,
+    width: number,
+    shift: number,
+    out: number,
+    areKept: boolean,
+  ): number;
 }
 
 /** As a limit of `measureRows`. */

@@ -1,81 +1,80 @@
 import type { Dictionary } from '../counts/dictionary.js';
+import { copyAligned } from '../formats/batch.js';
+import { FIRST_ITEM } from '../formats/packed/layout.js';
 import { SectionReader, sectionOf } from '../formats/packed/sections.js';
-import {
-  COUNTS,
-  EMPTY,
-  END_IN_TARGET,
-  FIGURES,
-  FIRST_ITEM,
-  NAMES,
-  NEW_ITEM,
-  SYMBOLS,
-} from '../formats/packed/sequences.js';
+import { COUNTS, FIGURES, NAMES, SYMBOLS } from '../formats/packed/sequences.js';
 import type { Arena } from '../memory/arena.js';
+import { loopsIn } from '../memory/loops.js';
+import { KiB } from '../runtime/sizes.js';
 import type { FlatBuilder } from './flat-builder.js';
 import type { Supports } from './supports.js';
 
+/** ../formats/assembly/packed.ts documents it. */
+interface PackedLoops {
+  unpackItems(from: number, enough: number, table: number, items: number, ends: number): number;
+}
+
+/** Symbols are unpacked about so many bytes at a time. */
+const BATCH_BYTES = 8 * KiB;
+/** Nearly every block has fewer bytes of symbols, and fewer of counts, of which an item has one at the least. */
+const [SYMBOL_BYTES, COUNT_BYTES] = [384 * KiB, 64 * KiB];
+
 /** Copies the cache's blocks of single items to flat shards. An item is looked up once a block, and no text is made. */
 export class PackedCopier {
-  private readonly steps: Int32Array;
-  /** By symbol, the step of its item, or a negative number if that is infrequent. */
-  private stepOf = new Int32Array(0);
+  /** What the builder's buffer needs beside room for the longest sequence. */
+  static readonly BUILDER_BYTES = 16 * BATCH_BYTES;
+
+  private readonly loops: PackedLoops;
+  private readonly results: Int32Array;
+  private readonly symbols: Uint8Array;
+  private readonly table: Int32Array;
+  private readonly items: Int32Array;
+  private readonly ends: Int32Array;
 
   /** The blocks' stored counts are added to `supports`. */
   constructor(
+    memory: WebAssembly.Memory,
     arena: Arena,
     longest: number,
     private readonly dictionary: Dictionary,
     private readonly supports: Supports,
     private readonly builder: FlatBuilder,
   ) {
-    this.steps = arena.int32s(longest + 1);
+    this.loops = loopsIn(memory);
+    this.results = new Int32Array(memory.buffer, 0, 1);
+    this.symbols = arena.bytes(SYMBOL_BYTES + 8);
+    this.table = arena.int32s(1 + FIRST_ITEM + 2 * COUNT_BYTES).fill(-1, 0, 1 + FIRST_ITEM);
+    this.items = arena.int32s(BATCH_BYTES + longest + 1);
+    this.ends = arena.int32s(BATCH_BYTES + 2);
   }
 
-  /** Returns the block's number of sequences. */
-  add(block: Uint8Array): number {
+  /** Returns the block's number of sequences, or nothing, and adds nothing, if it is outsize. */
+  add(block: Uint8Array): number | undefined {
     const counts = new SectionReader(sectionOf(block, COUNTS));
+    const symbols = sectionOf(block, SYMBOLS);
+    if (counts.bytes.length > COUNT_BYTES || symbols.length > SYMBOL_BYTES) return undefined;
     const [sequences] = FIGURES.map(() => counts.number());
-    const names = new SectionReader(sectionOf(block, NAMES));
-    const text = new DataView(names.bytes.buffer, names.bytes.byteOffset);
-    if (this.stepOf.length < FIRST_ITEM + 2 * names.bytes.length)
-      this.stepOf = new Int32Array(FIRST_ITEM + 4 * names.bytes.length);
-    this.stepOf[EMPTY] = -1;
-    for (let symbol = FIRST_ITEM; names.at < names.bytes.length; symbol += 2) {
-      const start = names.text();
-      const item = this.dictionary.find(text, start, names.at - start);
-      const support = counts.number();
-      this.supports.add(item, support);
-      this.stepOf[symbol] = item << 1;
-      // No itemset has two items, so an event that joins one repeats its item.
-      this.stepOf[symbol + 1] = -1;
+    this.findItems(new SectionReader(sectionOf(block, NAMES)), counts);
+    const { loops, table, items, ends } = this;
+    const start = this.symbols.byteOffset + copyAligned(symbols, this.symbols);
+    for (let at = start, end = start + symbols.length; at < end; ) {
+      at = loops.unpackItems(at, Math.min(at + BATCH_BYTES, end), table.byteOffset, items.byteOffset, ends.byteOffset);
+      if (!this.builder.addItems(items, ends.subarray(0, this.results[0]), true))
+        throw new RangeError('a flat shard has no room for a batch of the cache');
     }
-    this.copy(sectionOf(block, SYMBOLS));
     return sequences;
   }
 
-  private copy(symbols: Uint8Array): void {
-    const { stepOf, steps, builder } = this;
-    let nextNew = FIRST_ITEM;
-    let length = 0;
-    for (let at = 0; at < symbols.length; ) {
-      let symbol = symbols[at++];
-      if (symbol < FIRST_ITEM) {
-        if (symbol <= END_IN_TARGET) {
-          if (length > 0) builder.add(steps, 0, length, 1);
-          length = 0;
-          continue;
-        }
-        if (symbol >= NEW_ITEM) {
-          symbol += nextNew - NEW_ITEM;
-          nextNew += 2;
-        }
-      } else if (symbol >= 128) {
-        symbol &= 127;
-        for (let shift = 7; symbols[at - 1] >= 128; shift += 7) symbol |= (symbols[at++] & 127) << shift;
-      }
-      const step = stepOf[symbol];
-      steps[length] = step;
-      length += ~step >>> 31;
+  private findItems(names: SectionReader, counts: SectionReader): void {
+    const { table } = this;
+    const text = new DataView(names.bytes.buffer, names.bytes.byteOffset);
+    table[0] = FIRST_ITEM;
+    for (let entry = 1 + FIRST_ITEM; names.at < names.bytes.length; entry += 2) {
+      const start = names.text();
+      table[entry] = this.dictionary.find(text, start, names.at - start);
+      this.supports.add(table[entry], counts.number());
+      // No itemset has two items, so an event that joins one repeats its item.
+      table[entry + 1] = -1;
     }
   }
 }

@@ -73,7 +73,18 @@ test('a batch loses its infrequent items, and the sequences that have no other',
         const [items, ends] = [arena.int32s(rows.flat().length), arena.int32s(rows.length)];
         items.set(rows.flat());
         ends.set(rows.map((_, row) => rows.slice(0, row + 1).flat().length));
-        expect([builder.addItems(items, ends), builder.addItems(items, ends)]).toEqual([true, true]);
+        expect(builder.addItems(items, ends, false)).toBe(true);
+        items.set(rows.flat().filter((item) => item >= 0));
+        ends.set(
+          [...ends].map(
+            (end) =>
+              rows
+                .flat()
+                .slice(0, end)
+                .filter((item) => item >= 0).length,
+          ),
+        );
+        expect(builder.addItems(items, ends, true)).toBe(true);
         builder.flush();
       });
       const kept = rows.map((row) => row.filter((item) => item >= 0)).filter((row) => row.length > 0);

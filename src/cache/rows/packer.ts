@@ -29,7 +29,7 @@ interface PackLoops {
 }
 
 /** The merge has little time for inflating. */
-const LEAST_SAVING = 0.25;
+const LEAST_SAVING = 0.3;
 export const MOST_MARKS = 64;
 
 /** What a job's records hold beside an id, flags and an item. */

@@ -93,6 +93,8 @@ function store(bytes: Uint8Array, method: ZlibOptions | undefined): Uint8Array {
   return stored.length < bytes.length ? stored : bytes;
 }
 
+const bytesOf = (sections: Uint8Array[]): number => sections.reduce((sum, { length }) => sum + length, 0);
+
 /** Makes blocks. Now and then it tries every method on each section, and keeps to the best until the next trial. */
 export class BlockPacker {
   private readonly block = new Section();
@@ -100,19 +102,17 @@ export class BlockPacker {
   private untilTrial = 0;
   private trialBytes = 0;
 
-  /** A slower method is taken only if it saves this share of what the quicker one leaves. */
+  /** A slower method is taken only if it saves this share of what the quicker one leaves, and none unless the block does. */
   constructor(private readonly leastSaving: number) {}
 
   /** The block is valid until the next call. */
   pack(sections: Uint8Array[]): Uint8Array {
     const { block, methods } = this;
-    const bytes = sections.reduce((sum, { length }) => sum + length, 0);
+    const bytes = bytesOf(sections);
     // A small block says little about larger ones.
     const isTrial = this.untilTrial-- === 0 || bytes > 2 * this.trialBytes;
     if (isTrial) [this.untilTrial, this.trialBytes] = [BLOCKS_BETWEEN_TRIALS, bytes];
-    const stored = sections.map((written, index) =>
-      isTrial ? this.tryMethods(written, index) : store(written, methods[index]),
-    );
+    const stored = isTrial ? this.tryAll(sections) : sections.map((written, index) => store(written, methods[index]));
     block.length = 0;
     block.putNumber(sections.length);
     for (const [index, { length }] of sections.entries()) {
@@ -121,6 +121,13 @@ export class BlockPacker {
     }
     for (const part of stored) block.put(part);
     return block.written;
+  }
+
+  private tryAll(sections: Uint8Array[]): Uint8Array[] {
+    const stored = sections.map((written, index) => this.tryMethods(written, index));
+    if (bytesOf(stored) < (1 - this.leastSaving) * bytesOf(sections)) return stored;
+    this.methods.fill(undefined);
+    return sections;
   }
 
   private tryMethods(bytes: Uint8Array, section: number): Uint8Array {

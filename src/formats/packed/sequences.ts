@@ -2,6 +2,7 @@ import { EMPTY_ITEMSET, TEXT_PADDING } from '../batch.js';
 import type { BatchBuilder, Scanner } from '../batch-builder.js';
 import type { Chunk, Syntax } from '../dataset.js';
 import { textOf } from '../excerpt.js';
+import { EMPTY, END_IN_TARGET, FIRST_ITEM, NEW_ITEM } from './layout.js';
 import { SectionReader, sectionOf } from './sections.js';
 
 /**
@@ -17,7 +18,6 @@ import { SectionReader, sectionOf } from './sections.js';
  */
 export const PACKED: Syntax = { parser: 'packed' };
 export const [COUNTS, NAMES, SYMBOLS, IDS, TIMES] = [0, 1, 2, 3, 4];
-export const [END, END_IN_TARGET, EMPTY, NEW_ITEM, FIRST_ITEM] = [0, 1, 2, 4, 6];
 export const FIGURES = ['sequences', 'events', 'itemsets', 'longest', 'widest', 'longestWritten'] as const;
 
 export class PackedScanner implements Scanner {

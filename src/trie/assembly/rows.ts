@@ -88,11 +88,31 @@ function putLongHeader(header: usize, length: usize, width: usize): usize {
   return symbols + length * width;
 }
 
+/** Writes the items from `at` to `end` as symbols of one byte, and may write 16 more. */
+function putBytes(at: usize, end: usize, shift: i32, out: usize): void {
+  do {
+    const low = i16x8.narrow_i32x4_u(v128.load(at), v128.load(at, 16));
+    const high = i16x8.narrow_i32x4_u(v128.load(at, 32), v128.load(at, 48));
+    v128.store(out, i8x16.narrow_i16x8_u(i16x8.shl(low, shift), i16x8.shl(high, shift)));
+    out += 16;
+    at += 64;
+  } while (at < end);
+}
+
 /**
  * Writes a row for each sequence of single items, without those that are -1, unless it is then empty. Returns their end,
- * after which it may write a word, and leaves their number and events in the thread's first two words.
+ * after which it may write 17 bytes, and leaves their number and events in the thread's first two words. `areKept` says that
+ * none is -1.
  */
-export function writeRows(items: usize, ends: usize, sequences: usize, width: usize, shift: i32, out: usize): usize {
+export function writeRows(
+  items: usize,
+  ends: usize,
+  sequences: usize,
+  width: usize,
+  shift: i32,
+  out: usize,
+  areKept: bool,
+): usize {
   const widthBits = ctz(width);
   let rows = 0;
   let events: usize = 0;
@@ -100,7 +120,13 @@ export function writeRows(items: usize, ends: usize, sequences: usize, width: us
     const header = out;
     store<i32>(header, 0);
     out += width;
-    for (const end = items + (load<usize>(ends) << 2); at < end; at += 4) {
+    const end = items + (load<usize>(ends) << 2);
+    if (areKept && width === 1) {
+      putBytes(at, end, shift, out);
+      out += (end - at) >> 2;
+      at = end;
+    }
+    for (; at < end; at += 4) {
       const item = load<i32>(at);
       store<i32>(out, item << shift);
       out += width & ~(item >> 31);
