@@ -48,7 +48,7 @@ export class RowSorter<Stage extends RowStage> implements RecordSink {
   private used = 0;
   private readonly copier = new WordCopier();
   /** The rows since the last `clear`, and those before. */
-  private rows = 0;
+  rows = 0;
   private earlierRows = 0;
   /** The id of one row in every `step`, and the rows until the next. */
   private sample: string[] = [];

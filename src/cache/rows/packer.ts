@@ -41,6 +41,8 @@ export interface RecordLayout {
 export interface TableFindings {
   format?: string;
   facts: RowFacts;
+  /** What a row takes in the input as that is stored. Blocks that take more are deflated as far as that helps. */
+  rowBytes?: number;
 }
 
 export function layoutOf(options: TableOptions): RecordLayout {
@@ -57,6 +59,7 @@ export class RowPacker {
   /** The start of the block's first id. */
   private firstId = '';
   private sizes = { count: 0, blockBytes: 0, idBytes: 0 };
+  private rowBytes = 0;
   private marks: Mark[] = [];
   private blocks = 0;
   private blocksPerMark = 1;
@@ -73,10 +76,11 @@ export class RowPacker {
     batches: RowBatches,
     layout: RecordLayout,
     draft: Draft,
-    { format, facts }: TableFindings,
+    { format, facts, rowBytes = 0 }: TableFindings,
     pause = (): Promise<void> => new Promise(setImmediate),
   ): Promise<Entry> {
     this.startBlock();
+    this.rowBytes = rowBytes;
     this.sizes = { count: 0, blockBytes: 0, idBytes: 0 };
     [this.marks, this.blocks, this.blocksPerMark] = [[], 0, 1];
     for (const batch of batches) {
@@ -109,7 +113,7 @@ export class RowPacker {
     sizes.count += words[PACKED_ROWS / 4];
     sizes.blockBytes = Math.max(sizes.blockBytes, blockBytes);
     sizes.idBytes = Math.max(sizes.idBytes, words[LONGEST_ID / 4]);
-    const offset = draft.addBlock(this.packer.pack(sections));
+    const offset = draft.addBlock(this.packer.pack(sections, this.rowBytes * words[PACKED_ROWS / 4]));
     // A trace's id holds its input's number, which differs from job to job.
     if (firstId.charCodeAt(0) !== TRACE_ID && this.blocks++ % this.blocksPerMark === 0)
       this.marks.push([firstId, offset]);

@@ -59,7 +59,8 @@ class SortedTables implements TableWay {
       // The job will fail, in a way that depends on the other inputs.
       if (isAlone && facts.columns?.lacks.some(({ kind }) => kind === 'header'))
         throw new SeqmineError('input', 'the header lacks a column');
-      const [found, layout] = [{ format, facts }, layoutOf(options)];
+      const found = { format, facts, rowBytes: (source.size ?? 0) / Math.max(1, sorter.rows) };
+      const layout = layoutOf(options);
       if (!sorter.isShared)
         return await sorter.own.packer.write(sorter.localBatches(), layout, draft, found, sorter.pause);
       parts = await sorter.eachRange((stage, runs, range) => stage.pack(runs, range, layout, found, limits));

@@ -102,17 +102,22 @@ export class BlockPacker {
   private untilTrial = 0;
   private trialBytes = 0;
 
-  /** A slower method is taken only if it saves this share of what the quicker one leaves, and none unless the block does. */
+  /** A slower method is taken only if it saves this share of what the quicker one leaves. */
   constructor(private readonly leastSaving: number) {}
 
-  /** The block is valid until the next call. */
-  pack(sections: Uint8Array[]): Uint8Array {
+  /**
+   * Sections of no more than `mostPlain` bytes in all stay as they are, unless that share of the whole is saved. The block is
+   * valid until the next call.
+   */
+  pack(sections: Uint8Array[], mostPlain = 0): Uint8Array {
     const { block, methods } = this;
     const bytes = bytesOf(sections);
     // A small block says little about larger ones.
     const isTrial = this.untilTrial-- === 0 || bytes > 2 * this.trialBytes;
     if (isTrial) [this.untilTrial, this.trialBytes] = [BLOCKS_BETWEEN_TRIALS, bytes];
-    const stored = isTrial ? this.tryAll(sections) : sections.map((written, index) => store(written, methods[index]));
+    const stored = isTrial
+      ? this.tryAll(sections, mostPlain)
+      : sections.map((written, index) => store(written, methods[index]));
     block.length = 0;
     block.putNumber(sections.length);
     for (const [index, { length }] of sections.entries()) {
@@ -123,9 +128,10 @@ export class BlockPacker {
     return block.written;
   }
 
-  private tryAll(sections: Uint8Array[]): Uint8Array[] {
+  private tryAll(sections: Uint8Array[], mostPlain: number): Uint8Array[] {
     const stored = sections.map((written, index) => this.tryMethods(written, index));
-    if (bytesOf(stored) < (1 - this.leastSaving) * bytesOf(sections)) return stored;
+    const bytes = bytesOf(sections);
+    if (bytes > mostPlain || bytesOf(stored) < (1 - this.leastSaving) * bytes) return stored;
     this.methods.fill(undefined);
     return sections;
   }
