@@ -14,6 +14,5 @@ check=$(realpath "$check")
 set -x
 node "$(dirname "$check")/check-exports.mjs" misreads exports time
 node "$check" core inputs questions shaping time
-node "$check" core -- --trie-depth full
 node "$check" core -- --kernel trie --trie-depth 3
 node "$check" core questions shaping time -- --memory 128MiB

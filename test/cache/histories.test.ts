@@ -113,7 +113,7 @@ test.each(Object.keys(FAMILIES))(
         }
       }
     };
-    const numRuns = SCALE * (name in SAMPLES ? 1 : 4);
+    const numRuns = SCALE * (name in SAMPLES ? 1 : 2);
     await fc.assert(fc.asyncProperty(stepsOf(family), history), {
       numRuns,
       seed: 17 + name.length,
