@@ -1,7 +1,7 @@
 /** Tells how many of some equal sequences to take. */
 export type Sample = (weight: number) => number;
 
-/** Takes a share of the sequences, evenly spread. Tries are sorted, so this is a stratified sample whatever the input's order. */
+/** Takes a share of the sequences, evenly spread: over a trie's sorted order, or over the input's in a flat shard. */
 export function sampleOf(rate: number): Sample {
   let owed = 0.5;
   return (weight) => {

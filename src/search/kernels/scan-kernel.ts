@@ -101,7 +101,7 @@ export class ScanKernel implements Kernel {
       this.everyPosition,
       record,
       record + EXTENSION_BYTES,
-      true,
+      false,
     );
     return words[LONE_EXTENSION + SIZE];
   }
