@@ -23,7 +23,7 @@ function detectTable(head: string, options: TableOptions): string {
 export class TableReader {
   private readonly window: TextWindow;
   private lackingHeaders = 0;
-  /** The table that was last read. With it V8 would drop the code that it has optimized for the format's classes. */
+  /** The table that was last read. Without it V8 would drop the code that it has optimized for the format's classes. */
   private table: TextTable | undefined;
 
   /** `onBytes` is told of each step through the bytes as stored. */
