@@ -85,12 +85,17 @@ function stop(reason: unknown): void {
   setTimeout(() => process.exit(fail(reason)), LAST_MOMENT_MS);
 }
 
-/** Left alone, V8's young generation grows to 48MiB, over a third of the least budget. A job that is over sooner skips this. */
-function holdYoungGeneration(): void {
-  const hold = (): void => process.getBuiltinModule('node:v8').setFlagsFromString('--semi-space-growth-factor=1');
-  setTimeout(hold, 100).unref();
+/**
+ * Left alone, V8's young generation grows to 48MiB, over a third of the least budget. And our collections are many and tiny,
+ * so waking V8's helper threads for each costs more than they save. A job that is over sooner skips this.
+ */
+const COLLECTOR_FLAGS = '--semi-space-growth-factor=1 --no-parallel-scavenge --no-concurrent-array-buffer-sweeping';
+
+function tuneCollector(): void {
+  const tune = (): void => process.getBuiltinModule('node:v8').setFlagsFromString(COLLECTOR_FLAGS);
+  setTimeout(tune, 100).unref();
   // V8 sets the factor back whenever it makes a heap for a thread.
-  process.on('worker', (worker) => worker.once('online', hold));
+  process.on('worker', (worker) => worker.once('online', tune));
 }
 
 /** Set for a command that has been started again, to the id of the process that waits for it. */
@@ -118,7 +123,7 @@ async function runCommand(command: JobCommand | 'worker', parsed: Arguments): Pr
   process.on('uncaughtException', (error) => stop(new Crash(error)));
   // With nothing left to wait for, Node would exit 0 in the middle of the run.
   process.on('beforeExit', () => stop(new Crash('the run waits for something that cannot happen')));
-  holdYoungGeneration();
+  tuneCollector();
   stopWithParent();
   const output = options.output ?? '-';
   log.start(command);

@@ -1,6 +1,7 @@
-import { type Batch, copyAligned, TEXT_PADDING } from '../formats/batch.js';
+import { type Batch, TEXT_PADDING } from '../formats/batch.js';
 import { BATCH_EVENTS } from '../formats/batch-builder.js';
 import { scratchOf } from '../memory/budget.js';
+import { copyBytes } from '../memory/copy.js';
 import { loopsIn } from '../memory/loops.js';
 import { CACHED_ITEMS, type Dictionary } from './dictionary.js';
 
@@ -70,7 +71,7 @@ export class ItemFinder {
     if (last - first + 2 * TEXT_PADDING > text.length) return undefined;
     this.areSingle = results[2] === 0;
     const { slots, mask, words } = dictionary;
-    const origin = text.byteOffset + copyAligned(batch.text.subarray(first, last), text) - first;
+    const origin = copyBytes(batch.text.subarray(first, last), text).byteOffset - first;
     this.areKnown =
       0 !==
       loops.findItems(origin, items.byteOffset, shape.byteOffset, events, slots.byteOffset, mask, words.byteOffset);

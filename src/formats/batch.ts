@@ -33,12 +33,3 @@ export function longestOf({ end, sequences }: Batch): number {
     longest = Math.max(longest, end[sequence] - from);
   return longest;
 }
-
-/**
- * Copies text into the start of `room`, which needs 7 bytes more and starts at a multiple of 8, and returns where it lies.
- * V8 copies from shared memory a byte at a time unless both places are aligned alike.
- */
-export function copyAligned(text: Uint8Array, room: Uint8Array): number {
-  room.set(text, text.byteOffset & 7);
-  return text.byteOffset & 7;
-}

@@ -1,5 +1,6 @@
 import { TEXT_PADDING } from '../formats/batch.js';
 import type { Chunk, Syntax } from '../formats/dataset.js';
+import { copyBytes } from '../memory/copy.js';
 import { deferred } from '../runtime/waiting.js';
 import type { Pool } from './pool.js';
 import type { ThreadHandle } from './stage.js';
@@ -93,8 +94,7 @@ class ChunkDispatcher<Stage, Result> {
     chunk: Chunk,
     limit: number,
   ): Promise<Result> {
-    slot?.set(chunk.bytes);
-    const bytes = slot?.subarray(0, chunk.bytes.length) ?? chunk.bytes;
+    const bytes = slot ? copyBytes(chunk.bytes, slot) : chunk.bytes;
     const syntax = slot && chunk.syntax === recipient.syntax ? undefined : chunk.syntax;
     recipient.syntax = chunk.syntax;
     const result = Promise.resolve(this.plan.start(recipient.stage, { ...chunk, bytes, syntax }, limit));

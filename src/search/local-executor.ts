@@ -3,7 +3,14 @@ import type { Pool } from '../parallel/pool.js';
 import type { ThreadHandle } from '../parallel/stage.js';
 import { serially } from '../runtime/waiting.js';
 import { hasLimits } from '../trie/shard.js';
-import { emptyShardSet, mergeShardSets, removeShards, type ShardRun } from '../trie/shard-store.js';
+import {
+  bytesOf,
+  emptyShardSet,
+  mergeShardSets,
+  portionsOf,
+  removeShards,
+  type ShardRun,
+} from '../trie/shard-store.js';
 import type { Capacity } from './capacity.js';
 import { capacityOf } from './capacity.js';
 import type { OnShare } from './depth-first/estimate.js';
@@ -80,11 +87,11 @@ export class LocalExecutor implements SearchExecutor {
     const settings = { data: this.data, tree, maxLength };
     const inTurn = serially();
     let bytes = 0;
-    await this.overRuns(async (thread, next) => {
+    await this.overRuns(async (thread, portions) => {
       const stage = await thread.open(TreeCountStage, settings);
-      for (let run = next(); run; run = next()) {
-        await stage.count(run);
-        bytes += run.end - run.start;
+      for (const runs of portions) {
+        await stage.count(runs);
+        bytes += bytesOf(runs);
         onShare?.(bytes / this.data.set.bytes);
       }
       await stage.end();
@@ -95,9 +102,9 @@ export class LocalExecutor implements SearchExecutor {
   async project(groups: Group[], cutsRows: boolean): Promise<LocalExecutor[]> {
     const { pool, data, vocabulary } = this;
     let sets = groups.map(emptyShardSet);
-    await this.overRuns(async (thread, next) => {
+    await this.overRuns(async (thread, portions) => {
       const stage = await thread.open(ProjectStage, { data, groups, cutsRows });
-      for (let run = next(); run; run = next()) await stage.project(run);
+      for (const runs of portions) await stage.project(runs);
       const more = await stage.end();
       sets = sets.map((set, group) => mergeShardSets(set, more[group]));
     });
@@ -118,11 +125,11 @@ export class LocalExecutor implements SearchExecutor {
     removeShards(this.data.set, this.pool.local.spill);
   }
 
-  /** One pass over the shards: each thread takes the next run for as long as there is one. */
-  private overRuns(work: (thread: ThreadHandle, next: () => ShardRun | undefined) => Promise<void>): Promise<void> {
-    const runs = [...this.data.set.runs];
+  /** One pass over the shards: each thread takes the next few runs for as long as there are any. */
+  private overRuns(work: (thread: ThreadHandle, portions: Iterable<ShardRun[]>) => Promise<void>): Promise<void> {
+    const portions = portionsOf(this.data.set.runs);
     this.notePass();
-    return this.pool.each((thread) => work(thread, () => runs.pop()));
+    return this.pool.each((thread) => work(thread, portions));
   }
 
   /** Returns the share of the sequences that it took, which is less than `rate` if that did not fit. */

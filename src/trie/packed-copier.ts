@@ -1,9 +1,9 @@
 import type { Dictionary } from '../counts/dictionary.js';
-import { copyAligned } from '../formats/batch.js';
 import { FIRST_ITEM } from '../formats/packed/layout.js';
 import { SectionReader, sectionOf } from '../formats/packed/sections.js';
 import { COUNTS, FIGURES, NAMES, SYMBOLS } from '../formats/packed/sequences.js';
 import type { Arena } from '../memory/arena.js';
+import { copyBytes } from '../memory/copy.js';
 import { loopsIn } from '../memory/loops.js';
 import { KiB } from '../runtime/sizes.js';
 import type { FlatBuilder } from './flat-builder.js';
@@ -56,7 +56,7 @@ export class PackedCopier {
     const [sequences] = FIGURES.map(() => counts.number());
     this.findItems(new SectionReader(sectionOf(block, NAMES)), counts);
     const { loops, table, items, ends } = this;
-    const start = this.symbols.byteOffset + copyAligned(symbols, this.symbols);
+    const start = copyBytes(symbols, this.symbols).byteOffset;
     for (let at = start, end = start + symbols.length; at < end; ) {
       at = loops.unpackItems(at, Math.min(at + BATCH_BYTES, end), table.byteOffset, items.byteOffset, ends.byteOffset);
       if (!this.builder.addItems(items, ends.subarray(0, this.results[0]), true))

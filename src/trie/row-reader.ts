@@ -1,5 +1,5 @@
-import { copyAligned } from '../formats/batch.js';
 import type { Arena } from '../memory/arena.js';
+import { copyBytes } from '../memory/copy.js';
 import { loopsIn } from '../memory/loops.js';
 import { Cursor } from './cursor.js';
 import { type RowLoops, UNLIMITED } from './loops.js';
@@ -59,8 +59,8 @@ export class RowReader {
   private *copied(tails: Uint8Array): Generator<FlatRows> {
     const { bytes, loops, width } = this;
     for (let at = 0; at < tails.length; ) {
-      const piece = tails.subarray(at, at + bytes.length - 8);
-      const from = bytes.byteOffset + copyAligned(piece, bytes);
+      const piece = tails.subarray(at, at + bytes.length);
+      const from = copyBytes(piece, bytes).byteOffset;
       const to = loops.measureRows(from, from + piece.length, width, 0, 0, 0, UNLIMITED, UNLIMITED);
       at += to - from;
       yield { from, to };

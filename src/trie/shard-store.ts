@@ -1,5 +1,6 @@
 import { SpillFile } from '../memory/spill-file.js';
 import type { SpillFolder } from '../memory/spill-folder.js';
+import { MiB } from '../runtime/sizes.js';
 import type { Successors } from './item-order.js';
 import { Shard } from './shard.js';
 
@@ -114,6 +115,27 @@ export class ShardWriter {
     }
     this.openRun.end = SpillFile.after(start, bytes);
     this.set.largestSpilled = Math.max(this.set.largestSpilled, bytes.length);
+  }
+}
+
+export function bytesOf(runs: ShardRun[]): number {
+  return runs.reduce((sum, { start, end }) => sum + end - start, 0);
+}
+
+/** Handing work to a worker thread takes about as long as counting in a tenth of this. */
+const PORTION_BYTES = 2 * MiB;
+
+/** The runs, a few at a time where they are small. The portions shrink towards the end, so that threads finish together. */
+export function* portionsOf(runs: ShardRun[]): Generator<ShardRun[]> {
+  const waiting = [...runs];
+  for (let left = bytesOf(runs); waiting.length > 0; ) {
+    const portion: ShardRun[] = [];
+    const leftAfter = left - Math.min(PORTION_BYTES, left / 8);
+    do {
+      portion.push(waiting.pop() as ShardRun);
+      left -= bytesOf(portion.slice(-1));
+    } while (left > leftAfter);
+    yield portion;
   }
 }
 

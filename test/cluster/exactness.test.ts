@@ -30,9 +30,9 @@ function stopAtOnce() {
   const { take } = TaskQueue.prototype;
   TUNING.sliceWork = 1;
   vi.spyOn(TaskQueue.prototype, 'take').mockImplementation(async function () {
-    const task = await take.call(this);
+    const tasks = await take.call(this);
     this.stop();
-    return task;
+    return tasks;
   });
 }
 

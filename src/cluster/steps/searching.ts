@@ -131,7 +131,7 @@ class TimedQueue extends TaskQueue {
     this.timeSlice = tasks.some(({ visit }) => !visit) ? FIRST_TIME_SLICE : TIME_SLICE;
   }
 
-  override take(): Promise<MineTask | undefined> {
+  override take(): Promise<MineTask[] | undefined> {
     const { milliseconds, loads } = this.timeSlice;
     this.timer ??= setTimeout(() => this.stop(), Math.max(milliseconds, loads * (performance.now() - this.started)));
     return super.take();

@@ -1,6 +1,6 @@
 import { scratchOf } from '../../memory/budget.js';
+import { copyBytes } from '../../memory/copy.js';
 import { loopsIn } from '../../memory/loops.js';
-import { copyAligned } from '../batch.js';
 import { BATCH_EVENTS, type BatchBuilder } from '../batch-builder.js';
 import { LF } from '../text/line-ends.js';
 
@@ -49,10 +49,10 @@ export class WordSplitter {
     const { text, start, shape, end, results } = this;
     // The consumer of a batch may use the scratch too.
     batch.flush();
-    const first = copyAligned(piece, text);
-    text.fill(SPACE, first + length, first + length + SLACK);
+    copyBytes(piece, text);
+    text.fill(SPACE, length, length + SLACK);
     const addresses = [start.byteOffset, shape.byteOffset, end.byteOffset] as const;
-    const sequences = this.loops.splitWords(text.byteOffset + first, length, at, ...addresses, batch.end.length);
+    const sequences = this.loops.splitWords(text.byteOffset, length, at, ...addresses, batch.end.length);
     const taken = results[0];
     this.lines = results[1];
     if (sequences > 0) batch.keepBatch(start, shape, end.subarray(0, sequences));

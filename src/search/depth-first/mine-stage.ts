@@ -67,7 +67,18 @@ export class MineStage {
     this.loaded = { source, search: shards.search, miner };
   }
 
-  async run(task: MineTask): Promise<void> {
+  /** Does the tasks from the last on, but for those that it hands back. */
+  async run(tasks: MineTask[]): Promise<void> {
+    do await this.runTask(tasks.pop() as MineTask, tasks);
+    while (tasks.length > 0 && Atomics.load(this.settings.stopping, 0) === 0);
+    for (const task of tasks) this.context.host.donate(task);
+  }
+
+  end(): Promise<void> {
+    return this.outputBuffer.end();
+  }
+
+  private async runTask(task: MineTask, later: MineTask[]): Promise<void> {
     await this.load(task.source);
     const { outputBuffer } = this;
     const { source, search, miner } = this.loaded as NonNullable<MineStage['loaded']>;
@@ -83,10 +94,11 @@ export class MineStage {
     };
     search.add(task);
     for (let slice = 1; !search.run(miner); slice++) {
-      const half = Atomics.load(idleThreads, 0) > 0 && search.split();
-      if (half) {
+      const spare = Atomics.load(idleThreads, 0) > 0 && (later.shift() ?? search.split());
+      if (spare) {
         Atomics.sub(idleThreads, 0, 1);
-        donate(half);
+        if ('source' in spare) this.context.host.donate(spare);
+        else donate(spare);
       }
       if (slice % SLICES_BETWEEN_FLUSHES === 0) noteLeft(search.shareLeft);
       if (miner.isFull || slice % SLICES_BETWEEN_FLUSHES === 0) await outputBuffer.flush();
@@ -94,9 +106,5 @@ export class MineStage {
       await this.context.thread.pause();
     }
     noteLeft(0);
-  }
-
-  end(): Promise<void> {
-    return this.outputBuffer.end();
   }
 }

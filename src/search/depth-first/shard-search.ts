@@ -54,7 +54,7 @@ export class ShardSearch {
     if (arena.free < ShardSearch.leastBytes(data)) throw tooLittleMemory(data);
     this.buffer = arena.bytes(data.set.largestSpilled);
     this.reader = new RowReader(thread.memory, arena, data);
-    const shards = data.isInPlace ? data.set.runs.flatMap((run) => [...this.shardsOf(run)]) : undefined;
+    const shards = data.isInPlace ? [...this.shardsOf(data.set.runs)] : undefined;
     this.search = new Search(thread.memory, arena, data, shards);
   }
 
@@ -68,8 +68,8 @@ export class ShardSearch {
     return ShardSearch.fixedBytes(data) + Block.bytesFor(data.alphabet, 1, data.longest);
   }
 
-  private shardsOf(run: ShardRun): Generator<Shard> {
-    return readShards(run, this.data.shardMemory, this.thread.spill, this.buffer);
+  private *shardsOf(runs: ShardRun[]): Generator<Shard> {
+    for (const run of runs) yield* readShards(run, this.data.shardMemory, this.thread.spill, this.buffer);
   }
 
   /** Makes one block of all the shards' sequences, or of about this share of them. Returns false if they do not fit. */
@@ -95,7 +95,7 @@ export class ShardSearch {
     const shardRate = Math.max(rate, LEAST_SHARD_RATE);
     for (const run of this.data.set.runs) {
       let owed = rate * (run.end - run.start);
-      for (const shard of this.shardsOf(run)) {
+      for (const shard of this.shardsOf([run])) {
         const share = Math.min(shardRate, owed / shard.bytes.length);
         yield* this.reader.pieces(shard, rate < 1 ? (weight) => sample(weight * share) : undefined);
         if (share < shardRate) break;
@@ -104,9 +104,9 @@ export class ShardSearch {
     }
   }
 
-  /** Adds a run's sequences to one block after another. */
-  async stream(run: ShardRun, taker: BlockTaker): Promise<void> {
-    for (const shard of this.shardsOf(run)) {
+  /** Adds the runs' sequences to one block after another. */
+  async stream(runs: ShardRun[], taker: BlockTaker): Promise<void> {
+    for (const shard of this.shardsOf(runs)) {
       for (const rows of this.reader.pieces(shard)) {
         while (rows.from < rows.to) {
           const { from } = rows;

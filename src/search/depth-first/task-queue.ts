@@ -4,13 +4,16 @@ import type { OnShare } from './estimate.js';
 import type { MineSettings, MineTask } from './mine-stage.js';
 import { MineStage, WHOLE_SHARE } from './mine-stage.js';
 
+/** A worker waits a millisecond or two for each answer of the main thread, so it takes this share of the tasks at a time. */
+const TAKEN_SHARE = 1 / 16;
+
 /** Tasks for the threads of one search. When a thread finds none, a shared word asks the busy threads to split theirs. */
 export class TaskQueue {
   readonly idleThreads = new Int32Array(new SharedArrayBuffer(4));
   readonly stopping = new Int32Array(new SharedArrayBuffer(4));
   /** Those that no thread has taken. */
   readonly tasks: MineTask[];
-  private readonly waiting: ((task: MineTask | undefined) => void)[] = [];
+  private readonly waiting: ((tasks: MineTask[] | undefined) => void)[] = [];
   private running = 0;
   private isClosed = false;
 
@@ -18,8 +21,8 @@ export class TaskQueue {
     this.tasks = tasks.toReversed();
   }
 
-  /** A task, which the thread must report `done`; or undefined once all the work is. */
-  take(): Promise<MineTask | undefined> {
+  /** Some tasks, the first at the end, which the thread must report `done`; or undefined once all the work is. */
+  take(): Promise<MineTask[] | undefined> {
     return new Promise((resolve) => {
       this.waiting.push(resolve);
       this.serve();
@@ -50,7 +53,7 @@ export class TaskQueue {
   private serve(): void {
     while (!this.isClosed && this.waiting.length > 0 && this.tasks.length > 0) {
       this.running++;
-      this.waiting.shift()?.(this.tasks.pop());
+      this.waiting.shift()?.(this.tasks.splice(-Math.ceil(this.tasks.length * TAKEN_SHARE)));
     }
     if (this.isClosed || (this.running === 0 && this.tasks.length === 0)) this.close();
     Atomics.store(this.idleThreads, 0, this.waiting.length);
@@ -78,8 +81,8 @@ export async function mineQueue(
       const stage = await thread.open(MineStage, settings, { output, donate: (task) => queue.add(task as MineTask) });
       // If there is one block, every thread will need it.
       if (given.sources.length === 1) await stage.load(0);
-      for (let task = await queue.take(); task; task = await queue.take()) {
-        await stage.run(task);
+      for (let tasks = await queue.take(); tasks; tasks = await queue.take()) {
+        await stage.run(tasks);
         queue.done();
       }
       await stage.end();

@@ -112,9 +112,9 @@ export class ProjectStage {
     return (Math.max(least, Math.min(LARGEST_BUFFER, arenaBytes / (4 * MOST_GROUPS))) + 15) & ~15;
   }
 
-  project(run: ShardRun): Promise<void> {
+  project(runs: ShardRun[]): Promise<void> {
     const events = Math.max(BLOCK_EVENTS, 4 * this.tree.words.length);
-    return this.shards.stream(run, { blockEvents: events, takeBlock: () => this.projectBlock() });
+    return this.shards.stream(runs, { blockEvents: events, takeBlock: () => this.projectBlock() });
   }
 
   async end(): Promise<ShardSet[]> {

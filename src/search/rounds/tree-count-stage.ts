@@ -56,8 +56,8 @@ export class TreeCountStage implements BlockTaker {
     return this.untried ? Math.min(this.mostEvents, TRIAL_EVENTS) : this.mostEvents;
   }
 
-  count(run: ShardRun): Promise<void> {
-    return this.shards.stream(run, this);
+  count(runs: ShardRun[]): Promise<void> {
+    return this.shards.stream(runs, this);
   }
 
   /** Counts the sequences that it still holds. */
