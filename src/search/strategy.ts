@@ -73,7 +73,7 @@ const [PROJECTED_SHARE, GROUP_SHARE] = [1 / 32, 1 / 256];
 export function chooseStrategy(situation: Situation, tuning: Tuning): Strategy {
   const { minCount, weight, rows, events, holdsAll, largestSample, isLimited, prunes } = situation;
   if (tuning.kernel === 'trie' && situation.holdsInPlace) return { kind: 'whole', isInPlace: true };
-  const wanted = Math.min(Math.max(minCount / 32, tuning.ampleCount), 20 * tuning.ampleCount) / minCount;
+  const wanted = Math.min(Math.max(minCount / 64, tuning.ampleCount), 20 * tuning.ampleCount) / minCount;
   const sampleRate = Math.min(wanted, largestSample);
   const sampleCount = sampleRate * minCount;
   const isSampleSmall = sampleRate <= LARGEST_USEFUL_SAMPLE;

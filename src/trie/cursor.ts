@@ -1,3 +1,4 @@
+import type { Sample } from './sample.js';
 import type { Shard, Symbols } from './shard.js';
 import { varintAt, varintLength } from './shard.js';
 
@@ -57,6 +58,16 @@ export class Cursor {
     }
   }
 
+  /** Moves to the next sequence that the sample takes, and sets `weight` to how often it does. */
+  nextOf(sample: Sample): boolean {
+    do {
+      sample.take(this.skipPlainTails(sample.untilNext));
+      if (!this.next()) return false;
+      this.weight = sample.take(this.weight);
+    } while (this.weight === 0);
+    return true;
+  }
+
   /** Writes the sequence at hand as steps, `item << 1 | joins`. */
   copySteps(steps: Int32Array, start: number): void {
     this.copySymbols(steps, start, 1 - this.shard.header.shift);
@@ -69,6 +80,18 @@ export class Cursor {
     let at = start;
     for (let layer = 1; layer <= depth; layer++) out[at++] = symbol[path[layer]] << widen;
     for (let tail = this.tailStart, end = this.tailEnd; tail < end; tail++) out[at++] = tails[tail] << widen;
+  }
+
+  /** Passes over at most so many of the node's tails, while they are short and not repeated. Returns their number. */
+  private skipPlainTails(most: number): number {
+    const { tails, tailStart } = this.shard;
+    const end = tailStart[this.node + 1];
+    let at = this.tailEnd;
+    let skipped = 0;
+    for (; skipped < most && at < end && (tails[at] & 0x81) === 0; skipped++) at += 1 + (tails[at] >> 1);
+    this.tailEnd = at;
+    this.unseen -= skipped;
+    return skipped;
   }
 
   private varint(): number {

@@ -77,10 +77,8 @@ export class RowReader {
   private spell(cursor: Cursor, sample: Sample | undefined): number {
     const { symbols } = this;
     let used = 0;
-    while (used < this.pieceSymbols && cursor.next()) {
-      const weight = sample ? sample(cursor.weight) : cursor.weight;
-      if (weight === 0) continue;
-      used = putTailHeader(symbols, used, cursor.length, weight);
+    while (used < this.pieceSymbols && (sample ? cursor.nextOf(sample) : cursor.next())) {
+      used = putTailHeader(symbols, used, cursor.length, cursor.weight);
       cursor.copySymbols(symbols, used, 0);
       used += cursor.length;
     }

@@ -3,6 +3,7 @@ import { expect, test } from 'vitest';
 import { Arena } from '../../src/memory/arena.js';
 import { TrieBuilder } from '../../src/trie/builder.js';
 import { Cursor } from '../../src/trie/cursor.js';
+import { Sample } from '../../src/trie/sample.js';
 import { Shard } from '../../src/trie/shard.js';
 
 const buffer = new ArrayBuffer(4 << 20);
@@ -21,9 +22,9 @@ function build(rows, depth, items, bytes = buffer.byteLength) {
   return shards;
 }
 
-function rowsOf(shard) {
+function rowsOf(shard, sample) {
   const rows = [];
-  for (const cursor = new Cursor(shard, new Int32Array(201)); cursor.next(); ) {
+  for (const cursor = new Cursor(shard, new Int32Array(201)); sample ? cursor.nextOf(sample) : cursor.next(); ) {
     const steps = new Int32Array(cursor.length);
     cursor.copySteps(steps, 0);
     rows.push(...Array(cursor.weight).fill([...steps].map((step) => step >> 1)));
@@ -51,10 +52,27 @@ test('gives back its sequences at any depth, width and arena size', () => {
       fc.constantFrom(12_000, 1 << 20),
       ([items, rows], depth, bytes) => {
         const shards = build(rows, depth, items, bytes + 8 * items);
-        expect(shards.flatMap(rowsOf).map(String).sort()).toEqual(rows.map(String).sort());
+        expect(
+          shards
+            .flatMap((shard) => rowsOf(shard))
+            .map(String)
+            .sort(),
+        ).toEqual(rows.map(String).sort());
       },
     ),
     { seed: 1, numRuns: 80 },
+  );
+});
+
+test('a sample of one in n is every nth sequence, through all the shards', () => {
+  fc.assert(
+    fc.property(inputs, fc.constantFrom(0, 1, 'full'), fc.constantFrom(2, 4, 16), ([items, rows], depth, n) => {
+      const shards = build(rows, depth, items, 12_000 + 8 * items);
+      const sample = new Sample(1 / n);
+      const all = shards.flatMap((shard) => rowsOf(shard));
+      expect(shards.flatMap((shard) => rowsOf(shard, sample))).toEqual(all.filter((_, at) => at % n === n / 2 - 1));
+    }),
+    { seed: 1, numRuns: 60 },
   );
 });
 

@@ -7,7 +7,7 @@ import { LocalExecutor } from '../../search/local-executor.js';
 import { TUNING } from '../../search/strategy.js';
 import { Cursor } from '../../trie/cursor.js';
 import { FlatBuilder } from '../../trie/flat-builder.js';
-import { sampleOf } from '../../trie/sample.js';
+import { Sample } from '../../trie/sample.js';
 import { emptyShardSet, readShards, ShardWriter } from '../../trie/shard-store.js';
 import type { SearchPart, Shards, TaskOf, TaskValues } from '../protocol.js';
 import { bytesOf, largestOf, sizeOf } from '../work-folder/store.js';
@@ -55,14 +55,12 @@ export async function sample(context: TaskContext, task: TaskOf<'sample'>): Prom
     const [buffer, path, steps] = [arena.bytes(set.largestSpilled), arena.int32s(set.depth + 1), arena.int32s(longest)];
     const bytes = Math.max(FlatBuilder.bytesFor(alphabet, longest), Math.min(set.largestSpilled, arena.free >> 4));
     const builder = new FlatBuilder(pool.local.memory, arena.bytes(bytes), alphabet, (shard) => writer.add(shard));
-    const weigh = sampleOf(task.rate);
+    const sampled = new Sample(task.rate);
     for (const run of set.runs) {
       for (const shard of readShards(run, NO_MEMORY, job.spill, buffer)) {
-        for (const cursor = new Cursor(shard, path); cursor.next(); ) {
-          const copies = weigh(cursor.weight);
-          if (copies === 0) continue;
+        for (const cursor = new Cursor(shard, path); cursor.nextOf(sampled); ) {
           cursor.copySteps(steps, 0);
-          builder.add(steps, 0, cursor.length, copies);
+          builder.add(steps, 0, cursor.length, cursor.weight);
         }
         await pool.local.pause();
       }

@@ -2,7 +2,7 @@ import type { Arena } from '../../memory/arena.js';
 import type { ThreadContext } from '../../parallel/thread-context.js';
 import { orderOf } from '../../trie/item-order.js';
 import { type FlatRows, RowReader } from '../../trie/row-reader.js';
-import { sampleOf } from '../../trie/sample.js';
+import { Sample } from '../../trie/sample.js';
 import type { Shard } from '../../trie/shard.js';
 import { readShards, type ShardRun, type ShardSet } from '../../trie/shard-store.js';
 import { Block } from './block.js';
@@ -91,15 +91,15 @@ export class ShardSearch {
   }
 
   private *sampled(rate: number): Generator<FlatRows> {
-    const sample = sampleOf(1);
+    const sample = new Sample(rate);
     const shardRate = Math.max(rate, LEAST_SHARD_RATE);
     for (const run of this.data.set.runs) {
       let owed = rate * (run.end - run.start);
       for (const shard of this.shardsOf([run])) {
-        const share = Math.min(shardRate, owed / shard.bytes.length);
-        yield* this.reader.pieces(shard, rate < 1 ? (weight) => sample(weight * share) : undefined);
-        if (share < shardRate) break;
-        owed -= share * shard.bytes.length;
+        sample.rate = Math.min(shardRate, owed / shard.bytes.length);
+        yield* this.reader.pieces(shard, rate < 1 ? sample : undefined);
+        if (sample.rate < shardRate) break;
+        owed -= sample.rate * shard.bytes.length;
       }
     }
   }
