@@ -57,7 +57,8 @@ export interface RootKernel extends Kernel {
 
 /**
  * Gives a list, with `spare` entries more than its size, to an extension and to as many of the next as half of the memory
- * below `end` holds. They replace those given before. Returns false if the first does not fit.
+ * below `end` holds; or less of it, down to an eighth, to leave `wanted` bytes for the search below the first. They replace
+ * those given before. Returns false if the first does not fit.
  */
 export function layOutLists(
   words: Int32Array,
@@ -66,15 +67,17 @@ export function layOutLists(
   entryBytes: number,
   spare: number,
   end: number,
+  wanted = 0,
 ): boolean {
   const free = end - parent.base;
+  const room = Math.max(free / 8, Math.min(free / 2, free - wanted));
   let top = parent.base;
   let to = extension;
   let last = extension;
   for (; to < parent.to; to += EXTENSION_WORDS) {
     if (words[to + TAG] === PASS) continue;
     const bytes = (words[to + SIZE] + spare) * entryBytes;
-    if (top + bytes - parent.base > (to === extension ? free : free / 2)) break;
+    if (top + bytes - parent.base > (to === extension ? free : room)) break;
     words[to + LIST] = top;
     top += bytes;
     last = to;

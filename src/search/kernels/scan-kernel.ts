@@ -22,6 +22,8 @@ import { type Kernel, layOutLists, NO_BACKWARD, type Projection } from './projec
 const BACKWARD_TRIES = 4;
 /** Extensions with less than this share of a projection's events are delivered by passing over the others. */
 const FEW_EVENTS = 1 / 6;
+/** For each event of a projection, about what the copies below it take. Without room for those, far more is scanned. */
+const BYTES_BELOW = 24;
 
 /** Counts by scanning what follows each position, and delivers the positions of many extensions in one more scan. */
 export class ScanKernel implements Kernel {
@@ -161,7 +163,10 @@ export class ScanKernel implements Kernel {
   /** Makes sure that an extension has its list. */
   private deliver(parent: Projection, extension: number): boolean {
     if (extension < parent.delivered) return true;
-    if (!layOutLists(this.words, parent, extension, this.positionBytes, 1, this.end - this.recordBytes)) return false;
+    const { words, positionBytes } = this;
+    const events = parent.work * Math.min(1, words[extension + SIZE] / parent.size);
+    const wanted = hasLimits(this.alphabet) ? 0 : BYTES_BELOW * events;
+    if (!layOutLists(words, parent, extension, positionBytes, 1, this.end - this.recordBytes, wanted)) return false;
     const gap = this.gapAt(parent.length);
     this.loops.deliver(
       parent.list,
