@@ -2,7 +2,7 @@
 import { createReadStream, rmSync } from 'node:fs';
 import { expectedOf, generated, hasShared, resampled } from './data.mjs';
 import { digest } from './digest.mjs';
-import { expectSame, fingerprinted, OUTPUT } from './measure.mjs';
+import { expectSame, fingerprinted, median, OUTPUT } from './measure.mjs';
 import { figure, printHead, printRow, printTargets, timeAndMemory, whole } from './print.mjs';
 import { onWorkers } from './services.mjs';
 
@@ -16,14 +16,22 @@ const COLUMNS = [
   'the baseline, 2 threads',
 ];
 
-/** Runs one job each way, checks the results against `expected` or else each other, and prints a row. */
-async function row(work, args, { baseline, expected, memory = '256MiB' }) {
+/**
+ * Runs one job each way, checks the results against `expected` or else each other, and prints a row. Two threads and one take
+ * turns for `runs` rounds, since their ratio is close enough to its target for one slow run to decide.
+ */
+async function row(work, args, { runs, baseline, expected, memory = '256MiB' }) {
   const run = (threads, how) => fingerprinted([...args, '--memory', memory, '--threads', threads], how);
-  const two = await run(2);
-  const one = memory === '256MiB' ? await run(1) : undefined;
+  const [twos, ones] = [[], []];
+  while (twos.length < runs) {
+    twos.push(await run(2));
+    if (memory === '256MiB') ones.push(await run(1));
+  }
+  const [two, one] = [median(twos), ones.length > 0 ? median(ones) : undefined];
   const pinned = one && (await run(1, { onOneCore: true }));
   const base = baseline && (await run(2, { cli: baseline }));
-  for (const { result } of [two, one, pinned, base].filter(Boolean)) expectSame(work, result, expected ?? two.result);
+  for (const { result } of [...twos, ...ones, pinned, base].filter(Boolean))
+    expectSame(work, result, expected ?? two.result);
   const spilled = `${whole(two.report.bytesSpilled / 2 ** 20)} MiB`;
   printRow([work, whole(two.result.patterns), timeAndMemory(two), spilled, ...[one, pinned, base].map(timeAndMemory)]);
   return { work, two, one, pinned, base };
@@ -48,10 +56,10 @@ function printRatios(title, rows, targets) {
 }
 
 /** Real rows, resampled. */
-export async function skewed({ baseline }) {
+export async function skewed({ runs, baseline }) {
   if (!hasShared) return console.log('\nThe skewed cases need the public data sets.');
   const job = (shape, rows, support) => [generated(shape, rows), '--min-support', support];
-  const known = (shape, rows) => ({ baseline, expected: expectedOf(`${shape}:${rows}:1`) });
+  const known = (shape, rows) => ({ runs, baseline, expected: expectedOf(`${shape}:${rows}:1`) });
   const args = job('kosarak', 5e6, '0.05%');
   printHead('Skewed data', COLUMNS);
   const small = await row('kosarak, 500,000 rows, 0.05%', job('kosarak', 5e5, '0.05%'), known('kosarak', 5e5));
@@ -117,13 +125,13 @@ export async function shapes() {
 }
 
 /** Generated data whose reading is much of the work. */
-export async function large({ baseline }) {
+export async function large(how) {
   const table = ['--id', 'user', '--item', 'page', '--time', 'time', '--min-support', '1%'];
   printHead('Large data', COLUMNS);
   const rows = [
-    await row('clicks, 20 million rows, 10%', [generated('clicks', 20e6), '--min-support', '10%'], { baseline }),
-    await row('peptides, 100 million rows, 10%', [generated('peptides', 100e6), '--min-support', '10%'], { baseline }),
-    await row('events, 50 million rows, 1%', [generated('events', 50e6), ...table], { baseline }),
+    await row('clicks, 20 million rows, 10%', [generated('clicks', 20e6), '--min-support', '10%'], how),
+    await row('peptides, 100 million rows, 10%', [generated('peptides', 100e6), '--min-support', '10%'], how),
+    await row('events, 50 million rows, 1%', [generated('events', 50e6), ...table], how),
   ];
   printRatios('Large ratios', rows, [faster(rows[0], 4), faster(rows[1], 2), faster(rows[2], 1.6)]);
 }
