@@ -122,7 +122,7 @@ export function bytesOf(runs: ShardRun[]): number {
   return runs.reduce((sum, { start, end }) => sum + end - start, 0);
 }
 
-/** Handing work to a worker thread takes about as long as counting in a tenth of this. */
+/** A worker thread waits a millisecond or two for each portion, which is little beside its work on so many bytes. */
 const PORTION_BYTES = 2 * MiB;
 
 /** The runs, a few at a time where they are small. The portions shrink towards the end, so that threads finish together. */

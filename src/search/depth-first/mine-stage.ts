@@ -83,27 +83,31 @@ export class MineStage {
     const { outputBuffer } = this;
     const { source, search, miner } = this.loaded as NonNullable<MineStage['loaded']>;
     const { idleThreads, stopping, finished } = this.settings;
+    const { host, thread } = this.context;
     let left = task.share ?? 0;
     const noteLeft = (now: number): void => {
       Atomics.add(finished, 0, Math.round((left - now) * WHOLE_SHARE));
       left = now;
     };
-    const donate = (part: SearchTask): void => {
+    const giveUp = (part: SearchTask): MineTask => {
       left -= part.share ?? 0;
-      this.context.host.donate({ ...part, source });
+      return { ...part, source };
+    };
+    const spareTask = (): MineTask | undefined => {
+      const half = later.length === 0 && search.split();
+      return half ? giveUp(half) : later.shift();
     };
     search.add(task);
     for (let slice = 1; !search.run(miner); slice++) {
-      const spare = Atomics.load(idleThreads, 0) > 0 && (later.shift() ?? search.split());
+      const spare = Atomics.load(idleThreads, 0) > 0 && spareTask();
       if (spare) {
         Atomics.sub(idleThreads, 0, 1);
-        if ('source' in spare) this.context.host.donate(spare);
-        else donate(spare);
+        host.donate(spare);
       }
       if (slice % SLICES_BETWEEN_FLUSHES === 0) noteLeft(search.shareLeft);
       if (miner.isFull || slice % SLICES_BETWEEN_FLUSHES === 0) await outputBuffer.flush();
-      if (Atomics.load(stopping, 0) !== 0) search.surrender()?.forEach(donate);
-      await this.context.thread.pause();
+      if (Atomics.load(stopping, 0) !== 0) for (const part of search.surrender() ?? []) host.donate(giveUp(part));
+      await thread.pause();
     }
     noteLeft(0);
   }
