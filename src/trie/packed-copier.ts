@@ -42,7 +42,7 @@ export class PackedCopier {
   ) {
     this.loops = loopsIn(memory);
     this.results = new Int32Array(memory.buffer, 0, 1);
-    this.symbols = arena.bytes(SYMBOL_BYTES + 8);
+    this.symbols = arena.bytes(SYMBOL_BYTES);
     this.table = arena.int32s(1 + FIRST_ITEM + 2 * COUNT_BYTES).fill(-1, 0, 1 + FIRST_ITEM);
     this.items = arena.int32s(BATCH_BYTES + longest + 1);
     this.ends = arena.int32s(BATCH_BYTES + 2);

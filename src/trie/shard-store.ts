@@ -132,8 +132,9 @@ export function* portionsOf(runs: ShardRun[]): Generator<ShardRun[]> {
     const portion: ShardRun[] = [];
     const leftAfter = left - Math.min(PORTION_BYTES, left / 8);
     do {
-      portion.push(waiting.pop() as ShardRun);
-      left -= bytesOf(portion.slice(-1));
+      const run = waiting.pop() as ShardRun;
+      portion.push(run);
+      left -= run.end - run.start;
     } while (left > leftAfter);
     yield portion;
   }
