@@ -1,9 +1,9 @@
 import { createHash } from 'node:crypto';
-import nativePath, { resolve } from 'node:path';
+import nativePath from 'node:path';
 import type { Writable } from 'node:stream';
 import { openDestination, outputExists } from '../io/destinations/open.js';
 import { publishText } from '../io/destinations/publish.js';
-import { isRemote, publicName } from '../io/locations.js';
+import { addressOf, hasLastingVersion, lastingVersionOf, settle } from '../io/sources/identity.js';
 import { resolveSources } from '../io/sources/resolve.js';
 import type { Source } from '../io/sources/source.js';
 import type { JobContext } from '../memory/job-context.js';
@@ -35,9 +35,6 @@ export interface LastRun {
 
 const isHttp = (location: string): boolean => /^https?:/i.test(location);
 
-/** A presigned URL differs from day to day only in its query, and the version tells whether the content does. */
-const placeOf = (location: string): string => (isRemote(location) ? publicName(location) : resolve(location));
-
 export function stateLocation(output: string, options: Pick<Options, 'state'>, path = nativePath): string {
   if (options.state) return options.state;
   if (isHttp(output)) throw new SeqmineError('usage', '--if-changed with an HTTP output needs --state FILE');
@@ -50,6 +47,7 @@ function digestOf(command: Command, options: Options, job: JobContext, output: s
   const add = (part: unknown): void => {
     digest.update(JSON.stringify(part, (_, value) => (typeof value === 'bigint' ? String(value) : value)));
   };
+  const placeOf = (location: string): string => addressOf(location, options);
   const { minSupport, minConfidence, patterns, fromReport } = options;
   const normalized: Options = {
     ...options,
@@ -62,7 +60,7 @@ function digestOf(command: Command, options: Options, job: JobContext, output: s
   add([VERSION, command, placeOf(output), decidingOptions(normalized)]);
   // What changes no other command's result is the subject of this one's estimate.
   if (command === 'inspect' && (minSupport || options.minCount)) add([options.trieDepth, job.budget.plan.shardBytes]);
-  for (const { name, location, version } of sources) add([placeOf(location ?? name), version]);
+  for (const source of sources) add([placeOf(source.location as string), lastingVersionOf(source)]);
   return digest.digest('hex');
 }
 
@@ -94,7 +92,7 @@ async function readState(location: string, options: Options, job: JobContext): P
 async function outputVersion(output: string, options: Options, job: JobContext): Promise<string | undefined> {
   if (!(await outputExists(output, options, job))) return undefined;
   const [source] = isHttp(output) ? [] : await resolveSources([output], options, job);
-  return source?.version ?? '';
+  return source?.version ? lastingVersionOf(source) : '';
 }
 
 /** Compares this run with the last good one. `sources` is undefined for sequences from a program. */
@@ -114,11 +112,12 @@ export async function recall(
   }
   const location = stateLocation(output, options);
   const read = [...sources, ...(await resolveSources(others, options, job))];
-  const unversioned = read.find((source) => source.version === undefined);
+  const unversioned = read.find((source) => !hasLastingVersion(source));
   if (unversioned) {
     job.warn(`--if-changed cannot tell whether ${unversioned.name} has changed, so the job runs every time`);
     return { unchanged: undefined, remember: async () => {} };
   }
+  for (const source of read) await settle(source);
   const recipe = digestOf(command, options, job, output, read);
   const last = await readState(location, options, job);
   const isCurrent =

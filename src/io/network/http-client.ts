@@ -26,6 +26,8 @@ export interface HttpRequest {
 }
 
 export interface HttpResponse {
+  /** Where the redirects led, with the password if that was sent there. */
+  url: URL;
   status: number;
   header(name: string): string | undefined;
   body: Dispatcher.ResponseData['body'];
@@ -48,7 +50,7 @@ function authorizationOf({ username, password }: URL): string | undefined {
 export async function send(first: URL, { method, headers, body, signal }: HttpRequest): Promise<HttpResponse> {
   const agent = await dispatcher();
   for (let [url, redirects] = [first, 0]; ; redirects++) {
-    const authorization = authorizationOf(url) ?? (url.origin === first.origin ? authorizationOf(first) : undefined);
+    const authorization = authorizationOf(url);
     const all = Object.entries({ 'user-agent': 'seqmine', 'accept-encoding': 'identity', authorization, ...headers });
     const answer = await agent.request({
       origin: url.origin,
@@ -64,12 +66,15 @@ export async function send(first: URL, { method, headers, body, signal }: HttpRe
     const next = header('location');
     // Only 307 and 308 ask for a body to be sent again; the others often lead to a login page.
     const moves = body ? [307, 308] : [301, 302, 303, 307, 308];
-    if (next === undefined || !moves.includes(status)) return { status, header, body: answer.body };
+    if (next === undefined || !moves.includes(status)) return { url, status, header, body: answer.body };
     answer.body.destroy();
     if (redirects === MOST_REDIRECTS) throw new Error(`more than ${MOST_REDIRECTS} redirects`);
     const target = new URL(next, url);
     if (target.protocol !== 'https:' && target.protocol !== url.protocol) {
       throw new Error(`a redirect leads from ${url.protocol}// to ${target.protocol}//`);
+    }
+    if (target.origin === first.origin && !authorizationOf(target)) {
+      [target.username, target.password] = [first.username, first.password];
     }
     url = target;
   }

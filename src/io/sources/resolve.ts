@@ -70,6 +70,8 @@ export async function reopenSource(pin: SourcePin, options: StorageOptions, work
   const [stored] = stats?.isFile()
     ? [new StoredFile(pin.name as string, location, stats)]
     : await find(location, options, workspace);
-  if (stored.location !== location || stored.version !== version) throw inputChanged(stored.name);
+  // A URL's version ends with a line for its target, and another machine may be sent to another mirror.
+  const [found, wanted] = [stored.version, version].map((one) => one?.split('\n')[0]);
+  if (stored.location !== location || found !== wanted) throw inputChanged(stored.name);
   return new DecompressedSource(stored, workspace);
 }
