@@ -23,8 +23,12 @@ export function publicName(location: string): string {
   return location.replace(credentials, '//').replace(/[?#].*/s, '');
 }
 
+export function knownMediumOf(location: string): Medium | undefined {
+  return MEDIA.get(SCHEME.exec(location)?.[1].toLowerCase() ?? 'file');
+}
+
 export function mediumOf(location: string): Medium {
-  const medium = MEDIA.get(SCHEME.exec(location)?.[1].toLowerCase() ?? 'file');
+  const medium = knownMediumOf(location);
   if (medium) return medium;
   const remedy = 'give a path, an s3:// address (with --endpoint for other stores) or an http(s):// URL';
   throw new SeqmineError('usage', `${publicName(location)}: unknown kind of address; ${remedy}`);

@@ -60,8 +60,8 @@ export function batchDemands(options: Options): Pick<Demands, 'shapes' | 'rewrit
  */
 export function planFor(options: Options, mayGainColumns = false): MemoryPlan {
   const input = [...options.input, ...(options.against ?? [])];
-  const { output, patterns, fromReport, report, state, workDir, memory, threads } = options;
-  const network = [...input, output, patterns, fromReport, report, state, workDir].some((place) =>
+  const { output, patterns, fromReport, report, state, lock, workDir, memory, threads } = options;
+  const network = [...input, output, patterns, fromReport, report, state, lock, workDir].some((place) =>
     isRemote(place ?? ''),
   );
   const parquet =

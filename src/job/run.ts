@@ -4,6 +4,7 @@ import type { Sequences } from '../formats/open.js';
 import { type Destination, ReaderGone } from '../io/destinations/destination.js';
 import { openDestination } from '../io/destinations/open.js';
 import { publishAfter } from '../io/destinations/publish.js';
+import { isRemote } from '../io/locations.js';
 import { isStandardInput, resolveSources } from '../io/sources/resolve.js';
 import type { Source } from '../io/sources/source.js';
 import type { JobContext } from '../memory/job-context.js';
@@ -11,8 +12,9 @@ import type { Options } from '../options/resolve.js';
 import type { Resolved } from '../options/settings.js';
 import { type Command, OPTIONS } from '../options/table.js';
 import { messageOf, rewordError, SeqmineError } from '../runtime/errors.js';
-import { unlessAborted } from '../runtime/waiting.js';
+import { forwardAbort, unlessAborted } from '../runtime/waiting.js';
 import { Journal, type Listeners } from './journal.js';
+import type { Lock } from './lock/lock.js';
 import { planFor } from './memory-demands.js';
 import type { Backend } from './mine/backend.js';
 import { withJob } from './open-job.js';
@@ -89,7 +91,7 @@ async function findInputs(
 }
 
 function refuseLockAmong(sources: Source[], lock: string): void {
-  const path = resolve(lock);
+  const path = isRemote(lock) ? lock : resolve(lock);
   if (!sources.some(({ location }) => location === path)) return;
   throw new SeqmineError('usage', `the lock ${lock} lies among the inputs and would be read as data; put it elsewhere`);
 }
@@ -107,12 +109,17 @@ export async function runJob(request: JobRequest): Promise<Report> {
   const journal = new Journal(request, reword);
   const warn = (message: string): void => journal.warn(message);
   const reportFile = options.report ? new ReportFile(options.report, options, plan.limits, warn) : undefined;
-  let unlock: (() => void) | undefined;
+  const stop = new AbortController();
+  const unlink = signal && forwardAbort(signal, stop);
+  let lock: Lock | undefined;
   let sources: Source[] | undefined;
 
   const work = async (job: JobContext): Promise<'done' | 'skipped'> => {
     for (const warning of request.warnings) warn(warning);
-    if (options.lock) unlock = await (await import('./lock.js')).acquireLock(options.lock);
+    if (options.lock) {
+      const { acquireLock } = await import('./lock/acquire.js');
+      lock = await acquireLock(options.lock, options, job.signal, (error) => stop.abort(error));
+    }
     const { inputs, areStored } = await runAbortable(job.signal, async () => {
       const against = request.against ?? (options.against && { locations: options.against });
       const found = await findInputs(against ? [request.input, against] : [request.input], options, job);
@@ -139,13 +146,14 @@ export async function runJob(request: JobRequest): Promise<Report> {
       const io = { sources: inputs[0], against: inputs[1], patterns, destination, mineOnCluster };
       await runAbortable(job.signal, () => request.work(job, options, io));
       if (readsSequences) checkSequenceCount(job, options.minSequences);
+      if (lock) await unlessAborted(job.signal, lock.confirm());
     });
     await lastRun?.remember();
     return 'done';
   };
 
   try {
-    const status = await withJob(options, work, { signal, journal, plan }).catch(async (error) => {
+    const status = await withJob(options, work, { signal: stop.signal, journal, plan }).catch(async (error) => {
       if (error instanceof ReaderGone) return 'done' as const;
       if (reword && error !== signal?.reason) rewordError(error, reword);
       const outcome = { status: 'failed', error: failureOf(error, signal) } as const;
@@ -158,7 +166,8 @@ export async function runJob(request: JobRequest): Promise<Report> {
     await reportFile?.write(report);
     return report;
   } finally {
-    unlock?.();
+    unlink?.();
+    await lock?.release();
   }
 }
 

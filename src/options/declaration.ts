@@ -1,3 +1,4 @@
+import type { Medium } from '../io/locations.js';
 import type { ValueKind } from './values.js';
 
 export const COMMANDS = ['mine', 'compare', 'inspect', 'match', 'rules', 'view', 'worker'] as const;
@@ -15,6 +16,8 @@ export interface Declaration {
   otherwise?: unknown;
   /** In a job file, a relative value starts at that file. */
   isPath?: true;
+  /** Where such a path may lead, if not anywhere. */
+  media?: readonly Medium[];
 }
 
 export type Group = Record<string, Declaration>;

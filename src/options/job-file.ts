@@ -71,7 +71,6 @@ function anchorInput(folder: string, path: string): string {
 
 /** The options of a job file, with its relative paths made to start at it. */
 export function readJobFile(command: Command, file: string): SharedLayer {
-  if (isUrl(file)) throw new SeqmineError('usage', '--config takes a local file, not a URL; download it first');
   const text = readText(file);
   const { $schema: _, ...values } = parse(file, text);
   if ('config' in values) throw new SeqmineError('usage', `${file}: a job file cannot name another; remove "config"`);

@@ -6,6 +6,7 @@ import { formatSize } from '../runtime/sizes.js';
 import { suggest } from '../runtime/suggestion.js';
 import type { DocumentedOptions } from './doc-comments.js';
 import { addressableThreads, defaultMemory, defaultThreads } from './machine.js';
+import { checkPaths } from './paths.js';
 import {
   type Command,
   decidesResult,
@@ -62,6 +63,7 @@ function checkValue(name: OptionName, value: unknown, label: string): unknown {
   if (name === 'memory' && result.success && (result.data as number) < LEAST_MEMORY) {
     throw refusal(`${label} ${value} is ${formatSize(result.data as number)}, too little; the least is 128MiB`);
   }
+  if (result.success && OPTIONS[name].isPath) return checkPaths(OPTIONS[name], result.data as string | string[], label);
   if (result.success) return result.data;
   const number = typeof value === 'string' || typeof value === 'number' ? Number(value) : Number.NaN;
   const readings: string[] = [];
@@ -138,14 +140,6 @@ function checkComparison(options: Options): void {
   if (options.to === 'spmf') throw refusal('compare cannot write spmf; use --to ndjson, csv or table');
 }
 
-function checkCache(cache: string, { cluster }: Options): void {
-  if (cluster)
-    throw refusal(
-      "--cache is a folder of this machine, which a cluster's workers do not use; leave out --cache or --cluster",
-    );
-  if (cache.includes('://')) throw refusal('--cache must be the path of a folder on this machine, not a URL');
-}
-
 function checkTogether(command: Command, options: Options): void {
   const needs = (name: OptionName, needed: OptionName): void => {
     if (options[name] && !options[needed]) throw refusal(`${flagOf(name)} needs ${flagOf(needed)}`);
@@ -170,7 +164,10 @@ function checkTogether(command: Command, options: Options): void {
   needs('workDir', 'cluster');
   needs('state', 'ifChanged');
   needs('maxCache', 'cache');
-  if (options.cache !== undefined) checkCache(options.cache, options);
+  if (options.cache && options.cluster) {
+    const cause = "--cache is a folder of this machine, which a cluster's workers do not use";
+    throw refusal(`${cause}; leave out --cache or --cluster`);
+  }
   checkPlaces(options);
 }
 

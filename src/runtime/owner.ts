@@ -41,6 +41,15 @@ function thisMachine(): Pick<Owner, 'host' | 'kernel' | 'pidSpace'> {
   }
 }
 
+export const newOwner = (): Owner => ({ version: 1, token: newToken(), pid: process.pid, ...thisMachine() });
+
+/** Whether the owner was a process beside this one, and is gone. Only Linux tells one boot and container from another. */
+export function hasEnded({ pid, kernel, pidSpace }: Owner): boolean {
+  const here = thisMachine();
+  const isLocal = here.pidSpace !== '' && kernel === here.kernel && pidSpace === here.pidSpace;
+  return !isProcessAlive(pid, isLocal, Number.POSITIVE_INFINITY);
+}
+
 /** Names, in a form fit for a file name, the processes that share our process ids: the host, and on Linux the container. */
 export function processSpace(): string {
   const namespace = statSync('/proc/self/ns/pid', { throwIfNoEntry: false })?.ino ?? '';
@@ -95,7 +104,7 @@ export class Presence {
   private heartbeat: NodeJS.Timeout | undefined;
 
   constructor(private readonly folder: string) {
-    this.owner = { version: 1, token: newToken(), pid: process.pid, ...thisMachine() };
+    this.owner = newOwner();
     this.server = net().createServer((connection) => connection.destroy());
     // Without a socket, the process id and the heartbeat remain.
     this.server.unref().on('error', () => {});

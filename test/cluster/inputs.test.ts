@@ -114,7 +114,7 @@ test.each([
   [{ limit: 5 }, /`limit` cannot be used with `cluster`: which sequences are the first/],
   [{ input: [['a'], ['b']] }, /sequences from a program cannot be used with `cluster`/],
   [{ input: '/dev/null' }, /cannot be used with `cluster`: only this process can read it/],
-  [{ workDir: 'https://127.0.0.1/tmp/' }, /`workDir` must be s3:/],
+  [{ workDir: 'https://127.0.0.1/tmp/' }, /workDir`? must be a path on this machine or an s3:/],
   [{ item: 'page' }, /needs both `id` and `item`/],
   [{ cluster: 'redis:///secret@x' }, /^(?!.*secret)`cluster` must have the form/],
 ])('refuses %o before it connects', async (options, message) => {

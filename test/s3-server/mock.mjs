@@ -40,6 +40,8 @@ export class MockBucket {
   /** As Cloudflare R2 does. */
   needsEqualParts = false;
   requesterPays = false;
+  /** Writes whatever `If-Match` and `If-None-Match` say, as older stores do. */
+  ignoresConditions = false;
   /** How far the server's clock is ahead, in milliseconds. */
   clockOffset = 0;
   /** Sends objects in chunks, with no length and no ranges. */
@@ -120,8 +122,12 @@ export class MockBucket {
     return { status: 206, headers, body: piece };
   }
 
-  on_put({ key, body }) {
-    this.put(key, body);
+  on_put({ key, body, headers }) {
+    const { etag } = this.objects.get(key) ?? {};
+    const [wanted, absent] = this.ignoresConditions ? [] : [headers['if-match'], headers['if-none-match']];
+    if (wanted && !etag) return errorAnswer(404, 'NoSuchKey');
+    if ((wanted && wanted !== etag) || (absent && etag)) return errorAnswer(412, 'PreconditionFailed');
+    this.put(key, body, { metadata: { 'last-modified': new Date(Date.now() + this.clockOffset).toUTCString() } });
     return { headers: { etag: this.objects.get(key).etag } };
   }
 

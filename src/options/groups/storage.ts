@@ -11,5 +11,5 @@ export const storage = {
   retries: { kind: value.wholeNumber(0), commands: COMMANDS, word: 'N', help: 'how often in a row a failed S3 or HTTP request is tried again (default: 7)' },
   stallTimeout: { kind: value.duration, commands: COMMANDS, word: 'TIME', help: 'how long a connection may be silent before it counts as cut (default: 15s)' },
   cluster: { kind: value.url('redis', 'rediss'), commands: ['mine', 'compare', 'worker'], word: 'URL', help: 'the Redis through which a job is spread over workers' },
-  workDir: { kind: value.text, commands: ['mine', 'compare'], word: 'DIR', isPath: true, help: 'with --cluster: an s3:// prefix or a folder that all workers share' },
+  workDir: { kind: value.text, commands: ['mine', 'compare'], word: 'DIR', isPath: true, media: ['file', 's3'], help: 'with --cluster: an s3:// prefix or a folder that all workers share' },
 } satisfies Group;

@@ -4,8 +4,8 @@ import * as value from '../values.js';
 /** For runs that a scheduler starts. */
 // biome-ignore format: a table
 export const unattended = {
-  config: { kind: value.text, commands: COMMANDS, word: 'FILE', help: 'a JSON job file with any of these options, in camel case' },
-  lock: { kind: value.text, commands: JOBS, word: 'FILE', isPath: true, help: 'exit 6 at once if another run holds this lock' },
+  config: { kind: value.text, commands: COMMANDS, word: 'FILE', isPath: true, media: ['file'], help: 'a JSON job file with any of these options, in camel case' },
+  lock: { kind: value.text, commands: JOBS, word: 'FILE', isPath: true, media: ['file', 's3'], help: 'exit 6 at once if another run holds this lock, a file or an s3:// object' },
   ifChanged: { kind: value.onOff, commands: JOBS, otherwise: false, help: 'do nothing if the inputs, the options and the output are those of the last good run' },
   state: { kind: value.text, commands: JOBS, word: 'FILE', isPath: true, help: 'where --if-changed remembers that run (default: a hidden file beside the output)' },
   timeout: { kind: value.duration, commands: JOBS, word: 'TIME', help: 'stop with exit 5 after this long, such as 90s or 2h' },

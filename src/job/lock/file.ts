@@ -1,13 +1,14 @@
 import { mkdirSync, readFileSync, renameSync, rmSync, statSync, writeFileSync } from 'node:fs';
+import { rm } from 'node:fs/promises';
 import { dirname, resolve } from 'node:path';
-import { messageOf, SeqmineError } from '../runtime/errors.js';
-import { isAlive, type Owner, Presence, parseOwner, removeSocket } from '../runtime/owner.js';
+import { messageOf, SeqmineError } from '../../runtime/errors.js';
+import { isAlive, type Owner, Presence, parseOwner, removeSocket } from '../../runtime/owner.js';
+import { heldBy, LONGEST_RECORD, type Lock, lockLost, notALock } from './lock.js';
 
 /** The lock of a holder on another machine is taken once its heartbeat is this old: twenty missed beats. */
 const STALE_MS = 600_000;
 /** A lock file is empty between its making and its writing. One that stays empty this long has no holder. */
 const WRITING_MS = 1000;
-const LONGEST_RECORD = 1024;
 
 interface LockFile {
   /** Undefined for an empty file. */
@@ -22,9 +23,7 @@ function readLock(path: string): LockFile | undefined {
     const stats = statSync(path);
     const text = stats.isFile() && stats.size <= LONGEST_RECORD ? readFileSync(path, 'utf8') : undefined;
     const owner = text ? parseOwner(text) : undefined;
-    if (!owner && text !== '') {
-      throw new SeqmineError('usage', `${path} is there and is not a seqmine lock; give --lock a path of its own`);
-    }
+    if (!owner && text !== '') throw notALock(path);
     return { owner, identity: owner?.token ?? String(Math.floor(stats.mtimeMs)), touched: stats.mtimeMs };
   } catch (error) {
     if ((error as NodeJS.ErrnoException).code === 'ENOENT') return undefined;
@@ -68,18 +67,14 @@ async function take(path: string, self: Owner): Promise<Owner | undefined> {
   throw new Error('it can be neither made nor read');
 }
 
-/** Takes the lock or fails at once. Returns what releases it. */
-export async function acquireLock(name: string): Promise<() => void> {
+export async function lockFile(name: string): Promise<Lock> {
   const path = resolve(name);
   let presence: Presence | undefined;
   try {
     mkdirSync(dirname(path), { recursive: true });
     presence = new Presence(dirname(path));
     const holder = await take(path, presence.owner);
-    if (holder) {
-      const message = `${name} is held by another run (process ${holder.pid} on ${holder.host}); try again when it has ended`;
-      throw new SeqmineError('locked', message);
-    }
+    if (holder) throw heldBy(name, holder);
   } catch (error) {
     presence?.end();
     if (error instanceof SeqmineError) throw error;
@@ -88,12 +83,21 @@ export async function acquireLock(name: string): Promise<() => void> {
   }
   const held = presence;
   held.keepFresh(path);
-  return () => {
+  const holder = (): string | undefined => {
     try {
-      if (readLock(path)?.identity === held.owner.token) rmSync(path);
+      return readLock(path)?.owner?.token;
     } catch {
-      // A lock that stays behind has no living holder, and blocks no one.
+      return undefined;
     }
-    held.end();
+  };
+  return {
+    // A file that a cleaner of temporary folders has removed lets no other run in, until one makes its own.
+    async confirm() {
+      if ((holder() ?? held.owner.token) !== held.owner.token) throw lockLost(name);
+    },
+    async release() {
+      if (holder() === held.owner.token) await rm(path).catch(() => {});
+      held.end();
+    },
   };
 }
