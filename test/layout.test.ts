@@ -12,6 +12,7 @@ const LAYERS = [
   ['cache'],
   ['patterns'],
   ['search'],
+  ['results'],
   ['trie'],
   ['counts'],
   ['prepare'],

@@ -5,14 +5,12 @@ import { COMMAND_WORK, inspectInput, isJobCommand, type JobCommand, mineInput } 
 import type { Comparison } from '../job/compare/command.js';
 import type { Inspection } from '../job/inspect/inspect.js';
 import type { Match } from '../job/match/match.js';
-import { ndjsonValues } from '../job/ndjson-values.js';
 import type { Report } from '../job/report.js';
 import type { WrittenOptions } from '../options/resolve.js';
 import type { Command } from '../options/table.js';
 import type { Rule } from '../patterns/rules/rule-join.js';
 import { SeqmineError } from '../runtime/errors.js';
 import type { Pattern } from '../search/output/pattern-batch.js';
-import { decodePattern, type ItemNames, nextPattern, type PatternBatch } from '../search/output/pattern-batch.js';
 import { type Call, type Controls, checkCall, checkMiningCall, guardStreams, type Output, runCall } from './call.js';
 import { type InputOf, locationOf, locationsIn, openIterable } from './input.js';
 import { MinerStream } from './miner-stream.js';
@@ -59,19 +57,8 @@ export type RunOptions =
       };
     }[Exclude<JobCommand, 'mine'>];
 
-function* decodeBatch(batch: PatternBatch, items: ItemNames): Generator<Pattern> {
-  for (let at = 0; at < batch.length; at = nextPattern(batch, at)) yield decodePattern(batch, at, items);
-}
-
-const producePatterns: Producer<Pattern> = async (job, options, io, offer) => {
-  if (options.durations) {
-    return mineInput(job, { ...options, to: 'ndjson' }, io, { kind: 'text', destination: ndjsonValues(offer) });
-  }
-  await mineInput(job, options, io, {
-    kind: 'batches',
-    write: (batch, items) => offer(decodeBatch(batch, items)),
-  });
-};
+const producePatterns: Producer<Pattern> = (job, options, io, offer) =>
+  mineInput(job, options, io, { kind: 'values', offer });
 
 /** Yields the frequent patterns as they are found. Nothing runs before the first is asked for. */
 export function mine(options: MineOptions): AsyncGenerator<Pattern, Report> {

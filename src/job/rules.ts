@@ -1,10 +1,12 @@
 import { excerpt } from '../formats/excerpt.js';
-import { ByteWriter } from '../io/destinations/byte-writer.js';
 import type { Destination } from '../io/destinations/destination.js';
 import type { JobContext } from '../memory/job-context.js';
 import type { PatternInput } from '../patterns/read-patterns.js';
-import { type Rule, type RuleFilters, RuleJoin, type SpelledRule } from '../patterns/rules/rule-join.js';
-import { parseRule, RULE_LAYOUTS } from '../patterns/rules/rule-layouts.js';
+import { type Rule, type RuleFilters, RuleJoin } from '../patterns/rules/rule-join.js';
+import { RULE_LAYOUT } from '../patterns/rules/rule-layout.js';
+import type { FormatName } from '../results/layout.js';
+import { openResult, type ResultOutput } from '../results/open.js';
+import type { Offer } from '../results/value-writer.js';
 import { SeqmineError } from '../runtime/errors.js';
 import { noteGarbage } from '../runtime/garbage.js';
 import { nearestWord } from '../runtime/suggestion.js';
@@ -13,11 +15,11 @@ import { readMinedRun, type SequencesOptions } from './mined-run.js';
 export type { Rule };
 
 export interface RulesOptions extends SequencesOptions, RuleFilters {
-  to: keyof typeof RULE_LAYOUTS;
+  to: FormatName;
 }
 
-/** About how many bytes of objects and strings become garbage for each byte of a rule's line. */
-const GARBAGE_PER_BYTE = 40;
+/** About what the objects of one rule leave on the heap. */
+const RULE_GARBAGE = 256;
 
 /** How many of the items that patterns end with, and of what length, a mistyped one is compared with. */
 const COMPARED_ITEMS = 2000;
@@ -49,11 +51,12 @@ class UnseenItems {
   }
 }
 
-async function* findRules(
+async function findRules(
   job: JobContext,
   options: RulesOptions,
   input: PatternInput,
-): AsyncGenerator<Iterable<SpelledRule>> {
+  output: ResultOutput<Rule>,
+): Promise<void> {
   if (options.minLift && options.sequences === undefined && options.fromReport === undefined) {
     throw new SeqmineError(
       'usage',
@@ -69,41 +72,34 @@ async function* findRules(
   });
   for (const warning of endings.warnings()) job.warn(warning);
   if (sequences === undefined) job.warn('the rules have no lift; for that, give --sequences N or --from-report FILE');
-  yield* join.rules(sequences);
+  const writer = await openResult(RULE_LAYOUT, output, job);
+  let written = 0;
+  for await (const rules of join.rules(sequences)) {
+    for (const rule of rules) {
+      writer.put(rule);
+      noteGarbage(RULE_GARBAGE);
+      written++;
+      if (writer.isFull) await writer.flush();
+    }
+    job.progress('write', written);
+  }
+  await writer.end();
 }
 
-export async function runRules(
+export function runRules(
   job: JobContext,
   options: RulesOptions,
   { sources, destination }: { sources: PatternInput; destination: Destination },
 ): Promise<void> {
-  const layout = RULE_LAYOUTS[options.to];
-  const output = new ByteWriter(destination);
-  let written = 0;
-  output.putText(layout.header);
-  for await (const rules of findRules(job, options, sources)) {
-    for (const rule of rules) {
-      const line = layout.line(rule);
-      output.putText(line);
-      noteGarbage(GARBAGE_PER_BYTE * line.length);
-      written++;
-      if (output.isFull) await output.flush();
-    }
-    job.progress('write', written);
-  }
-  await output.flush();
+  return findRules(job, options, sources, { to: options.to, destination });
 }
 
-function* parsed(rules: Iterable<SpelledRule>): Generator<Rule> {
-  for (const rule of rules) yield parseRule(rule);
-}
-
-/** The library's form: `offer` resolves once the consumer has taken the rules that it was given. */
-export async function produceRules(
+/** The library's form of `runRules`. */
+export function produceRules(
   job: JobContext,
   options: RulesOptions,
   sources: PatternInput,
-  offer: (rules: Iterable<Rule>) => Promise<void>,
+  offer: Offer<Rule>,
 ): Promise<void> {
-  for await (const rules of findRules(job, options, sources)) await offer(parsed(rules));
+  return findRules(job, options, sources, { offer });
 }

@@ -1,6 +1,6 @@
 import { textOf } from '../formats/excerpt.js';
+import { visible } from '../results/notation.js';
 import { SeqmineError } from '../runtime/errors.js';
-import { visible } from './encoders/notation.js';
 
 const SHOWN_LENGTH = 120;
 

@@ -127,7 +127,7 @@ test.each([false, true])('gives the same bytes on three threads and in several p
     withPool(job, async (pool) => {
       await pool.startThreads();
       const passes = new LocalMatchPasses(job, pool, await openDataset(sources, all, job), undefined);
-      await new MatchRun(job, pool, all, passes, destination).run(asRecords(patterns));
+      await (await MatchRun.open(job, pool, all, passes, { to: all.to, destination })).run(asRecords(patterns));
     });
   const job = testJob({ ...ROOMY, threads: 3, treeBytes: 1024 });
   const [alone, together] = [await match(text, patterns, options), await written(onThreads, job, options, text)];

@@ -2,9 +2,12 @@
 import { tmpdir } from 'node:os';
 import fc from 'fast-check';
 import { onTestFinished } from 'vitest';
+import { Dictionary } from '../../src/counts/dictionary.js';
 import { compareItems } from '../../src/counts/natural-order.js';
+import { Vocabulary } from '../../src/counts/vocabulary.js';
 import { Arena } from '../../src/memory/arena.js';
 import { SpillFolder } from '../../src/memory/spill-folder.js';
+import { ItemNumbers } from '../../src/patterns/item-numbers.js';
 import { decodePattern, nextPattern, putPattern } from '../../src/search/output/pattern-batch.js';
 
 export const arenaOf = (bytes) => new Arena(new Uint8Array(bytes).fill(0xa5).buffer);
@@ -23,6 +26,15 @@ export function itemNames(names) {
   const inOrder = [...names.keys()].sort((a, b) => compareItems(names[a], names[b]));
   for (const [index, item] of inOrder.entries()) rank[item] = index;
   return { size: names.length, rank, name: (item) => names[item], numbers: new Map(names.map((n, at) => [n, at])) };
+}
+
+/** A real vocabulary, with items numbered in the order given. */
+export function vocabularyOf(names) {
+  const bytes = names.reduce((sum, name) => sum + 256 + 8 * name.length, 1 << 17);
+  const dictionary = Dictionary.within(arenaOf(bytes));
+  const numbers = new ItemNumbers(dictionary);
+  const order = Int32Array.from(names, (name) => numbers.of(name));
+  return Vocabulary.build(dictionary, order, new Arena(new SharedArrayBuffer(bytes)), arenaOf(bytes));
 }
 
 export function toBatch(patterns, items) {

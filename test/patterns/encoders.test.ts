@@ -1,14 +1,22 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { createEncoder } from '../../src/patterns/encoders/encoders.js';
-import { anyPattern, itemNames, memoryDestination, toBatch } from './batches.js';
+import { openDelivery, openPatternResult } from '../../src/job/mine/delivery.js';
+import { SLOT_BYTES, SLOTS } from '../../src/parallel/thread-context.js';
+import { writeResult } from '../../src/results/open.js';
+import { PATTERN_LAYOUT } from '../../src/search/output/pattern-layout.js';
+import { anyPattern, itemNames, memoryDestination, toBatch, vocabularyOf } from './batches.js';
+
+const thread = { staging: new Uint8Array(SLOTS * SLOT_BYTES) };
 
 async function encoded(to, patterns) {
-  const items = itemNames([...new Set(patterns.flatMap(({ pattern }) => pattern.flat()))].reverse());
+  const names = [...new Set(patterns.flatMap(({ pattern }) => pattern.flat()))].reverse();
   const destination = memoryDestination();
-  const encoder = createEncoder(to, items, destination);
-  await encoder.write(toBatch(patterns, items));
-  await encoder.end();
+  const job = { stats: {}, signal: new AbortController().signal, progress() {} };
+  const result = await openPatternResult(job, to, { kind: 'text', destination });
+  const delivery = openDelivery(job, thread, vocabularyOf(names), {}, result);
+  await delivery.write(toBatch(patterns, itemNames(names)));
+  await delivery.end();
+  await result.end();
   return destination.text();
 }
 
@@ -54,7 +62,25 @@ const READERS = {
 };
 
 const HOSTILE = [
-  ...['=1+1', '+1', '@SUM(A1)', '-1', '-2', '#SUP:', '', ' ', 'a ', 'a b', 'a, b', 'a} -> {b', 'a -', '> b', '->'],
+  ...[
+    '=1+1',
+    '+1',
+    '@SUM(A1)',
+    '-1',
+    '-2',
+    'a-1',
+    'a=#%',
+    '#SUP:',
+    '',
+    ' ',
+    'a ',
+    'a b',
+    'a, b',
+    'a} -> {b',
+    'a -',
+    '> b',
+    '->',
+  ],
   ...['"', '"a"', '\\', 'a\nb', '\r', '\t=1', '\u001b[2J', '\u009b', '\u202e', '\u2028', '\u00a0', '\u{e0041}', '😀'],
 ];
 
@@ -69,6 +95,21 @@ test.each(['csv', 'spmf', 'table'])('any pattern can be read back from one visib
     { seed: 4, numRuns: 200 },
   );
 });
+
+test.each(['ndjson', 'csv', 'spmf', 'table'])(
+  'a row of %s is the same from the search and from a writer',
+  async (to) => {
+    await fc.assert(
+      fc.asyncProperty(fc.array(anyPattern([...HOSTILE, 'a', 'b', '7'])), async (patterns) => {
+        const rows = patterns.map((pattern, at) => ({ pattern, support: 9 ** at, length: pattern.flat().length }));
+        const destination = memoryDestination();
+        await writeResult(PATTERN_LAYOUT, rows, { to, destination });
+        expect(await encoded(to, rows)).toBe(destination.text());
+      }),
+      { seed: 5, numRuns: 50 },
+    );
+  },
+);
 
 test('spells more and longer items than its cache holds', async () => {
   const names = Array.from({ length: 40_000 }, (_, item) => `item-${item}-`.repeat(3));

@@ -1,25 +1,18 @@
 import type { Dataset } from '../../formats/dataset.js';
-import { ByteWriter } from '../../io/destinations/byte-writer.js';
 import type { JobContext } from '../../memory/job-context.js';
 import type { Options } from '../../options/resolve.js';
 import { withPool } from '../../parallel/pool.js';
-import {
-  COMPARISON_LAYOUTS,
-  type Comparison,
-  type ComparisonLayout,
-  type Subject,
-} from '../../patterns/compare/layouts.js';
-import { ItemsetWriter } from '../../patterns/encoders/encoders.js';
-import { decodeSteps } from '../../search/output/pattern-batch.js';
+import { type Comparison, type ComparisonRow, comparisonLayout } from '../../patterns/compare/layouts.js';
+import { openResult, type ResultOutput } from '../../results/open.js';
+import type { Offer } from '../../results/value-writer.js';
+import type { ResultWriter } from '../../results/writer.js';
+import { PatternSpeller } from '../../search/output/text-buffer.js';
 import { localBackend } from '../mine/backend.js';
 import { openInput } from '../open-input.js';
 import type { JobIo } from '../run.js';
 import { type ComparisonOutput, compareWith } from './compare.js';
 
 export type { Comparison };
-
-/** The library's consumer is handed lines with about this many items at a time. */
-const OFFERED_ITEMS = 1024;
 
 /** Compares on this machine, or with `cluster` on workers. */
 async function compareInput(job: JobContext, options: Options, io: JobIo, output: ComparisonOutput): Promise<void> {
@@ -35,42 +28,37 @@ async function compareInput(job: JobContext, options: Options, io: JobIo, output
   });
 }
 
-export async function runCompare(job: JobContext, options: Options, io: JobIo): Promise<void> {
-  const layout: ComparisonLayout = COMPARISON_LAYOUTS[options.to as keyof typeof COMPARISON_LAYOUTS];
-  const writer = new ByteWriter(io.destination);
-  let compared: Subject | undefined;
-  await compareInput(job, options, io, (subject) => {
-    if (options.countOnly) return () => undefined;
-    compared = subject;
-    writer.putText(layout.header(subject));
-    const itemsets = new ItemsetWriter(layout.notation, subject.items, writer);
-    return ({ steps, length }, figures) => {
-      writer.putText(layout.before(figures, subject));
-      itemsets.put(steps, 0, length);
-      writer.putText(layout.after(figures));
-      return writer.isFull ? writer.flush() : undefined;
-    };
-  });
-  if (!compared) writer.putText(`{"patterns":${job.stats.patterns}}\n`);
-  else if (job.stats.patterns === 0) writer.putText(layout.empty?.(compared) ?? '');
-  await writer.flush();
-}
-
-/** The library's form: `offer` resolves once the consumer has taken the lines that it was given. */
-export async function produceComparisons(
+async function writeComparisons(
   job: JobContext,
   options: Options,
   io: JobIo,
-  offer: (lines: Iterable<Comparison>) => Promise<void>,
+  output: ResultOutput<Comparison>,
 ): Promise<void> {
-  const lines: Comparison[] = [];
-  let waiting = 0;
-  await compareInput(job, options, io, ({ items }) => ({ steps, length }, figures) => {
-    lines.push({ pattern: decodeSteps(steps, 0, length, items), ...figures });
-    waiting += length;
-    if (waiting < OFFERED_ITEMS) return undefined;
-    waiting = 0;
-    return offer(lines.splice(0));
+  const writers: ResultWriter<ComparisonRow>[] = [];
+  await compareInput(job, options, io, async (subject) => {
+    const writer = await openResult(comparisonLayout(subject), output, job);
+    const speller = new PatternSpeller(subject.items.state, writer.notation);
+    writers.push(writer);
+    return ({ steps, length }, figures) => {
+      writer.put({ pattern: speller.spell(steps, length), ...figures });
+      return writer.isFull ? writer.flush() : undefined;
+    };
   });
-  await offer(lines);
+  await writers[0].end();
+}
+
+export async function runCompare(job: JobContext, options: Options, io: JobIo): Promise<void> {
+  if (!options.countOnly) return writeComparisons(job, options, io, { to: options.to, destination: io.destination });
+  await compareInput(job, options, io, () => () => undefined);
+  await io.destination.write(Buffer.from(`{"patterns":${job.stats.patterns}}\n`));
+}
+
+/** The library's form of `runCompare`. */
+export function produceComparisons(
+  job: JobContext,
+  options: Options,
+  io: JobIo,
+  offer: Offer<Comparison>,
+): Promise<void> {
+  return writeComparisons(job, options, io, { offer });
 }

@@ -30,7 +30,7 @@ export interface CompareOptions extends GroupsOptions, MiningOptions {
 export type LineTaker = (contrast: Contrast, figures: Figures) => Promise<void> | undefined;
 
 /** Learns what is compared once the patterns have been found, and before any line. */
-export type ComparisonOutput = (subject: Subject) => LineTaker;
+export type ComparisonOutput = (subject: Subject) => LineTaker | Promise<LineTaker>;
 
 /** The short list's length without `--top`. */
 const SHORT_LIST = 100;
@@ -63,7 +63,7 @@ class Comparer {
     const { job, groups, vocabulary, options } = this;
     const query = queryOf(options, vocabulary, 1);
     this.noteGroups();
-    if (!query || vocabulary.size === 0) return void this.open();
+    if (!query || vocabulary.size === 0) return void (await this.open());
     using shards = job.budget.shared('shard').hold('the shards');
     const searches = await buildGroups(job, groups, vocabulary, options, shards, tuning);
     using arena = job.budget.shared('result').hold('the compared patterns');
@@ -75,7 +75,7 @@ class Comparer {
       await this.search(searches, options.all ? query : { ...query, minLength: 1 }, join);
       this.tried = await join.count(options.minLength);
       this.noteGroups();
-      if (!isRanked) await join.drain(this.open());
+      if (!isRanked) await join.drain(await this.open());
       else if (options.all) {
         using table = new PatternTable(ranking, job, vocabulary.size, 1);
         await this.listAll(join, table);
@@ -83,7 +83,7 @@ class Comparer {
         using list = new ShortList(ranking, job, this.listSettings(searches));
         await join.drain((contrast) => list.add(contrast));
         join[Symbol.dispose]();
-        await list.drain(arena, options.top ?? SHORT_LIST, this.open());
+        await list.drain(arena, options.top ?? SHORT_LIST, await this.open());
       }
     } finally {
       job.stats.spillPasses = searches.reduce((sum, { executor }) => sum + executor.spillPasses, 0);
@@ -115,7 +115,7 @@ class Comparer {
       table.add(steps, 0, length, [byFallingStrength(-this.test.logP(contrast)), target, rest]);
       return undefined;
     });
-    const take = this.open();
+    const take = await this.open();
     let left = this.options.top ?? Number.POSITIVE_INFINITY;
     await table.read(({ steps, length, numbers: [, target, rest] }) =>
       left-- > 0 ? take({ steps, length, target, rest }) : STOP,
@@ -141,9 +141,14 @@ class Comparer {
   }
 
   /** The end of the line: counts the patterns, keeps to the limit on them, and writes them. */
-  private open(): ContrastTaker {
+  private async open(): Promise<ContrastTaker> {
     const { job, sizes, test, vocabulary, maxPatterns } = this;
-    const take = this.output({ items: vocabulary, sizes, tried: this.tried, target: describeTarget(this.options) });
+    const take = await this.output({
+      items: vocabulary,
+      sizes,
+      tried: this.tried,
+      target: describeTarget(this.options),
+    });
     let written = 0;
     job.stats.patterns = written;
     return (contrast: Contrast) => {

@@ -1,20 +1,21 @@
-import { ByteWriter } from '../../io/destinations/byte-writer.js';
-import type { Destination } from '../../io/destinations/destination.js';
 import type { Arena } from '../../memory/arena.js';
 import type { Share } from '../../memory/budget.js';
 import type { JobContext } from '../../memory/job-context.js';
 import type { HeldArena } from '../../memory/region.js';
 import type { Pool } from '../../parallel/pool.js';
-import { Fields, spellItemsets } from '../../patterns/encoders/notation.js';
 import { DurationTable } from '../../patterns/match/duration-table.js';
-import { MATCH_LAYOUTS, type MatchLayout } from '../../patterns/match/match-layouts.js';
+import { type CountedRow, durationLayout, listLayout, type SequenceRow } from '../../patterns/match/match-layouts.js';
 import { type Listing, SortedListing, WrittenListing } from '../../patterns/match/match-listing.js';
 import { bytesPerPattern, type Matches, type MatchSettings, NEXT_SEQUENCE } from '../../patterns/match/match-stage.js';
 import { PatternSet } from '../../patterns/match/pattern-set.js';
 import { type PatternInput, readPatterns } from '../../patterns/read-patterns.js';
+import { spellItemsets } from '../../results/notation.js';
+import { openResult, type ResultOutput } from '../../results/open.js';
+import type { ResultWriter } from '../../results/writer.js';
 import { SeqmineError } from '../../runtime/errors.js';
 import { noteGarbage } from '../../runtime/garbage.js';
 import { Pace } from '../../runtime/pace.js';
+import { PATTERN_LAYOUT } from '../../search/output/pattern-layout.js';
 import type { MatchPasses } from './match-passes.js';
 
 export interface MatchRunOptions {
@@ -22,18 +23,15 @@ export interface MatchRunOptions {
   durations?: boolean;
   maxGap?: number;
   sessionGap?: string;
-  to: keyof typeof MATCH_LAYOUTS;
 }
 
 /** The shares of a thread's arena for a matcher's tables, and for sorting the listings of several passes. */
 const TABLE_SHARE = 0.3;
 const SORT_SHARE = 0.2;
-const GARBAGE_PER_DURATION = 512;
+const GARBAGE_PER_ROW = 128;
 
 /** One pass over the sequences for each set of patterns that fits in memory. */
 export class MatchRun {
-  private readonly layout: MatchLayout;
-  private readonly output: ByteWriter;
   private readonly pace: Pace;
   private readonly set: PatternSet;
   private readonly written: WrittenListing | undefined;
@@ -44,19 +42,29 @@ export class MatchRun {
   private sets = 0;
   private patterns = 0;
 
-  constructor(
+  static async open<Value>(
+    job: JobContext,
+    pool: Pool,
+    options: MatchRunOptions,
+    passes: MatchPasses,
+    output: ResultOutput<Value>,
+  ): Promise<MatchRun> {
+    const counted = options.durations ? durationLayout(() => passes.timeUnit === 'seconds') : PATTERN_LAYOUT;
+    const writer = options.count
+      ? await openResult(counted, output, job)
+      : await openResult(listLayout(options.sessionGap !== undefined), output, job);
+    return new MatchRun(job, pool, options, passes, writer);
+  }
+
+  private constructor(
     private readonly job: JobContext,
     pool: Pool,
     private readonly options: MatchRunOptions,
     private readonly passes: MatchPasses,
-    destination: Pick<Destination, 'write'>,
+    private readonly output: ResultWriter<CountedRow | SequenceRow>,
   ) {
-    const layout = MATCH_LAYOUTS[options.to];
-    const output = new ByteWriter(destination);
     const { budget } = job;
     const hold = (share: Share): Arena => this.keep(budget.shared(share).hold('the patterns to match'));
-    this.layout = layout;
-    this.output = output;
     this.pace = new Pace(pool.signal);
     this.gives = !options.count ? 'lists' : options.durations ? 'durations' : 'supports';
     const text = hold('shard');
@@ -66,23 +74,19 @@ export class MatchRun {
       { names: hold('vocabulary'), trie: hold('tree'), text },
       Math.floor(Math.min(capacity, this.durations?.capacity ?? capacity)),
     );
-    const hasSessions = options.sessionGap !== undefined;
-    const list = options.count ? undefined : layout.list;
-    this.written = list && new WrittenListing(output, list.frame, hasSessions);
-    output.putText(list?.header(hasSessions) ?? ((this.durations && layout.durations) ?? layout.notation).header);
+    this.written = options.count ? undefined : new WrittenListing(output);
   }
 
   async run(input: PatternInput): Promise<void> {
     const { job, set, written, output } = this;
     await readPatterns(input, false, job, ({ pattern }) => {
-      const text = spellItemsets(this.layout.notation, pattern);
+      const text = spellItemsets(output.notation, pattern);
       return set.add(pattern, text) ? undefined : this.startNextSet(pattern, text);
     });
     await this.matchSet();
     this.passes.end?.();
     if (written) await this.sorted?.replay(written, output);
-    written?.end();
-    await output.flush();
+    await output.end();
   }
 
   [Symbol.dispose](): void {
@@ -131,16 +135,11 @@ export class MatchRun {
 
   private async writeSupports(): Promise<void> {
     const { set, output, durations } = this;
-    const timed = durations && this.layout.durations;
-    const notation = timed ?? this.layout.notation;
-    const [before, after] = [new Fields(notation.before), new Fields(notation.after)];
-    const isSeconds = this.passes.timeUnit === 'seconds';
-    for (let pattern = 0; pattern < set.size; pattern++) {
-      const duration = timed?.spell((durations as DurationTable).of(pattern), isSeconds);
-      if (timed) noteGarbage(GARBAGE_PER_DURATION);
-      before.put(output, set.supports[pattern], set.length(pattern), duration);
-      output.put(set.text, set.textStart(pattern), set.textStart(pattern + 1));
-      after.put(output, set.supports[pattern], set.length(pattern), duration);
+    const { notation } = output;
+    for (let at = 0; at < set.size; at++) {
+      const pattern = { notation, bytes: set.text, start: set.textStart(at), end: set.textStart(at + 1) };
+      output.put({ pattern, support: set.supports[at], length: set.length(at), duration: durations?.of(at) });
+      noteGarbage(GARBAGE_PER_ROW);
       if (output.isFull) await this.pause();
     }
   }

@@ -4,17 +4,19 @@ import { resolveSources } from '../../io/sources/resolve.js';
 import type { Source, StorageOptions } from '../../io/sources/source.js';
 import type { JobContext } from '../../memory/job-context.js';
 import { withPool } from '../../parallel/pool.js';
-import { MATCH_LAYOUTS } from '../../patterns/match/match-layouts.js';
 import type { PatternInput } from '../../patterns/read-patterns.js';
+import type { FormatName } from '../../results/layout.js';
+import type { ResultOutput } from '../../results/open.js';
+import type { Offer } from '../../results/value-writer.js';
 import { SeqmineError } from '../../runtime/errors.js';
 import type { Pattern } from '../../search/output/pattern-batch.js';
-import { ndjsonValues } from '../ndjson-values.js';
 import { type InputOptions, openInput } from '../open-input.js';
 import { LocalMatchPasses } from './match-passes.js';
 import { MatchRun, type MatchRunOptions } from './match-run.js';
 
 export interface MatchOptions extends InputOptions, StorageOptions, MatchRunOptions {
   patterns?: string;
+  to: FormatName;
 }
 
 /** The patterns that one sequence contains. */
@@ -31,7 +33,6 @@ export interface MatchIo {
   sources: Source[] | Sequences;
   /** In place of the file that the options name. */
   patterns?: PatternInput;
-  destination: Pick<Destination, 'write'>;
 }
 
 async function findPatterns(
@@ -51,29 +52,39 @@ async function findPatterns(
   return found;
 }
 
-/** Writes the patterns that each sequence holds, or with `count` the support of each pattern. */
-export async function runMatch(job: JobContext, options: MatchOptions, io: MatchIo): Promise<void> {
-  if (!options.count && !MATCH_LAYOUTS[options.to].list) {
-    throw new SeqmineError(
-      'usage',
-      `${options.to} has no form for a sequence's patterns; add --count, or choose another --to`,
-    );
-  }
+async function matchInput(
+  job: JobContext,
+  options: MatchOptions,
+  io: MatchIo,
+  output: ResultOutput<Match | Pattern>,
+): Promise<void> {
   const patterns = await findPatterns(job, options, io);
   const dataset = await openInput(io.sources, options, job);
   await withPool(job, async (pool) => {
     const passes = new LocalMatchPasses(job, pool, dataset, options.limit);
-    using run = new MatchRun(job, pool, options, passes, io.destination);
+    using run = await MatchRun.open(job, pool, options, passes, output);
     await run.run(patterns);
   });
 }
 
-/** The library's form: `offer` resolves once the consumer has taken the results that it was given. */
-export async function produceMatches(
+/** Writes the patterns that each sequence holds, or with `count` the support of each pattern. */
+export async function runMatch(
   job: JobContext,
   options: MatchOptions,
-  io: Omit<MatchIo, 'destination'>,
-  offer: (results: Iterable<Match | Pattern>) => Promise<void>,
+  io: MatchIo & { destination: Pick<Destination, 'write'> },
 ): Promise<void> {
-  await runMatch(job, { ...options, to: 'ndjson' }, { ...io, destination: ndjsonValues(offer) });
+  if (!options.count && options.to === 'spmf') {
+    throw new SeqmineError('usage', "spmf has no form for a sequence's patterns; add --count, or choose another --to");
+  }
+  await matchInput(job, options, io, { to: options.to, destination: io.destination });
+}
+
+/** The library's form of `runMatch`. */
+export function produceMatches(
+  job: JobContext,
+  options: MatchOptions,
+  io: MatchIo,
+  offer: Offer<Match | Pattern>,
+): Promise<void> {
+  return matchInput(job, options, io, { offer });
 }

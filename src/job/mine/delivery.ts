@@ -2,27 +2,32 @@ import type { Vocabulary } from '../../counts/vocabulary.js';
 import type { Destination } from '../../io/destinations/destination.js';
 import type { JobContext } from '../../memory/job-context.js';
 import type { ThreadContext } from '../../parallel/thread-context.js';
+import type { FormatName } from '../../results/layout.js';
+import { openFile } from '../../results/open.js';
+import type { Offer } from '../../results/value-writer.js';
 import { SeqmineError } from '../../runtime/errors.js';
 import { serially } from '../../runtime/waiting.js';
-import type { PatternSink } from '../../search/output/output-buffer.js';
+import type { Encoding, PatternSink } from '../../search/output/output-buffer.js';
 import { OutputBuffer } from '../../search/output/output-buffer.js';
 import {
+  decodePattern,
   type ItemNames,
   nextPattern,
   PATTERN_HEADER,
+  type Pattern,
   type PatternBatch,
   supportAt,
 } from '../../search/output/pattern-batch.js';
+import { PATTERN_LAYOUT } from '../../search/output/pattern-layout.js';
 
 /** What becomes of a job's patterns. */
 export type PatternOutput =
   | { kind: 'count' }
   | { kind: 'text'; destination: Pick<Destination, 'write'> }
-  /** A batch is valid until `write` resolves. */
-  | { kind: 'batches'; write(batch: PatternBatch, items: ItemNames): Promise<void> };
+  | { kind: 'values'; offer: Offer<Pattern> };
 
 export interface DeliveryOptions {
-  to: 'ndjson' | 'csv' | 'spmf' | 'table';
+  to: FormatName;
   maxPatterns?: number;
 }
 
@@ -47,23 +52,49 @@ export function tooManyPatterns(what: string): SeqmineError {
   return new SeqmineError('limit', `stopped at ${what}; ${remedy}`);
 }
 
-export async function openDelivery(
+/** A job's result, which may come from several searches, each with a vocabulary of its own. */
+export interface PatternResult {
+  encoding: Encoding;
+  /** Takes whole patterns in that encoding. */
+  write(bytes: Uint8Array, items: ItemNames): Promise<void>;
+  end(): Promise<void>;
+}
+
+function* decodeBatch(batch: PatternBatch, items: ItemNames): Generator<Pattern> {
+  for (let at = 0; at < batch.length; at = nextPattern(batch, at)) yield decodePattern(batch, at, items);
+}
+
+export async function openPatternResult(
+  job: JobContext,
+  to: FormatName,
+  output: PatternOutput,
+): Promise<PatternResult> {
+  const nothing = async (): Promise<void> => {};
+  if (output.kind === 'count') return { encoding: 'count', write: nothing, end: nothing };
+  if (output.kind === 'values') {
+    return {
+      encoding: 'batch',
+      write: (bytes, items) => output.offer(decodeBatch(asBatch(bytes), items)),
+      end: nothing,
+    };
+  }
+  const writer = await openFile(PATTERN_LAYOUT, { to, destination: output.destination }, job);
+  return { encoding: to, write: (bytes) => writer.writeEncoded(bytes), end: () => writer.end() };
+}
+
+export function openDelivery(
   job: JobContext,
   thread: ThreadContext,
   vocabulary: Vocabulary,
-  { to, maxPatterns = Number.POSITIVE_INFINITY }: DeliveryOptions,
-  output: PatternOutput,
-): Promise<Delivery> {
-  const encoder =
-    output.kind === 'text' && to !== 'ndjson'
-      ? (await import('../../patterns/encoders/encoders.js')).createEncoder(to, vocabulary, output.destination)
-      : undefined;
+  { maxPatterns = Number.POSITIVE_INFINITY }: DeliveryOptions,
+  result: PatternResult,
+): Delivery {
   job.stats.patterns ??= 0;
   let delivered = job.stats.patterns;
   // Threads send at any time, but their bytes are written one after another.
   const inTurn = serially();
   const sink: PatternSink = {
-    encoding: output.kind === 'count' ? 'count' : output.kind === 'text' && !encoder ? 'ndjson' : 'batch',
+    encoding: result.encoding,
     output: (bytes, patterns) =>
       inTurn(async () => {
         job.signal.throwIfAborted();
@@ -71,9 +102,7 @@ export async function openDelivery(
         if (delivered > maxPatterns) throw tooManyPatterns(`more than --max-patterns ${maxPatterns}`);
         job.stats.patterns = delivered;
         job.progress(held ? 'write' : 'mine', delivered);
-        if (encoder) await encoder.write(asBatch(bytes));
-        else if (output.kind === 'text') await output.destination.write(bytes);
-        else if (output.kind === 'batches') await output.write(asBatch(bytes), vocabulary);
+        await result.write(bytes, vocabulary);
       }),
   };
   let held: OutputBuffer | undefined;
@@ -92,7 +121,6 @@ export async function openDelivery(
     },
     async end() {
       await held?.end();
-      await encoder?.end();
     },
   };
 }

@@ -2,8 +2,10 @@ import { ByteSpool } from '../../io/byte-spool.js';
 import type { Destination } from '../../io/destinations/destination.js';
 import type { Source } from '../../io/sources/source.js';
 import type { JobContext } from '../../memory/job-context.js';
+import type { ResultOutput } from '../../results/open.js';
 import type { RunStats } from '../../runtime/run-stats.js';
-import { MatchRun, type MatchRunOptions } from '../match/match-run.js';
+import type { Pattern } from '../../search/output/pattern-batch.js';
+import { MatchRun } from '../match/match-run.js';
 import type { Backend } from './backend.js';
 
 type Writer = Pick<Destination, 'write'>;
@@ -28,8 +30,8 @@ function sourceOf(spool: ByteSpool): Source {
 export async function mineWithDurations(
   job: JobContext,
   backend: Backend,
-  { maxGap, to }: Pick<MatchRunOptions, 'maxGap' | 'to'>,
-  destination: Writer,
+  maxGap: number | undefined,
+  output: ResultOutput<Pattern>,
   mine: (patterns: Writer) => Promise<void>,
 ): Promise<void> {
   const patterns = new ByteSpool(job.spill, 'patterns');
@@ -40,7 +42,7 @@ export async function mineWithDurations(
     const progress = (): void => job.progress('write', stats.patterns ?? 0, job.stats.patterns);
     const matching = { ...job, stats, progress };
     const passes = await backend.matchPasses(matching);
-    using run = new MatchRun(matching, backend.pool, { count: true, durations: true, maxGap, to }, passes, destination);
+    using run = await MatchRun.open(matching, backend.pool, { count: true, durations: true, maxGap }, passes, output);
     await run.run([sourceOf(patterns)]);
     progress();
   } finally {

@@ -13,7 +13,13 @@ import { builderSettings } from '../../trie/builder.js';
 import { checkSequenceCount, warnOfSingleItems } from '../sequence-count.js';
 import type { Backend } from './backend.js';
 import { localBackend } from './backend.js';
-import { type DeliveryOptions, openDelivery, type PatternOutput } from './delivery.js';
+import {
+  type DeliveryOptions,
+  openDelivery,
+  openPatternResult,
+  type PatternOutput,
+  type PatternResult,
+} from './delivery.js';
 import type { HoldingOptions } from './held-patterns.js';
 import { chooseFilteredItems } from './item-filters.js';
 
@@ -67,7 +73,7 @@ async function mineCounted(
   job: JobContext,
   backend: Backend,
   firstPass: FirstPass,
-  { options, output, tuning }: { options: MiningOptions; output: PatternOutput; tuning: Tuning },
+  { options, result, tuning }: { options: MiningOptions; result: PatternResult; tuning: Tuning },
   isOwn?: (vocabulary: Vocabulary, item: number) => boolean,
 ): Promise<void> {
   const thread = backend.pool.local;
@@ -79,7 +85,7 @@ async function mineCounted(
     if (items.minCount > minCount) throw tooManyItems(minCount, items);
   };
 
-  const delivery = await openDelivery(job, thread, vocabulary, options, output);
+  const delivery = openDelivery(job, thread, vocabulary, options, result);
   const query = queryOf(options, vocabulary, items.minCount);
   if (!query || vocabulary.size === 0 || options.minLength > dataStats.longest) {
     onTooFew();
@@ -99,7 +105,7 @@ async function mineCounted(
   const data = { alphabet, longest, set: built.set, shardMemory, tuning };
   const executor = backend.executor(data, vocabulary);
   const searching = { job, thread, executor, vocabulary, tuning };
-  const sort = options.sort && output.kind !== 'count';
+  const sort = options.sort && result.encoding !== 'count';
   try {
     if (sort || query.only || options.top !== undefined) {
       const { searchAndHold } = await import('./held-patterns.js');
@@ -111,9 +117,9 @@ async function mineCounted(
   await delivery.end();
 }
 
-/** Parts number their items apart, so their patterns cannot be compared, sorted or laid out together. */
-function canMineInParts({ sort, closed, maximal, top, to }: MiningOptions, output: PatternOutput): boolean {
-  return !closed && !maximal && top === undefined && (output.kind === 'count' || (!sort && to === 'ndjson'));
+/** Parts number their items apart, so their patterns cannot be compared or sorted together. */
+function canMineInParts({ sort, closed, maximal, top }: MiningOptions, output: PatternOutput): boolean {
+  return !closed && !maximal && top === undefined && (output.kind === 'count' || !sort);
 }
 
 async function runFirstPass(job: JobContext, backend: Backend, options: MiningOptions): Promise<FirstPass> {
@@ -142,26 +148,30 @@ export async function mineWith(
   output: PatternOutput,
   tuning: Tuning = TUNING,
 ): Promise<void> {
-  if (options.durations && output.kind === 'text') {
+  if (options.durations && output.kind !== 'count') {
     const { mineWithDurations } = await import('./durations.js');
     const plain = { ...options, durations: false, to: 'ndjson' as const };
-    return mineWithDurations(job, backend, options, output.destination, (destination) =>
+    const rows = output.kind === 'text' ? { to: options.to, destination: output.destination } : output;
+    return mineWithDurations(job, backend, options.maxGap, rows, (destination) =>
       mineWith(job, backend, plain, { kind: 'text', destination }, tuning),
     );
   }
   const { pool, reading } = backend;
   using firstPass = await runFirstPass(job, backend, options);
   const { minCount, items } = firstPass;
-  const order = { options, output, tuning: { ...tuning, kernel: options.kernel ?? tuning.kernel } };
-  if (items.minCount === minCount || itemsToKeep(options) !== undefined)
-    return await mineCounted(job, backend, firstPass, order);
-
-  job.stats.frequentItems = firstPass.frequent;
-  if (!reading || !canMineInParts(options, output)) throw tooManyItems(minCount, items);
-  const { mineInParts } = await import('./item-parts.js');
-  await mineInParts(reading, firstPass, options, (part, partFirstPass, isOwn) =>
-    mineCounted(part.job, localBackend(part.job, pool, part.dataset), partFirstPass, order, isOwn),
-  );
+  const result = await openPatternResult(job, options.to, output);
+  const order = { options, result, tuning: { ...tuning, kernel: options.kernel ?? tuning.kernel } };
+  if (items.minCount === minCount || itemsToKeep(options) !== undefined) {
+    await mineCounted(job, backend, firstPass, order);
+  } else {
+    job.stats.frequentItems = firstPass.frequent;
+    if (!reading || !canMineInParts(options, output)) throw tooManyItems(minCount, items);
+    const { mineInParts } = await import('./item-parts.js');
+    await mineInParts(reading, firstPass, options, (part, partFirstPass, isOwn) =>
+      mineCounted(part.job, localBackend(part.job, pool, part.dataset), partFirstPass, order, isOwn),
+    );
+  }
+  await result.end();
 }
 
 /** Mines a data set on this machine. It fills in `job.stats`, and neither publishes the output nor prints the count. */
@@ -171,7 +181,7 @@ export async function minePatterns(
   options: MiningOptions,
   output: PatternOutput,
 ): Promise<void> {
-  const measures = options.durations && output.kind === 'text';
+  const measures = options.durations && output.kind !== 'count';
   const read = measures ? (await import('../match/repeated-dataset.js')).RepeatedDataset.of(dataset, job) : dataset;
   return withPool(job, (pool) => mineWith(job, localBackend(job, pool, read, options.limit), options, output));
 }

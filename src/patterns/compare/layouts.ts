@@ -1,8 +1,8 @@
+import type { Vocabulary } from '../../counts/vocabulary.js';
+import type { Layout, PatternCell } from '../../results/layout.js';
+import { visible } from '../../results/notation.js';
 import { formatCount } from '../../runtime/format-count.js';
-import type { ItemNames, Pattern } from '../../search/output/pattern-batch.js';
-import { csv } from '../encoders/csv.js';
-import { type ItemsetNotation, visible } from '../encoders/notation.js';
-import { table } from '../encoders/table.js';
+import type { Pattern } from '../../search/output/pattern-batch.js';
 import type { Pair } from './fisher.js';
 
 /** How much of one group holds a pattern. */
@@ -43,22 +43,14 @@ export function figuresOf({ target, rest }: Pair, sizes: Pair, logP: number): Fi
 
 /** What a result is of. */
 export interface Subject {
-  items: ItemNames;
+  items: Vocabulary;
   sizes: Pair;
   /** Completes "the target is the sequences ...". */
   target: string;
   tried: number;
 }
 
-/** A line is `before`, the pattern in the `notation`, and `after`. */
-export interface ComparisonLayout {
-  notation: ItemsetNotation;
-  header(subject: Subject): string;
-  before(figures: Figures, subject: Subject): string;
-  after(figures: Figures): string;
-  /** What stands under the header when there are no lines. */
-  empty?(subject: Subject): string;
-}
+export type ComparisonRow = Figures & { pattern: PatternCell };
 
 /** With more digits for a small share, and never 0% or 100% for what is not. */
 function percent(share: number): string {
@@ -77,43 +69,39 @@ function spellP(p: number): string {
   return p < 1e-300 ? '<1e-300' : p < 0.001 ? p.toExponential(0) : p.toFixed(3);
 }
 
-const overallRate = ({ sizes }: Subject): string => percent(sizes.target / (sizes.target + sizes.rest));
-const columns = (...cells: string[]): string => cells.map((cell) => cell.padStart(8)).join(' ');
-
-export const COMPARISON_LAYOUTS = {
-  ndjson: {
-    notation: {
-      spell: JSON.stringify,
-      single: ['[', ']'],
-      several: ['[', ']'],
-      betweenItems: ',',
-      betweenItemsets: ',',
-    },
-    header: () => '',
-    before: () => '{"pattern":[',
-    after: ({ support, target, rest, rate, ratio, p }) =>
-      `],"support":${support},"target":{"support":${target.support},"share":${target.share}},"rest":{"support":${rest.support},"share":${rest.share}},"rate":${rate},"ratio":${ratio},"p":${p}}\n`,
-  },
-  csv: {
-    notation: csv,
-    header: () => 'pattern,support,target_support,target_share,rest_support,rest_share,rate,ratio,p\n',
-    before: () => '"',
-    after: ({ support, target, rest, rate, ratio, p }) =>
-      `",${[support, target.support, target.share, rest.support, rest.share, rate, ratio, p].join()}\n`,
-  },
-  table: {
-    notation: table,
-    header: (subject) =>
-      `The target is the ${formatCount(subject.sizes.target)} sequences ${visible(subject.target)}, and the rest the other ${formatCount(subject.sizes.rest)}.
+export function comparisonLayout({ sizes, target, tried }: Omit<Subject, 'items'>): Layout<ComparisonRow> {
+  const overall = percent(sizes.target / (sizes.target + sizes.rest));
+  const cells: Record<string, (row: ComparisonRow) => string> = {
+    target: (row) => percent(row.target.share),
+    rest: (row) => percent(row.rest.share),
+    ratio: (row) => spellRatio(row.ratio),
+    rate: (row) => percent(row.rate),
+    overall: () => overall,
+    p: (row) => spellP(row.p),
+  };
+  return {
+    columns: [
+      { name: 'pattern', type: 'pattern' },
+      { name: 'support', type: 'count' },
+      { name: 'target.support', type: 'count' },
+      { name: 'target.share', type: 'number' },
+      { name: 'rest.support', type: 'count' },
+      { name: 'rest.share', type: 'number' },
+      { name: 'rate', type: 'number' },
+      { name: 'ratio', type: 'number', isOptional: true },
+      { name: 'p', type: 'number' },
+    ],
+    table: {
+      intro: `The target is the ${formatCount(sizes.target)} sequences ${visible(target)}, and the rest the other ${formatCount(sizes.rest)}.
 The rate is the target's part of the sequences that hold a pattern.
 
-${columns('target', 'rest', 'ratio', 'rate', 'overall', 'p')}  pattern\n`,
-    before: ({ target, rest, rate, ratio, p }, subject) =>
-      `${columns(percent(target.share), percent(rest.share), spellRatio(ratio), percent(rate), overallRate(subject), spellP(p))}  `,
-    after: () => '\n',
-    empty: ({ tried }) =>
-      tried === 0
-        ? 'No pattern reaches the threshold in either group.\n'
-        : `No difference holds after allowing for the ${formatCount(tried)} patterns tried. --all lists them.\n`,
-  },
-} satisfies Record<string, ComparisonLayout>;
+`,
+      figures: Object.entries(cells).map(([heading, cell]) => ({ heading, width: 8, cell })),
+      subject: 'pattern',
+      empty:
+        tried === 0
+          ? 'No pattern reaches the threshold in either group.\n'
+          : `No difference holds after allowing for the ${formatCount(tried)} patterns tried. --all lists them.\n`,
+    },
+  };
+}

@@ -1,79 +1,45 @@
-import { csv } from '../encoders/csv.js';
-import { csvDurations, type DurationNotation, ndjsonDurations, tableDurations } from '../encoders/durations.js';
-import { type Notation, quote } from '../encoders/notation.js';
-import { spmf } from '../encoders/spmf.js';
-import { table } from '../encoders/table.js';
+import type { Layout } from '../../results/layout.js';
+import type { Duration } from '../../search/output/pattern-batch.js';
+import { PATTERN_LAYOUT, type PatternRow } from '../../search/output/pattern-layout.js';
+import { spellDuration } from '../duration-text.js';
 
-/** The text around the patterns that one sequence holds. */
-export interface ListFrame {
-  open: string;
-  between: string;
-  close: string;
-  /** In place of all that, if it holds none. */
-  none: string;
+/** A sequence without an id goes by its number. Its `session` is its number from 1 among those of its id. */
+export interface SequenceRow {
+  id: string | number;
+  session: number;
 }
 
-export interface MatchLayout {
-  notation: Notation;
-  durations?: DurationNotation;
-  /**
-   * How sequences are listed, if the format can list them. A sequence without an id goes by its number. Under
-   * `--session-gap` it has a `session`, its number from 1 among those of its id.
-   */
-  list?: { header(hasSessions: boolean): string; frame(id: string | number, session?: number): ListFrame };
+/** The patterns that each sequence holds. In CSV the session comes last, so the other columns are where they are without it. */
+export function listLayout(hasSessions: boolean): Layout<SequenceRow> {
+  const columns: Layout<SequenceRow>['columns'] = [
+    { name: 'id', type: 'id' },
+    { name: 'session', type: 'count', only: ['ndjson', 'table'] },
+    { name: 'patterns', type: 'patterns' },
+    { name: 'session', type: 'count', only: ['csv'] },
+  ];
+  return { columns: columns.filter(({ name }) => hasSessions || name !== 'session') };
 }
 
-const ndjson: Notation = {
-  header: '',
-  spell: (item) => JSON.stringify(item),
-  single: ['[', ']'],
-  several: ['[', ']'],
-  betweenItems: ',',
-  betweenItemsets: ',',
-  before: ['{"pattern":['],
-  after: ['],"support":', { figure: 'support', width: 0 }, '}\n'],
-};
-
-/** An id that a spreadsheet could take for a formula goes in quotes that are part of the cell, as an odd item does. */
-function idCell(id: string): string {
-  return `"${/^[=+\-@＝＋－＠]/.test(id) ? quote(id).replaceAll('"', '""') : csv.spell(id)}"`;
+/** The duration is null if no sequence holds the pattern. */
+export interface CountedRow extends PatternRow {
+  duration?: Duration | null;
 }
 
-export const MATCH_LAYOUTS: Record<'ndjson' | 'csv' | 'spmf' | 'table', MatchLayout> = {
-  ndjson: {
-    notation: ndjson,
-    durations: ndjsonDurations(ndjson),
-    list: {
-      header: () => '',
-      frame(id, session) {
-        const start = `{"id":${JSON.stringify(id)},${session ? `"session":${session},` : ''}"patterns":[`;
-        return { open: `${start}[`, between: '],[', close: ']]}\n', none: `${start}]}\n` };
-      },
-    },
-  },
-  csv: {
-    notation: csv,
-    durations: csvDurations,
-    list: {
-      // The session comes last, so that the other columns are where they are without it.
-      header: (hasSessions) => (hasSessions ? 'id,pattern,session\n' : 'id,pattern\n'),
-      frame(id, session) {
-        const cell = typeof id === 'number' ? id : idCell(id);
-        const end = session ? `,${session}\n` : '\n';
-        return { open: `${cell},"`, between: `"${end}${cell},"`, close: `"${end}`, none: `${cell},${end}` };
-      },
-    },
-  },
-  spmf: { notation: spmf },
-  table: {
-    notation: table,
-    durations: tableDurations,
-    list: {
-      header: () => '',
-      frame(id, session) {
-        const heading = `${table.spell(String(id))}${session ? `, session ${session}` : ''}\n`;
-        return { open: `${heading}  `, between: '\n  ', close: '\n', none: heading };
-      },
-    },
-  },
-};
+const FIGURES = ['min', 'median', 'p90', 'max'] as const;
+
+/** Patterns with their durations. The unit of those may become known only once the input is read. */
+export function durationLayout(isSeconds: () => boolean): Layout<CountedRow> {
+  const { columns, table } = PATTERN_LAYOUT;
+  const figures = FIGURES.map((figure) => ({
+    heading: figure,
+    width: 9,
+    cell: ({ duration }: CountedRow) => (duration ? spellDuration(duration[figure], isSeconds()) : '-'),
+  }));
+  return {
+    columns: [
+      ...columns,
+      ...FIGURES.map((figure) => ({ name: `duration.${figure}`, type: 'number' as const, isOptional: true })),
+    ],
+    table: { ...table, figures: [...table.figures, ...figures] },
+  };
+}

@@ -1,12 +1,13 @@
 import { textOf } from '../../formats/excerpt.js';
-import type { ByteWriter } from '../../io/destinations/byte-writer.js';
 import type { Arena } from '../../memory/arena.js';
 import { ExternalSorter } from '../../memory/sort.js';
 import type { Workspace } from '../../memory/workspace.js';
+import type { SpelledPattern } from '../../results/layout.js';
+import type { ResultWriter } from '../../results/writer.js';
 import { noteGarbage } from '../../runtime/garbage.js';
 import { Pace } from '../../runtime/pace.js';
 import { COUNT_BYTES, countAt, putCount, withRoom } from '../key.js';
-import type { ListFrame } from './match-layouts.js';
+import type { SequenceRow } from './match-layouts.js';
 
 const GARBAGE_PER_SEQUENCE = 400;
 
@@ -18,40 +19,28 @@ export interface Listing {
 
 /** Writes the listing as it comes. */
 export class WrittenListing implements Listing {
-  private frame: ListFrame | undefined;
-  private isEmpty = true;
-  private between = { text: '', bytes: Buffer.alloc(0) };
+  private readonly cell: SpelledPattern;
   private lastId: string | undefined;
   private session = 0;
 
-  constructor(
-    private readonly output: ByteWriter,
-    private readonly frameOf: (id: string | number, session?: number) => ListFrame,
-    private readonly hasSessions: boolean,
-  ) {}
+  constructor(private readonly writer: ResultWriter<SequenceRow>) {
+    this.cell = { notation: writer.notation, bytes: new Uint8Array(0), start: 0, end: 0 };
+  }
 
   sequence(number: number, id: string | undefined): void {
-    this.end();
     // The sessions of an id come one after another, in order of time.
     this.session = id !== undefined && id === this.lastId ? this.session + 1 : 1;
     this.lastId = id;
-    this.frame = this.frameOf(id ?? number, this.hasSessions ? this.session : undefined);
-    const text = this.frame.between;
-    if (text !== this.between.text) this.between = { text, bytes: Buffer.from(text) };
-    noteGarbage(GARBAGE_PER_SEQUENCE + 4 * this.frame.open.length);
+    this.writer.put({ id: id ?? number, session: this.session });
+    noteGarbage(GARBAGE_PER_SEQUENCE);
   }
 
   pattern(text: Uint8Array, start: number, end: number): void {
-    if (this.isEmpty) this.output.putText((this.frame as ListFrame).open);
-    else this.output.put(this.between.bytes);
-    this.isEmpty = false;
-    this.output.put(text, start, end);
-  }
-
-  end(): void {
-    if (this.frame) this.output.putText(this.isEmpty ? this.frame.none : this.frame.close);
-    this.frame = undefined;
-    this.isEmpty = true;
+    const { cell } = this;
+    cell.bytes = text;
+    cell.start = start;
+    cell.end = end;
+    this.writer.putListed(cell);
   }
 }
 
@@ -89,7 +78,7 @@ export class SortedListing implements Listing {
     this.add(++this.serial, text, start, end);
   }
 
-  async replay(listing: Listing, output: ByteWriter): Promise<void> {
+  async replay(listing: Listing, output: ResultWriter<SequenceRow>): Promise<void> {
     for (const records of this.sorter.sorted()) {
       while (records.next()) {
         const { bytes, start, end } = records;

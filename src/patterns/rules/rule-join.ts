@@ -2,6 +2,8 @@ import { textOf } from '../../formats/excerpt.js';
 import type { Arena } from '../../memory/arena.js';
 import { ExternalSorter, type SortedRecords } from '../../memory/sort.js';
 import type { Workspace } from '../../memory/workspace.js';
+import type { SpelledPattern } from '../../results/layout.js';
+import { JSON_ITEMSETS } from '../../results/notation.js';
 import { SeqmineError } from '../../runtime/errors.js';
 import { Pace } from '../../runtime/pace.js';
 import type { Pattern } from '../../search/output/pattern-batch.js';
@@ -22,8 +24,8 @@ export interface Rule {
   lift?: number;
 }
 
-/** A rule whose itemsets are still JSON, without the brackets around the antecedent's. */
-export type SpelledRule = Omit<Rule, 'antecedent' | 'consequent'> & { antecedent: string; consequent: string };
+/** A rule whose itemsets are still text. It is valid until the next is made. */
+export type RuleRow = Omit<Rule, 'antecedent' | 'consequent'> & Record<'antecedent' | 'consequent', SpelledPattern>;
 
 interface Fraction {
   numerator: bigint;
@@ -81,7 +83,7 @@ export class RuleJoin {
   private record = Buffer.alloc(0);
   /** The rules handed over so far, and the last of them. */
   private given = 0;
-  private last: SpelledRule | undefined;
+  private last: RuleRow | undefined;
   private isCut = false;
 
   constructor(
@@ -106,7 +108,7 @@ export class RuleJoin {
   }
 
   /** The rules by falling confidence and then support, in time slices. Exhaust each before asking for the next. */
-  async *rules(sequences: number | undefined): AsyncGenerator<Iterable<SpelledRule>> {
+  async *rules(sequences: number | undefined): AsyncGenerator<Iterable<RuleRow>> {
     this.sequences = sequences;
     const byRank = this.byPattern;
     await this.joinPrefixes();
@@ -209,10 +211,9 @@ export class RuleJoin {
     }
   }
 
-  private *spell(records: SortedRecords): Generator<SpelledRule> {
+  private *spell(records: SortedRecords): Generator<RuleRow> {
     const { sequences } = this;
     const { top = Number.POSITIVE_INFINITY } = this.filters;
-    const text = Buffer.from(records.bytes.buffer, records.bytes.byteOffset, records.bytes.length);
     while (records.next()) {
       const { bytes, start, end } = records;
       const support = falling(countAt(bytes, start + DOUBLE_BYTES));
@@ -220,11 +221,10 @@ export class RuleJoin {
       const confidence = support / prefixSupport;
       this.isCut = this.given++ >= top && (confidence !== this.last?.confidence || support !== this.last.support);
       if (this.isCut) return;
-      const both = text.toString('utf8', start + RANK_BYTES, end - 2 * COUNT_BYTES);
-      const between = both.indexOf('\0');
+      const between = bytes.indexOf(END, start + RANK_BYTES);
       this.last = {
-        antecedent: both.slice(0, between),
-        consequent: both.slice(between + 1),
+        antecedent: { notation: JSON_ITEMSETS, bytes, start: start + RANK_BYTES, end: between },
+        consequent: { notation: JSON_ITEMSETS, bytes, start: between + 1, end: end - 2 * COUNT_BYTES },
         support,
         confidence,
         lift: sequences && (support * sequences) / (prefixSupport * countAt(bytes, end - COUNT_BYTES)),

@@ -1,11 +1,21 @@
 import type { VocabularyState } from '../../counts/vocabulary.js';
 import type { Host } from '../../parallel/stage.js';
 import { SLOTS, slotsOf } from '../../parallel/thread-context.js';
-import { NdjsonBuffer } from './ndjson-buffer.js';
+import type { TextFormatName } from '../../results/layout.js';
+import { TEXT_FORMATS } from '../../results/text/formats.js';
 import { BatchBuffer, PatternBuffer } from './pattern-buffer.js';
+import { PATTERN_LAYOUT } from './pattern-layout.js';
+import { TextBuffer } from './text-buffer.js';
 
 /** The form in which patterns leave a thread: only their number, as text, or as a `PatternBatch`. */
-export type Encoding = 'count' | 'ndjson' | 'batch';
+export type Encoding = 'count' | TextFormatName | 'batch';
+
+function bufferFor(encoding: Encoding, vocabulary: VocabularyState): PatternBuffer {
+  if (encoding === 'count') return new PatternBuffer();
+  if (encoding === 'batch') return new BatchBuffer();
+  const format = TEXT_FORMATS[encoding];
+  return new TextBuffer(vocabulary, format.notation, format.line(PATTERN_LAYOUT));
+}
 
 /** Sends a buffer's patterns on while the next are found. It waits when all its slots are under way: backpressure. */
 export class OutputBuffer {
@@ -20,8 +30,7 @@ export class OutputBuffer {
     staging: Uint8Array,
     private readonly output: Host['output'],
   ) {
-    if (encoding === 'ndjson') this.buffer = new NdjsonBuffer(vocabulary);
-    else this.buffer = encoding === 'batch' ? new BatchBuffer() : new PatternBuffer();
+    this.buffer = bufferFor(encoding, vocabulary);
     this.slots = slotsOf(staging);
     this.buffer.reset(this.slots[0]);
   }

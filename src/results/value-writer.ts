@@ -1,0 +1,82 @@
+import { type Column, getterOf, holdsItems, itemsetsOf, keysOf, type Layout, type PatternCell } from './layout.js';
+import { JSON_ITEMSETS } from './notation.js';
+import type { ResultWriter } from './writer.js';
+
+/** Passes values to the library's consumer, and resolves once it has taken them all. */
+export type Offer<Value> = (values: Iterable<Value>) => Promise<void>;
+
+/** The consumer is handed about this many rows and itemsets at a time. */
+const OFFERED = 1024;
+
+type Members<Row> = [name: string, get: (row: Row) => unknown][];
+
+function objectOf<Row>(members: Members<Row>, row: Row): object {
+  const object: Record<string, unknown> = {};
+  for (const [name, get] of members) {
+    const value = get(row);
+    if (value !== undefined) object[name] = value;
+  }
+  return object;
+}
+
+/** Makes each row the object that its line of NDJSON stands for. */
+export class ValueWriter<Row, Value> implements ResultWriter<Row> {
+  readonly notation = JSON_ITEMSETS;
+  private readonly members: Members<Row>;
+  private readonly values: Value[] = [];
+  private waiting = 0;
+  /** The last row's patterns, if more may follow. */
+  private list: string[][][] | undefined;
+
+  constructor(
+    layout: Layout<Row>,
+    private readonly offer: Offer<Value>,
+  ) {
+    this.members = keysOf(layout).map(({ name, column, inner }) => {
+      if (column) return [name, this.cellOf(column)];
+      const [get, members] = [getterOf<Row>({ name }), inner.map((one) => [one.name, getterOf(one)]) as Members<Row>];
+      return [name, (row) => (get(row) === null ? null : objectOf(members, row))];
+    });
+  }
+
+  get isFull(): boolean {
+    return this.waiting >= OFFERED;
+  }
+
+  put(row: Row): void {
+    this.values.push(objectOf(this.members, row) as Value);
+    this.waiting++;
+  }
+
+  putListed(pattern: PatternCell): void {
+    this.list?.push(this.itemsets(pattern));
+  }
+
+  async flush(): Promise<void> {
+    const whole = this.values.splice(0, this.values.length - (this.list ? 1 : 0));
+    this.waiting = 0;
+    if (whole.length > 0) await this.offer(whole);
+  }
+
+  end(): Promise<void> {
+    this.list = undefined;
+    return this.flush();
+  }
+
+  private cellOf(column: Column<Row>): (row: Row) => unknown {
+    const get = getterOf(column);
+    if (!holdsItems(column)) return get;
+    if (column.type === 'pattern') return (row) => this.itemsets(get(row) as PatternCell);
+    if (column.type === 'itemset') return (row) => this.itemsets(get(row) as PatternCell)[0];
+    return () => {
+      this.list = [];
+      return this.list;
+    };
+  }
+
+  private itemsets(cell: PatternCell): string[][] {
+    const itemsets = itemsetsOf(cell);
+    this.waiting += itemsets.length;
+    return itemsets;
+  }
+}
