@@ -163,7 +163,12 @@ export async function runView(
     total,
     sequences,
     timeUnit: figures.hasDurations ? (report?.timeUnit ?? 'assumed') : undefined,
-    groups: sizes && { sizes, tried: report?.groups?.tried, labels: recorded && describeGroups(recorded) },
+    groups: sizes && {
+      sizes,
+      tried: report?.groups?.tried,
+      labels: recorded && describeGroups(recorded),
+      isShortList: recorded && !recorded.all,
+    },
     limits: recorded && describeLimits(recorded, sizes !== undefined),
     sources: sourceNames(sources),
   };

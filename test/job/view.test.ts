@@ -116,6 +116,7 @@ test("tells a comparison's groups from its shares, and orders it by p, also wher
   expect((await dataOf([lines[2]], { fromReport })).groups).toEqual({
     sizes: { target: 100, rest: 200 },
     tried: 40,
-    labels: { target: 'with label=1', rest: 'without' },
+    labels: { target: 'with label=1', rest: 'without', rate: 'with label=1' },
+    isShortList: true,
   });
 });

@@ -1,86 +1,19 @@
-// Opens the pages that the built command writes in Chromium: the one that CHROMIUM names, or the one on PATH.
-import { existsSync } from 'node:fs';
-import { delimiter, join } from 'node:path';
-import { pathToFileURL } from 'node:url';
-import { chromium } from 'playwright-core';
-import { afterAll, beforeAll, expect, onTestFinished, test } from 'vitest';
+import { expect, test } from 'vitest';
 import { parseLines, readJson, seqmine } from '../cli/command.js';
 import { folderWith } from '../folders.js';
-import { asNdjson } from '../job/questions.js';
-
-const QUIET = ['gpu', 'quic', 'background-networking', 'component-update', 'sync'].map((name) => `--disable-${name}`);
-
-let browser: Awaited<ReturnType<typeof chromium.launch>>;
-beforeAll(async () => {
-  const onPath = process.env.PATH.split(delimiter).map((folder) => join(folder, 'chromium'));
-  const executablePath = process.env.CHROMIUM ?? onPath.find((path) => existsSync(path));
-  if (!executablePath) throw new Error('no chromium on PATH; install it, or set CHROMIUM to a browser');
-  browser = await chromium.launch({ executablePath, args: [...QUIET, '--no-first-run'] });
-});
-afterAll(() => browser?.close());
-
-/** The page, offline. The test fails if it logs an error, opens a dialog or asks for anything but itself. */
-async function open(patterns, flags = '', name = 'patterns.ndjson', files = {}) {
-  const folder = folderWith({ [name]: asNdjson(patterns), ...files });
-  expect(await seqmine(folder, `view ${name} -o report.html ${flags}`)).toEqual({ code: 0, stdout: '', stderr: '' });
-  const url = pathToFileURL(join(folder, 'report.html')).href;
-  const page = await browser.newPage({ offline: true, viewport: { width: 1360, height: 900 } });
-  const troubles = [];
-  page.on('pageerror', (error) => troubles.push(error.message));
-  page.on('console', (message) => troubles.push(message.text()));
-  page.on('dialog', (dialog) => troubles.push(dialog.message()) && dialog.dismiss());
-  page.on('request', (request) => request.url() === url || troubles.push(request.url()));
-  onTestFinished(async () => {
-    await page.close();
-    expect(troubles).toEqual([]);
-  });
-  await page.goto(url);
-  return page;
-}
-
-const found = (support, ...pattern) => ({ pattern, support });
-const texts = (page, selector) => page.locator(selector).allTextContents();
-const patternCells = (page) => texts(page, '#rows td:first-child');
-const compared = (target, rest, p, ...pattern) => ({
-  ...found(target + rest, ...pattern),
-  target: { support: target, share: target / 100 },
-  rest: { support: rest, share: rest / 400 },
-  p,
-});
-const withReport = (patterns, fields) =>
-  open(patterns, '--from-report run.json', undefined, {
-    'run.json': JSON.stringify({ command: 'mine', status: 'done', sequences: 100, ...fields }),
-  });
-const middles = (page, selector) =>
-  page
-    .locator(selector)
-    .evaluateAll((all) =>
-      all.map((one) => one.getBoundingClientRect()).map(({ x, y, width, height }) => [x + width / 2, y + height / 2]),
-    );
-
-const TIMED = [
-  { ...found(80, 'triage'), duration: { min: 0, median: 0, p90: 0, max: 0 } },
-  { ...found(60, 'triage', 'drug'), duration: { min: 8, median: 5523, p90: 14202, max: 96508 } },
-  { ...found(50, 'triage', 'test'), duration: { min: 1, median: 600, p90: 900, max: 3600 } },
-];
-const COMPARISON = {
-  command: 'compare',
-  sequences: 500,
-  groups: { target: { sequences: 100 }, rest: { sequences: 400 } },
-};
-const COMPARED = [
-  compared(10, 160, 1e-8, 'search', 'leave'),
-  compared(60, 80, 1e-14, 'reviews', 'cart'),
-  compared(5, 0, 0.0003, 'voucher'),
-];
-const SHOP = [
-  found(20, 'cart', 'pay'),
-  found(80, 'home'),
-  found(40, 'cart'),
-  found(25, 'pay'),
-  found(30, 'home', 'cart'),
-  found(6, 'home', 'cart', 'pay'),
-];
+import {
+  COMPARED,
+  COMPARISON,
+  compared,
+  found,
+  middles,
+  open,
+  patternCells,
+  SHOP,
+  TIMED,
+  texts,
+  withReport,
+} from './browser.js';
 
 test('sizes the bars by support, and tabulates shares, confidence and lift', async () => {
   const page = await open(SHOP, '--sequences 100');
@@ -173,13 +106,15 @@ test('opens with what leads to an ending that all patterns share, in the order o
   expect(await patternCells(page)).toEqual(['cart→pay', 'home→cart→pay']);
 });
 
-test('turns round at the step that is zoomed in on', async () => {
+test('turns round at the step that is zoomed in on, and back to the whole path', async () => {
   const page = await open(SHOP);
   await page.locator('.node').nth(2).click();
   expect(await page.textContent('#tree-heading')).toBe('What follows home → cart');
   await page.getByRole('button', { name: 'What leads to' }).click();
   expect(await page.textContent('#tree-heading')).toBe('What leads to cart');
   expect(await patternCells(page)).toEqual(['cart', 'home→cart']);
+  await page.getByRole('button', { name: 'What follows' }).click();
+  expect(await page.textContent('#tree-heading')).toBe('What follows home → cart');
 });
 
 test('shortens URLs to what tells them apart, and gives the whole of the one that is chosen', async () => {
@@ -205,6 +140,7 @@ test('draws a comparison: both shares on one scale, and size against effect', as
     '42.9%',
     '140',
     '1e-14',
+    '2',
   ]);
   const widths = await page
     .locator('#rows .gauge > span')
@@ -217,7 +153,8 @@ test('draws a comparison: both shares on one scale, and size against effect', as
   expect((even - cart[1]) / (leave[1] - even)).toBeCloseTo(Math.log(3) / Math.log(4), 1);
   expect(await page.textContent('#finding')).toContain('42.9% are in the target, against 20.0% of all');
   await page.mouse.click(...leave);
-  expect(await page.textContent('#finding h3')).toBe('4.00× as common in the rest');
+  expect(await page.textContent('#finding h3')).toBe('0.25× as common in the target');
+  expect(await texts(page, 'tr.marked b')).toEqual(['0.25×']);
   expect(await texts(page, 'tr.marked td:first-child')).toEqual(['search→leave']);
   await page.fill('#search', 'voucher');
   expect([await texts(page, '#plot .label'), await page.textContent('#finding h3')]).toEqual([
@@ -262,6 +199,8 @@ test('marks a prefix whose support the input lacks', async () => {
   const page = await open([found(7, 'a', ['b', 'c'])]);
   expect(await texts(page, '.node.unknown text')).toEqual(['a', '≥ 7']);
   expect(await texts(page, '.node .name')).toContain('b + c');
+  expect(await page.isVisible('#hollow-key')).toBe(true);
+  expect(await (await open(SHOP)).isVisible('#hollow-key')).toBe(false);
 });
 
 test('shows an empty result, and a pattern 20,000 steps long', async () => {
@@ -285,4 +224,19 @@ test('holds the 100,000 most frequent patterns, says so, and draws only what is 
   expect(await patternCells(page)).toEqual(['a0→b8→c20000']);
   await page.fill('#search', '"c19999"');
   expect(await patternCells(page)).toEqual([]);
+});
+
+test('explains only the columns that it has', async () => {
+  expect(await texts(await open(SHOP, '--sequences 100'), '#notes b')).toEqual(['Support', 'Confidence', 'Lift']);
+  const page = await open([found(7, 'a', 'b')]);
+  expect(await page.innerText('footer')).not.toMatch(/Confidence|Lift|outline|…|time/);
+});
+
+test('says that a comparison is a short list, what its rate is of, and that the lowest p is the surest', async () => {
+  const page = await withReport(COMPARED, { ...COMPARISON, options: { group: 'label=1' } });
+  expect(await page.textContent('#short-list')).toMatch(/^This is a short list/);
+  expect(await texts(page, 'th:has-text("Rate") small')).toEqual(['share with label=1']);
+  expect(await page.innerText('#finding')).toMatch(/^The surest difference/);
+  const whole = await withReport(COMPARED, { ...COMPARISON, options: { all: true } });
+  expect(await whole.textContent('#short-list')).toBe('');
 });

@@ -1,4 +1,4 @@
-import type { PageData } from './page-data.js';
+import type { GroupLabels } from './page-data.js';
 
 type Phrases = Record<string, (value: string, scope: string) => string>;
 
@@ -45,11 +45,12 @@ export function describeLimits(options: Record<string, unknown>, isComparison: b
 }
 
 /** What each group of a comparison is, if the options tell. */
-export function describeGroups(options: Record<string, unknown>): NonNullable<PageData['groups']>['labels'] {
+export function describeGroups(options: Record<string, unknown>): GroupLabels | undefined {
   const { group, outcome, splitAt, against } = options;
-  if (group !== undefined) return { target: `with ${[group].flat().join(' and ')}`, rest: 'without' };
-  if (outcome !== undefined) return { target: `that reach ${outcome}, cut before it`, rest: 'that never do' };
-  if (splitAt !== undefined) return { target: `that start at or after ${splitAt}`, rest: 'that start earlier' };
+  const labels = (rate: string, rest: string, more = ''): GroupLabels => ({ target: rate + more, rest, rate });
+  if (group !== undefined) return labels(`with ${[group].flat().join(' and ')}`, 'without');
+  if (outcome !== undefined) return labels(`that reach ${outcome}`, 'that never do', ', cut before it');
+  if (splitAt !== undefined) return labels(`that start at or after ${splitAt}`, 'that start earlier');
   if (against === undefined) return undefined;
-  return { target: 'of the inputs', rest: `of ${[against].flat().map(String).map(lastPart).join(', ')}` };
+  return labels('from the inputs', `from ${[against].flat().map(String).map(lastPart).join(', ')}`);
 }

@@ -6,11 +6,14 @@ export interface GroupSizes {
   rest?: number;
 }
 
+/** `target` and `rest` complete "1,000 sequences ...", and `rate` completes "the share ...". */
+export type GroupLabels = Record<keyof GroupSizes | 'rate', string>;
+
 /** What the page's script is given, as JSON in the element with the id `data`. */
 export interface PageData {
   version: 2;
   /**
-   * Most frequent first, or in a comparison strongest first. Each is, in this order: its support; in a comparison, the
+   * Most frequent first, or in a comparison by rising p. Each is, in this order: its support; in a comparison, the
    * target's support and p; with `timeUnit`, its `DurationFigures`, which are -1 if it has none; its steps,
    * `item << 1 | joins`.
    */
@@ -21,8 +24,8 @@ export interface PageData {
   sequences?: number;
   /** Set if the patterns have durations. `assumed` means seconds, for want of a report that says. */
   timeUnit?: 'seconds' | 'own' | 'assumed';
-  /** Set for a comparison. `tried` counts the patterns that it tested. Each label completes "1,000 sequences ...". */
-  groups?: { sizes: GroupSizes; tried?: number; labels?: Record<keyof GroupSizes, string> };
+  /** Set for a comparison. `tried` counts the patterns that it tested. Only a report tells what is optional here. */
+  groups?: { sizes: GroupSizes; tried?: number; labels?: GroupLabels; isShortList?: boolean };
   /** What the patterns were mined under, in phrases, if a report tells. */
   limits?: string[];
   /** The names of the inputs, without their folders. */

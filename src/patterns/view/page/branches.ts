@@ -26,10 +26,18 @@ function shareRows(children: TreeNode[], rows: number, goesDeeper: boolean): num
   return shares;
 }
 
+function passingChildren(node: TreeNode): TreeNode[] {
+  return node.children.filter(({ passing }) => passing > 0).sort((a, b) => b.best - a.best);
+}
+
+export function undrawnChildren({ node, children }: Branch): TreeNode[] {
+  return passingChildren(node).slice(children.length);
+}
+
 /** The subtree of `node` that best fills `rows` rows and the columns up to `lastColumn`. */
 export function chooseBranches(node: TreeNode, rows: number, lastColumn: number, parent?: Branch): Branch {
   const column = parent ? parent.column + 1 : 0;
-  const children = node.children.filter(({ passing }) => passing > 0).sort((a, b) => b.best - a.best);
+  const children = passingChildren(node);
   const shares = column < lastColumn ? shareRows(children, rows, column + 1 < lastColumn) : [];
   const branch: Branch = { node, parent, children: [], column, hidden: children.length - shares.length };
   branch.children = shares.map((share, index) => chooseBranches(children[index], share, lastColumn, branch));
@@ -41,9 +49,9 @@ export function everyBranch(branch: Branch): Branch[] {
   return [branch, ...branch.children.flatMap(everyBranch)];
 }
 
-export interface BranchActions {
-  zoom(node: TreeNode): void;
-  showMore(): void;
+export interface DrawnTree {
+  top: Branch;
+  drawing: Element;
 }
 
 /** Where a click on a branch leads. The one that is zoomed in on leads back out. */

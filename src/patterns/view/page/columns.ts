@@ -4,12 +4,18 @@ import type { PatternTree } from './tree.js';
 import { count, elapsed, percent, pValue, times } from './wording.js';
 
 export interface Column {
+  /** Its name in the address and in a CSV file. */
+  key: string;
   heading: string;
+  /** A few words under the heading. */
+  meaning?: string;
+  /** Follows the heading in a sentence at the foot of the page. */
+  note?: string;
   /** What it sorts by. The column of patterns has no figure. */
   figure?(row: Row): number | undefined;
-  /** `rows` are all those that the table has now. */
-  cell(row: Row, rows: Row[]): (Node | string)[];
-  /** `minor` leaves the column out on a small screen, and `extreme` on one too wide for cards and too small for all. */
+  /** `highestSupport` is that of all the rows in view. */
+  cell(row: Row, highestSupport: number): (Node | string)[];
+  /** `extreme` leaves the column out on a screen that is too wide for cards and too small for all. */
   className?: string;
   /** A first click sorts it from the least up. */
   rises?: boolean;
@@ -19,22 +25,34 @@ export interface Column {
 
 type Figure = (row: Row) => number | undefined;
 
-function column(heading: string, figure: Figure, spell: (value: number) => string, more?: Partial<Column>): Column {
+function column(
+  key: string,
+  heading: string,
+  figure: Figure,
+  spell: (value: number) => string,
+  more?: Partial<Column>,
+): Column {
   const cell = (row: Row): string[] => (figure(row) === undefined ? [] : [spell(figure(row) as number)]);
-  return { heading, figure, cell, ...more };
+  return { key, heading, figure, cell, ...more };
 }
 
+const LENGTH = column('length', 'Length', (row) => row.steps.length, count, { className: 'length' });
+const SUPPORT = column('support', 'Support', (row) => row.support, count, {
+  note: "counts the sequences that hold a pattern's steps in that order. Other events may come between the steps, unless the mining limited that.",
+});
+
 function durationColumns({ data }: PatternList): Column[] {
-  return ['Quickest', 'Median time', '90% within', 'Slowest'].map((heading, at) =>
-    column(
-      heading,
-      (row) => row.duration?.[at],
-      (time) => elapsed(time, data),
-      {
-        className: ['extreme apart', '', '', 'extreme'][at],
-        rises: true,
-      },
-    ),
+  const unit = data.timeUnit === 'own' ? " Times are in the unit of the data's time column." : '';
+  const note = `runs from a pattern's first step to its last, as all times here do. Each sequence counts with its quickest occurrence that keeps the limits. A longer pattern is held by fewer sequences, so its times do not follow from those of its parts.${unit}`;
+  const columns: [string, string, Partial<Column>][] = [
+    ['min', 'Quickest', { className: 'extreme apart' }],
+    ['median', 'Median time', { note }],
+    ['p90', '90% within', {}],
+    ['max', 'Slowest', { className: 'extreme' }],
+  ];
+  const spell = (time: number): string => elapsed(time, data);
+  return columns.map(([name, heading, more], at) =>
+    column(`duration_${name}`, heading, (row) => row.duration?.[at], spell, { rises: true, ...more }),
   );
 }
 
@@ -46,10 +64,10 @@ export function treeColumns(tree: PatternTree, endsAlike: boolean): Column[] {
   const { list } = tree;
   const { sequences } = list.data;
   const digits = `${count(list.rows[0]?.support ?? 0).length}ch`;
-  const supportCell = ({ support }: Row, rows: Row[]): Node[] => {
+  const supportCell = ({ support }: Row, highestSupport: number): Node[] => {
     const figure = element('span', 'support', count(support));
     figure.style.minWidth = digits;
-    return [gauge('minor', support / (rows[0].support || 1)), figure];
+    return [gauge('minor', support / (highestSupport || 1)), figure];
   };
   const ofLonger =
     (figure: Figure): Figure =>
@@ -57,47 +75,58 @@ export function treeColumns(tree: PatternTree, endsAlike: boolean): Column[] {
       tree.nodeOf(row).depth > 1 ? figure(row) : undefined;
   const alone: Figure = (row) => tree.supportAlone(tree.nodeOf(row).items);
   const confidence = ofLonger((row) => quotient(row.support, tree.nodeOf(row).parent?.support));
-  const coverage = ofLonger((row) => quotient(row.support, alone(row)));
+  const coverage = ofLonger((row) => (endsAlike ? quotient(row.support, alone(row)) : undefined));
+  const lift: Figure = (row) => quotient(confidence(row), quotient(alone(row), sequences));
   return [
-    column('Items', (row) => row.steps.length, count, { className: 'minor' }),
-    { heading: 'Support', figure: (row) => row.support, cell: supportCell, isOrder: true },
-    column('Share', (row) => quotient(row.support, sequences), percent),
-    ...(endsAlike ? [column('Of last step', coverage, percent)] : []),
-    column('Confidence', confidence, percent),
-    column(
-      'Lift',
-      (row) => quotient(confidence(row), quotient(alone(row), sequences)),
-      (lift) => lift.toFixed(2),
-    ),
+    LENGTH,
+    { ...SUPPORT, cell: supportCell, isOrder: true },
+    column('share', 'Share', (row) => quotient(row.support, sequences), percent),
+    column('of_last_step', 'Of last step', coverage, percent, {
+      note: 'is the share of the sequences with the last step that hold the whole pattern.',
+    }),
+    column('confidence', 'Confidence', confidence, percent, {
+      note: 'is the share of the sequences with the earlier steps that go on to the last.',
+    }),
+    column('lift', 'Lift', lift, (value) => value.toFixed(2), {
+      note: 'compares the confidence with how common the last step is overall: above 1, it is more likely after those steps.',
+    }),
     ...durationColumns(list),
   ];
-}
-
-/** A pattern's share of each group, as two bars on a scale that ends at `highest`. */
-export function shareBars({ target, rest }: Comparison, highest: number): HTMLElement {
-  return element('span', 'shares', gauge('target', target.share / highest), gauge('rest', rest.share / highest));
 }
 
 export function comparisonColumns(list: PatternList): Column[] {
   const of = (row: Row): Comparison => row.comparison as Comparison;
   const highest = list.rows.reduce((most, row) => Math.max(most, of(row).target.share, of(row).rest.share), 0) || 1;
+  const shareBars = ({ target, rest }: Comparison): HTMLElement =>
+    element('span', 'shares', gauge('target', target.share / highest), gauge('rest', rest.share / highest));
   const ratioCell = (row: Row): Node[] => {
     const { ratio } = of(row);
     return [element('b', ratio === 1 ? '' : ratio > 1 ? 'target' : 'rest', times(ratio))];
   };
   return [
-    column('In target', (row) => of(row).target.share, percent, { className: 'target' }),
-    column('In rest', (row) => of(row).rest.share, percent, { className: 'rest' }),
+    column('target_share', 'In target', (row) => of(row).target.share, percent, {
+      className: 'target',
+      note: 'is the share of the target that holds the pattern, and “In rest” is that of the rest.',
+    }),
+    column('rest_share', 'In rest', (row) => of(row).rest.share, percent, { className: 'rest' }),
     {
+      key: 'difference',
       heading: 'Difference',
       figure: (row) => of(row).target.share - of(row).rest.share,
-      cell: (row) => [shareBars(of(row), highest)],
+      cell: (row) => [shareBars(of(row))],
       className: 'bars',
     },
-    { heading: 'Ratio', figure: (row) => of(row).ratio, cell: ratioCell },
-    column('Rate', (row) => (row.support > 0 ? of(row).rate : undefined), percent),
-    column('Support', (row) => row.support, count),
-    column('p', (row) => of(row).p, pValue, { rises: true, isOrder: true }),
+    { key: 'ratio', heading: 'Ratio', meaning: 'target ÷ rest', figure: (row) => of(row).ratio, cell: ratioCell },
+    column('rate', 'Rate', (row) => (row.support > 0 ? of(row).rate : undefined), percent, {
+      meaning: `share ${list.data.groups?.labels?.rate ?? 'in the target'}`,
+    }),
+    SUPPORT,
+    column('p', 'p', (row) => of(row).p, pValue, {
+      rises: true,
+      isOrder: true,
+      note: "is Fisher's two-sided test for that pattern alone, before allowing for the number tried. It tells how sure a difference is, not how large. A difference shows association, not cause.",
+    }),
+    LENGTH,
     ...durationColumns(list),
   ];
 }

@@ -1,6 +1,7 @@
 import { comparisonColumns } from './columns.js';
 import { byId, element, gauge, isNarrow } from './dom.js';
 import { patternChips } from './labels.js';
+import type { Navigation } from './navigation.js';
 import { type Comparison, itemsetsOf, type PatternList, type Row } from './patterns.js';
 import { Plot } from './plot.js';
 import { PatternTable } from './table.js';
@@ -9,66 +10,68 @@ import { count, counted, percent, pValue, times } from './wording.js';
 const GROUPS = ['target', 'rest'] as const;
 const LEAST_WIDTH = 240;
 
+/** With the ratio as the table and the plot have it, which is always the target's share over the rest's. */
 function verdictOf({ ratio }: Comparison): string {
   if (ratio === 1) return 'As common in both groups';
-  const side = ratio > 1 ? 'target' : 'rest';
-  const factor = Math.max(ratio, 1 / ratio);
-  return Number.isFinite(factor) ? `${times(factor)} as common in the ${side}` : `Only in the ${side}`;
+  if (ratio === 0 || !Number.isFinite(ratio)) return `Only in the ${ratio > 1 ? 'target' : 'rest'}`;
+  return `${times(ratio)} as common in the target`;
 }
 
 /** The page of a comparison: size against effect, one pattern in words, and the table. */
 export class ComparisonView {
+  lacksLinkedPattern = false;
   private readonly table: PatternTable;
   private plot: Plot | undefined;
-  private inTable: Row[] = [];
+  /** What the plot was drawn for. */
+  private drawn: { rows: Row[]; width: number } | undefined;
   private chosen: Row | undefined;
 
-  constructor(private readonly list: PatternList) {
-    this.table = new PatternTable(list, comparisonColumns(list), {
-      pick: (row) => {
-        this.choose(row);
-        byId('finding').scrollIntoView({ block: 'nearest' });
-      },
-      turned: (page) => {
-        this.inTable = page;
-        this.plot?.label(page);
-      },
-    });
+  constructor(
+    private readonly list: PatternList,
+    private readonly navigation: Navigation,
+  ) {
+    this.table = new PatternTable(list, comparisonColumns(list), navigation, (row) =>
+      navigation.goFromTable({ row: list.namesOf(row) }, byId('finding')),
+    );
     const area = byId('plot');
     area.addEventListener('mousemove', (event) => this.showFinding(this.plot?.rowAt(event) ?? this.chosen));
     area.addEventListener('mouseleave', () => this.showFinding(this.chosen));
-    area.addEventListener('click', (event) => this.choose(this.plot?.rowAt(event) ?? this.chosen));
+    area.addEventListener('click', (event) => {
+      const row = this.plot?.rowAt(event);
+      if (row) navigation.go({ row: list.namesOf(row), page: this.table.pageOf(row) });
+    });
     byId('plot-section').hidden = false;
   }
 
-  /** Shows what passes the search. */
   show(): void {
-    this.chosen = this.list.passing[0];
-    this.plot = undefined;
-    this.table.show(this.list.passing);
-    this.draw();
-    this.choose(this.chosen);
-  }
-
-  draw(): void {
-    const { list } = this;
-    const into = byId('plot');
-    byId('finding').hidden = list.passing.length === 0;
-    this.plot =
-      list.passing.length > 0
-        ? new Plot(list, Math.max(LEAST_WIDTH, into.clientWidth), isNarrow() ? 360 : 420)
-        : undefined;
-    const nothing = list.rows.length > 0 ? 'No patterns to show.' : 'The comparison lists no difference.';
-    into.replaceChildren(this.plot?.drawing ?? element('p', 'empty', nothing));
-    this.plot?.label(this.inTable);
+    const { list, table } = this;
+    const { row } = this.navigation.state;
+    const linked = row && list.find(row);
+    this.lacksLinkedPattern = row !== undefined && !linked;
+    table.sort(list.passing);
+    this.chosen = linked && list.passing.includes(linked) ? linked : table.rows[0];
+    table.draw(this.chosen);
+    this.drawPlot();
+    this.plot?.label(table.pageRows);
     this.showFinding(this.chosen);
   }
 
-  private choose(row: Row | undefined): void {
-    if (!row) return;
-    this.chosen = row;
-    this.table.mark(row);
-    this.showFinding(row);
+  /** The order, in words. */
+  describe(): string[] {
+    return [this.table.order];
+  }
+
+  private drawPlot(): void {
+    const { list } = this;
+    const rows = list.passing;
+    const into = byId('plot');
+    byId('finding').hidden = rows.length === 0;
+    const width = Math.max(LEAST_WIDTH, into.clientWidth);
+    if (rows === this.drawn?.rows && width === this.drawn.width) return;
+    this.drawn = { rows, width };
+    this.plot = rows.length > 0 ? new Plot(list, width, isNarrow() ? 360 : 420) : undefined;
+    const nothing = list.rows.length > 0 ? 'No patterns to show.' : 'The comparison lists no difference.';
+    into.replaceChildren(this.plot?.drawing ?? element('p', 'empty', nothing));
   }
 
   private showFinding(row: Row | undefined): void {
@@ -96,7 +99,7 @@ export class ComparisonView {
       element(
         'p',
         'quiet',
-        row.index === 0 ? 'The strongest difference' : `Number ${count(row.index + 1)} by strength`,
+        row.index === 0 ? 'The surest difference: it has the lowest p' : `Number ${count(row.index + 1)} by p`,
       ),
       element('div', 'pattern', ...patternChips(list, itemsetsOf(row.steps), true)),
       element('h3', '', verdictOf(comparison)),

@@ -30,6 +30,21 @@ export function byId<Kind extends HTMLElement = HTMLElement>(id: string): Kind {
   return document.getElementById(id) as Kind;
 }
 
+/** Names an element that is drawn again and again, so that the keyboard's focus can pass to its successor. */
+export function keyed<Kind extends HTMLElement>(key: string, made: Kind): Kind {
+  made.dataset.key = key;
+  return made;
+}
+
+/** A button with the `disabled` attribute would lose the keyboard's focus. */
+export function setEnabled(id: string, isEnabled: boolean): void {
+  byId(id).setAttribute('aria-disabled', String(!isEnabled));
+}
+
+export function onPress(id: string, act: () => void): void {
+  byId(id).addEventListener('click', () => byId(id).getAttribute('aria-disabled') === 'true' || act());
+}
+
 let ruler: CanvasRenderingContext2D | undefined;
 
 /** The width of a text in the page's typeface. `font` is the rest of a CSS font, such as `600 13px`. */

@@ -29,7 +29,7 @@ export function itemsetChip(list: PatternList, items: number[], isWhole = false)
     const name = isWhole ? list.names[item] : list.shortNames.of(item, hasRoom);
     // In a comparison, colour stands for the group.
     const hue = list.data.groups ? '' : hueOf(item);
-    const chip = element('span', `item ${hue} ${list.isHit[item] ? 'hit' : ''} ${isWhole ? 'whole' : ''}`, name);
+    const chip = element('span', `item ${hue} ${list.hits.has(item) ? 'hit' : ''} ${isWhole ? 'whole' : ''}`, name);
     chip.title = list.names[item];
     return chip;
   });

@@ -14,11 +14,15 @@ export function nameOf(tree: PatternTree, { items, parent }: TreeNode, width: nu
   return parent ? patternLabel(tree.list, [items], width, NAME_FONT) : 'All sequences';
 }
 
+export function supportOf({ support, atLeast }: TreeNode): string {
+  return support === undefined ? `≥ ${count(atLeast)}` : count(support);
+}
+
 /** The support, its share of the parent's, any `time`, and how many children are not drawn. */
 export function figureOf({ node, hidden, column }: Branch, time = ''): string {
-  const { support, parent, atLeast } = node;
+  const { support, parent } = node;
   if (!parent) return support === undefined ? '' : count(support);
-  const figures = [support === undefined ? `≥ ${count(atLeast)}` : count(support)];
+  const figures = [supportOf(node)];
   if (support !== undefined && parent.support) figures.push(percent(support / parent.support));
   if (time) figures.push(time);
   if (hidden > 0 && column > 0) figures.push(`+${count(hidden)} more`);
@@ -30,26 +34,26 @@ export function timeOf(tree: PatternTree, { row }: TreeNode): string {
 }
 
 /** What stands for the children that the top branch has no room for. */
-export function restOf(tree: PatternTree, { node, hidden }: Branch): string {
+export function restOf(tree: PatternTree, node: TreeNode, hidden: number): string {
   const { further, outermost } = WORDS[tree.direction];
   return `+ ${counted(hidden, `more ${node.parent ? further : outermost} step`)}`;
 }
 
 /** All that is known of a node's pattern, a sentence a line. */
-export function factsOf(tree: PatternTree, { support, parent, atLeast, row }: TreeNode): string[] {
+export function sentencesOf(tree: PatternTree, { support, parent, atLeast, row }: TreeNode): string[] {
   const { data } = tree.list;
   const { others, part } = WORDS[tree.direction];
   if (support === undefined) return [`At least ${counted(atLeast, 'sequence')}; the input lacks this ${part}`];
-  const facts = [
+  const sentences = [
     counted(support, 'sequence') + (data.sequences ? `, ${percent(support / data.sequences)} of all` : ''),
   ];
   if (parent?.parent && parent.support)
-    facts.push(`${percent(support / parent.support)} of those with the steps ${others}`);
+    sentences.push(`${percent(support / parent.support)} of those with the steps ${others}`);
   if (row?.duration) {
     const [min, median, p90, max] = row.duration.map((time) => elapsed(time, data));
-    facts.push(`From first step to last: quickest ${min}, median ${median}, 90% within ${p90}, slowest ${max}`);
+    sentences.push(`From first step to last: quickest ${min}, median ${median}, 90% within ${p90}, slowest ${max}`);
   }
-  return facts;
+  return sentences;
 }
 
 export function describe(tree: PatternTree, { node, hidden }: Branch): string {
@@ -58,11 +62,11 @@ export function describe(tree: PatternTree, { node, hidden }: Branch): string {
   const near = tree.direction === 'forward' ? path.slice(-30) : path.slice(0, 30);
   const names = near.map(({ items }) => items.map((item) => tree.list.names[item].slice(0, 500)).join(' + '));
   const undrawn = hidden > 0 ? [`${counted(hidden, `more ${WORDS[tree.direction].further} step`)}, not drawn`] : [];
-  return [names.join(' → ').slice(0, 4000), ...factsOf(tree, node), ...undrawn].join('\n');
+  return [names.join(' → ').slice(0, 4000), ...sentencesOf(tree, node), ...undrawn].join('\n');
 }
 
 /** The classes that give a node its colour and marks. */
 export function classesOf(tree: PatternTree, { items, parent, support }: TreeNode): string {
-  const isHit = items.some((item) => tree.list.isHit[item]);
+  const isHit = items.some((item) => tree.list.hits.has(item));
   return `node ${hueOf(items[0])} ${isHit ? 'hit' : ''} ${parent && support === undefined ? 'unknown' : ''}`;
 }

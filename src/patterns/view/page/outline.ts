@@ -1,6 +1,6 @@
-import { type Branch, type BranchActions, chooseBranches, everyBranch, targetOf } from './branches.js';
+import { type Branch, chooseBranches, type DrawnTree, everyBranch, targetOf } from './branches.js';
 import { button, element, gauge } from './dom.js';
-import { classesOf, describe, figureOf, nameOf, restOf, timeOf } from './node-text.js';
+import { classesOf, describe, figureOf, nameOf, timeOf } from './node-text.js';
 import type { PatternTree, TreeNode } from './tree.js';
 
 const LEVELS = 4;
@@ -14,8 +14,8 @@ export function drawOutline(
   focus: TreeNode,
   rows: number,
   width: number,
-  actions: BranchActions,
-): HTMLElement {
+  zoom: (node: TreeNode) => void,
+): DrawnTree {
   const top = chooseBranches(focus, rows, LEVELS - 1);
   const supportOf = ({ node }: Branch): number => node.support ?? node.atLeast;
   // The number of sequences may be far above any support, so the root has no bar.
@@ -35,7 +35,7 @@ export function drawOutline(
     bar.style.width = `${barRoom}px`;
     const label = button(
       classesOf(tree, node),
-      () => actions.zoom(targetOf(branch)),
+      () => zoom(targetOf(branch)),
       element('span', 'quiet', link),
       element('span', 'name', name),
       ...(node.parent ? [bar] : []),
@@ -43,11 +43,8 @@ export function drawOutline(
     );
     label.title = describe(tree, branch);
     const below = children.map(entry);
-    if (branch === top && top.hidden > 0) {
-      below.push(element('li', '', button('node more', actions.showMore, element('span', 'name', restOf(tree, top)))));
-    }
     return element('li', '', label, ...(below.length > 0 ? [element('ul', '', ...below)] : []));
   }
 
-  return element('ul', 'outline', entry(top));
+  return { top, drawing: element('ul', 'outline', entry(top)) };
 }

@@ -1,22 +1,31 @@
 import { ComparisonView } from './comparison-view.js';
 import { byId } from './dom.js';
+import { describeFilter, FilterBar } from './filter-bar.js';
+import { showHeader } from './header.js';
+import { Navigation } from './navigation.js';
 import { PatternList } from './patterns.js';
-import { showSummary } from './summary.js';
 import { TreeView } from './tree-view.js';
 
 const list = new PatternList(JSON.parse(byId('data').textContent as string));
-const view = list.data.groups ? new ComparisonView(list) : new TreeView(list);
-const searchBox = byId<HTMLInputElement>('search');
+const navigation = new Navigation(render);
+const filterBar = new FilterBar(list, navigation);
+const view = list.data.groups ? new ComparisonView(list, navigation) : new TreeView(list, navigation);
 let drawnWidth = window.innerWidth;
 
-searchBox.addEventListener('input', () => {
-  list.search(searchBox.value);
+function render(): void {
+  const { state } = navigation;
+  list.filter(state);
+  filterBar.show();
   view.show();
-});
+  byId('printed-filter').textContent = `Shown: ${[...describeFilter(state), ...view.describe()].join('; ')}.`;
+  byId('stale-link').hidden = !view.lacksLinkedPattern;
+  byId('note-shortened').hidden = !list.shortNames.isUsed;
+}
+
 window.addEventListener('resize', () => {
   // On a phone the height changes with each scroll.
-  if (window.innerWidth !== drawnWidth) view.draw();
+  if (window.innerWidth !== drawnWidth) render();
   drawnWidth = window.innerWidth;
 });
-showSummary(list);
-view.show();
+showHeader(list);
+render();

@@ -1,6 +1,7 @@
 import { hasUnseen, quote } from '../../encoders/notation.js';
 import type { DurationFigures, PageData } from '../page-data.js';
-import { parseSearch } from './search.js';
+import type { NamedPattern, PageState } from './address.js';
+import { NameIndex, parseSearch, type Term } from './search.js';
 import { ShortNames } from './short-names.js';
 
 export interface Comparison {
@@ -45,30 +46,57 @@ function rowOf(numbers: number[], index: number, { groups, timeUnit }: PageData)
   return { index, support, steps, duration, comparison: { target, rest, rate: inTarget / (support || 1), ratio, p } };
 }
 
-/** The page's patterns, and which of them pass the search. */
+/** The page's patterns, and which of them pass the search and the limits on length. */
 export class PatternList {
   readonly rows: Row[];
   /** The items as shown: one that is empty or hides a character is quoted. */
   readonly names: string[];
   readonly shortNames: ShortNames;
-  /** For each item, whether the search asks for it. */
-  isHit: Uint8Array = new Uint8Array(0);
+  terms: Term[] = [];
+  /** The items that the search asks for. */
+  hits = new Set<number>();
   passing: Row[];
-  private readonly lowerNames: string[];
+  private readonly index: NameIndex;
+  private readonly numbers: Map<string, number>;
+  private lastFilter = '';
 
   constructor(readonly data: PageData) {
     const { items, patterns } = data;
     this.names = items.map((item) => (item.trim() !== item || item === '' || hasUnseen(item) ? quote(item) : item));
     this.shortNames = new ShortNames(this.names);
-    this.lowerNames = items.map((item) => item.toLowerCase());
+    this.index = new NameIndex(items);
+    this.numbers = new Map(this.names.map((name, item) => [name, item]));
     this.rows = patterns.map((numbers, index) => rowOf(numbers, index, data));
     this.passing = this.rows;
   }
 
-  search(text: string): void {
-    const { passes, isHit } = parseSearch(text, this.lowerNames);
-    this.isHit = isHit;
-    this.passing = this.rows.filter((row) => passes(row.steps));
+  /** `passing` stays the same array until the filter changes. */
+  filter({ search = '', minLength = 1, maxLength = Number.POSITIVE_INFINITY }: PageState): void {
+    const filter = `${minLength} ${maxLength} ${search}`;
+    if (filter === this.lastFilter) return;
+    this.lastFilter = filter;
+    const { terms, passes } = parseSearch(search, this.index);
+    this.terms = terms;
+    this.hits = new Set(terms.flatMap(({ role, items }) => (role === 'without' ? [] : items)));
+    this.passing = this.rows.filter(
+      ({ steps }) => steps.length >= minLength && steps.length <= maxLength && passes(steps),
+    );
+  }
+
+  namesOf(row: Row): NamedPattern {
+    return itemsetsOf(row.steps).map((items) => items.map((item) => this.names[item]));
+  }
+
+  /** An item that the page lacks is -1. */
+  itemsOf(pattern: NamedPattern): number[][] {
+    return pattern.map((names) => names.map((name) => this.numbers.get(name) ?? -1));
+  }
+
+  find(pattern: NamedPattern): Row | undefined {
+    const wanted = this.itemsOf(pattern).flatMap((items) => items.map((item, at) => 2 * item + Math.min(at, 1)));
+    return this.rows.find(
+      ({ steps }) => steps.length === wanted.length && steps.every((step, at) => step === wanted[at]),
+    );
   }
 
   /** The items that the last itemset of every pattern holds. One pattern alone has nothing to be like. */

@@ -1,7 +1,7 @@
-import { type Branch, type BranchActions, chooseBranches, everyBranch, targetOf } from './branches.js';
+import { type Branch, chooseBranches, type DrawnTree, everyBranch, targetOf } from './branches.js';
 import { shape, widthOf } from './dom.js';
 import { hueOf } from './labels.js';
-import { classesOf, describe, figureOf, NAME_FONT, nameOf, restOf, timeOf } from './node-text.js';
+import { classesOf, describe, figureOf, NAME_FONT, nameOf, timeOf } from './node-text.js';
 import type { PatternTree, TreeNode } from './tree.js';
 
 const LEAST_COLUMN = 210;
@@ -52,7 +52,7 @@ export class Picture {
     focus: TreeNode,
     rows: number,
     width: number,
-    private readonly actions: BranchActions,
+    private readonly zoom: (node: TreeNode) => void,
   ) {
     this.top = chooseBranches(
       focus,
@@ -70,14 +70,10 @@ export class Picture {
     this.scale = Math.min(TALLEST_BAR / highest, (LABEL_HEIGHT * rows) / atTips);
   }
 
-  draw(): SVGElement {
+  draw(): DrawnTree {
     const branches = everyBranch(this.top);
-    let height = this.layOut(this.top, 2);
+    const height = this.layOut(this.top, 2);
     const nodes = branches.map((branch) => this.drawNode(branch));
-    if (this.top.hidden > 0) {
-      nodes.push(this.drawRest(height + 12));
-      height += 24;
-    }
     const { width } = this;
     const attributes = {
       width,
@@ -87,7 +83,7 @@ export class Picture {
       role: 'group',
       'aria-label': 'Pattern tree',
     };
-    return shape('svg', attributes, ...this.ribbons.values(), ...nodes);
+    return { top: this.top, drawing: shape('svg', attributes, ...this.ribbons.values(), ...nodes) };
   }
 
   /** The edge of a column's bars that faces their parents. */
@@ -163,7 +159,7 @@ export class Picture {
         }
       });
     }
-    return onActivate(group, () => this.actions.zoom(targetOf(branch)));
+    return onActivate(group, () => this.zoom(targetOf(branch)));
   }
 
   /** Ribbons leave their parent's bar side by side, and overlap only as far as their supports add up to more than it. */
@@ -184,10 +180,5 @@ export class Picture {
       this.ribbons.set(child, shape('path', { class: `ribbon ${hueOf(child.node.items[0])}`, d: upper + lower }));
       before += height;
     }
-  }
-
-  private drawRest(y: number): SVGElement {
-    const text = shape('text', { class: 'name', x: this.edge(1), y }, restOf(this.tree, this.top));
-    return onActivate(shape('g', { class: 'node more' }, text), this.actions.showMore);
   }
 }

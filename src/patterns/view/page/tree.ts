@@ -69,6 +69,22 @@ export class PatternTree {
     });
   }
 
+  /** Where the tree opens: a backward one at the ending that all patterns share, if there is one. */
+  get opening(): TreeNode {
+    const { root } = this;
+    return this.direction === 'backward' && root.children.length === 1 ? root.children[0] : root;
+  }
+
+  /** The node of these itemsets, which are in the order of time. */
+  find(itemsets: number[][]): TreeNode | undefined {
+    let index: number | undefined = 0;
+    for (const itemset of this.direction === 'forward' ? itemsets : [...itemsets].reverse()) {
+      index = itemset.includes(-1) ? undefined : this.indexes.get(this.keyOf(index, itemset));
+      if (index === undefined) return undefined;
+    }
+    return this.nodes[index];
+  }
+
   nodeOf(row: Row): TreeNode {
     return this.ofRows[row.index];
   }
@@ -82,7 +98,7 @@ export class PatternTree {
 
   /** The support of an itemset as a pattern by itself. */
   supportAlone(itemset: number[]): number | undefined {
-    return this.nodes[this.indexes.get(this.keyOf(0, itemset)) ?? -1]?.support;
+    return this.find([itemset])?.support;
   }
 
   /** Brings each node's figures of the search up to date. */

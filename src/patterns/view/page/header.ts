@@ -37,6 +37,11 @@ function showGroups({ data: { groups } }: PatternList): void {
     byId('groups').append(element('li', group, element('b', '', name), ` ${words.join(' ').trim()}`));
   }
   byId('groups').hidden = false;
+  if (groups?.isShortList === false) return;
+  const opening = groups?.isShortList ? 'This is' : 'Unless seqmine compare ran with --all, this is';
+  byId('short-list').textContent =
+    `${opening} a short list: only differences that are unlikely to be chance, and one pattern for each finding. ` +
+    'A pattern that is not here may differ too.';
 }
 
 /** Without a report, the page says so, and tells what the patterns themselves show. */
@@ -58,7 +63,7 @@ function showNotice({ rows, data: { total } }: PatternList): void {
   const last = rows.at(-1);
   if (rows.length === total) return;
   const [best, rest] = last?.comparison
-    ? ['strongest', `are no stronger than the last, whose p is ${pValue(last.comparison.p)}`]
+    ? ['surest', `have a p of ${pValue(last.comparison.p)} or more`]
     : ['most frequent', `have a support of ${count(last?.support ?? 0)} or less`];
   byId('notice').hidden = false;
   byId('notice').textContent =
@@ -66,9 +71,9 @@ function showNotice({ rows, data: { total } }: PatternList): void {
     `Those left out ${rest}, and no other figure here counts them.`;
 }
 
-/** The page's head, and the notes at its foot that apply. */
-export function showSummary(list: PatternList): void {
-  const { sources, groups, timeUnit } = list.data;
+/** What the page says of the run, which no choice of the reader changes. */
+export function showHeader(list: PatternList): void {
+  const { sources, groups } = list.data;
   for (const [name, figure] of Object.entries(figuresOf(list))) {
     if (figure) byId('figures').append(element('div', '', element('dt', '', name), element('dd', '', figure)));
   }
@@ -77,9 +82,5 @@ export function showSummary(list: PatternList): void {
   if (groups) showGroups(list);
   showLimits(list);
   showNotice(list);
-  byId('note-rules').hidden = groups !== undefined;
-  byId('note-ending').hidden = groups !== undefined || list.commonEnding().length === 0;
-  byId('note-comparison').hidden = groups === undefined;
-  byId('note-times').hidden = timeUnit === undefined;
-  byId('note-unit').hidden = timeUnit !== 'own';
+  byId('note-itemsets').hidden = !list.rows.some(({ steps }) => steps.some((step) => step & 1));
 }
