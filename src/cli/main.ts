@@ -114,7 +114,8 @@ function stopWithParent(): void {
 }
 
 async function runCommand(command: JobCommand | 'worker', parsed: Arguments): Promise<void> {
-  const { options, given, warnings } = await gatherOptions(command, parsed);
+  const resolved = await gatherOptions(command, parsed);
+  const { options, warnings } = resolved;
   if (command !== 'worker' && options.input.length === 0) {
     throw new SeqmineError('usage', 'no input; name a file, a folder, a glob or a URL, or - for standard input');
   }
@@ -138,10 +139,8 @@ async function runCommand(command: JobCommand | 'worker', parsed: Arguments): Pr
     throw cancel.signal.reason;
   }
   const report = await runJob({
+    ...resolved,
     command,
-    options,
-    given,
-    warnings,
     mineOnCluster,
     work: output === '-' && isTerminal('stdout') ? sharingTerminal(COMMAND_WORK[command]) : COMMAND_WORK[command],
     input: { locations: options.input },

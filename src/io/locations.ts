@@ -15,6 +15,11 @@ export function isRemote(location: string): boolean {
   return /^(s3|https?):\/\//i.test(location);
 }
 
+/** Whether what is written there can be found again: it is no standard stream or device. */
+export function isLasting(location: string): boolean {
+  return location !== '-' && !/^\/dev\/(?!shm\/)/.test(location);
+}
+
 /** `location` without what may be secret in a URL: its user, password, query and fragment. */
 export function publicName(location: string): string {
   if (!SCHEME.test(location) || /^(s3|file):/i.test(location)) return location;

@@ -3,6 +3,7 @@ import nativePath from 'node:path';
 import type { Writable } from 'node:stream';
 import { openDestination, outputExists } from '../io/destinations/open.js';
 import { publishText } from '../io/destinations/publish.js';
+import { isLasting } from '../io/locations.js';
 import { addressOf, hasLastingVersion, lastingVersionOf, settle } from '../io/sources/identity.js';
 import { resolveSources } from '../io/sources/resolve.js';
 import type { Source } from '../io/sources/source.js';
@@ -95,6 +96,13 @@ async function outputVersion(output: string, options: Options, job: JobContext):
   return source?.version ? lastingVersionOf(source) : '';
 }
 
+/** Leaves a state that matches no run, and only tells `match --count` that the output beside it is mined. */
+export async function markAsMined(output: string, options: Options, job: JobContext): Promise<void> {
+  if (isHttp(output) || !(await outputExists(output, options, job))) return;
+  const state: State = { version: 1, command: 'mine', recipe: '', output: undefined, figures: job.stats };
+  await publishText(await openDestination(stateLocation(output, {}), options, job, []), `${JSON.stringify(state)}\n`);
+}
+
 /** Compares this run with the last good one. `sources` is undefined for sequences from a program. */
 export async function recall(
   command: Command,
@@ -103,7 +111,7 @@ export async function recall(
   sources: Source[] | undefined,
   output: string | Writable | undefined,
 ): Promise<LastRun> {
-  if (typeof output !== 'string' || output === '-' || /^\/dev\/(?!shm\/)/.test(output)) {
+  if (typeof output !== 'string' || !isLasting(output)) {
     throw new SeqmineError('usage', '--if-changed needs an output that stays: give --output a file or a URL');
   }
   const others = [options.patterns, options.fromReport].filter((location) => location !== undefined);

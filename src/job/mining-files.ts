@@ -1,5 +1,5 @@
 import { outputExists } from '../io/destinations/open.js';
-import { mediumOf } from '../io/locations.js';
+import { isLasting, mediumOf } from '../io/locations.js';
 import { resolveSources } from '../io/sources/resolve.js';
 import type { JobContext } from '../memory/job-context.js';
 import { fillOptions, type Options } from '../options/resolve.js';
@@ -12,11 +12,12 @@ import {
   type WrittenPlace,
 } from '../options/settings.js';
 import type { Command, OptionName } from '../options/table.js';
+import { stateLocation } from './if-changed.js';
 import { withJob } from './open-job.js';
 import { keysIn, readStart } from './read-report.js';
 
-/** What lies where a command would write. It is `unknown` if it cannot be read, or may be either command's. */
-type Content = 'nothing' | 'mined' | 'other' | 'unknown';
+/** What lies where a command would write. `counts` are patterns with supports, which `match --count` writes too. */
+type Content = 'mined' | 'other' | 'nothing' | 'counts' | 'unreadable';
 
 /** The first line of each form that `mine` writes. */
 const MINED_LINE =
@@ -29,7 +30,7 @@ function contentOf(command: string, options: Options, place: WrittenPlace, text:
   if (place === 'output') {
     const [line] = text.split('\n', 1);
     if (!MINED_LINE.test(line) || (command === 'compare' && COMPARED_LINE.test(line))) return 'other';
-    return options.count ? 'unknown' : 'mined';
+    return options.count && options.patterns !== options.output ? 'counts' : 'mined';
   }
   const { command: named, figures } = keysIn(text);
   // A state of 0.1.0 names no command, but only mining has both of these figures.
@@ -39,37 +40,50 @@ function contentOf(command: string, options: Options, place: WrittenPlace, text:
 
 async function lookAt(command: Command, options: Options, place: WrittenPlace, job: JobContext): Promise<Content> {
   const location = options[place] as string;
-  if (location === '-' || /^\/dev\/(?!shm\/)/.test(location)) return 'other';
+  if (!isLasting(location)) return 'other';
   // A URL that is signed for PUT cannot be read.
-  if (mediumOf(location) === 'http') return 'unknown';
+  if (mediumOf(location) === 'http') return 'unreadable';
   try {
     if (!(await outputExists(location, options, job))) return 'nothing';
     const [source] = await resolveSources([location], options, job);
     return contentOf(command, options, place, await readStart(source));
   } catch {
     job.signal.throwIfAborted();
-    return 'unknown';
+    return 'unreadable';
   }
 }
 
-/**
- * Those of a layer's places that are a mining job's. A file for `inspect` can have the very keys of one for `mine`, so
- * what is stored there decides wherever it can, and the keys only where it cannot.
- */
-function minedPlaces(command: Command, shared: SharedLayer, all: OptionName[], contents: [WrittenPlace, Content][]) {
-  const hasMined = contents.some(([, content]) => content === 'mined');
+/** Whether `mine` has left its state beside the output, as it does for a job file that `match` could take for its own. */
+async function isMarked(command: Command, options: Options, job: JobContext): Promise<boolean> {
+  const { output } = options;
+  if (command !== 'match' || !output || !isLasting(output) || mediumOf(output) === 'http') return false;
+  return (await lookAt(command, { ...options, state: stateLocation(output, {}) }, 'state', job)) === 'mined';
+}
+
+/** Those of a layer's places that are a mining job's. What is stored decides wherever it can, and else the options do. */
+async function minedPlaces(
+  command: Command,
+  options: Options,
+  shared: SharedLayer,
+  all: OptionName[],
+  places: WrittenPlace[],
+  job: JobContext,
+): Promise<WrittenPlace[]> {
+  const contents: Content[] = [];
+  for (const place of places) contents.push(await lookAt(command, options, place, job));
+  const hasMined = contents.includes('mined') || (places.includes('output') && (await isMarked(command, options, job)));
+  const [suitsMine, suitsOwn] = [hasOptionOf(all, 'mine', command), hasOptionOf(all, command, 'mine')];
+  const looksMined = hasMined || (suitsMine && !suitsOwn);
   const hasThreshold = all.includes('minSupport') || all.includes('minCount');
   const isMining: Record<Content, boolean> = {
     mined: true,
     other: false,
+    counts: looksMined,
     // Variables are often set for a whole script, and a place for one command in it.
-    nothing:
-      shared.file !== undefined &&
-      !hasOptionOf(shared.names, command, 'mine') &&
-      (hasMined || hasOptionOf(shared.names, 'mine', command)),
-    unknown: hasMined || hasOptionOf(all, 'mine', command) || (hasThreshold && !hasOptionOf(all, command, 'mine')),
+    nothing: looksMined && shared.file !== undefined,
+    unreadable: hasMined || suitsMine || (hasThreshold && !suitsOwn),
   };
-  return contents.filter(([, content]) => isMining[content]).map(([place]) => place);
+  return places.filter((_, at) => isMining[contents[at]]);
 }
 
 /** Takes a mining job's result, report and state out of what another command inherits from a job file or variables. */
@@ -81,12 +95,8 @@ export async function spareMiningFiles(command: Command, settings: Settings, sig
   const warnings = [...settings.warnings];
   const lookAtAll = async (job: JobContext): Promise<void> => {
     for (const shared of settings.shared) {
-      const contents: [WrittenPlace, Content][] = [];
-      for (const place of WRITTEN_PLACES) {
-        if (layers.findLast((layer) => layer[place] !== undefined) !== shared.layer) continue;
-        contents.push([place, await lookAt(command, options, place, job)]);
-      }
-      const places = minedPlaces(command, shared, all, contents);
+      const named = WRITTEN_PLACES.filter((place) => layers.findLast((layer) => layer[place]) === shared.layer);
+      const places = await minedPlaces(command, options, shared, all, named, job);
       if (places.length === 0) continue;
       spared.push(...places);
       const what = places.join(', ').replace(/, (?=\w+$)/, ' and ');

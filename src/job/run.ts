@@ -149,6 +149,12 @@ export async function runJob(request: JobRequest): Promise<Report> {
       if (lock) await unlessAborted(job.signal, lock.confirm());
     });
     await lastRun?.remember();
+    if (request.sharesOutput && !lastRun && typeof output === 'string') {
+      const { markAsMined } = await import('./if-changed.js');
+      await markAsMined(output, options, job).catch((error) =>
+        warn(`match --count with this job's options would replace the result: ${messageOf(error)}`),
+      );
+    }
     return 'done';
   };
 

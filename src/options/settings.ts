@@ -25,6 +25,8 @@ export interface Settings {
 export interface Resolved {
   options: Options;
   given: Layer;
+  /** Set for `mine` if its output is named by a job file or variable that also serves `match`. */
+  sharesOutput?: boolean;
   warnings: string[];
 }
 
@@ -84,5 +86,8 @@ export function resolveSettings(command: Command, settings: Settings, defaults: 
   const given: Layer = Object.assign({}, ...layers);
   const options = resolveOptions(command, defaults, ...layers);
   const warnings = [...settings.shared, settings].flatMap(({ warnings }) => warnings);
-  return { options, given, warnings: [...warnings, ...doubtOutputName(command, given)] };
+  const names = settings.shared.flatMap((shared) => shared.names);
+  const isShared = settings.shared.some(({ layer }) => layer.output && layer.output === options.output);
+  const sharesOutput = command === 'mine' && isShared && hasOptionOf(names, 'match', 'mine');
+  return { options, given, sharesOutput, warnings: [...warnings, ...doubtOutputName(command, given)] };
 }

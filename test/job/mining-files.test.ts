@@ -1,4 +1,4 @@
-import { existsSync, readFileSync } from 'node:fs';
+import { existsSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { inspect, run } from '../../src/index.js';
@@ -70,6 +70,33 @@ test.each([
     expect(readJson(folder, 'report')).toMatchObject({ command, status });
   }
 });
+
+test.each([
+  [{ patterns: 'patterns', count: true, minSupport: '50%' }, ''],
+  [{ patterns: 'patterns', count: true, sort: true, to: 'csv' }, ''],
+  [{ patterns: 'patterns', top: 3 }, '--count'],
+  [{ count: true, minCount: 2 }, '--patterns patterns'],
+])('match with %o writes its counts on every run', async (keys, flags) => {
+  const folder = folderFor({ input: 'visits.txt', output: 'out', ...keys });
+  for (const copies of [1, 2]) {
+    writeFileSync(join(folder, 'visits.txt'), VISITS.repeat(copies));
+    expect(await seqmine(folder, `match --config job.json ${flags}`)).toEqual({ code: 0, stdout: '', stderr: '' });
+    expect(readFileSync(join(folder, 'out'), 'utf8')).toContain(`${3 * copies}`);
+  }
+});
+
+test.each(['patterns', 'out'])(
+  'once mine has run, its result is safe from counts of %s in the same file',
+  async (name) => {
+    const folder = folderFor({ input: 'visits.txt', output: 'out', minCount: 2, patterns: name, count: true });
+    await seqmine(folder, 'mine --config job.json');
+    const before = readFileSync(join(folder, 'out'));
+    if (name === 'out') rmSync(join(folder, '.out.seqmine-state'));
+    const { stdout, stderr } = await seqmine(folder, 'match --config job.json');
+    expect([stdout, stderr]).toEqual([expect.stringContaining('"support":3'), expect.stringContaining('leaves alone')]);
+    expect(readFileSync(join(folder, 'out'))).toEqual(before);
+  },
+);
 
 test("a script's threshold does not make another command's output a mining job's", async () => {
   const folder = folderFor({});
