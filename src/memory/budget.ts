@@ -1,6 +1,6 @@
 import { KiB } from '../runtime/sizes.js';
 import { Arena } from './arena.js';
-import type { MemoryPlan } from './plan.js';
+import { LARGEST_ARENA, type MemoryPlan } from './plan.js';
 import { Region } from './region.js';
 
 const PAGE = 64 * KiB;
@@ -15,8 +15,9 @@ export interface ThreadMemory {
   region: Region;
 }
 
-export function allocateThreadMemory(bytes: number): ThreadMemory {
-  const pages = Math.ceil((bytes + SCRATCH_BYTES) / PAGE);
+/** The region can be resized up to `mostBytes`. */
+export function allocateThreadMemory(bytes: number, mostBytes = bytes): ThreadMemory {
+  const pages = Math.ceil((mostBytes + SCRATCH_BYTES) / PAGE);
   const memory = new WebAssembly.Memory({ initial: pages, maximum: pages });
   return { memory, region: new Region('thread', memory.buffer, RESERVED_BYTES, bytes) };
 }
@@ -33,17 +34,39 @@ export class Budget {
   private readonly shares = new Map<Share, Region>();
   private own: ThreadMemory | undefined;
 
-  constructor(readonly plan: MemoryPlan) {}
+  constructor(private current: MemoryPlan) {}
+
+  get plan(): MemoryPlan {
+    return this.current;
+  }
 
   /** The calling thread's memory. */
   get thread(): ThreadMemory {
-    this.own ??= allocateThreadMemory(this.plan.threadBytes);
+    const { threadBytes, mainExtraBytes = 0, fewerThreads = [] } = this.plan;
+    const bytes = threadBytes + mainExtraBytes;
+    this.own ??= allocateThreadMemory(bytes, Math.max(bytes, fewerThreads.at(-1)?.threadBytes ?? 0));
     return this.own;
   }
 
-  /** A share of the plan, in memory that all threads can read. */
+  /**
+   * Turns to as many threads as can each have an arena of `bytes`, or to one, and gives this thread an arena like the
+   * others'. Returns whether the plan has fewer threads now: if so, the workers must end before any thread goes on.
+   */
+  fitArenas(bytes: number): boolean {
+    const { plan, thread } = this;
+    const choices = [plan, ...(plan.fewerThreads ?? [])];
+    while (choices.length > 1 && choices[0].threadBytes < bytes) choices.shift();
+    const [{ threads, threadBytes }, ...fewerThreads] = choices;
+    this.current = { ...plan, threads, threadBytes, mainExtraBytes: 0, fewerThreads };
+    thread.region.resize(threadBytes);
+    return threads < plan.threads;
+  }
+
+  /** A share of the plan, in memory that all threads can read. Only `shardMemoryIn` reaches beyond the largest arena. */
   shared(share: Share): Region {
-    const region = this.shares.get(share) ?? new Region(share, new SharedArrayBuffer(this.plan[`${share}Bytes`]));
+    const bytes = this.plan[`${share}Bytes`];
+    const region =
+      this.shares.get(share) ?? new Region(share, new SharedArrayBuffer(bytes), 0, Math.min(bytes, LARGEST_ARENA));
     this.shares.set(share, region);
     return region;
   }

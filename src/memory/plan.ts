@@ -21,11 +21,18 @@ export interface Demands {
   times?: boolean;
 }
 
-/** How the budget is shared out. The shares and the fixed costs add up to no more than the budget. */
-export interface MemoryPlan {
+/** How many threads run, and each one's arena: the dictionary in pass 1, the trie builder in pass 2, then projections. */
+export interface Threading {
   threads: number;
-  /** Each thread's arena: the dictionary in pass 1, the trie builder in pass 2, then projections. */
   threadBytes: number;
+}
+
+/** How the budget is shared out. The shares and the fixed costs add up to no more than the budget. */
+export interface MemoryPlan extends Threading {
+  /** What the main thread's arena has beyond the others until pass 2, since the longest sequences are read there. */
+  mainExtraBytes?: number;
+  /** What the job can turn to once pass 1 has shown that it needs larger arenas, with ever fewer threads. */
+  fewerThreads?: Threading[];
   /** Frozen shards that stay in memory; the rest spill. */
   shardBytes: number;
   /** The frequent items' names and index. */
@@ -48,7 +55,7 @@ const REWRITER_BYTES = 4 * MiB;
 /** With all the heavy packages at the least budget, the shares add up to this much regardless. */
 const LEAST_WORKING_BYTES = 12 * MiB;
 /** Kernels address a thread's arena with 31 bits. */
-const LARGEST_ARENA = 2 * GiB - MiB;
+export const LARGEST_ARENA = 2 * GiB - MiB;
 /** What a thread needs for each event of the longest sequence: the sequence and a few lists of positions in it. */
 const THREAD_BYTES_PER_EVENT = 48;
 /** What reading needs for each event of the longest sequence. */

@@ -19,6 +19,12 @@ export class Region {
     return new Arena(this.buffer, this.start, this.end).free;
   }
 
+  /** Moves its end, inside the buffer. */
+  resize(end: number): void {
+    this.requireFree('a new plan');
+    this.end = end;
+  }
+
   hold(owner: string): HeldArena {
     this.requireFree(owner);
     this.owner = owner;

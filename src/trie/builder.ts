@@ -6,7 +6,16 @@ import { MiB } from '../runtime/sizes.js';
 import { bestDepth, frozenSizes, type Layers, trieBytes } from './cost-model.js';
 import { PrefixOrder } from './prefix-order.js';
 import { Rows } from './rows.js';
-import { type Alphabet, putTailHeader, reachSymbols, Shard, varintLength, widthOf } from './shard.js';
+import {
+  type Alphabet,
+  hasLimits,
+  longestEvents,
+  putTailHeader,
+  reachSymbols,
+  Shard,
+  varintLength,
+  widthOf,
+} from './shard.js';
 
 export type TrieDepth = 'auto' | 'full' | number;
 
@@ -49,6 +58,16 @@ function pathLength({ depth, longest }: BuilderSettings): number {
   return Math.min(longest, depth === 'auto' ? DEEPEST_AUTO : depth) + 1;
 }
 
+/** An arena in which pass 2 and the search have room for the longest sequence and the items' tables, and for as much again. */
+export function arenaBytesFor(settings: BuilderSettings): number {
+  const { alphabet, longest } = settings;
+  const eventBytes = alphabet.itemsets || hasLimits(alphabet) ? 24 : 6;
+  const itemBytes = alphabet.itemsets ? 192 : 128;
+  return (
+    2 * (16 * longest + eventBytes * longestEvents(settings) + 24 * pathLength(settings) + itemBytes * alphabet.items)
+  );
+}
+
 /** Gathers sequences, equal ones as one, and freezes them into a shard whenever its arena is full. */
 export class TrieBuilder {
   readonly rows: Rows;
@@ -83,8 +102,9 @@ export class TrieBuilder {
     const fixedBytes = frozenBytes + symbols * this.width + 4 * (pathLength(settings) + alphabet.items) + 512;
     const rows = Math.floor((arena.free - fixedBytes) / (Rows.ROW_BYTES + PrefixOrder.ROW_BYTES));
     if (rows < 1) {
-      const message = `a sequence of ${longest} events does not fit at this --trie-depth; lower it or raise --memory`;
-      throw new SeqmineError('limit', message);
+      const remedy =
+        settings.depth === 'auto' ? '; raise --memory' : ' at this --trie-depth; lower it or raise --memory';
+      throw new SeqmineError('limit', `a sequence of ${longestEvents(settings)} events does not fit${remedy}`);
     }
     this.frozen = arena.bytes(frozenBytes + 8).subarray(0, frozenBytes);
     this.path = arena.int32s(pathLength(settings));

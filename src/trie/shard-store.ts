@@ -1,3 +1,5 @@
+import type { Arena } from '../memory/arena.js';
+import { copyBytes } from '../memory/copy.js';
 import { SpillFile } from '../memory/spill-file.js';
 import type { SpillFolder } from '../memory/spill-folder.js';
 import { MiB } from '../runtime/sizes.js';
@@ -53,36 +55,63 @@ function mergeSuccessors(a: ShardSet, b: ShardSet): Successors | undefined {
   return more && a.successors?.map((items, item) => [...new Set([...items, ...more[item]])]);
 }
 
-/** The shared memory's first word counts the bytes taken after this header. */
-const HEADER_BYTES = 16;
+/** Where shards lie in memory that all threads share. It can be larger than a typed array. */
+export interface ShardMemory {
+  buffer: ArrayBufferLike;
+  byteOffset: number;
+  byteLength: number;
+}
+
+/** The whole buffer of an arena, or with `parts` one of so many equal parts of it. */
+export function shardMemoryIn({ buffer }: Arena, part = 0, parts = 1): ShardMemory {
+  const byteLength = Math.floor(buffer.byteLength / parts / UNIT) * UNIT;
+  return { buffer, byteOffset: part * byteLength, byteLength };
+}
+
+const bytesAt = ({ buffer, byteOffset }: ShardMemory, start: number, length: number): Uint8Array =>
+  new Uint8Array(buffer, byteOffset + start, length);
+
+/** A shard starts at a multiple of this. The memory's first unit counts those that are taken after it. */
+const UNIT = 8;
+const takenOf = ({ buffer, byteOffset }: ShardMemory): BigInt64Array => new BigInt64Array(buffer, byteOffset, 1);
+
+/** The bytes that are free for more shards. */
+export function freeBytesOf(memory: ShardMemory): number {
+  return memory.byteLength === 0 ? 0 : memory.byteLength - UNIT * (1 + Number(takenOf(memory)[0]));
+}
+
+/** Until it is disposed of, shards can be added. Then their memory is free again. */
+export function borrow(memory: ShardMemory): Disposable {
+  const taken = memory.byteLength === 0 ? new BigInt64Array(1) : takenOf(memory);
+  const [before] = taken;
+  return { [Symbol.dispose]: () => void taken.fill(before) };
+}
+
 /** A run is closed once it is this part of its file, so that runs stay few and none is a large share of the work. */
 const RUNS_PER_FILE = 64;
 
 /** Keeps one thread's shards: in the memory that all threads share while that lasts, then in a spill file. */
 export class ShardWriter {
   readonly set = emptyShardSet();
-  private readonly taken: Int32Array;
   private file: SpillFile | undefined;
   private openRun: ShardRun | undefined;
 
   constructor(
-    private readonly memory: Uint8Array,
+    private readonly memory: ShardMemory,
     private readonly folder: SpillFolder,
-  ) {
-    this.taken = new Int32Array(memory.buffer, memory.byteOffset, 1);
-  }
+  ) {}
 
   /** Empties the shared memory, before any thread writes to it. */
-  static reset(memory: Uint8Array): void {
-    memory.fill(0, 0, HEADER_BYTES);
+  static reset(memory: ShardMemory): void {
+    if (memory.byteLength > 0) takenOf(memory).fill(0n);
   }
 
   add({ bytes, header, weight }: Shard): void {
     const { set } = this;
-    const start = this.claim(Math.ceil(bytes.length / 4) * 4);
+    const start = this.claim(Math.ceil(bytes.length / UNIT));
     if (start < 0) this.spill(bytes);
     else {
-      this.memory.set(bytes, start);
+      copyBytes(bytes, bytesAt(this.memory, start, bytes.length));
       set.runs.push({ start, end: start + bytes.length });
     }
     set.shards++;
@@ -98,11 +127,14 @@ export class ShardWriter {
     this.file?.close();
   }
 
-  private claim(bytes: number): number {
-    for (;;) {
-      const taken = Atomics.load(this.taken, 0);
-      if (HEADER_BYTES + taken + bytes > this.memory.length) return -1;
-      if (Atomics.compareExchange(this.taken, 0, taken, taken + bytes) === taken) return HEADER_BYTES + taken;
+  /** Returns where so many units start, or -1 if they are not free. */
+  private claim(units: number): number {
+    if (this.memory.byteLength === 0) return -1;
+    for (const word = takenOf(this.memory); ; ) {
+      const taken = Atomics.load(word, 0);
+      const start = UNIT * (1 + Number(taken));
+      if (start + UNIT * units > this.memory.byteLength) return -1;
+      if (Atomics.compareExchange(word, 0, taken, taken + BigInt(units)) === taken) return start;
     }
   }
 
@@ -143,12 +175,12 @@ export function* portionsOf(runs: ShardRun[]): Generator<ShardRun[]> {
 /** The shards of a run in turn. Spilled ones are read into `buffer`, each over the last. */
 export function* readShards(
   run: ShardRun,
-  memory: Uint8Array,
+  memory: ShardMemory,
   folder: SpillFolder,
   buffer: Uint8Array,
 ): Generator<Shard> {
   if (run.path === undefined) {
-    yield Shard.from(memory.subarray(run.start, run.end));
+    yield Shard.from(bytesAt(memory, run.start, run.end - run.start));
     return;
   }
   const file = folder.reopen(run.path);

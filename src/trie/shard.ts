@@ -28,6 +28,11 @@ export function reachSymbols(reach: Reach | undefined): number {
   return reach ? Number(reach.hasFirst) + Number(reach.hasLast) + Number(reach.hasDeadline) : 0;
 }
 
+/** The most events in a sequence, where `longest` also counts the symbols of their reaches. */
+export function longestEvents({ alphabet: { reach }, longest }: { alphabet: Alphabet; longest: number }): number {
+  return reach ? reach.farthest / (1 + reachSymbols(reach)) : longest;
+}
+
 /** Under a gap or time limit, a pattern can be frequent though one inside it is not. */
 export function hasLimits({ maxGap, reach }: Alphabet): boolean {
   return maxGap > 0 || reach !== undefined;

@@ -1,7 +1,7 @@
 import type { Arena } from '../../memory/arena.js';
 import { type RowLoops, UNLIMITED } from '../../trie/loops.js';
 import type { FlatRows } from '../../trie/row-reader.js';
-import { type Alphabet, widthOf } from '../../trie/shard.js';
+import { type Alphabet, longestEvents, reachSymbols, widthOf } from '../../trie/shard.js';
 import { END } from '../kernels/layout.js';
 import { ScanKernel } from '../kernels/scan-kernel.js';
 import { SetKernel } from '../kernels/set-kernel.js';
@@ -14,7 +14,12 @@ const ROW_BYTES = 48;
 
 /** Without itemsets or gaps lists are short; the rest is room for the dense kernel's text and masks. */
 const eventBytesOf = (alphabet: Alphabet): number =>
-  ScanKernel.keepsEveryPosition(alphabet) ? 4 + 2 * ScanKernel.positionBytes(alphabet) : 10;
+  ScanKernel.keepsEveryPosition(alphabet)
+    ? 4 + (2 * ScanKernel.positionBytes(alphabet)) / symbolsPerEvent(alphabet)
+    : 10;
+
+/** At the least. The symbols of a reach count among a block's events, but no position lies after one. */
+const symbolsPerEvent = ({ itemsets, reach }: Alphabet): number => (itemsets ? 1 : 1 + reachSymbols(reach));
 
 /** Paths of tries, spelled out as rows of steps for the kernels. The search uses the memory that the rows leave free. */
 export class Block {
@@ -58,6 +63,20 @@ export class Block {
     return events * eventBytesOf(alphabet) + rows * ROW_BYTES + 3 * ScanKernel.recordBytes(alphabet) + 512;
   }
 
+  /** The same for a block of the longest sequence alone, which `add` always takes. */
+  static leastBytes(settings: { alphabet: Alphabet; longest: number }): number {
+    const { alphabet, longest } = settings;
+    if (!alphabet.reach) return Block.bytesFor(alphabet, 1, longest);
+    const lists = 2 * ScanKernel.positionBytes(alphabet) * Math.min(longest, longestEvents(settings));
+    return Block.bytesFor(alphabet, 1, 0) + 4 * longest + lists;
+  }
+
+  /** The most entries in a list of positions. */
+  get mostPositions(): number {
+    const { alphabet, events, rows } = this;
+    return ScanKernel.keepsEveryPosition(alphabet) ? Math.ceil(events / symbolsPerEvent(alphabet)) : rows;
+  }
+
   clear(): void {
     this.rows = this.events = this.weight = 0;
   }
@@ -66,18 +85,10 @@ export class Block {
   add(rows: FlatRows, mostEvents = Number.POSITIVE_INFINITY): boolean {
     const { words, loops, width, room } = this;
     const { from } = rows;
-    const free = room.all - this.rows * room.row - this.events * room.event;
+    const free = Math.max(-1, room.all - this.rows * room.row - this.events * room.event);
     const events = Math.max(0, Math.min(mostEvents - this.events, UNLIMITED));
-    const to = loops.measureRows(
-      from,
-      rows.to,
-      width,
-      room.row,
-      room.event,
-      free,
-      events,
-      HEAVIEST_BLOCK - this.weight,
-    );
+    let to = loops.measureRows(from, rows.to, width, room.row, room.event, free, events, HEAVIEST_BLOCK - this.weight);
+    if (to === from && this.rows === 0) to = loops.measureRows(from, rows.to, width, 0, 0, 0, 1, HEAVIEST_BLOCK);
     const before = this.rows;
     const steps = this.start + 4 * (this.events + before);
     this.rows += words[0];

@@ -80,7 +80,7 @@ export class PrefixFinder {
     const projection = this.stack[0];
     const free = block.positions + block.size * scan.positionBytes;
     let [list, size] = [block.positions, block.size];
-    scan.listBytes = ((scan.everyPosition ? block.events : block.rows) + 1) * scan.positionBytes;
+    scan.listBytes = (block.mostPositions + 1) * scan.positionBytes;
     this.dropTable();
     let length = this.whole.prefix.length;
     if (

@@ -3,7 +3,7 @@ import { loopsIn } from '../../memory/loops.js';
 import { SeqmineError } from '../../runtime/errors.js';
 import type { RowLoops } from '../../trie/loops.js';
 import type { Alphabet, Shard } from '../../trie/shard.js';
-import { hasLimits } from '../../trie/shard.js';
+import { hasLimits, longestEvents } from '../../trie/shard.js';
 import { DenseKernel } from '../kernels/dense-kernel.js';
 import { ITEMSET_ITEMS, ItemsetKernel } from '../kernels/itemset-kernel.js';
 import { EXTENSION_WORDS, SIZE, STEP, SUPPORT, TAG } from '../kernels/layout.js';
@@ -278,7 +278,7 @@ export class Search {
   }
 }
 
-export function tooLittleMemory({ alphabet, longest }: SearchSettings): SeqmineError {
-  const cause = `${alphabet.items} frequent items and sequences of up to ${longest} events do not fit in a thread's memory`;
-  return new SeqmineError('limit', `${cause}; raise --memory or the threshold, or lower --threads`);
+export function tooLittleMemory(settings: SearchSettings): SeqmineError {
+  const cause = `${settings.alphabet.items} frequent items and sequences of up to ${longestEvents(settings)} events do not fit`;
+  return new SeqmineError('limit', `${cause} in a thread's memory; raise --memory or the threshold`);
 }

@@ -4,7 +4,7 @@ import { orderOf } from '../../trie/item-order.js';
 import { type FlatRows, RowReader } from '../../trie/row-reader.js';
 import { Sample } from '../../trie/sample.js';
 import type { Shard } from '../../trie/shard.js';
-import { readShards, type ShardRun, type ShardSet } from '../../trie/shard-store.js';
+import { readShards, type ShardMemory, type ShardRun, type ShardSet } from '../../trie/shard-store.js';
 import { Block } from './block.js';
 import { Search, type SearchSettings, tooLittleMemory } from './search.js';
 import type { Visitor } from './visitor.js';
@@ -12,7 +12,7 @@ import type { Visitor } from './visitor.js';
 /** A job's shards and how to search them, as plain data. */
 export interface ShardData extends SearchSettings {
   set: ShardSet;
-  shardMemory: Uint8Array;
+  shardMemory: ShardMemory;
   /** The shards, which must all be in `shardMemory`, are searched there and not copied to a block. */
   isInPlace?: boolean;
 }
@@ -65,7 +65,7 @@ export class ShardSearch {
 
   /** With room for a block of the longest sequence. */
   static leastBytes(data: ShardData): number {
-    return ShardSearch.fixedBytes(data) + Block.bytesFor(data.alphabet, 1, data.longest);
+    return ShardSearch.fixedBytes(data) + Block.leastBytes(data);
   }
 
   private *shardsOf(runs: ShardRun[]): Generator<Shard> {

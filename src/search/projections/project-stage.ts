@@ -86,7 +86,7 @@ export class ProjectStage {
     });
     const bufferBytes = ProjectStage.bufferBytes(arena.free, data);
     // Shared memory that is full from the start, so that every shard spills.
-    this.shardWriters = groups.map(() => new ShardWriter(new Uint8Array(4), thread.spill));
+    this.shardWriters = groups.map(() => new ShardWriter(new Uint8Array(0), thread.spill));
     this.builders = this.shardWriters.map(
       (to) => new FlatBuilder(thread.memory, arena.bytes(bufferBytes), alphabet, (shard) => to.add(shard)),
     );
