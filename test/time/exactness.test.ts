@@ -52,7 +52,7 @@ test('mines what the definitions give, reads a source at most twice, and matches
       const { files, options, mined } = setUp(scenario);
       const sources = sourcesOf(files);
       // The least shares make the search itself spill, but have no room to measure.
-      const mining = room === CRAMPED && !question.durations ? { ...TINY, threadBytes: 4500 } : room;
+      const mining = room === CRAMPED && !question.durations ? { ...TINY, threadBytes: 5000, shardBytes: 160 } : room;
       const { lines, stats } = await mine(sources, { ...options, ...question }, mining);
       expect(lines.toSorted()).toEqual(mined(question));
       expect(Math.max(...sources.map(({ reads }) => reads))).toBeLessThanOrEqual(2);
