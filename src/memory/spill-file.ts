@@ -2,9 +2,12 @@ import fs from 'node:fs';
 import { createRequire } from 'node:module';
 
 /** "SQS" and the format's version. */
-const MAGIC = 0x01535153;
-/** Each frame starts with three little-endian words: the magic, the payload's length and its CRC-32. */
-const HEADER_BYTES = 12;
+const MAGIC = 0x02535153;
+/**
+ * Each frame starts with four little-endian words: the magic, the payload's length, its CRC-32, and the frame's offset
+ * plus the file's id. By the last, a sound frame that lies in another's place, or in another file, is damage too.
+ */
+const HEADER_BYTES = 16;
 
 let zlib: typeof import('node:zlib') | undefined;
 
@@ -24,6 +27,8 @@ export interface FileOwner {
 export class SpillFile {
   /** The file's length, which is also the offset of the next frame. */
   size = 0;
+  /** Unless it is set before, the checksum of the first frame. In a copy of a range, that range's start is added. */
+  id: number | undefined;
   private readonly header = new Uint32Array(HEADER_BYTES / 4);
   private readonly headerBytes = new Uint8Array(this.header.buffer);
   private descriptor: number | undefined;
@@ -45,7 +50,9 @@ export class SpillFile {
   append(payload: Uint8Array): number {
     const offset = this.size;
     this.folder.account(HEADER_BYTES + payload.length);
-    this.header.set([MAGIC, payload.length, checksum(payload)]);
+    const sum = checksum(payload);
+    this.id ??= sum;
+    this.header.set([MAGIC, payload.length, sum, this.id + offset]);
     this.transfer('write', this.headerBytes, offset);
     this.transfer('write', payload, offset + HEADER_BYTES);
     this.size = SpillFile.after(offset, payload);
@@ -66,14 +73,25 @@ export class SpillFile {
 
   /** Reads the frame at `offset` into the start of `into`, which must hold the largest frame written. */
   read(offset: number, into: Uint8Array): Uint8Array {
-    this.transfer('read', this.headerBytes, offset);
+    if (offset > 0) this.id ??= this.idAt(0);
+    const id = this.idAt(offset);
+    this.id ??= id;
     const [magic, length, expected] = this.header;
-    if (magic === MAGIC && length <= into.length) {
+    if (magic === MAGIC && id === this.id && length <= into.length) {
       const payload = into.subarray(0, length);
       this.transfer('read', payload, offset + HEADER_BYTES);
-      if (checksum(payload) === expected) return payload;
+      // A first frame whose id is not its own checksum may have been moved there, which the next one shows.
+      const next = SpillFile.after(offset, payload);
+      const isInPlace = offset > 0 || id === expected || next + HEADER_BYTES > this.size || this.idAt(next) === id;
+      if (isInPlace && checksum(payload) === expected) return payload;
     }
     throw this.folder.failure('read', new Error(`${this.path} is damaged at byte ${offset}`));
+  }
+
+  /** The id of the file, according to the frame at `offset`. */
+  idAt(offset: number): number {
+    this.transfer('read', this.headerBytes, offset);
+    return (this.header[3] - offset) >>> 0;
   }
 
   /** Each frame from `start` to `end` in turn, each overwriting the one before it. */

@@ -23,7 +23,7 @@ test('is made on first use, is private, and is gone after removal', () => {
   const temp = join(folderWith(), 'new');
   const folder = SpillFolder.under(temp);
   expect(existsSync(temp)).toBe(false);
-  folder.create('shards').append(new Uint8Array(88));
+  folder.create('shards').append(new Uint8Array(84));
   expect(statSync(join(temp, readdirSync(temp)[0])).mode & 0o777).toBe(0o700);
   const otherThread = new SpillFolder(folder.handle);
   folder.remove();

@@ -1,10 +1,11 @@
+import { basename } from 'node:path';
 import { TEXT_PADDING } from '../../formats/batch.js';
-import type { SpillFile } from '../../memory/spill-file.js';
+import { checksum, type SpillFile } from '../../memory/spill-file.js';
 import { SeqmineError } from '../../runtime/errors.js';
 import { noteGarbage } from '../../runtime/garbage.js';
 import { KiB, MiB } from '../../runtime/sizes.js';
 import type { Extent } from '../protocol.js';
-import type { Fetched, WorkFolder } from './folder.js';
+import type { Fetched, Range, WorkFolder } from './folder.js';
 
 const LARGEST_OBJECT = 32 * MiB;
 /** An array is stored in frames of this size. */
@@ -39,7 +40,7 @@ export class ExtentWriter {
 
   add(frame: Uint8Array): void {
     const object = `${this.stem}-${this.objects}`;
-    this.draft ??= this.store.folder.draft(object);
+    this.draft ??= this.store.draft(object);
     const start = this.draft.append(frame);
     let last = this.extents.at(-1);
     if (last?.object !== object || last.end - last.start >= this.extentBytes) {
@@ -93,6 +94,10 @@ export class WorkStore {
     return new ExtentWriter(this, stem, extentBytes);
   }
 
+  draft(object: string): SpillFile {
+    return Object.assign(this.folder.draft(object), { id: this.idOf(object) });
+  }
+
   publish(draft: SpillFile, object: string): Promise<void> {
     this.bytesWritten += draft.size;
     return this.folder.publish(draft, object, this.signal);
@@ -100,7 +105,7 @@ export class WorkStore {
 
   async putValue(object: string, value: unknown): Promise<void> {
     const bytes = Buffer.from(JSON.stringify(value));
-    const draft = this.folder.draft(object);
+    const draft = this.draft(object);
     draft.append(bytes);
     noteGarbage(2 * bytes.length);
     await this.publish(draft, object);
@@ -108,7 +113,7 @@ export class WorkStore {
 
   /** Undefined if there is no such object. */
   async getValue(object: string): Promise<unknown> {
-    const fetched = await this.folder.fetch(object, undefined, this.signal);
+    const fetched = await this.fetchChecked(object);
     if (!fetched) return undefined;
     // Another attempt may replace the object at any time, so its size is that of the file as opened.
     const file = this.folder.reader.reopen(fetched.path);
@@ -147,7 +152,7 @@ export class WorkStore {
   }
 
   async fetch(extent: Extent): Promise<Fetched> {
-    const fetched = await this.folder.fetch(extent.object, extent, this.signal);
+    const fetched = await this.fetchChecked(extent.object, extent);
     if (fetched) return fetched;
     throw this.missing(extent.object);
   }
@@ -173,5 +178,28 @@ export class WorkStore {
       this.signal.throwIfAborted();
     }
     noteGarbage(buffer.length);
+  }
+
+  /** The same on every machine, and for every attempt at a task. */
+  private idOf(object: string): number {
+    return checksum(Buffer.from(`${basename(this.folder.name)}/${object}`));
+  }
+
+  /** Checks that the first frame is the one that was asked for. Reading checks the others against it. */
+  private async fetchChecked(object: string, range?: Range): Promise<Fetched | undefined> {
+    const fetched = await this.folder.fetch(object, range, this.signal);
+    if (!fetched) return undefined;
+    const file = this.folder.reader.reopen(fetched.path);
+    try {
+      const expected = (this.idOf(object) + (range?.start ?? 0) - fetched.start) >>> 0;
+      if (file.idAt(fetched.start) === expected) return fetched;
+      const cause = `${object} in the work folder ${this.folder.name} is damaged`;
+      throw new SeqmineError('storage', `${cause}; clear the folder, and run again`);
+    } catch (error) {
+      fetched.drop();
+      throw error;
+    } finally {
+      file.close();
+    }
   }
 }
