@@ -1,6 +1,6 @@
 #!/usr/bin/env node
 import { criteoDay, warnOfSamples, writeSamples } from './samples.mjs';
-import { mine, readFlags, refuse, takeCompare, within } from './steps.mjs';
+import { endingOf, mine, readFlags, refuse, takeCompare, within } from './steps.mjs';
 
 const USAGE = `
 Mines chosen days and columns of the Criteo click logs, with the job file config/criteo.json.
@@ -44,7 +44,7 @@ const place =
 await mine({
   job: 'criteo.json',
   inputs: files.map((file) => within(place, file)),
-  output: output ?? `out/criteo/${compares ? 'comparison' : 'patterns'}.ndjson`,
+  output: output ?? `out/criteo/${compares ? 'comparison' : 'patterns'}.${endingOf(others)}`,
   groups: compares ? [['--group', 'label=1']] : undefined,
   others,
 });

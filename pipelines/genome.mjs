@@ -1,6 +1,6 @@
 #!/usr/bin/env node
 import { sequencingReads, warnOfSamples, writeSamples } from './samples.mjs';
-import { mine, readFlags, refuse, within } from './steps.mjs';
+import { endingOf, mine, readFlags, refuse, within } from './steps.mjs';
 
 const USAGE = `
 Mines the amino acids of one sequencing run's FASTQ files, with the job file config/genome.json.
@@ -33,6 +33,6 @@ await mine({
   job: 'genome.json',
   // The mark after the name keeps SRR1 from taking in SRR10.
   inputs: [within(place.replace(/[*?[\]{}]/g, '\\$&'), `${run}[._]*{fastq,fq}{,.gz,.bgz,.zst}`)],
-  output: output ?? `out/genome/${run}.ndjson`,
+  output: output ?? `out/genome/${run}.${endingOf(others)}`,
   others,
 });

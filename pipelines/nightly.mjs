@@ -3,7 +3,7 @@ import { createHash } from 'node:crypto';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { shopEvents, warnOfSamples, writeSamples } from './samples.mjs';
-import { isUrl, makeFolder, mine, readFlags, refuse, takeCache, takeCompare, within } from './steps.mjs';
+import { endingOf, isUrl, makeFolder, mine, readFlags, refuse, takeCache, takeCompare, within } from './steps.mjs';
 
 const USAGE = `
 Mines the last days of an event table into patterns-DATE.ndjson and report-DATE.json, with the job file
@@ -57,7 +57,7 @@ await mine({
   job: 'nightly.json',
   inputs: partitions.slice(-Number(days)),
   groups: compares ? partitions.slice(0, Number(days)).map((earlier) => ['--against', earlier]) : undefined,
-  output: within(results, `${result}-${date}.ndjson`),
+  output: within(results, `${result}-${date}.${endingOf(others)}`),
   flags: [['--lock', lock], ['--report', within(results, `${report}-${date}.json`)], ['--if-changed'], ...cache],
   others,
 });

@@ -77,16 +77,27 @@ export function makeFolder(place) {
 }
 
 /**
- * Whether the user's own job file may set an option; nothing if there is no such file.
- * @param {string[]} others
- * @param {string} key
+ * The last value of a flag among the words.
+ * @param {string[]} words
+ * @param {string} name
  */
-function ownJobSets(others, key) {
-  const { config } = parseArgs({ args: others, options: { config: { type: 'string' } }, strict: false }).values;
-  if (typeof config !== 'string') return undefined;
+function flagIn(words, name) {
+  const value = parseArgs({ args: words, options: { [name]: { type: 'string' } }, strict: false }).values[name];
+  return typeof value === 'string' ? value : undefined;
+}
+
+/**
+ * The options in the user's own job file; nothing if there is no such file.
+ * @param {string[]} others
+ * @returns {Record<string, unknown> | undefined}
+ */
+function ownJob(others) {
+  const config = flagIn(others, 'config');
+  if (config === undefined) return undefined;
   try {
     // A pipe can be read only once, and a file may be UTF-16.
-    return statSync(config).isFile() && readFileSync(config, 'latin1').replaceAll('\0', '').includes(`"${key}"`);
+    if (!statSync(config).isFile()) return {};
+    return JSON.parse(readFileSync(config, 'latin1').replace(/^[^{]*|\0/g, ''));
   } catch {
     // The command says what is wrong with the file.
     return undefined;
@@ -94,11 +105,21 @@ function ownJobSets(others, key) {
 }
 
 /**
+ * How the name of a result ends, by the form that the user has chosen. Our own job files choose none.
+ * @param {string[]} others
+ */
+export function endingOf(others) {
+  const to = flagIn(others, 'to') || process.env.SEQMINE_TO || ownJob(others)?.to || 'ndjson';
+  return others.includes('--count-only') ? 'ndjson' : to === 'table' ? 'txt' : to;
+}
+
+/**
  * Whether `--min-sequences` must be added so that an empty export replaces no result. Our own job files set it.
  * @param {string[]} others
  */
 function lacksMinSequences(others) {
-  return !process.env.SEQMINE_MIN_SEQUENCES && ownJobSets(others, 'minSequences') === false;
+  const job = ownJob(others);
+  return !process.env.SEQMINE_MIN_SEQUENCES && job !== undefined && job.minSequences === undefined;
 }
 
 /** A service's user may have no home that it can write to. */
@@ -122,7 +143,7 @@ export function takeCache(words) {
   const isSet = (name) =>
     others.some((word) => word.split('=')[0] === `--${name}`) ||
     process.env[`SEQMINE_${name.toUpperCase()}`] ||
-    ownJobSets(others, name);
+    ownJob(others)?.[name] !== undefined;
   const isDecided = others.length < words.length || ['cache', 'cluster', 'limit'].some(isSet);
   return { cache: isDecided ? [] : [['--cache', cacheFolder()]], others };
 }
