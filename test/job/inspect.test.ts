@@ -25,6 +25,14 @@ test('shows the first sequences as they will be mined', async () => {
   expect((await inspect({ input, show: 9, limit: 1 })).firstSequences).toHaveLength(1);
 });
 
+test.each([
+  [[], 'the first sequence is too long to show in this memory; raise'],
+  [[['a']], 'only the first sequence fits'],
+])('says why a long sequence after %j is not shown', async (before, message) => {
+  const input = [...before, Array(100_000).fill('a')];
+  await expect(inspect({ input, show: 2, memory: '128MiB' })).rejects.toThrow(message);
+});
+
 test('shows sequences from standard input, with their ids and nothing that a terminal would act on', async () => {
   const stdin = 'u,p,t\nann,home,1\nann,b,2\nann,a,2\nbob,\x1b[2J,1\n';
   const { stdout } = await seqmine(folderWith(), 'inspect - --id u --item p --time t --show 5 --to table', { stdin });

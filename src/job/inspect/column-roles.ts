@@ -1,7 +1,7 @@
 import { openDataset } from '../../formats/open.js';
 import type { TableSample } from '../../formats/tables/table-sample.js';
 import type { JobContext } from '../../memory/job-context.js';
-import { hasUnseen } from '../../patterns/encoders/notation.js';
+import { hasUnseen } from '../../results/notation.js';
 import { SeqmineError } from '../../runtime/errors.js';
 
 /** The options that would read a table. */

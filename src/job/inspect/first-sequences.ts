@@ -43,8 +43,13 @@ class SequenceCollector extends ReadingStage {
   private charge(bytes: number): void {
     this.room -= OBJECT_BYTES + bytes;
     if (this.room >= 0) return;
-    const cause = `only the first ${this.shown.length} sequences fit in the memory for --show`;
-    throw new SeqmineError('limit', `${cause}; ask for fewer, or raise --memory`);
+    const { length } = this.shown;
+    const fitting = length === 1 ? 'sequence fits' : `${length} sequences fit`;
+    const message =
+      length === 0
+        ? 'the first sequence is too long to show in this memory; raise --memory, or leave out --show'
+        : `only the first ${fitting} in the memory for --show; ask for fewer, or raise --memory`;
+    throw new SeqmineError('limit', message);
   }
 }
 

@@ -1,4 +1,4 @@
-import { spellBetweenArrows, visible } from '../../patterns/encoders/notation.js';
+import { spellBetweenArrows, visible } from '../../results/notation.js';
 import { formatCount } from '../../runtime/format-count.js';
 import { formatSize } from '../../runtime/sizes.js';
 import type { ColumnListing } from './column-listing.js';
