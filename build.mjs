@@ -94,7 +94,7 @@ async function importSource(path) {
 
 async function saveBytecode() {
   const { bytecodeHeader } = await importSource('src/cli/bytecode.ts');
-  writeFileSync('dist/next.bytecode', bytecodeHeader());
+  writeFileSync('dist/next.bytecode', Buffer.concat(bytecodeHeader(readFileSync('dist/command.js'))));
   const folder = mkdtempSync(join(tmpdir(), 'seqmine-build-'));
   try {
     const input = join(folder, 'sequences.ndjson');
@@ -150,6 +150,11 @@ async function buildTypes() {
   rmSync('dist/types', { recursive: true, force: true });
   // Checking is the job of `make lint`.
   runTool('typescript', 'tsc', ['--noCheck']);
+  // A user's compiler checks each `implements` again, under its own options. The types do not depend on them.
+  for (const name of readdirSync('dist/types', { recursive: true }).filter((name) => name.endsWith('.d.ts'))) {
+    const path = join('dist/types', name);
+    writeFileSync(path, readFileSync(path, 'utf8').replace(/^((?:\w+ )*class .*?) implements .* \{$/gm, '$1 {'));
+  }
   const { documentedOptions } = await importSource('src/options/doc-comments.ts');
   writeFileSync('dist/types/options/doc-comments.d.ts', documentedOptions());
   writeFileSync('dist/types/package.json', '{ "type": "module" }\n');

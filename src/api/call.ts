@@ -19,6 +19,9 @@ export interface Controls extends Listeners {
   progress?(progress: Progress): void;
 }
 
+/** An option that is `undefined` is not set. Under `exactOptionalPropertyTypes`, the type has to say so. */
+export type OrUndefined<Options> = { [Name in keyof Options]: Options[Name] | undefined };
+
 export type Output = string | URL | Writable;
 
 export interface LibraryOptions extends Controls {

@@ -11,7 +11,16 @@ import type { Command } from '../options/table.js';
 import type { Rule } from '../patterns/rules/rule-join.js';
 import { SeqmineError } from '../runtime/errors.js';
 import type { Pattern } from '../search/output/pattern-batch.js';
-import { type Call, type Controls, checkCall, checkMiningCall, guardStreams, type Output, runCall } from './call.js';
+import {
+  type Call,
+  type Controls,
+  checkCall,
+  checkMiningCall,
+  guardStreams,
+  type OrUndefined,
+  type Output,
+  runCall,
+} from './call.js';
 import { type InputOf, locationOf, locationsIn, openIterable } from './input.js';
 import { MinerStream } from './miner-stream.js';
 import { checkYields, type Producer, pull } from './pull.js';
@@ -22,7 +31,8 @@ interface GivenPattern extends Omit<Pattern, 'pattern'> {
 }
 
 /** A command's options for a program. `input` may be left to a job file. */
-type Given<For extends Command> = Omit<WrittenOptions<For>, 'input' | 'against' | 'output'> &
+type Given<For extends Command> = OrUndefined<OptionsOf<For>>;
+type OptionsOf<For extends Command> = Omit<WrittenOptions<For>, 'input' | 'against' | 'output'> &
   Controls & {
     /** A path, glob or URL, an array of them, a stream of bytes, or an iterable of sequences (for `rules` and `view`, of patterns). */
     input?: InputOf<For extends 'rules' | 'view' ? GivenPattern : Sequence | object>;
@@ -41,14 +51,14 @@ export type CompareOptions = Yielding<Given<'compare'>>;
 export type InspectOptions = Yielding<Given<'inspect'>>;
 export type MatchOptions = Omit<Yielding<Given<'match'>>, 'patterns'> & {
   /** The patterns to look for: NDJSON at a path, at a URL or in a stream, or an iterable such as `mine` returns. */
-  patterns?: InputOf<Pick<GivenPattern, 'pattern'>>;
+  patterns?: InputOf<Pick<GivenPattern, 'pattern'>> | undefined;
 };
 export type RulesOptions = Yielding<Given<'rules'>>;
 export type ViewOptions = Given<'view'>;
 export type RunOptions =
   | (Given<'mine'> & {
       /** The command to run (default: `mine`). */
-      command?: 'mine';
+      command?: 'mine' | undefined;
     })
   | {
       [For in JobCommand]: Given<For> & {

@@ -2,16 +2,18 @@ import type { WorkerEvent, WorkerListeners } from '../cluster/worker/events.js';
 import type { WrittenOptions } from '../options/resolve.js';
 import { resolveSettings } from '../options/settings.js';
 import { rewordError, SeqmineError } from '../runtime/errors.js';
-import { checking, checkSettings } from './call.js';
+import { checking, checkSettings, type OrUndefined } from './call.js';
 import { inLibraryTerms } from './wording.js';
 
 export type { WorkerEvent };
 
-export type WorkerOptions = WrittenOptions<'worker'> &
-  WorkerListeners & {
-    /** Ends the worker. */
-    signal?: AbortSignal;
-  };
+export type WorkerOptions = OrUndefined<
+  WrittenOptions<'worker'> &
+    WorkerListeners & {
+      /** Ends the worker. */
+      signal?: AbortSignal;
+    }
+>;
 
 /**
  * Does what `seqmine worker` does. It rejects if Redis cannot be used at the start. Otherwise it runs until `signal`

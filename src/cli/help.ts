@@ -100,8 +100,11 @@ const EXIT_CODES = `Exit codes: 0 done, 1 a bug, 2 wrong options, 3 bad input, 4
 
 export function commandHelp(command: Command): string {
   const { usage, summary, examples: list } = PAGES[command] as Page;
-  const row = ([name, option]: [string, Declaration]): string =>
-    `  ${spellFlag(name, option).padEnd(FLAG_WIDTH - 2)}${wrap(describeOption(option), FLAG_WIDTH)}\n`;
+  const row = ([name, option]: [string, Declaration]): string => {
+    const flag = `  ${spellFlag(name, option)}`;
+    const lead = flag.length + 2 > FLAG_WIDTH ? `${flag}\n${' '.repeat(FLAG_WIDTH)}` : flag.padEnd(FLAG_WIDTH);
+    return `${lead}${wrap(describeOption(option), FLAG_WIDTH)}\n`;
+  };
   const groups = Object.entries(OPTION_GROUPS).map(([heading, group]) => {
     const rows = Object.entries(group).filter(([, option]) => option.commands.includes(command));
     return rows.length > 0 ? `${heading}:\n${rows.map(row).join('')}\n` : '';

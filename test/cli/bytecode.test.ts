@@ -1,6 +1,6 @@
 import { isAscii } from 'node:buffer';
-import { execFileSync } from 'node:child_process';
-import { readFileSync } from 'node:fs';
+import { execFileSync, spawnSync } from 'node:child_process';
+import { cpSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { folderWith } from '../folders.js';
@@ -33,4 +33,16 @@ test.each([
   ['process', 'arch'],
 ])('V8 is not offered the bytecode where %s.%s differs', (owner, key) => {
   expect(bytecodeAfter(`Object.defineProperty(${owner}, '${key}', { value: 'other' })`)).toBe('not offered');
+});
+
+test('a copy of the package runs its own source, and its stack traces name no folder of the build', () => {
+  const folder = folderWith();
+  for (const name of ['cli.js', 'command.js', 'command.bytecode']) cpSync(join('dist', name), join(folder, name));
+  const fail = () =>
+    String(spawnSync(process.execPath, [join(folder, 'cli.js'), 'mine', '--verbose'], { env: {} }).stderr);
+  expect(fail()).toMatch(/no threshold.*seqmine\/dist\/command\.js:\d/s);
+  expect(readFileSync('dist/command.bytecode', 'latin1')).not.toContain(join(process.cwd(), 'dist'));
+  const source = readFileSync(join(folder, 'command.js'), 'utf8');
+  writeFileSync(join(folder, 'command.js'), source.replaceAll('no threshold', 'NO THRESHOLD'));
+  expect(fail()).toContain('NO THRESHOLD');
 });

@@ -1,7 +1,7 @@
 import { once } from 'node:events';
 import { expect, test } from 'vitest';
 import { parseArguments } from '../../src/cli/arguments.js';
-import { PAGES } from '../../src/cli/help.js';
+import { commandHelp, PAGES } from '../../src/cli/help.js';
 import { checkOptions } from '../../src/options/resolve.js';
 import { folderWith } from '../folders.js';
 import { asLines, bruteForce } from '../oracle.js';
@@ -82,6 +82,12 @@ test('tells its version, and helps with each command', async () => {
   expect(code).toBe(0);
   expect(stdout).toMatch(/Examples:.*--min-confidence SHARE/s);
   expect(stdout).not.toContain('--trie-depth');
+});
+
+test.each(Object.keys(PAGES))('the help of %s sets each flag apart from its description', (command) => {
+  for (const line of commandHelp(command).match(/^ {2}-.*/gm)) {
+    expect(line).toMatch(/^ {2}(-\w, )?--[a-z-]+(, --no-[a-z-]+| [A-Z]+)?( {2,}\S|$)/);
+  }
 });
 
 test("the help's examples are accepted", () => {
