@@ -10,13 +10,19 @@ import { RowStage } from '../prepare/row-stage.js';
 import { MineStage } from '../search/depth-first/mine-stage.js';
 import { ProjectStage } from '../search/projections/project-stage.js';
 import { TreeCountStage } from '../search/rounds/tree-count-stage.js';
+import { VerifyStage } from '../search/rounds/verify-stage.js';
+import { CandidateStage } from '../search/sample/candidate-stage.js';
+import { SampleStage } from '../search/sample/sample-stage.js';
 import { BuildStage } from '../trie/build-stage.js';
 
 serveStages([
   CountStage,
   BuildStage,
   MineStage,
+  SampleStage,
+  CandidateStage,
   TreeCountStage,
+  VerifyStage,
   ProjectStage,
   MatchStage,
   PackStage,

@@ -1,3 +1,4 @@
+import type { Pool } from '../parallel/pool.js';
 import type { Capacity } from './capacity.js';
 import type { OnShare } from './depth-first/estimate.js';
 import type { ShardData } from './depth-first/shard-search.js';
@@ -5,8 +6,8 @@ import type { SearchTask } from './depth-first/visitor.js';
 import type { PatternSink } from './output/output-buffer.js';
 import type { Group } from './projections/projection-writer.js';
 import type { Query } from './query.js';
-import type { SampleCounts } from './rounds/candidate-generator.js';
-import type { PatternTree, TreeState } from './rounds/pattern-tree.js';
+import type { TreeState } from './rounds/pattern-tree.js';
+import type { Sampled } from './sample/sampled.js';
 
 /** A search task, and the executor in whose data it is done: in a block, or in place. */
 export interface SearchPiece {
@@ -17,17 +18,14 @@ export interface SearchPiece {
 
 /** The steps that a search over shards is made of. This machine's threads run them, or a cluster's workers. */
 export interface SearchExecutor {
+  /** This machine's threads. */
+  readonly pool: Pool;
   readonly data: ShardData;
   readonly capacity: Capacity;
   /** How often its spilled shards have been read. */
   readonly spillPasses: number;
-  /** Grows the tree of candidates from a sample. `counts` takes the share of the sequences that the sample came to. */
-  addCandidates(tree: PatternTree, query: Query, rate: number, counts: (rate: number) => SampleCounts): Promise<void>;
-  /**
-   * The support, in a sample, of the last of the `top` most frequent patterns, or of as many as there is memory for; 0 if
-   * fewer reach `least`. Also returns the share of the sequences that the sample came to.
-   */
-  probe(query: Query, top: number, rate: number, least: number): Promise<{ support: number; rate: number }>;
+  /** About this share of the sequences, or less, so that a block holds it and `spareBytes` of the arena stay free. */
+  sample(rate: number, spareBytes: number): Promise<Sampled>;
   /** Counts a tree over all the shards, adding to `sums`, which must be in shared memory. */
   countTree(tree: TreeState, sums: Float64Array, maxLength: number, onShare?: OnShare): Promise<void>;
   /** Reads the shards once, stores each group's projection, and returns an executor for each. */

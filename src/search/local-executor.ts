@@ -2,30 +2,34 @@ import type { VocabularyState } from '../counts/vocabulary.js';
 import type { Pool } from '../parallel/pool.js';
 import type { ThreadHandle } from '../parallel/stage.js';
 import { serially } from '../runtime/waiting.js';
-import { hasLimits } from '../trie/shard.js';
 import {
+  borrow,
   bytesOf,
   emptyShardSet,
   mergeShardSets,
   portionsOf,
   removeShards,
   type ShardRun,
+  type ShardSet,
 } from '../trie/shard-store.js';
 import type { Capacity } from './capacity.js';
 import { capacityOf } from './capacity.js';
 import type { OnShare } from './depth-first/estimate.js';
-import { Miner } from './depth-first/miner.js';
-import { type ShardData, ShardSearch, withOrder } from './depth-first/shard-search.js';
-import { mineQueue, TaskQueue } from './depth-first/task-queue.js';
+import { mineQueue } from './depth-first/mine-stage.js';
+import { tooLittleMemory } from './depth-first/search.js';
+import { type ShardData, withOrder } from './depth-first/shard-search.js';
 import type { SearchExecutor, SearchPiece } from './executor.js';
 import type { PatternSink } from './output/output-buffer.js';
 import { ProjectStage, projectedSettings } from './projections/project-stage.js';
 import type { Group } from './projections/projection-writer.js';
 import type { Query } from './query.js';
-import { CandidateGenerator, type SampleCounts } from './rounds/candidate-generator.js';
-import type { PatternTree, TreeState } from './rounds/pattern-tree.js';
+import type { TreeState } from './rounds/pattern-tree.js';
 import { TreeCountStage } from './rounds/tree-count-stage.js';
-import { TopSupports } from './top-supports.js';
+import { SampleStage } from './sample/sample-stage.js';
+import type { Sampled } from './sample/sampled.js';
+import { TaskQueue } from './tasks/task-queue.js';
+
+const PART_COUNTERS = 1 << 19;
 
 /** Runs the steps of a search on this machine's threads. */
 export class LocalExecutor implements SearchExecutor {
@@ -34,7 +38,7 @@ export class LocalExecutor implements SearchExecutor {
   readonly capacity: Capacity;
 
   constructor(
-    private readonly pool: Pool,
+    readonly pool: Pool,
     data: ShardData,
     private readonly vocabulary: VocabularyState,
   ) {
@@ -42,50 +46,41 @@ export class LocalExecutor implements SearchExecutor {
     this.capacity = capacityOf(pool.local.region.bytes, this.data);
   }
 
-  async addCandidates(
-    tree: PatternTree,
-    query: Query,
-    rate: number,
-    counts: (rate: number) => SampleCounts,
-  ): Promise<void> {
-    using arena = this.pool.local.region.hold('the sample');
-    const scratch = arena.int32s(2 * this.data.alphabet.items);
-    const shards = new ShardSearch(this.pool.local, arena, this.data);
-    const taken = await this.loadSample(shards, rate);
-    const generator = new CandidateGenerator(
-      shards.search,
-      tree,
-      scratch,
-      query,
-      hasLimits(this.data.alphabet),
-      counts(taken),
-    );
-    await shards.complete(generator);
+  async sample(wanted: number, spareBytes: number): Promise<Sampled> {
+    const { pool, data } = this;
+    const fitOf = (held: ShardData): number => capacityOf(pool.local.region.bytes - spareBytes, held).largestSample;
+    const fit = fitOf(data);
+    if (fit <= 0) throw tooLittleMemory(data);
+    if (Math.min(wanted, fit) >= 1) return { data, rate: 1, [Symbol.dispose]() {} };
+    for (let rate = Math.min(wanted, fit); ; rate *= 0.6) {
+      const memory = borrow(data.shardMemory);
+      const set = await this.draw(rate);
+      const dispose = (): void => {
+        removeShards(set, pool.local.spill);
+        memory[Symbol.dispose]();
+      };
+      const sampled = { ...data, set };
+      if (set.rows === 0 || fitOf(sampled) === 1) return { data: sampled, rate, [Symbol.dispose]: dispose };
+      dispose();
+    }
   }
 
-  async probe(query: Query, top: number, rate: number, least: number): Promise<{ support: number; rate: number }> {
-    using arena = this.pool.local.region.hold('the sample');
-    const room = Math.floor((arena.free - ShardSearch.leastBytes(this.data)) / 32);
-    const heap = arena.int32s(Math.max(1, Math.min(top, room)));
-    const shards = new ShardSearch(this.pool.local, arena, this.data);
-    const taken = await this.loadSample(shards, rate);
-    let support = 0;
-    // A search that starts too low wanders among rare patterns before it can raise its threshold, so start high.
-    for (let minCount = shards.search.block.weight; support === 0 && minCount > least; ) {
-      minCount = Math.max(least, minCount >> 1);
-      const supports = new TopSupports(heap, (lowest) => {
-        support = lowest;
-        miner.minCount = lowest + 1;
-      });
-      const miner = new Miner(shards.search, { ...query, minCount }, hasLimits(this.data.alphabet), supports);
-      await shards.complete(miner);
-    }
-    return { support, rate: taken };
+  /** Stores about this share of the sequences as shards. */
+  async draw(rate: number): Promise<ShardSet> {
+    let set = emptyShardSet();
+    await this.overRuns(async (thread, portions) => {
+      const stage = await thread.open(SampleStage, { data: this.data, rate });
+      for (const runs of portions) await stage.draw(runs);
+      const more = await stage.end();
+      set = mergeShardSets(set, more);
+    });
+    return set;
   }
 
   async countTree(tree: TreeState, sums: Float64Array, maxLength: number, onShare?: OnShare): Promise<void> {
     const settings = { data: this.data, tree, maxLength };
-    const inTurn = serially();
+    // Threads add their counts to different parts of the sums at once.
+    const turns = Array.from({ length: Math.ceil(tree.counters / PART_COUNTERS) }, serially);
     let bytes = 0;
     await this.overRuns(async (thread, portions) => {
       const stage = await thread.open(TreeCountStage, settings);
@@ -95,7 +90,8 @@ export class LocalExecutor implements SearchExecutor {
         onShare?.(bytes / this.data.set.bytes);
       }
       await stage.end();
-      await inTurn(() => stage.addTo(sums));
+      const add = (part: number) => () => stage.addTo(sums, part * PART_COUNTERS, (part + 1) * PART_COUNTERS);
+      for (const [part, inTurn] of turns.entries()) await inTurn(add(part));
     });
   }
 
@@ -130,14 +126,6 @@ export class LocalExecutor implements SearchExecutor {
     const portions = portionsOf(this.data.set.runs);
     this.notePass();
     return this.pool.each((thread) => work(thread, portions));
-  }
-
-  /** Returns the share of the sequences that it took, which is less than `rate` if that did not fit. */
-  private async loadSample(shards: ShardSearch, rate: number): Promise<number> {
-    for (let taken = rate; ; taken *= 0.6) {
-      this.notePass();
-      if (await shards.load(taken)) return taken;
-    }
   }
 
   private notePass(): void {

@@ -72,7 +72,8 @@ async function searchBelow(
   let finished = strategy.projectedSupport > 0 ? ROUNDS_SHARE : 1;
   {
     using arena = job.budget.shared('tree').hold('the rounds');
-    await new Rounds(arena, searching, query, sink, strategy, deferred, partOfWork(onShare, 0, finished)).run(start);
+    using rounds = new Rounds(arena, searching, query, sink, strategy, deferred, partOfWork(onShare, 0, finished));
+    await rounds.run(start);
   }
   const shareOfSupport = (1 - finished) / deferred.support;
   for (const groups of groupsByPass(deferred.drain(), strategy.groupSupport, executor.capacity.mostGroups)) {

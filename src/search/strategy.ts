@@ -3,7 +3,7 @@ import type { ShardSet } from '../trie/shard-store.js';
 import type { Capacity } from './capacity.js';
 import type { SearchTuning } from './depth-first/search.js';
 import { DENSE_ITEMS } from './kernels/dense-kernel.js';
-import type { SampleCounts } from './rounds/candidate-generator.js';
+import type { SampleCounts } from './sample/candidate-generator.js';
 
 /** Figures that decide how a search is done. They change its speed and never its result. */
 export interface Tuning extends SearchTuning {

@@ -3,7 +3,6 @@ import { copyBytes } from '../memory/copy.js';
 import { loopsIn } from '../memory/loops.js';
 import { Cursor } from './cursor.js';
 import { type RowLoops, UNLIMITED } from './loops.js';
-import type { Sample } from './sample.js';
 import { type Alphabet, putTailHeader, type Shard, type Symbols, symbolsAt, TAIL_HEADER, widthOf } from './shard.js';
 import type { ShardSet } from './shard-store.js';
 
@@ -48,10 +47,10 @@ export class RowReader {
     return bufferBytes(source) + 4 * source.set.depth + 48;
   }
 
-  /** Each sequence as often as the sample takes it. A piece is valid until the next is asked for. */
-  pieces(shard: Shard, sample?: Sample): Iterable<FlatRows> {
+  /** A piece is valid until the next is asked for. */
+  pieces(shard: Shard): Iterable<FlatRows> {
     const { buffer, byteOffset, byteLength } = shard.tails;
-    if (sample || shard.header.depth > 0) return this.spelled(new Cursor(shard, this.path), sample);
+    if (shard.header.depth > 0) return this.spelled(new Cursor(shard, this.path));
     if (buffer === this.bytes.buffer) return [{ from: byteOffset, to: byteOffset + byteLength }];
     return this.copied(new Uint8Array(buffer, byteOffset, byteLength));
   }
@@ -67,17 +66,17 @@ export class RowReader {
     }
   }
 
-  private *spelled(cursor: Cursor, sample: Sample | undefined): Generator<FlatRows> {
+  private *spelled(cursor: Cursor): Generator<FlatRows> {
     const from = this.bytes.byteOffset;
-    for (let used = this.spell(cursor, sample); used > 0; used = this.spell(cursor, sample))
+    for (let used = this.spell(cursor); used > 0; used = this.spell(cursor))
       yield { from, to: from + used * this.width };
   }
 
   /** Returns the symbols that it wrote: 0 once the cursor has ended. */
-  private spell(cursor: Cursor, sample: Sample | undefined): number {
+  private spell(cursor: Cursor): number {
     const { symbols } = this;
     let used = 0;
-    while (used < this.pieceSymbols && (sample ? cursor.nextOf(sample) : cursor.next())) {
+    while (used < this.pieceSymbols && cursor.next()) {
       used = putTailHeader(symbols, used, cursor.length, cursor.weight);
       cursor.copySymbols(symbols, used, 0);
       used += cursor.length;

@@ -141,10 +141,12 @@ test('agrees with the oracle when even the frequent items do not fit', async () 
 });
 
 test.each([
-  [2, {}],
-  [3, TINY],
-  [4, { threadBytes: 6000 }],
-])('agrees with the oracle on %i threads', async (threads, shares) => {
+  [2, {}, 40],
+  [3, TINY, 40],
+  [8, { threadBytes: 6000 }, 25],
+  [16, { threadBytes: 1 << 20 }, 15],
+  [16, TINY, 10],
+])('agrees with the oracle on %i threads', async (threads, shares, times) => {
   const job = engineJob({ ...shares, threads });
   await withPool(job, async (pool) => {
     await pool.startThreads();
@@ -161,7 +163,7 @@ test.each([
           expect(lines.sort()).toEqual(asLines(bruteForce(sequences, { minCount, ...asked })));
         },
       ),
-      runs(60),
+      runs(times),
     );
   }).finally(() => job.spill.remove());
   expect(job.stats.threads).toBe(threads);

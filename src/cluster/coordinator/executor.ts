@@ -13,8 +13,8 @@ import type { PatternSink } from '../../search/output/output-buffer.js';
 import { projectedSettings } from '../../search/projections/project-stage.js';
 import type { Group } from '../../search/projections/projection-writer.js';
 import type { Query } from '../../search/query.js';
-import type { SampleCounts } from '../../search/rounds/candidate-generator.js';
-import type { PatternTree, TreeState } from '../../search/rounds/pattern-tree.js';
+import type { TreeState } from '../../search/rounds/pattern-tree.js';
+import type { Sampled } from '../../search/sample/sampled.js';
 import { emptyShardSet, mergeShardSets } from '../../trie/shard-store.js';
 import type { Extent, SearchPart, Shards, TaskValues } from '../protocol.js';
 import { partOf } from '../steps/searching.js';
@@ -42,10 +42,9 @@ export class ClusterExecutor implements SearchExecutor {
   readonly capacity: Capacity;
   /** A task keeps its place until its patterns are written, so a slow reader holds up the search. */
   private readonly finishing: Semaphore;
-  private sample: { rate: number; executor: LocalExecutor } | undefined;
 
   constructor(
-    private readonly pool: Pool,
+    readonly pool: Pool,
     data: ShardData,
     private readonly vocabulary: VocabularyState,
     private readonly dispatcher: Dispatcher,
@@ -58,18 +57,18 @@ export class ClusterExecutor implements SearchExecutor {
     this.finishing = new Semaphore(() => dispatcher.window);
   }
 
-  async addCandidates(
-    tree: PatternTree,
-    query: Query,
-    rate: number,
-    counts: (rate: number) => SampleCounts,
-  ): Promise<void> {
-    await (await this.sampleAt(rate)).addCandidates(tree, query, 1, (taken) => counts(taken * rate));
-  }
-
-  async probe(query: Query, top: number, rate: number, minCount: number): ReturnType<SearchExecutor['probe']> {
-    const probed = await (await this.sampleAt(rate)).probe(query, top, 1, minCount);
-    return { support: probed.support, rate: probed.rate * rate };
+  /** The workers draw it. If it is too large after all, this machine thins it. */
+  async sample(rate: number, spareBytes: number): Promise<Sampled> {
+    const { dispatcher, pool } = this;
+    const parts = await Promise.all(this.beginPass().map((shards) => dispatcher.run({ kind: 'sample', shards, rate })));
+    const extents = parts.flatMap((part) => part.extents);
+    const set = {
+      ...parts.reduce((all, part) => mergeShardSets(all, part.set), emptyShardSet()),
+      runs: await this.sampleCache.hold(dispatcher.store, extents),
+      largestSpilled: largestOf(extents),
+    };
+    const sampled = await new LocalExecutor(pool, { ...this.data, set }, this.vocabulary).sample(1, spareBytes);
+    return { ...sampled, rate: sampled.rate * rate };
   }
 
   async countTree(
@@ -101,7 +100,6 @@ export class ClusterExecutor implements SearchExecutor {
     const parts = await Promise.all(
       this.beginPass().map((shards) => dispatcher.run({ kind: 'project', shards, groups: sent, cutsRows })),
     );
-    this.sample = undefined;
     return groups.map(({ prefix }, group) => {
       const shards = parts.flatMap((part) => part[group].extents);
       const set = parts.reduce((all, part) => mergeShardSets(all, part[group].set), emptyShardSet());
@@ -172,21 +170,6 @@ export class ClusterExecutor implements SearchExecutor {
       }
       return found;
     });
-  }
-
-  /** An executor on this machine whose shards are that share of the sequences. */
-  private async sampleAt(rate: number): Promise<LocalExecutor> {
-    if (this.sample?.rate === rate) return this.sample.executor;
-    const { dispatcher, pool } = this;
-    const parts = await Promise.all(this.beginPass().map((shards) => dispatcher.run({ kind: 'sample', shards, rate })));
-    const extents = parts.flatMap((part) => part.extents);
-    const set = {
-      ...parts.reduce((all, part) => mergeShardSets(all, part.set), emptyShardSet()),
-      runs: await this.sampleCache.hold(dispatcher.store, extents),
-      largestSpilled: largestOf(extents),
-    };
-    this.sample = { rate, executor: new LocalExecutor(pool, { ...this.data, set }, this.vocabulary) };
-    return this.sample.executor;
   }
 
   /** All the shards, cut into tasks. */

@@ -1,14 +1,12 @@
 import type { VocabularyState } from '../../counts/vocabulary.js';
-import type { MineTask } from '../../search/depth-first/mine-stage.js';
+import { mineQueue } from '../../search/depth-first/mine-stage.js';
 import { tooLittleMemory } from '../../search/depth-first/search.js';
 import { type ShardData, ShardSearch } from '../../search/depth-first/shard-search.js';
-import { mineQueue, TaskQueue } from '../../search/depth-first/task-queue.js';
 import { LocalExecutor } from '../../search/local-executor.js';
 import { TUNING } from '../../search/strategy.js';
-import { Cursor } from '../../trie/cursor.js';
-import { FlatBuilder } from '../../trie/flat-builder.js';
-import { Sample } from '../../trie/sample.js';
-import { emptyShardSet, readShards, ShardWriter } from '../../trie/shard-store.js';
+import { TaskQueue } from '../../search/tasks/task-queue.js';
+import type { QueuedTask } from '../../search/tasks/task-stage.js';
+import { emptyShardSet } from '../../trie/shard-store.js';
 import type { SearchPart, Shards, TaskOf, TaskValues } from '../protocol.js';
 import { bytesOf, largestOf, sizeOf } from '../work-folder/store.js';
 import { storeShards } from './reading.js';
@@ -19,7 +17,7 @@ const TIME_SLICE = { milliseconds: 500, loads: 8 };
 /** The other workers have nothing to do while one has the whole search. */
 const FIRST_TIME_SLICE = { milliseconds: 50, loads: 1 };
 
-export const partOf = ({ source, share = 0, prefix, visit }: MineTask): SearchPart => ({
+export const partOf = ({ source, share = 0, prefix, visit }: QueuedTask): SearchPart => ({
   source,
   share,
   prefix: [...prefix],
@@ -42,39 +40,16 @@ async function dataOf({ pool, store, shards }: TaskContext, sources: Shards[]): 
   });
 }
 
-/** Makes shards of a share of the sequences, small enough for the coordinator to make candidates from. */
-export async function sample(context: TaskContext, task: TaskOf<'sample'>): Promise<TaskValues['sample']> {
-  const { job, pool } = context;
-  const [{ alphabet, longest, set }] = await dataOf(context, [task.shards]);
-  using shardArena = job.budget.shared('shard').hold('the sample');
-  const shardMemory = new Uint8Array(shardArena.buffer);
-  ShardWriter.reset(shardMemory);
-  const writer = new ShardWriter(shardMemory, job.spill);
-  {
-    using arena = pool.local.region.hold('the sample');
-    const [buffer, path, steps] = [arena.bytes(set.largestSpilled), arena.int32s(set.depth + 1), arena.int32s(longest)];
-    const bytes = Math.max(FlatBuilder.bytesFor(alphabet, longest), Math.min(set.largestSpilled, arena.free >> 4));
-    const builder = new FlatBuilder(pool.local.memory, arena.bytes(bytes), alphabet, (shard) => writer.add(shard));
-    const sampled = new Sample(task.rate);
-    for (const run of set.runs) {
-      for (const shard of readShards(run, NO_MEMORY, job.spill, buffer)) {
-        for (const cursor = new Cursor(shard, path); cursor.nextOf(sampled); ) {
-          cursor.copySteps(steps, 0);
-          builder.add(steps, 0, cursor.length, cursor.weight);
-        }
-        await pool.local.pause();
-      }
-    }
-    builder.flush();
-  }
-  writer.close();
-  return (await storeShards(context, [writer.set], shardMemory))[0];
-}
-
-/** Counting and projecting name no item, so they need no vocabulary. */
+/** Sampling, counting and projecting name no item, so they need no vocabulary. */
 async function executorOf(context: TaskContext, shards: Shards): Promise<LocalExecutor> {
   const [data] = await dataOf(context, [shards]);
   return new LocalExecutor(context.pool, data, {} as VocabularyState);
+}
+
+/** Makes shards of a share of the sequences, small enough for the coordinator to make candidates from. */
+export async function sample(context: TaskContext, task: TaskOf<'sample'>): Promise<TaskValues['sample']> {
+  const executor = await executorOf(context, task.shards);
+  return (await storeShards(context, [await executor.draw(task.rate)], NO_MEMORY))[0];
 }
 
 export async function project(context: TaskContext, task: TaskOf<'project'>): Promise<TaskValues['project']> {
@@ -122,14 +97,14 @@ class TimedQueue extends TaskQueue {
   private readonly timeSlice: typeof TIME_SLICE;
 
   constructor(
-    tasks: MineTask[],
+    tasks: QueuedTask[],
     private readonly started: number,
   ) {
     super(tasks);
     this.timeSlice = tasks.some(({ visit }) => !visit) ? FIRST_TIME_SLICE : TIME_SLICE;
   }
 
-  override take(): Promise<MineTask[] | undefined> {
+  override take(): Promise<QueuedTask[] | undefined> {
     const { milliseconds, loads } = this.timeSlice;
     this.timer ??= setTimeout(() => this.stop(), Math.max(milliseconds, loads * (performance.now() - this.started)));
     return super.take();

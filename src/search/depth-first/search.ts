@@ -14,6 +14,7 @@ import { PASS, Projection } from '../kernels/projection.js';
 import { ScanKernel } from '../kernels/scan-kernel.js';
 import { SetKernel } from '../kernels/set-kernel.js';
 import { TrieKernel } from '../kernels/trie-kernel.js';
+import type { TaskRunner } from '../tasks/task-stage.js';
 import { Block } from './block.js';
 import { sharesLeft, workOf } from './estimate.js';
 import { PrefixFinder, tooTight } from './prefix-finder.js';
@@ -110,6 +111,19 @@ export class Search {
   /** About how much of the whole search its tasks still are. */
   get shareLeft(): number {
     return [...this.sharesLeft(), ...this.tasks.map(({ share = 0 }) => share)].reduce((sum, share) => sum + share, 0);
+  }
+
+  runnerFor(visitor: Visitor): TaskRunner {
+    const search = this;
+    return {
+      get shareLeft() {
+        return search.shareLeft;
+      },
+      add: (task) => this.add(task),
+      run: () => this.run(visitor),
+      split: () => this.split(),
+      surrender: () => this.surrender(),
+    };
   }
 
   /** The block must be sealed. */

@@ -2,7 +2,6 @@ import type { Arena } from '../../memory/arena.js';
 import type { ThreadContext } from '../../parallel/thread-context.js';
 import { orderOf } from '../../trie/item-order.js';
 import { type FlatRows, RowReader } from '../../trie/row-reader.js';
-import { Sample } from '../../trie/sample.js';
 import type { Shard } from '../../trie/shard.js';
 import { readShards, type ShardMemory, type ShardRun, type ShardSet } from '../../trie/shard-store.js';
 import { Block } from './block.js';
@@ -35,8 +34,6 @@ export interface BlockTaker {
 
 /** Bytes of rows between two pauses. */
 const SLICE_BYTES = 1 << 18;
-/** A thinner sample is taken from only the first shards of each run, so that the others are not read. */
-const LEAST_SHARD_RATE = 1 / 32;
 
 /** A search in one thread, over blocks that it fills from the shards. */
 export class ShardSearch {
@@ -72,36 +69,16 @@ export class ShardSearch {
     for (const run of runs) yield* readShards(run, this.data.shardMemory, this.thread.spill, this.buffer);
   }
 
-  /** Makes one block of all the shards' sequences, or of about this share of them. Returns false if they do not fit. */
-  async load(rate = 1): Promise<boolean> {
-    if (this.data.isInPlace) return true;
-    const { block } = this.search;
-    let fits = true;
-    block.clear();
-    for (const rows of this.sampled(rate)) {
-      const bytes = rows.to - rows.from;
-      block.add(rows);
-      fits = rows.from === rows.to;
-      if (!fits) break;
-      if (this.endsSlice(bytes / rate)) await this.thread.pause();
-    }
-    block.seal();
+  /** Makes one block of all the shards' sequences, which must fit. */
+  async load(): Promise<Search> {
+    const { search, data } = this;
+    if (data.isInPlace) return search;
+    const takeBlock = (): Promise<void> => Promise.reject(tooLittleMemory(data));
+    search.block.clear();
+    await this.stream(data.set.runs, { blockEvents: Number.POSITIVE_INFINITY, takeBlock });
+    search.block.seal();
     await this.thread.pause();
-    return fits;
-  }
-
-  private *sampled(rate: number): Generator<FlatRows> {
-    const sample = new Sample(rate);
-    const shardRate = Math.max(rate, LEAST_SHARD_RATE);
-    for (const run of this.data.set.runs) {
-      let owed = rate * (run.end - run.start);
-      for (const shard of this.shardsOf([run])) {
-        sample.rate = Math.min(shardRate, owed / shard.bytes.length);
-        yield* this.reader.pieces(shard, rate < 1 ? sample : undefined);
-        if (sample.rate < shardRate) break;
-        owed -= sample.rate * shard.bytes.length;
-      }
-    }
+    return search;
   }
 
   /** Adds the runs' sequences to one block after another. */

@@ -14,14 +14,17 @@ const FIRST_CHILD = 4;
 const NEXT_SIBLING = 5;
 /** A step that the sample says can be put before this one, so that nothing from here down is closed. */
 const BACKWARD = 6;
-export const NODE_WORDS = 7;
+const PARENT = 7;
+export const NODE_WORDS = 8;
 
 export const NONE = -1;
 /** In position of a backward extension: the node has to be counted, whatever a sample says. */
 export const MUST_COUNT = -2;
 export const ROOT = 0;
+/** After the root come the words, counters and counted nodes in use, and the last open node. Threads change these atomically. */
+const [USED_WORDS, USED_COUNTERS, NODES, LAST_OPEN] = [0, 1, 2, 3].map((at) => NODE_WORDS + at);
 /** The list of all the items. */
-export const EVERY_ITEM = NODE_WORDS;
+export const EVERY_ITEM = NODE_WORDS + 4;
 
 /** What a thread needs to count a tree. */
 export interface TreeState {
@@ -32,15 +35,11 @@ export interface TreeState {
 
 /**
  * Patterns to be counted over all the shards, each with its extensions. A counted node's counters are its support
- * (only if its parent is not counted), the blocks in which its backward extension failed, and then for each candidate the support
- * of the sequence extension and, if the data has itemsets, of the itemset extension.
+ * (once that is known), the blocks in which its backward extension failed, and then for each candidate the support
+ * of the sequence extension and, if the data has itemsets, of the itemset extension. Several threads can add to one tree,
+ * each below nodes of its own.
  */
 export class PatternTree {
-  /** The counters in use, and their sums so far. */
-  counters = 0;
-  nodes = 0;
-  private used = 0;
-
   constructor(
     readonly words: Int32Array,
     readonly sums: Float64Array,
@@ -56,13 +55,21 @@ export class PatternTree {
     return tree;
   }
 
+  get counters(): number {
+    return this.words[USED_COUNTERS];
+  }
+
+  get nodes(): number {
+    return this.words[NODES];
+  }
+
   get state(): TreeState {
-    return { words: this.words.subarray(0, this.used), counters: this.counters, nodes: this.nodes };
+    return { words: this.words.subarray(0, this.words[USED_WORDS]), counters: this.counters, nodes: this.nodes };
   }
 
   /** The share of its memory that is in use. */
   get fullness(): number {
-    return Math.max(this.used / this.words.length, this.counters / this.sums.length);
+    return Math.max(this.words[USED_WORDS] / this.words.length, this.counters / this.sums.length);
   }
 
   clear(): void {
@@ -70,17 +77,15 @@ export class PatternTree {
     words.fill(NONE, ROOT, NODE_WORDS);
     words[EVERY_ITEM] = alphabet.items;
     for (let item = 0; item < alphabet.items; item++) words[EVERY_ITEM + 1 + item] = item;
-    this.used = EVERY_ITEM + 1 + alphabet.items;
-    this.counters = this.nodes = 0;
+    words.set([EVERY_ITEM + 1 + alphabet.items, 0, 0, NONE], USED_WORDS);
   }
 
   /** Each of these returns `NONE` if there is no room. */
   addList(items: ArrayLike<number>): number {
-    const list = this.used;
-    if (list + 1 + items.length > this.words.length) return NONE;
+    const list = this.claim(USED_WORDS, 1 + items.length, this.words.length);
+    if (list === NONE) return NONE;
     this.words[list] = items.length;
     this.words.set(items, list + 1);
-    this.used += 1 + items.length;
     return list;
   }
 
@@ -93,16 +98,32 @@ export class PatternTree {
     return node;
   }
 
+  /** With `NONE` for a parent, it is the root that gets counters. */
   addCounted(parent: number, step: number, candidates: number): number {
     const counters = 2 + this.words[candidates] * (this.alphabet.itemsets ? 2 : 1);
-    const node = this.counters + counters > this.sums.length ? NONE : this.addNode(parent, step);
+    const first = this.claim(USED_COUNTERS, counters, this.sums.length);
+    const node = first === NONE ? NONE : parent === NONE ? ROOT : this.addNode(parent, step);
     if (node === NONE) return NONE;
-    this.words[node + COUNTERS] = this.counters;
+    this.words[node + COUNTERS] = first;
     this.words[node + CANDIDATES] = candidates;
-    this.sums.fill(0, this.counters, this.counters + counters);
-    this.counters += counters;
-    this.nodes++;
+    for (let counter = first; counter < first + counters; counter++) this.sums[counter] = 0;
+    Atomics.add(this.words, NODES, 1);
     return node;
+  }
+
+  /** Marks a counted node as one below which the search has to go on. Open nodes are chained through their failure counters. */
+  open(node: number): void {
+    this.sums[this.failureCounter(node)] = Atomics.exchange(this.words, LAST_OPEN, node);
+  }
+
+  *openNodes(): Generator<number> {
+    for (let node = this.words[LAST_OPEN]; node !== NONE; node = this.sums[this.failureCounter(node)]) yield node;
+  }
+
+  pathTo(node: number): Int32Array {
+    const steps: number[] = [];
+    for (let at = node; at !== ROOT; at = this.words[at + PARENT]) steps.push(this.step(at));
+    return Int32Array.from(steps.reverse());
   }
 
   /** The node of a pattern that is in the tree. */
@@ -170,15 +191,24 @@ export class PatternTree {
     return child;
   }
 
+  /** Takes so many words or counters, and returns the first. */
+  private claim(used: number, size: number, room: number): number {
+    for (let first = Atomics.load(this.words, used); first + size <= room; first = Atomics.load(this.words, used)) {
+      if (Atomics.compareExchange(this.words, used, first, first + size) === first) return first;
+    }
+    return NONE;
+  }
+
   private addNode(parent: number, step: number): number {
-    const { words, used: node } = this;
-    if (node + NODE_WORDS > words.length) return NONE;
-    words.fill(NONE, node, node + NODE_WORDS);
+    const { words } = this;
+    const node = this.claim(USED_WORDS, NODE_WORDS, words.length);
+    if (node === NONE) return NONE;
+    words[node + COUNTERS] = words[node + CANDIDATES] = words[node + LIVE] = words[node + FIRST_CHILD] = NONE;
     words[node + STEP] = step;
     words[node + BACKWARD] = NO_BACKWARD;
+    words[node + PARENT] = parent;
     words[node + NEXT_SIBLING] = words[parent + FIRST_CHILD];
     words[parent + FIRST_CHILD] = node;
-    this.used += NODE_WORDS;
     return node;
   }
 }

@@ -5,29 +5,33 @@ import type { OnShare } from '../depth-first/estimate.js';
 import { partOfWork } from '../depth-first/estimate.js';
 import { tooLittleMemory } from '../depth-first/search.js';
 import type { PatternSink } from '../output/output-buffer.js';
-import { OutputBuffer } from '../output/output-buffer.js';
 import type { Query } from '../query.js';
+import { CandidateStage } from '../sample/candidate-stage.js';
+import { addCandidates, type Sampled } from '../sample/sampled.js';
 import type { RoundsStrategy } from '../strategy.js';
 import { sampleCounts } from '../strategy.js';
+import { TaskQueue } from '../tasks/task-queue.js';
 import { Frontier, type FrontierEntry } from './frontier.js';
-import { EVERY_ITEM, MUST_COUNT, NONE, PatternTree } from './pattern-tree.js';
-import type { Extensions } from './verifier.js';
-import { Verifier } from './verifier.js';
+import { EVERY_ITEM, MUST_COUNT, NONE, PatternTree, ROOT } from './pattern-tree.js';
+import { entryAt } from './verifier.js';
+import { VerifyStage } from './verify-stage.js';
 
 /** Patterns that are known to be frequent fill this much of a tree, and leave the rest to candidates. */
 const KNOWN_SHARE = 0.8;
 /** How much of the work that is left a round is taken to be: most of it, unless its candidates filled the tree. */
 const ROUND_SHARE = { roomy: 0.9, full: 0.25 };
+const ENTRIES_BETWEEN_PAUSES = 512;
 
 /**
  * The search of data that one block does not hold. Each round takes the patterns that are known to be frequent, adds
  * candidates below them from a sample, and counts all that over every shard; what the sample missed waits for the next.
  */
-export class Rounds {
+export class Rounds implements Disposable {
   private readonly tree: PatternTree;
   private current: Frontier;
   private next: Frontier;
   private finished = 0;
+  private sample: Sampled | undefined;
 
   /** Extensions that the strategy leaves to projections go to `deferred`. */
   constructor(
@@ -51,7 +55,7 @@ export class Rounds {
   /** Searches below an entry, or without one from the frequent items on. */
   async run(start?: FrontierEntry): Promise<void> {
     if (start) this.next.add(start);
-    else await this.verify((verifier) => verifier.start(this.frequentItems()));
+    else await this.startFromItems();
     while (!this.next.isEmpty) {
       [this.current, this.next] = [this.next, this.current];
       for (const entry of this.current.drain()) await this.take(entry);
@@ -59,13 +63,18 @@ export class Rounds {
     }
   }
 
-  private frequentItems(): Extensions {
-    const { vocabulary } = this.searching;
-    // The supports of one of two groups need not fall, and some may be below its threshold.
-    const steps = Int32Array.from(vocabulary.rank, (_, item) => item << 1).filter(
-      (step) => vocabulary.support(step >> 1) >= this.query.minCount,
-    );
-    return { steps, supports: Float64Array.from(steps, (step) => vocabulary.support(step >> 1)) };
+  [Symbol.dispose](): void {
+    this.sample?.[Symbol.dispose]();
+  }
+
+  /** Pass 1 has counted the extensions of the empty pattern. */
+  private startFromItems(): Promise<void> {
+    const { tree } = this;
+    const { vocabulary, executor } = this.searching;
+    if (tree.addCounted(NONE, NONE, EVERY_ITEM) === NONE) throw tooLittleMemory(executor.data);
+    for (let item = 0; item < vocabulary.size; item++)
+      tree.sums[tree.counter(ROOT, item, 0)] = vocabulary.support(item);
+    return this.verify();
   }
 
   private async take(entry: FrontierEntry): Promise<void> {
@@ -97,27 +106,32 @@ export class Rounds {
     const { executor, tuning } = this.searching;
     if (tree.nodes === 0) return;
     const { sampleRate, projectedSupport } = this.strategy;
-    await executor.addCandidates(tree, query, sampleRate, (rate) =>
-      sampleCounts(query.minCount, projectedSupport, rate, tuning),
-    );
+    this.sample ??= await executor.sample(sampleRate, CandidateStage.bytesFor(executor.data));
+    const counts = sampleCounts(query.minCount, projectedSupport, this.sample.rate, tuning);
+    await addCandidates(executor.pool, this.sample, tree, query, counts);
     const share = (1 - this.finished) * (tree.fullness < KNOWN_SHARE ? ROUND_SHARE.roomy : ROUND_SHARE.full);
     await executor.countTree(tree.state, tree.sums, query.maxLength, partOfWork(this.onShare, this.finished, share));
     this.finished += share;
-    await this.verify((verifier) => verifier.verify());
-    tree.clear();
+    await this.verify();
   }
 
-  private async verify(read: (verifier: Verifier) => Generator<void>): Promise<void> {
-    const { thread, executor, vocabulary } = this.searching;
-    const outputBuffer = new OutputBuffer(this.sink.encoding, vocabulary.state, thread.staging, this.sink.output);
-    const onEntry = (entry: FrontierEntry): void => {
+  /** Sends on the tree's frequent patterns, keeps what the sample missed for the next round, and empties the tree. */
+  private async verify(): Promise<void> {
+    const { tree, query } = this;
+    const { executor, vocabulary } = this.searching;
+    const { pool, data } = executor;
+    const { encoding, output } = this.sink;
+    const { alphabet, longest, prefix, tuning } = data;
+    const search = { alphabet, longest, prefix, tuning };
+    const settings = { words: tree.words, sums: tree.sums, search, query, vocabulary: vocabulary.state, encoding };
+    await new TaskQueue([{ prefix: new Int32Array(0), source: 0 }]).run(pool, VerifyStage, settings, { output });
+    let entries = 0;
+    for (const node of tree.openNodes()) {
+      const entry = entryAt(tree, node, query.minCount, alphabet);
       this.next.add(entry);
       noteGarbage(256 + 16 * (entry.prefix.length + entry.items.length));
-    };
-    for (const _ of read(new Verifier(this.tree, this.query, executor.data.alphabet, outputBuffer.buffer, onEntry))) {
-      await outputBuffer.flush();
-      await thread.pause();
+      if (++entries % ENTRIES_BETWEEN_PAUSES === 0) await pool.local.pause();
     }
-    await outputBuffer.end();
+    tree.clear();
   }
 }

@@ -66,10 +66,11 @@ export class TreeCountStage implements BlockTaker {
     return this.takeBlock();
   }
 
-  /** Only one thread at a time may do this. */
-  addTo(totals: Float64Array): void {
+  /** Only one thread at a time may do this for these counters. */
+  addTo(totals: Float64Array, from: number, to: number): void {
     const { sums } = this.tree;
-    for (let counter = 0; counter < sums.length; counter++) totals[counter] += sums[counter];
+    for (let counter = from, end = Math.min(to, sums.length); counter < end; counter++)
+      totals[counter] += sums[counter];
   }
 
   async takeBlock(): Promise<void> {

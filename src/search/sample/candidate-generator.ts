@@ -2,8 +2,8 @@ import type { Search } from '../depth-first/search.js';
 import { EXTENSION_WORDS, STEP, SUPPORT, TAG } from '../kernels/layout.js';
 import { NO_BACKWARD, PASS, type Projection } from '../kernels/projection.js';
 import { Conditions, type Query } from '../query.js';
-import { MUST_COUNT, NONE, type PatternTree } from './pattern-tree.js';
-import { TreeWalker } from './tree-walker.js';
+import { MUST_COUNT, NONE, type PatternTree } from '../rounds/pattern-tree.js';
+import { TreeWalker } from '../rounds/tree-walker.js';
 
 /** Supports in the sample. */
 export interface SampleCounts {

@@ -1,4 +1,4 @@
-import type { PatternTaker } from './depth-first/miner.js';
+import type { PatternTaker } from '../depth-first/miner.js';
 
 /** Keeps the highest supports that it is given, in a heap with the lowest of them first. */
 export class TopSupports implements PatternTaker {
