@@ -1,4 +1,5 @@
 import { closeSync, openSync, readSync, statSync } from 'node:fs';
+import { totalmem } from 'node:os';
 import { groupingOf } from '../formats/groups/grouping.js';
 import { needsTimes } from '../formats/time/time-limits.js';
 import { isRemote } from '../io/locations.js';
@@ -70,9 +71,14 @@ export function planFor(options: Options, mayGainColumns = false): MemoryPlan {
   const compares = options.against !== undefined || groupingOf(options) !== undefined;
   const holdsPatterns = compares || options.sort || options.closed || options.maximal || options.top !== undefined;
   const batches = { ...batchDemands(options), ...(mayGainColumns && { times: true }) };
-  const plan = planMemory({ memory, threads, network, parquet, cluster, holdsPatterns, ...batches });
+  const matches = patterns !== undefined || options.durations;
+  const largestBuffer = totalmem() / 2;
+  const demands = { memory, threads, network, parquet, cluster, holdsPatterns, matches, largestBuffer };
+  const plan = planMemory({ ...demands, ...batches });
   const isSmall = !(parquet || cluster || holdsPatterns || patterns) && input.length === 1 && isSmallText(input[0]);
-  if (!isSmall || plan.threadBytes <= SMALL_THREAD_BYTES) return plan;
+  if (!isSmall) return plan;
+  const threadBytes = Math.min(plan.threadBytes, SMALL_THREAD_BYTES);
   // An event takes a byte at the least.
-  return { ...plan, threadBytes: SMALL_THREAD_BYTES, limits: { ...plan.limits, sequenceEvents: SMALL_INPUT_BYTES } };
+  const limits = { ...plan.limits, sequenceEvents: Math.min(plan.limits.sequenceEvents, SMALL_INPUT_BYTES) };
+  return { ...plan, threadBytes, mainExtraBytes: 0, fewerThreads: [], limits };
 }

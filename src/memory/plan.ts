@@ -19,6 +19,10 @@ export interface Demands {
   rewrites?: boolean;
   /** Batches have times. */
   times?: boolean;
+  /** Patterns are matched against the sequences, for which every thread keeps room for the longest. */
+  matches?: boolean;
+  /** The most that the system would reserve in one piece, if that is less than the budget. */
+  largestBuffer?: number;
 }
 
 /** How many threads run, and each one's arena: the dictionary in pass 1, the trie builder in pass 2, then projections. */
@@ -46,24 +50,41 @@ export interface MemoryPlan extends Threading {
 
 /** Node itself, our code once compiled, the young heap, stream buffers and garbage between collections. */
 const RUNTIME_BYTES = 72 * MiB;
-/** A worker's own heap and code, with its input and output buffers. */
-const WORKER_BYTES = 18 * MiB;
+/** A worker's own heap and code, with its buffers for inflating, input and output; and what the system gets back when it ends. */
+const WORKER_BYTES = 23 * MiB;
+const ENDED_WORKER_BYTES = 12 * MiB;
 const NETWORK_BYTES = 36 * MiB;
+/** Each worker has a download of its own under way. */
+const DOWNLOAD_BYTES = 4 * MiB;
 const PARQUET_BYTES = 16 * MiB;
 const CLUSTER_BYTES = 24 * MiB;
 const REWRITER_BYTES = 4 * MiB;
 /** With all the heavy packages at the least budget, the shares add up to this much regardless. */
 const LEAST_WORKING_BYTES = 12 * MiB;
-/** Kernels address a thread's arena with 31 bits. */
+/** An arena is addressed with 31 bits. */
 export const LARGEST_ARENA = 2 * GiB - MiB;
+const LARGEST_SHARDS = 4 * GiB - MiB;
+/** A second thread gains the most, so it may have less than the others. */
+const LEAST_ARENA = { second: 6 * MiB, later: 10 * MiB };
+/** The workers of a cluster cannot turn to fewer threads, so their arenas start larger. */
+const CLUSTER_ARENA = 64 * MiB;
 /** What a thread needs for each event of the longest sequence: the sequence and a few lists of positions in it. */
 const THREAD_BYTES_PER_EVENT = 48;
 /** What reading needs for each event of the longest sequence. */
 const BATCH_BYTES_PER_EVENT = 12;
 const TIME_BYTES = 16;
+const MATCH_BYTES_PER_EVENT = 16;
+
+/** Shares of the working memory. Those that bound the frequent items are of what one thread would leave. */
+const [VOCABULARY_SHARE, LEAST_TREE_SHARE, TREE_SHARE] = [0.1, 0.16, 0.22];
+/** Shares of what those two leave: for the arenas, and the most for them if that feeds more threads. */
+const ARENA_SHARES = { plain: 0.8, holdsPatterns: 0.6, most: 0.8 };
+
+const inPages = (bytes: number, most = LARGEST_ARENA): number =>
+  Math.min(most, Math.floor(bytes / (64 * KiB)) * 64 * KiB);
 
 export function planMemory(demands: Demands): MemoryPlan {
-  const { memory } = demands;
+  const { memory, holdsPatterns } = demands;
   const recordBytes = Math.min(Math.floor(memory / 32), 512 * MiB);
   const sequenceEvents = Math.min(Math.floor(memory / 768), 16 * MiB);
   const fixed =
@@ -75,27 +96,52 @@ export function planMemory(demands: Demands): MemoryPlan {
     (demands.network ? NETWORK_BYTES : 0) +
     (demands.parquet ? PARQUET_BYTES + memory / 8 : 0) +
     (demands.cluster ? CLUSTER_BYTES : 0);
-  const threadShare = demands.holdsPatterns ? 0.44 : 0.54;
-  const workerBytes = WORKER_BYTES + (demands.rewrites ? REWRITER_BYTES : 0);
-  const working = (threads: number): number =>
-    Math.max(LEAST_WORKING_BYTES, memory - fixed - (threads - 1) * workerBytes);
-  const leastThreadBytes = Math.min(64 * MiB, Math.max(12 * MiB, memory / 16));
-  let threads = Math.max(1, Math.min(demands.threads, Math.floor(memory / WORKER_BYTES)));
-  while (threads > 1 && (working(threads) * threadShare) / threads < leastThreadBytes) threads--;
+  const workerBytes = WORKER_BYTES + (demands.rewrites ? REWRITER_BYTES : 0) + (demands.network ? DOWNLOAD_BYTES : 0);
+  const alone = Math.max(LEAST_WORKING_BYTES, memory - fixed);
+  const vocabularyBytes = inPages(alone * VOCABULARY_SHARE);
+  const mainLeast = demands.cluster ? 0 : sequenceEvents * THREAD_BYTES_PER_EVENT;
+  const leastFor = (threads: number): number =>
+    Math.max(
+      LEAST_ARENA[threads === 2 ? 'second' : 'later'],
+      demands.matches ? sequenceEvents * MATCH_BYTES_PER_EVENT : 0,
+      demands.cluster ? Math.min(CLUSTER_ARENA, Math.max(12 * MiB, memory / 16)) : 0,
+    );
 
-  const share = (fraction: number): number =>
-    Math.min(LARGEST_ARENA, Math.floor((working(threads) * fraction) / (64 * KiB)) * 64 * KiB);
-  const threadBytes = share(threadShare / threads);
+  const sharesFor = (threads: number): { treeBytes: number; arenas: number; rest: number; isFed: boolean } => {
+    const working = alone - (threads - 1) * workerBytes;
+    const treeBytes = inPages(Math.max(alone * LEAST_TREE_SHARE, holdsPatterns ? 0 : working * TREE_SHARE));
+    const left = working - vocabularyBytes - treeBytes;
+    const least = leastFor(threads);
+    const needed = threads === 1 ? 0 : Math.max(least, mainLeast) + (threads - 1) * least;
+    const usual = left * ARENA_SHARES[holdsPatterns ? 'holdsPatterns' : 'plain'];
+    const arenas = Math.min(Math.max(usual, needed), threads * LARGEST_ARENA);
+    return { treeBytes, arenas, rest: left - arenas, isFed: needed <= left * ARENA_SHARES.most };
+  };
+  let threads = 1;
+  while (threads < demands.threads && sharesFor(threads + 1).isFed) threads++;
+  const { treeBytes, arenas, rest } = sharesFor(threads);
+
+  const threadingFor = (fewer: number): Threading => {
+    const all = arenas + (threads - fewer) * ENDED_WORKER_BYTES;
+    const besideMain = fewer === 1 ? all : (all - mainLeast) / (fewer - 1);
+    return { threads: fewer, threadBytes: inPages(Math.min(all / fewer, besideMain)) };
+  };
+  const { threadBytes } = threadingFor(threads);
+  const mainExtraBytes = threads === 1 ? 0 : inPages(Math.max(0, mainLeast - threadBytes));
+  const resultBytes = holdsPatterns ? inPages((rest * 2) / 3) : 0;
+  const longestArena = demands.cluster ? threadBytes : inPages(sharesFor(1).arenas);
   return {
     threads,
     threadBytes,
-    shardBytes: share(demands.holdsPatterns ? 0.1 : 0.14),
-    vocabularyBytes: share(0.1),
-    treeBytes: share(demands.holdsPatterns ? 0.16 : 0.22),
-    resultBytes: demands.holdsPatterns ? share(0.2) : 0,
+    mainExtraBytes,
+    fewerThreads: Array.from({ length: demands.cluster ? 0 : threads - 1 }, (_, at) => threadingFor(threads - 1 - at)),
+    shardBytes: inPages(Math.min(rest - resultBytes, demands.largestBuffer ?? memory), LARGEST_SHARDS),
+    vocabularyBytes,
+    treeBytes,
+    resultBytes,
     limits: {
       recordBytes,
-      sequenceEvents: Math.min(sequenceEvents, Math.floor(threadBytes / THREAD_BYTES_PER_EVENT)),
+      sequenceEvents: Math.min(sequenceEvents, Math.floor(longestArena / THREAD_BYTES_PER_EVENT)),
       itemBytes: 64 * KiB,
       jsonDepth: 64,
     },

@@ -2,7 +2,7 @@ import { existsSync, readFileSync } from 'node:fs';
 import { availableParallelism, totalmem } from 'node:os';
 import { dirname, join } from 'node:path';
 import { freeAddressSpace, RUNTIME_ADDRESS_BYTES, WORKER_ADDRESS_BYTES } from '../memory/address-space.js';
-import { LEAST_MEMORY } from '../memory/plan.js';
+import { LARGEST_ARENA, LEAST_MEMORY } from '../memory/plan.js';
 import { GiB } from '../runtime/sizes.js';
 
 function read(path: string): string {
@@ -47,7 +47,9 @@ export function defaultMemory(root = '/'): number {
 
 /** The threads that fit beside `memory` under `ulimit -v`. One that does not fit would end the whole process. */
 export function addressableThreads(memory: number): number {
-  return 1 + Math.max(0, Math.floor((freeAddressSpace() - RUNTIME_ADDRESS_BYTES - memory) / WORKER_ADDRESS_BYTES));
+  // The main thread reserves the arena that it would have alone.
+  const reserved = RUNTIME_ADDRESS_BYTES + memory + Math.min(memory / 2, LARGEST_ARENA);
+  return 1 + Math.max(0, Math.floor((freeAddressSpace() - reserved) / WORKER_ADDRESS_BYTES));
 }
 
 export function defaultThreads(root = '/'): number {

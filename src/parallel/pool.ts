@@ -59,6 +59,18 @@ export class Pool {
     this.signal.throwIfAborted();
   }
 
+  /** Turns to fewer threads if each needs an arena of so many bytes. No stage may be open. */
+  async fitArenas(bytes: number): Promise<void> {
+    const { budget } = this.job;
+    if (budget.plan.threadBytes < bytes) await this.starting;
+    if (!budget.fitArenas(bytes) || !this.starting) return;
+    const reason = new Error('the job turned to fewer threads');
+    await Promise.all(this.workers.splice(0).map((thread) => thread.end(reason)));
+    this.ready.length = 1;
+    this.starting = undefined;
+    void this.startThreads();
+  }
+
   fail(error: unknown): void {
     this.failure.abort(error);
     for (const thread of this.workers) void thread.end(this.signal.reason);

@@ -5,8 +5,8 @@ import type { Reading } from '../parallel/pass.js';
 import { progressOf, runPass } from '../parallel/pass.js';
 import { SeqmineError } from '../runtime/errors.js';
 import { BuildStage, type BuiltShards } from './build-stage.js';
-import type { BuilderSettings } from './builder.js';
-import { emptyShardSet, mergeShardSets, ShardWriter } from './shard-store.js';
+import { arenaBytesFor, type BuilderSettings } from './builder.js';
+import { emptyShardSet, mergeShardSets, type ShardMemory, ShardWriter } from './shard-store.js';
 
 export type { BuiltShards };
 
@@ -24,11 +24,12 @@ export async function buildEachGroup(
   reading: Reading,
   vocabulary: Vocabulary,
   builder: BuilderSettings,
-  shardMemory: Uint8Array,
+  shardMemory: ShardMemory,
 ): Promise<BuiltShards[]> {
   const { pool, dataset, limit } = reading;
   const settings = { ...builder, parse: dataset.settings, dictionary: vocabulary.state.dictionary, shardMemory };
   const groups = eachGroup(dataset.settings.grouping, () => noShards(vocabulary));
+  await pool.fitArenas(arenaBytesFor(builder) * groups.length);
   ShardWriter.reset(shardMemory);
   await runPass(pool, dataset, {
     limit,

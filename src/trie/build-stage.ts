@@ -15,13 +15,13 @@ import { MergeTrial } from './merge-trial.js';
 import { PackedCopier } from './packed-copier.js';
 import { ReachWriter } from './reach.js';
 import { hasLimits, type Shard } from './shard.js';
-import { type ShardSet, ShardWriter } from './shard-store.js';
+import { type ShardMemory, type ShardSet, ShardWriter } from './shard-store.js';
 import { Supports } from './supports.js';
 
 export interface BuildSettings extends BuilderSettings {
   parse: ParseSettings;
   dictionary: DictionaryState;
-  shardMemory: Uint8Array;
+  shardMemory: ShardMemory;
 }
 
 export interface BuiltShards {

@@ -10,7 +10,7 @@ import type { Source } from '../../io/sources/source.js';
 import { SeqmineError } from '../../runtime/errors.js';
 import { KiB, MiB } from '../../runtime/sizes.js';
 import { buildEachGroup } from '../../trie/build-pass.js';
-import { readShards, removeShards, type ShardSet } from '../../trie/shard-store.js';
+import { readShards, removeShards, type ShardMemory, type ShardSet, shardMemoryIn } from '../../trie/shard-store.js';
 import type { CountedPart, Extent, Files, StoredShards, TaskOf, TaskValues } from '../protocol.js';
 import { storeCounts } from '../work-folder/partitions.js';
 import { sizeOf } from '../work-folder/store.js';
@@ -126,7 +126,7 @@ export async function total(context: TaskContext, task: TaskOf<'total'>): Promis
 export async function storeShards(
   context: TaskContext,
   sets: ShardSet[],
-  shardMemory: Uint8Array,
+  shardMemory: ShardMemory,
 ): Promise<StoredShards[]> {
   const { job, pool, store } = context;
   const bytes = sets.reduce((sum, set) => sum + set.bytes, 0);
@@ -158,7 +158,7 @@ export async function build(context: TaskContext, task: TaskOf<'build'>): Promis
   const quiet = { ...context, job, note: () => {} };
   const dataset = 'records' in from ? new StoredRecords(quiet, from.records, from.format) : await openPart(quiet, from);
   using arena = job.budget.shared('shard').hold('the shards');
-  const shardMemory = new Uint8Array(arena.buffer);
+  const shardMemory = shardMemoryIn(arena);
   const groups = await buildEachGroup({ job, pool, dataset }, vocabulary, task.settings, shardMemory);
   const stored = await storeShards(
     context,
