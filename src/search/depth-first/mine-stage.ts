@@ -7,10 +7,11 @@ import { hasLimits } from '../../trie/shard.js';
 import { type Encoding, OutputBuffer, type PatternSink } from '../output/output-buffer.js';
 import type { Query } from '../query.js';
 import type { TaskQueue } from '../tasks/task-queue.js';
-import { type QueueWords, type TaskRunner, TaskStage } from '../tasks/task-stage.js';
+import { type QueueWords, TaskStage } from '../tasks/task-stage.js';
 import type { OnShare } from './estimate.js';
 import { Miner } from './miner.js';
 import { type ShardData, ShardSearch } from './shard-search.js';
+import type { TaskRunner } from './visitor.js';
 
 export interface MineSettings extends QueueWords {
   /** Each fits in a block. */

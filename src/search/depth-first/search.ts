@@ -14,12 +14,11 @@ import { PASS, Projection } from '../kernels/projection.js';
 import { ScanKernel } from '../kernels/scan-kernel.js';
 import { SetKernel } from '../kernels/set-kernel.js';
 import { TrieKernel } from '../kernels/trie-kernel.js';
-import type { TaskRunner } from '../tasks/task-stage.js';
 import { Block } from './block.js';
 import { sharesLeft, workOf } from './estimate.js';
 import { PrefixFinder, tooTight } from './prefix-finder.js';
 import { storesPositions } from './stored-positions.js';
-import type { SearchTask, Visitor } from './visitor.js';
+import type { SearchTask, TaskRunner, Visitor } from './visitor.js';
 
 export interface SearchTuning {
   /** A mask kernel takes projections with at most this many items. */

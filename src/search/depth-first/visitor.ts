@@ -8,6 +8,19 @@ export interface SearchTask {
   share?: number;
 }
 
+/** Goes through the patterns of some tasks, in slices, and can give up a part of them between two slices. */
+export interface TaskRunner {
+  /** About how much of the whole work its tasks still are. */
+  readonly shareLeft: number;
+  add(task: SearchTask): void;
+  /** Returns true once no work is left. */
+  run(): boolean;
+  /** Gives up about half of the work, if that is worth sharing. */
+  split(): SearchTask | undefined;
+  /** Gives up all of it, if it can. */
+  surrender?(): SearchTask[] | undefined;
+}
+
 /** Decides where the search goes, and takes what it finds. The pattern at hand is in `Search.steps`. */
 export interface Visitor {
   /** Extensions with less support are not reported. It may rise during the search. */

@@ -2,9 +2,8 @@ import type { Arena } from '../../memory/arena.js';
 import { type Alphabet, hasLimits } from '../../trie/shard.js';
 import type { PatternTaker } from '../depth-first/miner.js';
 import type { SearchSettings } from '../depth-first/search.js';
-import type { SearchTask } from '../depth-first/visitor.js';
+import type { SearchTask, TaskRunner } from '../depth-first/visitor.js';
 import { Conditions, type Query } from '../query.js';
-import type { TaskRunner } from '../tasks/task-stage.js';
 import type { FrontierEntry } from './frontier.js';
 import { NONE, type PatternTree, ROOT } from './pattern-tree.js';
 

@@ -1,9 +1,10 @@
 import type { StageContext } from '../../parallel/stage.js';
 import { hasLimits } from '../../trie/shard.js';
 import { type ShardData, ShardSearch } from '../depth-first/shard-search.js';
+import type { TaskRunner } from '../depth-first/visitor.js';
 import type { Query } from '../query.js';
 import { PatternTree } from '../rounds/pattern-tree.js';
-import { type QueueWords, type TaskRunner, TaskStage } from '../tasks/task-stage.js';
+import { type QueueWords, TaskStage } from '../tasks/task-stage.js';
 import { CandidateGenerator, type SampleCounts } from './candidate-generator.js';
 
 export interface CandidateSettings extends QueueWords, Pick<PatternTree, 'words' | 'sums'> {

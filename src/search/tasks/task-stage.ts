@@ -1,5 +1,5 @@
 import type { StageContext } from '../../parallel/stage.js';
-import type { SearchTask } from '../depth-first/visitor.js';
+import type { SearchTask, TaskRunner } from '../depth-first/visitor.js';
 import type { OutputBuffer } from '../output/output-buffer.js';
 
 /** A search task, and the number of the data that it is to be done in. */
@@ -18,19 +18,6 @@ export interface QueueWords {
 }
 
 export const WHOLE_SHARE = 2 ** 30;
-
-/** Goes through the patterns of some tasks, in slices, and can give up a part of them between two slices. */
-export interface TaskRunner {
-  /** About how much of the whole work its tasks still are. */
-  readonly shareLeft: number;
-  add(task: SearchTask): void;
-  /** Returns true once no work is left. */
-  run(): boolean;
-  /** Gives up about half of the work, if that is worth sharing. */
-  split(): SearchTask | undefined;
-  /** Gives up all of it, if it can. */
-  surrender?(): SearchTask[] | undefined;
-}
 
 /** Patterns that are slow to come are sent after this many slices, so that a reader sees them and limits apply. */
 const SLICES_BETWEEN_FLUSHES = 32;
