@@ -1,8 +1,8 @@
 import fc from 'fast-check';
 import { afterEach, expect, test, vi } from 'vitest';
 import { Search } from '../../src/search/depth-first/search.js';
-import { TaskQueue } from '../../src/search/tasks/task-queue.js';
 import { TUNING } from '../../src/search/strategy.js';
+import { TaskQueue } from '../../src/search/tasks/task-queue.js';
 import { folderWith } from '../folders.js';
 import { asLines, bruteForce } from '../oracle.js';
 import { datasets, depths, questions, RECKLESS, TINY } from '../search/mining.js';
