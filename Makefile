@@ -1,4 +1,4 @@
-.PHONY: build install demo criteo genome nightly lint generate test test-services test-sweep test-install test-nodes test-cases bench bench-scale bench-largest bench-services clean
+.PHONY: build install demo criteo genome nightly lint generate test test-services test-sweep test-install test-nodes test-cases test-release bench bench-scale bench-largest bench-services clean
 
 build: install
 	node build.mjs
@@ -32,7 +32,7 @@ test/s3-server/node_modules/.package-lock.json: test/s3-server/package-lock.json
 test: build test/s3-server/node_modules/.package-lock.json
 	npx vitest run
 
-test-services: build test-sweep
+test-services: build
 	test/services/with-ceph.sh npx vitest run --config test/services/vitest.config.js
 
 # Runs with faults and kills. SWEEP_RUNS sets how many, and SWEEP_SEED which.
@@ -40,10 +40,16 @@ test-sweep: build
 	node --single-threaded-gc test/services/sweep/sweep.mjs
 
 test-install: install
-	scripts/test-install.sh
+	scripts/test-install.sh tarball
 
-test-nodes: install
-	scripts/test-nodes.sh
+test-nodes: build
+	scripts/test-nodes.sh newest
+
+# What is too slow for every change: the install from git, each supported Node, and a long sweep.
+test-release: build
+	scripts/test-install.sh tarball git
+	scripts/test-nodes.sh all
+	SWEEP_RUNS=2000 SWEEP_SEED=2 node --single-threaded-gc test/services/sweep/sweep.mjs
 
 test-cases: build
 	scripts/check-cases.sh

@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
-# Installs the package outside the checkout, from `npm pack` and from a git URL, and tries the command, the library,
-# the types, and a pipeline. The git URL gives the last commit.
+# Installs the package outside the checkout, and tries the command, the library, the types, and a pipeline.
+# usage: test-install.sh [tarball] [git]     (from `npm pack`; from a git URL, which gives the last commit)
 set -euo pipefail
 root=$(cd "$(dirname "$0")/.." && pwd)
 work=$(mktemp -d)
@@ -36,7 +36,15 @@ END
   echo "ok   installed from $name"
 }
 
-cd "$root"
-npm pack --loglevel error --pack-destination "$work" >/dev/null
-try_install tarball "$work"/seqmine-*.tgz
-try_install git "git+file://$root#$(git -C "$root" rev-parse HEAD)"
+[ $# -gt 0 ] || set -- tarball git
+for origin in "$@"; do
+  case $origin in
+  tarball)
+    "$root/scripts/copy-checkout.sh" "$work/copy"
+    (cd "$work/copy" && npm pack --loglevel error --pack-destination "$work" >/dev/null)
+    try_install tarball "$work"/seqmine-*.tgz
+    ;;
+  git) try_install git "git+file://$root#$(git -C "$root" rev-parse HEAD)" ;;
+  *) echo "no such origin: $origin" >&2 && exit 2 ;;
+  esac
+done

@@ -1,8 +1,14 @@
 #!/usr/bin/env bash
 # Builds and packs the package on the oldest Node that it supports, and runs that one tarball on each Node below and on
-# this machine's. The binaries are npm's packages of them.
+# this machine's. Then runs the tests of the memory bound on each, since a newer Node needs more. The binaries are npm's
+# packages of them.
+# usage: test-nodes.sh newest|all
 set -euo pipefail
-versions=(20.20.0 20.20.2 22.23.3 24.23.0)
+case ${1-} in
+newest) versions=(20.20.0 26.15.1) ;;
+all) versions=(20.20.0 20.20.2 22.23.3 24.23.0 26.15.1) ;;
+*) echo 'usage: test-nodes.sh newest|all' >&2 && exit 2 ;;
+esac
 root=$(cd "$(dirname "$0")/.." && pwd)
 work=$(mktemp -d)
 trap 'rm -rf "$work"' EXIT
@@ -16,11 +22,8 @@ done
 install() { npm install --prefix "$work" --ignore-scripts --no-bin-links --no-audit --no-fund --prefer-offline --loglevel error "$@"; }
 install "${packages[@]}"
 
-# A copy is built, so that the checkout keeps the bytecode of its own Node.
-mkdir "$work/copy"
 cd "$root"
-cp -R src scripts pipelines config docs build.mjs tsconfig.json "$work/copy"
-ln -s "$root/node_modules" "$work/copy/node_modules"
+scripts/copy-checkout.sh "$work/copy"
 # Packing would otherwise build again, on this machine's Node.
 node -p 'JSON.stringify({ ...require("./package.json"), scripts: {} })' >"$work/copy/package.json"
 (cd "$work/copy" && "${nodes[0]}" build.mjs --no-types)
@@ -41,4 +44,11 @@ for node in "${nodes[@]}" node; do
   "${seqmine[@]}" match visits.txt.gz --patterns patterns.ndjson --from-report report.json --count | expect 400000
   "$node" --input-type=module -e "$library" | expect 1
   echo "ok   built on ${versions[0]}, run on $("$node" --version)"
+done
+
+cd "$root"
+for node in "${nodes[@]}"; do
+  [[ $("$node" --version) != v20.* ]] || continue
+  echo "the memory bound on $("$node" --version)"
+  "$node" node_modules/vitest/vitest.mjs run bound.test
 done
