@@ -165,7 +165,7 @@ export const taskSchema = z.discriminatedUnion('kind', [
     sources: z.array(shards),
     vocabulary: extents,
     query,
-    encoding: z.enum(['count', 'ndjson', 'csv', 'spmf', 'table', 'batch']),
+    encoding: z.enum(['count', 'ndjson', 'csv', 'spmf', 'table', 'batch', 'records']),
     parts: z.array(searchPart),
   }),
 ]);

@@ -7,8 +7,9 @@ import { compareItems } from '../../src/counts/natural-order.js';
 import { Vocabulary } from '../../src/counts/vocabulary.js';
 import { Arena } from '../../src/memory/arena.js';
 import { SpillFolder } from '../../src/memory/spill-folder.js';
+import { SLOT_BYTES, SLOTS } from '../../src/parallel/thread-context.js';
 import { ItemNumbers } from '../../src/patterns/item-numbers.js';
-import { decodePattern, nextPattern, putPattern } from '../../src/search/output/pattern-batch.js';
+import { OutputBuffer } from '../../src/search/output/output-buffer.js';
 
 export const arenaOf = (bytes) => new Arena(new Uint8Array(bytes).fill(0xa5).buffer);
 
@@ -21,14 +22,6 @@ export function testWorkspace(signal = new AbortController().signal) {
 }
 
 /** Items numbered in the order given. */
-export function itemNames(names) {
-  const rank = new Int32Array(names.length);
-  const inOrder = [...names.keys()].sort((a, b) => compareItems(names[a], names[b]));
-  for (const [index, item] of inOrder.entries()) rank[item] = index;
-  return { size: names.length, rank, name: (item) => names[item], numbers: new Map(names.map((n, at) => [n, at])) };
-}
-
-/** A real vocabulary, with items numbered in the order given. */
 export function vocabularyOf(names) {
   const bytes = names.reduce((sum, name) => sum + 256 + 8 * name.length, 1 << 17);
   const dictionary = Dictionary.within(arenaOf(bytes));
@@ -37,30 +30,23 @@ export function vocabularyOf(names) {
   return Vocabulary.build(dictionary, order, new Arena(new SharedArrayBuffer(bytes)), arenaOf(bytes));
 }
 
-export function toBatch(patterns, items) {
-  const batch = new Int32Array(patterns.reduce((words, { pattern }) => words + 3 + pattern.flat().length, 0));
-  let at = 0;
-  for (const { pattern, support } of patterns) {
+const staging = new Uint8Array(SLOTS * SLOT_BYTES);
+
+/** Sends patterns to a sink as a search does, a few at a time. */
+export async function sendPatterns(patterns, names, vocabulary, { encoding, output }) {
+  const numbers = new Map(names.map((name, item) => [name, item]));
+  const sent = new OutputBuffer(encoding, vocabulary.state, staging, output);
+  for (const [at, { pattern, support }] of patterns.entries()) {
     const steps = pattern.flatMap((itemset) =>
       itemset
-        .map((name) => items.numbers.get(name))
+        .map((name) => numbers.get(name))
         .sort((a, b) => a - b)
         .map((item, index) => (item << 1) | Number(index > 0)),
     );
-    at = putPattern(batch, at, steps, 0, steps.length, support);
+    sent.buffer.put(Int32Array.from(steps), steps.length, support);
+    if (sent.buffer.isFull || at === 7) await sent.flush();
   }
-  return batch;
-}
-
-export async function drained(holder, items, ...more) {
-  const patterns = [];
-  await holder.drain(
-    async (batch) => {
-      for (let at = 0; at < batch.length; at = nextPattern(batch, at)) patterns.push(decodePattern(batch, at, items));
-    },
-    ...more,
-  );
-  return patterns;
+  await sent.end();
 }
 
 export function memoryDestination() {

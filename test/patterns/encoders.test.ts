@@ -1,21 +1,17 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { openDelivery, openPatternResult } from '../../src/job/mine/delivery.js';
-import { SLOT_BYTES, SLOTS } from '../../src/parallel/thread-context.js';
 import { writeResult } from '../../src/results/open.js';
 import { PATTERN_LAYOUT } from '../../src/search/output/pattern-layout.js';
-import { anyPattern, itemNames, memoryDestination, toBatch, vocabularyOf } from './batches.js';
-
-const thread = { staging: new Uint8Array(SLOTS * SLOT_BYTES) };
+import { anyPattern, memoryDestination, sendPatterns, vocabularyOf } from './batches.js';
 
 async function encoded(to, patterns) {
   const names = [...new Set(patterns.flatMap(({ pattern }) => pattern.flat()))].reverse();
   const destination = memoryDestination();
   const job = { stats: {}, signal: new AbortController().signal, progress() {} };
   const result = await openPatternResult(job, to, { kind: 'text', destination });
-  const delivery = openDelivery(job, thread, vocabularyOf(names), {}, result);
-  await delivery.write(toBatch(patterns, itemNames(names)));
-  await delivery.end();
+  const vocabulary = vocabularyOf(names);
+  await sendPatterns(patterns, names, vocabulary, openDelivery(job, vocabulary, {}, result).sink);
   await result.end();
   return destination.text();
 }

@@ -1,22 +1,18 @@
 import type { Vocabulary } from '../../counts/vocabulary.js';
 import type { Destination } from '../../io/destinations/destination.js';
 import type { JobContext } from '../../memory/job-context.js';
-import type { ThreadContext } from '../../parallel/thread-context.js';
 import type { FormatName } from '../../results/layout.js';
 import { openFile } from '../../results/open.js';
 import type { Offer } from '../../results/value-writer.js';
 import { SeqmineError } from '../../runtime/errors.js';
 import { serially } from '../../runtime/waiting.js';
 import type { Encoding, PatternSink } from '../../search/output/output-buffer.js';
-import { OutputBuffer } from '../../search/output/output-buffer.js';
 import {
   decodePattern,
   type ItemNames,
   nextPattern,
-  PATTERN_HEADER,
   type Pattern,
   type PatternBatch,
-  supportAt,
 } from '../../search/output/pattern-batch.js';
 import { PATTERN_LAYOUT } from '../../search/output/pattern-layout.js';
 
@@ -33,11 +29,9 @@ export interface DeliveryOptions {
 
 /** The end of the line: counts the patterns, keeps to the limit on them, and writes them. */
 export interface Delivery {
-  /** For patterns straight from the search. */
   sink: PatternSink;
-  /** For patterns that were held back, once the search is over. */
-  write(batch: PatternBatch): Promise<void>;
-  end(): Promise<void>;
+  /** Says that the search is over, and that the patterns to come were held back. */
+  startWriting(): void;
 }
 
 export function asBatch({ buffer, byteOffset, length }: Uint8Array): PatternBatch {
@@ -84,13 +78,13 @@ export async function openPatternResult(
 
 export function openDelivery(
   job: JobContext,
-  thread: ThreadContext,
   vocabulary: Vocabulary,
   { maxPatterns = Number.POSITIVE_INFINITY }: DeliveryOptions,
   result: PatternResult,
 ): Delivery {
   job.stats.patterns ??= 0;
   let delivered = job.stats.patterns;
+  let phase: 'mine' | 'write' = 'mine';
   // Threads send at any time, but their bytes are written one after another.
   const inTurn = serially();
   const sink: PatternSink = {
@@ -101,26 +95,15 @@ export function openDelivery(
         delivered += patterns;
         if (delivered > maxPatterns) throw tooManyPatterns(`more than --max-patterns ${maxPatterns}`);
         job.stats.patterns = delivered;
-        job.progress(held ? 'write' : 'mine', delivered);
+        job.progress(phase, delivered);
         await result.write(bytes, vocabulary);
       }),
   };
-  let held: OutputBuffer | undefined;
-  let steps = new Int32Array(0);
   return {
     sink,
-    async write(batch) {
-      held ??= new OutputBuffer(sink.encoding, vocabulary.state, thread.staging, sink.output);
-      for (let at = 0; at < batch.length; at = nextPattern(batch, at)) {
-        const length = batch[at];
-        if (length > steps.length) steps = new Int32Array(2 * length);
-        for (let step = 0; step < length; step++) steps[step] = batch[at + PATTERN_HEADER + step];
-        held.buffer.put(steps, length, supportAt(batch, at));
-        if (held.buffer.isFull) await held.flush();
-      }
-    },
-    async end() {
-      await held?.end();
+    startWriting() {
+      phase = 'write';
+      job.progress(phase, delivered);
     },
   };
 }

@@ -20,8 +20,8 @@ import {
   type PatternOutput,
   type PatternResult,
 } from './delivery.js';
-import type { HoldingOptions } from './held-patterns.js';
 import { chooseFilteredItems } from './item-filters.js';
+import type { HoldingOptions } from './search-and-hold.js';
 
 export type { PatternOutput };
 
@@ -85,11 +85,10 @@ async function mineCounted(
     if (items.minCount > minCount) throw tooManyItems(minCount, items);
   };
 
-  const delivery = openDelivery(job, thread, vocabulary, options, result);
+  const delivery = openDelivery(job, vocabulary, options, result);
   const query = queryOf(options, vocabulary, items.minCount);
   if (!query || vocabulary.size === 0 || options.minLength > dataStats.longest) {
-    onTooFew();
-    return delivery.end();
+    return onTooFew();
   }
   if (isOwn) query.anyOf = Uint8Array.from(vocabulary.rank, (_, item) => Number(isOwn(vocabulary, item)));
   const settings = builderSettings(vocabulary.size, firstPass, options);
@@ -108,13 +107,12 @@ async function mineCounted(
   const sort = options.sort && result.encoding !== 'count';
   try {
     if (sort || query.only || options.top !== undefined) {
-      const { searchAndHold } = await import('./held-patterns.js');
-      await searchAndHold(searching, query, { ...options, sort }, delivery, onTooFew);
+      const { searchAndHold } = await import('./search-and-hold.js');
+      await searchAndHold(searching, backend.pool, query, { ...options, sort }, delivery, onTooFew);
     } else await searchAll(searching, query, delivery.sink);
   } finally {
     job.stats.spillPasses = executor.spillPasses;
   }
-  await delivery.end();
 }
 
 /** Parts number their items apart, so their patterns cannot be compared or sorted together. */

@@ -11,13 +11,20 @@ import { ContainmentTrie } from './containment-trie.js';
 /** Yields batches of results, and `undefined` after each time slice so that the caller can give way. */
 export type Slices = Generator<PatternBatch | undefined, void>;
 
-export const BATCH_WORDS = 64 * KiB;
-const SLICE_WORK = 1 << 21;
+/** Patterns of one group that are in another thread's part of it, and the length of the longest. */
+export interface OtherParts {
+  longest: number;
+  batches(): Iterable<PatternBatch>;
+}
+
+const BATCH_WORDS = 64 * KiB;
+const SLICE_WORK = 1 << 19;
 
 /**
  * Drops the patterns that a longer one of their group contains. A group is the patterns of one support, or all of
  * them. They come group by group, longest first, and collect in a buffer. Containment is transitive, so the
  * buffer's patterns need comparing only with each other and with their group's survivors of earlier flushes.
+ * Given `others`, they are compared with those alone.
  */
 export class ContainmentFilter {
   private readonly buffer: PatternBatch;
@@ -36,7 +43,8 @@ export class ContainmentFilter {
   constructor(
     private readonly bySupport: boolean,
     arena: Arena,
-    workspace: Workspace,
+    workspace: Pick<Workspace, 'spill'>,
+    private readonly others?: OtherParts,
   ) {
     this.survivorWords = arena.int32s(Math.floor(arena.free / 20));
     this.survivors = new Spool(workspace.spill, 'survivors', bytesOf(this.survivorWords));
@@ -63,14 +71,14 @@ export class ContainmentFilter {
 
   /** Filters the patterns taken so far, and yields those that survive. */
   *flush(): Slices {
-    const { buffer, survivors, used } = this;
+    const { buffer, survivors, used, others } = this;
     let kept = 0;
     for (let from = 0; from < used; ) {
       const group = this.groupOf(buffer, from);
       if (group !== this.group) {
         survivors.clear();
         this.group = group;
-        this.longest = buffer[from];
+        this.longest = others?.longest ?? buffer[from];
       }
       let groupEnd = from;
       let patterns = 0;
@@ -83,15 +91,12 @@ export class ContainmentFilter {
       if (this.longest > this.hashedLength) this.trie.reset(patterns);
       let to = this.indexSome(from, groupEnd);
       for (; to < groupEnd && this.isSliceOver; to = this.indexSome(to, groupEnd)) yield this.endSlice();
-      for (const bytes of survivors.frames()) {
-        for (let at = 0; at < bytes.length / 4; yield this.endSlice()) {
-          at = this.dropSome(this.survivorWords, at, bytes.length / 4);
-        }
+      for (const outer of others?.batches() ?? this.ownOuters(from, to)) {
+        for (let at = 0; at < outer.length; yield this.endSlice()) at = this.dropSome(outer, at, outer.length);
       }
-      for (let at = this.dropSome(buffer, from, to); at < to; at = this.dropSome(buffer, at, to)) yield this.endSlice();
       const keptBefore = kept;
       kept = this.compact(from, to, kept);
-      if (to < groupEnd || to === used) {
+      if (!others && (to < groupEnd || to === used)) {
         for (const piece of pieces(buffer, keptBefore, kept, this.survivorWords.length))
           survivors.write(bytesOf(piece));
       }
@@ -103,6 +108,11 @@ export class ContainmentFilter {
 
   close(): void {
     this.survivors.clear();
+  }
+
+  private *ownOuters(from: number, to: number): Generator<PatternBatch> {
+    for (const bytes of this.survivors.frames()) yield this.survivorWords.subarray(0, bytes.length / 4);
+    yield this.buffer.subarray(from, to);
   }
 
   private groupOf(batch: PatternBatch, at: number): number {
@@ -123,7 +133,7 @@ export class ContainmentFilter {
     const { buffer, hashes, trie, longest, hashedLength } = this;
     let at = from;
     for (; at < to && !this.isSliceOver; at = nextPattern(buffer, at)) {
-      if (buffer[at] === longest) continue;
+      if (buffer[at] >= longest) continue;
       if ((hashedLength > 0 && !hashes.hasRoom()) || (longest > hashedLength && !trie.hasRoom(buffer[at]))) break;
       if (hashedLength > 0) hashes.add(at);
       if (longest > hashedLength) trie.add(at);

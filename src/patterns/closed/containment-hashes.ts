@@ -8,7 +8,7 @@ export const SHORT_PATTERN = 12;
 const MULTIPLIER = 0x2c1b3c6d;
 const EMPTY = -1;
 
-/** The hash of each subsequence of the pattern at hand, by its set of steps. */
+/** The hashes of the subsequences of the pattern at hand. */
 const hashes = new Int32Array(1 << SHORT_PATTERN);
 
 function hashOf(step: number): number {
@@ -33,6 +33,9 @@ export class ContainmentHashes implements ContainmentIndex {
   private readonly slots: Int32Array;
   private bits = 0;
   private room = 0;
+  /** The range of the items that the patterns start with. It is narrow in a part of a group. */
+  private lowestFirst = 0;
+  private highestFirst = 0;
 
   constructor(
     private readonly batch: PatternBatch,
@@ -45,6 +48,8 @@ export class ContainmentHashes implements ContainmentIndex {
   reset(patterns: number): void {
     this.bits = Math.min(32 - Math.clz32(1.4 * patterns + 1), 31 - Math.clz32(this.bloom.length));
     this.room = Math.floor(0.75 * 2 ** this.bits);
+    this.lowestFirst = 0x3fffffff;
+    this.highestFirst = -1;
     this.bloom.fill(0, 0, 1 << this.bits);
     this.slots.fill(EMPTY, 0, 2 << this.bits);
   }
@@ -56,6 +61,8 @@ export class ContainmentHashes implements ContainmentIndex {
   add(at: number): void {
     const { batch, slots } = this;
     if (batch[at] >= SHORT_PATTERN) return;
+    this.lowestFirst = Math.min(this.lowestFirst, batch[at + PATTERN_HEADER] >> 1);
+    this.highestFirst = Math.max(this.highestFirst, batch[at + PATTERN_HEADER] >> 1);
     let hash = 0;
     for (let step = at + PATTERN_HEADER, end = step + batch[at]; step < end; step++) {
       hash = (Math.imul(hash, MULTIPLIER) + hashOf(batch[step])) | 0;
@@ -72,19 +79,25 @@ export class ContainmentHashes implements ContainmentIndex {
   dropContained(outer: PatternBatch, at: number): void {
     const { bloom } = this;
     const shift = 32 - this.bits;
-    const length = outer[at];
-    for (let step = 0; step < length; step++) {
-      const item = hashOf(outer[at + PATTERN_HEADER + step]);
-      const before = 1 << step;
-      // The set of all steps is the outer pattern itself, and is left out.
-      const sets = step === length - 1 ? before - 1 : before;
-      for (let set = 0; set < sets; set++) {
+    const end = at + PATTERN_HEADER + outer[at];
+    // The first hash is that of the empty subsequence, which only an item that may come first extends.
+    let listed = 1;
+    for (let step = at + PATTERN_HEADER; step < end; step++) {
+      const item = hashOf(outer[step]);
+      const before = listed;
+      // The outer pattern itself would be the last of all, and is left out.
+      const sets = step === end - 1 && this.mayStart(outer[at + PATTERN_HEADER]) ? before - 1 : before;
+      for (let set = this.mayStart(outer[step]) ? 0 : 1; set < sets; set++) {
         const hash = (Math.imul(hashes[set], MULTIPLIER) + item) | 0;
-        hashes[before + set] = hash;
+        hashes[listed++] = hash;
         if ((bitsOf(hash) & ~bloom[hash >>> shift]) === 0) this.dropHits(hash, outer, at);
       }
     }
-    this.work += 1 << length;
+    this.work += listed + outer[at];
+  }
+
+  private mayStart(step: number): boolean {
+    return step >> 1 >= this.lowestFirst && step >> 1 <= this.highestFirst;
   }
 
   private dropHits(hash: number, outer: PatternBatch, at: number): void {

@@ -1,7 +1,6 @@
 import type { Arena } from '../../memory/arena.js';
 import { ExternalSorter } from '../../memory/sort.js';
 import type { Workspace } from '../../memory/workspace.js';
-import { Pace } from '../../runtime/pace.js';
 import {
   nextPattern,
   PATTERN_HEADER,
@@ -21,13 +20,12 @@ const RECORD_OVERHEAD = 2 * COUNT_BYTES + 4;
 const LONGEST = 0x7fffffff;
 
 /**
- * Keeps each pattern that no longer pattern contains; for `closed`, no longer one of the same support.
+ * Keeps each pattern that no longer pattern contains; with `bySupport`, no longer one of the same support.
  *
  * One half of the arena orders the patterns and the other filters them. They collect in the first half. If they
  * outgrow it, an external sort takes over in the second, and the filter gets the first.
  */
 export class SubsumptionFilter {
-  private readonly bySupport: boolean;
   private readonly halves: [Arena, Arena];
   /** Patterns, with two words to spare for each, to order them in. */
   private readonly held: PatternBatch;
@@ -37,11 +35,10 @@ export class SubsumptionFilter {
   private record: Uint8Array = new Uint8Array(0);
 
   constructor(
-    mode: 'closed' | 'maximal',
+    private readonly bySupport: boolean,
     arena: Arena,
-    private readonly workspace: Workspace,
+    private readonly workspace: Pick<Workspace, 'spill' | 'signal'>,
   ) {
-    this.bySupport = mode === 'closed';
     this.halves = [arena.split(arena.free / 2), arena.split(arena.free)];
     this.held = this.halves[0].rest().int32s(this.halves[0].free >> 2);
   }
@@ -59,16 +56,12 @@ export class SubsumptionFilter {
     for (; at < batch.length; at = nextPattern(batch, at)) this.addToSorter(batch, at);
   }
 
-  /** Hands over the patterns that are kept, and leaves the filter empty. A batch is valid until `write` resolves. */
-  async drain(write: (batch: PatternBatch) => Promise<void>): Promise<void> {
+  /** Yields the patterns that are kept, group by group and longest first, and leaves the filter empty. */
+  *drain(): Slices {
     const { sorter, workspace } = this;
-    const pace = new Pace(workspace.signal);
     const filter = new ContainmentFilter(this.bySupport, this.halves[sorter ? 0 : 1].rest(), workspace);
     try {
-      for (const batch of sorter ? this.filterSorted(sorter, filter) : this.filterHeld(filter)) {
-        if (batch) await write(batch);
-        await pace.yieldIfDue();
-      }
+      yield* sorter ? this.filterSorted(sorter, filter) : this.filterHeld(filter);
     } finally {
       filter.close();
       this.clear();

@@ -5,14 +5,16 @@ import type { TextFormatName } from '../../results/layout.js';
 import { TEXT_FORMATS } from '../../results/text/formats.js';
 import { BatchBuffer, PatternBuffer } from './pattern-buffer.js';
 import { PATTERN_LAYOUT } from './pattern-layout.js';
+import { RecordBuffer } from './pattern-records.js';
 import { TextBuffer } from './text-buffer.js';
 
-/** The form in which patterns leave a thread: only their number, as text, or as a `PatternBatch`. */
-export type Encoding = 'count' | TextFormatName | 'batch';
+/** The form in which patterns leave a thread: only their number, as text, as a `PatternBatch`, or as records to sort. */
+export type Encoding = 'count' | TextFormatName | 'batch' | 'records';
 
 function bufferFor(encoding: Encoding, vocabulary: VocabularyState): PatternBuffer {
   if (encoding === 'count') return new PatternBuffer();
   if (encoding === 'batch') return new BatchBuffer();
+  if (encoding === 'records') return new RecordBuffer(vocabulary.rank);
   const format = TEXT_FORMATS[encoding];
   return new TextBuffer(vocabulary, format.notation, format.line(PATTERN_LAYOUT));
 }
