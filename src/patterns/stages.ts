@@ -1,0 +1,4 @@
+import { HeldStage } from './held/held-stage.js';
+
+/** The stages of this folder that a worker thread may be asked to open. */
+export const PATTERN_STAGES = [HeldStage];
