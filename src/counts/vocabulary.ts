@@ -7,20 +7,6 @@ import { compareItems, numberIn } from './natural-order.js';
 export interface VocabularyState {
   dictionary: DictionaryState;
   rank: Int32Array;
-  quoted: Uint8Array;
-  quotedStart: Int32Array;
-}
-
-const [QUOTE, BACKSLASH, SPACE] = [0x22, 0x5c, 0x20];
-
-/** Bytes of an item as a JSON string, at most. */
-function quotedBytes(dictionary: Dictionary, item: number): number {
-  let bytes = 2;
-  for (let at = dictionary.nameStart(item), end = at + dictionary.nameLength(item); at < end; at++) {
-    const byte = dictionary.text[at];
-    bytes += byte < SPACE || byte === QUOTE || byte === BACKSLASH ? 6 : 1;
-  }
-  return bytes;
 }
 
 /** The frequent items, numbered from 0 by falling support. It never changes, so all threads read one copy. */
@@ -39,27 +25,21 @@ export class Vocabulary {
   }
 
   static bytesFor(dictionary: Dictionary, item: number): number {
-    return Vocabulary.ITEM_BYTES + 1.25 * dictionary.nameLength(item) + quotedBytes(dictionary, item);
+    return Vocabulary.ITEM_BYTES + 1.25 * dictionary.nameLength(item);
   }
 
   /** Builds it in `arena` from the items of `from` that `order` lists. `scratch` needs 12 bytes an item. */
   static build(from: Dictionary, order: Int32Array, arena: Arena, scratch: Arena): Vocabulary {
     const size = order.length;
     const rank = arena.int32s(size);
-    const quotedStart = arena.int32s(size + 1);
-    const quoted = arena.bytes(order.reduce((sum, item) => sum + quotedBytes(from, item), 0));
     const nameBytes = order.reduce((sum, item) => sum + from.nameLength(item), 0);
     // Room to spare keeps look-ups to one probe.
     const dictionary = Dictionary.within(arena, Math.min(arena.free, Dictionary.bytesFor(size * 4 + 2048, nameBytes)));
-    const writer = Buffer.from(quoted.buffer, quoted.byteOffset, quoted.length);
     const values = scratch.float64s(size);
     const natural = scratch.int32s(size);
-    quotedStart[0] = 0;
     order.forEach((old, item) => {
       if (!dictionary.addFrom(from, old)) throw new RangeError('the vocabulary is smaller than its items');
-      const name = dictionary.name(item);
-      quotedStart[item + 1] = quotedStart[item] + writer.write(JSON.stringify(name), quotedStart[item]);
-      values[item] = numberIn(name);
+      values[item] = numberIn(dictionary.name(item));
       natural[item] = item;
     });
     heapSort(natural, (a, b) => {
@@ -69,7 +49,7 @@ export class Vocabulary {
     natural.forEach((item, index) => {
       rank[item] = index;
     });
-    return new Vocabulary({ dictionary: dictionary.share(), rank, quoted, quotedStart });
+    return new Vocabulary({ dictionary: dictionary.share(), rank });
   }
 
   /** The highest support. That need not be item 0's, if the supports are those of one of two groups. */

@@ -5,7 +5,7 @@ import { RowPackStage } from '../cache/rows/pack-stage.js';
 import { PackStage } from '../cache/sequences/packer.js';
 import { CountStage } from '../counts/count-stage.js';
 import { serveStages } from '../parallel/serve.js';
-import { MatchStage } from '../patterns/match/match-stage.js';
+import { PATTERN_STAGES } from '../patterns/stages.js';
 import { RowStage } from '../prepare/row-stage.js';
 import { MineStage } from '../search/depth-first/mine-stage.js';
 import { ProjectStage } from '../search/projections/project-stage.js';
@@ -24,7 +24,7 @@ serveStages([
   TreeCountStage,
   VerifyStage,
   ProjectStage,
-  MatchStage,
+  ...PATTERN_STAGES,
   PackStage,
   AssembleStage,
   RowStage,
