@@ -9,6 +9,7 @@ import type { Report } from '../job/report.js';
 import type { WrittenOptions } from '../options/resolve.js';
 import type { Command } from '../options/table.js';
 import type { Rule } from '../patterns/rules/rule-join.js';
+import type { Finding } from '../patterns/summary/layout.js';
 import { SeqmineError } from '../runtime/errors.js';
 import type { Pattern } from '../search/output/pattern-batch.js';
 import {
@@ -47,6 +48,7 @@ type Yielding<Options> = Omit<Options, 'output' | 'to' | 'countOnly' | 'ifChange
 
 export type MineOptions = Yielding<Given<'mine'>>;
 export type MinerOptions = Omit<MineOptions, 'input'>;
+export type SummarizeOptions = Yielding<Given<'summarize'>>;
 export type CompareOptions = Yielding<Given<'compare'>>;
 export type InspectOptions = Yielding<Given<'inspect'>>;
 export type MatchOptions = Omit<Yielding<Given<'match'>>, 'patterns'> & {
@@ -74,6 +76,16 @@ const producePatterns: Producer<Pattern> = (job, options, io, offer) =>
 export function mine(options: MineOptions): AsyncGenerator<Pattern, Report> {
   guardStreams(options);
   return pull(() => checkCall('mine', options), producePatterns);
+}
+
+/** Yields a short list of the patterns whose steps follow each other far more often than by chance, strongest first. */
+export function summarize(options: SummarizeOptions): AsyncGenerator<Finding, Report> {
+  guardStreams(options);
+  return pull<Finding>(
+    () => checkCall('summarize', options),
+    async (job, checked, { sources }, offer) =>
+      (await import('../job/summarize.js')).summarizeInput(job, checked, sources, { offer }),
+  );
 }
 
 /** Yields the patterns that tell two groups of sequences apart, strongest first, or with `all` every frequent one. */

@@ -8,6 +8,14 @@ interface Page {
 
 // biome-ignore format: a table
 export const PAGES: Partial<Record<Command, Page>> = {
+  summarize: {
+    usage: '<input...>',
+    summary: 'list the twenty patterns worth reading; needs no threshold',
+    examples: [
+      ['The steps that follow each other far more often than by chance', 'seqmine summarize clicks.txt.gz --to table'],
+      ['An event table, as a page to share', 'seqmine summarize events.csv --id user --item page --time at | seqmine view -o summary.html'],
+    ],
+  },
   mine: {
     usage: '<input...> (--min-support SHARE | --min-count N | --top K)',
     summary: 'find the frequent patterns and their supports',

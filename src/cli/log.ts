@@ -61,7 +61,7 @@ export class TextLog implements Log {
     this.clearBar();
     if (!this.watched && !this.verbose) return;
     if (status === 'skipped') this.say('Nothing has changed since the last good run.');
-    else if ((command === 'mine' || command === 'compare') && patterns !== undefined && sequences !== undefined) {
+    else if (['mine', 'summarize', 'compare'].includes(command) && patterns !== undefined && sequences !== undefined) {
       const found = `Patterns: ${formatCount(patterns)}. Sequences: ${formatCount(sequences)}.`;
       this.say(`${found} Time: ${seconds.toFixed(1)}s. Peak memory: ${formatSize(peakMemory)}.`);
     }

@@ -30,6 +30,7 @@ export const COMMAND_WORK = {
     await mineInput(job, options, io, options.countOnly ? { kind: 'count' } : { kind: 'text', destination });
     if (options.countOnly) await destination.write(Buffer.from(`{"patterns":${job.stats.patterns}}\n`));
   },
+  summarize: async (...given) => (await import('./summarize.js')).runSummarize(...given),
   compare: async (...given) => (await import('./compare/command.js')).runCompare(...given),
   inspect: async (...given) => (await import('./inspect/command.js')).runInspect(...given),
   match: async (...given) => (await import('./match/match.js')).runMatch(...given),

@@ -30,6 +30,14 @@ export interface GroupStats {
   minCount: number;
 }
 
+/** What a summary was chosen on. */
+export interface SummaryStats {
+  /** The share of the events that repeat the one before them. A run of those is read as one event. */
+  repeats: number;
+  /** The share of the data that the sample has: 1 if the data is small. */
+  sampled: number;
+}
+
 /** What a run has found out so far. It is filled in as the run goes, so a failed run has figures too. */
 export interface RunStats {
   /** The formats of the inputs. */
@@ -46,6 +54,8 @@ export interface RunStats {
   minCount?: number;
   /** Of `compare`: each group's size and threshold, and the number of patterns that reached either threshold. */
   groups?: { target: GroupStats; rest: GroupStats; tried: number };
+  /** Of `summarize`: how common runs are, and the size of the sample. */
+  summary?: SummaryStats;
   /** Records that were skipped under `maxBadRecords`. */
   badRecords?: number;
   /** Rows of an event table with an empty id, item or time. */
