@@ -90,14 +90,16 @@ async function countSupports(job: JobContext, executor: SearchExecutor, lines: L
 
 function findingOf({ itemsets, gap, observed, expected }: Line, support: number, summary: Summary, vocabulary: Vocabulary): Finding {
   const { rank } = vocabulary;
+  const times = summary.areRecords ? support : Math.round(observed / summary.rate);
+  const byChance = expected / summary.rate;
   const estimate = (value: number): number => Number(value.toPrecision(4));
   return {
     pattern: itemsets.map((items) => [...items].sort((a, b) => rank[a] - rank[b]).map((item) => vocabulary.name(item))),
     support,
     gap: summary.areRecords ? null : gap,
-    observed: Math.round(observed / summary.rate),
-    expected: estimate(expected / summary.rate),
-    lift: estimate(observed / expected),
+    observed: times,
+    expected: estimate(byChance),
+    lift: estimate(times / byChance),
   };
 }
 

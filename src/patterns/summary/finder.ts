@@ -1,15 +1,17 @@
 import { type Episode, extended, Occurrences, type Place, placesIn, singleItem } from './episode.js';
-import { type Closeness, GAPS, type Neighbours } from './neighbours.js';
+import { type Closeness, GAPS, LEAST_LIFT, type Neighbours } from './neighbours.js';
 import type { SampledRows } from './rows.js';
 
 /** The most chance that any pair passes the test in shuffled data. */
 const ALPHA = 0.01;
-/** With enough data every excess passes a test, so a step must also come this many times as often as by chance. */
-export const LEAST_LIFT = 1.5;
-/** A step extends a finding only if this share of its occurrences have it, so that two findings are not glued together. */
+/**
+ * So that two findings are not glued together, a step extends one only if it keeps this share of the occurrences that its
+ * first pair had, or else `NEARLY_ALL` of those that are left.
+ */
 const LEAST_SHARE = 0.6;
+const NEARLY_ALL = 0.8;
 /** No fewer sequences make a finding. */
-export const LEAST_ROWS = 3;
+const LEAST_ROWS = 3;
 const MOST_ITEMS = 40;
 
 /** An episode, and the share of its occurrences that are more than chance would give. */
@@ -17,6 +19,8 @@ interface Candidate {
   episode: Episode;
   evidence: number;
   excess: number;
+  /** The share of its first pair's occurrences that it keeps. */
+  kept: number;
 }
 
 /**
@@ -69,16 +73,16 @@ export class Finder {
     const episode = singleItem(item);
     let best: Candidate | undefined;
     for (const place of this.placesIn(episode)) {
-      this.neighbours.count(episode, place, 'anchors');
+      this.neighbours.count(episode, place, false);
       for (const other of this.neighbours.seen) {
         if (other === item) continue;
-        this.neighbours.eachGap(other, LEAST_ROWS, (closeness) => {
+        this.neighbours.eachGap(other, LEAST_ROWS, 0, (closeness) => {
           // Findings take up room, and so push the other events together.
           const chance = Math.max(closeness.chance, closeness.chanceApart);
           const evidence = evidenceOf(closeness, chance);
           if (evidence <= (best?.evidence ?? this.pairBound)) return;
           const excess = 1 - (closeness.trials * chance) / closeness.hits;
-          best = { episode: extended(episode, place, other, closeness.gap), evidence, excess };
+          best = { episode: extended(episode, place, other, closeness.gap), evidence, excess, kept: 1 };
         });
       }
     }
@@ -102,17 +106,19 @@ export class Finder {
     const own = new Set(episode.itemsets.flat());
     let best: Candidate | undefined;
     for (const place of this.placesIn(episode)) {
-      neighbours.count(episode, place, 'neighbours');
-      const needed = LEAST_SHARE * grown.excess * neighbours.occurrences;
+      neighbours.count(episode, place, true);
+      const real = grown.excess * neighbours.occurrences;
+      const needed = Math.min(LEAST_SHARE / grown.kept, NEARLY_ALL) * real;
       for (const item of neighbours.seen) {
-        neighbours.eachGap(item, LEAST_ROWS, (closeness) => {
+        neighbours.eachGap(item, LEAST_ROWS, needed, (closeness) => {
           const { hits, trials, chance, gap } = closeness;
-          if (hits - trials * chance < needed * (1 - chance)) return;
+          const beyondChance = (hits - trials * chance) / (1 - chance);
+          if (beyondChance < needed) return;
           if (own.has(item) && !mayReturn(episode, place, item, gap)) return;
           const evidence = evidenceOf(closeness, chance);
           if (evidence <= (best?.evidence ?? this.stepBound)) return;
           const excess = 1 - ((1 - grown.excess) * trials * chance) / hits;
-          best = { episode: extended(episode, place, item, gap), evidence, excess };
+          best = { episode: extended(episode, place, item, gap), evidence, excess, kept: grown.kept * Math.min(1, beyondChance / real) };
         });
       }
       yield;

@@ -29,8 +29,8 @@ function introOf(sequences: number, { repeats, sampled }: SummaryStats, hasGaps:
     'support   the sequences that hold the pattern',
     hasGaps
       ? 'observed  the times that each step comes within "gap" positions of the one before'
-      : 'observed  the records that have these values together',
-    'expected  the same if all events were shuffled; lift is observed over expected',
+      : 'observed  the same: all sequences keep one order of the items, so only which come together tells anything',
+    'expected  how many there would be if all events were shuffled; lift is observed over expected',
   ];
   if (sampled < 1) lines.push(`Supports are exact. The list and its other figures come from a ${percent(sampled)} sample.`);
   return `${lines.join('\n')}\n\n`;

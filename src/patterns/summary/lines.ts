@@ -1,6 +1,7 @@
-import { type Episode, extended, isInside, Occurrences, singleItem } from './episode.js';
-import { Finder, LEAST_LIFT } from './finder.js';
-import { GAPS, type Neighbours, WIDEST_GAP } from './neighbours.js';
+import { Shuffled } from './chance.js';
+import { type Episode, isInside, Occurrences } from './episode.js';
+import { Finder } from './finder.js';
+import { GAPS, LEAST_LIFT, type Neighbours, WIDEST_GAP } from './neighbours.js';
 import type { SampledRows } from './rows.js';
 
 /** So many findings are grown for each line that is wanted, since some are dropped and their order changes. */
@@ -36,21 +37,11 @@ function usualGap(sample: SampledRows, episode: Episode): number {
   return GAPS.find((gap) => within[gap] >= GAP_SHARE * within[WIDEST_GAP]) as number;
 }
 
-/** Counts an episode afresh, under one gap and in all the events. Chance is the product of each item's after those before it. */
-function lineOf(sample: SampledRows, neighbours: Neighbours, found: Episode): Line {
-  const gap = Math.min(usualGap(sample, found), neighbours.widestGap);
-  const [first] = found.itemsets[0];
-  let episode = singleItem(first);
-  let expected = sample.counts[first];
-  for (const [at, items] of found.itemsets.entries()) {
-    for (const [index, item] of items.entries()) {
-      if (at === 0 && index === 0) continue;
-      const place = { at, joins: index > 0 };
-      neighbours.count(episode, place, 'none');
-      expected *= neighbours.chanceOf(item, gap);
-      episode = extended(episode, place, item, gap);
-    }
-  }
+/** Counts an episode afresh, under one gap and in all the events. */
+function lineOf(sample: SampledRows, shuffled: Shuffled, found: Episode, widestGap: number): Line {
+  const gap = Math.min(usualGap(sample, found), widestGap);
+  const episode = { ...found, gaps: found.gaps.map(() => gap) };
+  const expected = shuffled.occurrences(found.itemsets, gap);
   const occurrences = new Occurrences(sample, episode, false);
   let [observed, rows, lastRow, lastEnd] = [0, 0, -1, -1];
   while (occurrences.next()) {
@@ -70,13 +61,14 @@ function lineOf(sample: SampledRows, neighbours: Neighbours, found: Episode): Li
 
 /** The `top` lines with the most evidence. It yields wherever the caller should give way. */
 export function* chooseLines(sample: SampledRows, neighbours: Neighbours, top: number): Generator<void, Line[]> {
+  const shuffled = new Shuffled(sample);
   const kept: Episode[] = [];
   const lines: Line[] = [];
   let left = Math.max(LEAST_FINDINGS, FINDINGS_PER_LINE * top);
   for (const episode of new Finder(sample, neighbours).findings()) {
     yield;
     if (!episode) continue;
-    const line = kept.some((earlier) => repeats(episode, earlier)) ? undefined : lineOf(sample, neighbours, episode);
+    const line = kept.some((earlier) => repeats(episode, earlier)) ? undefined : lineOf(sample, shuffled, episode, neighbours.widestGap);
     if (line && line.observed >= LEAST_LIFT * line.expected) {
       kept.push(episode);
       lines.push(line);

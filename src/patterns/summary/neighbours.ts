@@ -7,12 +7,13 @@ export const GAPS = [1, 2, 3, 4, 6, 8, 12, 16, 32];
 const WINDOWS = GAPS.length;
 export const WIDEST_GAP = GAPS[WINDOWS - 1];
 const WINDOW_OF = Uint8Array.from({ length: WIDEST_GAP + 1 }, (_, distance) => GAPS.findIndex((gap) => gap >= distance));
+/** With enough data every excess passes a test, so a step must also come this many times as often as by chance. */
+export const LEAST_LIFT = 1.5;
 /** Among large itemsets, no further one is looked into after so many events. */
 const MOST_EVENTS = 64;
 
 /** How often an item is within a gap of an episode's occurrences. All counts include copies. */
 export interface Closeness {
-  item: number;
   gap: number;
   /** The occurrences that have it near, and the rows that those are in. */
   hits: number;
@@ -30,7 +31,7 @@ export class Neighbours {
   occurrences = 0;
   seen: Int32Array;
   private trials = 0;
-  /** For each window, what lies there. */
+  /** For each window, what lies there; after a count, also what is nearer. */
   private readonly itemsets = new Float64Array(WINDOWS);
   private readonly events = new Float64Array(WINDOWS);
   private readonly covered = new Float64Array(WINDOWS);
@@ -58,16 +59,16 @@ export class Neighbours {
     this.seen = this.seenItems.subarray(0, 0);
   }
 
-  /** `skips` tells whether covered events can be no `anchors`, or neither those nor `neighbours`. */
-  count(episode: Episode, { at, joins }: Place, skips: 'none' | 'anchors' | 'neighbours'): void {
+  /** A covered event is never an anchor, and with `skipsCovered` no neighbour either. */
+  count(episode: Episode, { at, joins }: Place, skipsCovered: boolean): void {
     const { sample } = this;
     const { starts, rowOf, counts } = sample;
     this.clear();
     const beside = joins ? episode.itemsets[at] : [episode.itemsets[at - 1] ?? [], episode.itemsets[at] ?? []].flat();
     this.besideShare = Math.max(...beside.map((item) => counts[item])) / sample.total;
-    const occurrences = new Occurrences(sample, episode, skips !== 'none');
+    const occurrences = new Occurrences(sample, episode, true);
     const { matched } = occurrences;
-    const unwanted = skips === 'neighbours' ? COVERED : 0;
+    const unwanted = skipsCovered ? COVERED : 0;
     const isOuter = !joins && (at === 0 || at === matched.length);
     const direction = at === 0 ? -1 : 1;
     for (let number = 0; occurrences.next(); number++) {
@@ -84,46 +85,46 @@ export class Neighbours {
       }
       if (events > 0) this.trials += copies;
     }
-    // An itemset's own items take no part.
-    if (joins) this.events[0] -= this.trials * beside.length;
+    // An itemset's own items take up room, but a record's fields do not compete for it.
+    if (joins && !sample.order) this.events[0] -= this.trials * beside.length;
+    for (const sums of [this.itemsets, this.events, this.covered]) {
+      for (let window = 1; window < WINDOWS; window++) sums[window] += sums[window - 1];
+    }
     this.seen = this.seenItems.subarray(0, this.seenCount);
   }
 
-  /** Hands `consider` an item's closeness at each gap that finds more of it than the one before, if that is `least` in all. */
-  eachGap(item: number, least: number, consider: (closeness: Closeness) => void): void {
-    let [hits, rows] = [0, 0];
+  /**
+   * Hands `consider` an item's closeness at each gap that finds more of it than the one before, if it is near in at least
+   * `leastRows` rows and `leastHits` occurrences.
+   */
+  eachGap(item: number, leastRows: number, leastHits: number, consider: (closeness: Closeness) => void): void {
+    let hits = 0;
+    let rows = 0;
     for (let window = 0; window < WINDOWS; window++) {
-      hits += this.hits[WINDOWS * item + window];
+      const more = this.hits[WINDOWS * item + window];
+      hits += more;
       rows += this.rows[WINDOWS * item + window];
-      if (rows >= least && this.hits[WINDOWS * item + window] > 0) consider(this.closeness(item, window, hits, rows));
+      if (more === 0 || rows < leastRows || hits < leastHits) continue;
+      const { trials } = this;
+      const { counts, coveredCounts, total, coveredTotal } = this.sample;
+      const share = counts[item] / total;
+      const chance = this.chanceAt(window, share, share);
+      if (hits < LEAST_LIFT * trials * chance) continue;
+      const coveredPart = Math.min(1, this.covered[window] / this.events[window]);
+      const amongCovered = coveredCounts[item] / (coveredTotal || 1);
+      const amongOthers = (counts[item] - coveredCounts[item]) / (total - coveredTotal || 1);
+      const chanceApart = this.chanceAt(window, share, coveredPart * amongCovered + (1 - coveredPart) * amongOthers);
+      consider({ gap: Math.min(GAPS[window], this.widestGap), hits, rows, trials, chance, chanceApart });
     }
   }
 
-  /** The chance that an occurrence has the item within a gap, if the events are shuffled. */
-  chanceOf(item: number, gap: number): number {
-    const { trials, chance } = this.closeness(item, WINDOW_OF[gap], 0, 0);
-    return (trials * chance) / this.occurrences;
-  }
-
-  private closeness(item: number, window: number, hits: number, rows: number): Closeness {
-    const { counts, coveredCounts, total, coveredTotal } = this.sample;
-    const { trials } = this;
-    let [itemsets, events, covered] = [0, 0, 0];
-    for (let at = 0; at <= window; at++) {
-      itemsets += this.itemsets[at];
-      events += this.events[at];
-      covered += this.covered[at];
-    }
-    const share = counts[item] / total;
+  /** The chance that an item with this `share` of all events, and this `rate` among those nearby, is within a window. */
+  private chanceAt(window: number, share: number, rate: number): number {
+    const itemsets = this.itemsets[window];
     // No item follows itself, since runs are one event, and that leaves more room for each of the others.
     const room = 1 - Math.max(share, this.besideShare);
-    const chanceAt = (rate: number): number =>
-      1 - (1 - Math.min(1, ((events / itemsets) * rate) / room)) ** (itemsets / trials);
-    const coveredPart = Math.min(1, covered / events);
-    const amongCovered = coveredCounts[item] / (coveredTotal || 1);
-    const amongOthers = (counts[item] - coveredCounts[item]) / (total - coveredTotal || 1);
-    const chanceApart = chanceAt(coveredPart * amongCovered + (1 - coveredPart) * amongOthers);
-    return { item, gap: Math.min(GAPS[window], this.widestGap), hits, rows, trials, chance: chanceAt(share), chanceApart };
+    const inOne = Math.min(1, ((this.events[window] / itemsets) * rate) / room);
+    return itemsets === this.trials ? inOne : 1 - (1 - inOne) ** (itemsets / this.trials);
   }
 
   private addItemset(itemset: number, window: number, occurrence: number, row: number, unwanted: number): void {
