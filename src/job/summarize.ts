@@ -43,7 +43,11 @@ async function countItems(job: JobContext, backend: Backend, options: Options): 
     highest[noted++] = support;
     if (noted === highest.length) keepHighest();
   };
-  const chosen = await chooseFilteredItems(job, thread, counts, options, { minCount: 1, most: MOST_ITEMS + 1, onSupport });
+  const chosen = await chooseFilteredItems(job, thread, counts, options, {
+    minCount: 1,
+    most: MOST_ITEMS + 1,
+    onSupport,
+  });
   keepHighest();
   if (chosen.items.minCount > leftOut + 1) {
     throw new SeqmineError('limit', 'the commonest items have longer names than --memory has room for; raise it');
@@ -80,15 +84,23 @@ async function countSupports(job: JobContext, executor: SearchExecutor, lines: L
     return undefined;
   });
   const patterns = lines.map(({ itemsets }, line) => {
-    const steps = itemsets.flatMap((items) => [...items].sort((a, b) => a - b).map((item, at) => 2 * item + Math.min(at, 1)));
+    const steps = itemsets.flatMap((items) =>
+      [...items].sort((a, b) => a - b).map((item, at) => 2 * item + Math.min(at, 1)),
+    );
     return { line, steps: Int32Array.from(steps) };
   });
-  for (const { steps, line } of patterns.sort((a, b) => compareSteps(a.steps, b.steps))) await counter.add(steps, steps.length, line);
+  for (const { steps, line } of patterns.sort((a, b) => compareSteps(a.steps, b.steps)))
+    await counter.add(steps, steps.length, line);
   await counter.flush();
   return supports;
 }
 
-function findingOf({ itemsets, gap, observed, expected }: Line, support: number, summary: Summary, vocabulary: Vocabulary): Finding {
+function findingOf(
+  { itemsets, gap, observed, expected }: Line,
+  support: number,
+  summary: Summary,
+  vocabulary: Vocabulary,
+): Finding {
   const { rank } = vocabulary;
   const times = summary.areRecords ? support : Math.round(observed / summary.rate);
   const byChance = expected / summary.rate;
@@ -104,7 +116,11 @@ function findingOf({ itemsets, gap, observed, expected }: Line, support: number,
 }
 
 /** The steps of a summary, in order: count the items, build the shards, choose lines on a sample, count those in all. */
-async function summarizeWith(job: JobContext, backend: Backend, options: Options): Promise<{ findings: Finding[]; summary?: Summary }> {
+async function summarizeWith(
+  job: JobContext,
+  backend: Backend,
+  options: Options,
+): Promise<{ findings: Finding[]; summary?: Summary }> {
   using firstPass = await countItems(job, backend, options);
   using names = job.budget.shared('vocabulary').hold('the vocabulary');
   const vocabulary = vocabularyOf(firstPass, names, backend.pool.local);
@@ -122,13 +138,24 @@ async function summarizeWith(job: JobContext, backend: Backend, options: Options
   job.progress('mine', 0);
   const data = { alphabet, longest: asked.longest, set: built.set, shardMemory, tuning: TUNING };
   const summary = await chooseSummary(job, backend, data, options);
-  const supports = await countSupports(job, backend.executor({ ...data, alphabet: counted }, vocabulary), summary.lines);
+  const supports = await countSupports(
+    job,
+    backend.executor({ ...data, alphabet: counted }, vocabulary),
+    summary.lines,
+  );
   return { summary, findings: summary.lines.map((line, at) => findingOf(line, supports[at], summary, vocabulary)) };
 }
 
-export async function summarizeInput(job: JobContext, options: Options, sources: JobInput, output: ResultOutput<Finding>): Promise<void> {
+export async function summarizeInput(
+  job: JobContext,
+  options: Options,
+  sources: JobInput,
+  output: ResultOutput<Finding>,
+): Promise<void> {
   const dataset = await openInput(sources, options, job);
-  const { findings, summary } = await withPool(job, (pool) => summarizeWith(job, localBackend(job, pool, dataset, options.limit), options));
+  const { findings, summary } = await withPool(job, (pool) =>
+    summarizeWith(job, localBackend(job, pool, dataset, options.limit), options),
+  );
   const { sequences = 0, events } = job.stats;
   const stats = { repeats: (summary?.repeats ?? 0) / (events || 1), sampled: summary?.rate ?? 1 };
   Object.assign(job.stats, { patterns: findings.length, summary: stats });

@@ -10,6 +10,6 @@ export const resources = {
   maxTemp: { kind: value.size, commands: COMMANDS, word: 'SIZE', help: 'stop with exit 5 rather than keep more spill than this' },
   cache: { kind: value.text, commands: READERS, word: 'DIR', isPath: true, media: ['file'], help: 'keep what is read of each input in this folder, and read only the inputs that are new or changed' },
   maxCache: { kind: value.size, commands: READERS, word: 'SIZE', help: 'beyond this size, the cache drops the entries that were used longest ago (default: 10GiB)' },
-  trieDepth: { kind: value.trieDepth, commands: ['mine', 'compare', 'inspect'], word: 'DEPTH', otherwise: 'auto', help: 'where the trie turns into vectors: auto, 0, a number or full; never changes the result (default: auto)' },
+  trieDepth: { kind: value.trieDepth, commands: ['mine', 'summarize', 'compare', 'inspect'], word: 'DEPTH', otherwise: 'auto', help: 'where the trie turns into vectors: auto, 0, a number or full; never changes the result (default: auto)' },
   kernel: { kind: value.oneOf('auto', 'trie'), commands: ['mine', 'compare'], word: 'NAME', otherwise: 'auto', help: "trie mines the trie in place throughout, as the paper does; never changes the result (default: auto)" },
 } satisfies Group;

@@ -9,7 +9,8 @@ export class Shuffled {
 
   constructor(private readonly sample: SampledRows) {
     const { starts, rowOf, copies, itemsets } = sample;
-    const add = (counts: Map<number, number>, key: number, more: number) => counts.set(key, (counts.get(key) ?? 0) + more);
+    const add = (counts: Map<number, number>, key: number, more: number) =>
+      counts.set(key, (counts.get(key) ?? 0) + more);
     for (let itemset = 0, length = 1; itemset < itemsets; itemset++, length++) {
       const row = rowOf[itemset];
       add(this.sizes, starts[itemset + 1] - starts[itemset], copies[row]);
@@ -52,7 +53,8 @@ export class Shuffled {
     for (const [size, itemsets] of this.sizes) {
       if (size < items.length) continue;
       // A record's fields do not compete for room.
-      const chanceAt = (item: number, taken: number): number => Math.min(1, ((order ? size : size - taken) * counts[item]) / total);
+      const chanceAt = (item: number, taken: number): number =>
+        Math.min(1, ((order ? size : size - taken) * counts[item]) / total);
       sum += items.reduce((product, item, taken) => product * chanceAt(item, taken), itemsets);
     }
     return sum / this.positions;

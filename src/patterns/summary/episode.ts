@@ -23,8 +23,14 @@ export function placesIn({ itemsets }: Episode): Place[] {
 }
 
 /** `gap` counts only for an item before the first itemset or after the last. */
-export function extended({ itemsets, gaps, anchor }: Episode, { at, joins }: Place, item: number, gap: number): Episode {
-  if (joins) return { itemsets: itemsets.map((items, index) => (index === at ? [...items, item] : items)), gaps, anchor };
+export function extended(
+  { itemsets, gaps, anchor }: Episode,
+  { at, joins }: Place,
+  item: number,
+  gap: number,
+): Episode {
+  if (joins)
+    return { itemsets: itemsets.map((items, index) => (index === at ? [...items, item] : items)), gaps, anchor };
   const inserted = <Value>(values: Value[], index: number, value: Value): Value[] => [
     ...values.slice(0, index),
     value,

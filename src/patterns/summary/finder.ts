@@ -29,7 +29,8 @@ interface Candidate {
  */
 function evidenceOf({ hits, rows, trials }: Closeness, chance: number): number {
   if (hits < LEAST_LIFT * trials * chance) return 0;
-  const term = (observed: number, expected: number): number => (observed > 0 ? observed * Math.log(observed / expected) : 0);
+  const term = (observed: number, expected: number): number =>
+    observed > 0 ? observed * Math.log(observed / expected) : 0;
   return ((term(hits, trials * chance) + term(trials - hits, trials * (1 - chance))) * rows) / hits;
 }
 
@@ -118,7 +119,12 @@ export class Finder {
           const evidence = evidenceOf(closeness, chance);
           if (evidence <= (best?.evidence ?? this.stepBound)) return;
           const excess = 1 - ((1 - grown.excess) * trials * chance) / hits;
-          best = { episode: extended(episode, place, item, gap), evidence, excess, kept: grown.kept * Math.min(1, beyondChance / real) };
+          best = {
+            episode: extended(episode, place, item, gap),
+            evidence,
+            excess,
+            kept: grown.kept * Math.min(1, beyondChance / real),
+          };
         });
       }
       yield;
@@ -148,6 +154,7 @@ function mayReturn({ itemsets, gaps }: Episode, { at, joins }: Place, item: numb
   const shares = (a: number, b: number): boolean => itemsets[a]?.some((one) => itemsets[b]?.includes(one)) ?? false;
   return itemsets.every(
     (items, index) =>
-      !items.includes(item) || (index !== at && index !== at - 1 && !shares(index - 1, at - 1) && !shares(index + 1, at)),
+      !items.includes(item) ||
+      (index !== at && index !== at - 1 && !shares(index - 1, at - 1) && !shares(index + 1, at)),
   );
 }

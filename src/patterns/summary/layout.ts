@@ -32,7 +32,8 @@ function introOf(sequences: number, { repeats, sampled }: SummaryStats, hasGaps:
       : 'observed  the same: all sequences keep one order of the items, so only which come together tells anything',
     'expected  how many there would be if all events were shuffled; lift is observed over expected',
   ];
-  if (sampled < 1) lines.push(`Supports are exact. The list and its other figures come from a ${percent(sampled)} sample.`);
+  if (sampled < 1)
+    lines.push(`Supports are exact. The list and its other figures come from a ${percent(sampled)} sample.`);
   return `${lines.join('\n')}\n\n`;
 }
 
@@ -54,7 +55,9 @@ export function summaryLayout(sequences: number, stats: SummaryStats, hasGaps: b
         figure('support', countWidth, ({ support }) => formatCount(support)),
         ...(hasGaps ? [figure('gap', 4, ({ gap }) => `${gap}`)] : []),
         figure('observed', countWidth, ({ observed }) => formatCount(observed)),
-        figure('expected', countWidth, ({ expected }) => (expected < 10 ? rounded(expected) : formatCount(Math.round(expected)))),
+        figure('expected', countWidth, ({ expected }) =>
+          expected < 10 ? rounded(expected) : formatCount(Math.round(expected)),
+        ),
         figure('lift', 9, ({ lift }) => rounded(lift)),
       ],
       subject: 'pattern',

@@ -55,7 +55,9 @@ function lineOf(sample: SampledRows, shuffled: Shuffled, found: Episode, widestG
   const steps = episode.itemsets.flat().length - 1;
   const evidence = ((observed * Math.log(observed / expected) - observed + expected) * rows) / observed / steps;
   const { order } = sample;
-  const itemsets = order ? [...found.itemsets[0]].sort((a, b) => order[a] - order[b]).map((item) => [item]) : found.itemsets;
+  const itemsets = order
+    ? [...found.itemsets[0]].sort((a, b) => order[a] - order[b]).map((item) => [item])
+    : found.itemsets;
   return { itemsets, gap, observed, expected, evidence };
 }
 
@@ -68,7 +70,9 @@ export function* chooseLines(sample: SampledRows, neighbours: Neighbours, top: n
   for (const episode of new Finder(sample, neighbours).findings()) {
     yield;
     if (!episode) continue;
-    const line = kept.some((earlier) => repeats(episode, earlier)) ? undefined : lineOf(sample, shuffled, episode, neighbours.widestGap);
+    const line = kept.some((earlier) => repeats(episode, earlier))
+      ? undefined
+      : lineOf(sample, shuffled, episode, neighbours.widestGap);
     if (line && line.observed >= LEAST_LIFT * line.expected) {
       kept.push(episode);
       lines.push(line);

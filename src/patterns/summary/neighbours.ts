@@ -6,7 +6,9 @@ import { COVERED, ITEM, type SampledRows } from './rows.js';
 export const GAPS = [1, 2, 3, 4, 6, 8, 12, 16, 32];
 const WINDOWS = GAPS.length;
 export const WIDEST_GAP = GAPS[WINDOWS - 1];
-const WINDOW_OF = Uint8Array.from({ length: WIDEST_GAP + 1 }, (_, distance) => GAPS.findIndex((gap) => gap >= distance));
+const WINDOW_OF = Uint8Array.from({ length: WIDEST_GAP + 1 }, (_, distance) =>
+  GAPS.findIndex((gap) => gap >= distance),
+);
 /** With enough data every excess passes a test, so a step must also come this many times as often as by chance. */
 export const LEAST_LIFT = 1.5;
 /** Among large itemsets, no further one is looked into after so many events. */

@@ -59,7 +59,12 @@ export function* summarizeShards(
 ): Generator<void, Summary> {
   const { items } = data.alphabet;
   const early = main.rest();
-  const sampler = new RowSampler(early.split(early.free / 4), data.set.rows, new ExternalSorter(second.rest(), workspace), items);
+  const sampler = new RowSampler(
+    early.split(early.free / 4),
+    data.set.rows,
+    new ExternalSorter(second.rest(), workspace),
+    items,
+  );
   yield* showSequences(data, early.rest(), workspace, sampler, 'weigh');
   yield* showSequences(data, early.rest(), workspace, sampler, 'draw');
   const sample = new SampledRows(items, sampler.capacity, main);
