@@ -127,6 +127,9 @@ async function runCommand(command: JobCommand | 'worker', parsed: Arguments): Pr
   tuneCollector();
   stopWithParent();
   const output = options.output ?? '-';
+  if (options.to === 'parquet' && !options.countOnly && output === '-' && isTerminal('stdout')) {
+    throw new SeqmineError('usage', 'Parquet is not text for a terminal; give -o FILE.parquet, or pipe it');
+  }
   log.start(command);
   if (command === 'worker') {
     for (const warning of warnings) log.warn(warning);

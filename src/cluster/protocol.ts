@@ -165,7 +165,10 @@ export const taskSchema = z.discriminatedUnion('kind', [
     sources: z.array(shards),
     vocabulary: extents,
     query,
-    encoding: z.enum(['count', 'ndjson', 'csv', 'spmf', 'table', 'batch', 'records']),
+    encoding: z.union([
+      z.enum(['count', 'ndjson', 'csv', 'spmf', 'table', 'batch', 'records']),
+      z.object({ sequences: z.number() }),
+    ]),
     parts: z.array(searchPart),
   }),
 ]);

@@ -66,7 +66,9 @@ export function planFor(options: Options, mayGainColumns = false): MemoryPlan {
     isRemote(place ?? ''),
   );
   const parquet =
-    mayReadParquet({ ...options, input }) || (mayGainColumns && !options.format && input.some(mayBeParquet));
+    mayReadParquet({ ...options, input }) ||
+    (mayGainColumns && !options.format && input.some(mayBeParquet)) ||
+    (patterns !== undefined && mayBeParquet(patterns));
   const cluster = options.cluster !== undefined;
   const compares = options.against !== undefined || groupingOf(options) !== undefined;
   const holdsPatterns = compares || options.sort || options.closed || options.maximal || options.top !== undefined;
@@ -74,7 +76,7 @@ export function planFor(options: Options, mayGainColumns = false): MemoryPlan {
   const matches = patterns !== undefined || options.durations;
   const largestBuffer = totalmem() / 2;
   const demands = { memory, threads, network, parquet, cluster, holdsPatterns, matches, largestBuffer };
-  const plan = planMemory({ ...demands, ...batches });
+  const plan = planMemory({ ...demands, ...batches, writesParquet: options.to === 'parquet' });
   const isSmall = !(parquet || cluster || holdsPatterns || patterns) && input.length === 1 && isSmallText(input[0]);
   if (!isSmall) return plan;
   const threadBytes = Math.min(plan.threadBytes, SMALL_THREAD_BYTES);

@@ -12,6 +12,8 @@ export interface Demands {
   network: boolean;
   parquet: boolean;
   cluster: boolean;
+  /** The result is Parquet, so a row group waits in memory and every thread makes pages. */
+  writesParquet?: boolean;
   /** Patterns are sorted or compared with each other before they are written. */
   holdsPatterns: boolean;
   /** Sequences are shaped, which takes a second batch, and under `--rewrite` a table of items in each thread. */
@@ -57,6 +59,7 @@ const NETWORK_BYTES = 36 * MiB;
 /** Each worker has a download of its own under way. */
 const DOWNLOAD_BYTES = 4 * MiB;
 const PARQUET_BYTES = 16 * MiB;
+const PAGE_ENCODER_BYTES = 3 * MiB;
 const CLUSTER_BYTES = 24 * MiB;
 const REWRITER_BYTES = 4 * MiB;
 /** With all the heavy packages at the least budget, the shares add up to this much regardless. */
@@ -83,6 +86,9 @@ const ARENA_SHARES = { plain: 0.8, holdsPatterns: 0.6, most: 0.8 };
 const inPages = (bytes: number, most = LARGEST_ARENA): number =>
   Math.min(most, Math.floor(bytes / (64 * KiB)) * 64 * KiB);
 
+/** The most that a row group of a result holds in memory. */
+export const rowGroupBytes = (recordBytes: number): number => Math.min(recordBytes, 32 * MiB);
+
 export function planMemory(demands: Demands): MemoryPlan {
   const { memory, holdsPatterns } = demands;
   const recordBytes = Math.min(Math.floor(memory / 32), 512 * MiB);
@@ -95,8 +101,13 @@ export function planMemory(demands: Demands): MemoryPlan {
     (demands.rewrites ? REWRITER_BYTES + recordBytes : 0) +
     (demands.network ? NETWORK_BYTES : 0) +
     (demands.parquet ? PARQUET_BYTES + memory / 8 : 0) +
+    (demands.writesParquet ? PAGE_ENCODER_BYTES + rowGroupBytes(recordBytes) : 0) +
     (demands.cluster ? CLUSTER_BYTES : 0);
-  const workerBytes = WORKER_BYTES + (demands.rewrites ? REWRITER_BYTES : 0) + (demands.network ? DOWNLOAD_BYTES : 0);
+  const workerBytes =
+    WORKER_BYTES +
+    (demands.rewrites ? REWRITER_BYTES : 0) +
+    (demands.network ? DOWNLOAD_BYTES : 0) +
+    (demands.writesParquet ? PAGE_ENCODER_BYTES : 0);
   const alone = Math.max(LEAST_WORKING_BYTES, memory - fixed);
   const vocabularyBytes = inPages(alone * VOCABULARY_SHARE);
   const mainLeast = demands.cluster ? 0 : sequenceEvents * THREAD_BYTES_PER_EVENT;

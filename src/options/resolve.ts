@@ -137,7 +137,7 @@ function checkComparison(options: Options): void {
   if (!options.minSupport && !options.minCount) {
     throw refusal('no threshold; give one, such as --min-support 1% or --min-count 100, which applies to each group');
   }
-  if (options.to === 'spmf') throw refusal('compare cannot write spmf; use --to ndjson, csv or table');
+  if (options.to === 'spmf') throw refusal('compare cannot write spmf; use --to ndjson, csv, parquet or table');
 }
 
 function checkTogether(command: Command, options: Options): void {
@@ -157,7 +157,7 @@ function checkTogether(command: Command, options: Options): void {
   }
   if (command === 'match') needs('durations', 'count');
   if (options.durations && options.to === 'spmf')
-    throw refusal('spmf has no form for --durations; use --to ndjson, csv or table');
+    throw refusal('spmf has no form for --durations; use --to ndjson, csv, parquet or table');
   if (command === 'compare') checkComparison(options);
   if (command !== 'worker') needs('cluster', 'workDir');
   if (command === 'worker' && !options.cluster) throw refusal('a worker needs --cluster, such as redis://host:6379');

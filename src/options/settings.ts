@@ -46,7 +46,7 @@ export function checkShared(command: Command, values: object, file?: string): Sh
   const names = Object.keys(values) as OptionName[];
   const warnings: string[] = [];
   // Only another command can be meant, as inspect has no such form.
-  if (command === 'inspect' && (layer.to === 'csv' || layer.to === 'spmf')) delete layer.to;
+  if (command === 'inspect' && layer.to !== 'ndjson' && layer.to !== 'table') delete layer.to;
   // Files and scripts set these for mine, and count on rules to pass over them.
   for (const name of ['top', 'endsWith'] as const) {
     if (command !== 'rules' || layer[name] === undefined) continue;
@@ -66,8 +66,13 @@ export function inheritsPlaces(command: Command, { shared, own }: Settings): boo
 const ENDING = /\.(csv|tsv|spmf|parquet|xlsx?|html?|pdf|png|svg|zip|zst|bz2|xz)(\.gz)?$/i;
 
 /** The name of an output never chooses its form, so one that promises another form is probably a slip. */
-function doubtOutputName(command: Command, given: Layer): string[] {
+function outputNameWarnings(command: Command, given: Layer): string[] {
   const name = publicName(given.output ?? '');
+  if (given.to === 'parquet' && !given.countOnly && name.endsWith('.gz')) {
+    return [
+      `${name} is gzipped as a whole, which readers of Parquet refuse; leave out .gz, as its pages are compressed`,
+    ];
+  }
   const ending = ENDING.exec(name)?.[1].toLowerCase();
   if (!ending) return [];
   if (/zip|zst|bz2|xz/.test(ending))
@@ -75,7 +80,7 @@ function doubtOutputName(command: Command, given: Layer): string[] {
   if (command === 'view') return ending.startsWith('htm') ? [] : [`${name} is written as HTML; end its name in .html`];
   if (given.to !== undefined && !given.countOnly) return [];
   const isFixed = command === 'inspect' || given.countOnly;
-  const form = ending === 'csv' || ending === 'spmf' ? ending : undefined;
+  const form = ['csv', 'parquet', 'spmf'].includes(ending) ? ending : undefined;
   const remedy = isFixed ? 'end its name in .json' : form ? `give --to ${form}` : 'choose a form with --to';
   return [`${name} is written as ${isFixed ? 'JSON' : 'NDJSON'}, whatever its name; ${remedy}`];
 }
@@ -89,5 +94,5 @@ export function resolveSettings(command: Command, settings: Settings, defaults: 
   const names = settings.shared.flatMap((shared) => shared.names);
   const isShared = settings.shared.some(({ layer }) => layer.output && layer.output === options.output);
   const sharesOutput = command === 'mine' && isShared && hasOptionOf(names, 'match', 'mine');
-  return { options, given, sharesOutput, warnings: [...warnings, ...doubtOutputName(command, given)] };
+  return { options, given, sharesOutput, warnings: [...warnings, ...outputNameWarnings(command, given)] };
 }

@@ -3,6 +3,7 @@ import type Split from 'split2';
 import { compareItems } from '../counts/natural-order.js';
 import { excerpt } from '../formats/excerpt.js';
 import { isWellFormed } from '../formats/json/sequence-values.js';
+import { unlessParquet } from '../formats/parquet/peek.js';
 import { LF } from '../formats/text/line-ends.js';
 import { afterLines, TextWindow } from '../formats/text/text-window.js';
 import type { Source } from '../io/sources/source.js';
@@ -13,7 +14,7 @@ import { Pace } from '../runtime/pace.js';
 import { formatSize } from '../runtime/sizes.js';
 import type { Pattern } from '../search/output/pattern-batch.js';
 
-/** Patterns as NDJSON, or as the objects that `mine` yields. */
+/** Patterns as NDJSON or Parquet, or as the objects that `mine` yields. */
 export type PatternInput = Source[] | Iterable<unknown> | AsyncIterable<unknown>;
 
 /** Takes a pattern and the record that it came in, and returns a promise only if the reading must wait for it. */
@@ -23,6 +24,9 @@ export type PatternConsumer = (pattern: Pattern, record: unknown) => Promise<voi
 const GARBAGE_PER_BYTE = 24;
 /** The bytes of a line's limit that each of its items stands for, since even a short one becomes an array and a string. */
 const BYTES_PER_ITEM = 24;
+
+/** No budget refuses a line of this length for its items. */
+const SHORT_LINE = 4096;
 
 const EXAMPLE = '{"pattern":[["a"],["b"]],"support":5}';
 
@@ -113,12 +117,14 @@ function countCommas(line: string): number {
  * Parsing a line takes many times its size, so a pattern may have an eighth of a record's bytes. The limits follow from
  * the budget alone: `sequenceEvents` also falls with more threads and a small input, which `--memory` would not undo.
  */
-function checkSize(lineBytes: number, line: string, limits: Limits, place: () => string): void {
-  const bytes = Math.floor(limits.recordBytes / 8);
-  const items = Math.floor(bytes / BYTES_PER_ITEM);
-  if (lineBytes <= bytes && (line.length <= items || countCommas(line) <= items)) return;
-  const cause = `a pattern has more than ${items} items or ${formatSize(bytes)}, the most that this budget allows`;
-  throw new SeqmineError('limit', `${place()}: ${cause}; raise --memory`);
+function sizeCheck(limits: Limits, place: () => string): (bytes: number, items: number) => void {
+  const mostBytes = Math.floor(limits.recordBytes / 8);
+  const mostItems = Math.floor(mostBytes / BYTES_PER_ITEM);
+  return (bytes, items) => {
+    if (bytes <= mostBytes && items <= mostItems) return;
+    const cause = `a pattern has more than ${mostItems} items or ${formatSize(mostBytes)}, the most that this budget allows`;
+    throw new SeqmineError('limit', `${place()}: ${cause}; raise --memory`);
+  };
 }
 
 export function isSources(input: PatternInput): input is Source[] {
@@ -154,17 +160,31 @@ export async function readPatterns(
   const lines: string[] = [];
   // The mapper runs during `write`. It returns nothing, so no line waits in the stream.
   const splitter = split('\n', (text: string) => void lines.push(text));
-  for (const source of input) {
+  for (const given of input) {
+    const source = await unlessParquet(given, signal);
     let line = 1;
-    const place = (): string => `${source.name}:${line}`;
-    window.open(source.read(), { file: source.name, warn });
+    const place = (): string => (source ? `${given.name}:${line}` : `${given.name}, row ${line}`);
+    const checkSize = sizeCheck(limits, place);
     try {
+      if (!source) {
+        const { readParquetRecords } = await import('./parquet-records.js');
+        await readParquetRecords(given, needsSupport, workspace, {
+          checkSize,
+          async take(record, bytes) {
+            await take(record);
+            noteGarbage(GARBAGE_PER_BYTE * bytes);
+            line++;
+          },
+        });
+        continue;
+      }
+      window.open(source.read(), { file: source.name, warn });
       for (let text = await window.take(afterLines); text; text = await window.take(afterLines)) {
         // A line that is longer than a chunk comes alone, and is refused before it becomes a string.
-        checkSize(text.indexOf(LF), '', limits, place);
+        checkSize(text.indexOf(LF), 0);
         await new Promise((resolve) => splitter.write(text, resolve));
         for (const record of lines.splice(0)) {
-          checkSize(Buffer.byteLength(record), record, limits, place);
+          checkSize(Buffer.byteLength(record), record.length > SHORT_LINE ? countCommas(record) : 0);
           const waiting = record.trim() !== '' && take(parseLine(record));
           if (waiting) await waiting;
           noteGarbage(GARBAGE_PER_BYTE * record.length);

@@ -2,7 +2,7 @@ import { textOf } from '../formats/excerpt.js';
 import type { Notation } from './notation.js';
 
 export type TextFormatName = 'ndjson' | 'csv' | 'spmf' | 'table';
-export type FormatName = TextFormatName;
+export type FormatName = TextFormatName | 'parquet';
 
 /** A pattern that is text already: in the notation of the writer that gets it, or else in `JSON_ITEMSETS`. */
 export interface SpelledPattern {

@@ -17,8 +17,12 @@ export type ResultOutput<Value> = FileOutput | { offer: Offer<Value> };
 export async function openFile<Row>(
   layout: Layout<Row>,
   { to, destination }: FileOutput,
-  _workspace: Workspace,
+  workspace: Workspace,
 ): Promise<FileWriter<Row>> {
+  if (to === 'parquet') {
+    const { ParquetWriter } = await import('./parquet/parquet-writer.js');
+    return new ParquetWriter(layout, destination, workspace);
+  }
   return new TextWriter(TEXT_FORMATS[to], layout, destination);
 }
 

@@ -11,6 +11,7 @@ const CONTENT_TYPES = new Map([
   ['ndjson', 'application/x-ndjson'],
   ['json', 'application/json'],
   ['csv', 'text/csv; charset=utf-8'],
+  ['parquet', 'application/vnd.apache.parquet'],
   ['html', 'text/html; charset=utf-8'],
 ]);
 

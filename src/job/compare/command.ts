@@ -40,7 +40,7 @@ async function writeComparisons(
     const speller = new PatternSpeller(subject.items.state, writer.notation);
     writers.push(writer);
     return ({ steps, length }, figures) => {
-      writer.put({ pattern: speller.spell(steps, length), ...figures });
+      writer.put({ pattern: speller.spell(steps, length), length, ...figures });
       return writer.isFull ? writer.flush() : undefined;
     };
   });

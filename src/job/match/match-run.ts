@@ -138,7 +138,9 @@ export class MatchRun {
     const { notation } = output;
     for (let at = 0; at < set.size; at++) {
       const pattern = { notation, bytes: set.text, start: set.textStart(at), end: set.textStart(at + 1) };
-      output.put({ pattern, support: set.supports[at], length: set.length(at), duration: durations?.of(at) });
+      const support = set.supports[at];
+      const share = support && support / (this.job.stats.sequences as number);
+      output.put({ pattern, support, share, length: set.length(at), duration: durations?.of(at) });
       noteGarbage(GARBAGE_PER_ROW);
       if (output.isFull) await this.pause();
     }

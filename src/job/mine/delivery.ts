@@ -62,6 +62,7 @@ export async function openPatternResult(
   job: JobContext,
   to: FormatName,
   output: PatternOutput,
+  sequences: number,
 ): Promise<PatternResult> {
   const nothing = async (): Promise<void> => {};
   if (output.kind === 'count') return { encoding: 'count', write: nothing, end: nothing };
@@ -73,7 +74,8 @@ export async function openPatternResult(
     };
   }
   const writer = await openFile(PATTERN_LAYOUT, { to, destination: output.destination }, job);
-  return { encoding: to, write: (bytes) => writer.writeEncoded(bytes), end: () => writer.end() };
+  const encoding = to === 'parquet' ? { sequences } : to;
+  return { encoding, write: (bytes) => writer.writeEncoded(bytes), end: () => writer.end() };
 }
 
 export function openDelivery(

@@ -38,7 +38,7 @@ export async function mineWithDurations(
   try {
     await mine({ write: async (bytes) => patterns.append(bytes) });
     // The figures of the run are those of the mining, and this step is part of writing its result.
-    const stats: RunStats = {};
+    const stats: RunStats = { sequences: job.stats.sequences };
     const progress = (): void => job.progress('write', stats.patterns ?? 0, job.stats.patterns);
     const matching = { ...job, stats, progress };
     const passes = await backend.matchPasses(matching);

@@ -157,7 +157,7 @@ export async function mineWith(
   const { pool, reading } = backend;
   using firstPass = await runFirstPass(job, backend, options);
   const { minCount, items } = firstPass;
-  const result = await openPatternResult(job, options.to, output);
+  const result = await openPatternResult(job, options.to, output, firstPass.dataStats.sequences);
   const order = { options, result, tuning: { ...tuning, kernel: options.kernel ?? tuning.kernel } };
   if (items.minCount === minCount || itemsToKeep(options) !== undefined) {
     await mineCounted(job, backend, firstPass, order);

@@ -50,7 +50,7 @@ export interface Subject {
   tried: number;
 }
 
-export type ComparisonRow = Figures & { pattern: PatternCell };
+export type ComparisonRow = Figures & { pattern: PatternCell; length: number };
 
 /** With more digits for a small share, and never 0% or 100% for what is not. */
 function percent(share: number): string {
@@ -82,7 +82,14 @@ export function comparisonLayout({ sizes, target, tried }: Omit<Subject, 'items'
   return {
     columns: [
       { name: 'pattern', type: 'pattern' },
+      { name: 'length', type: 'count', only: ['parquet'] },
       { name: 'support', type: 'count' },
+      {
+        name: 'share',
+        type: 'number',
+        only: ['parquet'],
+        value: ({ support }) => support / (sizes.target + sizes.rest),
+      },
       { name: 'target.support', type: 'count' },
       { name: 'target.share', type: 'number' },
       { name: 'rest.support', type: 'count' },

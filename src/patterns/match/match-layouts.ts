@@ -13,7 +13,7 @@ export interface SequenceRow {
 export function listLayout(hasSessions: boolean): Layout<SequenceRow> {
   const columns: Layout<SequenceRow>['columns'] = [
     { name: 'id', type: 'id' },
-    { name: 'session', type: 'count', only: ['ndjson', 'table'] },
+    { name: 'session', type: 'count', only: ['ndjson', 'table', 'parquet'] },
     { name: 'patterns', type: 'patterns' },
     { name: 'session', type: 'count', only: ['csv'] },
   ];

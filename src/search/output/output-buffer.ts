@@ -3,18 +3,23 @@ import type { Host } from '../../parallel/stage.js';
 import { SLOTS, slotsOf } from '../../parallel/thread-context.js';
 import type { TextFormatName } from '../../results/layout.js';
 import { TEXT_FORMATS } from '../../results/text/formats.js';
+import { ParquetBuffer } from './parquet-buffer.js';
 import { BatchBuffer, PatternBuffer } from './pattern-buffer.js';
 import { PATTERN_LAYOUT } from './pattern-layout.js';
 import { RecordBuffer } from './pattern-records.js';
 import { TextBuffer } from './text-buffer.js';
 
-/** The form in which patterns leave a thread: only their number, as text, as a `PatternBatch`, or as records to sort. */
-export type Encoding = 'count' | TextFormatName | 'batch' | 'records';
+/**
+ * The form in which patterns leave a thread: only their number, as text, as a `PatternBatch`, as records to sort, or as
+ * Parquet's pages, with shares of so many sequences.
+ */
+export type Encoding = 'count' | TextFormatName | 'batch' | 'records' | { sequences: number };
 
 function bufferFor(encoding: Encoding, vocabulary: VocabularyState): PatternBuffer {
   if (encoding === 'count') return new PatternBuffer();
   if (encoding === 'batch') return new BatchBuffer();
   if (encoding === 'records') return new RecordBuffer(vocabulary.rank);
+  if (typeof encoding === 'object') return new ParquetBuffer(vocabulary, encoding.sequences);
   const format = TEXT_FORMATS[encoding];
   return new TextBuffer(vocabulary, format.notation, format.line(PATTERN_LAYOUT));
 }
@@ -40,7 +45,7 @@ export class OutputBuffer {
   async flush(): Promise<void> {
     const { buffer, sent } = this;
     if (buffer.patterns === 0) return;
-    sent[this.slot] = this.output(buffer.written, buffer.patterns);
+    sent[this.slot] = this.output(buffer.finish(), buffer.patterns);
     // A failure is thrown when the slot is next waited for.
     sent[this.slot].catch(() => {});
     this.slot = (this.slot + 1) % SLOTS;

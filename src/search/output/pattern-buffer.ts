@@ -16,7 +16,8 @@ export class PatternBuffer implements PatternTaker {
     this.use(bytes);
   }
 
-  get written(): Uint8Array {
+  /** The bytes of the patterns since the last `reset`, which must come next. */
+  finish(): Uint8Array {
     return this.bytes.subarray(0, this.used);
   }
 
