@@ -25,9 +25,6 @@ const GARBAGE_PER_BYTE = 24;
 /** The bytes of a line's limit that each of its items stands for, since even a short one becomes an array and a string. */
 const BYTES_PER_ITEM = 24;
 
-/** No budget refuses a line of this length for its items. */
-const SHORT_LINE = 4096;
-
 const EXAMPLE = '{"pattern":[["a"],["b"]],"support":5}';
 
 /** What is wrong with a record, before its place is known. A consumer may throw one too. */
@@ -117,12 +114,13 @@ function countCommas(line: string): number {
  * Parsing a line takes many times its size, so a pattern may have an eighth of a record's bytes. The limits follow from
  * the budget alone: `sequenceEvents` also falls with more threads and a small input, which `--memory` would not undo.
  */
+const mostBytes = (limits: Limits): number => Math.floor(limits.recordBytes / 8);
+const mostItems = (limits: Limits): number => Math.floor(mostBytes(limits) / BYTES_PER_ITEM);
+
 function sizeCheck(limits: Limits, place: () => string): (bytes: number, items: number) => void {
-  const mostBytes = Math.floor(limits.recordBytes / 8);
-  const mostItems = Math.floor(mostBytes / BYTES_PER_ITEM);
   return (bytes, items) => {
-    if (bytes <= mostBytes && items <= mostItems) return;
-    const cause = `a pattern has more than ${mostItems} items or ${formatSize(mostBytes)}, the most that this budget allows`;
+    if (bytes <= mostBytes(limits) && items <= mostItems(limits)) return;
+    const cause = `a pattern has more than ${mostItems(limits)} items or ${formatSize(mostBytes(limits))}, the most that this budget allows`;
     throw new SeqmineError('limit', `${place()}: ${cause}; raise --memory`);
   };
 }
@@ -184,7 +182,7 @@ export async function readPatterns(
         checkSize(text.indexOf(LF), 0);
         await new Promise((resolve) => splitter.write(text, resolve));
         for (const record of lines.splice(0)) {
-          checkSize(Buffer.byteLength(record), record.length > SHORT_LINE ? countCommas(record) : 0);
+          checkSize(Buffer.byteLength(record), record.length > mostItems(limits) ? countCommas(record) : 0);
           const waiting = record.trim() !== '' && take(parseLine(record));
           if (waiting) await waiting;
           noteGarbage(GARBAGE_PER_BYTE * record.length);

@@ -29,7 +29,7 @@ test.each([
   ['mine', { output: 'out.csv' }, /^out.csv is written as NDJSON.*--to csv$/],
   ['rules', { output: 's3://b/OUT.CSV.gz' }, /--to csv$/],
   ['match', { output: 'https://me:secret@host/out.spmf?secret' }, /^https:..host.out.spmf is.*--to spmf$/],
-  ['mine', { output: 'out.parquet' }, /choose a form/],
+  ['mine', { output: 'out.parquet' }, /give --to parquet/],
   ['mine', { output: 'out.csv', to: 'csv', countOnly: true }, /as JSON/],
   ['inspect', { output: 'out.csv' }, /as JSON/],
   ['view', { output: 'out.png' }, /as HTML/],

@@ -43,7 +43,9 @@ export function summaryLayout(sequences: number, stats: SummaryStats, hasGaps: b
   return {
     columns: [
       { name: 'pattern', type: 'pattern', spmf: '' },
+      { name: 'length', type: 'count', only: ['parquet'], value: ({ pattern }) => pattern.flat().length },
       { name: 'support', type: 'count', spmf: ' #SUP: ' },
+      { name: 'share', type: 'number', only: ['parquet'], value: ({ support }) => support / sequences },
       { name: 'gap', type: 'count', isOptional: true },
       { name: 'observed', type: 'count' },
       { name: 'expected', type: 'number' },
