@@ -8,10 +8,10 @@ install:
 	@test -L node_modules || node scripts/is-installed.mjs || npm ci --include=dev --ignore-scripts --no-audit --no-fund
 
 demo: build
-	@printf '\nIn 2,000 generated visits to a web shop, what goes with a purchase?\n\n'
+	@printf '\nWhat happens in 1,000 generated visits to a web shop?\n\n'
+	node dist/cli.js summarize examples/shop-visits.txt --top 4 --to table
+	@printf '\nAnd in 2,000 others, what goes with a purchase?\n\n'
 	node dist/cli.js compare examples/shop-purchases.txt --outcome purchase --min-support 2% --top 3 --to table
-	@printf '\nAnd in 1,000 others, which last steps before leaving are the commonest?\n\n'
-	node dist/cli.js mine examples/shop-visits.txt --ends-with leave --min-length 3 --max-gap 1 --top 3 --to table
 
 # Each runs on generated samples and writes under out/. For other data: make criteo FLAGS='--source ... -o ...'
 criteo genome nightly: build

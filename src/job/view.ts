@@ -33,8 +33,8 @@ const NO_DURATION = [-1, -1, -1, -1];
 
 /** A pattern as the page has it, or nothing if there is no room for its items. */
 function rowOf(measured: MeasuredPattern, hasDurations: boolean, numbers: ItemNumbers): number[] | undefined {
-  const { pattern, support, comparison = [], duration = NO_DURATION } = measured;
-  const row = [support, ...comparison, ...(hasDurations ? duration : [])];
+  const { pattern, support, comparison = [], summary = [], duration = NO_DURATION } = measured;
+  const row = [support, ...comparison, ...summary, ...(hasDurations ? duration : [])];
   for (const itemset of pattern) {
     for (const [index, name] of itemset.entries()) {
       const item = numbers.of(name);
@@ -50,13 +50,16 @@ function mismatchOf(
   report: Partial<Report>,
   total: number,
   leastSupport: number,
-  groups?: GroupSizes,
+  { groups, isSummary }: FigureReader,
 ): string | undefined {
   const { patterns = total, minCount = 0, command } = report;
   const isSameSize = (group: keyof GroupSizes): boolean =>
     groups?.[group] === undefined || groups[group] === report.groups?.[group]?.sequences;
   if (total > 0 && (command === 'compare') !== (groups !== undefined)) {
     return `the report is of ${command}, and the lines are ${groups ? '' : 'not '}those of a comparison`;
+  }
+  if (total > 0 && (command === 'summarize') !== isSummary) {
+    return `the report is of ${command}, and the lines are ${isSummary ? '' : 'not '}those of a summary`;
   }
   if (!isSameSize('target') || !isSameSize('rest')) return "the report's groups are of other sizes";
   if (command === 'mine' && leastSupport < minCount) {
@@ -71,11 +74,11 @@ function matchingReport(
   job: JobContext,
   run: MinedRun,
   total: number,
-  groups?: GroupSizes,
+  figures: FigureReader,
 ): Partial<Report> | undefined {
   const { report, leastSupport } = run;
-  if (!report || !['mine', 'compare', 'match'].includes(report.command as string)) return undefined;
-  const cause = mismatchOf(report, total, leastSupport, groups);
+  if (!report || !['mine', 'summarize', 'compare', 'match'].includes(report.command as string)) return undefined;
+  const cause = mismatchOf(report, total, leastSupport, figures);
   if (cause === undefined) return report;
   job.warn(
     `${cause}, so the page states no limits and its shares may be wrong; give --from-report the run's own report`,
@@ -151,13 +154,14 @@ export async function runView(
   const run = await readMinedRun(job, options, sources, (pattern, record) => oneRun.add(figures.read(pattern, record)));
   const groups = figures.groups && sizesOf(figures.groups, run.sequences);
   const total = await oneRun.check((measured) => chosen.add(measured, scoreOf(measured, groups?.sizes)));
-  const report = matchingReport(job, run, total, figures.groups);
+  const report = matchingReport(job, run, total, figures);
   const recorded = report?.options && Object(report.options);
   const sequences = groups?.sequences ?? run.sequences;
   Object.assign(job.stats, { patterns: total, sequences });
   // A comparison that found no difference has no line to tell it by.
   const reported = report?.groups && { target: report.groups.target?.sequences, rest: report.groups.rest?.sequences };
   const sizes = reported ?? groups?.sizes;
+  const summary = report?.summary ?? (figures.isSummary ? {} : undefined);
   const rest: Omit<PageData, 'patterns' | 'items'> = {
     version: 2,
     total,
@@ -169,11 +173,13 @@ export async function runView(
       labels: recorded && describeGroups(recorded),
       isShortList: recorded && !recorded.all,
     },
+    summary,
     limits: recorded && describeLimits(recorded, sizes !== undefined),
     sources: sourceNames(sources),
   };
 
-  const [before, after] = pageAround(options.title ?? (sizes ? 'What tells the groups apart' : 'Sequential patterns'));
+  const title = sizes ? 'What tells the groups apart' : summary ? 'The patterns worth reading' : 'Sequential patterns';
+  const [before, after] = pageAround(options.title ?? title);
   const dictionary = Dictionary.within(firstHalf, Math.min(ITEM_BYTES, firstHalf.free));
   const output = new ByteWriter(destination);
   output.putText(`${before}{`);

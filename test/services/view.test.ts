@@ -240,3 +240,34 @@ test('says that a comparison is a short list, what its rate is of, and that the 
   const whole = await withReport(COMPARED, { ...COMPARISON, options: { all: true } });
   expect(await whole.textContent('#short-list')).toBe('');
 });
+
+test('draws a summary in its own order, with what was observed beside what chance gives', async () => {
+  const line = (support, lift, ...steps) => ({
+    ...found(support, ...steps),
+    gap: 2,
+    observed: 40,
+    expected: 40 / lift,
+    lift,
+  });
+  const lines = [line(30, 1e9, 'tea', 'milk', 'cake'), line(90, 2, 'home', 'cart'), line(60, 8, 'ad', 'sale')];
+  const run = { command: 'summarize', summary: { repeats: 0.25, sampled: 0.5 }, options: {} };
+  const page = await withReport([...lines, lines[0]], run);
+  expect(await patternCells(page)).toEqual(['tea→milk→cake', 'home→cart', 'ad→sale']);
+  expect(await texts(page, '#rows tr:nth-child(3) td')).toEqual([
+    'ad→sale',
+    '3',
+    '60',
+    '60.0%',
+    '2',
+    '40',
+    '5.0',
+    '8.00×',
+    '2',
+  ]);
+  expect(await page.textContent('#short-list')).toMatch(/25.0% of the events repeat.* a 50.0% sample/);
+  const dots = await middles(page, '#plot .dot');
+  expect(dots.toSorted((a, b) => a[0] - b[0])).toEqual(dots.toSorted((a, b) => a[1] - b[1]));
+  await page.click('#rows tr:nth-child(2) button');
+  expect(await page.textContent('#finding h3')).toBe('2.00× as often as by chance');
+  expect(await page.isHidden('#note-shortened')).toBe(true);
+});

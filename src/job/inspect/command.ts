@@ -5,6 +5,7 @@ import type { CommandWork } from '../run.js';
 import { type ColumnListing, listColumns } from './column-listing.js';
 import { type Inspection, inspectDataset } from './inspect.js';
 import { describeColumns, describeInspection } from './inspection-text.js';
+import { suggestCommand } from './suggestion.js';
 
 /** Writes the figures of the data, or the columns of a table if none is named. */
 export const runInspect: CommandWork = async (job, options, { sources: given, destination }) => {
@@ -17,5 +18,6 @@ export const runInspect: CommandWork = async (job, options, { sources: given, de
     );
   const { sample, sources } = areSources(given) ? await sampleTable(given, options, job) : { sources: given };
   if (sample) return write(await listColumns(sample, options, job), describeColumns);
-  return write(await inspectDataset(job, await openInput(sources, options, job), options), describeInspection);
+  const inspection = await inspectDataset(job, await openInput(sources, options, job), options);
+  return write(inspection, (found) => describeInspection(found, suggestCommand('summarize', options)));
 };

@@ -51,8 +51,8 @@ function outlook({ minCount = 0, frequentItems = 0, estimate }: Inspection): str
   ]);
 }
 
-/** An inspection for a person. */
-export function describeInspection(inspection: Inspection): string {
+/** An inspection for a person. `summarize` is the command to go on with. */
+export function describeInspection(inspection: Inspection, summarize: string): string {
   const spread = (mean: number, most: number): string => `${mean.toFixed(2)} on average, ${formatCount(most)} at most`;
   const stats = section([
     ['Format', inspection.formats.join(', ') || 'none: the input is empty'],
@@ -63,11 +63,13 @@ export function describeInspection(inspection: Inspection): string {
     ['Items an itemset', spread(inspection.meanItemset, inspection.largestItemset)],
   ]);
   const items = inspection.events > 0 ? [commonest(inspection), outlook(inspection)] : [];
-  return [stats, ...items, ...firstSequences(inspection)].join('\n');
+  const next =
+    inspection.longestSequence > 1 && !inspection.estimate ? [`Try this first: ${visible(summarize)}\n`] : [];
+  return [stats, ...items, ...next, ...firstSequences(inspection)].join('\n');
 }
 
 /** A table's columns for a person. */
-export function describeColumns({ formats, columns, command }: ColumnListing): string {
+export function describeColumns({ formats, columns, command, summarize }: ColumnListing): string {
   const names = columns.map(({ name }) => spellBetweenArrows(shortened(name, LONGEST_NAME)));
   const width = Math.max('column'.length, ...names.map(({ length }) => length));
   const lines = columns.map(({ values }, index) => {
@@ -80,6 +82,8 @@ export function describeColumns({ formats, columns, command }: ColumnListing): s
   return [
     section([['Format', formats.join(', ')]]),
     `${'column'.padEnd(width)}  first values\n${lines.join('')}`,
-    command ? `${advice}A guess from the first rows:\n\n  ${command}\n` : advice,
+    command
+      ? `${advice}A guess from the first rows. Try the first for the patterns worth reading, and the second for the commonest:\n\n  ${summarize}\n  ${command}\n`
+      : advice,
   ].join('\n');
 }

@@ -25,7 +25,9 @@ function rounded(value: number): string {
 
 function introOf(sequences: number, { repeats, sampled }: SummaryStats, hasGaps: boolean): string {
   const lines = [
-    `Of the events in ${formatCount(sequences)} sequences, ${percent(repeats)} repeat the one before. Such a run is read as one event.`,
+    repeats > 0
+      ? `Of the events in ${formatCount(sequences)} sequences, ${percent(repeats)} repeat the one before. Such a run is read as one event.`
+      : `In ${formatCount(sequences)} sequences, no event repeats the one before.`,
     'support   the sequences that hold the pattern',
     hasGaps
       ? 'observed  the times that each step comes within "gap" positions of the one before'

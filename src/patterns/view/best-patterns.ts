@@ -11,9 +11,12 @@ const LENGTH_BYTES = 4;
 /** Above `-Math.log(p)` for every double but 0. */
 const BEYOND_DOUBLES = 750;
 
-/** The support, or in a comparison a number that rises as p falls. */
-export function scoreOf({ support, comparison }: MeasuredPattern, { target = 1, rest = 1 }: GroupSizes = {}): number {
-  if (!comparison) return support;
+/** The support, or a number that rises as a comparison's p or a summary's rank falls. */
+export function scoreOf(
+  { support, comparison, rank }: MeasuredPattern,
+  { target = 1, rest = 1 }: GroupSizes = {},
+): number {
+  if (!comparison) return rank ? 1 / rank : support;
   const [inTarget, p] = comparison;
   if (p > 0) return Math.abs(Math.log(p));
   // In large data many a p is too small for a double. Chi-squared, but for a constant factor, orders those.

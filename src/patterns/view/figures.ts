@@ -1,11 +1,14 @@
 import type { Pattern } from '../../search/output/pattern-batch.js';
 import { Fault } from '../read-patterns.js';
-import type { DurationFigures, GroupSizes } from './page-data.js';
+import type { DurationFigures, GroupSizes, SummaryFigures } from './page-data.js';
 
 /** A pattern with what else its line says of it. */
 export interface MeasuredPattern extends Omit<Pattern, 'duration'> {
   duration?: DurationFigures;
   comparison?: [targetSupport: number, p: number];
+  summary?: SummaryFigures;
+  /** In a summary, the line's number from 1. */
+  rank?: number;
 }
 
 const ONE_RUN = 'give the lines of one run';
@@ -22,19 +25,29 @@ function durationOf({ min, median, p90, max }: Record<string, unknown>): Duratio
   throw new Fault('"duration" lacks a number for one of min, median, p90 and max', UNCHANGED);
 }
 
-/** Reads the figures of `--durations` and of `compare`, and learns the sizes of a comparison's groups from its shares. */
+function summaryOf({ gap, observed, expected, lift }: Record<string, unknown>): SummaryFigures {
+  const figures = [gap ?? 0, observed, expected, lift];
+  if (figures.every((figure) => Number.isFinite(figure) && (figure as number) >= 0)) return figures as SummaryFigures;
+  throw new Fault('a summary lacks a number for one of gap, observed, expected and lift', UNCHANGED);
+}
+
+/** Reads the figures of `--durations`, `summarize` and `compare`, and learns the sizes of a comparison's groups from its shares. */
 export class FigureReader {
   hasDurations = false;
   /** Undefined unless the lines are those of a comparison. */
   groups: GroupSizes | undefined;
-  private isFirst = true;
+  isSummary = false;
+  private lines = 0;
 
   read(pattern: Pattern, record: unknown): MeasuredPattern {
     const fields = record as Record<string, unknown>;
     const measured: MeasuredPattern = { pattern: pattern.pattern, support: pattern.support };
     const isCompared = GROUPS.every((group) => isObject(fields[group]));
-    if (this.isFirst && isCompared) this.groups = {};
-    this.isFirst = false;
+    const isSummarized = fields.observed !== undefined && fields.expected !== undefined;
+    if (this.lines++ === 0) [this.groups, this.isSummary] = [isCompared ? {} : undefined, isSummarized];
+    if (isSummarized !== this.isSummary)
+      throw new Fault('the lines of a summary are mixed with those of another run', ONE_RUN);
+    if (isSummarized) Object.assign(measured, { summary: summaryOf(fields), rank: this.lines });
     if (isCompared !== (this.groups !== undefined)) {
       throw new Fault('the lines of a comparison are mixed with those of another run', ONE_RUN);
     }

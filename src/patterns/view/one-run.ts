@@ -11,12 +11,14 @@ import type { MeasuredPattern } from './figures.js';
 const [BACKWARD, FORWARD] = [0, 1];
 /** JSON has no NUL, so one ends a text and sorts it before those that extend it. */
 const END = 0;
+const RANK_DIGITS = 16;
 const GARBAGE_PER_BYTE = 24;
 
 /**
  * Checks that any number of patterns can be those of one run, and drops repeats. The page divides a support by those
  * of the pattern's prefixes and suffixes, so a pattern is sorted both ways. A record is the direction, the itemsets as
- * JSON, END, the support and, forward only, the other figures as JSON.
+ * JSON, END, the support and, forward only, the other figures as JSON. A summary's rank comes last, after another END,
+ * since a repeated line has another.
  */
 export class OneRun {
   private readonly sorter: ExternalSorter;
@@ -28,8 +30,9 @@ export class OneRun {
     this.pace = new Pace(workspace.signal);
   }
 
-  add({ pattern, support, duration, comparison }: MeasuredPattern): void {
-    this.put(FORWARD, pattern, support, duration || comparison ? JSON.stringify({ duration, comparison }) : '');
+  add({ pattern, support, rank, ...more }: MeasuredPattern): void {
+    const figures = more.duration || more.comparison || more.summary ? JSON.stringify(more) : '';
+    this.put(FORWARD, pattern, support, rank ? `${figures}\0${String(rank).padStart(RANK_DIGITS)}` : figures);
     this.put(BACKWARD, [...pattern].reverse(), support, '');
   }
 
@@ -46,9 +49,14 @@ export class OneRun {
         const isNew = stacks[bytes[start]].push(bytes, start + 1, textEnd - start - 1, support);
         if (bytes[start] === BACKWARD) continue;
         const itemsets = textOf(bytes, start + 1, textEnd);
-        const figures = textOf(bytes, textEnd + 1 + COUNT_BYTES, end);
+        const [figures, rank] = textOf(bytes, textEnd + 1 + COUNT_BYTES, end).split('\0');
         if (isNew) {
-          consume({ pattern: JSON.parse(`[${itemsets}]`), support, ...(figures && JSON.parse(figures)) });
+          consume({
+            pattern: JSON.parse(`[${itemsets}]`),
+            support,
+            ...(figures && JSON.parse(figures)),
+            ...(rank && { rank: Number(rank) }),
+          });
           lastFigures = figures;
           count++;
         } else if (figures !== lastFigures) {

@@ -1,7 +1,7 @@
 import { element, gauge } from './dom.js';
-import type { Comparison, PatternList, Row } from './patterns.js';
+import type { Comparison, Finding, PatternList, Row } from './patterns.js';
 import type { PatternTree } from './tree.js';
-import { count, elapsed, percent, pValue, times } from './wording.js';
+import { byChance, count, elapsed, lifted, percent, pValue, times } from './wording.js';
 
 export interface Column {
   /** Its name in the address and in a CSV file. */
@@ -128,5 +128,27 @@ export function comparisonColumns(list: PatternList): Column[] {
     }),
     LENGTH,
     ...durationColumns(list),
+  ];
+}
+
+export function summaryColumns({ data: { sequences } }: PatternList): Column[] {
+  const of = (row: Row): Finding => row.finding as Finding;
+  return [
+    column('rank', 'Rank', (row) => row.index + 1, count, {
+      rises: true,
+      isOrder: true,
+      note: 'is the place in the list. A summary starts with the pattern that has the most evidence against chance, for each of its steps.',
+    }),
+    SUPPORT,
+    column('share', 'Share', (row) => quotient(row.support, sequences), percent),
+    column('gap', 'Gap', (row) => of(row).gap, count, {
+      note: 'is the most positions from one step to the next in what Observed counts. A run of one item is one position.',
+    }),
+    column('observed', 'Observed', (row) => of(row).observed, count, {
+      note: 'counts the times that the steps come that close together. A sequence may count several times.',
+    }),
+    column('expected', 'Expected', (row) => of(row).expected, byChance, { meaning: 'with events shuffled' }),
+    column('lift', 'Lift', (row) => of(row).lift, lifted, { meaning: 'observed ÷ expected' }),
+    LENGTH,
   ];
 }

@@ -1,3 +1,4 @@
+import type { PageData } from '../page-data.js';
 import { byId, element } from './dom.js';
 import type { PatternList, Row } from './patterns.js';
 import { count, counted, elapsed, percent, pValue } from './wording.js';
@@ -7,9 +8,10 @@ function highest(rows: Row[], figure: (row: Row) => number): number {
 }
 
 function figuresOf({ rows, data }: PatternList): Record<string, string | false> {
-  const { sequences, groups, total, items } = data;
+  const { sequences, groups, summary, total, items } = data;
   const least = rows.at(-1)?.support;
   const common = { Sequences: sequences !== undefined && count(sequences), Patterns: count(total) };
+  if (summary) return { ...common, Items: count(items.length) };
   if (groups) {
     const { target } = groups.sizes;
     const tried = groups.tried !== undefined && groups.tried > total && count(groups.tried);
@@ -44,6 +46,15 @@ function showGroups({ data: { groups } }: PatternList): void {
     'A pattern that is not here may differ too.';
 }
 
+function showSummary({ repeats, sampled = 1 }: NonNullable<PageData['summary']>): void {
+  const sentences = [
+    'This is a short list of the patterns whose steps follow each other far more often than by chance, one for each finding.',
+    `A run of one item is read as one event${repeats ? `; ${percent(repeats)} of the events repeat the one before` : ''}.`,
+    sampled < 1 ? `Supports are exact. The list and its other figures come from a ${percent(sampled)} sample.` : '',
+  ];
+  byId('short-list').textContent = sentences.join(' ').trim();
+}
+
 /** Without a report, the page says so, and tells what the patterns themselves show. */
 function showLimits({ data, rows }: PatternList): void {
   if (data.limits) {
@@ -64,7 +75,9 @@ function showNotice({ rows, data: { total } }: PatternList): void {
   if (rows.length === total) return;
   const [best, rest] = last?.comparison
     ? ['surest', `have a p of ${pValue(last.comparison.p)} or more`]
-    : ['most frequent', `have a support of ${count(last?.support ?? 0)} or less`];
+    : last?.finding
+      ? ['first', 'come later in the list']
+      : ['most frequent', `have a support of ${count(last?.support ?? 0)} or less`];
   byId('notice').hidden = false;
   byId('notice').textContent =
     `This page shows only the ${count(rows.length)} ${best} of ${count(total)} patterns. ` +
@@ -73,13 +86,14 @@ function showNotice({ rows, data: { total } }: PatternList): void {
 
 /** What the page says of the run, which no choice of the reader changes. */
 export function showHeader(list: PatternList): void {
-  const { sources, groups } = list.data;
+  const { sources, groups, summary } = list.data;
   for (const [name, figure] of Object.entries(figuresOf(list))) {
     if (figure) byId('figures').append(element('div', '', element('dt', '', name), element('dd', '', figure)));
   }
   byId('title').textContent = document.title;
   byId('origin').textContent = sources.length > 0 ? `From ${sources.join(', ')}` : '';
   if (groups) showGroups(list);
+  if (summary) showSummary(summary);
   showLimits(list);
   showNotice(list);
   byId('note-itemsets').hidden = !list.rows.some(({ steps }) => steps.some((step) => step & 1));

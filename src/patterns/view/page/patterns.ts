@@ -14,6 +14,14 @@ export interface Comparison {
   p: number;
 }
 
+export interface Finding {
+  /** Undefined if the steps are a record's fields. */
+  gap: number | undefined;
+  observed: number;
+  expected: number;
+  lift: number;
+}
+
 export interface Row {
   /** Its place in the page's data. */
   index: number;
@@ -21,7 +29,8 @@ export interface Row {
   steps: number[];
   /** Undefined also for a pattern of one itemset, which takes no time. */
   duration: DurationFigures | undefined;
-  comparison: Comparison | undefined;
+  comparison?: Comparison;
+  finding?: Finding;
 }
 
 export function itemsetsOf(steps: number[]): number[][] {
@@ -33,13 +42,16 @@ export function itemsetsOf(steps: number[]): number[][] {
   return itemsets;
 }
 
-function rowOf(numbers: number[], index: number, { groups, timeUnit }: PageData): Row {
+function rowOf(numbers: number[], index: number, { groups, summary, timeUnit }: PageData): Row {
   const [support, inTarget, p] = numbers;
-  const durationAt = groups ? 3 : 1;
+  const durationAt = groups ? 3 : summary ? 5 : 1;
   const steps = numbers.slice(durationAt + (timeUnit ? 4 : 0));
   const takesTime = timeUnit && numbers[durationAt] >= 0 && steps.some((step, at) => at > 0 && !(step & 1));
   const duration = takesTime ? (numbers.slice(durationAt, durationAt + 4) as DurationFigures) : undefined;
-  if (!groups) return { index, support, steps, duration, comparison: undefined };
+  if (!groups) {
+    const [, gap, observed, expected, lift] = numbers;
+    return { index, support, steps, duration, finding: summary && { gap: gap || undefined, observed, expected, lift } };
+  }
   const target = { support: inTarget, share: inTarget / (groups.sizes.target ?? 1) };
   const rest = { support: support - inTarget, share: (support - inTarget) / (groups.sizes.rest ?? 1) };
   const ratio = support === 0 ? 1 : target.share / rest.share;

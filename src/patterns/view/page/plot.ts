@@ -1,10 +1,10 @@
 import { shape, widthOf } from './dom.js';
 import { patternLabel } from './labels.js';
-import { type Comparison, itemsetsOf, type PatternList, type Row } from './patterns.js';
+import { itemsetsOf, type PatternList, type Row } from './patterns.js';
 import { count } from './wording.js';
 
 const MARGIN = { top: 8, right: 10, bottom: 42, left: 46 };
-/** The strip at the top or bottom for patterns that only one group holds, whose ratio has no logarithm. */
+/** The strip at the top or bottom for patterns whose ratio has no logarithm. */
 const STRIP = 30;
 /** Room for the captions above and below the dots. */
 const PADDING = 34;
@@ -18,12 +18,20 @@ const REACH = 24;
 /** Where a label is tried, as lines above or below its dot. */
 const LIFTS = [0, -1, 1, -2, 2, -3, 3];
 
+/** What a plot shows upwards. */
+export interface Effect {
+  /** A ratio of 0 or infinity is drawn in a strip at the edge, which `edge` names. */
+  ratioOf(row: Row): number;
+  edge: string;
+  /** What lies above a ratio of 1, and what below if anything can. */
+  above: string;
+  below?: string;
+}
+
 type Point = [x: number, y: number];
 type Box = [left: number, top: number, right: number, bottom: number];
 
 const overlap = (a: Box, b: Box): boolean => a[0] < b[2] && b[0] < a[2] && a[1] < b[3] && b[1] < a[3];
-const ratioOf = (row: Row): number => (row.comparison as Comparison).ratio;
-const sideOf = (row: Row): string => (ratioOf(row) >= 1 ? 'target' : 'rest');
 
 /** Maps the logarithms of `from` evenly to `to`. */
 function logScale([least, most]: Point, [start, end]: Point): (value: number) => number {
@@ -43,7 +51,7 @@ function ticksOf([least, most]: Point, scale: (value: number) => number, apart: 
   return ticks;
 }
 
-/** A dot for each pattern: across, how many sequences hold it, and up, how much commoner it is in the target. */
+/** A dot for each pattern: across, how many sequences hold it, and up, its effect. */
 export class Plot {
   readonly drawing: SVGElement;
   private readonly frame: Box;
@@ -56,11 +64,13 @@ export class Plot {
   /** The scales are those of all the page's patterns, so that a search moves no dot. */
   constructor(
     private readonly list: PatternList,
+    private readonly effect: Effect,
     private readonly width: number,
     height: number,
   ) {
+    const { ratioOf, edge, above, below } = effect;
     const supports: Point = [Number.POSITIVE_INFINITY, 1];
-    const ratios: Point = [1 / 1.2, 1.2];
+    const ratios: Point = [below ? 1 / 1.2 : 1, 1.2];
     for (const row of list.rows) {
       supports[0] = Math.min(supports[0], Math.max(1, row.support) / 1.2);
       supports[1] = Math.max(supports[1], row.support * 1.2);
@@ -74,16 +84,14 @@ export class Plot {
     const [left, top, right, bottom] = this.frame;
     const [high, low] = [top + (onlyTarget ? STRIP : 0), bottom - (onlyRest ? STRIP : 0)];
     this.x = logScale(supports, [left, right]);
-    this.y = logScale(ratios, [low - PADDING, high + PADDING]);
+    this.y = logScale(ratios, [below ? low - PADDING : low, high + PADDING]);
 
     const text = (kind: string, x: number, y: number, words: string): SVGElement =>
       shape('text', { class: kind, x, y }, words);
     const band = (kind: string, from: number, to: number): SVGElement =>
       shape('rect', { class: `band ${kind}`, x: left, y: from, width: right - left, height: to - from });
-    const captions = [
-      ['target', high + 17, '↑ more common in the target'],
-      ['rest', low - 9, '↓ more common in the rest'],
-    ] as const;
+    const captions: [side: string, y: number, words: string][] = [['target', high + 17, `↑ ${above}`]];
+    if (below) captions.push(['rest', low - 9, `↓ ${below}`]);
     this.captions = captions.map(([, y, words]) => [
       right - 8 - widthOf(words, `600 ${LABEL_FONT}`),
       y - 12,
@@ -97,8 +105,8 @@ export class Plot {
       { ...attributes, 'aria-label': 'The size of each pattern against its effect. The table has the same figures.' },
       band('target', top, this.y(1)),
       band('rest', this.y(1), bottom),
-      ...(onlyTarget ? [band('target', top, high), text('tick end', left - 8, top + 19, 'only')] : []),
-      ...(onlyRest ? [band('rest', low, bottom), text('tick end', left - 8, low + 19, 'only')] : []),
+      ...(onlyTarget ? [band('target', top, high), text('tick end', left - 8, top + 19, edge)] : []),
+      ...(onlyRest ? [band('rest', low, bottom), text('tick end', left - 8, low + 19, edge)] : []),
       ...across.flatMap((tick) => [
         shape('path', { class: 'grid', d: `M${this.x(tick)} ${top}V${bottom}` }),
         text(
@@ -136,7 +144,7 @@ export class Plot {
     const labels = named.flatMap((row, index) => (isCovered(index) ? [] : this.drawLabel(row, taken)));
     const dots = rows.map((row) => {
       const [cx, cy] = this.placeOf(row);
-      return shape('circle', { class: `dot ${sideOf(row)}`, cx, cy, r: DOT });
+      return shape('circle', { class: `dot ${this.sideOf(row)}`, cx, cy, r: DOT });
     });
     this.labelled.replaceChildren(...labels, ...dots.reverse());
   }
@@ -159,8 +167,12 @@ export class Plot {
     return nearest;
   }
 
+  private sideOf(row: Row): string {
+    return this.effect.ratioOf(row) >= 1 ? 'target' : 'rest';
+  }
+
   private placeOf(row: Row): Point {
-    const ratio = ratioOf(row);
+    const ratio = this.effect.ratioOf(row);
     const [, top, , bottom] = this.frame;
     const y = ratio === 0 ? bottom - STRIP / 2 : Number.isFinite(ratio) ? this.y(ratio) : top + STRIP / 2;
     return [this.x(Math.max(1, row.support)), y];
@@ -170,7 +182,7 @@ export class Plot {
   private drawDots(side: string): SVGElement {
     const places = new Set<string>();
     for (const row of this.list.passing) {
-      if (sideOf(row) === side) places.add(`M${this.placeOf(row).map((at) => 2 * Math.round(at / 2))}h0`);
+      if (this.sideOf(row) === side) places.add(`M${this.placeOf(row).map((at) => 2 * Math.round(at / 2))}h0`);
     }
     return shape('path', { class: `dots ${side}`, d: [...places].join('') });
   }

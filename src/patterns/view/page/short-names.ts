@@ -77,8 +77,6 @@ function marksOf(names: string[], { items, places, shared }: NameOrder, item: nu
 
 /** Shortens names so that they can still be told apart: what goes is what a name shares with others, and then its end. */
 export class ShortNames {
-  /** Whether any name has been shortened so far. */
-  isUsed = false;
   private order: NameOrder | undefined;
   private readonly marks = new Map<number, Marks>();
 
@@ -88,7 +86,6 @@ export class ShortNames {
     const name = this.names[item];
     const fits = (text: string): boolean => text.length <= LONGEST_LABEL && hasRoom(text);
     if (fits(name)) return name;
-    this.isUsed = true;
     const rangesFit = (ranges: Range[]): boolean => fits(elided(name, ranges));
     const words = [...name.matchAll(WORD)].map(({ index, 0: word }): Range => [index, index + word.length]);
     const { differences, ownEnd } = this.marksOf(item);

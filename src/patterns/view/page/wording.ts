@@ -24,3 +24,10 @@ export function pValue(p: number): string {
   if (p < 1e-300) return '< 1e-300';
   return p < 0.001 ? p.toExponential(0) : p.toFixed(p < 0.1 ? 3 : 2);
 }
+
+export const lifted = (lift: number): string => (lift >= 1e6 ? '> 999,999×' : times(lift));
+
+export function byChance(expected: number): string {
+  if (expected >= 10) return count(Math.round(expected));
+  return expected < 0.1 ? '< 0.1' : expected.toFixed(1);
+}
