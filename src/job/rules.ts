@@ -57,12 +57,6 @@ async function findRules(
   input: PatternInput,
   output: ResultOutput<Rule>,
 ): Promise<void> {
-  if (options.minLift && options.sequences === undefined && options.fromReport === undefined) {
-    throw new SeqmineError(
-      'usage',
-      '--min-lift needs the number of sequences; give --sequences N or --from-report FILE',
-    );
-  }
   using arena = job.budget.thread.region.hold('the rules');
   const join = new RuleJoin(arena, job, options);
   const endings = new UnseenItems(options.endsWith);
@@ -70,8 +64,16 @@ async function findRules(
     endings.see(found.pattern[found.pattern.length - 1]);
     join.add(found);
   });
+  const needsLift = options.minLift ? '--min-lift' : options.sortBy === 'lift' && '--sort-by lift';
+  if (needsLift && sequences === undefined && job.stats.patterns !== 0) {
+    throw new SeqmineError(
+      'usage',
+      `${needsLift} needs the number of sequences; give --sequences N or --from-report FILE`,
+    );
+  }
   for (const warning of endings.warnings()) job.warn(warning);
-  if (sequences === undefined) job.warn('the rules have no lift; for that, give --sequences N or --from-report FILE');
+  if (sequences === undefined && job.stats.patterns !== 0)
+    job.warn('the rules have no lift; for that, give --sequences N or --from-report FILE');
   const writer = await openResult(RULE_LAYOUT, output, job);
   let written = 0;
   for await (const rules of join.rules(sequences)) {

@@ -86,9 +86,29 @@ test('needs no support for a rule that --ends-with leaves out, and warns of an i
   expect(job.warnings).toEqual([expect.stringContaining('did you mean "payment"?')]);
 });
 
-test('refuses --min-lift without the number of sequences', async () => {
-  await expect(rules([], { minLift: { numerator: 1n, denominator: 1n } })).rejects.toMatchObject({ exitCode: 2 });
+test('orders by lift and then support, and keeps the top of that order with its ties', async () => {
+  await fc.assert(
+    fc.asyncProperty(anySequences(), fc.integer({ min: 1, max: 12 }), async (data, top) => {
+      const [patterns, sequences] = [bruteForce(data, { minCount: 2 }), data.length];
+      const all = fromNdjson(await rules(patterns, { sequences, sortBy: 'lift' }));
+      expect(all).toEqual(all.toSorted((a, b) => b.lift - a.lift || b.support - a.support));
+      const usual = fromNdjson(await rules(patterns, { sequences }));
+      expect(all.map((rule) => JSON.stringify(rule)).sort()).toEqual(usual.map((rule) => JSON.stringify(rule)).sort());
+      const last = all[top - 1];
+      expect(fromNdjson(await rules(patterns, { sequences, sortBy: 'lift', top }))).toEqual(
+        all.filter(({ lift, support }, at) => at < top || (lift === last.lift && support === last.support)),
+      );
+    }),
+    { seed: 26, numRuns: 60 },
+  );
 });
+
+test.each([{ minLift: { numerator: 1n, denominator: 1n } }, { sortBy: 'lift' }])(
+  'refuses to go by lift without the number of sequences: %#',
+  async (options) => {
+    await expect(rules([found(4, 'a')], options)).rejects.toMatchObject({ exitCode: 2 });
+  },
+);
 
 const SHOP = [found(4, 'a'), found(5, ['b', 'c']), found(3, 'a', ['b', 'c'])];
 

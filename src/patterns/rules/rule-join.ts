@@ -39,7 +39,9 @@ export interface RuleFilters {
   minLift?: Fraction;
   /** Items that the consequent must hold. */
   endsWith?: string[];
-  /** So many rules from the first, and those that have the confidence and support of the last. */
+  /** The figure that ranks the rules, before their support. Lift needs the number of sequences. */
+  sortBy?: 'confidence' | 'lift';
+  /** So many rules from the first, and those that have the figure and support of the last. */
   top?: number;
 }
 
@@ -50,7 +52,7 @@ const DOUBLE_BYTES = 8;
 const OFFSET_BYTES = 4;
 /** In place of an offset: the pattern makes no rule, and serves only as a prefix. */
 const UNWANTED = -1;
-/** A rule's rank: its confidence and support. */
+/** A rule's rank: its confidence or lift, and its support. */
 const RANK_BYTES = DOUBLE_BYTES + COUNT_BYTES;
 
 const shown = (bytes: Uint8Array, start: number, end: number): string => shownPattern(textOf(bytes, start, end));
@@ -71,7 +73,7 @@ function reaches(numerator: bigint, denominator: bigint, least: Fraction): boole
  *
  * 1. by pattern: itemsets, END, support, offset of the last itemset or UNWANTED.
  * 2. by consequent: itemset, END, then ITEMSET and a support, or RULE, two supports, antecedent.
- * 3. by rank: confidence, support, antecedent, END, consequent, the supports of those two.
+ * 3. by rank: confidence or lift, support, antecedent, END, consequent, the supports of those two.
  *
  * Every support has been found before the first rule is handed over.
  */
@@ -107,7 +109,7 @@ export class RuleJoin {
     this.byPattern.add(record, 0, putNumber(record, putCount(record, length + 1, support), last, OFFSET_BYTES));
   }
 
-  /** The rules by falling confidence and then support, in time slices. Exhaust each before asking for the next. */
+  /** The rules by falling confidence or lift and then support, in time slices. Exhaust each before asking for the next. */
   async *rules(sequences: number | undefined): AsyncGenerator<Iterable<RuleRow>> {
     this.sequences = sequences;
     const byRank = this.byPattern;
@@ -131,6 +133,10 @@ export class RuleJoin {
   private isConfident(support: number, prefixSupport: number): boolean {
     const { minConfidence } = this.filters;
     return !minConfidence || reaches(BigInt(support), BigInt(prefixSupport), minConfidence);
+  }
+
+  private liftOf(support: number, prefixSupport: number, itemsetSupport: number): number {
+    return (support * (this.sequences as number)) / (prefixSupport * itemsetSupport);
   }
 
   private hasLift(support: number, prefixSupport: number, itemsetSupport: number): boolean {
@@ -200,8 +206,11 @@ export class RuleJoin {
         const prefixSupport = countAt(bytes, textEnd + 2 + COUNT_BYTES);
         if (!this.hasLift(support, prefixSupport, itemsetSupport)) continue;
         const record = this.room(end - start);
-        // The bytes of a positive double order as it does, so those of its inverse put the most confident rule first.
-        let at = putCount(record, record.writeDoubleBE(prefixSupport / support), falling(support));
+        const isByLift = this.filters.sortBy === 'lift';
+        record.writeDoubleBE(isByLift ? this.liftOf(support, prefixSupport, itemsetSupport) : support / prefixSupport);
+        // The bytes of a positive double order as it does, so their complement puts the highest first.
+        for (let byte = 0; byte < DOUBLE_BYTES; byte++) record[byte] ^= 0xff;
+        let at = putCount(record, DOUBLE_BYTES, falling(support));
         at = copy(bytes, textEnd + 2 + 2 * COUNT_BYTES, end, record, at);
         record[at++] = END;
         at = copy(bytes, start, textEnd, record, at);
@@ -213,13 +222,15 @@ export class RuleJoin {
 
   private *spell(records: SortedRecords): Generator<RuleRow> {
     const { sequences } = this;
-    const { top = Number.POSITIVE_INFINITY } = this.filters;
+    const { top = Number.POSITIVE_INFINITY, sortBy = 'confidence' } = this.filters;
     while (records.next()) {
       const { bytes, start, end } = records;
       const support = falling(countAt(bytes, start + DOUBLE_BYTES));
       const prefixSupport = countAt(bytes, end - 2 * COUNT_BYTES);
       const confidence = support / prefixSupport;
-      this.isCut = this.given++ >= top && (confidence !== this.last?.confidence || support !== this.last.support);
+      const lift = sequences && this.liftOf(support, prefixSupport, countAt(bytes, end - COUNT_BYTES));
+      const figure = sortBy === 'lift' ? lift : confidence;
+      this.isCut = this.given++ >= top && (figure !== this.last?.[sortBy] || support !== this.last?.support);
       if (this.isCut) return;
       const between = bytes.indexOf(END, start + RANK_BYTES);
       this.last = {
@@ -227,7 +238,7 @@ export class RuleJoin {
         consequent: { notation: JSON_ITEMSETS, bytes, start: between + 1, end: end - 2 * COUNT_BYTES },
         support,
         confidence,
-        lift: sequences && (support * sequences) / (prefixSupport * countAt(bytes, end - COUNT_BYTES)),
+        lift,
       };
       yield this.last;
     }
