@@ -1,4 +1,4 @@
-.PHONY: build install demo criteo genome nightly lint generate test test-services test-sweep test-install test-nodes test-cases test-release bench bench-scale bench-largest bench-services clean
+.PHONY: build install demo criteo genome nightly lint generate test test-services test-tables test-sweep test-install test-nodes test-cases test-release bench bench-scale bench-largest bench-services clean
 
 build: install
 	node build.mjs
@@ -34,6 +34,10 @@ test: build test/s3-server/node_modules/.package-lock.json
 
 test-services: build
 	test/services/with-ceph.sh npx vitest run --config test/services/vitest.config.js
+
+# The manual's recipes for DuckDB, PostgreSQL and pandas, with those programs.
+test-tables: build
+	test/tables/with-programs.sh npx vitest run --config test/tables/vitest.config.js
 
 # Runs with faults and kills. SWEEP_RUNS sets how many, and SWEEP_SEED which.
 test-sweep: build

@@ -215,6 +215,14 @@ test('the patterns of rules', async () => {
   expectLines(lines, rules);
 });
 
+test('patterns on their way to Parquet, and back', async () => {
+  const folder = folderWith({ in: text(ALL_BUT_ONE) });
+  for (const command of ['mine in --min-count 1 --to parquet -o mined', 'rules mined --to parquet -o out']) {
+    expect(await seqmine(folder, `${command} ${FLAGS}`)).toMatchObject({ code: 0, stderr: '' });
+    expect(boundedReport(folder)).toMatchObject({ patterns: 2 ** LETTERS.length - 2, sequences: LETTERS.length });
+  }
+});
+
 test('the patterns of view', async () => {
   const { input, pairs } = pairPatterns(500);
   const { lines } = await run('view', input);

@@ -1,0 +1,3 @@
+import { testRecipes } from '../manual.js';
+
+testRecipes('docs/tables.md');
