@@ -66,7 +66,7 @@ bench: build
 	$(BENCH) speed gaps longest depths in-place questions
 
 bench-scale: build
-	$(BENCH) skewed shapes large scale formats logs times compare cache
+	$(BENCH) skewed shapes large scale formats logs times compare summary cache
 
 bench-largest: build
 	$(BENCH) largest

@@ -14,6 +14,7 @@ import { formats, scale } from './scale.mjs';
 import { cluster, storage } from './services.mjs';
 import { large, shapes, skewed } from './skewed.mjs';
 import { gaps, longest, speed } from './speed.mjs';
+import { summary } from './summary.mjs';
 import { times } from './times.mjs';
 
 const PARTS = {
@@ -33,6 +34,7 @@ const PARTS = {
   cache,
   times,
   compare,
+  summary,
   storage,
   cluster,
 };
