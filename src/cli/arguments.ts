@@ -5,7 +5,7 @@ import { suggest } from '../runtime/suggestion.js';
 export interface Arguments {
   /** Option values in camel case, as yet unchecked. The words without a flag are `input`. */
   values: Partial<Record<OptionName, string | string[] | boolean>>;
-  wantsHelp: boolean;
+  help?: '-h' | '--help';
   warnings: string[];
 }
 
@@ -56,7 +56,7 @@ export function parseArguments(command: Command, words: string[]): Arguments {
       for (const input of words.slice(at + 1)) add('input', input);
       break;
     }
-    if (argument === '--help' || argument === '-h') return { values, wantsHelp: true, warnings: [] };
+    if (argument === '--help' || argument === '-h') return { values, help: argument, warnings: [] };
     if (argument === '-' || !argument.startsWith('-')) {
       add('input', argument);
       continue;
@@ -82,5 +82,5 @@ export function parseArguments(command: Command, words: string[]): Arguments {
       values[name] = word;
     }
   }
-  return { values, wantsHelp: false, warnings: [...overridden].map(warnOfRepeat) };
+  return { values, warnings: [...overridden].map(warnOfRepeat) };
 }

@@ -7,7 +7,7 @@ interface Page {
 }
 
 // biome-ignore format: a table
-export const PAGES: Partial<Record<Command, Page>> = {
+export const PAGES: Record<Command, Page> = {
   summarize: {
     usage: '<input...>',
     summary: 'list the twenty patterns worth reading; needs no threshold',
@@ -17,7 +17,7 @@ export const PAGES: Partial<Record<Command, Page>> = {
     ],
   },
   mine: {
-    usage: '<input...> (--min-support SHARE | --min-count N | --top K)',
+    usage: '<input...>\n         (--min-support SHARE | --min-count N | --top K)',
     summary: 'find the frequent patterns and their supports',
     examples: [
       ['Patterns that 1% of the sequences hold', 'seqmine mine clicks.txt.gz --min-support 1%'],
@@ -28,7 +28,7 @@ export const PAGES: Partial<Record<Command, Page>> = {
     ],
   },
   compare: {
-    usage: '<input...> (--group COND | --outcome ITEM | --split-at TIME | --against INPUT) --min-support SHARE',
+    usage: '<input...> --min-support SHARE\n         (--group COND | --outcome ITEM | --split-at TIME | --against INPUT)',
     summary: 'find the patterns that tell two groups of sequences apart',
     examples: [
       ['What goes with a purchase', 'seqmine compare visits.txt --outcome purchase --min-support 2% --to table'],
@@ -98,16 +98,21 @@ export function describeOption({ kind, help }: Declaration): string {
   return kind.arity === 'list' ? `${help}; repeatable` : help;
 }
 
-function examples(list: Page['examples']): string {
-  return `Examples:\n${list.map(([purpose, line]) => `  # ${purpose}\n  ${line}\n`).join('\n')}`;
+export function examples(list: Page['examples']): string {
+  return `Example${list.length > 1 ? 's' : ''}:\n${list.map(([purpose, line]) => `  # ${purpose}\n  ${line}\n`).join('\n')}`;
 }
 
 const EXIT_CODES = `Exit codes: 0 done, 1 a bug, 2 wrong options, 3 bad input, 4 storage or network failure,
 5 a limit was reached, 6 the lock is held, 130 SIGINT, 143 SIGTERM.
 `;
 
+export function usageOf(command: Command): string {
+  const { usage, summary } = PAGES[command];
+  return `Usage: seqmine ${command} ${usage} [flags]\n${summary[0].toUpperCase()}${summary.slice(1)}.\n`;
+}
+
+/** What `--help` prints: all the flags, with those that decide the result before those of running the job. */
 export function commandHelp(command: Command): string {
-  const { usage, summary, examples: list } = PAGES[command] as Page;
   const row = ([name, option]: [string, Declaration]): string => {
     const flag = `  ${spellFlag(name, option)}`;
     const lead = flag.length + 2 > FLAG_WIDTH ? `${flag}\n${' '.repeat(FLAG_WIDTH)}` : flag.padEnd(FLAG_WIDTH);
@@ -117,24 +122,24 @@ export function commandHelp(command: Command): string {
     const rows = Object.entries(group).filter(([, option]) => option.commands.includes(command));
     return rows.length > 0 ? `${heading}:\n${rows.map(row).join('')}\n` : '';
   });
-  return `Usage: seqmine ${command} ${usage} [flags]
-
-${summary[0].toUpperCase()}${summary.slice(1)}.
-
-${examples(list)}
+  return `${usageOf(command)}
+${examples(PAGES[command].examples)}
 ${groups.join('')}Flags override variables (--temp-dir is SEQMINE_TEMP_DIR), which override the job file ("tempDir").
 ${EXIT_CODES}`;
 }
 
 export function generalHelp(): string {
-  const pages = Object.entries(PAGES);
+  const commands = Object.entries(PAGES).map(([command, { summary }]) => `  ${command.padEnd(11)}${summary}\n`);
   return `Usage: seqmine <command> [flags]
-
-Finds the frequent sequential patterns in data of any size, exactly, inside the memory you give it.
+Finds sequential patterns in data of any size, inside the memory you give it.
 
 Commands:
-${pages.map(([command, { summary }]) => `  ${command.padEnd(10)}${summary}\n`).join('')}
-${examples(pages.slice(0, 3).flatMap(([, page]) => page.examples.slice(0, 2)))}
-seqmine <command> --help lists a command's flags, and seqmine --version tells the version.
-${EXIT_CODES}`;
+${commands.join('')}
+Start with:
+  seqmine inspect FILE                tells how the file is read
+  seqmine summarize FILE --to table   lists what stands out in it
+
+seqmine <command> -h lists the common flags, and --help all of them.
+seqmine --version tells the version.
+`;
 }

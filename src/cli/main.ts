@@ -164,8 +164,9 @@ async function main(): Promise<number> {
     print(isHelp ? 'stdout' : 'stderr', (await import('./help.js')).generalHelp());
     return isHelp ? 0 : 2;
   } else if (isJobCommand(command) || command === 'worker') {
-    const parsed = parseArguments(command, isHelp ? ['--help'] : rest);
-    if (parsed.wantsHelp) print('stdout', (await import('./help.js')).commandHelp(command));
+    const parsed = parseArguments(command, isHelp ? [first === '-h' ? first : '--help'] : rest);
+    if (parsed.help === '-h') print('stdout', (await import('./short-help.js')).shortHelp(command));
+    else if (parsed.help) print('stdout', (await import('./help.js')).commandHelp(command));
     else if (needsRestart()) {
       const places = Object.values({ ...process.env, ...parsed.values }).flat();
       return (await import('./restart.js')).restartWithoutGuardRegions(places.map(String), PARENT);

@@ -1,8 +1,9 @@
 import { once } from 'node:events';
 import { expect, test } from 'vitest';
 import { parseArguments } from '../../src/cli/arguments.js';
-import { commandHelp, PAGES } from '../../src/cli/help.js';
+import { commandHelp, PAGES, spellFlag } from '../../src/cli/help.js';
 import { checkOptions } from '../../src/options/resolve.js';
+import { decidesResult, OPTIONS } from '../../src/options/table.js';
 import { folderWith } from '../folders.js';
 import { asLines, bruteForce } from '../oracle.js';
 import { parseLines, RUNAWAY, readJson, seqmine, start, VISITS } from './command.js';
@@ -88,6 +89,27 @@ test.each(Object.keys(PAGES))('the help of %s sets each flag apart from its desc
   for (const line of commandHelp(command).match(/^ {2}-.*/gm)) {
     expect(line).toMatch(/^ {2}(-\w, )?--[a-z-]+(, --no-[a-z-]+| [A-Z]+)?( {2,}\S|$)/);
   }
+});
+
+test.each(['', ...Object.keys(PAGES)])(
+  'seqmine %s -h fits one screen, and names only flags of its own',
+  async (command) => {
+    const { stdout } = await seqmine(folderWith(), `${command} -h`);
+    const lines = stdout.trimEnd().split('\n');
+    expect(lines.reduce((rows, line) => rows + Math.max(1, Math.ceil(line.length / 80)), 0)).toBeLessThan(24);
+    for (const [, flag] of stdout.matchAll(/^ {2}(?:-\w, )?(--[a-z-]+ )/gm))
+      expect(commandHelp(command)).toContain(flag);
+  },
+);
+
+test('--help has the flags that decide a result before those that run a job', () => {
+  const help = commandHelp('compare');
+  const places = Object.entries(OPTIONS).flatMap(([name, option]) => {
+    const at = help.indexOf(`\n  ${spellFlag(name, option)}`);
+    return at < 0 || name === 'input' || name === 'output' ? [] : [{ at, decides: decidesResult(name) }];
+  });
+  const order = places.sort((a, b) => a.at - b.at).map(({ decides }) => decides);
+  expect(order.indexOf(false)).toBe(order.lastIndexOf(true) + 1);
 });
 
 test("the help's examples are accepted", () => {
