@@ -58,12 +58,13 @@ test-release: build
 test-cases: build
 	scripts/check-cases.sh
 
-# HTMINER and LCM_SEQ give the peers' binaries, BASELINE another built checkout, and RUNS the runs that a median is taken of.
+# HTMINER, LCM_SEQ and CSPADE give the peers' binaries, TPOSEDB the folder of cSPADE's converters,
+# BASELINE another built checkout, and RUNS the runs that a median is taken of.
 RUNS = 3
 BENCH = bench/run.mjs --runs $(RUNS) $(if $(BASELINE),--baseline $(BASELINE))
 
 bench: build
-	$(BENCH) speed gaps longest depths in-place questions
+	$(BENCH) speed long gaps longest depths in-place questions
 
 bench-scale: build
 	$(BENCH) skewed shapes large scale formats logs times compare summary cache

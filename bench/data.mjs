@@ -4,7 +4,7 @@ import { existsSync, mkdirSync, readFileSync, renameSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
 
-export const FOLDER = process.env.BENCH_DATA ?? join(tmpdir(), 'seqmine-bench');
+export const FOLDER = resolve(process.env.BENCH_DATA ?? join(tmpdir(), 'seqmine-bench'));
 const SHARED = resolve('../shared');
 export const hasShared = existsSync(join(SHARED, 'cases.json'));
 
@@ -52,14 +52,16 @@ const OWN_CASES = [
   ['sessions:10000000:1', 100],
 ].map(([input, count]) => ({ input, args: ['--min-count', `${count}`] }));
 
-/** The cases, each with a plain file: the peers do not read gzip. */
+/** A public data set, or a generated one such as `clicks:200000:1`, as a plain file: the peers do not read gzip. */
+export function plainCase(input) {
+  const isGenerated = input.includes(':');
+  const name = input.split(/[.:]/)[0];
+  const packed = () => (isGenerated ? generated(...input.split(':')) : sharedFile(input));
+  const file = made(`${name}.plain`, (plain) => shell('gzip -dc "$1" >"$2"', packed(), plain));
+  return { name, label: isGenerated ? `${name}, generated` : name, file };
+}
+
 export function benchCases() {
   const cases = hasShared ? sharedCases().filter(({ group }) => group === 'bench') : OWN_CASES;
-  return cases.map(({ input, args, expected }) => {
-    const isGenerated = input.includes(':');
-    const name = input.split(/[.:]/)[0];
-    const packed = () => (isGenerated ? generated(...input.split(':')) : sharedFile(input));
-    const file = made(`${name}.plain`, (plain) => shell('gzip -dc "$1" >"$2"', packed(), plain));
-    return { name, label: isGenerated ? `${name}, generated` : name, file, minCount: Number(args[1]), expected };
-  });
+  return cases.map(({ input, args, expected }) => ({ ...plainCase(input), minCount: Number(args[1]), expected }));
 }

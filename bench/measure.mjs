@@ -9,15 +9,20 @@ export const CLI = resolve('dist/cli.js');
 export const OUTPUT = join(FOLDER, 'patterns.ndjson');
 const [USAGE, REPORT] = ['usage.txt', 'report.json'].map((name) => join(FOLDER, name));
 
+/** What `seconds` are: those that pass, or on a machine that has other work, the process's CPU time. */
+export const clock = { isCpu: false };
+
 /** Runs a command once. `pipe` is a shell command that takes its output. */
-export function measure(command, { pipe = '', mayFail = false } = {}) {
-  const timed = ['/usr/bin/time', '-f', '%M', '-o', USAGE, ...command.map(String)];
+export function measure(command, { pipe = '', mayFail = false, cwd = undefined } = {}) {
+  const timed = ['/usr/bin/time', '-f', '%M %U %S', '-o', USAGE, ...command.map(String)];
   const [program, ...args] = pipe ? ['bash', '-c', `set -o pipefail; "$@" | ${pipe}`, '-', ...timed] : timed;
   const started = performance.now();
-  const { status, stdout, stderr, error } = spawnSync(program, args, { encoding: 'utf8', maxBuffer: 1 << 28 });
-  const seconds = (performance.now() - started) / 1000;
+  const { status, stdout, stderr, error } = spawnSync(program, args, { encoding: 'utf8', maxBuffer: 1 << 28, cwd });
+  const passed = (performance.now() - started) / 1000;
   if (error || (status !== 0 && !mayFail)) throw new Error(`${command.join(' ')} failed: ${error ?? stderr}`);
-  return { seconds, mebibytes: Number(readFileSync(USAGE, 'utf8').trim().split('\n').at(-1)) / 1024, stdout };
+  const [kibibytes, user, system] = readFileSync(USAGE, 'utf8').trim().split('\n').at(-1).split(' ').map(Number);
+  const cpu = user + system;
+  return { seconds: clock.isCpu ? cpu : passed, cpu, mebibytes: kibibytes / 1024, stdout, status };
 }
 
 /** The first of the cores that this process may use. */
@@ -28,6 +33,9 @@ export function seqmine(args, how) {
   const pinned = how?.onOneCore ? ['taskset', '--cpu-list', firstCore()] : [];
   return measure([...pinned, process.execPath, how?.cli ?? CLI, ...args], how);
 }
+
+/** Of a run with `--count-only`. */
+export const patternsOf = ({ stdout }) => JSON.parse(stdout).patterns;
 
 /** Also returns the run report. */
 export function reported(args, how) {

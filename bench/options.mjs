@@ -52,7 +52,7 @@ export function inPlace({ runs }) {
       ]);
     const { ht, ...found } = medians(runs, {
       ...Object.fromEntries(MODELS.map((depth) => [depth, at(depth)])),
-      ...(hasHtminer && { ht: () => htminer(file, minCount) }),
+      ...(hasHtminer && { ht: () => htminer({ file, minCount }) }),
     });
     for (const { report } of Object.values(found)) {
       expectSame(`the warnings of ${name}`, report.warnings, []);

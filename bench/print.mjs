@@ -3,7 +3,12 @@
 export const figure = (value, digits = value < 10 ? 2 : value < 100 ? 1 : 0) =>
   value.toLocaleString('en-US', { minimumFractionDigits: digits, maximumFractionDigits: digits });
 export const whole = (value) => figure(value, 0);
-export const timeAndMemory = (run) => (run ? `${figure(run.seconds)} s, ${whole(run.mebibytes)} MiB` : '');
+
+export function timeAndMemory(run) {
+  if (!run) return '';
+  if (run.outcome === 'stopped') return `over ${whole(run.seconds)} s`;
+  return run.outcome === 'failed' ? 'fails' : `${figure(run.seconds)} s, ${whole(run.mebibytes)} MiB`;
+}
 
 export const printRow = (cells) => console.log(`| ${cells.join(' | ')} |`);
 

@@ -1,5 +1,5 @@
 #!/usr/bin/env node
-// usage, from the project's root: bench/run.mjs [--runs N] [--baseline FOLDER] PART...      (docs/benchmark.md describes the parts)
+// usage, from the project's root: bench/run.mjs [--runs N] [--baseline FOLDER] [--cpu] PART...      (docs/benchmark.md describes the parts)
 import { existsSync, mkdirSync } from 'node:fs';
 import { cpus, totalmem } from 'node:os';
 import { resolve } from 'node:path';
@@ -9,16 +9,19 @@ import { compare } from './compare.mjs';
 import { FOLDER } from './data.mjs';
 import { largest } from './largest.mjs';
 import { logs } from './logs.mjs';
+import { gaps, long } from './long.mjs';
+import { clock } from './measure.mjs';
 import { depths, inPlace, questions } from './options.mjs';
 import { formats, scale } from './scale.mjs';
 import { cluster, storage } from './services.mjs';
 import { large, shapes, skewed } from './skewed.mjs';
-import { gaps, longest, speed } from './speed.mjs';
+import { longest, speed } from './speed.mjs';
 import { summary } from './summary.mjs';
 import { times } from './times.mjs';
 
 const PARTS = {
   speed,
+  long,
   gaps,
   longest,
   depths,
@@ -40,11 +43,11 @@ const PARTS = {
 };
 const { values, positionals } = parseArgs({
   allowPositionals: true,
-  options: { runs: { type: 'string', default: '3' }, baseline: { type: 'string' } },
+  options: { runs: { type: 'string', default: '3' }, baseline: { type: 'string' }, cpu: { type: 'boolean' } },
 });
 const runs = Number(values.runs);
 if (positionals.length === 0 || !positionals.every((part) => Object.hasOwn(PARTS, part)) || !(runs >= 1)) {
-  console.error(`usage: bench/run.mjs [--runs N] [--baseline FOLDER] ${Object.keys(PARTS).join('|')}...`);
+  console.error(`usage: bench/run.mjs [--runs N] [--baseline FOLDER] [--cpu] ${Object.keys(PARTS).join('|')}...`);
   process.exit(2);
 }
 
@@ -55,8 +58,9 @@ if (baseline && !existsSync(baseline)) {
   process.exit(2);
 }
 
+clock.isCpu = Boolean(values.cpu);
 mkdirSync(FOLDER, { recursive: true });
 console.log(
-  `${cpus().length} cores of ${cpus()[0].model}, ${Math.round(totalmem() / 2 ** 30)} GiB, Node ${process.version}; medians of ${runs}.`,
+  `${cpus().length} cores of ${cpus()[0].model}, ${Math.round(totalmem() / 2 ** 30)} GiB, Node ${process.version}; medians of ${runs}${clock.isCpu ? ', in CPU time' : ''}.`,
 );
 for (const part of positionals) await PARTS[part]({ runs, baseline });

@@ -1,23 +1,21 @@
 // seqmine beside its peers.
 import { mkdirSync, rmSync, writeFileSync } from 'node:fs';
 import { chart } from './chart.mjs';
-import { benchCases, hasShared, sharedFile } from './data.mjs';
-import { expectSame, fingerprinted, geometricMean, measure, medians, OUTPUT, seqmine } from './measure.mjs';
-import { htminer, lcmSeq } from './peers.mjs';
+import { benchCases, hasShared, plainCase, sharedFile } from './data.mjs';
+import { expectSame, fingerprinted, geometricMean, measure, medians, OUTPUT, patternsOf, seqmine } from './measure.mjs';
+import { htminer, PEER_COLUMNS, peerCells, race } from './peers.mjs';
 import { figure, printHead, printRow, printTargets, timeAndMemory, whole } from './print.mjs';
 
 const CHART = 'out/benchmark.svg';
-const patternsOf = ({ stdout }) => JSON.parse(stdout).patterns;
 
 async function runCase({ name, file, minCount, expected }, runs, baseline) {
   const args = [file, '--min-count', minCount];
-  const { result, report } = await fingerprinted(args);
+  const { result } = await fingerprinted(args);
   expectSame(
     name,
     result,
     expected ?? (await fingerprinted([...args, '--trie-depth', 'full', '--memory', '128MiB'])).result,
   );
-  const hasItemsets = JSON.parse(seqmine(['inspect', file]).stdout).largestItemset > 1;
   const found = medians(runs, {
     two: () => seqmine(['mine', ...args, '--count-only', '--threads', 2]),
     one: () => seqmine(['mine', ...args, '--count-only', '--threads', 1]),
@@ -27,15 +25,11 @@ async function runCase({ name, file, minCount, expected }, runs, baseline) {
       baseOne: () => seqmine(['mine', ...args, '--count-only', '--threads', 1], { cli: baseline }),
     }),
   });
-  // The peers take so long that one run says enough.
-  Object.assign(found, { ht: htminer(file, minCount), lcm: hasItemsets ? undefined : lcmSeq(file, minCount) });
   rmSync(OUTPUT);
   for (const run of [found.one, found.two, found.baseOne, found.baseTwo].filter(Boolean))
     expectSame(name, patternsOf(run), result.patterns);
-  if (found.ht) expectSame(`${name} by HTMiner`, found.ht.patterns + report.frequentItems, result.patterns);
-  if (found.lcm) expectSame(`${name} by LCM-seq`, found.lcm.patterns - 1, result.patterns);
-  const best = Math.min(...[found.ht, found.lcm].map((run) => run?.seconds ?? Number.POSITIVE_INFINITY));
-  return { ...found, best, patterns: result.patterns };
+  const peers = race({ file, minCount, patterns: result.patterns }, { seconds: 100, isToTheEnd: true });
+  return { ...found, peers, best: peers.fastest?.seconds, ht: peers.HTMiner, patterns: result.patterns };
 }
 
 function startUp() {
@@ -63,13 +57,13 @@ function printBaseline(results) {
 }
 
 export async function speed({ runs, baseline }) {
-  const columns = ['2 threads', '1 thread', '2 threads, writing', 'HTMiner', 'LCM-seq', 'fastest peer / 2 threads'];
+  const columns = ['2 threads', '1 thread', '2 threads, writing', ...PEER_COLUMNS, 'fastest peer / 1 thread'];
   printHead('Speed', ['case', 'min count', 'patterns', ...columns]);
   const results = [];
   for (const one of benchCases()) {
     const found = { ...(await runCase(one, runs, baseline)), label: one.label };
-    const ratio = Number.isFinite(found.best) ? figure(found.best / found.two.seconds, 1) : '';
-    const timed = [found.two, found.one, found.written, found.ht, found.lcm].map(timeAndMemory);
+    const ratio = Number.isFinite(found.best) ? figure(found.best / found.one.seconds, 1) : '';
+    const timed = [...[found.two, found.one, found.written].map(timeAndMemory), ...peerCells(found.peers)];
     printRow([one.label, whole(one.minCount), whole(found.patterns), ...timed, ratio]);
     results.push(found);
   }
@@ -99,56 +93,29 @@ export async function speed({ runs, baseline }) {
     startUp(),
   ]);
 
-  const rows = results.map(({ label, two, one, ht, lcm }) => [label, [two, one, ht, lcm].map((run) => run?.seconds)]);
+  const rows = results.map(({ label, one, peers }) => [
+    label,
+    [one, peers.cSPADE, peers.HTMiner, peers['LCM-seq']].map((run) => (run?.outcome ? undefined : run?.seconds)),
+  ]);
   mkdirSync('out', { recursive: true });
-  writeFileSync(CHART, chart(['seqmine, 2 threads', 'seqmine, 1 thread', 'HTMiner (C++)', 'LCM-seq (C)'], rows));
+  writeFileSync(CHART, chart(['seqmine, 1 thread', 'cSPADE (C++)', 'HTMiner (C++)', 'LCM-seq (C)'], rows));
   console.log(`\nThe chart is ${CHART}.`);
 }
 
-/** `--max-gap 3`, which HTMiner lacks. */
-export function gaps({ runs }) {
-  if (!hasShared) return console.log('\nThe cases with a gap limit need the public data sets.');
-  printHead('With `--max-gap 3`', ['case', 'min count', 'patterns', '2 threads', '1 thread', 'LCM-seq']);
-  for (const [name, minCount] of [
-    ['fifa', 200],
-    ['bible', 30],
-  ]) {
-    const { file } = benchCases().find((one) => one.name === name);
-    const ours = (threads) => () =>
-      seqmine(['mine', file, '--min-count', minCount, '--max-gap', 3, '--count-only', '--threads', threads]);
-    const { two, one, lcm } = medians(runs, {
-      two: ours(2),
-      one: ours(1),
-      ...(process.env.LCM_SEQ && { lcm: () => lcmSeq(file, minCount, 3) }),
-    });
-    expectSame(name, patternsOf(one), patternsOf(two));
-    if (lcm) expectSame(`${name} by LCM-seq`, lcm.patterns - 1, patternsOf(two));
-    printRow([name, whole(minCount), whole(patternsOf(two)), ...[two, one, lcm].map(timeAndMemory)]);
-  }
-}
-
 /** The paper's longest job on public data. */
-export function longest() {
+export function longest({ baseline }) {
   if (!hasShared) return console.log('\nMSNBC at 0.01% needs the public data sets.');
-  const { file } = benchCases().find(({ name }) => name === 'msnbc');
+  const { file } = plainCase('msnbc.txt.gz');
   const args = ['mine', file, '--min-support', '0.01%', '--min-length', 2, '--count-only', '--threads'];
   const [two, one] = [2, 1].map((threads) => seqmine([...args, threads]));
+  const before = baseline && seqmine([...args, 2], { cli: baseline });
   for (const run of [two, one]) expectSame('MSNBC at 0.01%', patternsOf(run), 102_108_060);
   const limit = Math.ceil(20 * two.seconds);
-  const peer = htminer(file, 99, limit);
-  printHead('MSNBC at 0.01%', ['patterns', '2 threads', '1 thread', 'HTMiner']);
-  const outcome = peer?.gaveUp ? `, stopped unfinished at ${whole(peer.patterns)} patterns` : '';
-  printRow([whole(patternsOf(two)), timeAndMemory(two), timeAndMemory(one), timeAndMemory(peer) + outcome]);
+  const peer = htminer({ file, minCount: 99 }, limit);
+  printHead('MSNBC at 0.01%', ['patterns', '2 threads', '1 thread', 'the baseline, 2 threads', 'HTMiner']);
+  printRow([whole(patternsOf(two)), ...[two, one, before, peer].map(timeAndMemory)]);
   printTargets('MSNBC ratios', [
-    ...(peer
-      ? [
-          [
-            `HTMiner${peer.gaveUp ? ', stopped,' : ''} against 2 threads`,
-            Math.min(peer.seconds, limit) / two.seconds,
-            ['at least', 20],
-          ],
-        ]
-      : []),
+    ...(peer ? [['HTMiner against 2 threads', peer.seconds / two.seconds, ['at least', 20]]] : []),
     ['1 thread against 2', one.seconds / two.seconds, ['at least', 1.6]],
   ]);
 }
