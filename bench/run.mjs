@@ -7,6 +7,7 @@ import { parseArgs } from 'node:util';
 import { cache } from './cache.mjs';
 import { compare } from './compare.mjs';
 import { FOLDER } from './data.mjs';
+import { forecast } from './forecast.mjs';
 import { largest } from './largest.mjs';
 import { logs } from './logs.mjs';
 import { gaps, long } from './long.mjs';
@@ -36,6 +37,7 @@ const PARTS = {
   logs,
   cache,
   times,
+  forecast,
   compare,
   summary,
   storage,

@@ -2,6 +2,7 @@ export * from './api/functions.js';
 export { runWorker, type WorkerEvent, type WorkerOptions } from './api/run-worker.js';
 export type { Item, Sequence } from './formats/open.js';
 export type { Comparison } from './job/compare/command.js';
+export type { Forecast, ForecastRange } from './job/inspect/forecast.js';
 export type { Inspection } from './job/inspect/inspect.js';
 export type { Progress } from './job/journal.js';
 export type { Match } from './job/match/match.js';

@@ -5,7 +5,7 @@ import type { Command } from '../options/table.js';
 import { formatCount } from '../runtime/format-count.js';
 import { formatSize } from '../runtime/sizes.js';
 import { VERSION } from '../runtime/version.js';
-import { amountOf, drawBar, PHASE_LABELS } from './progress-bar.js';
+import { amountOf, describeProgress, drawBar, PHASE_LABELS } from './progress-bar.js';
 import { isTerminal, print, printable } from './terminal.js';
 
 /** What the command tells on standard error. */
@@ -21,12 +21,16 @@ export interface Log {
   fail(failure: Failure, trace?: string): void;
 }
 
+const SECONDS_BETWEEN_LINES = 60;
+
 /** For a person: a bar on a terminal, and otherwise only warnings and errors, because cron mails whatever is printed. */
 export class TextLog implements Log {
   private readonly watched = isTerminal('stderr');
   private drawsBar = this.watched && process.env.TERM !== 'dumb';
   private barShows = false;
   private latest: Progress | undefined;
+  /** The seconds into the phase of the last line about it. */
+  private toldAt = 0;
 
   constructor(private readonly verbose: boolean) {}
 
@@ -35,6 +39,10 @@ export class TextLog implements Log {
   progress(progress: Progress): void {
     if (progress.phase !== this.latest?.phase) this.endPhase();
     this.latest = progress;
+    if (this.verbose && !this.watched && progress.seconds >= this.toldAt + SECONDS_BETWEEN_LINES) {
+      this.toldAt = progress.seconds;
+      this.say(describeProgress(progress));
+    }
     if (!this.drawsBar) return;
     print('stderr', `\r${drawBar(progress, (process.stderr.columns || 80) - 1)}\x1b[K`);
     this.barShows = true;
@@ -75,6 +83,7 @@ export class TextLog implements Log {
 
   private endPhase(): void {
     const { latest } = this;
+    this.toldAt = 0;
     if (!latest || !this.verbose) return;
     this.say(`${PHASE_LABELS[latest.phase]}: ${amountOf(latest)} in ${latest.seconds.toFixed(2)}s`);
   }

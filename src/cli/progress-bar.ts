@@ -1,5 +1,5 @@
 import type { Progress } from '../job/journal.js';
-import { formatCount } from '../runtime/format-count.js';
+import { formatCount, formatSeconds } from '../runtime/format-count.js';
 import type { Phase } from '../runtime/run-stats.js';
 import { formatSize } from '../runtime/sizes.js';
 
@@ -14,6 +14,7 @@ export const PHASE_LABELS: Record<Phase, string> = {
 const LABEL_WIDTH = 10;
 const BAR_WIDTH = 24;
 const RUNNER = '===';
+const LONGEST_CLOCK = 48 * 3600;
 
 function clock(seconds: number): string {
   const whole = Math.round(seconds);
@@ -24,6 +25,22 @@ function clock(seconds: number): string {
 
 export function amountOf({ done, unit }: Progress): string {
   return unit === 'bytes' ? formatSize(done) : `${formatCount(done)} ${unit}`;
+}
+
+function timeLeft({ etaSeconds }: Progress): string {
+  if (!etaSeconds) return '';
+  return `${etaSeconds < LONGEST_CLOCK ? clock(etaSeconds) : formatSeconds(etaSeconds)} left`;
+}
+
+/** What the bar shows, as a line for a log. */
+export function describeProgress(progress: Progress): string {
+  const { phase, seconds, tempBytes } = progress;
+  const parts = [
+    `${PHASE_LABELS[phase]}: ${amountOf(progress)} after ${clock(seconds)}`,
+    timeLeft(progress),
+    tempBytes > 0 ? `${formatSize(tempBytes)} of temporary files` : '',
+  ];
+  return parts.filter(Boolean).join(', ');
 }
 
 /** One line of at most `columns` characters. With no total or estimate, a runner moves along the bar. */
@@ -39,7 +56,7 @@ export function drawBar(progress: Progress, columns: number): string {
     share === undefined ? '' : `${total ? '' : '~'}${Math.floor(share * 100)}%`.padStart(4),
     amountOf(progress),
     clock(seconds),
-    share && share < 1 && seconds >= 1 ? `${clock((seconds * (1 - share)) / share)} left` : '',
+    timeLeft(progress),
   ];
   return parts.filter(Boolean).join('  ').slice(0, columns);
 }

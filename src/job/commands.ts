@@ -7,7 +7,7 @@ import type { CommandWork, JobInput, JobIo } from './run.js';
 
 export async function inspectInput(job: JobContext, options: Options, sources: JobInput): Promise<Inspection> {
   const { inspectDataset } = await import('./inspect/inspect.js');
-  return inspectDataset(job, await openInput(sources, options, job), options);
+  return inspectDataset(job, () => openInput(sources, options, job), options);
 }
 
 /** Mines on this machine, or with `cluster` on workers. */

@@ -1,3 +1,4 @@
+import type { SpillFolder } from '../memory/spill-folder.js';
 import type { Phase, RunStats } from '../runtime/run-stats.js';
 
 /** Where a run has got to. */
@@ -10,6 +11,10 @@ export interface Progress {
   total?: number;
   /** In a long search: an estimate of how much of it is done, from 0 to 1. */
   share?: number;
+  /** About how many seconds the phase has left. Missing until that can be told. */
+  etaSeconds?: number;
+  /** The bytes that are under `tempDir` now. */
+  tempBytes: number;
   /** What `done` and `total` count. */
   unit: 'bytes' | 'patterns';
   /** Since the phase began. */
@@ -36,12 +41,13 @@ export class Journal {
   /** Seconds spent in each phase that has ended. */
   readonly phases: Partial<Record<Phase, number>> = {};
   readonly warnings: string[] = [];
-  bytesSpilled = 0;
+  spill: SpillFolder | undefined;
   private readonly started = now();
   private phase: Phase | undefined;
   private done = 0;
   private total: number | undefined;
   private share: number | undefined;
+  private etaSeconds: number | undefined;
   private phaseStarted = 0;
   private lastNotified = 0;
 
@@ -67,24 +73,25 @@ export class Journal {
       this.endPhase();
       this.phase = phase;
       this.phaseStarted = now();
-      this.share = undefined;
+      this.share = this.etaSeconds = undefined;
     }
     this.done = done;
     this.total = total;
     if (isNew || now() - this.lastNotified >= PROGRESS_INTERVAL) this.notify(phase);
   }
 
-  estimate(share: number): void {
+  estimate(share: number, etaSeconds?: number): void {
     // A short search is over before an estimate could be of use.
     if (this.phase !== 'mine' || now() - this.phaseStarted < LONG_SEARCH) return;
     this.share = Math.min(0.99, Math.max(0, Math.round(share * 1000) / 1000));
+    this.etaSeconds = etaSeconds;
     this.progress(this.phase, this.done, this.total);
   }
 
   endPhase(): void {
     const { phase } = this;
     if (!phase) return;
-    this.phase = this.share = undefined;
+    this.phase = this.share = this.etaSeconds = undefined;
     this.phases[phase] = (this.phases[phase] ?? 0) + now() - this.phaseStarted;
     this.notify(phase);
   }
@@ -92,14 +99,18 @@ export class Journal {
   private notify(phase: Phase): void {
     this.lastNotified = now();
     const { done, total, share } = this;
+    const seconds = this.lastNotified - this.phaseStarted;
+    const eta = total && done > 0 && seconds >= 1 ? seconds * Math.max(0, total / done - 1) : this.etaSeconds;
     const unit = phase === 'mine' || phase === 'write' ? 'patterns' : 'bytes';
     this.listeners.onProgress?.({
       phase,
       done,
       total,
       ...(share !== undefined && { share }),
+      ...(eta !== undefined && { etaSeconds: Math.round(eta) }),
+      tempBytes: this.spill?.bytesOnDisk ?? 0,
       unit,
-      seconds: this.lastNotified - this.phaseStarted,
+      seconds,
     });
   }
 }

@@ -31,6 +31,7 @@ export async function withJob<Result>(
 ): Promise<Result> {
   signal?.throwIfAborted();
   const spill = SpillFolder.under(options.tempDir, options.maxTemp);
+  journal.spill = spill;
   const controller = new AbortController();
   const cancel = (): void => controller.abort(signal?.reason);
   signal?.addEventListener('abort', cancel);
@@ -44,7 +45,7 @@ export async function withJob<Result>(
       signal: controller.signal,
       stats: journal.stats,
       progress: (phase, done, total) => journal.progress(phase, done, total),
-      estimate: (share) => journal.estimate(share),
+      estimate: (share, etaSeconds) => journal.estimate(share, etaSeconds),
       warn: (message) => journal.warn(message),
     });
   } catch (error) {
@@ -56,7 +57,6 @@ export async function withJob<Result>(
     // Closes the pipes and downloads of inputs that were not read to their end.
     controller.abort();
     signal?.removeEventListener('abort', cancel);
-    journal.bytesSpilled = spill.bytesWritten;
     try {
       spill.remove();
     } catch (error) {

@@ -41,6 +41,8 @@ export interface Report extends RunStats {
   inputs?: { count: number; bytes?: number };
   /** Bytes written under `tempDir`. */
   bytesSpilled: number;
+  /** The most bytes under `tempDir` at one time. Releases before 0.3.0 wrote none. */
+  peakTempBytes?: number;
   /** Seconds in each phase. */
   phases: Partial<Record<Phase, number>>;
   /** The budget, in bytes. */
@@ -111,7 +113,8 @@ export function buildReport(
     inputs: sources && describeInputs(sources),
     estimated: [],
     ...journal.stats,
-    bytesSpilled: journal.bytesSpilled,
+    bytesSpilled: journal.spill?.bytesWritten ?? 0,
+    peakTempBytes: journal.spill?.peakBytes ?? 0,
     spillPasses: journal.stats.spillPasses ?? 0,
     phases: Object.fromEntries(Object.entries(journal.phases).map(([phase, seconds]) => [phase, rounded(seconds)])),
     memory: options.memory,

@@ -8,6 +8,6 @@ export interface JobContext extends Workspace {
   stats: RunStats;
   /** Cheap enough to call often. A new phase ends the one before it. `done` counts bytes when reading, else patterns. */
   progress(phase: Phase, done: number, total?: number): void;
-  /** Tells about how much of the phase is done, from 0 to 1, where there is no total to tell it. */
-  estimate?(share: number): void;
+  /** Tells about how much of the phase is done, from 0 to 1, where there is no total to tell it, and the time left. */
+  estimate?(share: number, etaSeconds?: number): void;
 }

@@ -12,7 +12,7 @@ export interface SpillFolderHandle {
   counters: BigInt64Array;
 }
 
-const [ON_DISK, WRITTEN, FILES] = [0, 1, 2];
+const [ON_DISK, WRITTEN, FILES, PEAK] = [0, 1, 2, 3];
 
 /** A run's folder holds its owner's record and socket, and the spill in a folder below. */
 const RUN_FOLDER = new RegExp(`^seqmine-\\d+-${TOKEN.source}$`);
@@ -65,7 +65,7 @@ export class SpillFolder {
 
   static under(tempDir: string, maxBytes = Number.POSITIVE_INFINITY): SpillFolder {
     const path = resolve(tempDir, `seqmine-${process.pid}-${newToken()}`, SPILL);
-    const folder = new SpillFolder({ path, maxBytes, counters: new BigInt64Array(new SharedArrayBuffer(24)) });
+    const folder = new SpillFolder({ path, maxBytes, counters: new BigInt64Array(new SharedArrayBuffer(32)) });
     folder.mustClaim = true;
     return folder;
   }
@@ -85,16 +85,29 @@ export class SpillFolder {
     return Number(Atomics.load(this.shared.counters, WRITTEN));
   }
 
-  /** Whether the cap and the disk would take so many bytes now. */
-  hasRoomFor(bytes: number): boolean {
-    const { path, maxBytes, counters } = this.shared;
+  get bytesOnDisk(): number {
+    return Number(Atomics.load(this.shared.counters, ON_DISK));
+  }
+
+  /** The most that it has held at one time. */
+  get peakBytes(): number {
+    return Number(Atomics.load(this.shared.counters, PEAK));
+  }
+
+  /** What the cap and the disk would still take. */
+  get freeBytes(): number {
+    const { path, maxBytes } = this.shared;
     try {
       this.claim();
       const { bavail, bsize } = statfsSync(dirname(path));
-      return bytes <= Math.min(bavail * bsize, maxBytes - Number(Atomics.load(counters, ON_DISK)));
+      return Math.min(bavail * bsize, maxBytes - this.bytesOnDisk);
     } catch {
-      return false;
+      return 0;
     }
+  }
+
+  hasRoomFor(bytes: number): boolean {
+    return bytes <= this.freeBytes;
   }
 
   /** A new, empty file. `purpose` goes into its name. */
@@ -126,6 +139,7 @@ export class SpillFolder {
       throw new SeqmineError('limit', message);
     }
     Atomics.add(counters, WRITTEN, BigInt(bytes));
+    if (onDisk > this.peakBytes) Atomics.store(counters, PEAK, BigInt(onDisk));
   }
 
   failure(action: 'read' | 'write', cause: unknown): SeqmineError {

@@ -1,7 +1,7 @@
 import type { Vocabulary } from '../counts/vocabulary.js';
 import type { JobContext } from '../memory/job-context.js';
 import type { ThreadContext } from '../parallel/thread-context.js';
-import type { SearchExecutor } from './executor.js';
+import type { Interlude, SearchExecutor } from './executor.js';
 import type { Tuning } from './strategy.js';
 
 /** All that a search needs, apart from its query. */
@@ -11,4 +11,5 @@ export interface SearchContext {
   executor: SearchExecutor;
   vocabulary: Vocabulary;
   tuning: Tuning;
+  interlude?: Interlude;
 }

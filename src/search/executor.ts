@@ -16,10 +16,18 @@ export interface SearchPiece {
   isInPlace?: boolean;
 }
 
+/** Work that interrupts a search now and then. It needs the calling thread's arena, and may draw a sample. */
+export interface Interlude {
+  readonly isDue: boolean;
+  run(): Promise<void>;
+}
+
 /** The steps that a search over shards is made of. This machine's threads run them, or a cluster's workers. */
 export interface SearchExecutor {
   /** This machine's threads. */
   readonly pool: Pool;
+  /** The number of a cluster's workers. */
+  readonly workers?: number;
   readonly data: ShardData;
   readonly capacity: Capacity;
   /** How often its spilled shards have been read. */
@@ -31,7 +39,13 @@ export interface SearchExecutor {
   /** Reads the shards once, stores each group's projection, and returns an executor for each. */
   project(groups: Group[], cutsRows: boolean): Promise<SearchExecutor[]>;
   /** Does search tasks depth first, in this executor's data or in projections that it made. Each must fit. */
-  finish(pieces: SearchPiece[], query: Query, sink: PatternSink, onShare: OnShare): Promise<void>;
+  finish(
+    pieces: SearchPiece[],
+    query: Query,
+    sink: PatternSink,
+    onShare: OnShare,
+    interlude?: Interlude,
+  ): Promise<void>;
   /** Frees the disk that a stored projection takes. */
   remove(): void;
 }

@@ -18,7 +18,7 @@ import type { OnShare } from './depth-first/estimate.js';
 import { mineQueue } from './depth-first/mine-stage.js';
 import { tooLittleMemory } from './depth-first/search.js';
 import { type ShardData, withOrder } from './depth-first/shard-search.js';
-import type { SearchExecutor, SearchPiece } from './executor.js';
+import type { Interlude, SearchExecutor, SearchPiece } from './executor.js';
 import type { PatternSink } from './output/output-buffer.js';
 import { ProjectStage, projectedSettings } from './projections/project-stage.js';
 import type { Group } from './projections/projection-writer.js';
@@ -28,6 +28,7 @@ import { TreeCountStage } from './rounds/tree-count-stage.js';
 import { SampleStage } from './sample/sample-stage.js';
 import type { Sampled } from './sample/sampled.js';
 import { TaskQueue } from './tasks/task-queue.js';
+import type { QueuedTask } from './tasks/task-stage.js';
 
 const PART_COUNTERS = 1 << 19;
 
@@ -110,11 +111,26 @@ export class LocalExecutor implements SearchExecutor {
     );
   }
 
-  finish(parts: SearchPiece[], query: Query, sink: PatternSink, onShare: OnShare): Promise<void> {
+  async finish(
+    parts: SearchPiece[],
+    query: Query,
+    sink: PatternSink,
+    onShare: OnShare,
+    interlude?: Interlude,
+  ): Promise<void> {
     if (parts[0].executor === this) this.notePass();
     const sources = parts.map(({ executor, isInPlace }) => ({ ...executor.data, isInPlace }));
-    const queue = new TaskQueue(parts.map(({ task }, source) => ({ ...task, source })));
-    return mineQueue(this.pool, queue, { sources, query, vocabulary: this.vocabulary }, sink, onShare);
+    const shareOf = (tasks: QueuedTask[]): number => tasks.reduce((sum, { share = 0 }) => sum + share, 0);
+    let tasks: QueuedTask[] = parts.map(({ task }, source) => ({ ...task, source }));
+    for (const all = shareOf(tasks); tasks.length > 0; ) {
+      if (interlude?.isDue) await interlude.run();
+      const [queue, done] = [new TaskQueue(tasks), all - shareOf(tasks)];
+      await mineQueue(this.pool, queue, { sources, query, vocabulary: this.vocabulary }, sink, (share) => {
+        onShare(done + share);
+        if (interlude?.isDue) queue.stop();
+      });
+      tasks = queue.tasks.toSorted((a, b) => a.source - b.source);
+    }
   }
 
   remove(): void {

@@ -1,17 +1,16 @@
 import { noteGarbage } from '../runtime/garbage.js';
 import { KiB } from '../runtime/sizes.js';
-import { hasLimits } from '../trie/shard.js';
 import type { SearchContext } from './context.js';
 import type { OnShare } from './depth-first/estimate.js';
 import { partOfWork } from './depth-first/estimate.js';
+import { SearchWatch } from './forecast/watch.js';
 import type { PatternSink } from './output/output-buffer.js';
 import { groupsByPass } from './projections/grouping.js';
 import type { Query } from './query.js';
 import type { FrontierEntry } from './rounds/frontier.js';
 import { Frontier } from './rounds/frontier.js';
 import { Rounds } from './rounds/rounds.js';
-import type { Strategy } from './strategy.js';
-import { chooseStrategy } from './strategy.js';
+import { strategyFor } from './strategy.js';
 
 /** About what a group's shard lists, files and search leave on the heap. */
 const GROUP_GARBAGE = 16 * KiB;
@@ -27,26 +26,8 @@ export function searchAll(searching: SearchContext, query: Query, sink: PatternS
       '--kernel trie has no effect: it needs the whole trie in --memory, no gap or time limit, and no --cluster',
     );
   }
-  return searchBelow(searching, query, sink, undefined, (share) => job.estimate?.(share));
-}
-
-function strategyFor({ executor: { data, capacity }, vocabulary, tuning }: SearchContext, query: Query): Strategy {
-  const { weight, rows, events } = data.set;
-  const isLimited = hasLimits(data.alphabet);
-  return chooseStrategy(
-    {
-      ...capacity,
-      minCount: query.minCount,
-      commonest: vocabulary.commonest,
-      weight,
-      rows,
-      events,
-      isLimited,
-      hasOrder: data.alphabet.order !== undefined,
-      prunes: query.only !== undefined,
-    },
-    tuning,
-  );
+  const watch = new SearchWatch(searching, query, sink);
+  return searchBelow({ ...searching, interlude: watch }, query, watch.sink, undefined, watch.onShare);
 }
 
 /**
@@ -60,11 +41,12 @@ async function searchBelow(
   start: FrontierEntry | undefined,
   onShare: OnShare,
 ): Promise<void> {
-  const { job, executor } = searching;
-  const strategy = strategyFor(searching, query);
+  const { job, executor, vocabulary, tuning, interlude } = searching;
+  const strategy = strategyFor(executor.data, executor.capacity, query, vocabulary.commonest, tuning);
+  if (interlude?.isDue) await interlude.run();
   if (strategy.kind === 'whole') {
     const task = { prefix: new Int32Array(0), share: 1 };
-    return executor.finish([{ executor, task, isInPlace: strategy.isInPlace }], query, sink, onShare);
+    return executor.finish([{ executor, task, isInPlace: strategy.isInPlace }], query, sink, onShare, interlude);
   }
 
   const bufferBytes = Frontier.bytesFor(executor.data);
@@ -83,7 +65,7 @@ async function searchBelow(
       return { executor: projected[index], task: { prefix, visit: steps, share } };
     });
     const fitting = pieces.filter((piece) => piece.executor.capacity.holdsAll);
-    if (fitting.length > 0) await executor.finish(fitting, query, sink, partOfWork(onShare, finished, 1));
+    if (fitting.length > 0) await executor.finish(fitting, query, sink, partOfWork(onShare, finished, 1), interlude);
     for (const { task } of fitting) finished += task.share;
     for (const [index, { executor: projection, task }] of pieces.entries()) {
       if (!projection.capacity.holdsAll) {

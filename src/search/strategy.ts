@@ -1,8 +1,11 @@
 import { MiB } from '../runtime/sizes.js';
+import { hasLimits } from '../trie/shard.js';
 import type { ShardSet } from '../trie/shard-store.js';
 import type { Capacity } from './capacity.js';
 import type { SearchTuning } from './depth-first/search.js';
+import type { ShardData } from './depth-first/shard-search.js';
 import { DENSE_ITEMS } from './kernels/dense-kernel.js';
+import type { Query } from './query.js';
 import type { SampleCounts } from './sample/candidate-generator.js';
 
 /** Figures that decide how a search is done. They change its speed and never its result. */
@@ -97,6 +100,18 @@ export function chooseStrategy(situation: Situation, tuning: Tuning): Strategy {
   const fill = tuning.groupFill * (isLimited ? LIMITED_FILL : 1);
   const groupSupport = Math.min(weight / 2, Math.max(fitting * fill, weight * GROUP_SHARE));
   return { kind: 'rounds', sampleRate, projectedSupport, groupSupport };
+}
+
+/** `commonest` is the highest support of an item. */
+export function strategyFor(
+  { set: { weight, rows, events }, alphabet }: ShardData,
+  capacity: Capacity,
+  { minCount, only }: Pick<Query, 'minCount' | 'only'>,
+  commonest: number,
+  tuning = TUNING,
+): Strategy {
+  const traits = { isLimited: hasLimits(alphabet), hasOrder: alphabet.order !== undefined, prunes: only !== undefined };
+  return chooseStrategy({ ...capacity, ...traits, minCount, commonest, weight, rows, events }, tuning);
 }
 
 /** What to expect in a sample of patterns with `minCount`, and of those that are worth a node: with `nodeCount`. */

@@ -7,7 +7,7 @@ import { capacityOf } from '../../search/capacity.js';
 import type { OnShare } from '../../search/depth-first/estimate.js';
 import type { ShardData } from '../../search/depth-first/shard-search.js';
 import { withOrder } from '../../search/depth-first/shard-search.js';
-import type { SearchExecutor, SearchPiece } from '../../search/executor.js';
+import type { Interlude, SearchExecutor, SearchPiece } from '../../search/executor.js';
 import { LocalExecutor } from '../../search/local-executor.js';
 import type { PatternSink } from '../../search/output/output-buffer.js';
 import { projectedSettings } from '../../search/projections/project-stage.js';
@@ -55,6 +55,10 @@ export class ClusterExecutor implements SearchExecutor {
     this.data = withOrder(data);
     this.capacity = capacityOf(dispatcher.manifest.sizing.threadBytes - RESERVED_BYTES, this.data);
     this.finishing = new Semaphore(() => dispatcher.window);
+  }
+
+  get workers(): number {
+    return this.stored.width;
   }
 
   /** The workers draw it. If it is too large after all, this machine thins it. */
@@ -112,7 +116,13 @@ export class ClusterExecutor implements SearchExecutor {
     });
   }
 
-  async finish(given: SearchPiece[], query: Query, sink: PatternSink, onShare: OnShare): Promise<void> {
+  async finish(
+    given: SearchPiece[],
+    query: Query,
+    sink: PatternSink,
+    onShare: OnShare,
+    interlude?: Interlude,
+  ): Promise<void> {
     const sources = given.map(({ executor }) =>
       (executor as ClusterExecutor).shardsOf((executor as ClusterExecutor).stored.shards),
     );
@@ -131,6 +141,7 @@ export class ClusterExecutor implements SearchExecutor {
         );
         finished += shareOf(group) - shareOf(rest);
         onShare(finished);
+        if (interlude?.isDue) await interlude.run();
         // How a search is cut must not depend on who is idle, or a run that is taken up again would find no task done.
         return spread(
           rest.map((part) => ({ ...part, source: used[part.source] })),

@@ -18,6 +18,6 @@ export const runInspect: CommandWork = async (job, options, { sources: given, de
     );
   const { sample, sources } = areSources(given) ? await sampleTable(given, options, job) : { sources: given };
   if (sample) return write(await listColumns(sample, options, job), describeColumns);
-  const inspection = await inspectDataset(job, await openInput(sources, options, job), options);
+  const inspection = await inspectDataset(job, () => openInput(sources, options, job), options);
   return write(inspection, (found) => describeInspection(found, suggestCommand('summarize', options)));
 };

@@ -1,7 +1,9 @@
 import { spellBetweenArrows, visible } from '../../results/notation.js';
-import { formatCount } from '../../runtime/format-count.js';
+import { formatCount, formatRoughly, formatSeconds } from '../../runtime/format-count.js';
 import { formatSize } from '../../runtime/sizes.js';
+import { spellShare } from '../../search/forecast/ladder.js';
 import type { ColumnListing } from './column-listing.js';
+import type { Forecast, ForecastRange } from './forecast.js';
 import type { Inspection } from './inspect.js';
 
 type Row = [label: string, value: string];
@@ -41,14 +43,35 @@ function commonest({ commonestItems, sequences }: Inspection): string {
 }
 
 function outlook({ minCount = 0, frequentItems = 0, estimate }: Inspection): string {
-  if (!estimate) return 'Give --min-support or --min-count to see what mining would cost.\n';
-  const room = `--memory leaves it ${formatSize(estimate.memoryForTrie)}`;
+  if (!estimate) return 'Give --forecast to see what mining would find and cost at each threshold.\n';
+  const room = `--memory leaves the trie ${formatSize(estimate.memoryForTrie)}`;
   return section([
     ['Threshold', `a support of ${formatCount(minCount)}`],
     ['Frequent items', formatCount(frequentItems)],
     ['Trie (estimate)', `${formatSize(estimate.trieBytes)}, with a transition depth of ${estimate.trieDepth}`],
     ['Spills (estimate)', estimate.spills ? `yes, to --temp-dir: ${room}` : `no: ${room}`],
   ]);
+}
+
+function describeRange({ low, estimate, high }: ForecastRange, spell: (value: number) => string): [string, string] {
+  if (estimate === null || high === null) return [low > 0 ? `over ${spell(low)}` : '?', ''];
+  return [spell(estimate), spell(low) === spell(high) ? '' : `(${spell(low)} to ${spell(high)})`];
+}
+
+function describeForecast(forecast: Forecast[]): string {
+  const rows = forecast.map(({ minSupport, minCount, patterns, seconds, tempBytes, isGiven, note }) => [
+    spellShare(minSupport),
+    formatCount(minCount),
+    ...describeRange(patterns, patterns.low === patterns.high && patterns.low < 1e6 ? formatCount : formatRoughly),
+    ...describeRange(seconds, formatSeconds),
+    tempBytes.high === 0 ? 'none' : describeRange(tempBytes, formatSize)[0],
+    [isGiven && 'given', note].filter(Boolean).join('; '),
+  ]);
+  const lines = [['threshold', 'count', 'patterns', '', 'time', '', 'temporary disk', ''], ...rows];
+  const widths = lines[0].map((_, column) => Math.max(...lines.map((cells) => cells[column].length)));
+  const padded = (cell: string, column: number): string =>
+    lines[0][column] === '' ? cell.padEnd(widths[column]) : cell.padStart(widths[column]);
+  return lines.map((cells) => `${cells.map(padded).join('  ').trimEnd()}\n`).join('');
 }
 
 /** An inspection for a person. `summarize` is the command to go on with. */
@@ -62,7 +85,12 @@ export function describeInspection(inspection: Inspection, summarize: string): s
     ['Items a sequence', spread(inspection.meanSequence, inspection.longestSequence)],
     ['Items an itemset', spread(inspection.meanItemset, inspection.largestItemset)],
   ]);
-  const items = inspection.events > 0 ? [commonest(inspection), outlook(inspection)] : [];
+  const { forecast, estimate } = inspection;
+  const costs = [
+    ...(estimate || !forecast ? [outlook(inspection)] : []),
+    ...(forecast ? [describeForecast(forecast)] : []),
+  ];
+  const items = inspection.events > 0 ? [commonest(inspection), ...costs] : [];
   const next =
     inspection.longestSequence > 1 && !inspection.estimate ? [`Try this first: ${visible(summarize)}\n`] : [];
   return [stats, ...items, ...next, ...firstSequences(inspection)].join('\n');

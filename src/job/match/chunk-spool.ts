@@ -24,16 +24,19 @@ export class ChunkSpool {
 
   async *record(chunks: ReturnType<Dataset['chunks']>): AsyncGenerator<Chunk> {
     for await (const chunk of chunks) {
-      const { file, input, syntax, line, bytes } = chunk;
-      const last = this.origins.at(-1);
-      if (last?.input !== input || last.file !== file || last.syntax !== syntax)
-        this.origins.push({ file, input, syntax });
-      this.label.set([this.origins.length - 1, line]);
-      this.spool.write(this.labelBytes);
-      this.spool.write(bytes);
-      this.longest = Math.max(this.longest, bytes.length);
+      this.add(chunk);
       yield chunk;
     }
+  }
+
+  add({ file, input, syntax, line, bytes }: Chunk): void {
+    const last = this.origins.at(-1);
+    if (last?.input !== input || last.file !== file || last.syntax !== syntax)
+      this.origins.push({ file, input, syntax });
+    this.label.set([this.origins.length - 1, line]);
+    this.spool.write(this.labelBytes);
+    this.spool.write(bytes);
+    this.longest = Math.max(this.longest, bytes.length);
   }
 
   async *replay(onBytes: (bytes: number) => void): AsyncGenerator<Chunk> {

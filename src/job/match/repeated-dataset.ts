@@ -5,18 +5,16 @@ import { ChunkSpool } from './chunk-spool.js';
 /** A data set for any number of passes, of which only the first reads the source. */
 export class RepeatedDataset implements Dataset {
   readonly isRepeatable = true;
-  private readonly spool: ChunkSpool;
   private isRecorded = false;
 
-  private constructor(
+  /** Later passes read what `spool` has kept. */
+  constructor(
     private readonly inner: Dataset,
-    job: JobContext,
-  ) {
-    this.spool = new ChunkSpool(job);
-  }
+    private readonly spool: Pick<ChunkSpool, 'bytes' | 'record' | 'replay' | 'remove'>,
+  ) {}
 
   static of(dataset: Dataset, job: JobContext): Dataset {
-    return dataset.isRepeatable ? dataset : new RepeatedDataset(dataset, job);
+    return dataset.isRepeatable ? dataset : new RepeatedDataset(dataset, new ChunkSpool(job));
   }
 
   get formats(): Dataset['formats'] {

@@ -7,6 +7,7 @@ export const questions = {
   patterns: { kind: value.text, commands: ['match'], word: 'FILE', isPath: true, help: 'the patterns to look for, as NDJSON or Parquet: a file, a URL, or - for standard input' },
   count: { kind: value.onOff, commands: ['match'], otherwise: false, help: "give each pattern's support in this data, in place of each sequence's patterns" },
   show: { kind: value.wholeNumber(1), commands: ['inspect'], word: 'N', help: 'also print the first N sequences, as they will be mined' },
+  forecast: { kind: value.onOff, commands: ['inspect'], otherwise: false, help: 'estimate the patterns, time and temporary disk of mining with these options, at a ladder of thresholds' },
   minConfidence: { kind: value.exactShareOrZero, commands: ['rules'], word: 'SHARE', help: 'only rules with at least this confidence: 0.6 or 60%' },
   minLift: { kind: value.exactNumber, commands: ['rules'], word: 'X', help: 'only rules with at least this lift, such as 1.5' },
   sortBy: { kind: value.oneOf('confidence', 'lift'), commands: ['rules'], word: 'NAME', otherwise: 'confidence', help: 'put the highest confidence or lift first, which also decides what --top keeps (default: confidence)' },

@@ -1,7 +1,7 @@
 import type { Group } from '../declaration.js';
 import * as value from '../values.js';
 
-const MATCHERS = ['mine', 'compare', 'match'] as const;
+const MATCHERS = ['mine', 'compare', 'match', 'inspect'] as const;
 
 /** What is asked of the times of an occurrence. The formats take these, since they keep times only if one is given. */
 // biome-ignore format: a table

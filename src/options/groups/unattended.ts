@@ -9,7 +9,7 @@ export const unattended = {
   ifChanged: { kind: value.onOff, commands: JOBS, otherwise: false, help: 'do nothing if the inputs, the options and the output are those of the last good run' },
   state: { kind: value.text, commands: JOBS, word: 'FILE', isPath: true, help: 'where --if-changed remembers that run (default: a hidden file beside the output)' },
   timeout: { kind: value.duration, commands: JOBS, word: 'TIME', help: 'stop with exit 5 after this long, such as 90s or 2h' },
-  maxPatterns: { kind: value.wholeNumber(0), commands: ['mine', 'compare'], word: 'N', help: 'stop with exit 5 on finding more than N patterns' },
+  maxPatterns: { kind: value.wholeNumber(0), commands: ['mine', 'compare', 'inspect'], word: 'N', help: 'stop with exit 5 on finding more than N patterns' },
   minSequences: { kind: value.wholeNumber(0), commands: READERS, word: 'N', help: 'stop with exit 3, and keep the earlier result, if the input has fewer than N sequences (default: only warn if it has none)' },
   report: { kind: value.text, commands: JOBS, word: 'FILE', isPath: true, help: "write the run's figures as JSON, also when it fails" },
   log: { kind: value.oneOf('text', 'json'), commands: COMMANDS, word: 'NAME', otherwise: 'text', help: 'json writes an event a line to standard error (default: text)' },

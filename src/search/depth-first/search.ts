@@ -47,7 +47,7 @@ export interface SearchSettings {
 /** A deeper search is cut into tasks, as one that runs out of memory is. */
 const DEEPEST_STACK = 4096;
 /** What a step costs beside the events that it looks at. */
-const STEP_WORK = 64;
+export const STEP_WORK = 64;
 
 /** A depth-first search of one block, in slices. Its stack lies in the arena, not on the call stack. */
 export class Search {

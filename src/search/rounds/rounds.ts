@@ -103,8 +103,13 @@ export class Rounds implements Disposable {
 
   private async countTree(): Promise<void> {
     const { tree, query } = this;
-    const { executor, tuning } = this.searching;
+    const { executor, tuning, interlude } = this.searching;
     if (tree.nodes === 0) return;
+    if (interlude?.isDue) {
+      this.sample?.[Symbol.dispose]();
+      this.sample = undefined;
+      await interlude.run();
+    }
     const { sampleRate, projectedSupport } = this.strategy;
     this.sample ??= await executor.sample(sampleRate, CandidateStage.bytesFor(executor.data));
     const counts = sampleCounts(query.minCount, projectedSupport, this.sample.rate, tuning);
