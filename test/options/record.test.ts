@@ -22,7 +22,7 @@ test("records no URL's password or signature", () => {
   expect(recordOptions(options)).toEqual({ patterns: 'https://host/p.ndjson' });
 });
 
-const SAMPLES = [true, 'a=b', 'a=>b', '3', '0.25', '30m', '1MiB', '2024-01-15', ',', 'none', 'csv'];
+const SAMPLES = [true, 'a=b', 'a=>b', '3', '0.25', '30m', '1MiB', '2024-01-15', ',', 'none', 'csv', 'lift'];
 
 test.each(OPTION_NAMES.filter(decidesResult))('the record of %s reads back as the same value', (name) => {
   const schema = OPTIONS[name].kind.schema();
