@@ -110,7 +110,7 @@ async function saveBytecode() {
 /** The script, style and markup that `seqmine view` puts into each page. */
 async function buildPage() {
   await build({
-    entryPoints: ['ts', 'css', 'html'].map((type) => `src/patterns/view/page/page.${type}`),
+    entryPoints: ['page.ts', 'page.css', 'page.html', 'funnel.css'].map((name) => `src/patterns/view/page/${name}`),
     outdir: 'dist/view',
     bundle: true,
     minify: true,

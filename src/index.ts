@@ -8,6 +8,7 @@ export type { Progress } from './job/journal.js';
 export type { Match } from './job/match/match.js';
 export type { Report } from './job/report.js';
 export type { Rule } from './job/rules.js';
+export type { FunnelStep } from './patterns/funnel/funnel.js';
 export type { Finding } from './patterns/summary/layout.js';
 export { type ErrorKind, SeqmineError } from './runtime/errors.js';
 export type { Duration, Pattern } from './search/output/pattern-batch.js';

@@ -8,6 +8,7 @@ import type { Match } from '../job/match/match.js';
 import type { Report } from '../job/report.js';
 import type { WrittenOptions } from '../options/resolve.js';
 import type { Command } from '../options/table.js';
+import type { FunnelStep } from '../patterns/funnel/funnel.js';
 import type { Rule } from '../patterns/rules/rule-join.js';
 import type { Finding } from '../patterns/summary/layout.js';
 import { SeqmineError } from '../runtime/errors.js';
@@ -55,6 +56,7 @@ export type MatchOptions = Omit<Yielding<Given<'match'>>, 'patterns'> & {
   /** The patterns to look for: NDJSON at a path, at a URL or in a stream, or an iterable such as `mine` returns. */
   patterns?: InputOf<Pick<GivenPattern, 'pattern'>> | undefined;
 };
+export type FunnelOptions = Yielding<Given<'funnel'>>;
 export type RulesOptions = Yielding<Given<'rules'>>;
 export type ViewOptions = Given<'view'>;
 export type RunOptions =
@@ -135,11 +137,19 @@ export async function inspect(options: InspectOptions): Promise<Inspection> {
   return inspection as Inspection;
 }
 
+type Typed = MatchOptions & { pattern: string | string[] };
+/** All patterns are text if any says more than a list of itemsets can. */
+type Form = Pattern['pattern'] | string;
+
 /** Yields the patterns that each sequence holds, or with `count` each pattern with its support in this data. */
+export function match(
+  options: Typed & { count: true },
+): AsyncGenerator<Omit<Pattern, 'pattern'> & { pattern: Form }, Report>;
+export function match(options: Typed & { count?: false }): AsyncGenerator<Match<Form>, Report>;
 export function match(options: MatchOptions & { count: true }): AsyncGenerator<Pattern, Report>;
 export function match(options: MatchOptions & { count?: false }): AsyncGenerator<Match, Report>;
 export function match(options: MatchOptions): AsyncGenerator<Match | Pattern, Report>;
-export function match(options: MatchOptions): AsyncGenerator<Match | Pattern, Report> {
+export function match(options: MatchOptions): AsyncGenerator<unknown, Report> {
   const { patterns: given, ...rest } = options ?? {};
   const location = locationOf(given);
   const isNamed = typeof location === 'string' || location === undefined;
@@ -157,6 +167,16 @@ export function match(options: MatchOptions): AsyncGenerator<Match | Pattern, Re
     const patterns = 'locations' in input ? await resolveSources(input.locations, checked, job) : input.sequences;
     return produceMatches(job, checked, { sources, patterns }, offer);
   });
+}
+
+/** Yields a line for each step of `pattern`: how many sequences get there, and how soon. */
+export function funnel(options: FunnelOptions): AsyncGenerator<FunnelStep, Report> {
+  guardStreams(options);
+  return pull<FunnelStep>(
+    () => checkCall('funnel', options),
+    async (job, checked, { sources }, offer) =>
+      (await import('../job/funnel.js')).funnelInput(job, checked, sources, { offer }),
+  );
 }
 
 /** Yields the rules that follow from the patterns of `input`. */

@@ -5,7 +5,7 @@ const VERBATIM = [
   // Quoted data, and what has been reworded already.
   /"(?:[^"\\]|\\.)*"|`[^`]*`/,
   // A command for the shell: one of ours, or any that a remedy ends in.
-  /\bseqmine (?:mine|inspect|match|rules|view|compare|worker)\b[^;]*|(?<=; [^;]*: )[a-z\d]+ [-"'a-z].*/,
+  /\bseqmine (?:mine|inspect|match|funnel|rules|view|compare|worker)\b[^;]*|(?<=; [^;]*: )[a-z\d]+ [-"'a-z].*/,
   // Names from a header.
   /\bthe (?:columns|fields) are [^;]*/,
 ];

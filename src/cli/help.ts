@@ -45,11 +45,20 @@ export const PAGES: Record<Command, Page> = {
     ],
   },
   match: {
-    usage: '<input...> --patterns FILE',
+    usage: '<input...> (--patterns FILE | --pattern TEXT)',
     summary: 'tell which sequences hold which patterns',
     examples: [
       ["Each sequence's patterns", 'seqmine match clicks.txt.gz --patterns patterns.ndjson'],
       ["Yesterday's patterns, scored on today's data", 'seqmine match today.txt.gz --patterns yesterday.ndjson --count'],
+      ['How many fill a cart and never pay', "seqmine match visits.txt --pattern 'cart -> !pay' --count"],
+    ],
+  },
+  funnel: {
+    usage: '<input...> --pattern TEXT',
+    summary: 'count the sequences that get to each step of a pattern',
+    examples: [
+      ['Where visits are lost', "seqmine funnel visits.txt --pattern 'product -> cart -> pay' --to table"],
+      ['With times, as a page', "seqmine funnel events.csv --id user --item page --time at --pattern 'cart -> pay [within 1h]' | seqmine view -o funnel.html"],
     ],
   },
   rules: {

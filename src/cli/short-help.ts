@@ -55,10 +55,18 @@ const COMMON: Record<Command, Briefs> = {
   },
   match: {
     patterns: 'the patterns to look for, as mine writes them',
+    pattern: "or one that you type, such as 'cart -> !pay'",
     count: "give each pattern's support, not each sequence's patterns",
     fromReport: 'read and match as the run of this report did',
     ...MAX_GAP,
     ...COLUMNS,
+    ...WRITING,
+  },
+  funnel: {
+    pattern: "the steps, such as 'product -> cart -> pay'",
+    within: 'the most time from the first step to each, such as 1h',
+    ...COLUMNS,
+    ...SHAPING,
     ...WRITING,
   },
   rules: {

@@ -103,7 +103,14 @@ const alphabet = z.strictObject({
   order: z.optional(z.array(whole)),
 });
 const span = z.optional(z.tuple([z.number(), z.number()]));
-const timeLimits = z.optional(z.strictObject({ within: span, maxGap: span, minGap: span }));
+const timeLimits = z.optional(
+  z.strictObject({
+    within: span,
+    maxGap: span,
+    minGap: span,
+    spans: z.optional(z.record(z.string(), z.tuple([z.number(), z.number()]))),
+  }),
+);
 const settings = z.strictObject({
   alphabet,
   depth: z.union([z.enum(['auto', 'full']), whole]),

@@ -34,6 +34,8 @@ export const COMMAND_WORK = {
   compare: async (...given) => (await import('./compare/command.js')).runCompare(...given),
   inspect: async (...given) => (await import('./inspect/command.js')).runInspect(...given),
   match: async (...given) => (await import('./match/match.js')).runMatch(...given),
+  funnel: async (job, options, { sources, destination }) =>
+    (await import('./funnel.js')).funnelInput(job, options, sources, { to: options.to, destination }),
   rules: async (...given) => (await import('./rules.js')).runRules(...given),
   view: async (...given) => (await import('./view.js')).runView(...given),
 } satisfies Record<string, CommandWork>;

@@ -72,12 +72,15 @@ export function planFor(options: Options, mayGainColumns = false): MemoryPlan {
   const cluster = options.cluster !== undefined;
   const compares = options.against !== undefined || groupingOf(options) !== undefined;
   const holdsPatterns = compares || options.sort || options.closed || options.maximal || options.top !== undefined;
-  const batches = { ...batchDemands(options), ...(mayGainColumns && { times: true }) };
-  const matches = patterns !== undefined || options.durations;
+  const batches = { ...batchDemands(options), ...((mayGainColumns || options.pattern.length > 0) && { times: true }) };
+  const matches = patterns !== undefined || options.pattern.length > 0 || options.durations;
   const largestBuffer = totalmem() / 2;
   const demands = { memory, threads, network, parquet, cluster, holdsPatterns, matches, largestBuffer };
   const plan = planMemory({ ...demands, ...batches, writesParquet: options.to === 'parquet' });
-  const isSmall = !(parquet || cluster || holdsPatterns || patterns) && input.length === 1 && isSmallText(input[0]);
+  const isSmall =
+    !(parquet || cluster || holdsPatterns || patterns || options.pattern.length > 0) &&
+    input.length === 1 &&
+    isSmallText(input[0]);
   if (!isSmall) return plan;
   const threadBytes = Math.min(plan.threadBytes, SMALL_THREAD_BYTES);
   // An event takes a byte at the least.

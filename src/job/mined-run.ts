@@ -51,21 +51,28 @@ export async function readMinedRun(
   options: SequencesOptions,
   input: PatternInput,
   add: (pattern: Pattern, record: unknown) => void,
+  takesOther?: (record: unknown) => boolean,
 ): Promise<MinedRun> {
   let patterns = 0;
   let highest = 0;
   let leastSupport = Number.POSITIVE_INFINITY;
   /** What the patterns' shares are of, if all have one and agree. */
   let whole: number | undefined;
-  await readPatterns(input, true, job, (pattern, record) => {
-    const own = Math.round(pattern.support / Object(record).share);
-    if (pattern.support > 0) whole = whole === undefined || whole === own ? own : Number.NaN;
-    leastSupport = Math.min(leastSupport, pattern.support);
-    highest = Math.max(highest, pattern.support);
-    add(pattern, record);
-    job.progress('mine', ++patterns);
-    return undefined;
-  });
+  await readPatterns(
+    input,
+    true,
+    job,
+    (pattern, record) => {
+      const own = Math.round(pattern.support / Object(record).share);
+      if (pattern.support > 0) whole = whole === undefined || whole === own ? own : Number.NaN;
+      leastSupport = Math.min(leastSupport, pattern.support);
+      highest = Math.max(highest, pattern.support);
+      add(pattern, record);
+      job.progress('mine', ++patterns);
+      return undefined;
+    },
+    takesOther,
+  );
   const report = await reportOf(options, job);
   const sequences = options.sequences ?? report?.sequences ?? (Number.isSafeInteger(whole) ? whole : undefined);
   Object.assign(job.stats, { sequences, patterns, threads: 1 });

@@ -5,7 +5,7 @@ import type { JobContext } from '../memory/job-context.js';
 import { questions } from '../options/groups/questions.js';
 import { writing } from '../options/groups/writing.js';
 import { checkLayer, type Layer, type Options, resolveOptions } from '../options/resolve.js';
-import { decidesResult, flagOf, type OptionName } from '../options/table.js';
+import { type Command, decidesResult, flagOf, type OptionName } from '../options/table.js';
 import { SeqmineError } from '../runtime/errors.js';
 import { readReport } from './read-report.js';
 import { describeInputs } from './report.js';
@@ -39,11 +39,12 @@ async function readRecord(job: JobContext, options: Options, location: string) {
 }
 
 /**
- * The options of `match --from-report`: those `given`, over those that the report records. The sources of the patterns
+ * The options of `match` or `funnel` under `--from-report`: those `given`, over those that the report records. The sources of the patterns
  * come back too, since a pipe cannot be opened twice.
  */
 export async function takeRecordedOptions(
   job: JobContext,
+  command: Command,
   options: Options,
   given: Layer,
   sources: Source[] | undefined,
@@ -60,5 +61,5 @@ export async function takeRecordedOptions(
     job.warn(`${name} has ${flags}, so only a part of this input is matched too; give your own value to change that`);
   }
   const recorded = Object.fromEntries(taken.map((key) => [key, layer[key]]));
-  return { options: resolveOptions('match', options, recorded), patterns };
+  return { options: resolveOptions(command, options, recorded), patterns };
 }

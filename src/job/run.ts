@@ -103,7 +103,7 @@ function refuseLockAmong(sources: Source[], lock: string): void {
 export async function runJob(request: JobRequest): Promise<Report> {
   const { command, given, output, signal, reword, mineOnCluster } = request;
   let { options } = request;
-  const takesRecord = command === 'match' && options.fromReport !== undefined;
+  const takesRecord = (command === 'match' || command === 'funnel') && options.fromReport !== undefined;
   const readsSequences = OPTIONS.minSequences.commands.includes(command);
   const plan = planFor(options, takesRecord);
   const journal = new Journal(request, reword);
@@ -131,7 +131,9 @@ export async function runJob(request: JobRequest): Promise<Report> {
     let patterns: Source[] | undefined;
     if (takesRecord) {
       const { takeRecordedOptions } = await import('./recorded-options.js');
-      ({ options, patterns } = await runAbortable(job.signal, () => takeRecordedOptions(job, options, given, sources)));
+      ({ options, patterns } = await runAbortable(job.signal, () =>
+        takeRecordedOptions(job, command, options, given, sources),
+      ));
     }
     const lastRun = options.ifChanged
       ? await (await import('./if-changed.js')).recall(command, options, job, areStored ? sources : undefined, output)

@@ -3,6 +3,7 @@ import { Dictionary } from '../counts/dictionary.js';
 import { ByteWriter } from '../io/destinations/byte-writer.js';
 import type { Destination } from '../io/destinations/destination.js';
 import type { JobContext } from '../memory/job-context.js';
+import { FunnelPage } from '../patterns/funnel/funnel-page.js';
 import { ItemNumbers } from '../patterns/item-numbers.js';
 import { isSources, type PatternInput } from '../patterns/read-patterns.js';
 import { BestPatterns, scoreOf } from '../patterns/view/best-patterns.js';
@@ -139,6 +140,19 @@ async function writePatterns(
   output.putText(']');
 }
 
+function writeFunnel(
+  job: JobContext,
+  funnel: FunnelPage,
+  { report, sequences }: MinedRun,
+  title = 'Funnel',
+  destination: Destination,
+): Promise<void> {
+  job.stats.patterns = funnel.size;
+  const limits = report?.options ? describeLimits(Object(report.options), false) : [];
+  const notes = [...(sequences === undefined ? [] : [`Of ${formatCount(sequences)} sequences.`]), ...limits];
+  return destination.write(Buffer.from(funnel.html(title, notes, report?.timeUnit)));
+}
+
 /** Writes one page that shows the patterns, or the best of them. */
 export async function runView(
   job: JobContext,
@@ -151,7 +165,15 @@ export async function runView(
   const oneRun = new OneRun(firstHalf.rest(), job);
   const chosen = new BestPatterns(MOST_PATTERNS, arena, job);
   const figures = new FigureReader();
-  const run = await readMinedRun(job, options, sources, (pattern, record) => oneRun.add(figures.read(pattern, record)));
+  const funnel = new FunnelPage();
+  const run = await readMinedRun(
+    job,
+    options,
+    sources,
+    (pattern, record) => oneRun.add(figures.read(pattern, record)),
+    (record) => funnel.take(record),
+  );
+  if (funnel.size > 0) return writeFunnel(job, funnel, run, options.title, destination);
   const groups = figures.groups && sizesOf(figures.groups, run.sequences);
   const total = await oneRun.check((measured) => chosen.add(measured, scoreOf(measured, groups?.sizes)));
   const report = matchingReport(job, run, total, figures);

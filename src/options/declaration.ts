@@ -1,7 +1,17 @@
 import type { Medium } from '../io/locations.js';
 import type { ValueKind } from './values.js';
 
-export const COMMANDS = ['mine', 'summarize', 'compare', 'inspect', 'match', 'rules', 'view', 'worker'] as const;
+export const COMMANDS = [
+  'mine',
+  'summarize',
+  'compare',
+  'inspect',
+  'match',
+  'funnel',
+  'rules',
+  'view',
+  'worker',
+] as const;
 export type Command = (typeof COMMANDS)[number];
 
 /** An option, declared once: its flag, variable, job-file key, type, help, doc comment and schemas come from this. */
@@ -22,6 +32,6 @@ export interface Declaration {
 
 export type Group = Record<string, Declaration>;
 
-export const JOBS = ['mine', 'summarize', 'compare', 'inspect', 'match', 'rules', 'view'] as const;
+export const JOBS = ['mine', 'summarize', 'compare', 'inspect', 'match', 'funnel', 'rules', 'view'] as const;
 /** The commands that read sequences. */
-export const READERS = ['mine', 'summarize', 'compare', 'inspect', 'match'] as const;
+export const READERS = ['mine', 'summarize', 'compare', 'inspect', 'match', 'funnel'] as const;

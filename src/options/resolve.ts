@@ -155,6 +155,8 @@ function checkTogether(command: Command, options: Options): void {
   if (command === 'inspect' && options.to !== 'ndjson' && options.to !== 'table') {
     throw refusal(`inspect cannot write ${options.to}; use --to ndjson or --to table`);
   }
+  if (command === 'funnel' && options.to === 'spmf')
+    throw refusal('spmf has no form for a funnel; choose another --to');
   if (command === 'match') needs('durations', 'count');
   if (options.durations && options.to === 'spmf')
     throw refusal('spmf has no form for --durations; use --to ndjson, csv, parquet or table');

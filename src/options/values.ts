@@ -69,6 +69,8 @@ export const rewriteRules = kind<string | string[], string[]>(
   'list',
 );
 
+export const typedPatterns = { ...rewriteRules, expects: 'a pattern such as a -> b, or a list of them' };
+
 export const items = kind<string | number | (string | number)[], string[]>(
   'an item, or a list of items',
   () => z.union([z.string(), z.number(), z.array(z.union([z.string(), z.number()]))]),

@@ -9,7 +9,7 @@ import type { Workspace } from '../memory/workspace.js';
 import { SeqmineError } from '../runtime/errors.js';
 
 /** A figure's column, whether flat as we write it or in a struct, with its key in NDJSON and the key inside that. */
-const FIGURE = /^(?:(support|share|p)|(target|rest|duration)[._](support|share|min|median|p90|max))$/;
+const FIGURE = /^(?:(support|share|p|step|name)|(target|rest|duration)[._](support|share|min|median|p90|max))$/;
 
 export interface RecordConsumer {
   /** Told of a row's size so far, and throws if that is too much. */
@@ -36,12 +36,13 @@ export function readParquetRecords(
     let pattern: (string | null)[][] = [];
     let [rows, bytes, length] = [0, 0, 0];
     const endRow = async (): Promise<void> => {
-      const record: Record<string, unknown> = { pattern };
+      const record: Record<string, unknown> = { pattern: leaf.lists.length > 0 ? pattern : pattern[0][0] };
       for (const { key, inner, column } of figures) {
         if (column.left === 0 && !(await column.fill())) throw new Damage('a column has the wrong number of rows');
         column.next(cell);
         if (cell.isEmpty) continue;
-        const value = Number(textOf(cell.bytes, cell.start, cell.end));
+        const text = textOf(cell.bytes, cell.start, cell.end);
+        const value = key === 'name' ? text : Number(text);
         record[key] = inner ? Object.assign(record[key] ?? {}, { [inner]: value }) : value;
       }
       await consumer.take(record, bytes + 8 * (length + figures.length));
@@ -73,7 +74,9 @@ export function readParquetRecords(
 }
 
 function patternLeaf({ name, leaves }: ParquetFile): Leaf {
-  const leaf = leaves.find((one) => one.name === 'pattern');
+  const [leaf, text] = ['pattern', 'text'].map((wanted) => leaves.find((one) => one.name === wanted));
+  // The lines of a funnel have their patterns only as text.
+  if (!leaf && text?.lists.length === 0 && leaves.some((one) => one.name === 'step')) return text;
   if (leaf && leaf.lists.length >= 1 && leaf.lists.length <= 2) return leaf;
   const cause = leaf
     ? 'the column "pattern" is not a list of itemsets'

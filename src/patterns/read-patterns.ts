@@ -61,6 +61,12 @@ function itemsetOf(value: unknown, limits: Limits): string[] {
 
 function patternOf(record: unknown, needsSupport: boolean, limits: Limits): Pattern {
   const { pattern, support } = Object(record);
+  if (typeof pattern === 'string') {
+    throw new Fault(
+      'the pattern is text, not a list of itemsets',
+      'only match and funnel take that, as --pattern TEXT',
+    );
+  }
   if (!Array.isArray(pattern) || pattern.length === 0) throw new Fault('there is no "pattern" with itemsets in it');
   if (needsSupport && !(Number.isSafeInteger(support) && support >= 0)) {
     throw new Fault('there is no "support" that is a count');
@@ -129,16 +135,21 @@ export function isSources(input: PatternInput): input is Source[] {
   return Array.isArray(input) && input.every((source) => typeof source?.ranges === 'function');
 }
 
-/** Hands `consume` each pattern in turn, with its itemsets in natural order. Without `needsSupport`, supports are 0. */
+/**
+ * Hands `consume` each pattern in turn, with its itemsets in natural order. Without `needsSupport`, supports are 0.
+ * `takesOther` sees each record first, and may keep it for itself.
+ */
 export async function readPatterns(
   input: PatternInput,
   needsSupport: boolean,
   workspace: Workspace,
   consume: PatternConsumer,
+  takesOther?: (record: unknown) => boolean,
 ): Promise<void> {
   const { limits, signal, warn } = workspace;
   const pace = new Pace(signal);
-  const take = (record: unknown): Promise<void> | undefined => consume(patternOf(record, needsSupport, limits), record);
+  const take = (record: unknown): Promise<void> | undefined =>
+    takesOther?.(record) ? undefined : consume(patternOf(record, needsSupport, limits), record);
   if (!isSources(input)) {
     let number = 0;
     try {

@@ -27,6 +27,8 @@ export interface Column<Row> {
    * has no value in the row: its patterns follow the row one by one, and a flat format repeats the row for each.
    */
   type: 'pattern' | 'itemset' | 'patterns' | 'count' | 'number' | 'text' | 'id';
+  /** Its patterns are typed ones, spelled by `spellTyped`. They are text where others are lists. */
+  isTyped?: boolean;
   /** By default, what the row has under the name. */
   value?(row: Row): unknown;
   /** Whether the value may be null, or undefined. NDJSON leaves out a key whose value is undefined. */

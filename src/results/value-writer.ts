@@ -24,14 +24,16 @@ export class ValueWriter<Row, Value> implements ResultWriter<Row> {
   readonly notation = JSON_ITEMSETS;
   private readonly members: Members<Row>;
   private readonly values: Value[] = [];
+  private readonly isTyped: boolean;
   private waiting = 0;
   /** The last row's patterns, if more may follow. */
-  private list: string[][][] | undefined;
+  private list: (string[][] | string)[] | undefined;
 
   constructor(
     layout: Layout<Row>,
     private readonly offer: Offer<Value>,
   ) {
+    this.isTyped = layout.columns.some(({ isTyped }) => isTyped);
     this.members = keysOf(layout).map(({ name, column, inner }) => {
       if (column) return [name, this.cellOf(column)];
       const [get, members] = [getterOf<Row>({ name }), inner.map((one) => [one.name, getterOf(one)]) as Members<Row>];
@@ -74,8 +76,10 @@ export class ValueWriter<Row, Value> implements ResultWriter<Row> {
     };
   }
 
-  private itemsets(cell: PatternCell): string[][] {
+  private itemsets(cell: PatternCell): string[][] | string {
     const itemsets = itemsetsOf(cell);
+    // Spelled, a typed pattern is one JSON string.
+    if (this.isTyped) return itemsets[0] as unknown as string;
     this.waiting += itemsets.length;
     return itemsets;
   }

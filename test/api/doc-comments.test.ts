@@ -5,8 +5,10 @@ import { expect, test } from 'vitest';
 import { OPTION_NAMES } from '../../src/options/table.js';
 import { folderWith } from '../folders.js';
 
-const OPTIONS = ['Mine', 'Miner', 'Inspect', 'Match', 'Rules', 'View', 'Run', 'Worker'].map((name) => `${name}Options`);
-const RESULTS = ['Report', 'Inspection', 'Pattern', 'Match', 'Rule', 'Progress'];
+const OPTIONS = ['Mine', 'Miner', 'Inspect', 'Match', 'Funnel', 'Rules', 'View', 'Run', 'Worker'].map(
+  (name) => `${name}Options`,
+);
+const RESULTS = ['Report', 'Inspection', 'Pattern', 'Match', 'FunnelStep', 'Rule', 'Progress'];
 
 /** For each type, the doc comment of each completion in an object literal of that type. */
 function completions() {

@@ -153,16 +153,23 @@ export function setUp({ data, form: name, spelling: number, limits, shaping }, f
   for (const [id, events] of data.entries()) texts[id % files] += form.text(events, id, spelling);
   const spans = Object.entries(limits).map(([key, ticks]) => [key, ticks === undefined ? ticks : spelling.span(ticks)]);
 
-  const measured = (pattern, maxGap) => {
-    const all = sequences.map((one) => quickest(one, pattern, { ...limits, maxGap }));
+  /** What the ticks of each sequence's quickest occurrence come to. */
+  const figures = (all) => {
     const sorted = all.filter(Number.isFinite).sort((a, b) => a - b);
     const at = (tenths) => spelling.value(sorted[Math.max(1, Math.ceil((tenths * sorted.length) / 10)) - 1]);
     const duration = sorted.length > 0 ? { min: at(0), median: at(5), p90: at(9), max: at(10) } : null;
-    return { pattern, support: sorted.length, duration };
+    return { support: sorted.length, duration };
   };
+  const measured = (pattern, maxGap) => ({
+    pattern,
+    ...figures(sequences.map((one) => quickest(one, pattern, { ...limits, maxGap }))),
+  });
   return {
     files: Object.fromEntries(texts.map((text, file) => [`${file}.txt`, text])),
     options: { ...form.options(spelling), timeFormat: spelling.timeFormat, ...shaping, ...Object.fromEntries(spans) },
+    sequences,
+    span: spelling.span,
+    figures,
     measured,
     /** The sorted lines of a mining job. */
     mined: (asked) =>

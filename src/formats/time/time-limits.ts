@@ -1,3 +1,5 @@
+import { type PatternOptions, typedPatternsOf } from '../choosing/typed-pattern.js';
+
 /** An exact length of time: whole units, and `FRACTIONS` of one. The unit is the second if it is known, else the data's own. */
 export type Span = [whole: number, fraction: number];
 
@@ -8,7 +10,12 @@ export interface TimeLimits {
   within?: Span;
   maxGap?: Span;
   minGap?: Span;
+  /** What each of `namedSpans` comes to, by its text. These bound only what names them. */
+  spans?: Record<string, Span>;
 }
+
+export const boundsPatterns = (limits: TimeLimits | undefined): limits is TimeLimits =>
+  (limits?.within ?? limits?.maxGap ?? limits?.minGap) !== undefined;
 
 /** Below, at or above 0 as the time from the event `from` to the event `to` of `Batch.times` is below, at or above `span`. */
 export function compareElapsed(times: Float64Array, from: number, to: number, span: Span): number {
@@ -43,7 +50,7 @@ export interface Timing {
 }
 
 /** The options that make a job need times. */
-export interface TimeOptions {
+export interface TimeOptions extends PatternOptions {
   within?: string;
   maxTimeGap?: string;
   minTimeGap?: string;
@@ -57,11 +64,19 @@ export const TIME_FLAGS: Record<keyof TimeOptions, string> = {
   minTimeGap: '--min-time-gap',
   durations: '--durations',
   splitAt: '--split-at',
+  pattern: '--pattern',
 };
+
+/** The lengths of time that options name beside the job's own limits. */
+export function namedSpans(options: TimeOptions): [flag: string, text: string][] {
+  return typedPatternsOf(options).flatMap(([flag, { within }]) => (within ? [[`[within] in ${flag}`, within]] : []));
+}
 
 /** The first flag that makes the job need times, if any does. */
 export function timeFlagOf(options: TimeOptions): string | undefined {
-  return Object.entries(TIME_FLAGS).find(([name]) => options[name as keyof TimeOptions])?.[1];
+  const isGiven = (value: unknown): boolean => Boolean(value) && !Array.isArray(value);
+  const own = Object.entries(TIME_FLAGS).find(([name]) => isGiven(options[name as keyof TimeOptions]));
+  return namedSpans(options)[0]?.[0] ?? own?.[1];
 }
 
 export function needsTimes(options: TimeOptions): boolean {

@@ -4,7 +4,15 @@ import type { ReaderOptions } from '../reader-options.js';
 import { SequenceClock } from './sequence-clock.js';
 import type { TimeFacts } from './time-facts.js';
 import { NANOSECONDS, parseTimeFormat, type TimeUnit } from './time-format.js';
-import { compareElapsed, FRACTIONS, type Span, TIME_FLAGS, type Timing, timeFlagOf } from './time-limits.js';
+import {
+  compareElapsed,
+  FRACTIONS,
+  namedSpans,
+  type Span,
+  TIME_FLAGS,
+  type Timing,
+  timeFlagOf,
+} from './time-limits.js';
 import { epochUnit, parseSpan, TimeSpan } from './time-span.js';
 
 const BIG_FRACTIONS = BigInt(FRACTIONS);
@@ -42,13 +50,19 @@ export function timingOf(options: ReaderOptions, facts: TimeFacts): Timing {
     const bounds = `--min-time-gap ${options.minTimeGap} is above ${TIME_FLAGS[name]} ${options[name]}`;
     throw new SeqmineError('usage', `${bounds}, so no itemset can follow another`);
   }
-  const timeLimits = within || maxGap || minGap ? { within, maxGap, minGap } : undefined;
+  const named = namedSpans(options).map(([flag, text]) => [
+    text,
+    spanOf(new TimeSpan(flag, text, facts, options.timeFormat), unit ?? 's', false),
+  ]);
+  const spans = named.length > 0 ? Object.fromEntries(named) : undefined;
+  const timeLimits = within || maxGap || minGap || spans ? { within, maxGap, minGap, spans } : undefined;
   return { timeLimits, timeUnit: unit ? 'seconds' : 'own' };
 }
 
 /** Refuses, before any reading, a limit that is no length of time, and a `--split-at` that is no time. */
 export function checkTimeLimits(options: ReaderOptions): void {
   if (options.splitAt !== undefined) readSplitTime(options.splitAt, options.timeFormat);
+  for (const [flag, text] of namedSpans(options)) parseSpan(flag, text);
   for (const name of ['within', 'maxTimeGap', 'minTimeGap'] as const) {
     const text = options[name];
     if (text !== undefined) parseSpan(TIME_FLAGS[name], text);

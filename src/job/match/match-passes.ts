@@ -7,7 +7,7 @@ import type { Matches, MatchSettings } from '../../patterns/match/match-stage.js
 import { RepeatedDataset } from './repeated-dataset.js';
 
 /** One pass of a set of patterns over all the sequences. */
-export interface MatchPass extends Pick<MatchSettings, 'trie' | 'maxGap' | 'gives'> {
+export interface MatchPass extends Pick<MatchSettings, 'trie' | 'typed' | 'maxGap' | 'gives'> {
   /** Where supports are added, in shared memory. */
   sums: Float64Array;
   onMatches(matches: Matches): Promise<void>;

@@ -1,16 +1,26 @@
+import { compareItems } from '../../counts/natural-order.js';
+import { isPlain, itemsIn, type TypedPattern, typedOf } from '../../formats/choosing/typed-pattern.js';
 import type { Arena } from '../../memory/arena.js';
 import type { Share } from '../../memory/budget.js';
 import type { JobContext } from '../../memory/job-context.js';
 import type { HeldArena } from '../../memory/region.js';
 import type { Pool } from '../../parallel/pool.js';
 import { DurationTable } from '../../patterns/match/duration-table.js';
-import { type CountedRow, durationLayout, listLayout, type SequenceRow } from '../../patterns/match/match-layouts.js';
+import {
+  asTyped,
+  type CountedRow,
+  durationLayout,
+  listLayout,
+  type SequenceRow,
+} from '../../patterns/match/match-layouts.js';
 import { type Listing, SortedListing, WrittenListing } from '../../patterns/match/match-listing.js';
 import { bytesPerPattern, type Matches, type MatchSettings, NEXT_SEQUENCE } from '../../patterns/match/match-stage.js';
 import { PatternSet } from '../../patterns/match/pattern-set.js';
 import { type PatternInput, readPatterns } from '../../patterns/read-patterns.js';
+import type { Layout } from '../../results/layout.js';
 import { spellItemsets } from '../../results/notation.js';
 import { openResult, type ResultOutput } from '../../results/open.js';
+import { spellTyped } from '../../results/typed-text.js';
 import type { ResultWriter } from '../../results/writer.js';
 import { SeqmineError } from '../../runtime/errors.js';
 import { noteGarbage } from '../../runtime/garbage.js';
@@ -23,7 +33,13 @@ export interface MatchRunOptions {
   durations?: boolean;
   maxGap?: number;
   sessionGap?: string;
+  /** Patterns to match before those of the input, and where their durations start. */
+  typed?: TypedPattern[];
+  measures?: 'steps';
 }
+
+/** If any pattern says more than a list of itemsets can, all are written as text. */
+const writesText = ({ typed = [] }: MatchRunOptions): boolean => !typed.every(isPlain);
 
 /** The shares of a thread's arena for a matcher's tables, and for sorting the listings of several passes. */
 const TABLE_SHARE = 0.3;
@@ -50,9 +66,10 @@ export class MatchRun {
     output: ResultOutput<Value>,
   ): Promise<MatchRun> {
     const counted = options.durations ? durationLayout(() => passes.timeUnit === 'seconds') : PATTERN_LAYOUT;
-    const writer = options.count
-      ? await openResult(counted, output, job)
-      : await openResult(listLayout(options.sessionGap !== undefined), output, job);
+    const layout = (options.count ? counted : listLayout(options.sessionGap !== undefined)) as Layout<
+      CountedRow | SequenceRow
+    >;
+    const writer = await openResult(writesText(options) ? asTyped(layout) : layout, output, job);
     return new MatchRun(job, pool, options, passes, writer);
   }
 
@@ -79,8 +96,20 @@ export class MatchRun {
 
   async run(input: PatternInput): Promise<void> {
     const { job, set, written, output } = this;
+    const asText = writesText(this.options);
+    for (const typed of this.options.typed ?? []) {
+      const steps = typed.steps.map((step) => ({ ...step, items: step.items.toSorted(compareItems) }));
+      const text = asText
+        ? spellTyped(output.notation, { ...typed, steps })
+        : spellItemsets(
+            output.notation,
+            steps.map(({ items }) => items),
+          );
+      if (!set.addApart(text, itemsIn(typed)))
+        throw new SeqmineError('limit', 'there is no room for so many --pattern; raise --memory');
+    }
     await readPatterns(input, false, job, ({ pattern }) => {
-      const text = spellItemsets(output.notation, pattern);
+      const text = asText ? spellTyped(output.notation, typedOf(pattern)) : spellItemsets(output.notation, pattern);
       return set.add(pattern, text) ? undefined : this.startNextSet(pattern, text);
     });
     await this.matchSet();
@@ -116,9 +145,11 @@ export class MatchRun {
     const { job, set, durations } = this;
     const listing = this.sorted ?? this.written;
     const sums = set.supports.subarray(0, set.size);
+    const { typed = [], measures = 'whole' } = this.options;
     durations?.begin(sums);
     await this.passes.run({
       trie: set.trie,
+      typed: this.sets === 0 && typed.length > 0 ? { patterns: typed, measures: durations && measures } : undefined,
       maxGap: this.options.maxGap ?? 0,
       gives: this.gives,
       sums,

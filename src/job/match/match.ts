@@ -1,3 +1,4 @@
+import { isPlain, parsePattern } from '../../formats/choosing/typed-pattern.js';
 import type { Sequences } from '../../formats/open.js';
 import type { Destination } from '../../io/destinations/destination.js';
 import { resolveSources } from '../../io/sources/resolve.js';
@@ -16,17 +17,18 @@ import { MatchRun, type MatchRunOptions } from './match-run.js';
 
 export interface MatchOptions extends InputOptions, StorageOptions, MatchRunOptions {
   patterns?: string;
+  pattern?: string[];
   to: FormatName;
 }
 
 /** The patterns that one sequence contains. */
-export interface Match {
+export interface Match<Form = Pattern['pattern']> {
   /** The sequence's id, or its number from 1. */
   id: string | number;
   /** Under `sessionGap`, the number of this sequence among those of its id, from 1 and in order of time. */
   session?: number;
   /** In the order in which they were given. */
-  patterns: Pattern['pattern'][];
+  patterns: Form[];
 }
 
 export interface MatchIo {
@@ -42,7 +44,9 @@ async function findPatterns(
 ): Promise<PatternInput> {
   if (patterns) return patterns;
   if (options.patterns === undefined) {
-    throw new SeqmineError('usage', 'no patterns to match; give --patterns FILE, such as the output of seqmine mine');
+    if (options.pattern?.length) return [];
+    const remedy = "give --patterns FILE, such as the output of seqmine mine, or --pattern 'a -> b'";
+    throw new SeqmineError('usage', `no patterns to match; ${remedy}`);
   }
   const found = await resolveSources([options.patterns], options, job);
   const isStandardInput = (source: unknown): boolean => (source as Source | undefined)?.name === 'standard input';
@@ -52,19 +56,33 @@ async function findPatterns(
   return found;
 }
 
+/** Matches the `typed` patterns, and then those of `listed`. */
+export async function matchPatterns<Value>(
+  job: JobContext,
+  options: MatchOptions,
+  sources: MatchIo['sources'],
+  { listed = [], ...typed }: Pick<MatchRunOptions, 'typed' | 'measures'> & { listed?: PatternInput },
+  output: ResultOutput<Value>,
+): Promise<void> {
+  const dataset = await openInput(sources, options, job);
+  await withPool(job, async (pool) => {
+    const passes = new LocalMatchPasses(job, pool, dataset, options.limit);
+    using run = await MatchRun.open(job, pool, { ...options, ...typed }, passes, output);
+    await run.run(listed);
+  });
+}
+
 async function matchInput(
   job: JobContext,
   options: MatchOptions,
   io: MatchIo,
   output: ResultOutput<Match | Pattern>,
 ): Promise<void> {
-  const patterns = await findPatterns(job, options, io);
-  const dataset = await openInput(io.sources, options, job);
-  await withPool(job, async (pool) => {
-    const passes = new LocalMatchPasses(job, pool, dataset, options.limit);
-    using run = await MatchRun.open(job, pool, options, passes, output);
-    await run.run(patterns);
-  });
+  const typed = (options.pattern ?? []).map((text) => parsePattern(text, '--pattern'));
+  if (options.to === 'spmf' && !typed.every(isPlain)) {
+    throw new SeqmineError('usage', 'spmf has no form for =>, !, ^, $ or [within]; choose another --to');
+  }
+  await matchPatterns(job, options, io.sources, { typed, listed: await findPatterns(job, options, io) }, output);
 }
 
 /** Writes the patterns that each sequence holds, or with `count` the support of each pattern. */

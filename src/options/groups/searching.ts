@@ -9,7 +9,7 @@ export const searching = {
   top: { kind: value.wholeNumber(1), commands: ['mine', 'summarize', 'compare', 'rules'], word: 'K', help: 'the K most frequent patterns and those tied with the last; needs no threshold. For summarize and compare, the K strongest (default: 20, and 100 unless --all), and for rules the K surest' },
   minLength: { kind: value.wholeNumber(1), commands: ['mine', 'compare', 'inspect'], word: 'N', otherwise: 1, help: 'only patterns of at least N items' },
   maxLength: { kind: value.wholeNumber(1), commands: ['mine', 'compare', 'inspect'], word: 'N', help: 'only patterns of at most N items' },
-  maxGap: { kind: value.wholeNumber(1), commands: ['mine', 'summarize', 'compare', 'match', 'inspect'], word: 'G', help: 'neighbouring itemsets match at most G positions apart, so 1 means adjacent (default: a pattern may skip any number of events)' },
+  maxGap: { kind: value.wholeNumber(1), commands: ['mine', 'summarize', 'compare', 'match', 'funnel', 'inspect'], word: 'G', help: 'neighbouring itemsets match at most G positions apart, so 1 means adjacent (default: a pattern may skip any number of events)' },
   closed: { kind: value.onOff, commands: ['mine', 'inspect'], otherwise: false, help: 'leave out a pattern if a longer one that contains it has the same support' },
   maximal: { kind: value.onOff, commands: ['mine', 'inspect'], otherwise: false, help: 'leave out a pattern if a longer one that contains it is frequent' },
   startsWith: { kind: value.items, commands: ['mine', 'compare', 'inspect'], word: 'ITEM', otherwise: [], help: 'only patterns whose first itemset holds this item' },

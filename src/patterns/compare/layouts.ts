@@ -53,7 +53,7 @@ export interface Subject {
 export type ComparisonRow = Figures & { pattern: PatternCell; length: number };
 
 /** With more digits for a small share, and never 0% or 100% for what is not. */
-function percent(share: number): string {
+export function percent(share: number): string {
   if (share === 0 || share === 1) return `${100 * share}%`;
   if (share > 0.9995) return '>99.9%';
   if (share < 0.00001) return '<0.001%';

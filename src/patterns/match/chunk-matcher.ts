@@ -1,10 +1,12 @@
 import { Dictionary } from '../../counts/dictionary.js';
 import { type Batch, EMPTY_ITEMSET } from '../../formats/batch.js';
+import { TypedMatcher, type TypedSettings, tooLongToMatch } from '../../formats/choosing/typed-matcher.js';
 import type { ChunkParser } from '../../formats/chunk-parser.js';
 import type { Chunk, ParsedChunk } from '../../formats/dataset.js';
 import type { Arena } from '../../memory/arena.js';
 import { noteGarbage } from '../../runtime/garbage.js';
-import { Matcher, tooLongToMatch } from './matcher.js';
+import { durationAt, MEASUREMENT_WORDS, putMeasurement } from './duration-table.js';
+import { Matcher } from './matcher.js';
 import type { PatternTrie } from './pattern-set.js';
 import { type MatchTiming, TimedMatcher } from './timed-matcher.js';
 
@@ -18,7 +20,8 @@ export type MatchConsumer = (found: Int32Array, count: number, id: string | unde
 
 /**
  * Matches the sequences of chunks against one trie. The parser cannot pause, so its sequences are first stored as
- * rows: the row's end, then an item and its position for each event that some pattern names. If the rows fill up, the
+ * rows: the row's end, the end of its measurements, one of those for each typed pattern that it holds, and then an
+ * item and its position for each event that the trie names. If the rows fill up, the
  * chunk is parsed again for the rest.
  */
 export class ChunkMatcher {
@@ -26,6 +29,7 @@ export class ChunkMatcher {
   readonly durations: Float64Array | undefined;
   private readonly dictionary: Dictionary;
   private readonly matcher: Matcher;
+  private readonly typed: TypedMatcher | undefined;
   private readonly rows: Int32Array;
   private readonly ids: (string | undefined)[] | undefined;
   /** The time of each position. Positions run on from row to row. */
@@ -40,13 +44,14 @@ export class ChunkMatcher {
   constructor(
     trie: PatternTrie,
     private readonly parser: ChunkParser,
-    settings: { maxGap: number; sequenceEvents: number; withIds: boolean; timing?: MatchTiming },
+    settings: { maxGap: number; sequenceEvents: number; withIds: boolean; timing?: MatchTiming; typed?: TypedSettings },
     arena: Arena,
   ) {
     this.dictionary = new Dictionary(trie.dictionary);
-    const { maxGap, sequenceEvents, timing } = settings;
+    const { maxGap, sequenceEvents, timing, typed } = settings;
+    this.typed = typed && new TypedMatcher(typed, arena.int32s(typed.timeLimits?.minGap ? arena.free >> 4 : 0));
     const events = timing ? Math.min(sequenceEvents, Math.floor(arena.free / TIMED_BYTES_PER_EVENT)) : sequenceEvents;
-    this.rows = arena.int32s(2 * events + 1);
+    this.rows = arena.int32s(2 * events + this.rowWords);
     this.ids = settings.withIds ? [] : undefined;
     if (timing) {
       this.times = arena.float64s(2 * events);
@@ -65,10 +70,14 @@ export class ChunkMatcher {
       this.isFull = false;
       const parsed = yield* this.parser.parse(chunk, (batch) => this.addRows(batch), limit);
       for (let row = 0, at = 0; row < this.rowCount; row++, at = rows[at]) {
-        matcher.begin(rows, at + 1, rows[at]);
+        matcher.begin(rows, rows[at + 1], rows[at]);
         while (!matcher.advance(SLICE_WORK)) {
           matcher.work = 0;
           yield;
+        }
+        for (let word = at + 2; word < rows[at + 1]; word += MEASUREMENT_WORDS) {
+          if (this.durations) this.durations[matcher.foundCount] = durationAt(rows, word);
+          matcher.found[matcher.foundCount++] = rows[word];
         }
         if (consume(matcher.found, matcher.foundCount, ids?.[row])) yield;
       }
@@ -77,21 +86,33 @@ export class ChunkMatcher {
     }
   }
 
+  /** The most that a row takes beside its events. */
+  private get rowWords(): number {
+    return 2 + MEASUREMENT_WORDS * (this.typed?.durations.length ?? 0);
+  }
+
   private addRows(batch: Batch): void {
-    const { rows, dictionary, ids, times } = this;
+    const { rows, dictionary, ids, times, typed, rowWords } = this;
     const { start, shape, end, text } = batch;
     const view = new DataView(text.buffer, text.byteOffset);
     const first = Math.min(this.skipping, batch.sequences);
     this.skipping -= first;
     for (let sequence = first; sequence < batch.sequences && !this.isFull; sequence++) {
       const from = sequence === 0 ? 0 : end[sequence - 1];
-      let at = this.used + 1;
-      this.isFull = at + 2 * (end[sequence] - from) > rows.length;
+      let at = this.used + 2;
+      this.isFull = this.used + rowWords + 2 * (end[sequence] - from) > rows.length;
       if (times) this.isFull ||= 2 * (this.positions + end[sequence] - from) > times.length;
       if (this.isFull && this.rowCount === 0) throw tooLongToMatch();
       if (this.isFull) return;
+      if (typed) {
+        typed.match(batch, from, end[sequence]);
+        for (let pattern = 0; pattern < typed.durations.length; pattern++) {
+          if (typed.durations[pattern] >= 0) at = putMeasurement(rows, at, pattern, typed.durations[pattern]);
+        }
+      }
+      rows[this.used + 1] = at;
       let position = this.positions - 1;
-      for (let event = from; event < end[sequence]; event++) {
+      for (let event = dictionary.size > 0 ? from : end[sequence]; event < end[sequence]; event++) {
         const form = shape[event];
         position += 1 - (form & 1);
         if (times && (form & 1) === 0) {

@@ -25,7 +25,7 @@ export function putMeasurement(words: Int32Array, at: number, pattern: number, d
   return at + MEASUREMENT_WORDS;
 }
 
-function durationAt(words: Int32Array, at: number): number {
+export function durationAt(words: Int32Array, at: number): number {
   halves[0] = words[at + 1];
   halves[1] = words[at + 2];
   return double[0];

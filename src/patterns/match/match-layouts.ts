@@ -1,4 +1,4 @@
-import type { Layout } from '../../results/layout.js';
+import { holdsItems, type Layout } from '../../results/layout.js';
 import type { Duration } from '../../search/output/pattern-batch.js';
 import { PATTERN_LAYOUT, type PatternRow } from '../../search/output/pattern-layout.js';
 import { spellDuration } from '../duration-text.js';
@@ -27,6 +27,17 @@ export interface CountedRow extends PatternRow {
 
 const FIGURES = ['min', 'median', 'p90', 'max'] as const;
 
+export const DURATION_COLUMNS = FIGURES.map((figure) => ({
+  name: `duration.${figure}`,
+  type: 'number' as const,
+  isOptional: true,
+}));
+
+/** The layout with its patterns as typed text. */
+export function asTyped<Row>(layout: Layout<Row>): Layout<Row> {
+  return { ...layout, columns: layout.columns.map((column) => ({ ...column, isTyped: holdsItems(column) })) };
+}
+
 /** Patterns with their durations. The unit of those may become known only once the input is read. */
 export function durationLayout(isSeconds: () => boolean): Layout<CountedRow> {
   const { columns, table } = PATTERN_LAYOUT;
@@ -36,10 +47,7 @@ export function durationLayout(isSeconds: () => boolean): Layout<CountedRow> {
     cell: ({ duration }: CountedRow) => (duration ? spellDuration(duration[figure], isSeconds()) : '-'),
   }));
   return {
-    columns: [
-      ...columns,
-      ...FIGURES.map((figure) => ({ name: `duration.${figure}`, type: 'number' as const, isOptional: true })),
-    ],
+    columns: [...columns, ...DURATION_COLUMNS],
     table: { ...table, figures: [...table.figures, ...figures] },
   };
 }

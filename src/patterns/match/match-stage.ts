@@ -1,6 +1,7 @@
+import type { TypedSettings } from '../../formats/choosing/typed-matcher.js';
 import { ChunkParser } from '../../formats/chunk-parser.js';
 import type { ParsedChunk, ParseSettings, Syntax } from '../../formats/dataset.js';
-import type { TimeLimits } from '../../formats/time/time-limits.js';
+import { boundsPatterns, type TimeLimits } from '../../formats/time/time-limits.js';
 import type { SentChunk } from '../../parallel/chunk-dispatcher.js';
 import type { StageContext } from '../../parallel/stage.js';
 import { SLOT_BYTES, type ThreadContext } from '../../parallel/thread-context.js';
@@ -13,6 +14,8 @@ import type { PatternTrie } from './pattern-set.js';
 export interface MatchSettings {
   trie: PatternTrie;
   parse: ParseSettings;
+  /** The first patterns of the set, which its trie does not hold. */
+  typed?: Pick<TypedSettings, 'patterns' | 'measures'>;
   /** 0 is no limit. */
   maxGap: number;
   timeLimits?: TimeLimits;
@@ -60,12 +63,18 @@ export class MatchStage {
   private parsed: ParsedChunk | undefined;
   private readonly thread: ThreadContext;
 
-  constructor({ thread, arena }: StageContext, { trie, parse, maxGap, timeLimits, gives }: MatchSettings) {
+  constructor({ thread, arena }: StageContext, { trie, parse, maxGap, timeLimits, gives, typed }: MatchSettings) {
     this.thread = thread;
     const patterns = trie.duplicates.length;
     const [lists, measures] = [gives === 'lists', gives === 'durations'];
-    const timing = timeLimits || measures ? { limits: timeLimits, measures } : undefined;
-    const settings = { maxGap, sequenceEvents: parse.limits.sequenceEvents, withIds: lists, timing };
+    const timing = boundsPatterns(timeLimits) || measures ? { limits: timeLimits, measures } : undefined;
+    const settings = {
+      maxGap,
+      sequenceEvents: parse.limits.sequenceEvents,
+      withIds: lists,
+      timing,
+      typed: typed && { ...typed, maxGap, timeLimits },
+    };
     this.consume = lists ? this.list : measures ? this.measure : this.count;
     this.supports = arena.float64s(lists ? 0 : patterns).fill(0);
     this.queueLimit = Math.min(LONGEST_QUEUE, arena.free >> 6);

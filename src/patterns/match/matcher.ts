@@ -1,5 +1,5 @@
+import { tooLongToMatch } from '../../formats/choosing/typed-matcher.js';
 import type { Arena } from '../../memory/arena.js';
-import { SeqmineError } from '../../runtime/errors.js';
 import { childOf, STEP } from '../trie-edges.js';
 import {
   CHILDREN,
@@ -29,10 +29,6 @@ export function seek(positions: Int32Array, from: number, to: number, least: num
     else high = middle;
   }
   return low;
-}
-
-export function tooLongToMatch(): SeqmineError {
-  return new SeqmineError('limit', 'a sequence is too long to match against these patterns; raise --memory');
 }
 
 /**

@@ -75,8 +75,7 @@ export class PatternSet {
   /** Adds a pattern whose itemsets are in natural order. False if there is no room. */
   add(pattern: string[][], text: string): boolean {
     const { steps, nodes, size } = this;
-    const textStart = this.textStart(size);
-    if (size === this.capacity || textStart + Buffer.byteLength(text) > this.text.length) return false;
+    if (!this.hasRoom(text)) return false;
     let length = 0;
     for (const itemset of pattern) {
       for (let index = 0; index < itemset.length; index++) {
@@ -92,10 +91,15 @@ export class PatternSet {
     }
     this.duplicates[size] = nodes[node + PATTERN];
     nodes[node + PATTERN] = size;
-    this.textEnds[size] = textStart + this.text.write(text, textStart);
-    this.lengths[size] = length;
-    this.supports[size] = 0;
-    this.size++;
+    this.append(text, length);
+    return true;
+  }
+
+  /** Gives a number to a pattern of so many items that the trie does not hold. False if there is no room. */
+  addApart(text: string, length: number): boolean {
+    if (!this.hasRoom(text)) return false;
+    this.duplicates[this.size] = NO_PATTERN;
+    this.append(text, length);
     return true;
   }
 
@@ -116,6 +120,19 @@ export class PatternSet {
 
   length(pattern: number): number {
     return this.lengths[pattern];
+  }
+
+  private hasRoom(text: string): boolean {
+    return this.size < this.capacity && this.textStart(this.size) + Buffer.byteLength(text) <= this.text.length;
+  }
+
+  private append(text: string, length: number): void {
+    const { size } = this;
+    const textStart = this.textStart(size);
+    this.textEnds[size] = textStart + this.text.write(text, textStart);
+    this.lengths[size] = length;
+    this.supports[size] = 0;
+    this.size++;
   }
 
   private addNode(parent: number, step: number): number {

@@ -2,7 +2,7 @@ import { createHash } from 'node:crypto';
 import { readFileSync } from 'node:fs';
 import { builtFile } from '../../installation.js';
 
-function escapeHtml(text: string): string {
+export function escapeHtml(text: string): string {
   return text.replace(/[&<>"']/g, (character) => `&#${character.charCodeAt(0)};`);
 }
 
@@ -15,13 +15,13 @@ function allow(source: string): string {
   return `'sha256-${createHash('sha256').update(source).digest('base64')}'`;
 }
 
-/** The page before and after its data. Its policy lets it run its own script and style, and load nothing. */
-export function pageAround(title: string): [before: string, after: string] {
-  const [script, style, body] = ['js', 'css', 'html'].map((type) =>
-    readFileSync(builtFile(`view/page.${type}`), 'utf8'),
-  );
-  const policy = `default-src 'none'; base-uri 'none'; img-src data:; script-src ${allow(script)}; style-src ${allow(style)}`;
-  const before = `<!doctype html>
+const built = (name: string): string => readFileSync(builtFile(`view/${name}`), 'utf8');
+
+/** A page up to its body. Its policy lets it run its own script and style, and load nothing. */
+function headOf(title: string, style: string, script?: string): string {
+  const scripts = script === undefined ? '' : ` script-src ${allow(script)};`;
+  const policy = `default-src 'none'; base-uri 'none'; img-src data:;${scripts} style-src ${allow(style)}`;
+  return `<!doctype html>
 <html lang="en">
 <head>
 <meta charset="utf-8">
@@ -32,6 +32,17 @@ export function pageAround(title: string): [before: string, after: string] {
 <style>${style}</style>
 </head>
 <body>
-${body}<script type="application/json" id="data">`;
+`;
+}
+
+/** The page of patterns, before and after its data. */
+export function pageAround(title: string): [before: string, after: string] {
+  const script = built('page.js');
+  const before = `${headOf(title, built('page.css'), script)}${built('page.html')}<script type="application/json" id="data">`;
   return [before, `</script>\n<script>${script}</script>\n</body>\n</html>\n`];
+}
+
+/** A page without a script, in the style of this name. */
+export function staticPage(title: string, style: string, body: string): string {
+  return `${headOf(title, built(`${style}.css`))}${body}\n</body>\n</html>\n`;
 }

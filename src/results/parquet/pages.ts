@@ -189,16 +189,18 @@ export class PageEncoder<Row> {
     const leaves = leavesOf(layout);
     this.pages = leaves.map((leaf) => new Page(leaf));
     for (const [index, { column, lists }] of leaves.entries()) {
-      const [get, page, text] = [getterOf(column), this.pages[index], this.pages[index + 1]];
+      const [get, page] = [getterOf(column), this.pages[index]];
       if (!holdsItems(column)) this.cells.push((row) => page.putValue(get(row)));
-      if (lists === 0) continue;
+      // The column of text is filled along with that of the items.
+      if (!holdsItems(column) || leaves[index - 1]?.column === column) continue;
+      const [items, text] = lists > 0 ? [page, this.pages[index + 1]] : [undefined, page];
       this.cells.push((row, listed) => {
         const cell = column.type === 'patterns' ? listed : (get(row) as PatternCell);
         if (cell) {
           const spelled = inBraces(cell);
-          page.putItems(spelled);
+          items?.putItems(spelled);
           text.putBytes(spelled.bytes, spelled.start, spelled.end, 0);
-        } else for (const empty of [page, text]) empty.putValue(null);
+        } else for (const empty of [items, text]) empty?.putValue(null);
       });
     }
   }

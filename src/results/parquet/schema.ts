@@ -1,7 +1,7 @@
 import type { SchemaElement } from 'hyparquet-writer';
 import { type Column, columnsIn, flatName, holdsItems, type Layout } from '../layout.js';
 
-/** A column of the file. One that holds items comes with a second, which has them as text. */
+/** A column of the file. One that holds items comes with a second, which has them as text. A typed pattern has only that. */
 export interface Leaf<Row> {
   name: string;
   column: Column<Row>;
@@ -18,10 +18,8 @@ export function leavesOf<Row>(layout: Layout<Row>): Leaf<Row>[] {
     const type = column.type === 'count' ? 'INT64' : column.type === 'number' ? 'DOUBLE' : 'BYTE_ARRAY';
     const leaf = { name, column, type, lists: 0, isOptional } as const;
     if (!holdsItems(column)) return [leaf];
-    return [
-      { ...leaf, lists: column.type === 'itemset' ? 1 : 2 },
-      { ...leaf, name: name === 'pattern' ? 'text' : `${name}_text` },
-    ];
+    const text = { ...leaf, name: name === 'pattern' ? 'text' : `${name}_text` };
+    return column.isTyped ? [text] : [{ ...leaf, lists: column.type === 'itemset' ? 1 : 2 }, text];
   });
 }
 

@@ -18,7 +18,12 @@ function fieldsOf<Row>({ name, column, inner }: Key<Row>, index: number): Field<
     const [get, members] = [getterOf<Row>({ name }), inner.map(member)];
     return [key, (row) => (get(row) === null ? 'null' : `${members.reduce((text, one) => text + one(row), '{')}}`)];
   }
-  if (column.type === 'itemset' || (column.type === 'count' && !column.isOptional)) return [key, { column }];
+  if (
+    column.type === 'itemset' ||
+    (column.isTyped && column.type === 'pattern') ||
+    (column.type === 'count' && !column.isOptional)
+  )
+    return [key, { column }];
   return holdsItems(column) ? [key, '[', { column }, ']'] : [member(column, index)];
 }
 
@@ -31,9 +36,10 @@ export const ndjson: TextFormat = {
   line,
   list(layout) {
     const around = aroundList(line(layout));
+    const [open, close] = layout.columns.some(({ isTyped }) => isTyped) ? ['', ''] : '[]';
     return (row) => {
       const [before, after] = around(row);
-      return { open: `${before}[`, between: '],[', close: `]${after}`, none: before + after };
+      return { open: before + open, between: `${close},${open}`, close: close + after, none: before + after };
     };
   },
 };
