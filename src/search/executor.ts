@@ -6,7 +6,7 @@ import type { SearchTask } from './depth-first/visitor.js';
 import type { PatternSink } from './output/output-buffer.js';
 import type { Group } from './projections/projection-writer.js';
 import type { Query } from './query.js';
-import type { TreeState } from './rounds/pattern-tree.js';
+import type { PatternTree, TreeState } from './rounds/pattern-tree.js';
 import type { Sampled } from './sample/sampled.js';
 
 /** A search task, and the executor in whose data it is done: in a block, or in place. */
@@ -22,12 +22,23 @@ export interface Interlude {
   run(): Promise<void>;
 }
 
+/** What an executor adds whose steps are stored, so that a later run can take them up. */
+export interface SearchStorage {
+  /** What the steps that were found done had taken. */
+  readonly reusedSeconds: number;
+  /** Gives a tree the candidates that it had in an earlier run, or else has `grow` add them. */
+  growTree(tree: PatternTree, query: Query, grow: () => Promise<void>): Promise<void>;
+  /** Sends the patterns that `finish` has only stored. */
+  sendStored(sink: PatternSink): Promise<void>;
+}
+
 /** The steps that a search over shards is made of. This machine's threads run them, or a cluster's workers. */
 export interface SearchExecutor {
   /** This machine's threads. */
   readonly pool: Pool;
   /** The number of a cluster's workers. */
   readonly workers?: number;
+  readonly storage?: SearchStorage;
   readonly data: ShardData;
   readonly capacity: Capacity;
   /** How often its spilled shards have been read. */

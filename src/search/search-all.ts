@@ -19,15 +19,16 @@ const GROUP_GARBAGE = 16 * KiB;
 const ROUNDS_SHARE = 0.05;
 
 /** Sends every pattern of the query to the sink, once. */
-export function searchAll(searching: SearchContext, query: Query, sink: PatternSink): Promise<void> {
+export async function searchAll(searching: SearchContext, query: Query, sink: PatternSink): Promise<void> {
   const { job, executor, tuning } = searching;
   if (tuning.kernel === 'trie' && !executor.capacity.holdsInPlace) {
     job.warn(
-      '--kernel trie has no effect: it needs the whole trie in --memory, no gap or time limit, and no --cluster',
+      '--kernel trie has no effect: it needs the whole trie in --memory, no gap or time limit, and neither --cluster nor --checkpoint',
     );
   }
   const watch = new SearchWatch(searching, query, sink);
-  return searchBelow({ ...searching, interlude: watch }, query, watch.sink, undefined, watch.onShare);
+  await searchBelow({ ...searching, interlude: watch }, query, watch.sink, undefined, watch.onShare);
+  await executor.storage?.sendStored(sink);
 }
 
 /**

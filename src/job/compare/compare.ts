@@ -13,7 +13,7 @@ import type { Query } from '../../search/query.js';
 import { searchAll } from '../../search/search-all.js';
 import { TUNING, type Tuning } from '../../search/strategy.js';
 import type { Backend } from '../mine/backend.js';
-import { asBatch, mostHeld, tooManyPatterns } from '../mine/delivery.js';
+import { asBatch, foundCounter, mostHeld, tooManyPatterns } from '../mine/delivery.js';
 import { type MiningOptions, queryOf } from '../mine/mine.js';
 import { checkSequenceCount, warnOfSingleItems } from '../sequence-count.js';
 import { describeTarget } from './definition.js';
@@ -96,16 +96,16 @@ class Comparer {
     let found = 0;
     job.progress('mine', found);
     for (const [group, searching] of searches.entries()) {
-      const before = found;
+      const note = foundCounter(job, found + most, `over ${most} patterns, for --max-patterns ${maxPatterns}`);
+      const onStored = (patterns: number): void => note(found + patterns);
       const output = async (bytes: Uint8Array, patterns: number): Promise<void> => {
         found += patterns;
-        if (found - before > most) throw tooManyPatterns(`over ${most} patterns, for --max-patterns ${maxPatterns}`);
-        job.progress('mine', found);
+        note(found);
         join.add(group, asBatch(bytes));
       };
       const { minCount } = this.groups[group];
       if (searching.executor.data.set.weight < minCount) continue;
-      await searchAll(searching, { ...query, minCount }, { encoding: 'batch', output });
+      await searchAll(searching, { ...query, minCount }, { encoding: 'batch', output, onStored });
     }
   }
 

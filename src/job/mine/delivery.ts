@@ -5,6 +5,7 @@ import type { FormatName } from '../../results/layout.js';
 import { openFile } from '../../results/open.js';
 import type { Offer } from '../../results/value-writer.js';
 import { SeqmineError } from '../../runtime/errors.js';
+import type { Phase } from '../../runtime/run-stats.js';
 import { serially } from '../../runtime/waiting.js';
 import type { Encoding, PatternSink } from '../../search/output/output-buffer.js';
 import {
@@ -40,6 +41,16 @@ export function asBatch({ buffer, byteOffset, length }: Uint8Array): PatternBatc
 
 /** Most of the patterns that are held may yet be dropped, so `--max-patterns` stops the search only well beyond itself. */
 export const mostHeld = (maxPatterns: number): number => 100 * maxPatterns + 1_000_000;
+
+/** Returns what takes the number of patterns so far: it shows the highest as progress, and fails beyond `most`. */
+export function foundCounter(job: JobContext, most: number, excess: string): (found: number, phase?: Phase) => void {
+  let highest = 0;
+  return (found, phase = 'mine') => {
+    if (found > most) throw tooManyPatterns(excess);
+    highest = Math.max(highest, found);
+    job.progress(phase, highest);
+  };
+}
 
 export function tooManyPatterns(what: string): SeqmineError {
   const remedy = 'raise the threshold (--min-support) or limit the length (--max-length)';
@@ -89,15 +100,16 @@ export function openDelivery(
   let phase: 'mine' | 'write' = 'mine';
   // Threads send at any time, but their bytes are written one after another.
   const inTurn = serially();
+  const note = foundCounter(job, maxPatterns, `more than --max-patterns ${maxPatterns}`);
   const sink: PatternSink = {
     encoding: result.encoding,
+    onStored: (patterns) => note(delivered + patterns),
     output: (bytes, patterns) =>
       inTurn(async () => {
         job.signal.throwIfAborted();
         delivered += patterns;
-        if (delivered > maxPatterns) throw tooManyPatterns(`more than --max-patterns ${maxPatterns}`);
+        note(delivered, phase);
         job.stats.patterns = delivered;
-        job.progress(phase, delivered);
         await result.write(bytes, vocabulary);
       }),
   };

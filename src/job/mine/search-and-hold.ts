@@ -4,7 +4,7 @@ import type { SearchContext } from '../../search/context.js';
 import type { Query } from '../../search/query.js';
 import { searchAll } from '../../search/search-all.js';
 import { estimateThreshold, lowerThreshold } from '../../search/top.js';
-import { type Delivery, mostHeld, tooManyPatterns } from './delivery.js';
+import { type Delivery, foundCounter, mostHeld } from './delivery.js';
 
 export interface HoldingOptions {
   sort: boolean;
@@ -34,17 +34,17 @@ export async function searchAndHold(
 
   const searchAt = async (minCount: number): Promise<void> => {
     let found = 0;
+    const note = foundCounter(job, mostFound, `over ${mostFound} patterns, for --max-patterns ${maxPatterns}`);
     await held.collect(({ encoding, output }) =>
       searchAll(
         searching,
         { ...searched, minCount },
         {
           encoding,
+          onStored: (patterns) => note(found + patterns),
           async output(bytes, patterns) {
             found += patterns;
-            if (found > mostFound)
-              throw tooManyPatterns(`over ${mostFound} patterns, for --max-patterns ${maxPatterns}`);
-            job.progress('mine', found);
+            note(found);
             await output(bytes, patterns);
           },
         },

@@ -30,24 +30,31 @@ export class SearchWatch implements Interlude {
   private readonly readingSeconds: number;
   private readonly freeBytes: () => number;
   private dueAt = FIRST_FORECAST;
-  private found = 0;
+  private sent = 0;
+  private stored = 0;
+  private readonly reusedBefore: number;
   private outlook: Outlook | undefined;
 
   constructor(
     private readonly searching: SearchContext,
     private readonly query: Query,
-    { encoding, output }: PatternSink,
+    { encoding, output, onStored }: PatternSink,
   ) {
     const { job, executor } = searching;
     this.readingSeconds = executor.data.set.events / EVENTS_A_SECOND;
+    this.reusedBefore = executor.storage?.reusedSeconds ?? 0;
     const before = job.spill.bytesOnDisk;
     // A cluster's disks are not this machine's.
     this.freeBytes = () => (executor.workers ? Infinity : job.spill.freeBytes + job.spill.bytesOnDisk - before);
     this.sink = {
       encoding,
       output: (bytes, patterns) => {
-        this.found += patterns;
+        this.sent += patterns;
         return output(bytes, patterns);
+      },
+      onStored: (patterns) => {
+        this.stored = patterns;
+        onStored?.(patterns);
       },
     };
   }
@@ -64,10 +71,12 @@ export class SearchWatch implements Interlude {
       return;
     }
     const { strategy, patterns, seconds } = outlook;
+    const found = this.sent + this.stored;
     // Rounds send all their patterns at the end.
-    const isByRounds = strategy.kind === 'rounds' && strategy.projectedSupport === 0 && this.found === 0;
-    const done = isByRounds ? share : Math.min(this.found / Math.max(1, patterns.estimate), Math.max(0.9, share));
-    const elapsed = now() - this.started;
+    const isByRounds = strategy.kind === 'rounds' && strategy.projectedSupport === 0 && found === 0;
+    const done = isByRounds ? share : Math.min(found / Math.max(1, patterns.estimate), Math.max(0.9, share));
+    const reused = (searching.executor.storage?.reusedSeconds ?? 0) - this.reusedBefore;
+    const elapsed = now() - this.started + reused / (searching.executor.workers ?? 1);
     const left = secondsLeft(seconds.estimate, elapsed, Math.min(1, done));
     searching.job.estimate?.(elapsed / (elapsed + left), left);
   };

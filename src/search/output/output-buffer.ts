@@ -63,4 +63,6 @@ export class OutputBuffer {
 export interface PatternSink {
   encoding: Encoding;
   output: Host['output'];
+  /** Is told how many patterns the search has stored so far, which `output` gets when it ends. */
+  onStored?(patterns: number): void;
 }

@@ -21,10 +21,12 @@ export const NONE = -1;
 /** In position of a backward extension: the node has to be counted, whatever a sample says. */
 export const MUST_COUNT = -2;
 export const ROOT = 0;
-/** After the root come the words, counters and counted nodes in use, and the last open node. Threads change these atomically. */
-const [USED_WORDS, USED_COUNTERS, NODES, LAST_OPEN] = [0, 1, 2, 3].map((at) => NODE_WORDS + at);
+/** After the root come the words, counters and counted nodes in use. Threads change these atomically. */
+const [USED_WORDS, USED_COUNTERS, NODES] = [0, 1, 2].map((at) => NODE_WORDS + at);
 /** The list of all the items. */
-export const EVERY_ITEM = NODE_WORDS + 4;
+export const EVERY_ITEM = NODE_WORDS + 3;
+/** In the failure counter of an open node. */
+const OPEN = -1;
 
 /** What a thread needs to count a tree. */
 export interface TreeState {
@@ -77,7 +79,7 @@ export class PatternTree {
     words.fill(NONE, ROOT, NODE_WORDS);
     words[EVERY_ITEM] = alphabet.items;
     for (let item = 0; item < alphabet.items; item++) words[EVERY_ITEM + 1 + item] = item;
-    words.set([EVERY_ITEM + 1 + alphabet.items, 0, 0, NONE], USED_WORDS);
+    words.set([EVERY_ITEM + 1 + alphabet.items, 0, 0], USED_WORDS);
   }
 
   /** Each of these returns `NONE` if there is no room. */
@@ -111,13 +113,19 @@ export class PatternTree {
     return node;
   }
 
-  /** Marks a counted node as one below which the search has to go on. Open nodes are chained through their failure counters. */
+  /** Marks a counted node as one below which the search has to go on. */
   open(node: number): void {
-    this.sums[this.failureCounter(node)] = Atomics.exchange(this.words, LAST_OPEN, node);
+    this.sums[this.failureCounter(node)] = OPEN;
   }
 
+  /** In preorder, so that what follows from a tree does not depend on the threads that verified it. */
   *openNodes(): Generator<number> {
-    for (let node = this.words[LAST_OPEN]; node !== NONE; node = this.sums[this.failureCounter(node)]) yield node;
+    const { words, sums } = this;
+    for (let node = ROOT, next = ROOT; next !== NONE; node = next) {
+      if (words[node + COUNTERS] !== NONE && sums[this.failureCounter(node)] === OPEN) yield node;
+      next = this.firstChild(node);
+      for (; next === NONE && node !== ROOT; node = words[node + PARENT]) next = this.nextSibling(node);
+    }
   }
 
   pathTo(node: number): Int32Array {

@@ -111,9 +111,12 @@ export class Rounds implements Disposable {
       await interlude.run();
     }
     const { sampleRate, projectedSupport } = this.strategy;
-    this.sample ??= await executor.sample(sampleRate, CandidateStage.bytesFor(executor.data));
-    const counts = sampleCounts(query.minCount, projectedSupport, this.sample.rate, tuning);
-    await addCandidates(executor.pool, this.sample, tree, query, counts);
+    const grow = async (): Promise<void> => {
+      this.sample ??= await executor.sample(sampleRate, CandidateStage.bytesFor(executor.data));
+      const counts = sampleCounts(query.minCount, projectedSupport, this.sample.rate, tuning);
+      await addCandidates(executor.pool, this.sample, tree, query, counts);
+    };
+    await (executor.storage?.growTree(tree, query, grow) ?? grow());
     const share = (1 - this.finished) * (tree.fullness < KNOWN_SHARE ? ROUND_SHARE.roomy : ROUND_SHARE.full);
     await executor.countTree(tree.state, tree.sums, query.maxLength, partOfWork(this.onShare, this.finished, share));
     this.finished += share;
