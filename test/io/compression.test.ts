@@ -75,13 +75,20 @@ test.each([
   ['xlsx', `${'PK\x03\x04'.padEnd(30, '\0')}[Content_Types].xml`, /Excel workbook.*save the sheet as CSV/],
   ['bzip2', 'BZh91AY&SY', /bzip2 -dc/],
   ['xz', '\xfd7zXZ\0\0', /xz -dc/],
+  ['Snappy', '\xff\x06\0\0sNaPpY\0', /Snappy data.*snzip -dc/],
+  ['ORC', 'ORC\x11\0\0\n\x06', /ORC data.*export the table as Parquet or CSV/],
+  ['Avro', 'Obj\x01\x04\x14avro.codec', /Avro data/],
+  ['Feather', 'ARROW1\0\0\xff\xff', /Feather\) data/],
+  ['SQLite', 'SQLite format 3\0\x10\0', /SQLite data/],
   ['tar', `${'events.csv'.padEnd(257, '\0')}ustar\x0000`, /tar -xOf/],
 ])('%s is named, with the step that reads it', async (_, start, message) => {
   await expect(readBytes(Buffer.from(start, 'latin1'), 'my data')).rejects.toMatchObject(failure(3, message));
 });
 
 test('text that starts like an archive is text', async () => {
-  expect(String(await readBytes('BZh9 PK a b c\n'))).toBe('BZh9 PK a b c\n');
+  for (const text of ['BZh9 PK a b c\n', 'ORC\tELF\nORC\n', 'FEA1 a b\n', 'SQLite format 3 a\n']) {
+    expect(String(await readBytes(text))).toBe(text);
+  }
 });
 
 test.skipIf('createZstdDecompress' in zlib)('a Node without zstd shows the pipe', async () => {

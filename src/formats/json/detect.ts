@@ -36,6 +36,8 @@ function outline(text: Buffer, start: number): Outline {
 }
 
 export function startsLikeJson(firstLine: string): boolean {
+  // A log's lines may start with a time in brackets.
+  if (/^\[\d+[-/:]\w/.test(firstLine)) return false;
   return /^(\[\s*(["[\]{\d-]|null\b|true\b|false\b|$)|\{\s*(["}]|$))/.test(firstLine);
 }
 

@@ -1,4 +1,5 @@
 import { excerpt } from '../excerpt.js';
+import { unknownLog } from '../logs/detect.js';
 import { COMMENT, count, type Detection, type Head } from '../text/head.js';
 
 const INTEGERS = /^-?\d+(\s+-?\d+)*$/;
@@ -32,6 +33,9 @@ function tableDoubt(lines: string[]): Detection | undefined {
   const mark = [',', ';', '|'].find((one) => lines.filter((line) => line.includes(one)).length >= lines.length / 2);
   // With tabs between fields and spaces within them, splitting at white space would break the fields up.
   if (!mark && !(isTabbed && (hasColumns || count(lines, /\t.* | .*\t/) > 0))) return undefined;
+  const hasSeparator = isTabbed || lines.some((line) => /[,;|]/.test(line.replace(/ "[^"]*"/g, '')));
+  const log = hasSeparator ? undefined : unknownLog(lines);
+  if (log) return { doubt: log };
   const remedy = [
     'for a row an event give --id and --item (seqmine inspect suggests them)',
     `for a line a sequence give --item-separator ${isTabbed ? 'tab' : `'${mark}'`}`,

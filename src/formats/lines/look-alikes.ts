@@ -1,4 +1,5 @@
 import { excerpt } from '../excerpt.js';
+import { unknownLog } from '../logs/detect.js';
 import { count } from '../text/head.js';
 import { resemblesBaskets } from './cspade-detect.js';
 
@@ -76,7 +77,7 @@ const utilities: LookAlike = (lines) =>
 
 /** Why text that was taken for `lines` may be misread so, and what to do. */
 export function lookAlikeOf(lines: string[]): string | undefined {
-  for (const lookAlike of lines.length > 0 ? [titledLetters, baskets, utilities, table, paths] : []) {
+  for (const lookAlike of lines.length > 0 ? [unknownLog, titledLetters, baskets, utilities, table, paths] : []) {
     const cause = lookAlike(lines);
     if (cause) return cause;
   }

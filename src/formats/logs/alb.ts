@@ -53,7 +53,7 @@ export class AlbLog implements LogSyntax {
     if (count > AGENT - lacking && fields.isQuoted(REQUEST - lacking) && fields.isNumeric(STATUS - lacking)) {
       return this.hasSecondRequest() ? TWO_ENTRIES : true;
     }
-    if (textOf(bytes, first, fields.next).startsWith(ALB_TEST_LINE)) return false;
+    if (ALB_TEST_LINE.test(textOf(bytes, first, fields.next))) return false;
     return `the line is not an entry of a load balancer's access log, whose field ${REQUEST + 1} is the quoted request`;
   }
 

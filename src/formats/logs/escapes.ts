@@ -66,15 +66,20 @@ export const BACKSLASHES: Escaping = { mark: BACKSLASH, undo: undoBytes(4) };
 
 export const PERCENT_SIGNS: Escaping = { mark: PERCENT, undo: undoBytes(3) };
 
-/** CloudFront encodes the percent signs of a URL once more: `%20` becomes `%2520`. */
+/** The printable characters that CloudFront escapes when it logs a URL. */
+const LOGGED_ESCAPED = new Set(Buffer.from('"#\'<>[\\]^`{|}~'));
+
+/** CloudFront encodes a URL once more: `~` becomes `%7E`, and `%20` becomes `%2520`. */
 export const ENCODED_PERCENT_SIGNS: Escaping = {
   mark: PERCENT,
   undo(bytes, start, end, out) {
     let to = 0;
-    for (let at = start; at < end; at++) {
-      out[to++] = bytes[at];
-      const isTwice = escapedByte(bytes, at, end, 3) === PERCENT && at + 5 <= end;
-      if (isTwice && hexDigit(bytes[at + 3]) + hexDigit(bytes[at + 4]) >= 0) at += 2;
+    for (let at = start; at < end; ) {
+      const byte = escapedByte(bytes, at, end, 3);
+      const isTwice = at + 5 <= end && hexDigit(bytes[at + 3]) + hexDigit(bytes[at + 4]) >= 0;
+      const isEscape = byte === PERCENT ? isTwice : LOGGED_ESCAPED.has(byte);
+      out[to++] = isEscape ? byte : bytes[at];
+      at += isEscape ? 3 : 1;
     }
     return to;
   },

@@ -9,7 +9,8 @@ export const CASE = 'case:';
 /** Whether the root element is `log`, and holds no text. Comments and declarations may come before it. */
 export function looksLikeXes(head: string): boolean {
   if (!/^\s*</.test(head)) return false;
-  const root = /<(?![!?])(?:[\w.-]+:)?([^\s/>]*)[^>]*>?\s*(.?)/.exec(head.replace(/<!--[\s\S]*?(?:-->|$)/g, ''));
+  const markup = head.replace(/<!--[\s\S]*?(?:-->|$)/g, '');
+  const root = /<(?![!?])(?:[\w.-]+:)?([^\s/>]*)(?:"[^"]*"?|'[^']*'?|[^>"'])*>?\s*(.?)/.exec(markup);
   return root?.[1] === 'log' && (root[2] === '<' || root[2] === '');
 }
 

@@ -13,6 +13,8 @@ import { TraceRows } from './trace-rows.js';
 const WRITE_BYTES = 16 * KiB;
 const DEEPEST = 64;
 const ATTRIBUTES = new Set(['string', 'date', 'int', 'float', 'boolean', 'id', 'list', 'container']);
+const IN_ATTRIBUTE = (sax as unknown as { STATE: Record<string, number> }).STATE.ATTRIB_VALUE_QUOTED;
+const OCEL_ELEMENTS = new Set(['object-types', 'event-types', 'objects', 'events']);
 
 /** An open element. `prefix` is what the column of an attribute inside it starts with; without one, it is no column. */
 interface Element {
@@ -61,7 +63,7 @@ class XesReader {
   /** Takes all of `text`, wherever it ends. */
   write(text: Buffer): number {
     for (let at = 0; at < text.length; at += WRITE_BYTES) {
-      this.parser.write(this.decoder.write(text.subarray(at, at + WRITE_BYTES)));
+      this.parse(this.decoder.write(text.subarray(at, at + WRITE_BYTES)));
       noteGarbage(8 * WRITE_BYTES);
     }
     return text.length;
@@ -71,6 +73,21 @@ class XesReader {
     if (this.open.length > 0) throw this.failure('input', 'the file ends before </log>, so it is cut short');
     this.parser.close();
     this.rows.noteLacks();
+  }
+
+  /** XML makes a space of a tab or a line end inside an attribute, though not of `&#10;`. sax leaves that to us. */
+  private parse(text: string): void {
+    const { parser } = this;
+    let from = 0;
+    for (const { 0: run, index } of text.matchAll(/[\t\n]+/g)) {
+      parser.write(text.slice(from, index));
+      from = index;
+      if ((parser as unknown as { state: number }).state !== IN_ATTRIBUTE) continue;
+      parser.write(' '.repeat(run.length));
+      parser.line += run.replaceAll('\t', '').length;
+      from += run.length;
+    }
+    parser.write(text.slice(from));
   }
 
   private get line(): number {
@@ -98,6 +115,10 @@ class XesReader {
     if (name === 'event' && (kind === 'trace' || kind === 'log')) {
       this.rows.startEvent(this.line);
       return EVENT;
+    }
+    if (kind === 'log' && OCEL_ELEMENTS.has(name)) {
+      const remedy = "export it as CSV, and give one type of object's column as --id";
+      throw this.failure('input', `this is an object-centric log (OCEL), which has no traces; ${remedy}`);
     }
     if (name === 'values' && kind === 'other') return parent;
     // What is not known inside a trace may be a damaged event, which must not be lost in silence.
