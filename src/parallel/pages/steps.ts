@@ -2,7 +2,6 @@ import type { Arena } from '../../memory/arena.js';
 import type { JobContext } from '../../memory/job-context.js';
 import type { SortedRecords } from '../../memory/sort.js';
 import { KiB } from '../../runtime/sizes.js';
-import { Condition } from '../../runtime/waiting.js';
 import type { Pool } from '../pool.js';
 import { type Host, NO_HOST, type Remote, type StageClass } from '../stage.js';
 import { sampleKeys } from './key-ranges.js';
@@ -18,6 +17,8 @@ const ARENA_BYTES_PER_RECORD = 2048;
 /** Small pages keep ordered output flowing. A step over much data writes larger ones, since each is listed on the heap. */
 const LEAST_PAGE_BYTES = 32 * KiB;
 const WANTED_PAGES = 8192;
+/** Among more threads, the one that writes their output takes no tasks, since the others would wait for it. */
+const MOST_WITH_WRITER = 4;
 
 type Work<Stage, Result> = (stage: Remote<Stage>, pages: Page[], index: number) => Result | Promise<Result>;
 
@@ -90,26 +91,29 @@ export class PageSteps<Settings, Stage extends PageStage> {
     return (await this.run(tasks, work, { keepsInput })).map((pages) => this.store.keep(pages));
   }
 
-  /** Sends on what the stages output for each page, in the order of the pages if that matters. */
-  async write(pages: Page[], isOrdered: boolean, output: Host['output'], work: Work<Stage, unknown>): Promise<void> {
-    const changed = new Condition();
-    const taskOf = new Map<Remote<Stage>, number>();
-    let turn = 0;
-    const awaitTurn = async (index: number): Promise<void> => {
-      while (isOrdered && turn !== index) await changed.wait(this.pool.signal);
+  /**
+   * Sends on what the stages output for each page, in the order of the pages. A thread goes on to its next page while
+   * its output waits for its turn, as far as its slots allow.
+   */
+  async write(pages: Page[], output: Host['output'], work: Work<Stage, unknown>): Promise<void> {
+    /** For each stage, when all is sent up to its latest output. */
+    const sent = new Map<Remote<Stage>, Promise<void>>();
+    let allSent = Promise.resolve();
+    const task: Work<Stage, unknown> = (stage, some, index) => {
+      sent.set(stage, allSent);
+      const worked = Promise.resolve(work(stage, some, index));
+      allSent = worked.then(() => sent.get(stage));
+      // A failure is thrown by a later task, or at the end.
+      allSent.catch(() => {});
+      return worked;
     };
-    const task: Work<Stage, void> = async (stage, some, index) => {
-      taskOf.set(stage, index);
-      await work(stage, some, index);
-      await awaitTurn(index);
-      turn++;
-      changed.notify();
-    };
-    const send = async (stage: Remote<Stage>, bytes: Uint8Array, records: number): Promise<void> => {
-      await awaitTurn(taskOf.get(stage) as number);
-      await output(bytes, records);
+    const send = (stage: Remote<Stage>, bytes: Uint8Array, records: number): Promise<void> => {
+      const next = (sent.get(stage) as Promise<void>).then(() => output(bytes, records));
+      sent.set(stage, next);
+      return next;
     };
     await this.run(this.slices(pages, pages.length), task, { send });
+    await allSent;
   }
 
   /** Does the tasks in order, each on the next thread that is free. The caller keeps any pages in the results. */
@@ -127,13 +131,15 @@ export class PageSteps<Settings, Stage extends PageStage> {
     const pageBytes = Math.max(LEAST_PAGE_BYTES, Math.min(PAGE_BYTES, bytesIn(tasks.flat()) / WANTED_PAGES)) & ~15;
     const settings = { ...this.settings, memory: store.memory, pageBytes, buckets: how.buckets ?? 0 };
     const results: Result[] = [];
-    let next = 0;
+    let [next, threads] = [0, 0];
     store.close();
     await pool.each(async (thread) => {
       if (next === tasks.length || (tasks.length === 1 && !thread.isLocal)) return;
+      threads++;
       const output: Host['output'] = async (bytes, records) => how.send?.(stage, bytes, records);
       const stage: Remote<Stage> = await thread.open(this.Class, settings, { ...NO_HOST, output });
-      while (next < tasks.length && !pool.signal.aborted) {
+      const onlyWrites = how.send && thread.isLocal && threads > MOST_WITH_WRITER;
+      while (!onlyWrites && next < tasks.length && !pool.signal.aborted) {
         const index = next++;
         results[index] = await work(stage, tasks[index], index);
         if (!how.keepsInput) store.release(tasks[index]);

@@ -29,7 +29,6 @@ export class HeldPatterns {
   private readonly steps: PageSteps<HeldSettings, HeldStage>;
   private readonly only: Query['only'];
   private pages: Page[] = [];
-  private isSorted = false;
 
   /** Takes all that is free in `arena`, which must be shared memory. */
   constructor(
@@ -110,7 +109,6 @@ export class HeldPatterns {
     const count = this.steps.bucketsFor(this.pages);
     const buckets = await this.deal(count === 1 ? [] : evenBounds(this.sample(count, true), count), true);
     this.pages = (await this.steps.map(buckets, (stage, pages) => stage.sort(pages))).flat();
-    this.isSorted = true;
   }
 
   /** The support of the sorted pattern with this index. */
@@ -124,14 +122,14 @@ export class HeldPatterns {
 
   /** Sends the patterns to the sink: all, or of sorted ones those down to a support of `least`. */
   async write(least = 0): Promise<void> {
-    const { steps, pages, isSorted } = this;
+    const { steps, pages } = this;
     const startsBelow = (page: Page): boolean => {
       const records = steps.open(page);
       return records.next() && supportIn(records.bytes, records.start) < least;
     };
     const end = least > 0 ? pages.findIndex(startsBelow) : -1;
     const written = pages.splice(0, end < 0 ? pages.length : end);
-    await steps.write(written, isSorted, this.sink.output, (stage, some) => stage.write(some, least));
+    await steps.write(written, this.sink.output, (stage, some) => stage.write(some, least));
   }
 
   [Symbol.dispose](): void {

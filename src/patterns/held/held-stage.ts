@@ -103,7 +103,7 @@ export class HeldStage extends PageStage {
     await this.read(pages, async () => {
       while (this.writeSome(output, decoder, least)) await output.flush();
     });
-    await output.end();
+    await output.flush();
   }
 
   /** Returns whether it stopped because the buffer is full. */
