@@ -1,6 +1,7 @@
 import { Cell } from '../tables/row.js';
 import { JsonScanner, type Key, type Target } from './json-scanner.js';
 
+const [LF, SPACE, QUOTE] = [0x0a, 0x20, 0x22];
 const [COMMA, POINT, OPEN_ARRAY, CLOSE_ARRAY, OPEN_OBJECT, CLOSE_OBJECT] = Buffer.from(',.[]{}');
 const NULL = Buffer.from('null');
 /** Each dot may part two keys or lie within one. Past this many keys, only the last may hold dots. */
@@ -14,12 +15,14 @@ const [MEMBER, PAIR_KEY, PAIR_VALUE] = [0, 1, 2];
 /** What a path led to. `NO_ELEMENTS`: to an empty list, which does not tell whether the rest of the path is right. */
 export const [MISSING, FOUND, NO_ELEMENTS] = [0, 1, 2];
 
-/** Finds values in JSON by dotted paths, which reach into objects, lists of objects, and key and value lists. */
+/** Finds values in JSON by dotted paths, which reach into objects, lists of objects, key and value lists, and strings of JSON. */
 export class JsonPaths extends JsonScanner {
   /** What the last value read is, if it is neither text nor a list. */
   fault: string | undefined;
   private readonly keys: Key[] = [];
   private readonly listPaths = new Map<string, ListPath>();
+  /** By cell, since each keeps the text that its cell points into. */
+  private readonly textPaths: TextPath[] = [];
 
   seek(path: string, cell: number, isLoose = false): void {
     this.addKeys(this.keys, path.split('.'), { cell, isLoose });
@@ -44,6 +47,13 @@ export class JsonPaths extends JsonScanner {
     if (rest === undefined) {
       this.fault = this.point(start, end, cell);
       return FOUND;
+    }
+    if (this.bytes[start] === QUOTE) {
+      if (this.textPaths[index]?.path !== rest) this.textPaths[index] = new TextPath(rest, this.maxDepth);
+      this.point(start, end, cell);
+      const found = this.textPaths[index].read(cell);
+      this.fault = this.textPaths[index].fault;
+      return found;
     }
     const path = this.listPath(rest);
     const found = path.read(this.bytes, start, end, cell);
@@ -76,6 +86,42 @@ export class JsonPaths extends JsonScanner {
   }
 }
 
+/** What is left of a path where it meets JSON that is held as text, in a string or in a table's cell. */
+export class TextPath {
+  fault: string | undefined;
+  private readonly paths: JsonPaths;
+  private readonly line = new Cell();
+
+  constructor(
+    readonly path: string,
+    maxDepth: number,
+  ) {
+    this.paths = new JsonPaths(maxDepth, 1);
+    this.paths.seek(path, 0);
+  }
+
+  /** Replaces the cell's text with the value that the path leads to. Text that does not start as JSON has none. */
+  read(cell: Cell): number {
+    const { paths } = this;
+    const { bytes, start, end } = cell;
+    this.fault = undefined;
+    cell.clear();
+    if (start === end || (bytes[start] !== OPEN_OBJECT && bytes[start] !== OPEN_ARRAY)) return MISSING;
+    const length = end - start;
+    const line = this.line.room(length + 1);
+    for (let at = 0; at < length; at++) line[at] = Math.max(bytes[start + at], SPACE);
+    line[length] = LF;
+    if (paths.find(line, 0) !== length) {
+      if (line[0] === OPEN_OBJECT) this.fault = 'text that is not valid JSON';
+      return MISSING;
+    }
+    const list = line[0] === OPEN_ARRAY ? paths.listPath(this.path) : undefined;
+    const found = list ? list.read(line, 0, length, cell) : paths.read(0, cell);
+    this.fault = (list ?? paths).fault;
+    return found;
+  }
+}
+
 /** What is left of a path where it meets a list. The text has been scanned, so it is valid. */
 class ListPath {
   fault: string | undefined;
@@ -85,6 +131,7 @@ class ListPath {
   private readonly key = new Cell();
   /** Whether some element that was copied has the member. */
   private hasMember = false;
+  private readonly member = new Cell();
 
   constructor(path: string, maxDepth: number) {
     this.name = new TextEncoder().encode(path);
@@ -157,6 +204,16 @@ class ListPath {
     return true;
   }
 
+  /** Writes what the path finds in the element's string of JSON, which is never longer than that string. */
+  private copyFromText(list: Uint8Array, to: number): number {
+    const { element, member } = this;
+    const isFound = element.read(MEMBER, member) === FOUND;
+    this.hasMember ||= isFound;
+    this.fault ??= element.fault;
+    const text = member.isEmpty ? 'null' : member.isList ? member.toString() : JSON.stringify(member.toString());
+    return to + new TextEncoder().encodeInto(text, list.subarray(to)).written;
+  }
+
   /** Writes the list of the elements' members at `list[first]`, and returns its end. */
   private copyMembers(bytes: Uint8Array, start: number, list: Uint8Array, first: number): number {
     const { element } = this;
@@ -170,6 +227,7 @@ class ListPath {
       if (bytes[at] === OPEN_ARRAY) to = this.copyMembers(bytes, at, list, to);
       // A pair's wrapped value is no member: GA4 has a key called "value".
       else if (from < 0 || (this.isPair && bytes[from] === OPEN_OBJECT)) to += NULL.copy(list, to);
+      else if (rest !== undefined && bytes[from] === QUOTE) to = this.copyFromText(list, to);
       else {
         this.hasMember = true;
         if (rest !== undefined) to = element.listPath(rest).copyMembers(bytes, from, list, to);
@@ -193,6 +251,17 @@ export function pathsIn(value: unknown, path = '', paths = new Set<string>()): S
       else pathsIn(element, path, paths);
     }
   } else if (isNested(value)) for (const [key, member] of Object.entries(value)) pathsIn(member, within(key), paths);
-  else paths.add(path);
+  else {
+    paths.add(path);
+    if (typeof value === 'string' && value.startsWith('{"')) pathsIn(parsedOrEmpty(value), path, paths);
+  }
   return paths;
+}
+
+function parsedOrEmpty(text: string): unknown {
+  try {
+    return JSON.parse(text);
+  } catch {
+    return {};
+  }
 }

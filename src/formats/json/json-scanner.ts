@@ -18,7 +18,7 @@ export interface Target {
   cell: number;
   /** The key matches the user's name only loosely, as in another letter case, so an exact match wins. */
   isLoose: boolean;
-  /** If the cell's path goes on past the key, what is left of it. The cell then takes only a list. */
+  /** If the cell's path goes on past the key, what is left of it. The cell then takes only a list, or a string of JSON. */
   rest?: string;
 }
 
@@ -139,12 +139,17 @@ export class JsonScanner {
     const { bounds, rests } = this;
     for (let index = 0; index < targets.length; index++) {
       const { cell, isLoose, rest } = targets[index];
-      if (rest !== undefined && this.bytes[start] !== OPEN_ARRAY) continue;
+      if (rest !== undefined && this.bytes[start] !== OPEN_ARRAY && !this.startsJsonText(start)) continue;
       if (bounds[2 * cell] >= 0 && (isLoose || (rest !== undefined && rests[cell] === undefined))) continue;
       bounds[2 * cell] = start;
       bounds[2 * cell + 1] = end;
       rests[cell] = rest;
     }
+  }
+
+  private startsJsonText(start: number): boolean {
+    const { bytes } = this;
+    return bytes[start] === QUOTE && (bytes[start + 1] === OPEN_OBJECT || bytes[start + 1] === OPEN_ARRAY);
   }
 
   private fail(at: number): number {

@@ -1,7 +1,7 @@
 import type { BatchBuilder, Scanner } from '../batch-builder.js';
 import type { Chunk, Syntax } from '../dataset.js';
 import { firstLines } from '../text/head.js';
-import { parseSeparator } from '../text/separator.js';
+import { parseItemSeparator } from '../text/separator.js';
 import { cutChunks, HEAD_BYTES, type TextInput } from '../text/text-input.js';
 import { afterLines } from '../text/text-window.js';
 import { plainSpaces, tokenEnd } from '../text/tokens.js';
@@ -16,7 +16,7 @@ const LINES: Syntax = { parser: 'lines' };
 export async function* readLines(input: TextInput): AsyncGenerator<Chunk> {
   const { format, itemSeparator } = input.options;
   if (itemSeparator !== undefined) {
-    const separator = parseSeparator(itemSeparator, '--item-separator');
+    const separator = parseItemSeparator(itemSeparator);
     return yield* cutChunks(input, { ...LINES, separator }, afterLines);
   }
   const cause = format === undefined && lookAlikeOf(firstLines((await input.window.peek(HEAD_BYTES)).text));

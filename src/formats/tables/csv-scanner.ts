@@ -1,5 +1,6 @@
 import { textOf } from '../excerpt.js';
 import { LF } from '../text/line-ends.js';
+import { trimmedEnd, trimmedStart } from '../text/tokens.js';
 import type { Cell } from './row.js';
 
 const [TAB, SPACE] = [0x09, 0x20];
@@ -112,7 +113,12 @@ export class CsvScanner {
       bounds[2 * field] = start;
       bounds[2 * field + 1] = this.unescape(start, bounds[2 * field + 1], bytes, start);
     }
-    cell.point(bytes, bounds[2 * field], bounds[2 * field + 1]);
+    const start = bounds[2 * field];
+    const end = bounds[2 * field + 1];
+    cell.point(bytes, start, end);
+    // A no-break space comes unseen with text that was pasted into a spreadsheet, and is padding even inside quotes.
+    if (bytes[start] >= 0xc2) cell.start = trimmedStart(bytes, start, end);
+    if (end > start && bytes[end - 1] >= 0x80) cell.end = trimmedEnd(bytes, cell.start, end);
   }
 
   /** Whether the fields from this one on are all empty. */

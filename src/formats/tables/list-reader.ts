@@ -1,12 +1,13 @@
 import { noteGarbage } from '../../runtime/garbage.js';
 import { textOf } from '../excerpt.js';
 import { HALF_CHARACTER, isWellFormed } from '../json/sequence-values.js';
-import { parseSeparator } from '../text/separator.js';
+import { keepsTextWhole, parseItemSeparator } from '../text/separator.js';
 import { trimmedEnd, trimmedStart } from '../text/tokens.js';
 import { Cell } from './row.js';
 
 const [SPACE, QUOTE, APOSTROPHE, COMMA, BACKSLASH] = Buffer.from(' "\',\\');
 const [OPEN_LIST, CLOSE_LIST, OPEN_TUPLE, CLOSE_TUPLE, OPEN_SET, CLOSE_SET] = Buffer.from('[](){}');
+const NULL_WORD = new TextEncoder().encode('NULL');
 const CONTROLS: Record<string, string> = { b: '\b', f: '\f', n: '\n', r: '\r', t: '\t' };
 const ESCAPE = /\\(?:(?:x([\da-fA-F]{2})|u([\da-fA-F]{4})|U(000[\da-fA-F]{5}|0010[\da-fA-F]{4}))|(.))/gs;
 const NUMBER = /^-?(0|[1-9]\d*)(\.\d*)?(e[-+]?\d+)?$/i;
@@ -16,7 +17,8 @@ export const [VALUE, EMPTY_ITEMSET, NULL, END] = [0, 1, 2, 3];
 
 /**
  * Goes through the values of a cell that holds several: a list as JSON or Python writes it, with at most one level of
- * lists inside, or text that `--item-separator` parts.
+ * lists inside, or text that `--item-separator` parts. A *bare* list, as PostgreSQL's `{a,b}` or DuckDB's `[a, b]`, needs
+ * no quotes around its values. `[deleted]` could be one, so it counts only where a list is expected.
  */
 export class ListReader {
   readonly value = new Cell();
@@ -25,6 +27,11 @@ export class ListReader {
   /** What was found in place of a value, such as `an object`. */
   fault: string | undefined;
   private readonly separator: Uint8Array | undefined;
+  private readonly takesText: boolean;
+  private readonly takesBare: boolean;
+  private isBare = false;
+  /** The bracket that closes the list. */
+  private last = CLOSE_LIST;
   private bytes: Uint8Array = new Uint8Array(0);
   private start = 0;
   private at = 0;
@@ -35,20 +42,35 @@ export class ListReader {
   private closer = -1;
   private isFirst = true;
 
-  constructor(itemSeparator?: string) {
-    if (itemSeparator !== undefined)
-      this.separator = new TextEncoder().encode(parseSeparator(itemSeparator, '--item-separator'));
+  /** A comma as the separator also says that lists are expected, since it would cut a bare one to pieces. */
+  constructor(itemSeparator?: string, expectsList = false) {
+    this.takesText = !keepsTextWhole(itemSeparator);
+    const separator = itemSeparator === undefined ? undefined : parseItemSeparator(itemSeparator);
+    if (separator !== undefined && (this.takesText || expectsList))
+      this.separator = new TextEncoder().encode(separator);
+    this.takesBare = separator === undefined ? expectsList : separator.trim() === ',';
   }
 
   /** Starts at the cell's first value. False if the cell is one plain value, as `[deleted]` is. */
   open(cell: Cell): boolean {
+    return this.openBracketed(cell) || (this.separator !== undefined && this.rewind(cell, true));
+  }
+
+  /** As `open`, but only for a list in brackets. */
+  openBracketed(cell: Cell): boolean {
     if (cell.isList) return this.rewind(cell, false);
-    if (cell.end - cell.start > 1 && cell.bytes[cell.start] === OPEN_LIST && cell.bytes[cell.end - 1] === CLOSE_LIST) {
-      this.rewind(cell, false);
-      while (this.next() !== END);
-      if (!this.fault) return this.rewind(cell, false);
-    }
-    return this.separator !== undefined && this.rewind(cell, true);
+    if (!this.takesText || cell.end - cell.start < 2) return false;
+    const first = cell.bytes[cell.start];
+    const last = cell.bytes[cell.end - 1];
+    const isSquare = first === OPEN_LIST && last === CLOSE_LIST;
+    if (isSquare && this.parses(cell, false)) return true;
+    return this.takesBare && (isSquare || (first === OPEN_SET && last === CLOSE_SET)) && this.parses(cell, true);
+  }
+
+  private parses(cell: Cell, isBare: boolean): boolean {
+    this.rewind(cell, false, isBare);
+    while (this.next() !== END);
+    return !this.fault && this.rewind(cell, false, isBare);
   }
 
   restart(): void {
@@ -88,24 +110,28 @@ export class ListReader {
       const { isFirst, closer } = this;
       this.at = at + 1;
       this.isFirst = false;
-      if (closer < 0 && byte === CLOSE_LIST) return this.at === end ? END : this.stop('text after the list');
+      if (closer < 0 && byte === this.last) return this.at === end ? END : this.stop('text after the list');
       if (byte === closer) {
         this.closer = -1;
         if (isFirst) return EMPTY_ITEMSET;
       } else if (!isParted) return this.stop('values with no comma between them');
-      else if (byte === OPEN_LIST || byte === OPEN_TUPLE || byte === OPEN_SET) {
-        if (byte === OPEN_SET && (this.isJson || bytes[at + 1] === CLOSE_SET)) return this.stop('an object');
+      else if (byte === OPEN_LIST || byte === OPEN_SET || (byte === OPEN_TUPLE && !this.isBare)) {
+        if (byte === OPEN_SET && (this.isJson || (bytes[at + 1] === CLOSE_SET && !this.isBare)))
+          return this.stop('an object');
         if (closer >= 0) return this.stop('an array');
         this.closer = byte === OPEN_LIST ? CLOSE_LIST : byte === OPEN_SET ? CLOSE_SET : CLOSE_TUPLE;
         this.isFirst = true;
       } else {
         this.joins = closer >= 0 && !isFirst;
-        return byte === QUOTE || byte === APOSTROPHE ? this.string(at) : this.word(at);
+        if (byte === QUOTE || byte === APOSTROPHE) return this.string(at);
+        return this.isBare ? this.bareValue(at) : this.word(at);
       }
     }
   }
 
-  private rewind({ bytes, start, end, isList }: Cell, isSeparated: boolean): true {
+  private rewind({ bytes, start, end, isList }: Cell, isSeparated: boolean, isBare = false): true {
+    this.isBare = isBare;
+    this.last = isBare ? bytes[end - 1] : CLOSE_LIST;
     this.bytes = bytes;
     this.start = isSeparated ? start : start + 1;
     this.end = end;
@@ -167,6 +193,17 @@ export class ListReader {
     const word = textOf(bytes, start, Math.min(at, start + 100));
     if (NUMBER.test(word)) return VALUE;
     return /^(null|None|nan|NaN)$/.test(word) ? NULL : this.stop(word);
+  }
+
+  /** All up to the next comma or closing bracket. */
+  private bareValue(start: number): number {
+    const { bytes, end, value } = this;
+    const closer = this.closer < 0 ? this.last : this.closer;
+    let at = start;
+    while (at < end && bytes[at] !== COMMA && bytes[at] !== closer) at++;
+    this.at = at;
+    value.point(bytes, start, trimmedEnd(bytes, start, at));
+    return value.equals(NULL_WORD) ? NULL : VALUE;
   }
 
   /** Spaces around a value are dropped, and so is a value that is empty. */

@@ -16,3 +16,11 @@ export function parseSeparator(text: string, flag = '--separator'): string {
     throw new SeqmineError('usage', `${flag} ${excerpt(text)} holds a line end; for a tab, write tab`);
   return separator;
 }
+
+/** Under `--item-separator none`, text is one item whatever it holds. */
+export const keepsTextWhole = (itemSeparator: string | undefined): boolean => itemSeparator?.toLowerCase() === 'none';
+
+/** For `none` it is a byte that no text has. */
+export function parseItemSeparator(text: string): string {
+  return keepsTextWhole(text) ? '\0' : parseSeparator(text, '--item-separator');
+}

@@ -20,6 +20,7 @@ export type DateFields = Partial<
     | 'minute'
     | 'second'
     | 'fraction'
+    | 'milliseconds'
     | 'half'
     | 'zone',
     string
@@ -40,6 +41,8 @@ export const DATE_FIELD = {
   minute: String.raw`(?<minute>\d\d?)`,
   second: String.raw`(?<second>\d\d?)`,
   fraction: String.raw`(?<fraction>\d+)`,
+  /** Three digits or more are a fraction, and fewer a count that was not padded. */
+  milliseconds: String.raw`(?:(?<milliseconds>\d\d?)|(?<fraction>\d+))`,
   half: String.raw`(?<half>[ap])\.?m\.?`,
   zone: String.raw`(?<zone>z|utc|gmt|(?:utc|gmt)?[+-]\d\d?(?::?\d\d)?)`,
 };
@@ -49,10 +52,12 @@ const CLOCK = String.raw`${DATE_FIELD.hour}:(?<minute>\d\d)(?::(?<second>\d\d)(?
 /** What may follow a date. */
 export const TIME_OF_DAY = String.raw`(?:(?:t|:|,?\s+(?:at\s+)?)${CLOCK})?`;
 const WEEKDAY = String.raw`(?:${DATE_FIELD.weekday},?\s+)?`;
-const ANY_YEAR = String.raw`(?<year>\d{4}|\d\d)`;
+/** In `Jun 14 15:16:01` the 15 is an hour, while in `14/Jun/15:16:01:00` it is a year. */
+const YEAR_DIGITS = String.raw`\d{4}|(?<! )\d\d|\d\d(?!:)`;
+const ANY_YEAR = `(?<year>${YEAR_DIGITS})`;
 
 const SPELLINGS = [
-  String.raw`${WEEKDAY}(?<first>\d\d?)(?<mark>[-/.]) ?(?<middle>\d\d?)\k<mark> ?(?<last>\d{4}|\d\d)${TIME_OF_DAY}`,
+  String.raw`${WEEKDAY}(?<first>\d\d?)(?<mark>[-/.]) ?(?<middle>\d\d?)\k<mark> ?(?<last>${YEAR_DIGITS})${TIME_OF_DAY}`,
   String.raw`${DATE_FIELD.year}(?<mark>[-/.])${DATE_FIELD.month}\k<mark>${DATE_FIELD.day}${TIME_OF_DAY}`,
   String.raw`${WEEKDAY}${DATE_FIELD.day}\.?[-/ ]?${DATE_FIELD.monthName},?[-/ ]?${ANY_YEAR}${TIME_OF_DAY}`,
   `${WEEKDAY}${DATE_FIELD.monthName}[-/ ]+${DATE_FIELD.day},?[-/ ]${ANY_YEAR}${TIME_OF_DAY}`,
@@ -72,6 +77,18 @@ export function dateParts(text: string): DateFields | undefined {
   return undefined;
 }
 
+const YEARLESS: [RegExp, string][] = [
+  [/^[a-z]{3,9} +\d\d? \d\d:\d\d:\d\d([.,]\d+)?$/i, 'MMM D HH:mm:ss'],
+  [/^\d\d? [a-z]{3,9} \d\d:\d\d:\d\d([.,]\d+)?$/i, 'D MMM HH:mm:ss'],
+  [/^[a-z]{3} [a-z]{3} +\d\d? \d\d:\d\d:\d\d([.,]\d+)?$/i, 'ddd MMM D HH:mm:ss'],
+  [/^\d\d-\d\d \d\d:\d\d:\d\d([.,]\d+)?$/, 'MM-DD HH:mm:ss'],
+];
+
+/** The `--time-format` for a time as syslog or Android writes it, with no year. */
+export function yearlessPattern(text: string): string | undefined {
+  return YEARLESS.find(([spelling]) => spelling.test(text))?.[1];
+}
+
 const NO_TIME = /(^| )(n\/?a|nat|nan|null|none|\\N|<na>|#n\/a|0000-00-00)( |$)/i;
 
 /** Whether this is how R, pandas, a spreadsheet or a database writes a missing time, or a missing part of one. */
@@ -85,7 +102,8 @@ const NO_DIGITS = new Uint8Array(0);
 /** Sets `moment` from `fields`, taking those of unknown order as `reading` does. False if they cannot be taken so. */
 export function setMoment(moment: Moment, fields: DateFields, reading: number): boolean {
   let { year, month, day } = fields;
-  const { first, middle, last, half, zone, fraction } = fields;
+  const { first, middle, last, half, zone, milliseconds } = fields;
+  const fraction = milliseconds?.padStart(3, '0') ?? fields.fraction;
   if (first && last) {
     if (reading === DAY_FIRST) [day, month, year] = [first, middle, last];
     else if (reading === MONTH_FIRST) [month, day, year] = [first, middle, last];

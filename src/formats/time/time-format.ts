@@ -124,5 +124,7 @@ function inContext(token: string, field: string, before: string): string {
     const isMinute = follows(DATE_FIELD.hour) || (token[0] === 'm' && before.includes('<month>'));
     return isMinute ? DATE_FIELD.minute : DATE_FIELD.month;
   }
+  // Only after a decimal mark can 98 mean 980 ms.
+  if (token === 'SSS' && !/[.,]$/.test(before)) return DATE_FIELD.milliseconds;
   return token === 'SS' && follows(DATE_FIELD.minute) ? DATE_FIELD.second : field;
 }
