@@ -1,3 +1,4 @@
 import { testRecipes } from './manual.js';
 
 testRecipes('docs/recipes.md');
+testRecipes('docs/guide.md');
