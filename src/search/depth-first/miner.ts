@@ -1,5 +1,6 @@
 import { EXTENSION_WORDS, SUPPORT } from '../kernels/layout.js';
 import { NO_BACKWARD, type Projection } from '../kernels/projection.js';
+import type { SubtreeTaker } from '../kernels/subtree-cache.js';
 import { Conditions, type Query } from '../query.js';
 import type { Search } from './search.js';
 import type { Visitor } from './visitor.js';
@@ -12,9 +13,11 @@ export interface PatternTaker {
 }
 
 /** Finds a query's patterns in a block that has every sequence which holds them. */
-export class Miner implements Visitor {
+export class Miner implements Visitor, SubtreeTaker {
   minCount: number;
   readonly keepsItems = true;
+  readonly plainTaker: SubtreeTaker | undefined;
+  private readonly minLength: number;
   private readonly words: Int32Array;
   private readonly steps: Int32Array;
   private readonly only: Query['only'];
@@ -31,6 +34,8 @@ export class Miner implements Visitor {
     this.steps = search.steps;
     this.only = query.only;
     this.conditions = new Conditions(query, isLimited);
+    this.minLength = query.minLength;
+    this.plainTaker = query.only || query.maxLength || this.conditions.namesItems ? undefined : this;
   }
 
   get isFull(): boolean {
@@ -61,6 +66,11 @@ export class Miner implements Visitor {
     const extended = this.only ? this.highestSupport(projection) : 0;
     if (this.conditions.accepts(this.steps, 0, length, support, extended)) this.taker.put(this.steps, length, support);
     this.resume(projection);
+  }
+
+  take(length: number, step: number, support: number): void {
+    this.steps[length - 1] = step;
+    if (length >= this.minLength && support >= this.minCount) this.taker.put(this.steps, length, support);
   }
 
   private highestSupport({ from, to }: Projection): number {

@@ -13,6 +13,7 @@ import type { RootKernel } from '../kernels/projection.js';
 import { PASS, Projection } from '../kernels/projection.js';
 import { ScanKernel } from '../kernels/scan-kernel.js';
 import { SetKernel } from '../kernels/set-kernel.js';
+import { SubtreeCache } from '../kernels/subtree-cache.js';
 import { TrieKernel } from '../kernels/trie-kernel.js';
 import { Block } from './block.js';
 import { sharesLeft, workOf } from './estimate.js';
@@ -61,6 +62,9 @@ export class Search {
   private readonly scan: ScanKernel;
   private readonly masks: MaskKernel;
   private readonly sets: SetKernel | undefined;
+  private readonly subtrees: SubtreeCache | undefined;
+  /** How many copies of the rows have been numbered. */
+  private copies = 0;
   private readonly finder: PrefixFinder | RootKernel;
   private readonly tuning: SearchTuning;
   private readonly stack: Projection[];
@@ -72,15 +76,25 @@ export class Search {
   private start = { depth: 0, share: 0, work: 0 };
 
   /**
-   * Takes all that is left of the arena, which must be `bytesFor` the settings and then enough for a block. Given
-   * `shards`, it searches those in place.
+   * Takes all that is left of the arena, which must be `bytesFor` the settings and then enough for a block. It can
+   * do without `spareBytes` of that. Given `shards` and no bytes to spare, it searches those in place.
    */
-  constructor(memory: WebAssembly.Memory, arena: Arena, settings: SearchSettings, shards?: Shard[]) {
+  constructor(
+    memory: WebAssembly.Memory,
+    arena: Arena,
+    settings: SearchSettings,
+    spareBytes: number,
+    shards?: Shard[],
+  ) {
     const { alphabet, longest, tuning } = settings;
     const loops = loopsIn<KernelLoops & RowLoops>(memory);
     this.words = new Int32Array(memory.buffer);
     this.steps = arena.int32s(longest + 1);
     this.scan = new ScanKernel(loops, this.words, arena, alphabet);
+    this.stack = [new Projection(this.scan)];
+    const cacheBytes = alphabet.order ? 0 : SubtreeCache.bytesFor(spareBytes);
+    this.subtrees =
+      cacheBytes > 0 ? new SubtreeCache(loops, this.words, arena.split(cacheBytes), this.stack) : undefined;
     const maskItems = hasLimits(alphabet) ? 0 : tuning.denseItems;
     this.masks = alphabet.itemsets
       ? new ItemsetKernel(loops, this.words, arena.end, Math.min(maskItems, ITEMSET_ITEMS))
@@ -96,7 +110,6 @@ export class Search {
       storesPositions(alphabet, this.whole.prefix.length),
       this.sets,
     );
-    this.stack = [new Projection(this.scan)];
     const { words, steps, stack, block, scan, masks, whole } = this;
     this.finder = shards
       ? new TrieKernel(words, arena.rest(), steps, shards, alphabet, scan, tuning.kernel !== 'trie')
@@ -133,6 +146,7 @@ export class Search {
   /** Searches for a short while, or until the visitor is full. Returns true once no work is left. */
   run(visitor: Visitor): boolean {
     const { words, steps, stack } = this;
+    const subtrees = visitor.keepsItems ? this.subtrees : undefined;
     for (const end = this.work + this.tuning.sliceWork; this.work < end && !visitor.isFull; this.work += STEP_WORK) {
       if (this.depth < 0) {
         const task = this.tasks.pop();
@@ -156,6 +170,8 @@ export class Search {
       if (this.depth + 1 === stack.length) stack.push(new Projection(this.scan));
       const child = stack[this.depth + 1];
       child.length = parent.length + 1;
+      child.copy = parent.copy;
+      child.keyBytes = 0;
       if (this.depth === DEEPEST_STACK || !parent.kernel.extend(parent, extension, child, visitor.minCount)) {
         if (this.sets && !this.hasAdvanced) this.work += this.startBelow(parent, visitor);
         else this.unwind();
@@ -164,8 +180,11 @@ export class Search {
       parent.next += EXTENSION_WORDS;
       this.hasAdvanced = true;
       this.work += child.work;
+      if (subtrees && parent.kernel !== subtrees) subtrees.offer(parent, extension, child);
       visitor.visit(child, words[extension + SUPPORT], tag);
-      if (child.to > child.from) this.push(child, words[extension + SUPPORT], visitor.minCount);
+      const listed = child.kernel === subtrees && visitor.plainTaker ? subtrees.list(child, visitor.plainTaker) : 0;
+      this.work += listed;
+      if (child.to > child.from && listed === 0) this.push(child, words[extension + SUPPORT], visitor.minCount);
     }
     return false;
   }
@@ -215,6 +234,8 @@ export class Search {
     }
     const depth = this.stack.indexOf(projection);
     this.depth = depth - 1;
+    projection.copy = ++this.copies;
+    projection.entry = 0;
     arrive(projection);
     for (let extension = projection.from, at = 0; visit && extension < projection.to; extension += EXTENSION_WORDS) {
       while (visit[at] < words[extension + STEP]) at++;
@@ -229,7 +250,7 @@ export class Search {
   /** Puts a projection on the stack if it has an extension to visit, in the form that suits what lies below it. */
   private push(projection: Projection, support: number, minCount: number): void {
     const { words, scan } = this;
-    const { from, to, length } = projection;
+    const { from, to, length, list } = projection;
     let first = from;
     while (first < to && words[first + TAG] === PASS) first += EXTENSION_WORDS;
     if (first === to) return;
@@ -247,6 +268,7 @@ export class Search {
     ) {
       scan.compact(projection, this.steps[length - 1]);
     }
+    if (projection.list !== list) projection.copy = ++this.copies;
   }
 
   /** Turns the stack into tasks, each of which starts with all the memory. */

@@ -52,7 +52,10 @@ export class ShardSearch {
     this.buffer = arena.bytes(data.set.largestSpilled);
     this.reader = new RowReader(thread.memory, arena, data);
     const shards = data.isInPlace ? [...this.shardsOf(data.set.runs)] : undefined;
-    this.search = new Search(thread.memory, arena, data, shards);
+    const { rows, events } = data.set;
+    const neededBytes = Math.max(Block.bytesFor(data.alphabet, rows, events), Block.leastBytes(data));
+    const spareBytes = shards ? 0 : arena.free - Search.bytesFor(data) - neededBytes;
+    this.search = new Search(thread.memory, arena, data, spareBytes, shards);
   }
 
   /** What it takes apart from the block. */

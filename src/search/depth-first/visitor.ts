@@ -1,4 +1,5 @@
 import type { Projection } from '../kernels/projection.js';
+import type { SubtreeTaker } from '../kernels/subtree-cache.js';
 
 /** A part of the search: some extensions of a pattern, or without `visit` all, and everything below them. */
 export interface SearchTask {
@@ -29,6 +30,8 @@ export interface Visitor {
   readonly isFull: boolean;
   /** It never drops an extension record. */
   readonly keepsItems: boolean;
+  /** If it enters every extension and needs no projections, this takes patterns in place of `enters` and `visit`. */
+  readonly plainTaker?: SubtreeTaker;
   /**
    * Called at a task's prefix. The visitor may drop extension records, whose items then vanish from all that lies below,
    * and may tag those that stay.

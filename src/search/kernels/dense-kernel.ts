@@ -1,4 +1,4 @@
-import { EXTENSION_WORDS, SIZE, STEP } from './layout.js';
+import { EXTENSION_WORDS, HEADER_BYTES, SIZE, STEP } from './layout.js';
 import { MaskKernel } from './mask-kernel.js';
 import { NO_BACKWARD, type Projection } from './projection.js';
 
@@ -18,6 +18,13 @@ export class DenseKernel extends MaskKernel {
       if (precedes && (wanted === NO_BACKWARD || wanted === backwardExtension)) return backwardExtension;
     }
     return NO_BACKWARD;
+  }
+
+  override extend(parent: Projection, extension: number, child: Projection, minCount: number): boolean {
+    if (!super.extend(parent, extension, child, minCount)) return false;
+    child.key = child.list + HEADER_BYTES;
+    child.keyBytes = 4 * child.size;
+    return true;
   }
 
   protected planes(items: number): number {

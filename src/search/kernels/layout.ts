@@ -26,6 +26,10 @@ export const HAS_FIRST = 1;
 export const HAS_LAST = 2;
 export const HAS_DEADLINE = 4;
 
+/** The most events in reach that `countFew` takes, and the memory that it needs. */
+export const FEW_EVENTS = 256;
+export const FEW_EVENTS_BYTES = 48 * FEW_EVENTS + 512;
+
 // The step table has a slot for each step. Between calls every slot's sum, count and cursor are 0.
 /** The last row that held the step: positive when counting, negative when delivering. */
 export const STAMP = 0;
@@ -52,6 +56,20 @@ export const HEADER_BYTES = 32;
 export const MOST_PLANES = 8;
 export const SET_SUMS = MOST_PLANES;
 export const SET_SCRATCH_WORDS = SET_SUMS + 32 * MOST_PLANES + 1;
+
+// The header of an entry of the subtree cache.
+/** The copy of the rows that its key is about, and the key's address and bytes. */
+export const ENTRY_COPY = 0;
+export const ENTRY_KEY = 1;
+export const ENTRY_SIZE = 2;
+/** The bytes of its extension records whose subtrees are not finished. */
+export const ENTRY_MISSING = 3;
+/** The entry that waits for it, or 0, and where its record is among that one's. */
+export const ENTRY_PARENT = 4;
+export const ENTRY_LINK = 5;
+/** The patterns below it, as far as they are finished. It stops at the most that matters. */
+export const ENTRY_PATTERNS = 6;
+export const ENTRY_WORDS = 7;
 
 // The column counter, in bytes: a column, the rows that it has as bits or as bytes, and those that are advanced together.
 export const COLUMN_SIZE = 1024;

@@ -22,6 +22,17 @@ export interface KernelLoops {
     lastStep: number,
     out: number,
   ): number;
+  countFew(
+    positions: number,
+    size: number,
+    gap: number,
+    table: number,
+    blank: number,
+    slack: number,
+    minCount: number,
+    lists: number,
+    out: number,
+  ): number;
   followFirst(positions: number, size: number, step: number, out: number): number;
   between(parent: number, size: number, child: number, childSize: number, table: number, out: number): number;
   longestRest(positions: number, size: number): number;
@@ -46,6 +57,16 @@ export interface KernelLoops {
     repeats: number,
     items: number,
   ): void;
+  findSubtree(
+    table: number,
+    slotMask: number,
+    copy: number,
+    key: number,
+    bytes: number,
+    from: number,
+    to: number,
+    free: number,
+  ): number;
   writeShuffles(): void;
   setsStore(from: number, to: number, bits: number, planes: number, list: number, number: number): void;
   setsWith(parent: number, bit: number, planes: number, list: number): void;

@@ -34,6 +34,13 @@ export class Projection {
   /** Events that were looked at to count it. It bounds the size of a copy, and measures the work done. */
   work = 0;
   table: Table = NO_TABLE;
+  /** The number of the copy of the rows that its list points into. */
+  copy = 0;
+  /** Bytes that decide all that lies below it, among the projections of one copy. None if its kernel knows of none. */
+  key = 0;
+  keyBytes = 0;
+  /** Its entry in the subtree cache, as a word index, or 0. */
+  entry = 0;
 
   constructor(public kernel: Kernel) {}
 }

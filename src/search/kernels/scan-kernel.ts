@@ -4,6 +4,8 @@ import { hasLimits } from '../../trie/shard.js';
 import {
   EXTENSION_BYTES,
   EXTENSION_WORDS,
+  FEW_EVENTS,
+  FEW_EVENTS_BYTES,
   HAS_DEADLINE,
   HAS_FIRST,
   HAS_LAST,
@@ -13,6 +15,7 @@ import {
   SIZE,
   SLOT_WORDS,
   STEP,
+  SUPPORT,
   TIMED_POSITION_BYTES,
 } from './layout.js';
 import type { KernelLoops } from './loops.js';
@@ -21,9 +24,12 @@ import { type Kernel, layOutLists, NO_BACKWARD, type Projection } from './projec
 /** With itemsets or gaps a backward extension takes two projections to prove, so only the likeliest few are tried. */
 const BACKWARD_TRIES = 4;
 /** Extensions with less than this share of a projection's events are delivered by passing over the others. */
-const FEW_EVENTS = 1 / 6;
+const SMALL_SHARE = 1 / 6;
 /** For each event of a projection, about what the copies below it take. Without room for those, far more is scanned. */
 const BYTES_BELOW = 24;
+
+/** `countFew` has 16 bits for a step or a weight. It is the faster up to a support of so many times the threshold. */
+const [LARGEST_SHORT, NEAR_THRESHOLD] = [2 ** 15 - 1, 4];
 
 /** Counts by scanning what follows each position, and delivers the positions of many extensions in one more scan. */
 export class ScanKernel implements Kernel {
@@ -37,6 +43,8 @@ export class ScanKernel implements Kernel {
   listBytes = 0;
   private readonly end: number;
   private readonly touched: number;
+  /** The most positions that `countFew` takes. */
+  private readonly fewPositions: number;
 
   constructor(
     private readonly loops: KernelLoops,
@@ -53,6 +61,8 @@ export class ScanKernel implements Kernel {
       alphabet.items,
       (hasFirst ? HAS_FIRST : 0) | (hasLast ? HAS_LAST : 0) | (hasDeadline ? HAS_DEADLINE : 0),
     );
+    const { itemsets, reach, items, maxGap } = alphabet;
+    this.fewPositions = maxGap > 0 && !itemsets && !reach && 2 * items <= LARGEST_SHORT ? FEW_EVENTS / maxGap : 0;
     this.recordBytes = ScanKernel.recordBytes(alphabet);
     this.table = arena.int32s(steps * SLOT_WORDS).fill(0).byteOffset;
     this.touched = arena.take(4 * (steps + 1));
@@ -128,7 +138,10 @@ export class ScanKernel implements Kernel {
     if (!this.deliver(parent, extension)) return false;
     child.list = this.words[extension + LIST];
     child.size = this.words[extension + SIZE];
-    return this.count(child, minCount, parent.top);
+    child.key = child.list;
+    child.keyBytes = child.size * this.positionBytes;
+    const support = this.words[extension + SUPPORT];
+    return this.countFew(child, support, minCount, parent.top) || this.count(child, minCount, parent.top);
   }
 
   backwardExtension(parent: Projection, extension: number, room: number, wanted: number): number {
@@ -154,6 +167,32 @@ export class ScanKernel implements Kernel {
     return NO_BACKWARD;
   }
 
+  /** Counts a small projection and delivers its extensions at once. Returns false if it is not one of those. */
+  private countFew(projection: Projection, support: number, minCount: number, free: number): boolean {
+    const { list, size } = projection;
+    if (size > this.fewPositions || support > Math.min(NEAR_THRESHOLD * minCount, LARGEST_SHORT)) return false;
+    if (free + FEW_EVENTS_BYTES > this.end) return false;
+    const { maxGap, items } = this.alphabet;
+    const out = free + size * maxGap * POSITION_BYTES;
+    const found = this.loops.countFew(
+      list,
+      size,
+      maxGap,
+      this.table,
+      2 * items,
+      support - minCount,
+      minCount,
+      free,
+      out,
+    );
+    projection.kernel = this;
+    projection.work = size * maxGap;
+    projection.from = out >> 2;
+    projection.to = projection.delivered = projection.from + found * EXTENSION_WORDS;
+    projection.base = projection.top = projection.to << 2;
+    return true;
+  }
+
   /** The gap limit after a pattern of `length` steps, or 0. Where reaches hold the limits, 1 says that they apply. */
   private gapAt(length: number): number {
     if (length === 0) return 0;
@@ -176,7 +215,7 @@ export class ScanKernel implements Kernel {
       this.everyPosition,
       extension << 2,
       parent.delivered << 2,
-      parent.top - parent.base < FEW_EVENTS * this.positionBytes * parent.work,
+      parent.top - parent.base < SMALL_SHARE * this.positionBytes * parent.work,
     );
     return true;
   }

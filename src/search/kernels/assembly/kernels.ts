@@ -9,6 +9,7 @@ export {
   denseLongestRest,
   denseSeal,
 } from './dense';
+export { countFew } from './few-events';
 export {
   itemsetsAdopt,
   itemsetsBetween,
@@ -18,4 +19,5 @@ export {
 } from './itemsets';
 export { between, collect, compact, countExtensions, deliver, followFirst, longestRest, setAlphabet } from './scan';
 export { setsBeside, setsCount, setsExtend, setsMerge, setsStore, setsWith } from './sets';
+export { findSubtree } from './subtrees';
 export { openTable, writeShuffles } from './table';

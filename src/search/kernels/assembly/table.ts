@@ -23,23 +23,27 @@ export function openTable(at: usize, bytes: usize): void {
   memory.fill(at, 0, bytes);
 }
 
-function isSame(a: usize, b: usize, bytes: usize): bool {
+export function hashOf(start: usize, end: usize): u32 {
+  let mixed: u64 = 0;
+  for (; start + 8 <= end; start += 8) mixed = (rotl<u64>(mixed, 29) ^ load<u64>(start)) * MULTIPLIER;
+  mixed = (rotl<u64>(mixed, 29) ^ (load<u64>(start) & (((1 as u64) << ((end - start) * 8)) - 1))) * MULTIPLIER;
+  return (((mixed ^ (mixed >> 29)) * MULTIPLIER) >> 32) as u32;
+}
+
+export function isSame(a: usize, b: usize, bytes: usize): bool {
   for (; bytes >= 8; bytes -= 8, a += 8, b += 8) if (load<u64>(a) !== load<u64>(b)) return false;
   return ((load<u64>(a) ^ load<u64>(b)) & (((1 as u64) << (bytes * 8)) - 1)) === 0;
 }
 
 /** Adds to a new table's list the row written from `start` to `end`, its end mark included. Returns the text's end. */
 export function addRow(list: usize, start: usize, end: usize, weight: i32): usize {
-  store<u64>(end, 0);
-  let mixed: u64 = 0;
-  for (let at = start; at < end; at += 8) mixed = (rotl<u64>(mixed, 29) ^ load<u64>(at)) * MULTIPLIER;
-  const hash = ((mixed ^ (mixed >> 29)) * MULTIPLIER) >> 32;
+  const hash = hashOf(start, end);
   const text = load<usize>(list, TEXT);
   const positions = column(list, 0) - 4;
   const weights = column(list, 1) - 4;
   let slot = (hash as usize) & slotMask;
   for (let row = load<usize>(slots + slot, 4); row; row = load<usize>(slots + slot, 4)) {
-    if (load<u32>(slots + slot) === (hash as u32) && isSame(start, text + load<u32>(positions + row), end - start)) {
+    if (load<u32>(slots + slot) === hash && isSame(start, text + load<u32>(positions + row), end - start)) {
       store<i32>(weights + row, load<i32>(weights + row) + weight);
       return start;
     }
@@ -48,7 +52,7 @@ export function addRow(list: usize, start: usize, end: usize, weight: i32): usiz
   const rows = load<usize>(list, ROWS) + 1;
   store<usize>(list, rows, ROWS);
   store<usize>(list, end - text, TEXT_BYTES);
-  store<u32>(slots + slot, hash as u32);
+  store<u32>(slots + slot, hash);
   store<usize>(slots + slot, rows << 2, 4);
   store<usize>(positions + (rows << 2), start - text);
   store<i32>(weights + (rows << 2), weight);
