@@ -1,7 +1,7 @@
 import { SeqmineError } from '../runtime/errors.js';
 import { PARQUET, SEQUENCE_FORMATS } from './formats.js';
 import { pastLimit } from './limits.js';
-import { type Doubt, firstLines } from './text/head.js';
+import { firstLines, type Refusal } from './text/head.js';
 import { LF } from './text/line-ends.js';
 import { HEAD_BYTES, type TextInput } from './text/text-input.js';
 
@@ -9,7 +9,7 @@ const SPACE = 0x20;
 const OPEN_ARRAY = 0x5b;
 
 /** A format's name, or why none can be named and what would settle it. */
-export function formatOf(text: Buffer, start: number, hasItemSeparator: boolean): string | Doubt {
+export function formatOf(text: Buffer, start: number, hasItemSeparator: boolean): string | Refusal {
   const head = { text, start, lines: firstLines(text), hasItemSeparator };
   if (head.lines.length > 0) {
     for (const [name, format] of SEQUENCE_FORMATS) {
@@ -17,7 +17,7 @@ export function formatOf(text: Buffer, start: number, hasItemSeparator: boolean)
       if (detection) return detection === true ? name : detection;
     }
   }
-  return { doubt: 'its start is blank; give --format' };
+  return { reason: 'its start is blank; give --format' };
 }
 
 /** The first byte that is not white space at or after `from`, or -1. */
@@ -48,6 +48,6 @@ export async function detectFormat({ window, file, limits, options }: TextInput)
     if (lineEnd < 0 && !isEnd && text.length === bytes && text[start] !== OPEN_ARRAY) {
       throw pastLimit(`${file}:1`, 'recordBytes', limits);
     }
-    throw new SeqmineError('usage', `cannot tell how to read ${file}: ${format.doubt}`);
+    throw new SeqmineError('usage', `cannot tell how to read ${file}: ${format.reason}`);
   }
 }

@@ -7,10 +7,10 @@ import {
   bytesOf,
   emptyShardSet,
   mergeShardSets,
-  portionsOf,
   removeShards,
   type ShardRun,
   type ShardSet,
+  slicesOf,
 } from '../trie/shard-store.js';
 import type { Capacity } from './capacity.js';
 import { capacityOf } from './capacity.js';
@@ -69,9 +69,9 @@ export class LocalExecutor implements SearchExecutor {
   /** Stores about this share of the sequences as shards. */
   async draw(rate: number): Promise<ShardSet> {
     let set = emptyShardSet();
-    await this.overRuns(async (thread, portions) => {
+    await this.overRuns(async (thread, slices) => {
       const stage = await thread.open(SampleStage, { data: this.data, rate });
-      for (const runs of portions) await stage.draw(runs);
+      for (const runs of slices) await stage.draw(runs);
       const more = await stage.end();
       set = mergeShardSets(set, more);
     });
@@ -83,9 +83,9 @@ export class LocalExecutor implements SearchExecutor {
     // Threads add their counts to different parts of the sums at once.
     const turns = Array.from({ length: Math.ceil(tree.counters / PART_COUNTERS) }, serially);
     let bytes = 0;
-    await this.overRuns(async (thread, portions) => {
+    await this.overRuns(async (thread, slices) => {
       const stage = await thread.open(TreeCountStage, settings);
-      for (const runs of portions) {
+      for (const runs of slices) {
         await stage.count(runs);
         bytes += bytesOf(runs);
         onShare?.(bytes / this.data.set.bytes);
@@ -99,9 +99,9 @@ export class LocalExecutor implements SearchExecutor {
   async project(groups: Group[], cutsRows: boolean): Promise<LocalExecutor[]> {
     const { pool, data, vocabulary } = this;
     let sets = groups.map(emptyShardSet);
-    await this.overRuns(async (thread, portions) => {
+    await this.overRuns(async (thread, slices) => {
       const stage = await thread.open(ProjectStage, { data, groups, cutsRows });
-      for (const runs of portions) await stage.project(runs);
+      for (const runs of slices) await stage.project(runs);
       const more = await stage.end();
       sets = sets.map((set, group) => mergeShardSets(set, more[group]));
     });
@@ -138,10 +138,10 @@ export class LocalExecutor implements SearchExecutor {
   }
 
   /** One pass over the shards: each thread takes the next few runs for as long as there are any. */
-  private overRuns(work: (thread: ThreadHandle, portions: Iterable<ShardRun[]>) => Promise<void>): Promise<void> {
-    const portions = portionsOf(this.data.set.runs);
+  private overRuns(work: (thread: ThreadHandle, slices: Iterable<ShardRun[]>) => Promise<void>): Promise<void> {
+    const slices = slicesOf(this.data.set.runs);
     this.notePass();
-    return this.pool.each((thread) => work(thread, portions));
+    return this.pool.each((thread) => work(thread, slices));
   }
 
   private notePass(): void {

@@ -154,21 +154,21 @@ export function bytesOf(runs: ShardRun[]): number {
   return runs.reduce((sum, { start, end }) => sum + end - start, 0);
 }
 
-/** A worker thread waits a millisecond or two for each portion, which is little beside its work on so many bytes. */
-const PORTION_BYTES = 2 * MiB;
+/** A worker thread waits a millisecond or two for each slice, which is little beside its work on so many bytes. */
+const SLICE_BYTES = 2 * MiB;
 
-/** The runs, a few at a time where they are small. The portions shrink towards the end, so that threads finish together. */
-export function* portionsOf(runs: ShardRun[]): Generator<ShardRun[]> {
+/** The runs, a few at a time where they are small. The slices shrink towards the end, so that threads finish together. */
+export function* slicesOf(runs: ShardRun[]): Generator<ShardRun[]> {
   const waiting = [...runs];
   for (let left = bytesOf(runs); waiting.length > 0; ) {
-    const portion: ShardRun[] = [];
-    const leftAfter = left - Math.min(PORTION_BYTES, left / 8);
+    const slice: ShardRun[] = [];
+    const leftAfter = left - Math.min(SLICE_BYTES, left / 8);
     do {
       const run = waiting.pop() as ShardRun;
-      portion.push(run);
+      slice.push(run);
       left -= run.end - run.start;
     } while (left > leftAfter);
-    yield portion;
+    yield slice;
   }
 }
 

@@ -58,7 +58,7 @@ export function detectJson(head: Head, format: 'json' | 'ndjson'): Detection {
   if (!startsLikeJson(head.lines[0])) return false;
   const found = jsonFormat(head);
   if (found) return found === format;
-  return { doubt: 'its one line may be one sequence or an array of sequences; give --format ndjson or json' };
+  return { reason: 'its one line may be one sequence or an array of sequences; give --format ndjson or json' };
 }
 
 /** Why `--field` does not suit the first record, if it does not. */

@@ -20,12 +20,12 @@ export function detectMarked({ lines }: Head, format: 'spmf' | 'signed'): Detect
     return format === 'signed';
   const hasMarks = numeric.length >= data.length / 2 && count(numeric, /^-|\s-[12](\s|$)/) > 0;
   if (hasMarks || (ended.length > 0 && ended.length >= data.length / 3) || hasItemsets > data.length / 2) {
-    return { doubt: 'its negative numbers may be items or may mark itemsets; give --format spmf, signed or lines' };
+    return { reason: 'its negative numbers may be items or may mark itemsets; give --format spmf, signed or lines' };
   }
   return false;
 }
 
-function tableDoubt(lines: string[]): Detection | undefined {
+function tableRefusal(lines: string[]): Detection | undefined {
   const widths = new Map<number, number>();
   for (const line of lines) widths.set(line.split('\t').length, (widths.get(line.split('\t').length) ?? 0) + 1);
   const isTabbed = count(lines, /\t/) > lines.length / 2;
@@ -35,13 +35,13 @@ function tableDoubt(lines: string[]): Detection | undefined {
   if (!mark && !(isTabbed && (hasColumns || count(lines, /\t.* | .*\t/) > 0))) return undefined;
   const hasSeparator = isTabbed || lines.some((line) => /[,;|]/.test(line.replace(/ "[^"]*"/g, '')));
   const log = hasSeparator ? undefined : unknownLog(lines);
-  if (log) return { doubt: log };
+  if (log) return { reason: log };
   const remedy = [
     'for a row an event give --id and --item (seqmine inspect suggests them)',
     `for a line a sequence give --item-separator ${isTabbed ? 'tab' : `'${mark}'`}`,
     'for items split by white space give --format lines',
   ].join('; ');
-  return { doubt: `it looks like a table, starting ${excerpt(lines[0])}; ${remedy}`, isTable: true };
+  return { reason: `it looks like a table, starting ${excerpt(lines[0])}; ${remedy}`, isTable: true };
 }
 
 /** Any text is `lines`, unless it resembles something that would be misread that way. */
@@ -50,10 +50,10 @@ export function detectLines({ lines, hasItemSeparator }: Head): Detection {
     count(lines, /^\[.*\],?$|^\{.*\},?$/) >= lines.length / 2 ||
     lines.slice(0, 3).some((line) => /^[[{]$/.test(line))
   ) {
-    return { doubt: 'it looks like JSON but does not start as JSON; give --format ndjson, json or lines' };
+    return { reason: 'it looks like JSON but does not start as JSON; give --format ndjson, json or lines' };
   }
   const isOther = lines.some((line) => /^\+$|^[#%](\s|$)/.test(line)) || /^([#%]+\s|>|<[?!]|```|\/\/ )/.test(lines[0]);
   const isCommented = COMMENT.test(lines[0]) && count(lines, INTEGERS) >= lines.length / 2;
   const comments = 'it has lines like comments or headers, which --format lines would read as items; give --format';
-  return (hasItemSeparator ? undefined : tableDoubt(lines)) ?? (isOther || isCommented ? { doubt: comments } : true);
+  return (hasItemSeparator ? undefined : tableRefusal(lines)) ?? (isOther || isCommented ? { reason: comments } : true);
 }

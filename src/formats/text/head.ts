@@ -12,13 +12,13 @@ export interface Head {
 }
 
 /** Why a format cannot be told, and what would settle it. */
-export interface Doubt {
-  doubt: string;
+export interface Refusal {
+  reason: string;
   isTable?: boolean;
 }
 
 /** Whether a head is in a format. */
-export type Detection = boolean | Doubt;
+export type Detection = boolean | Refusal;
 
 const MOST_LINES = 100;
 /** Of a longer line, this much of each end is looked at. */

@@ -1,20 +1,20 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { portionsOf } from '../../src/trie/shard-store.js';
+import { slicesOf } from '../../src/trie/shard-store.js';
 
 const runsOf = (sizes) => sizes.map((bytes, start) => ({ start, end: start + bytes }));
 
-test('each run is in one portion', () => {
+test('each run is in one slice', () => {
   fc.assert(
     fc.property(fc.array(fc.integer({ min: 1, max: 3e6 }), { size: 'medium' }), (sizes) => {
-      expect([...portionsOf(runsOf(sizes))].flat().reverse()).toEqual(runsOf(sizes));
+      expect([...slicesOf(runsOf(sizes))].flat().reverse()).toEqual(runsOf(sizes));
     }),
     { seed: 1 },
   );
 });
 
 test('small runs go together, but not at the end, and large ones go alone', () => {
-  const lengths = (bytes) => [...portionsOf(runsOf(Array(80).fill(bytes)))].map(({ length }) => length);
+  const lengths = (bytes) => [...slicesOf(runsOf(Array(80).fill(bytes)))].map(({ length }) => length);
   expect(lengths(1000).at(0)).toBe(10);
   expect(lengths(1000).slice(-5)).toEqual([1, 1, 1, 1, 1]);
   expect(lengths(4e6)).toHaveLength(80);
