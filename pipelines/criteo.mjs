@@ -1,6 +1,6 @@
 #!/usr/bin/env node
 import { criteoDay, warnOfSamples, writeSamples } from './samples.mjs';
-import { endingOf, mine, readFlags, refuse, takeCompare, within } from './steps.mjs';
+import { endingOf, mine, readFlags, refuse, takeCheckpoint, takeCompare, within } from './steps.mjs';
 
 const USAGE = `
 Mines chosen days and columns of the Criteo click logs, with the job file config/criteo.json.
@@ -11,6 +11,8 @@ Mines chosen days and columns of the Criteo click logs, with the job file config
   --days LIST      numbers and ranges (default: 0-2)
   --name NAME      a day's file, or its folder with a final / (default: day_{day}.gz)
   --compare        list what tells clicks from the rest, in place of what is frequent
+  --forecast       print what each threshold would cost, and mine nothing
+  --no-checkpoint  keep no work for a later run to carry on from (default: keep it in the temporary folder)
   -o, --output TO  (default: out/criteo/patterns.ndjson, or with --compare comparison.ndjson)`;
 
 function daysOf(list) {
@@ -29,7 +31,7 @@ const {
   output,
   others: words,
 } = readFlags(['source', 'days', 'name', 'output'], USAGE);
-const { compares, others } = takeCompare(words);
+const { compares, others: rest } = takeCompare(words);
 if (!name.includes('{day}')) refuse('--name must hold {day}, as in day_{day}.gz');
 if (!source && name !== 'day_{day}.gz') refuse('--name needs --source');
 const files = daysOf(days).map((day) => name.replaceAll('{day}', String(day)));
@@ -41,10 +43,13 @@ const place =
     files.map((file) => [file, () => criteoDay(file)]),
   );
 
+const result = output ?? `out/criteo/${compares ? 'comparison' : 'patterns'}.${endingOf(rest)}`;
+const { checkpoint, others } = takeCheckpoint(rest, place, result);
 await mine({
   job: 'criteo.json',
   inputs: files.map((file) => within(place, file)),
-  output: output ?? `out/criteo/${compares ? 'comparison' : 'patterns'}.${endingOf(others)}`,
+  output: result,
+  flags: checkpoint,
   groups: compares ? [['--group', 'label=1']] : undefined,
   others,
 });

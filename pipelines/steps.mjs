@@ -1,7 +1,8 @@
 // What the pipelines share: reading their flags, and running this package's seqmine with a job file.
-import { accessSync, constants as fileModes, mkdirSync, readFileSync, statSync } from 'node:fs';
+import { createHash } from 'node:crypto';
+import { accessSync, existsSync, constants as fileModes, mkdirSync, readFileSync, statSync } from 'node:fs';
 import { constants, tmpdir } from 'node:os';
-import { dirname, join } from 'node:path';
+import { dirname, join, resolve } from 'node:path';
 import { parseArgs } from 'node:util';
 import { $ } from 'zx';
 
@@ -135,25 +136,53 @@ function cacheFolder() {
 }
 
 /**
+ * @param {string[]} words
+ * @param {string} name of an option, in one word
+ */
+function isSet(words, name) {
+  const isFlag = words.some((word) => word.split('=')[0] === `--${name}`);
+  return isFlag || Boolean(process.env[`SEQMINE_${name.toUpperCase()}`]) || ownJob(words)?.[name] !== undefined;
+}
+
+/**
+ * The flags that give a run a checkpoint, where it can have one and the user has not decided; and the words without
+ * `--no-checkpoint`.
+ * @param {string[]} words
+ * @param {string} source
+ * @param {string} output
+ */
+export function takeCheckpoint(words, source, output) {
+  const others = words.filter((word) => word !== '--no-checkpoint');
+  const isDecided = ['checkpoint', 'cluster', 'cache', 'limit', 'forecast'].some((name) => isSet(others, name));
+  const isPipe = /^-$|^\/dev\//.test(output) || (existsSync(output) && !statSync(output).isFile());
+  if (others.length < words.length || isDecided || isPipe || /^https?:/i.test(source))
+    return { checkpoint: [], others };
+  const folder = flagIn(others, 'temp-dir') || process.env.SEQMINE_TEMP_DIR || tmpdir();
+  const job = createHash('sha256').update(
+    `${process.getuid?.()} ${isUrl(output) ? output.split('?')[0] : resolve(output)}`,
+  );
+  return { checkpoint: [['--checkpoint', join(folder, `seqmine-job-${job.digest('hex').slice(0, 16)}`)]], others };
+}
+
+/**
  * The flags that give a run a cache, unless the user has chosen one or ruled it out; and the words without `--no-cache`.
  * @param {string[]} words
  */
 export function takeCache(words) {
   const others = words.filter((word) => word !== '--no-cache');
-  const isSet = (name) =>
-    others.some((word) => word.split('=')[0] === `--${name}`) ||
-    process.env[`SEQMINE_${name.toUpperCase()}`] ||
-    ownJob(others)?.[name] !== undefined;
-  const isDecided = others.length < words.length || ['cache', 'cluster', 'limit'].some(isSet);
+  const isDecided = others.length < words.length || ['cache', 'cluster', 'limit'].some((name) => isSet(others, name));
   return { cache: isDecided ? [] : [['--cache', cacheFolder()]], others };
 }
 
 /**
- * Runs `seqmine mine`, or with the flags that define `groups` `seqmine compare`, with no need of PATH. Signals reach it, and its exit code becomes ours.
+ * Runs `seqmine mine`, or with the flags that define `groups` `seqmine compare`, with no need of PATH.
+ * With `--forecast` it runs `seqmine inspect`. Signals reach it, and its exit code becomes ours.
  * @param {{ job: string, inputs: string[], output: string, flags?: string[][], groups?: string[][], others: string[] }} run
  */
 export async function mine({ job, inputs, output, flags = [], groups, others }) {
-  if (!isUrl(output)) makeFolder(dirname(output));
+  const forecasts = others.includes('--forecast');
+  if (forecasts && groups) refuse('--forecast is for mining; leave out --compare');
+  if (!isUrl(output) && !forecasts) makeFolder(dirname(output));
   const isOverridden = (flag) => others.some((word) => word.split('=')[0] === flag);
   const guard = lacksMinSequences(others) ? [['--min-sequences', '1']] : [];
   // Our job files leave single items out of what is mined, but one may well tell two groups apart.
@@ -165,14 +194,19 @@ export async function mine({ job, inputs, output, flags = [], groups, others }) 
     ...(groups ?? []),
     ...singles,
   ].filter(([flag]) => !isOverridden(flag));
-  const words = [...defaults.flat(), '--output', output, ...others, '--', ...inputs];
-  const command = [process.execPath, join(PACKAGE, 'dist', 'cli.js'), groups ? 'compare' : 'mine', ...words];
+  const words = [...defaults.flat(), ...(forecasts ? [] : ['--output', output]), ...others, '--', ...inputs];
+  const command = [
+    process.execPath,
+    join(PACKAGE, 'dist', 'cli.js'),
+    forecasts ? 'inspect' : groups ? 'compare' : 'mine',
+    ...words,
+  ];
   const running = $({ stdio: 'inherit', nothrow: true })`exec ${command}`;
   for (const signal of /** @type {const} */ (['SIGHUP', 'SIGINT', 'SIGTERM']))
     process.on(signal, () => running.child?.kill(signal));
   const { exitCode, signal } = await running;
   // Cron mails whatever is printed, so only a person at a terminal is told.
-  if (exitCode === 0 && process.stderr.isTTY)
+  if (exitCode === 0 && !forecasts && process.stderr.isTTY)
     console.error(
       `The patterns are in ${output.replace(/\/\/[^/]*@|\?.*/g, (secret) => (secret[0] === '/' ? '//' : ''))}`,
     );

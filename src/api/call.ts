@@ -1,5 +1,5 @@
 import type { Readable, Writable } from 'node:stream';
-import { mineOnCluster } from '../cluster/mine-on-cluster.js';
+import { runInTasks } from '../cluster/run-in-tasks.js';
 import type { Listeners, Progress } from '../job/journal.js';
 import type { Report } from '../job/report.js';
 import { type CommandWork, type JobRequest, runJob } from '../job/run.js';
@@ -32,7 +32,7 @@ export interface LibraryOptions extends Controls {
 }
 
 /** A checked call of the library, with the caller's streams. */
-export interface Call extends Omit<JobRequest, 'work' | 'mineOnCluster'> {
+export interface Call extends Omit<JobRequest, 'work' | 'runInTasks'> {
   streams: (Readable | Writable)[];
   started: AsyncIterator<unknown>[];
 }
@@ -134,7 +134,7 @@ export async function checkCall(command: Command, given: LibraryOptions, started
 /** As with `pipeline`, the caller's streams do not outlive the job: one that is neither at its end nor ended is destroyed. */
 export async function runCall({ streams, started, ...request }: Call, work: CommandWork): Promise<Report> {
   try {
-    return await runJob({ ...request, work, mineOnCluster });
+    return await runJob({ ...request, work, runInTasks });
   } finally {
     // Not awaited: an iterator that is waiting for a value closes only once that has come.
     for (const iterator of started) Promise.resolve(iterator.return?.()).catch(ignore);

@@ -1,5 +1,5 @@
 import { availableParallelism } from 'node:os';
-import { mineOnCluster } from '../cluster/mine-on-cluster.js';
+import { runInTasks } from '../cluster/run-in-tasks.js';
 import { COMMAND_WORK, isJobCommand, type JobCommand } from '../job/commands.js';
 import { Crash, failureOf, Interrupted } from '../job/report.js';
 import { type CommandWork, runJob } from '../job/run.js';
@@ -144,7 +144,7 @@ async function runCommand(command: JobCommand | 'worker', parsed: Arguments): Pr
   const report = await runJob({
     ...resolved,
     command,
-    mineOnCluster,
+    runInTasks,
     work: output === '-' && isTerminal('stdout') ? sharingTerminal(COMMAND_WORK[command]) : COMMAND_WORK[command],
     input: { locations: options.input },
     output,

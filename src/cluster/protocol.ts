@@ -217,12 +217,13 @@ export interface TaskValues {
   sample: StoredShards;
   /** For each group. */
   project: StoredShards[];
-  tally: { sums: Extent[] };
+  /** It had time for the first `counted` of its extents. */
+  tally: { sums: Extent[]; counted: number };
   /**
    * `output` is frames in pairs: a number of patterns, as a double,
    * and their bytes. `rest` is what the task had no time for.
    */
-  finish: { output: Extent[]; rest: SearchPart[] };
+  finish: { output: Extent[]; patterns: number; rest: SearchPart[] };
 }
 
 /** A warning or a bad record that a task met. A frame holds one, as JSON. */

@@ -10,16 +10,14 @@ export async function inspectInput(job: JobContext, options: Options, sources: J
   return inspectDataset(job, () => openInput(sources, options, job), options);
 }
 
-/** Mines on this machine, or with `cluster` on workers. */
+/** Mines on this machine, or as tasks. */
 export async function mineInput(
   job: JobContext,
   options: Options,
-  { sources, mineOnCluster }: Pick<JobIo, 'sources' | 'mineOnCluster'>,
+  { sources, mineInTasks }: Pick<JobIo, 'sources' | 'mineInTasks'>,
   output: PatternOutput,
 ): Promise<void> {
-  if (options.cluster !== undefined) {
-    return mineOnCluster(job, [sources], options, (own, [backend]) => mineWith(own, backend, options, output));
-  }
+  if (mineInTasks) return mineInTasks((own, [backend]) => mineWith(own, backend, options, output));
   return minePatterns(job, await openInput(sources, options, job), options, output);
 }
 

@@ -61,8 +61,8 @@ export function batchDemands(options: Options): Pick<Demands, 'shapes' | 'rewrit
  */
 export function planFor(options: Options, mayGainColumns = false): MemoryPlan {
   const input = [...options.input, ...(options.against ?? [])];
-  const { output, patterns, fromReport, report, state, lock, workDir, memory, threads } = options;
-  const network = [...input, output, patterns, fromReport, report, state, lock, workDir].some((place) =>
+  const { output, patterns, fromReport, report, state, lock, workDir, checkpoint, memory, threads } = options;
+  const network = [...input, output, patterns, fromReport, report, state, lock, workDir, checkpoint].some((place) =>
     isRemote(place ?? ''),
   );
   const parquet =
@@ -76,9 +76,14 @@ export function planFor(options: Options, mayGainColumns = false): MemoryPlan {
   const matches = patterns !== undefined || options.pattern.length > 0 || options.durations;
   const largestBuffer = totalmem() / 2;
   const demands = { memory, threads, network, parquet, cluster, holdsPatterns, matches, largestBuffer };
-  const plan = planMemory({ ...demands, ...batches, writesParquet: options.to === 'parquet' });
+  const plan = planMemory({
+    ...demands,
+    ...batches,
+    checkpoint: checkpoint !== undefined,
+    writesParquet: options.to === 'parquet',
+  });
   const isSmall =
-    !(parquet || cluster || holdsPatterns || patterns || options.pattern.length > 0) &&
+    !(parquet || cluster || checkpoint || holdsPatterns || patterns || options.pattern.length > 0) &&
     input.length === 1 &&
     isSmallText(input[0]);
   if (!isSmall) return plan;

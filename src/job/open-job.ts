@@ -15,12 +15,16 @@ export interface JobControls {
   plan?: MemoryPlan;
 }
 
-function timedOut({ timeout = 0, minSupport, minCount, top }: Options): SeqmineError {
-  const remedy =
-    minSupport || minCount || top
-      ? 'raise the threshold (--min-support), limit the length (--max-length), or allow more time'
-      : 'allow more time, or give it less input';
-  return new SeqmineError('limit', `stopped at the --timeout of ${timeout / 1000}s; ${remedy}`);
+export class TimedOut extends SeqmineError {
+  constructor({ timeout = 0, minSupport, minCount, top, checkpoint, cluster }: Options) {
+    const remedy =
+      checkpoint || cluster
+        ? 'run the same command again to carry on'
+        : minSupport || minCount || top
+          ? 'raise the threshold (--min-support), limit the length (--max-length), or allow more time'
+          : 'allow more time, or give it less input';
+    super('limit', `stopped at the --timeout of ${timeout / 1000}s; ${remedy}`);
+  }
 }
 
 /** Gives `work` its memory, spill folder and abort signal, and cleans up however it ends. */
@@ -35,7 +39,7 @@ export async function withJob<Result>(
   const controller = new AbortController();
   const cancel = (): void => controller.abort(signal?.reason);
   signal?.addEventListener('abort', cancel);
-  const timer = options.timeout && setTimeout(() => controller.abort(timedOut(options)), options.timeout);
+  const timer = options.timeout && setTimeout(() => controller.abort(new TimedOut(options)), options.timeout);
   try {
     await clearAbandonedSpill(options.tempDir);
     return await work({

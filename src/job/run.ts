@@ -34,7 +34,8 @@ export interface JobIo {
   /** For `match`: the sources of the patterns, if they have been found already. */
   patterns?: Source[];
   destination: Destination;
-  mineOnCluster: ClusterMiner;
+  /** Set if the job is done as tasks: on a cluster, or with a checkpoint. */
+  mineInTasks?: TaskMiner;
 }
 
 /** A command's own work. It does not publish. */
@@ -45,7 +46,7 @@ export interface JobRequest extends Listeners, Resolved {
   /** Puts a warning, or the message of an error of ours, in the caller's terms. */
   reword?(message: string): string;
   work: CommandWork;
-  mineOnCluster: ClusterMiner;
+  runInTasks: TaskFrame;
   input: Input | (() => Promise<Input>);
   /** A second input, in place of the locations that `options.against` names. */
   against?: JobRequest['input'];
@@ -101,7 +102,7 @@ function refuseLockAmong(sources: Source[], lock: string): void {
  * publish, clean up and report. The lock is held until the report is written.
  */
 export async function runJob(request: JobRequest): Promise<Report> {
-  const { command, given, output, signal, reword, mineOnCluster } = request;
+  const { command, given, output, signal, reword, runInTasks } = request;
   let { options } = request;
   const takesRecord = (command === 'match' || command === 'funnel') && options.fromReport !== undefined;
   const readsSequences = OPTIONS.minSequences.commands.includes(command);
@@ -143,13 +144,17 @@ export async function runJob(request: JobRequest): Promise<Report> {
       if (options.minSequences) checkSequenceCount(job, options.minSequences);
       return 'skipped';
     }
-    const destination = output === undefined ? NOWHERE : await openDestination(output, options, job, sources ?? []);
-    await publishAfter(destination, async () => {
-      const io = { sources: inputs[0], against: inputs[1], patterns, destination, mineOnCluster };
-      await runAbortable(job.signal, () => request.work(job, options, io));
-      if (readsSequences) checkSequenceCount(job, options.minSequences);
-      if (lock) await unlessAborted(job.signal, lock.confirm());
-    });
+    const publishResult = async (mineInTasks?: TaskMiner): Promise<void> => {
+      const destination = output === undefined ? NOWHERE : await openDestination(output, options, job, sources ?? []);
+      await publishAfter(destination, async () => {
+        const io = { sources: inputs[0], against: inputs[1], patterns, destination, mineInTasks };
+        await runAbortable(job.signal, () => request.work(job, options, io));
+        if (readsSequences) checkSequenceCount(job, options.minSequences);
+        if (lock) await unlessAborted(job.signal, lock.confirm());
+      });
+    };
+    if (options.cluster === undefined && options.checkpoint === undefined) await publishResult();
+    else await runInTasks({ job, command, options, inputs, output }, publishResult);
     await lastRun?.remember();
     if (request.sharesOutput && !lastRun && typeof output === 'string') {
       const { markAsMined } = await import('./if-changed.js');
@@ -182,5 +187,16 @@ export async function runJob(request: JobRequest): Promise<Report> {
 /** What a job does with a backend for each of its inputs. */
 export type BackendWork = (job: JobContext, backends: Backend[]) => Promise<void>;
 
-/** Mines on a cluster. The command and the library hand one to a job, which knows nothing else of clusters. */
-export type ClusterMiner = (job: JobContext, inputs: JobInput[], options: Options, work: BackendWork) => Promise<void>;
+/** Gives `work` a backend for each of the job's inputs, whose steps are tasks with stored results. */
+export type TaskMiner = (work: BackendWork) => Promise<void>;
+
+export interface TaskJob extends Pick<JobRequest, 'command' | 'options' | 'output'> {
+  job: JobContext;
+  inputs: JobInput[];
+}
+
+/**
+ * Runs a job on a cluster or with a checkpoint. It may call `publishResult` again after a failure. The command and the
+ * library hand one to a job, which knows nothing else of tasks.
+ */
+export type TaskFrame = (job: TaskJob, publishResult: (mine: TaskMiner) => Promise<void>) => Promise<void>;

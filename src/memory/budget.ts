@@ -32,20 +32,30 @@ export type Share = 'shard' | 'vocabulary' | 'tree' | 'result';
 /** Allocates each share of the plan once, on first use. Every growing structure lives in one. */
 export class Budget {
   private readonly shares = new Map<Share, Region>();
-  private own: ThreadMemory | undefined;
+  /** The plan as it is now, and the calling thread's memory once it is allocated. */
+  private threads: { plan: MemoryPlan; memory?: ThreadMemory };
 
-  constructor(private current: MemoryPlan) {}
+  constructor(plan: MemoryPlan) {
+    this.threads = { plan };
+  }
+
+  /** A budget for the same threads, with shares of its own. The plan must have allowed for those that both use. */
+  withOwnShares(): Budget {
+    const other = new Budget(this.plan);
+    other.threads = this.threads;
+    return other;
+  }
 
   get plan(): MemoryPlan {
-    return this.current;
+    return this.threads.plan;
   }
 
   /** The calling thread's memory. */
   get thread(): ThreadMemory {
     const { threadBytes, mainExtraBytes = 0, fewerThreads = [] } = this.plan;
     const bytes = threadBytes + mainExtraBytes;
-    this.own ??= allocateThreadMemory(bytes, Math.max(bytes, fewerThreads.at(-1)?.threadBytes ?? 0));
-    return this.own;
+    this.threads.memory ??= allocateThreadMemory(bytes, Math.max(bytes, fewerThreads.at(-1)?.threadBytes ?? 0));
+    return this.threads.memory;
   }
 
   /**
@@ -57,7 +67,7 @@ export class Budget {
     const choices = [plan, ...(plan.fewerThreads ?? [])];
     while (choices.length > 1 && choices[0].threadBytes < bytes) choices.shift();
     const [{ threads, threadBytes }, ...fewerThreads] = choices;
-    this.current = { ...plan, threads, threadBytes, mainExtraBytes: 0, fewerThreads };
+    this.threads.plan = { ...plan, threads, threadBytes, mainExtraBytes: 0, fewerThreads };
     thread.region.resize(threadBytes);
     return threads < plan.threads;
   }

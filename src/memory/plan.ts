@@ -12,6 +12,8 @@ export interface Demands {
   network: boolean;
   parquet: boolean;
   cluster: boolean;
+  /** Tasks run in this process, with a tree of their own, and their shards are stored rather than kept in memory. */
+  checkpoint?: boolean;
   /** The result is Parquet, so a row group waits in memory and every thread makes pages. */
   writesParquet?: boolean;
   /** Patterns are sorted or compared with each other before they are written. */
@@ -90,7 +92,7 @@ const inPages = (bytes: number, most = LARGEST_ARENA): number =>
 export const rowGroupBytes = (recordBytes: number): number => Math.min(recordBytes, 32 * MiB);
 
 export function planMemory(demands: Demands): MemoryPlan {
-  const { memory, holdsPatterns } = demands;
+  const { memory, holdsPatterns, checkpoint } = demands;
   const recordBytes = Math.min(Math.floor(memory / 32), 512 * MiB);
   const sequenceEvents = Math.min(Math.floor(memory / 768), 16 * MiB);
   const fixed =
@@ -118,13 +120,16 @@ export function planMemory(demands: Demands): MemoryPlan {
       demands.cluster ? Math.min(CLUSTER_ARENA, Math.max(12 * MiB, memory / 16)) : 0,
     );
 
+  const keepsMore = holdsPatterns || demands.matches;
   const sharesFor = (threads: number): { treeBytes: number; arenas: number; rest: number; isFed: boolean } => {
     const working = alone - (threads - 1) * workerBytes;
-    const treeBytes = inPages(Math.max(alone * LEAST_TREE_SHARE, holdsPatterns ? 0 : working * TREE_SHARE));
-    const left = working - vocabularyBytes - treeBytes;
+    const treeBytes = inPages(
+      Math.max(alone * LEAST_TREE_SHARE, holdsPatterns || checkpoint ? 0 : working * TREE_SHARE),
+    );
+    const left = working - vocabularyBytes - treeBytes * (checkpoint ? 2 : 1);
     const least = leastFor(threads);
     const needed = threads === 1 ? 0 : Math.max(least, mainLeast) + (threads - 1) * least;
-    const usual = left * ARENA_SHARES[holdsPatterns ? 'holdsPatterns' : 'plain'];
+    const usual = left * (checkpoint && !keepsMore ? 1 : ARENA_SHARES[holdsPatterns ? 'holdsPatterns' : 'plain']);
     const arenas = Math.min(Math.max(usual, needed), threads * LARGEST_ARENA);
     return { treeBytes, arenas, rest: left - arenas, isFed: needed <= left * ARENA_SHARES.most };
   };
@@ -139,14 +144,16 @@ export function planMemory(demands: Demands): MemoryPlan {
   };
   const { threadBytes } = threadingFor(threads);
   const mainExtraBytes = threads === 1 ? 0 : inPages(Math.max(0, mainLeast - threadBytes));
-  const resultBytes = holdsPatterns ? inPages((rest * 2) / 3) : 0;
+  const shardCopies = !checkpoint ? 1 : demands.matches ? 2 : 0;
+  const resultBytes = holdsPatterns ? inPages(shardCopies > 0 ? (rest * 2) / 3 : rest) : 0;
+  const shardBytes = shardCopies > 0 ? (rest - resultBytes) / shardCopies : 0;
   const longestArena = demands.cluster ? threadBytes : inPages(sharesFor(1).arenas);
   return {
     threads,
     threadBytes,
     mainExtraBytes,
     fewerThreads: Array.from({ length: demands.cluster ? 0 : threads - 1 }, (_, at) => threadingFor(threads - 1 - at)),
-    shardBytes: inPages(Math.min(rest - resultBytes, demands.largestBuffer ?? memory), LARGEST_SHARDS),
+    shardBytes: inPages(Math.min(shardBytes, demands.largestBuffer ?? memory), LARGEST_SHARDS),
     vocabularyBytes,
     treeBytes,
     resultBytes,

@@ -16,6 +16,11 @@ export function checksum(bytes: Uint8Array): number {
   return zlib.crc32(bytes);
 }
 
+/** Whether an error, which may have crossed from another thread, is that of a file whose frames are not as written. */
+export function tellsOfDamage(error: unknown): boolean {
+  return error instanceof Error && / (is damaged|ends early,) at byte \d/.test(error.message);
+}
+
 /** What a spill file needs of its folder. */
 export interface FileOwner {
   account(bytes: number): void;

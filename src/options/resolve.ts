@@ -170,6 +170,9 @@ function checkTogether(command: Command, options: Options): void {
     const cause = "--cache is a folder of this machine, which a cluster's workers do not use";
     throw refusal(`${cause}; leave out --cache or --cluster`);
   }
+  if (options.checkpoint && options.cluster) {
+    throw refusal('a cluster keeps its finished tasks in --work-dir, and needs no --checkpoint; leave that out');
+  }
   checkPlaces(options);
 }
 

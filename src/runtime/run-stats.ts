@@ -74,4 +74,6 @@ export interface RunStats {
   cache?: CacheStats;
   /** On a cluster: the tasks, and what they took. */
   cluster?: ClusterStats;
+  /** With `checkpoint`: the tasks, how many an earlier run had done, and what they stored. */
+  checkpoint?: Pick<ClusterStats, 'tasks' | 'bytesWritten'>;
 }

@@ -2,11 +2,10 @@ import fc from 'fast-check';
 import { afterEach, expect, test, vi } from 'vitest';
 import { Search } from '../../src/search/depth-first/search.js';
 import { TUNING } from '../../src/search/strategy.js';
-import { TaskQueue } from '../../src/search/tasks/task-queue.js';
 import { folderWith } from '../folders.js';
 import { asLines, bruteForce } from '../oracle.js';
 import { datasets, depths, questions, RECKLESS, TINY } from '../search/mining.js';
-import { mineLocally, mineSpread } from './in-process.js';
+import { filesOf, mineLocally, mineSpread, stopAtOnce } from './in-process.js';
 
 const runs = (numRuns) => ({
   seed: Number(process.env.TEST_SEED ?? 7),
@@ -18,23 +17,6 @@ afterEach(() => {
   vi.restoreAllMocks();
   TUNING.sliceWork = sliceWork;
 });
-
-function filesOf(sequences, files = 3) {
-  const text = (file) => sequences.flatMap((one, at) => (at % files === file ? [`${JSON.stringify(one)}\n`] : []));
-  const entries = Array.from({ length: files }, (_, file) => [`${file}.ndjson`, text(file).join('')]);
-  return { input: folderWith(Object.fromEntries(entries)), format: 'ndjson' };
-}
-
-/** Every task returns its search after a step or two, as one does whose time is up. */
-function stopAtOnce() {
-  const { take } = TaskQueue.prototype;
-  TUNING.sliceWork = 1;
-  vi.spyOn(TaskQueue.prototype, 'take').mockImplementation(async function () {
-    const tasks = await take.call(this);
-    this.stop();
-    return tasks;
-  });
-}
 
 test('agrees with the oracle in rounds over many shards, also when each task runs twice at once', async () => {
   const tasks = {};
@@ -95,6 +77,6 @@ test('finds every task done when it is run again on the same work folder', async
   const first = await mineSpread(written, how);
   expect(await mineSpread(written, { ...how, tasks })).toEqual(first);
   expect(first.lines).toEqual(asLines(bruteForce(sequences, { minCount: 120 })));
-  expect(Object.keys(tasks)).toEqual(expect.arrayContaining(['count', 'build', 'sample', 'tally']));
+  expect(Object.keys(tasks)).toEqual(expect.arrayContaining(['count', 'build', 'tally']));
   for (const [kind, { count, reused }] of Object.entries(tasks)) expect(reused, kind).toBe(count);
 });

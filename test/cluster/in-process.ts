@@ -1,9 +1,10 @@
 import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
+import { vi } from 'vitest';
 import { ClusterBackend } from '../../src/cluster/coordinator/backend.js';
-import { Dispatcher } from '../../src/cluster/coordinator/dispatcher.js';
 import { groupInputs, pinsOf, readingOptions } from '../../src/cluster/coordinator/inputs.js';
+import { QueueDispatcher } from '../../src/cluster/coordinator/queue-dispatcher.js';
 import { openWorkFolder } from '../../src/cluster/work-folder/open.js';
 import { WorkStore } from '../../src/cluster/work-folder/store.js';
 import { TaskRunner } from '../../src/cluster/worker/task-runner.js';
@@ -15,10 +16,29 @@ import { checkOptions } from '../../src/options/resolve.js';
 import { withPool } from '../../src/parallel/pool.js';
 import { unpackError } from '../../src/runtime/errors.js';
 import { TUNING } from '../../src/search/strategy.js';
+import { TaskQueue } from '../../src/search/tasks/task-queue.js';
+import { folderWith } from '../folders.js';
 import { jobOf } from '../formats/reading.js';
 import { engineJob } from '../search/mining.js';
 
 export const JOB = 'a'.repeat(32);
+
+export function filesOf(sequences, files = 3) {
+  const text = (file) => sequences.flatMap((one, at) => (at % files === file ? [`${JSON.stringify(one)}\n`] : []));
+  const entries = Array.from({ length: files }, (_, file) => [`${file}.ndjson`, text(file).join('')]);
+  return { input: folderWith(Object.fromEntries(entries)), format: 'ndjson' };
+}
+
+/** Every task returns its search after a step or two, as one does whose time is up. */
+export function stopAtOnce() {
+  const { take } = TaskQueue.prototype;
+  TUNING.sliceWork = 1;
+  vi.spyOn(TaskQueue.prototype, 'take').mockImplementation(async function () {
+    const tasks = await take.call(this);
+    this.stop();
+    return tasks;
+  });
+}
 
 /** A worker's task runner on this thread, with the same shares as the coordinator. */
 export function runnerFor(job, storage = {}) {
@@ -96,7 +116,7 @@ export async function mineSpread(written, { shares, limits, tuning = {}, twice =
   const folder = await openWorkFolder(place.workDir, JOB, {}, job.spill);
   await folder.create();
   const manifest = { run: 'run', width: 2, sizing: sizingOf(job) };
-  const dispatcher = new Dispatcher(queue, new WorkStore(folder, stop.signal), manifest, place, stop.signal);
+  const dispatcher = new QueueDispatcher(queue, new WorkStore(folder, stop.signal), manifest, place, stop.signal);
   dispatcher.stats.tasks = tasks;
   try {
     return await observe(job, written, tuning, async (told, pool, sources, options) => {

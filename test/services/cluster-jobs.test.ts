@@ -66,7 +66,6 @@ test('a job that fails says what a local one says, leaves nothing, and frees its
     ['visits bad.ndjson --min-count 2', 3],
     ['table --id nobody --item page --min-count 2', 2],
     ['runaway --min-count 2 --count-only --max-patterns 1000', 5],
-    ['runaway --min-count 2 --count-only --timeout 2s', 5],
   ]) {
     const [local, spread] = await Promise.all([cluster.local(line), cluster.mine(line).ended]);
     expect(spread).toEqual(local);
@@ -74,6 +73,20 @@ test('a job that fails says what a local one says, leaves nothing, and frees its
     await expectNothingLeft(cluster);
   }
   expect(await cluster.mine('visits --min-support 90%').ended).toMatchObject({ code: 0, stderr: '' });
+});
+
+test('a job keeps its finished tasks at its --timeout, and the next run uses and removes them', async (context) => {
+  const cluster = await setUp(context);
+  await cluster.worker();
+  cluster.workDir = bucket.url('slices/');
+  const line = 'runaway --min-count 2 --count-only';
+  const stopped = await cluster.mine(`${line} --timeout 3s`).ended;
+  expect(stopped.stderr).toMatch(/finished tasks are kept in s3:.*\n.*run the same command again to carry on/);
+  expect(stopped.code).toBe(5);
+  const report = join(cluster.folder, 'report.json');
+  expect((await cluster.mine(`${line} --max-patterns 0 --report ${report}`).ended).code).toBe(5);
+  expect(JSON.parse(readFileSync(report, 'utf8')).cluster.tasks.build).toMatchObject({ count: 1, reused: 1 });
+  await expectNothingLeft(cluster);
 });
 
 test.concurrent('tells that there is no worker', async (context) => {

@@ -11,6 +11,7 @@ import type { Timing } from '../../formats/time/time-limits.js';
 import type { MatchPasses } from '../../job/match/match-passes.js';
 import type { Backend } from '../../job/mine/backend.js';
 import { filteredItems } from '../../job/mine/item-filters.js';
+import type { BackendWork } from '../../job/run.js';
 import type { Arena } from '../../memory/arena.js';
 import type { JobContext } from '../../memory/job-context.js';
 import type { Options } from '../../options/resolve.js';
@@ -19,16 +20,17 @@ import { SeqmineError } from '../../runtime/errors.js';
 import { newToken } from '../../runtime/owner.js';
 import type { ShardData } from '../../search/depth-first/shard-search.js';
 import type { SearchExecutor } from '../../search/executor.js';
+import { TUNING } from '../../search/strategy.js';
 import { type BuiltShards, noShards } from '../../trie/build-pass.js';
-import type { BuilderSettings } from '../../trie/builder.js';
-import { mergeShardSets } from '../../trie/shard-store.js';
-import type { Extent, Files, TaskOf, TaskResult } from '../protocol.js';
+import { arenaBytesFor, type BuilderSettings } from '../../trie/builder.js';
+import { mergeShardSets, type ShardMemory } from '../../trie/shard-store.js';
+import type { CountedPart, Extent, Files, TaskOf, TaskResult } from '../protocol.js';
 import { storeCounts } from '../work-folder/partitions.js';
 import { largestOf, sizeOf } from '../work-folder/store.js';
 import { type Dispatcher, digestOf, unwrap } from './dispatcher.js';
 import { ClusterExecutor, type Stored } from './executor.js';
 import { InputDiagnostics } from './input-diagnostics.js';
-import { bytesIn } from './inputs.js';
+import { bytesIn, groupInputs, type PinnedInput } from './inputs.js';
 import { startPhase } from './phase.js';
 
 /** The format of the first input that is not blank, unless a task fails before it. */
@@ -40,12 +42,14 @@ async function firstFormat(results: Promise<TaskResult<'count'>>[]): Promise<str
   return undefined;
 }
 
-/** The two passes and the search, done by workers. */
+/** The two passes and the search, done as tasks whose results are stored. */
 export class ClusterBackend implements Backend {
   /** Distinct items that workers found to be infrequent, and that so never came here. */
   rareItems = 0;
   /** What pass 2 reads: the inputs again, or the sequences that were made of an event table. */
   private readonly parts: TaskOf<'build'>['from'][] = [];
+  private readonly diagnostics: InputDiagnostics;
+  private readonly counted: CountedPart['groups'][] = [];
   private timing: Timing = {};
   /** For each group. */
   private stored: Stored[] = [];
@@ -56,28 +60,36 @@ export class ClusterBackend implements Backend {
     private readonly dispatcher: Dispatcher,
     private readonly options: Options,
     private inputs: Files[],
-  ) {}
+  ) {
+    this.diagnostics = new InputDiagnostics(options, job);
+  }
 
-  async count(arena: Arena): Promise<Counted[]> {
-    const { job, dispatcher, options } = this;
-    const diagnostics = new InputDiagnostics(options, job);
+  async prepare(): Promise<void> {
+    const { dispatcher, diagnostics } = this;
     const results = await this.startCounting(diagnostics);
     const { inputs } = this;
-    const groups = eachGroup(diagnostics.settings.grouping, (left) => ({
-      dataStats: emptyDatasetStats(),
-      counts: new ItemCounts(arena.split(arena.free / left), job.spill, job.limits.itemBytes),
-      partitioned: [] as Extent[][][],
-    }));
     for (const [index, result] of results.entries()) {
       const part = await diagnostics.record(dispatcher.store, await result);
       if (!isEventTable(inputs[0].format)) this.addFormats(diagnostics, inputs[index], part.formats);
       this.parts.push(part.records ? { records: part.records, format: inputs[0].format } : inputs[index]);
       if (part.timeUnit) this.timing = { timeLimits: part.timeLimits, timeUnit: part.timeUnit };
-      for (const [number, { dataStats, counts }] of part.groups.entries()) {
+      this.counted.push(part.groups);
+    }
+  }
+
+  async count(arena: Arena): Promise<Counted[]> {
+    const { job, dispatcher, diagnostics, options } = this;
+    const groups = eachGroup(diagnostics.settings.grouping, (left) => ({
+      dataStats: emptyDatasetStats(),
+      counts: new ItemCounts(arena.split(arena.free / left), job.spill, job.limits.itemBytes),
+      partitioned: [] as Extent[][][],
+    }));
+    for (const part of this.counted.splice(0)) {
+      for (const [number, { dataStats, counts }] of part.entries()) {
         const group = groups[number];
         group.dataStats = mergeDatasetStats(group.dataStats, dataStats);
-        if (counts.length > 1) group.partitioned.push(counts);
-        else await this.addCounts(group.counts, counts[0]);
+        if (counts.length > 1 && !dispatcher.isInProcess) group.partitioned.push(counts);
+        else await this.addCounts(group.counts, counts.flat());
       }
     }
     for (const { dataStats, counts, partitioned } of groups) {
@@ -90,9 +102,10 @@ export class ClusterBackend implements Backend {
     return groups.map(({ dataStats, counts }) => ({ dataStats, counts, timeLimits }));
   }
 
-  async build(vocabulary: Vocabulary, settings: BuilderSettings): Promise<BuiltShards[]> {
+  async build(vocabulary: Vocabulary, settings: BuilderSettings, shardMemory: ShardMemory): Promise<BuiltShards[]> {
     const { job, dispatcher } = this;
     const shared = await this.share(vocabulary);
+    dispatcher.vocabulary = vocabulary;
     const tasks = this.parts.map((from): [TaskOf<'build'>, number] => [
       { kind: 'build', from, vocabulary: shared, settings },
       'records' in from ? sizeOf(from.records) : bytesIn(from),
@@ -109,9 +122,11 @@ export class ClusterBackend implements Backend {
         else built.supports = undefined;
       }
     }
-    const width = await dispatcher.searchWidth();
-    this.stored = groups.map(({ shards }) => ({ width, shards, vocabulary: shared }));
-    return groups.map(({ built, shards }) => ({ ...built, set: { ...built.set, largestSpilled: largestOf(shards) } }));
+    for (const { built, shards } of groups) built.set.largestSpilled = largestOf(shards);
+    const data = groups.map(({ built: { set } }) => ({ ...settings, set, shardMemory, tuning: TUNING }));
+    const sizing = await dispatcher.sizeSearch(data, arenaBytesFor(settings) * groups.length);
+    this.stored = groups.map(({ shards }) => ({ ...sizing, shards, vocabulary: shared }));
+    return groups.map(({ built }) => built);
   }
 
   executor(data: ShardData, vocabulary: Vocabulary, group = 0): SearchExecutor {
@@ -182,5 +197,25 @@ export class ClusterBackend implements Backend {
     let digest = '';
     for (const records of copy.records()) digest = digestOf(digest, records);
     return await this.dispatcher.store.putFrames(`${digest}.vocabulary`, copy.records());
+  }
+}
+
+/** Gives `work` a backend for each of the inputs. */
+export async function withBackends(
+  job: JobContext,
+  pool: Pool,
+  dispatcher: Dispatcher,
+  options: Options,
+  inputs: PinnedInput[],
+  work: BackendWork,
+): Promise<void> {
+  const backends = inputs.map(
+    ({ pins, reading }) =>
+      new ClusterBackend(job, pool, dispatcher, options, groupInputs(pins, reading, dispatcher.manifest.width)),
+  );
+  try {
+    await work(job, backends);
+  } finally {
+    if (job.stats.distinctItems !== undefined) job.stats.distinctItems += backends[0].rareItems;
   }
 }

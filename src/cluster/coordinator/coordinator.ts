@@ -2,8 +2,8 @@ import { setMaxListeners } from 'node:events';
 import { resolve } from 'node:path';
 import { performance } from 'node:perf_hooks';
 import { isRemote, localPath, mediumOf, publicName } from '../../io/locations.js';
-import type { Source } from '../../io/sources/source.js';
 import { batchDemands, mayReadParquet, planFor } from '../../job/memory-demands.js';
+import { TimedOut } from '../../job/open-job.js';
 import { Interrupted } from '../../job/report.js';
 import type { BackendWork, JobInput } from '../../job/run.js';
 import { Budget } from '../../memory/budget.js';
@@ -21,9 +21,10 @@ import { shortfallOf, sizingFor } from '../sizing.js';
 import type { WorkFolder } from '../work-folder/folder.js';
 import { openWorkFolder } from '../work-folder/open.js';
 import { WorkStore } from '../work-folder/store.js';
-import { ClusterBackend } from './backend.js';
-import { Dispatcher, digestOf, type Manifest } from './dispatcher.js';
-import { groupInputs, type Pin, pinsOf, readingOptions } from './inputs.js';
+import { withBackends } from './backend.js';
+import { digestOf } from './dispatcher.js';
+import { type Pin, type PinnedInput, pinInputs } from './inputs.js';
+import { type ClusterManifest, QueueDispatcher } from './queue-dispatcher.js';
 import { Submissions } from './submissions.js';
 import { awaitWorkers, ClusterLost, Watch } from './watch.js';
 
@@ -42,31 +43,35 @@ function workDirOf(given: string): string {
 }
 
 /** The same for runs that have the same result and put it in the same place. */
-function identityOf(options: Options, pins: Pin[][], workDir: string): string {
-  const inputs = pins.flat().map(({ name, version }) => [name, version]);
+function identityOf(options: Options, pins: Pin[], workDir: string): string {
+  const inputs = pins.map(({ name, version }) => [name, version]);
   const identity = [CLUSTER_VERSION, workDir, publicName(options.output ?? ''), decidingOptions(options), inputs];
   return JSON.stringify(identity, (_, value) => (typeof value === 'bigint' ? String(value) : value));
 }
 
-/** A run that lost its cluster, or got SIGTERM or SIGHUP, is likely to be started again. One stopped by Ctrl-C is not. */
+/** A run that lost its cluster, ran out of time, or got SIGTERM or SIGHUP, is likely to be started again. One stopped by Ctrl-C is not. */
 function willResume(error: unknown): boolean {
-  return error instanceof ClusterLost || (error instanceof Interrupted && error.exitCode !== 130);
+  return (
+    error instanceof ClusterLost ||
+    error instanceof TimedOut ||
+    (error instanceof Interrupted && error.exitCode !== 130)
+  );
 }
 
 /** One run of one job on a cluster. */
 class Coordinator {
   private readonly workDir: string;
+  private readonly pins: Pin[];
   private readonly stop = new AbortController();
-  private dispatcher: Dispatcher | undefined;
+  private dispatcher: QueueDispatcher | undefined;
 
   constructor(
     private readonly outer: JobContext,
     private readonly options: Options,
     /** For each backend. */
-    private readonly pins: Pin[][],
-    /** For each list of pins, the options to read it with. */
-    private readonly reading: Options[],
+    private readonly inputs: PinnedInput[],
   ) {
+    this.pins = inputs.flatMap(({ pins }) => pins);
     this.workDir = workDirOf(options.workDir as string);
     // Every task under way listens to it.
     setMaxListeners(0, this.stop.signal);
@@ -81,7 +86,7 @@ class Coordinator {
         const store = new WorkStore(folder, this.stop.signal, this.options.maxTemp);
         const manifest = await this.openManifest(store, workers);
         const place = { job: lease.job, workDir: this.workDir, requesterPays: this.options.requesterPays };
-        this.dispatcher = new Dispatcher(submissions, store, manifest, place, this.stop.signal);
+        this.dispatcher = new QueueDispatcher(submissions, store, manifest, place, this.stop.signal);
         await this.mine(this.dispatcher, work);
       });
     } finally {
@@ -162,11 +167,11 @@ class Coordinator {
     }
   }
 
-  private async openManifest(store: WorkStore, workers: WorkerInfo[]): Promise<Manifest> {
+  private async openManifest(store: WorkStore, workers: WorkerInfo[]): Promise<ClusterManifest> {
     const { folder } = store;
     const found = await store.getValue(MANIFEST);
-    if (found) return found as Manifest;
-    const input = this.pins.flat().map(({ location }) => location);
+    if (found) return found as ClusterManifest;
+    const input = this.pins.map(({ location }) => location);
     const needs = {
       ...batchDemands(this.options),
       network: [this.workDir, ...input].some(isRemote),
@@ -182,9 +187,9 @@ class Coordinator {
     return manifest;
   }
 
-  private async mine(dispatcher: Dispatcher, work: BackendWork): Promise<void> {
+  private async mine(dispatcher: QueueDispatcher, work: BackendWork): Promise<void> {
     const { outer, options } = this;
-    const { sizing, width } = dispatcher.manifest;
+    const { sizing } = dispatcher.manifest;
     // This machine only makes candidates, on one thread, and what it makes must fit on every worker.
     const own = planFor({ ...options, threads: 1 });
     const treeBytes = Math.min(own.treeBytes, sizing.treeBytes);
@@ -192,17 +197,11 @@ class Coordinator {
     const job = { ...outer, budget: new Budget({ ...own, treeBytes, vocabularyBytes }), signal: this.stop.signal };
     const idle = performance.eventLoopUtilization();
     job.stats.cluster = dispatcher.stats;
-    await withPool(job, async (pool) => {
-      const backends = this.pins.map(
-        (pins, at) => new ClusterBackend(job, pool, dispatcher, options, groupInputs(pins, this.reading[at], width)),
-      );
-      try {
-        await work(job, backends);
-      } finally {
-        if (job.stats.distinctItems !== undefined) job.stats.distinctItems += backends[0].rareItems;
-        dispatcher.stats.coordinatorSeconds = Math.round(performance.eventLoopUtilization(idle).active) / 1000;
-      }
-    });
+    try {
+      await withPool(job, (pool) => withBackends(job, pool, dispatcher, options, this.inputs, work));
+    } finally {
+      dispatcher.stats.coordinatorSeconds = Math.round(performance.eventLoopUtilization(idle).active) / 1000;
+    }
   }
 }
 
@@ -213,8 +212,5 @@ export async function mineOnCluster(
   options: Options,
   work: BackendWork,
 ): Promise<void> {
-  const pins = inputs.map((sources) => pinsOf(sources, options));
-  const reading: Options[] = [];
-  for (const sources of inputs) reading.push(await readingOptions(sources as Source[], options, job));
-  await new Coordinator(job, options, pins, reading).run(work);
+  await new Coordinator(job, options, await pinInputs(inputs, options, job)).run(work);
 }

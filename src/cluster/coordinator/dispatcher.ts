@@ -1,16 +1,12 @@
 import { createHash } from 'node:crypto';
+import type { Vocabulary } from '../../counts/vocabulary.js';
+import { addressOf } from '../../io/sources/identity.js';
 import { unpackError } from '../../runtime/errors.js';
-import { noteGarbage } from '../../runtime/garbage.js';
 import type { ClusterStats } from '../../runtime/run-stats.js';
-import { KiB } from '../../runtime/sizes.js';
-import { unlessAborted } from '../../runtime/waiting.js';
-import type { ClusterTask, Extent, Outcome, TaskResult, TaskValues, Ticket } from '../protocol.js';
+import type { ShardData } from '../../search/depth-first/shard-search.js';
+import type { ClusterTask, Extent, TaskResult, TaskValues } from '../protocol.js';
 import { bytesOf, type WorkStore } from '../work-folder/store.js';
 import { Semaphore } from './semaphore.js';
-import type { Submissions } from './submissions.js';
-
-/** About what BullMQ and a task's plain data drop. */
-const TASK_GARBAGE = 256 * KiB;
 
 export function digestOf(...pieces: (string | Uint8Array)[]): string {
   const hash = createHash('sha256');
@@ -30,51 +26,70 @@ export interface Manifest {
   run: string;
   /** The number of workers that the job began with. */
   width: number;
-  sizing: Ticket['sizing'];
 }
 
-/** Has workers run a job's tasks. A task's id is a digest of all that decides its result. */
-export class Dispatcher {
+/** What a search is cut for: so many workers, whose threads each have such an arena, and such a tree. */
+export interface SearchSizing {
+  width: number;
+  arenaBytes: number;
+  treeBytes: number;
+}
+
+export interface Obtained {
+  result: TaskResult;
+  /** It was there already. */
+  isReused: boolean;
+}
+
+/** An input's URL may be signed anew for each run. */
+const unsigned = (key: string, value: unknown): unknown =>
+  key === 'location' ? addressOf(value as string, {}) : value;
+
+/**
+ * Has a job's tasks run, by a cluster's workers or in this process, and their results stored. A task's id is a digest of
+ * all that decides its result, so a later run of the job finds what is done.
+ */
+export abstract class Dispatcher {
   readonly stats: ClusterStats = { workers: 0, tasks: {}, bytesWritten: 0, coordinatorSeconds: 0 };
-  private readonly slots = new Semaphore(() => this.window);
+  /** What the tasks that were found done had taken. */
+  reusedSeconds = 0;
+  /** The job's, once it has one. Tasks in this process use it, and not the stored copy. */
+  vocabulary: Vocabulary | undefined;
+  /** If so, tasks run one at a time on the coordinator's threads, which it must leave free while it waits for one. */
+  abstract readonly isInProcess: boolean;
+  /** How many tasks to have under way. */
+  abstract readonly window: number;
+  /** The least memory of a thread that runs tasks. */
+  abstract readonly threadBytes: number;
+  protected readonly slots = new Semaphore(() => this.window);
   private readonly workersSeen = new Set<string>();
   /** Two tasks may be the same, as those of two empty partitions are. */
   private readonly underWay = new Map<string, Promise<TaskResult>>();
-  private workers: number;
 
   constructor(
-    private readonly submissions: Submissions,
     readonly store: WorkStore,
     readonly manifest: Manifest,
-    private readonly place: Pick<Ticket, 'job' | 'workDir' | 'requesterPays'>,
-    private readonly signal: AbortSignal,
-  ) {
-    this.workers = manifest.width;
-  }
+  ) {}
 
-  /** How many tasks to have under way: each worker finds its next waiting, and another job's tasks get their turn. */
-  get window(): number {
-    return 2 * Math.max(1, this.workers) + 1;
-  }
+  /** Called after pass 2, with the shards of each group and the arena that built them. */
+  abstract sizeSearch(groups: ShardData[], builderBytes: number): Promise<SearchSizing>;
 
-  setWorkers(workers: number): void {
-    this.workers = workers;
-    this.slots.admit();
-  }
+  /** Is told that no run will read these objects again, since all that was to be made of them is stored. */
+  abstract discard(objects: string[]): void;
 
-  /** The number of workers to cut the search for: those there are when it first begins, since more may have joined. */
-  async searchWidth(): Promise<number> {
-    const object = `${this.manifest.run}.width`;
-    const width = ((await this.store.getValue(object)) as number | undefined) ?? Math.max(1, this.workers);
-    await this.store.putValue(object, width);
-    return width;
-  }
-
-  /** It may be awaited late or never, as when an earlier task has failed. */
-  start<Task extends ClusterTask>(task: Task, onBytes?: (bytes: number) => void): Promise<TaskResult<Task['kind']>> {
+  /** It may be awaited late or never, as when an earlier task has failed. Equal tasks with another `salt` are run apart. */
+  start<Task extends ClusterTask>(
+    task: Task,
+    onBytes?: (bytes: number) => void,
+    salt?: unknown,
+  ): Promise<TaskResult<Task['kind']>> {
     const result = this.slots.run(() => {
-      const id = digestOf(this.manifest.run, JSON.stringify(task));
-      const running = this.underWay.get(id) ?? this.obtain(id, task, onBytes).finally(() => this.underWay.delete(id));
+      const id = this.idOf(JSON.stringify([task, salt], unsigned));
+      const running =
+        this.underWay.get(id) ??
+        this.obtain(id, task, onBytes)
+          .then((obtained) => this.record(task, obtained))
+          .finally(() => this.underWay.delete(id));
       this.underWay.set(id, running);
       return running;
     });
@@ -82,45 +97,45 @@ export class Dispatcher {
     return result as Promise<TaskResult<Task['kind']>>;
   }
 
-  async run<Task extends ClusterTask>(task: Task): Promise<TaskValues[Task['kind']]> {
-    return unwrap(await this.start(task));
+  async run<Task extends ClusterTask>(task: Task, salt?: unknown): Promise<TaskValues[Task['kind']]> {
+    return unwrap(await this.start(task, undefined, salt));
   }
 
   /** Stores an array under a name made of its content, so that the tasks that use it have the same ids on every run. */
-  share(purpose: string, numbers: Int32Array): Promise<Extent[]> {
+  share(purpose: string, numbers: Int32Array | Float64Array): Promise<Extent[]> {
     return this.store.putArray(`${digestOf(bytesOf(numbers))}.${purpose}`, numbers);
   }
 
-  private async obtain(id: string, task: ClusterTask, onBytes?: (bytes: number) => void): Promise<TaskResult> {
-    const { store, signal } = this;
-    const ticket = { ...this.place, task: id, sizing: this.manifest.sizing };
-    signal.throwIfAborted();
-    await store.putValue(`${id}.task`, task);
-    let outcome: Outcome = 'dropped';
-    while (outcome === 'dropped') {
-      signal.throwIfAborted();
-      outcome = await unlessAborted(signal, this.submissions.submit(ticket, task.kind, onBytes));
-      // Workers drop the tasks of a job whose lease has lapsed, and the watch soon renews it.
-      if (outcome === 'dropped') await new Promise((resolve) => setTimeout(resolve, 250));
-    }
-    const result = (await store.getValue(`${id}.result`)) as TaskResult | undefined;
-    if (!result) throw store.missing(`${id}.result`);
-    this.record(task, result, outcome);
-    noteGarbage(TASK_GARBAGE);
-    return result;
+  /** What `make` gave in the first run that asked with this key. */
+  async remember<Value>(key: (string | Uint8Array)[], make: () => Promise<Value>): Promise<Value> {
+    const object = `${this.idOf(...key)}.value`;
+    const known = (await this.store.getValue(object)) as Value | undefined;
+    if (known !== undefined) return known;
+    const value = await make();
+    await this.store.putValue(object, value);
+    return value;
   }
 
-  private record({ kind }: ClusterTask, { worker, seconds, bytesWritten }: TaskResult, outcome: Outcome): void {
+  protected abstract obtain(id: string, task: ClusterTask, onBytes?: (bytes: number) => void): Promise<Obtained>;
+
+  protected idOf(...pieces: (string | Uint8Array)[]): string {
+    return digestOf(this.manifest.run, ...pieces);
+  }
+
+  private record({ kind }: ClusterTask, { result, isReused }: Obtained): TaskResult {
+    const { worker, seconds, bytesWritten } = result;
     const { stats } = this;
     const rounded = (time: number): number => Math.round(time * 1000) / 1000;
     const before = stats.tasks[kind] ?? { count: 0, reused: 0, seconds: 0, longestSeconds: 0 };
     stats.tasks[kind] = {
       count: before.count + 1,
-      reused: before.reused + Number(outcome === 'reused'),
+      reused: before.reused + Number(isReused),
       seconds: rounded(before.seconds + seconds),
       longestSeconds: Math.max(before.longestSeconds, rounded(seconds)),
     };
     stats.workers = this.workersSeen.add(worker).size;
     stats.bytesWritten += bytesWritten;
+    if (isReused) this.reusedSeconds += seconds;
+    return result;
   }
 }

@@ -1,7 +1,6 @@
 import type { VocabularyState } from '../../counts/vocabulary.js';
-import { RESERVED_BYTES } from '../../memory/budget.js';
 import type { Pool } from '../../parallel/pool.js';
-import { GiB } from '../../runtime/sizes.js';
+import { GiB, MiB } from '../../runtime/sizes.js';
 import type { Capacity } from '../../search/capacity.js';
 import { capacityOf } from '../../search/capacity.js';
 import type { OnShare } from '../../search/depth-first/estimate.js';
@@ -20,28 +19,34 @@ import type { Extent, SearchPart, Shards, TaskValues } from '../protocol.js';
 import { partOf } from '../steps/searching.js';
 import { ShardCache } from '../work-folder/shard-cache.js';
 import { largestOf, sizeOf } from '../work-folder/store.js';
-import type { Dispatcher } from './dispatcher.js';
+import type { Dispatcher, SearchSizing } from './dispatcher.js';
 import { runsOf, splitSearch } from './grouping.js';
 import { Semaphore } from './semaphore.js';
+import { StoredSearch } from './stored-search.js';
 
 /** A pass over the shards is cut into this many tasks for each worker, so that all end at about the same time. */
 const TASKS_PER_WORKER = 4;
 const LARGEST_TASK = GiB;
+/** In one process, a task's size only bounds what a kill loses. */
+const LOCAL_TASK = 64 * MiB;
 
-/** What the workers have stored of a job, and how many of them to cut its search for. */
-export interface Stored {
-  width: number;
+/** What the workers have stored of a job, and what to cut its search for. */
+export interface Stored extends SearchSizing {
   shards: Extent[];
   vocabulary: Extent[];
 }
 
-/** The steps of a search, run by workers. Only the candidates are made here, from a sample that they have taken. */
+/** The steps of a search, run as tasks. Only the candidates are made here, from a sample that they have taken. */
 export class ClusterExecutor implements SearchExecutor {
   spillPasses = 0;
+  /** Shared with the executors of its projections, which are searched only once its own rounds are over. */
+  private readonly sampleCache: ShardCache;
   readonly data: ShardData;
   readonly capacity: Capacity;
   /** A task keeps its place until its patterns are written, so a slow reader holds up the search. */
   private readonly finishing: Semaphore;
+  readonly storage: StoredSearch;
+  private projectingPasses = 0;
 
   constructor(
     readonly pool: Pool,
@@ -49,11 +54,13 @@ export class ClusterExecutor implements SearchExecutor {
     private readonly vocabulary: VocabularyState,
     private readonly dispatcher: Dispatcher,
     private readonly stored: Stored,
-    /** Shared with the executors of its projections, which are searched only once its own rounds are over. */
-    private readonly sampleCache = new ShardCache(0),
+    /** For a projection: the executor that made it, and what to call once it has been searched. */
+    private readonly origin?: { parent: ClusterExecutor; onSearched(): void },
   ) {
     this.data = withOrder(data);
-    this.capacity = capacityOf(dispatcher.manifest.sizing.threadBytes - RESERVED_BYTES, this.data);
+    this.capacity = capacityOf(stored.arenaBytes, this.data);
+    this.sampleCache = origin?.parent.sampleCache ?? new ShardCache(0);
+    this.storage = new StoredSearch(dispatcher, stored.shards, origin?.parent.storage);
     this.finishing = new Semaphore(() => dispatcher.window);
   }
 
@@ -86,12 +93,14 @@ export class ClusterExecutor implements SearchExecutor {
     let bytes = 0;
     const adding = new Semaphore(() => 2);
     const count = async (shards: Shards): Promise<void> => {
-      const counted = await dispatcher.run({ kind: 'tally', shards, tree, counters, nodes, maxLength });
-      await adding.run(() => dispatcher.store.addArray(counted.sums, sums));
-      bytes += sizeOf(shards.extents);
+      const tally = await dispatcher.run({ kind: 'tally', shards, tree, counters, nodes, maxLength });
+      await adding.run(() => dispatcher.store.addArray(tally.sums, sums));
+      const rest = shards.extents.slice(tally.counted);
+      bytes += sizeOf(shards.extents) - sizeOf(rest);
       onShare?.(bytes / sizeOf(this.stored.shards));
+      if (rest.length > 0) return count({ ...shards, extents: rest });
     };
-    await Promise.all(this.beginPass().map(count));
+    await Promise.all(this.beginPass(Number.POSITIVE_INFINITY).map(count));
   }
 
   async project(groups: Group[], cutsRows: boolean): Promise<ClusterExecutor[]> {
@@ -101,9 +110,16 @@ export class ClusterExecutor implements SearchExecutor {
       items: [...items],
       steps: [...steps],
     }));
+    // Projections may be discarded once they are searched, so no other search may be given the same ones.
+    const salt = [this.projectingPasses++, stored.arenaBytes, stored.treeBytes];
     const parts = await Promise.all(
-      this.beginPass().map((shards) => dispatcher.run({ kind: 'project', shards, groups: sent, cutsRows })),
+      this.beginPass().map((shards) => dispatcher.run({ kind: 'project', shards, groups: sent, cutsRows }, salt)),
     );
+    let left = groups.length;
+    const onSearched = (): void => {
+      if (--left > 0) return;
+      dispatcher.discard([...new Set(parts.flat().flatMap(({ extents }) => extents.map(({ object }) => object)))]);
+    };
     return groups.map(({ prefix }, group) => {
       const shards = parts.flatMap((part) => part[group].extents);
       const set = parts.reduce((all, part) => mergeShardSets(all, part[group].set), emptyShardSet());
@@ -112,7 +128,14 @@ export class ClusterExecutor implements SearchExecutor {
         ...projectedSettings(data, prefix),
         set: { ...set, largestSpilled: largestOf(shards) },
       };
-      return new ClusterExecutor(pool, projected, vocabulary, dispatcher, { ...stored, shards }, this.sampleCache);
+      return new ClusterExecutor(
+        pool,
+        projected,
+        vocabulary,
+        dispatcher,
+        { ...stored, shards },
+        { parent: this, onSearched },
+      );
     });
   }
 
@@ -127,6 +150,7 @@ export class ClusterExecutor implements SearchExecutor {
       (executor as ClusterExecutor).shardsOf((executor as ClusterExecutor).stored.shards),
     );
     const shareOf = (parts: SearchPart[]): number => parts.reduce((sum, { share }) => sum + share, 0);
+    const widest = this.dispatcher.isInProcess ? 1 : 2 * this.stored.width;
     let finished = 0;
     const spread = async (parts: SearchPart[], ways: number): Promise<void> => {
       const search = async (group: SearchPart[]): Promise<void> => {
@@ -145,24 +169,25 @@ export class ClusterExecutor implements SearchExecutor {
         // How a search is cut must not depend on who is idle, or a run that is taken up again would find no task done.
         return spread(
           rest.map((part) => ({ ...part, source: used[part.source] })),
-          group[0].visit ? 2 : 2 * this.stored.width,
+          group[0].visit ? Math.min(2, widest) : widest,
         );
       };
       await Promise.all(splitSearch(parts, ways).map(search));
     };
     if (given[0].executor === this) this.spillPasses++;
     const parts = given.map(({ task }, source) => partOf({ ...task, source }));
-    await spread(parts, Math.min(parts.length, 2 * this.stored.width));
+    await spread(parts, Math.min(parts.length, widest));
   }
 
-  /** A run that is taken up again needs the projections of its finished tasks, so they stay until the job ends. */
-  remove(): void {}
+  remove(): void {
+    this.origin?.onSearched();
+  }
 
   private runTimeSlice(
     sources: Shards[],
     parts: SearchPart[],
     query: Query,
-    { encoding, output }: PatternSink,
+    sink: PatternSink,
   ): Promise<TaskValues['finish']> {
     const { dispatcher, stored } = this;
     return this.finishing.run(async () => {
@@ -171,22 +196,19 @@ export class ClusterExecutor implements SearchExecutor {
         sources,
         vocabulary: stored.vocabulary,
         query,
-        encoding,
+        encoding: sink.encoding,
         parts,
       });
-      let patterns: number | undefined;
-      for await (const frame of dispatcher.store.frames(found.output)) {
-        if (patterns !== undefined) await output(frame, patterns);
-        patterns = patterns === undefined ? new Float64Array(frame.buffer, 0, 1)[0] : undefined;
-      }
+      await this.storage.take(found, sink);
       return found;
     });
   }
 
-  /** All the shards, cut into tasks. */
-  private beginPass(): Shards[] {
+  /** All the shards, cut into tasks: in one process, of `localBytes`. */
+  private beginPass(localBytes = LOCAL_TASK): Shards[] {
     const { shards, width } = this.stored;
-    const bytes = Math.min(LARGEST_TASK, sizeOf(shards) / (TASKS_PER_WORKER * width));
+    const even = Math.min(LARGEST_TASK, sizeOf(shards) / (TASKS_PER_WORKER * width));
+    const bytes = this.dispatcher.isInProcess ? Math.min(localBytes, sizeOf(shards)) : even;
     this.spillPasses++;
     return runsOf(shards, (extent) => sizeOf([extent]), bytes).map((extents) => this.shardsOf(extents));
   }

@@ -1,6 +1,7 @@
 import { tellDefaults, withDefaults } from '../../formats/default-columns.js';
 import { checkForTables } from '../../formats/open.js';
 import { isEventTable } from '../../formats/tables/row.js';
+import { hasLastingVersion } from '../../io/sources/identity.js';
 import type { Source } from '../../io/sources/source.js';
 import type { JobInput } from '../../job/run.js';
 import type { JobContext } from '../../memory/job-context.js';
@@ -18,26 +19,40 @@ const GROUPS_PER_WORKER = 16;
 /** The coordinator keeps a list of what each task wrote, so past this many, tasks grow instead. */
 const MOST_GROUPS = 512;
 
-const refusal = (what: string, reason: string): SeqmineError =>
-  new SeqmineError('usage', `${what} cannot be used with --cluster: ${reason}`);
+/** One backend's inputs, and the options to read them with. */
+export interface PinnedInput {
+  pins: Pin[];
+  reading: Options;
+}
 
-/** Refuses what workers cannot read as a local run would. */
-export function pinsOf(sources: JobInput, { limit }: Options): Pin[] {
+/** Refuses what tasks cannot read as a plain run would: on other machines, or in a later run. */
+export function pinsOf(sources: JobInput, { limit, checkpoint }: Options): Pin[] {
+  const [flag, readers] = checkpoint ? ['--checkpoint', 'a later run'] : ['--cluster', 'all workers'];
+  const refusal = (what: string, reason: string): SeqmineError =>
+    new SeqmineError('usage', `${what} cannot be used with ${flag}: ${reason}`);
   if (limit !== undefined) {
     const reason = 'which sequences are the first is known only by reading the inputs in turn';
-    throw refusal('--limit', `${reason}; take a subset with --sample, or run without a cluster`);
+    throw refusal('--limit', `${reason}; take a subset with --sample, or run without ${flag}`);
   }
-  const remedy = 'put the data in files or objects that all workers can read';
+  const remedy = `put the data in files or objects that ${readers} can read`;
   if (!Array.isArray(sources) || typeof (sources[0] as Source | undefined)?.ranges !== 'function') {
     throw refusal('sequences from a program', `only this process has them; ${remedy}`);
   }
   return (sources as Source[]).map(({ name, location, version, size }) => {
     if (location === undefined) throw refusal(name, `only this process can read it; ${remedy}`);
-    if (version === undefined || size === undefined) {
-      throw refusal(name, `its server gives no size or no ETag, so workers could read different versions; ${remedy}`);
+    if (version === undefined || size === undefined || (checkpoint && !hasLastingVersion({ location, version }))) {
+      const lacking = `its server gives no size or no ${checkpoint ? 'strong ' : ''}ETag`;
+      throw refusal(name, `${lacking}, so ${checkpoint ? 'runs' : 'workers'} could read different versions; ${remedy}`);
     }
     return { name, location, version, size };
   });
+}
+
+export async function pinInputs(inputs: JobInput[], options: Options, job: JobContext): Promise<PinnedInput[]> {
+  const pinned = inputs.map((sources) => ({ pins: pinsOf(sources, options), reading: options }));
+  for (const [at, input] of pinned.entries())
+    input.reading = await readingOptions(inputs[at] as Source[], options, job);
+  return pinned;
 }
 
 /**

@@ -38,7 +38,7 @@ export class ClusterMatchPasses implements MatchPasses {
     private readonly parts: Pick<TaskOf<'measure'>, 'records' | 'format'>[],
     private readonly timing: Timing,
   ) {
-    this.threadBytes = dispatcher.manifest.sizing.threadBytes;
+    this.threadBytes = dispatcher.threadBytes;
     this.timeUnit = timing.timeUnit;
   }
 

@@ -10,12 +10,17 @@ import { emptyShardSet } from '../../trie/shard-store.js';
 import type { SearchPart, Shards, TaskOf, TaskValues } from '../protocol.js';
 import { bytesOf, largestOf, sizeOf } from '../work-folder/store.js';
 import { storeShards } from './reading.js';
-import type { TaskContext } from './task-context.js';
+import type { TaskContext, TimeSlice } from './task-context.js';
 
-/** A `finish` task searches for this long, or for so many times as long as it took to load its block. */
+/** A worker searches for this long, or for so many times as long as it took to load its block. */
 const TIME_SLICE = { milliseconds: 500, loads: 8 };
 /** The other workers have nothing to do while one has the whole search. */
 const FIRST_TIME_SLICE = { milliseconds: 50, loads: 1 };
+
+function workerSlice({ parts }: TaskOf<'finish'>): TimeSlice {
+  const { milliseconds, loads } = parts.some(({ visit }) => !visit) ? FIRST_TIME_SLICE : TIME_SLICE;
+  return (loading) => Math.max(milliseconds, loads * loading);
+}
 
 export const partOf = ({ source, share = 0, prefix, visit }: QueuedTask): SearchPart => ({
   source,
@@ -68,10 +73,16 @@ export async function project(context: TaskContext, task: TaskOf<'project'>): Pr
   );
 }
 
+/** Counts a tree over its extents in turn: all of them, or as many as its time slice allows. */
 export async function countCandidates(context: TaskContext, task: TaskOf<'tally'>): Promise<TaskValues['tally']> {
   const { job, store } = context;
-  const { counters, nodes } = task;
-  const executor = await executorOf(context, task.shards);
+  const { counters, nodes, shards } = task;
+  const { extents } = shards;
+  const begun = performance.now();
+  const executorFor = (from: number, to: number): Promise<LocalExecutor> =>
+    executorOf(context, { ...shards, extents: extents.slice(from, to) });
+  let counted = context.timeSlice ? Math.min(extents.length, job.budget.plan.threads) : extents.length;
+  const executor = await executorFor(0, counted);
   const { data } = executor;
   using arena = job.budget.shared('tree').hold('the tree');
   if (counters > executor.capacity.mostCounters || 8 * counters + 16 > arena.free) throw tooLittleMemory(data);
@@ -83,30 +94,34 @@ export async function countCandidates(context: TaskContext, task: TaskOf<'tally'
     bytes.set(frame, used);
     used += frame.length;
   }
-  await executor.countTree(
-    { words: new Int32Array(bytes.buffer, bytes.byteOffset, used / 4), counters, nodes },
-    sums,
-    task.maxLength,
-  );
-  return { sums: await store.putArray(context.stem('sums'), sums) };
+  const tree = { words: new Int32Array(bytes.buffer, bytes.byteOffset, used / 4), counters, nodes };
+  const loaded = performance.now();
+  const end = loaded + (context.timeSlice?.(loaded - begun) ?? 0);
+  await executor.countTree(tree, sums, task.maxLength);
+  while (counted < extents.length) {
+    const now = performance.now();
+    const more = Math.min(extents.length - counted, Math.round((counted * (end - now)) / (now - loaded)));
+    if (more < 1) break;
+    await (await executorFor(counted, counted + more)).countTree(tree, sums, task.maxLength);
+    counted += more;
+  }
+  return { sums: await store.putArray(context.stem('sums'), sums), counted };
 }
 
 /** Stops the search once its time slice is over, counted from when the first thread has its block. */
 class TimedQueue extends TaskQueue {
   timer: NodeJS.Timeout | undefined;
-  private readonly timeSlice: typeof TIME_SLICE;
+  private readonly started = performance.now();
 
   constructor(
     tasks: QueuedTask[],
-    private readonly started: number,
+    private readonly timeSlice: TimeSlice,
   ) {
     super(tasks);
-    this.timeSlice = tasks.some(({ visit }) => !visit) ? FIRST_TIME_SLICE : TIME_SLICE;
   }
 
   override take(): Promise<QueuedTask[] | undefined> {
-    const { milliseconds, loads } = this.timeSlice;
-    this.timer ??= setTimeout(() => this.stop(), Math.max(milliseconds, loads * (performance.now() - this.started)));
+    this.timer ??= setTimeout(() => this.stop(), this.timeSlice(performance.now() - this.started));
     return super.take();
   }
 }
@@ -125,16 +140,18 @@ export async function finish(context: TaskContext, task: TaskOf<'finish'>): Prom
     visit: visit && Int32Array.from(visit),
   }));
   const writer = context.store.writer(context.stem('patterns'));
+  let found = 0;
   const output = (bytes: Uint8Array, patterns: number): Promise<void> => {
+    found += patterns;
     writer.add(bytesOf(Float64Array.of(patterns)));
     writer.add(bytes);
     return writer.flush();
   };
-  const queue = new TimedQueue(tasks, performance.now());
+  const queue = new TimedQueue(tasks, context.timeSlice ?? workerSlice(task));
   try {
     const settings = { sources, query: task.query, vocabulary: vocabulary.state };
     await mineQueue(context.pool, queue, settings, { encoding: task.encoding, output });
-    return { output: await writer.end(), rest: queue.tasks.map(partOf) };
+    return { output: await writer.end(), patterns: found, rest: queue.tasks.map(partOf) };
   } finally {
     clearTimeout(queue.timer);
   }

@@ -9,13 +9,18 @@ import type { Extent, Note } from '../protocol.js';
 import type { ShardCache } from '../work-folder/shard-cache.js';
 import type { WorkStore } from '../work-folder/store.js';
 
+/** The milliseconds that a task may search for, given those that it took to get ready. */
+export type TimeSlice = (loading: number) => number;
+
 /** What a step works with. */
 export interface TaskContext {
   job: JobContext;
   pool: Pool;
   store: WorkStore;
   shards: ShardCache;
-  vocabularies: VocabularyCache;
+  vocabularies: Pick<VocabularyCache, 'load'>;
+  /** Set where tasks run in the job's own process, and are cut only so that a kill loses little. */
+  timeSlice?: TimeSlice;
   /** How this worker reaches inputs. */
   storage(noSignRequest: boolean): StorageOptions;
   /** A name for objects of this attempt alone. */

@@ -65,27 +65,39 @@ export class BucketFolder implements WorkFolder {
     const input = { Bucket: address.bucket, Key: address.key, Range: range && `bytes=${range.start}-${range.end - 1}` };
     try {
       return await this.store.request('read', address, signal, async (client, attempt) => {
-        const { Body, ContentLength, ETag } = await client.send(new GetObjectCommand(input), {
+        const { Body, ContentLength, ContentRange, ETag } = await client.send(new GetObjectCommand(input), {
           abortSignal: attempt.signal,
         });
         (Body as Readable).on('error', () => {});
         if (!ETag) throw new RetryableError('an answer with no ETag');
+        // The object has been cut short.
+        if (range && Number(ContentRange?.split('/')[1]) < range.end) return void (Body as Readable).destroy();
         return this.download(Body as Readable, range ? range.end - range.start : ContentLength, attempt);
       });
     } catch (error) {
-      if (error instanceof S3Refusal && error.status === 404) return undefined;
+      if (error instanceof S3Refusal && (error.status === 404 || error.status === 416)) return undefined;
       throw error;
     } finally {
       noteGarbage(REQUEST_GARBAGE);
     }
   }
 
+  async list(prefix: string, signal: AbortSignal): Promise<string[]> {
+    const objects: string[] = [];
+    for await (const { key } of this.store.list(this.addressOf(prefix), signal))
+      objects.push(key.slice(this.root.key.length));
+    return objects;
+  }
+
   async remove(prefix: string, signal: AbortSignal): Promise<void> {
-    const keys: string[] = [];
-    for await (const { key } of this.store.list(this.addressOf(prefix), signal)) keys.push(key);
+    await this.delete(await this.list(prefix, signal), signal);
+  }
+
+  async delete(objects: string[], signal: AbortSignal): Promise<void> {
+    const left = [...objects];
     const deleteSome = async (): Promise<void> => {
-      for (let key = keys.pop(); key; key = keys.pop()) {
-        await this.store.delete({ bucket: this.root.bucket, key }, signal);
+      for (let object = left.pop(); object; object = left.pop()) {
+        await this.store.delete(this.addressOf(object), signal);
         noteGarbage(REQUEST_GARBAGE);
       }
     };

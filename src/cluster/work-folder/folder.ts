@@ -25,6 +25,9 @@ export interface WorkFolder {
   publish(draft: SpillFile, object: string, signal: AbortSignal): Promise<void>;
   /** Without a range, all of the object. Undefined if there is none of that name. */
   fetch(object: string, range: Range | undefined, signal: AbortSignal): Promise<Fetched | undefined>;
+  /** The names that start so, drafts among them. */
+  list(prefix: string, signal: AbortSignal): Promise<string[]>;
+  delete(objects: string[], signal: AbortSignal): Promise<void>;
   /** Removes the objects whose names start so, and with an empty prefix the folder too. */
   remove(prefix: string, signal: AbortSignal): Promise<void>;
 }

@@ -1,3 +1,4 @@
+import type { SpillFolder } from '../../memory/spill-folder.js';
 import type { ShardRun } from '../../trie/shard-store.js';
 import type { Extent } from '../protocol.js';
 import type { Fetched } from './folder.js';
@@ -11,6 +12,11 @@ export class ShardCache {
   private readonly entries = new Map<string, Fetched>();
 
   constructor(private readonly mostBytes: number) {}
+
+  /** Shards from S3 may take half of what the spill may. */
+  static within(spill: SpillFolder): ShardCache {
+    return new ShardCache(spill.freeBytes / 2);
+  }
 
   /** The runs are valid until the next call. They are all kept, even if they alone are more than the cache should hold. */
   async hold(store: WorkStore, extents: Extent[]): Promise<ShardRun[]> {

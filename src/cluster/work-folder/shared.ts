@@ -9,12 +9,15 @@ import type { Fetched, Range, WorkFolder } from './folder.js';
 
 /** Frames in the work folder are not spill: no cap counts them, and a failure is not that of --temp-dir. */
 class WorkFiles extends SpillFolder {
-  constructor(private readonly name: string) {
-    super({ path: name, maxBytes: Number.POSITIVE_INFINITY, counters: new BigInt64Array(3) });
+  constructor(
+    path: string,
+    private readonly label: string,
+  ) {
+    super({ path, maxBytes: Number.POSITIVE_INFINITY, counters: new BigInt64Array(4) });
   }
 
   override failure(action: 'read' | 'write', cause: unknown): SeqmineError {
-    return ioFailure(`${action} the work folder ${this.name}`, cause);
+    return ioFailure(`${action} ${this.label}`, cause);
   }
 }
 
@@ -22,8 +25,11 @@ class WorkFiles extends SpillFolder {
 export class SharedFolder implements WorkFolder {
   readonly reader: SpillFolder;
 
-  constructor(readonly name: string) {
-    this.reader = new WorkFiles(name);
+  constructor(
+    readonly name: string,
+    private readonly label = `the work folder ${name}`,
+  ) {
+    this.reader = new WorkFiles(name, label);
   }
 
   /** Workers may run as other users, so the folder and its files are as open as the folder above. */
@@ -52,23 +58,31 @@ export class SharedFolder implements WorkFolder {
   async fetch(object: string, range: Range | undefined): Promise<Fetched | undefined> {
     const path = join(this.name, object);
     const size = this.guard('read', () => fs.statSync(path, { throwIfNoEntry: false })?.size);
-    if (size === undefined) return undefined;
+    if (size === undefined || size < (range?.end ?? 0)) return undefined;
     return { path, start: range?.start ?? 0, end: range?.end ?? size, spillBytes: 0, drop: () => {} };
   }
 
+  async list(prefix: string): Promise<string[]> {
+    const names = this.guard('read', () => (fs.existsSync(this.name) ? fs.readdirSync(this.name) : []));
+    return names.filter((name) => name.startsWith(prefix));
+  }
+
   async remove(prefix: string): Promise<void> {
+    await this.delete(prefix ? await this.list(prefix) : ['']);
+  }
+
+  async delete(objects: string[]): Promise<void> {
     try {
-      const names = prefix ? fs.readdirSync(this.name).filter((name) => name.startsWith(prefix)) : [''];
       // A worker that has yet to hear of the end may add a file, or on NFS hold one open.
-      for (const name of names) {
+      for (const name of objects) {
         await fs.promises.rm(join(this.name, name), { recursive: true, force: true, maxRetries: 5 });
       }
     } catch (error) {
-      if (codeOf(error) !== 'ENOENT') throw ioFailure(`clear the work folder ${this.name}`, error);
+      if (codeOf(error) !== 'ENOENT') throw ioFailure(`clear ${this.label}`, error);
     }
   }
 
-  private guard<Result>(action: 'read' | 'write', work: () => Result): Result {
+  protected guard<Result>(action: 'read' | 'write', work: () => Result): Result {
     try {
       return work();
     } catch (error) {

@@ -1,6 +1,6 @@
 import { basename } from 'node:path';
 import { TEXT_PADDING } from '../../formats/batch.js';
-import { checksum, type SpillFile } from '../../memory/spill-file.js';
+import { checksum, type SpillFile, tellsOfDamage } from '../../memory/spill-file.js';
 import { SeqmineError } from '../../runtime/errors.js';
 import { noteGarbage } from '../../runtime/garbage.js';
 import { KiB, MiB } from '../../runtime/sizes.js';
@@ -24,6 +24,15 @@ export function sizeOf(extents: Extent[]): number {
 export function largestOf(extents: Extent[]): number {
   return extents.reduce((most, { largest }) => Math.max(most, largest), 0);
 }
+
+class DamagedWork extends SeqmineError {
+  constructor(message: string) {
+    super('storage', message);
+  }
+}
+
+/** Whether a failure came from an object that is gone, or is not as it was written. */
+export const isDamage = (error: unknown): boolean => error instanceof DamagedWork || tellsOfDamage(error);
 
 /** Writes frames to a series of objects. What `cut` returns can be read once `end` has resolved. */
 export class ExtentWriter {
@@ -151,6 +160,15 @@ export class WorkStore {
     }
   }
 
+  /** Reads a stored array into the start of `into`. */
+  async readArray(extents: Extent[], into: Numbers): Promise<void> {
+    let at = 0;
+    for await (const frame of this.frames(extents)) {
+      bytesOf(into).set(frame, at);
+      at += frame.length;
+    }
+  }
+
   async fetch(extent: Extent): Promise<Fetched> {
     const fetched = await this.fetchChecked(extent.object, extent);
     if (fetched) return fetched;
@@ -159,7 +177,7 @@ export class WorkStore {
 
   missing(object: string): SeqmineError {
     const remedy = 'every machine must see the same --work-dir, and nothing else may clear it while the job runs';
-    return new SeqmineError('storage', `the work folder ${this.folder.name} has no ${object}; ${remedy}`);
+    return new DamagedWork(`the work folder ${this.folder.name} has no ${object}; ${remedy}`);
   }
 
   /** Each frame overwrites the last. It starts its buffer, which has `TEXT_PADDING` bytes to spare. */
@@ -194,7 +212,7 @@ export class WorkStore {
       const expected = (this.idOf(object) + (range?.start ?? 0) - fetched.start) >>> 0;
       if (file.idAt(fetched.start) === expected) return fetched;
       const cause = `${object} in the work folder ${this.folder.name} is damaged`;
-      throw new SeqmineError('storage', `${cause}; clear the folder, and run again`);
+      throw new DamagedWork(`${cause}; clear the folder, and run again`);
     } catch (error) {
       fetched.drop();
       throw error;

@@ -5,6 +5,8 @@ const MARKER = new RegExp(
     /^_(SUCCESS|temporary|(common_|spark_)?metadata|(started|committed)_.*)$|\.crc$|_\$folder\$$|\._COPYING_$/,
     // Impala, Hive, HCatalog, DistCp and the S3A committer
     /^_(impala_insert_staging|(task_)?tmp\.(-ext-)?\d.*|(SCRATCH|DYN)\d.*|distcp_(tmp|logs).*|_magic(_job-.*)?)$/,
+    // --checkpoint
+    /^seqmine-checkpoint$/,
     // Delta
     /^_(delta_log|change_data|symlink_format_manifest)$/,
   ]

@@ -14,12 +14,10 @@ import { type ComparisonOutput, compareWith } from './compare.js';
 
 export type { Comparison };
 
-/** Compares on this machine, or with `cluster` on workers. */
+/** Compares on this machine, or as tasks. */
 async function compareInput(job: JobContext, options: Options, io: JobIo, output: ComparisonOutput): Promise<void> {
+  if (io.mineInTasks) return io.mineInTasks((own, backends) => compareWith(own, backends, options, output));
   const inputs = io.against ? [io.sources, io.against] : [io.sources];
-  if (options.cluster !== undefined) {
-    return io.mineOnCluster(job, inputs, options, (own, backends) => compareWith(own, backends, options, output));
-  }
   const datasets: Dataset[] = [];
   for (const input of inputs) datasets.push(await openInput(input, options, job));
   return withPool(job, (pool) => {

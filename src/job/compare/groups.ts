@@ -99,6 +99,7 @@ export async function countGroups(
   arena: Arena,
 ): Promise<{ groups: CountedGroup[]; vocabulary: Vocabulary }> {
   const thread = backends[0].pool.local;
+  for (const backend of backends) await backend.prepare?.();
   using chosen = job.budget.shared('tree').hold('the frequent items');
   const items = new CommonestItems(chosen, 1, job.budget.plan.vocabularyBytes);
   const groups: CountedGroup[] = [];

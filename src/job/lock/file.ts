@@ -3,7 +3,7 @@ import { rm } from 'node:fs/promises';
 import { dirname, resolve } from 'node:path';
 import { messageOf, SeqmineError } from '../../runtime/errors.js';
 import { isAlive, type Owner, Presence, parseOwner, removeSocket } from '../../runtime/owner.js';
-import { heldBy, LONGEST_RECORD, type Lock, lockLost, notALock } from './lock.js';
+import { heldBy, LONGEST_RECORD, type Lock, lockLost, NotALock } from './lock.js';
 
 /** The lock of a holder on another machine is taken once its heartbeat is this old: twenty missed beats. */
 const STALE_MS = 600_000;
@@ -23,7 +23,7 @@ function readLock(path: string): LockFile | undefined {
     const stats = statSync(path);
     const text = stats.isFile() && stats.size <= LONGEST_RECORD ? readFileSync(path, 'utf8') : undefined;
     const owner = text ? parseOwner(text) : undefined;
-    if (!owner && text !== '') throw notALock(path);
+    if (!owner && text !== '') throw new NotALock(path);
     return { owner, identity: owner?.token ?? String(Math.floor(stats.mtimeMs)), touched: stats.mtimeMs };
   } catch (error) {
     if ((error as NodeJS.ErrnoException).code === 'ENOENT') return undefined;

@@ -16,8 +16,10 @@ export function heldBy(name: string, { pid, host }: Owner, remedy = 'try again w
   return new SeqmineError('locked', `${name} is held by another run (process ${pid} on ${host}); ${remedy}`);
 }
 
-export function notALock(name: string): SeqmineError {
-  return new SeqmineError('usage', `${name} is there and is not a seqmine lock; give --lock a path of its own`);
+export class NotALock extends SeqmineError {
+  constructor(name: string) {
+    super('usage', `${name} is there and is not a seqmine lock; give --lock a path of its own`);
+  }
 }
 
 export function lockLost(name: string): SeqmineError {

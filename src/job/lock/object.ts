@@ -7,7 +7,7 @@ import type { StorageOptions } from '../../io/sources/source.js';
 import { SeqmineError } from '../../runtime/errors.js';
 import { hasEnded, newOwner, type Owner, parseOwner } from '../../runtime/owner.js';
 import { unlessAborted } from '../../runtime/waiting.js';
-import { heldBy, LONGEST_RECORD, type Lock, lockLost, notALock } from './lock.js';
+import { heldBy, LONGEST_RECORD, type Lock, lockLost, NotALock } from './lock.js';
 
 /** A lock that has not been written for a lease's length, by the server's clock, may be taken over. */
 const LEASE_MS = 60_000;
@@ -46,7 +46,7 @@ class ObjectLock implements Lock {
     this.store = S3Store.for(options, 'write');
   }
 
-  async take(signal: AbortSignal): Promise<void> {
+  async take(signal: AbortSignal, trustsServer: boolean): Promise<void> {
     // Without the right to list, S3 answers 403 for a key that is absent.
     const found = await this.read(signal).catch((error) => {
       if (!(error instanceof S3Refusal && error.status === 403)) throw error;
@@ -56,7 +56,7 @@ class ObjectLock implements Lock {
       if (age > LEASE_MS || hasEnded(owner)) return;
       throw heldBy(this.name, owner, 'try again when it has ended, or a minute after it was killed');
     });
-    for (const tag of [undefined, '0'.repeat(32)]) {
+    for (const tag of trustsServer ? [] : [undefined, '0'.repeat(32)]) {
       if (!(await this.put(tag, signal))) continue;
       const remedy = 'give --lock a file that the runs share';
       throw new SeqmineError(
@@ -176,7 +176,7 @@ class ObjectLock implements Lock {
     const { ETag, LastModified } = found;
     if (!ETag || !LastModified) throw new RetryableError('an answer with no ETag or time of change');
     const owner = parseOwner(text);
-    if (!owner) throw notALock(this.name);
+    if (!owner) throw new NotALock(this.name);
     return { owner, tag: ETag.replace(/^W\/|"/g, ''), age: (now || Date.now()) - LastModified.getTime() };
   }
 }
@@ -186,6 +186,7 @@ export async function lockObject(
   options: StorageOptions,
   signal: AbortSignal,
   onLost: (error: Error) => void,
+  trustsServer = false,
 ): Promise<Lock> {
   const address = parseS3(name);
   if (/(^|\/)$/.test(address.key)) {
@@ -193,7 +194,7 @@ export async function lockObject(
   }
   const lock = new ObjectLock(name, address, options);
   try {
-    await lock.take(signal);
+    await lock.take(signal, trustsServer);
   } catch (error) {
     await lock.release();
     throw error;

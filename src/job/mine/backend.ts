@@ -19,6 +19,8 @@ export interface Backend {
   pool: Pool;
   /** The input, if this machine reads it. */
   reading?: Reading;
+  /** What comes before `count`, and needs the calling thread's arena free. */
+  prepare?(): Promise<void>;
   /** Pass 1, into the calling thread's arena. Both passes give a result for each group: one, unless the job compares. */
   count(arena: Arena): Promise<Counted[]>;
   build(vocabulary: Vocabulary, settings: BuilderSettings, shardMemory: Uint8Array): Promise<BuiltShards[]>;

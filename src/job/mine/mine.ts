@@ -122,6 +122,7 @@ function canMineInParts({ sort, closed, maximal, top }: MiningOptions, output: P
 
 async function runFirstPass(job: JobContext, backend: Backend, options: MiningOptions): Promise<FirstPass> {
   const { pool } = backend;
+  await backend.prepare?.();
   using arena = pool.local.region.hold('pass 1');
   const [{ dataStats, counts, timeLimits }] = await backend.count(arena);
   checkSequenceCount(job, options.minSequences);

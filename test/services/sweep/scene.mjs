@@ -22,7 +22,7 @@ const EARLIER = 'the earlier result\n';
 export class Scene {
   isReplaced = false;
 
-  constructor({ mock, root }, number, data, { input, output }, random) {
+  constructor({ mock, root }, number, data, { input, output, checkpoint }, random) {
     Object.assign(this, { data, input, mock, folder: join(root, `run-${number}`) });
     for (const name of ['in', 'out', 'temp']) fs.mkdirSync(join(this.folder, name), { recursive: true });
     const isDirectory = ['prefix', 'glob', 'folder'].includes(input) && output !== 'URL' && random.below(6) === 0;
@@ -34,6 +34,7 @@ export class Scene {
     this.keys = data.files.map((_, index) => `in${slash}part-${index}.${data.extension}`);
     for (const [index, file] of data.files.entries()) this.store(index, file);
     this.bucket.put('in/_SUCCESS', '');
+    if (checkpoint !== 'none') this.checkpoint = this.locate('work', checkpoint === 'S3' ? 'S3' : 'file');
     this.outputKey = `out/result${output.endsWith('gzip') ? '.gz' : ''}`;
     this.isToFile = output.startsWith('file');
     this.output = this.locate(this.outputKey, output.split(',')[0]);
@@ -63,6 +64,15 @@ export class Scene {
     this.store(this.keys.length - 1, this.data.replacement);
   }
 
+  restoreRemoved() {
+    if (this.input !== 'folder' && !this.bucket.objects.has(this.keys[1])) this.store(1, this.data.files[1]);
+  }
+
+  checkpointed() {
+    const keys = [...this.bucket.objects.keys()].filter((key) => key.startsWith('work/'));
+    return [...keys, ...fs.readdirSync(this.folder).filter((name) => name === 'work')];
+  }
+
   /** For the library. All but streams also serve the command. */
   options() {
     const { input, keys, bucket, folder } = this;
@@ -79,6 +89,7 @@ export class Scene {
       ...this.data.options,
       input: inputs[input.split(' ')[0]](),
       output: this.output,
+      checkpoint: this.checkpoint,
       ...{
         memory: '128MiB',
         threads: 1,

@@ -31,7 +31,13 @@ Object.assign(process.env, {
 });
 installDiskFaults();
 
-const tallies = { 'runs by data': {}, 'runs by runner': {}, 'runs in which a fault struck': {}, outcomes: {} };
+const tallies = {
+  'runs by data': {},
+  'runs by runner': {},
+  'runs by checkpoint': {},
+  'runs in which a fault struck': {},
+  outcomes: {},
+};
 const tally = (table, key) => Object.assign(tallies[table], { [key]: (tallies[table][key] ?? 0) + 1 });
 let [next, failures] = [from, 0];
 
@@ -48,6 +54,7 @@ async function runInTurn() {
     });
     tally('runs by data', trial.drawn.shape);
     tally('runs by runner', trial.drawn.runner);
+    tally('runs by checkpoint', trial.drawn.checkpoint);
     for (const fault of new Set(trial.faults.length > 0 ? trial.faults : ['none']))
       tally('runs in which a fault struck', fault);
     tally('outcomes', outcome);

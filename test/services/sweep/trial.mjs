@@ -26,17 +26,19 @@ function draw(random) {
   const runner = random.weighted({ library: 985, command: 15 });
   const input = random.weighted({ ...INPUTS, ...(runner === 'command' && { streams: 0 }) });
   const isRemote = !['folder', 'streams'].includes(input);
+  const canResume = !/no length|streams|Google/.test(input);
+  const checkpoint = canResume ? random.weighted({ none: 8, folder: 1, S3: 1 }) : 'none';
   const stages = [
     ...(['prefix', 'glob', 'Google'].includes(input) ? ['listing'] : []),
-    ...(isRemote ? ['read'] : []),
-    ...(output.startsWith('file') ? [] : ['upload']),
+    ...(isRemote || checkpoint === 'S3' ? ['read'] : []),
+    ...(output.startsWith('file') && checkpoint !== 'S3' ? [] : ['upload']),
   ];
-  const mustSpill = spills === 'spools' ? /^(S3|URL)$/.test(output) : Boolean(spills);
+  const mustSpill = checkpoint === 'none' && (spills === 'spools' ? /^(S3|URL)$/.test(output) : Boolean(spills));
   const maySpill = mustSpill || (spills && /no length|streams/.test(input));
   const inProcess = runner === 'library';
   const plan = random.weighted({
     none: 1,
-    stop: inProcess ? 6 : 150,
+    stop: !inProcess ? 150 : checkpoint === 'none' ? 6 : 40,
     ...(stages.length > 0 && { transient: 30, stall: 5, outage: 12, refusal: 5 }),
     ...(isRemote && { replaced: 6, removed: 2 }),
     ...(maySpill && { 'max-temp': 12, spill: inProcess ? 150 : 0 }),
@@ -44,7 +46,7 @@ function draw(random) {
     ...(inProcess && output.startsWith('file') && { 'output file': 10 }),
   });
   const isBumpy = ['stop', 'replaced', 'spill'].includes(plan) && random.below(4) === 0;
-  return { shape, input, output, runner, stages, mustSpill, plans: isBumpy ? [plan, 'transient'] : [plan] };
+  return { shape, input, output, runner, checkpoint, stages, mustSpill, plans: isBumpy ? [plan, 'transient'] : [plan] };
 }
 
 /** One run with its faults, and the checks of how it ended. */
@@ -169,7 +171,8 @@ export class Trial {
       const mayNotKnow = this.mayLoseAnswers || this.#spoilt.has('complete') || this.#spoilt.has('put');
       assert.ok(wasStopped || mayNotKnow, `${said}, but the earlier result is gone`);
     }
-    if (code === 'SIGKILL') {
+    if (this.options.checkpoint && code !== 0) await this.#carryOn();
+    else if (code === 'SIGKILL') {
       this.traps = [];
       await run(this.options);
       assert.equal(scene.result(), 'exact', 'the run after a kill is not exact');
@@ -182,6 +185,29 @@ export class Trial {
     assert.deepEqual(scene.leftovers(), [], `${said} and files are left`);
     const ending = typeof code === 'number' ? `exit ${code}` : code;
     return `${ending}, ${result === 'earlier' ? 'earlier result intact' : 'exact result'}`;
+  }
+
+  /** Without faults, and after up to two more stops, a job gets to its end and removes its checkpoint. */
+  async #carryOn() {
+    const { scene, random } = this;
+    this.traps = [];
+    this.stages = [];
+    this.diskTrap = () => undefined;
+    this.options = { ...this.options, maxTemp: undefined, stallTimeout: '5m' };
+    scene.restoreRemoved();
+    for (let stops = random.below(3), code; code !== 0; stops--) {
+      // A lock that could not be released lapses.
+      scene.bucket.clockOffset += 61_000;
+      this.onPhase = () => {};
+      if (stops > 0) PLANS.stop(this);
+      const ending = await this.#callLibrary();
+      this.#halt = undefined;
+      code = ending.code;
+      assert.ok(code === 0 || code === 'cancelled', `a run that carries on fails: ${ending.message}`);
+      assert.notEqual(scene.result(), 'wrong', 'a run that carries on has a wrong result');
+    }
+    assert.equal(scene.result(), 'exact', 'the run that carried on to the end is not exact');
+    assert.deepEqual(scene.checkpointed(), [], 'the checkpoint is left');
   }
 
   #isAtCreation() {
