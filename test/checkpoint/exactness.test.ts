@@ -43,10 +43,11 @@ async function runOnce(folder, written, shares, tuning, most) {
   const write = async (bytes) => {
     text += Buffer.from(bytes).toString();
   };
-  const inputs = await pinInputs([await resolveSources(options.input, options, job)], options, job);
+  const sources = await resolveSources(options.input, options, job);
+  const inputs = await pinInputs([sources], options, job);
   const begun = await begunSearch(store, MANIFEST);
   return withPool(job, async (pool) => {
-    const setup = { job: { ...job, budget: job.budget.withOwnShares() }, pool, options, begun };
+    const setup = { job: { ...job, budget: job.budget.withOwnShares() }, pool, options, begun, sources };
     const dispatcher = new LocalDispatcher(store, MANIFEST, setup);
     try {
       await withBackends(job, pool, dispatcher, options, inputs, (own, [backend]) =>

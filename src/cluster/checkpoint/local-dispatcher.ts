@@ -1,5 +1,6 @@
 import type { Vocabulary } from '../../counts/vocabulary.js';
-import type { StorageOptions } from '../../io/sources/source.js';
+import type { SourcePin } from '../../io/sources/resolve.js';
+import type { Source } from '../../io/sources/source.js';
 import type { JobContext } from '../../memory/job-context.js';
 import type { Pool } from '../../parallel/pool.js';
 import { noteGarbage } from '../../runtime/garbage.js';
@@ -27,7 +28,8 @@ export interface LocalSetup {
   /** Its budget has shares of its own, for the coordinator's threads. */
   job: JobContext;
   pool: Pool;
-  options: StorageOptions & { timeout?: number };
+  options: { timeout?: number };
+  sources: Source[];
   /** What an earlier run cut the search for, if this one is to keep to that. */
   begun: BegunSearch | undefined;
 }
@@ -43,6 +45,7 @@ export class LocalDispatcher extends Dispatcher {
   private readonly started = performance.now();
   private readonly shards: ShardCache;
   private readonly threads: number;
+  private readonly sources = new Map<string | undefined, Source>();
 
   constructor(
     store: WorkStore,
@@ -50,6 +53,7 @@ export class LocalDispatcher extends Dispatcher {
     private readonly setup: LocalSetup,
   ) {
     super(store, manifest);
+    for (const source of setup.sources) this.sources.set(source.location, source);
     this.threads = setup.job.budget.plan.threads;
     this.shards = ShardCache.within(setup.job.spill);
   }
@@ -93,7 +97,7 @@ export class LocalDispatcher extends Dispatcher {
 
   protected async obtain(id: string, task: ClusterTask, onBytes?: (bytes: number) => void): Promise<Obtained> {
     const { store, shards, threadBytes } = this;
-    const { job, pool, options } = this.setup;
+    const { job, pool } = this.setup;
     job.signal.throwIfAborted();
     noteGarbage(TASK_GARBAGE);
     const earlier = (await store.getValue(`${id}.result`)) as StoredResult | undefined;
@@ -104,7 +108,7 @@ export class LocalDispatcher extends Dispatcher {
       store,
       shards,
       vocabularies: { load: async () => this.vocabulary as Vocabulary },
-      storage: () => options,
+      openInput: async ({ location }: SourcePin) => this.sources.get(location) as Source,
       timeSlice: (loading: number) => this.timeSlice(loading),
     };
     const result = { ...(await attemptTask(context, task, `${id}.${newToken()}`)), worker: '', threadBytes };

@@ -1,5 +1,6 @@
 import { statSync } from 'node:fs';
 import { isLasting } from '../../io/locations.js';
+import type { Source } from '../../io/sources/source.js';
 import { TimedOut } from '../../job/open-job.js';
 import type { BackendWork, TaskFrame, TaskJob } from '../../job/run.js';
 import { Budget } from '../../memory/budget.js';
@@ -58,7 +59,13 @@ class LocalRun {
     const unlink = forwardAbort(this.signal, stop);
     const job: JobContext = { ...outer, budget, signal: stop.signal };
     await withPool(job, async (pool) => {
-      const setup = { job: { ...job, budget: taskBudget }, pool, options, begun };
+      const setup = {
+        job: { ...job, budget: taskBudget },
+        pool,
+        options,
+        begun,
+        sources: this.given.inputs.flat() as Source[],
+      };
       const dispatcher = new LocalDispatcher(this.store, manifest, setup);
       const { stats } = dispatcher;
       job.stats.checkpoint = { tasks: stats.tasks, bytesWritten: 0 };

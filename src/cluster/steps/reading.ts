@@ -5,7 +5,6 @@ import type { Chunk, Dataset } from '../../formats/dataset.js';
 import { BaseDataset } from '../../formats/datasets/base-dataset.js';
 import { openDataset } from '../../formats/open.js';
 import { chunkSized, RECORDS } from '../../formats/records/records.js';
-import { reopenSource } from '../../io/sources/resolve.js';
 import type { Source } from '../../io/sources/source.js';
 import { SeqmineError } from '../../runtime/errors.js';
 import { KiB, MiB } from '../../runtime/sizes.js';
@@ -42,9 +41,9 @@ export class StoredRecords extends BaseDataset {
   }
 }
 
-export async function openFiles({ job, storage }: TaskContext, { pins, noSignRequest }: Files): Promise<Source[]> {
+export async function openFiles({ openInput }: TaskContext, { pins, noSignRequest }: Files): Promise<Source[]> {
   const sources: Source[] = [];
-  for (const pin of pins) sources.push(await reopenSource(pin, storage(noSignRequest), job));
+  for (const pin of pins) sources.push(await openInput(pin, noSignRequest));
   return sources;
 }
 

@@ -1,11 +1,11 @@
 import { ItemCounts } from '../../counts/item-counts.js';
 import { Vocabulary } from '../../counts/vocabulary.js';
 import type { RowFacts } from '../../formats/tables/row-encoder.js';
-import type { StorageOptions } from '../../io/sources/source.js';
+import type { Source } from '../../io/sources/source.js';
 import type { Arena } from '../../memory/arena.js';
 import type { JobContext } from '../../memory/job-context.js';
 import type { Pool } from '../../parallel/pool.js';
-import type { Extent, Note } from '../protocol.js';
+import type { Extent, Files, Note } from '../protocol.js';
 import type { ShardCache } from '../work-folder/shard-cache.js';
 import type { WorkStore } from '../work-folder/store.js';
 
@@ -21,8 +21,7 @@ export interface TaskContext {
   vocabularies: Pick<VocabularyCache, 'load'>;
   /** Set where tasks run in the job's own process, and are cut only so that a kill loses little. */
   timeSlice?: TimeSlice;
-  /** How this worker reaches inputs. */
-  storage(noSignRequest: boolean): StorageOptions;
+  openInput(pin: Files['pins'][number], noSignRequest: boolean): Promise<Source>;
   /** A name for objects of this attempt alone. */
   stem(purpose: string): string;
   note(note: Note): void;

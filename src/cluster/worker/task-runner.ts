@@ -1,4 +1,5 @@
-import type { StorageOptions } from '../../io/sources/source.js';
+import { reopenSource, type SourcePin } from '../../io/sources/resolve.js';
+import type { Source, StorageOptions } from '../../io/sources/source.js';
 import { Budget } from '../../memory/budget.js';
 import type { JobContext } from '../../memory/job-context.js';
 import { SpillFolder } from '../../memory/spill-folder.js';
@@ -60,8 +61,9 @@ export class TaskRunner {
       kind = task.kind;
       this.written = { folder, prefixes: [resultName, attempt] };
       const { job, pool, shards, vocabularies } = this;
-      const storage = (noSignRequest: boolean): StorageOptions => this.storageFor(ticket, noSignRequest);
-      const result = await attemptTask({ job, pool, store, shards, vocabularies, storage }, task, attempt);
+      const openInput = (pin: SourcePin, noSignRequest: boolean): Promise<Source> =>
+        reopenSource(pin, this.storageFor(ticket, noSignRequest), job);
+      const result = await attemptTask({ job, pool, store, shards, vocabularies, openInput }, task, attempt);
       if (result.error?.kind === 'limit' && mayDecline) return { kind, status: 'declined', error: result.error };
       await store.putValue(resultName, { ...result, worker: this.setup.worker });
       return { kind, status: result.error ? 'refused' : 'done', error: result.error };
