@@ -47,8 +47,11 @@ export interface SearchExecutor {
   sample(rate: number, spareBytes: number): Promise<Sampled>;
   /** Counts a tree over all the shards, adding to `sums`, which must be in shared memory. */
   countTree(tree: TreeState, sums: Float64Array, maxLength: number, onShare?: OnShare): Promise<void>;
-  /** Reads the shards once, stores each group's projection, and returns an executor for each. */
-  project(groups: Group[], cutsRows: boolean): Promise<SearchExecutor[]>;
+  /**
+   * Reads the shards once, stores each group's projection, and returns an executor for each. Those that `last` until the job
+   * ends may be kept in the shards' memory.
+   */
+  project(groups: Group[], cutsRows: boolean, last?: boolean): Promise<SearchExecutor[]>;
   /** Does search tasks depth first, in this executor's data or in projections that it made. Each must fit. */
   finish(
     pieces: SearchPiece[],

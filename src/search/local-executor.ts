@@ -96,11 +96,11 @@ export class LocalExecutor implements SearchExecutor {
     });
   }
 
-  async project(groups: Group[], cutsRows: boolean): Promise<LocalExecutor[]> {
+  async project(groups: Group[], cutsRows: boolean, last = false): Promise<LocalExecutor[]> {
     const { pool, data, vocabulary } = this;
     let sets = groups.map(emptyShardSet);
     await this.overRuns(async (thread, slices) => {
-      const stage = await thread.open(ProjectStage, { data, groups, cutsRows });
+      const stage = await thread.open(ProjectStage, { data, groups, cutsRows, last });
       for (const runs of slices) await stage.project(runs);
       const more = await stage.end();
       sets = sets.map((set, group) => mergeShardSets(set, more[group]));

@@ -80,7 +80,7 @@ export function chooseStrategy(situation: Situation, tuning: Tuning): Strategy {
   const sampleRate = Math.min(wanted, largestSample);
   const sampleCount = sampleRate * minCount;
   const isSampleSmall = sampleRate <= LARGEST_USEFUL_SAMPLE;
-  // Rounds cannot prune under a limit, so there one block is better whenever it fits.
+  // Under a limit a sample's backward extensions often fail, and each failure takes a round, so one block is better if it fits.
   const roundsPay = isSampleSmall && sampleCount >= tuning.leastCount && !(isLimited && prunes);
   if (holdsAll && (!roundsPay || situation.hasOrder || events <= tuning.cachedEvents)) return { kind: 'whole' };
 

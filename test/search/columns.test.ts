@@ -9,7 +9,7 @@ afterEach(() => vi.restoreAllMocks());
 
 /** Counts in rounds whatever the data's size, and returns how many bytes of rows the columns have taken. */
 function inRounds(sampleRate) {
-  vi.spyOn(strategy, 'chooseStrategy').mockReturnValue({
+  vi.spyOn(strategy, 'strategyFor').mockReturnValue({
     kind: 'rounds',
     sampleRate,
     projectedSupport: 0,

@@ -39,7 +39,7 @@ test.each([1, 2])('agrees with the oracle in place at every depth, on %i threads
 });
 
 test('copies the projections that fit, and goes on in place in the others', async () => {
-  vi.spyOn(strategy, 'chooseStrategy').mockReturnValue({ kind: 'whole', isInPlace: true });
+  vi.spyOn(strategy, 'strategyFor').mockReturnValue({ kind: 'whole', isInPlace: true });
   const [inPlace, copied] = [TrieKernel, ScanKernel].map(({ prototype }) => vi.spyOn(prototype, 'count'));
   const rows = fc.constantFrom(1, 2).chain((widest) => {
     const itemset = fc.array(fc.oneof(fc.constant('a'), fc.noBias(fc.nat(15)).map(String)), {

@@ -5,6 +5,7 @@ import type { Dataset } from '../../formats/dataset.js';
 import type { JobContext } from '../../memory/job-context.js';
 import { withPool } from '../../parallel/pool.js';
 import type { Query } from '../../search/query.js';
+import { narrowed } from '../../search/required-item.js';
 import { searchAll } from '../../search/search-all.js';
 import { TUNING, type Tuning } from '../../search/strategy.js';
 import { checkUnchanged } from '../../trie/build-pass.js';
@@ -103,7 +104,7 @@ async function mineCounted(
   job.progress('mine', 0);
   const data = { alphabet, longest, set: built.set, shardMemory, tuning };
   const executor = backend.executor(data, vocabulary);
-  const searching = { job, thread, executor, vocabulary, tuning };
+  const searching = await narrowed({ job, thread, executor, vocabulary, tuning }, query);
   const sort = options.sort && result.encoding !== 'count';
   try {
     if (sort || query.only || options.top !== undefined) {
@@ -111,7 +112,8 @@ async function mineCounted(
       await searchAndHold(searching, backend.pool, query, { ...options, sort }, delivery, onTooFew);
     } else await searchAll(searching, query, delivery.sink);
   } finally {
-    job.stats.spillPasses = executor.spillPasses;
+    job.stats.spillPasses =
+      executor.spillPasses + (searching.executor === executor ? 0 : searching.executor.spillPasses);
   }
 }
 

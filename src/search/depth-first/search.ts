@@ -59,7 +59,7 @@ export class Search {
   readonly whole: SearchTask;
   /** About how many events it has looked at. */
   work = 0;
-  private readonly scan: ScanKernel;
+  readonly scan: ScanKernel;
   private readonly masks: MaskKernel;
   private readonly sets: SetKernel | undefined;
   private readonly subtrees: SubtreeCache | undefined;

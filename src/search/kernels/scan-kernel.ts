@@ -167,6 +167,15 @@ export class ScanKernel implements Kernel {
     return NO_BACKWARD;
   }
 
+  /**
+   * Whether some row holds a pattern's extension with a backward extension put in. Under a limit it can though none holds the
+   * extension itself. It is taken to if there is no room to tell.
+   */
+  holdsWithBackward(parent: Projection, step: number, backwardExtension: number): boolean {
+    const inserted = backwardExtension >> 1;
+    return this.followTwo(parent, inserted, (step & ~1) | (backwardExtension & 1)) !== 0;
+  }
+
   /** Counts a small projection and delivers its extensions at once. Returns false if it is not one of those. */
   private countFew(projection: Projection, support: number, minCount: number, free: number): boolean {
     const { list, size } = projection;
@@ -220,18 +229,25 @@ export class ScanKernel implements Kernel {
     return true;
   }
 
+  /** Writes at the projection's top its positions after two more steps. Returns how many, or -1 if they might not fit. */
+  private followTwo({ list, size, length, top }: Projection, first: number, second: number): number {
+    if (top + this.listBytes > this.end) return -1;
+    const between = this.follow(list, size, length, first, top);
+    if (between === 0) return 0;
+    const out = top + between * this.positionBytes;
+    if (out + this.listBytes > this.end) return -1;
+    const found = this.follow(top, between, length + 1, second, out);
+    this.words.copyWithin(top >> 2, out >> 2, (out + found * this.positionBytes) >> 2);
+    return found;
+  }
+
   private endsAlike(parent: Projection, extension: number, inserted: number, joins: number): boolean {
     const { words } = this;
-    const first = parent.top;
-    if (first + this.listBytes > this.end) return false;
-    const between = this.follow(parent.list, parent.size, parent.length, inserted, first);
-    const second = first + between * this.positionBytes;
-    if (between === 0 || second + this.listBytes > this.end) return false;
-    const size = this.follow(first, between, parent.length + 1, (words[extension + STEP] & ~1) | joins, second);
+    const size = this.followTwo(parent, inserted, (words[extension + STEP] & ~1) | joins);
     if (size !== words[extension + SIZE]) return false;
     const list = words[extension + LIST] >> 2;
     for (let at = 0; at < (size * this.positionBytes) >> 2; at++)
-      if (words[list + at] !== words[(second >> 2) + at]) return false;
+      if (words[list + at] !== words[(parent.top >> 2) + at]) return false;
     return true;
   }
 }

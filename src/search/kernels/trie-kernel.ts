@@ -3,8 +3,8 @@ import { Cursor } from '../../trie/cursor.js';
 import type { Alphabet, Shard } from '../../trie/shard.js';
 import type { ShardSet } from '../../trie/shard-store.js';
 import { END, EXTENSION_WORDS, LIST, POSITION_BYTES, SIZE, STEP, SUPPORT, TAG } from './layout.js';
-import type { Projection, RootKernel } from './projection.js';
-import { layOutLists, NO_BACKWARD, PASS } from './projection.js';
+import type { RootKernel } from './projection.js';
+import { layOutLists, NO_BACKWARD, PASS, Projection } from './projection.js';
 import { ScanKernel } from './scan-kernel.js';
 import { AT, AT_NODE, ENTRY_WORDS, IN_START, LastItemset, SHARD, TAIL_END, TAIL_WEIGHT } from './trie-list.js';
 import { TrieScanner } from './trie-scanner.js';
@@ -12,6 +12,8 @@ import { TrieScanner } from './trie-scanner.js';
 const ENTRY_BYTES = 4 * ENTRY_WORDS;
 /** A copy may take this share of the free memory, and leaves the rest to the kernels that work on it. */
 const COPY_SHARE = 1 / 4;
+/** The most events of a projection in which it looks for backward extensions. */
+const LARGEST_CHECKED = 1 << 14;
 
 /**
  * The paper's miner: it counts and projects on the frozen tries where they lie, so all threads share one copy of the data.
@@ -23,6 +25,7 @@ export class TrieKernel implements RootKernel {
   private readonly isKept: Uint8Array;
   private readonly path: Int32Array;
   private readonly row: Int32Array;
+  private readonly scratch: Projection;
   private readonly start: number;
   private readonly end: number;
   /** While a projection is copied: where the next step and position go, and the bounds of each. */
@@ -32,7 +35,7 @@ export class TrieKernel implements RootKernel {
   constructor(
     private readonly words: Int32Array,
     arena: Arena,
-    steps: Int32Array,
+    private readonly steps: Int32Array,
     private readonly shards: Shard[],
     private readonly alphabet: Alphabet,
     private readonly scan: ScanKernel,
@@ -44,6 +47,7 @@ export class TrieKernel implements RootKernel {
     this.isKept = arena.bytes(alphabet.items).fill(0);
     this.path = arena.int32s(depth + 1);
     this.row = arena.int32s(steps.length);
+    this.scratch = new Projection(scan);
     this.start = arena.top;
     this.end = arena.end;
   }
@@ -82,9 +86,21 @@ export class TrieKernel implements RootKernel {
     return true;
   }
 
-  /** It finds none, so closed patterns are pruned only in the copies. */
-  backwardExtension(): number {
-    return NO_BACKWARD;
+  /**
+   * The scan kernel looks for it, in a copy of the parent that is then dropped. Only a small parent repays that, for an
+   * extension with many of its rows.
+   */
+  backwardExtension(parent: Projection, extension: number, room: number, wanted: number): number {
+    const { words, scan, scratch } = this;
+    if (parent.work > LARGEST_CHECKED || 4 * words[extension + SIZE] < parent.size) return NO_BACKWARD;
+    scratch.length = parent.length;
+    scratch.list = parent.list;
+    scratch.size = parent.size;
+    const free = this.copyRows(parent, scratch);
+    if (free === 0 || !scan.count(scratch, words[extension + SUPPORT], free)) return NO_BACKWARD;
+    let own = scratch.from;
+    while (words[own + STEP] !== words[extension + STEP]) own += EXTENSION_WORDS;
+    return scan.backwardExtension(scratch, own, room, wanted);
   }
 
   private count(projection: Projection, minCount: number, free: number): void {
@@ -131,12 +147,16 @@ export class TrieKernel implements RootKernel {
     const room = Math.floor(((this.end - parent.top - 3 * this.scan.recordBytes) * COPY_SHARE) / 4);
     if (room < 4 * child.size) return 0;
     Object.assign(copy, { row: from, rowsEnd: from + room, position: from + room, positionsEnd: from + 2 * room });
-    for (let at = parent.from; at < parent.to; at += EXTENSION_WORDS) isKept[words[at + STEP] >> 1] = 1;
+    const mark = (kept: number): void => {
+      for (let at = parent.from; at < parent.to; at += EXTENSION_WORDS) isKept[words[at + STEP] >> 1] = kept;
+      if (child.length > 0) isKept[this.steps[child.length - 1] >> 1] = kept;
+    };
+    mark(1);
     this.last.take(child.length);
     let fits = true;
     for (let entry = child.list >> 2, left = child.size; fits && left > 0; entry += ENTRY_WORDS, left--)
       fits = this.copyEntry(entry);
-    for (let at = parent.from; at < parent.to; at += EXTENSION_WORDS) isKept[words[at + STEP] >> 1] = 0;
+    mark(0);
     if (!fits) return 0;
     words.copyWithin(copy.row, copy.rowsEnd, copy.position);
     child.list = copy.row << 2;

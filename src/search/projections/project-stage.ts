@@ -17,6 +17,8 @@ export interface ProjectSettings {
   data: ShardData;
   groups: Group[];
   cutsRows: boolean;
+  /** Whether the projections may take from the shards' memory, which is not given back. */
+  last: boolean;
 }
 
 /** Each group has a file open in each thread. */
@@ -61,7 +63,7 @@ class Projector extends TreeWalker {
   }
 }
 
-/** One thread's part in a pass that stores a projection for each of some groups, as spilled shards of its own. */
+/** One thread's part in a pass that stores a projection for each of some groups, as shards of its own. */
 export class ProjectStage {
   static readonly id = 'project';
   private readonly shards: ShardSearch;
@@ -72,7 +74,7 @@ export class ProjectStage {
   private readonly writer: ProjectionWriter;
   private readonly projector: Projector;
 
-  constructor({ thread, arena }: StageContext, { data, groups, cutsRows }: ProjectSettings) {
+  constructor({ thread, arena }: StageContext, { data, groups, cutsRows, last }: ProjectSettings) {
     const { alphabet } = data;
     const treeWords = groups.reduce(
       (sum, { prefix }) => sum + NODE_WORDS * prefix.length,
@@ -85,8 +87,8 @@ export class ProjectStage {
       this.groupsAt.set(node, [...(this.groupsAt.get(node) ?? []), number]);
     });
     const bufferBytes = ProjectStage.bufferBytes(arena.free, data);
-    // Shared memory that is full from the start, so that every shard spills.
-    this.shardWriters = groups.map(() => new ShardWriter(new Uint8Array(0), thread.spill));
+    const memory = last ? data.shardMemory : new Uint8Array(0);
+    this.shardWriters = groups.map(() => new ShardWriter(memory, thread.spill));
     this.builders = this.shardWriters.map(
       (to) => new FlatBuilder(thread.memory, arena.bytes(bufferBytes), alphabet, (shard) => to.add(shard)),
     );

@@ -1,5 +1,6 @@
 import type { StageContext } from '../../parallel/stage.js';
 import { KiB } from '../../runtime/sizes.js';
+import { hasLimits } from '../../trie/shard.js';
 import type { ShardRun } from '../../trie/shard-store.js';
 import { type BlockTaker, type ShardData, ShardSearch } from '../depth-first/shard-search.js';
 import { ColumnCounter } from './column-counter.js';
@@ -38,7 +39,7 @@ export class TreeCountStage implements BlockTaker {
       else this.untried = columns;
     }
     this.shards = new ShardSearch(thread, arena, data);
-    this.counter = new TreeCounter(this.shards.search, this.tree, childOfStep, maxLength);
+    this.counter = new TreeCounter(this.shards.search, this.tree, childOfStep, maxLength, hasLimits(data.alphabet));
     // Each block walks the whole tree, so a large tree needs large blocks to be worth the walk.
     // The set kernel merges more rows the more it has.
     this.mostEvents = data.alphabet.order

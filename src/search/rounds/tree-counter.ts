@@ -1,6 +1,7 @@
 import type { Search } from '../depth-first/search.js';
 import { EXTENSION_WORDS, STEP, SUPPORT, TAG } from '../kernels/layout.js';
 import type { Projection } from '../kernels/projection.js';
+import type { ScanKernel } from '../kernels/scan-kernel.js';
 import { NONE, type PatternTree } from './pattern-tree.js';
 import { TreeWalker } from './tree-walker.js';
 
@@ -8,10 +9,13 @@ import { TreeWalker } from './tree-walker.js';
 export class TreeCounter extends TreeWalker {
   readonly minCount = 1;
   private readonly maxLength: number;
+  /** Under a limit, the kernel of every projection. */
+  private readonly limited: ScanKernel | undefined;
 
-  constructor(search: Search, tree: PatternTree, childOfStep: Int32Array, maxLength: number) {
+  constructor(search: Search, tree: PatternTree, childOfStep: Int32Array, maxLength: number, isLimited: boolean) {
     super(search, tree, childOfStep);
     this.maxLength = maxLength || Number.POSITIVE_INFINITY;
+    this.limited = isLimited ? search.scan : undefined;
   }
 
   enters(parent: Projection, extension: number): boolean {
@@ -40,5 +44,24 @@ export class TreeCounter extends TreeWalker {
       }
     }
     this.follow(projection, node);
+  }
+
+  /** A backward extension also fails in a block that holds the longer pattern and not the shorter. */
+  protected override follow(projection: Projection, node: number): void {
+    const { tree, limited } = this;
+    super.follow(projection, node);
+    if (!limited) return;
+    for (let child = tree.firstChild(node); child !== NONE; child = tree.nextSibling(child)) {
+      const backwardExtension = tree.backwardExtension(child);
+      if (backwardExtension < 0 || this.hasRecord(projection, child)) continue;
+      if (limited.holdsWithBackward(projection, tree.step(child), backwardExtension))
+        tree.sums[tree.failureCounter(child)]++;
+    }
+  }
+
+  private hasRecord({ from, to }: Projection, node: number): boolean {
+    for (let extension = from; extension < to; extension += EXTENSION_WORDS)
+      if (this.words[extension + TAG] === node) return true;
+    return false;
   }
 }

@@ -29,9 +29,9 @@ export class CandidateGenerator extends TreeWalker {
     counts: SampleCounts,
   ) {
     super(search, tree, scratch);
-    // Under a limit, an item out of one pattern's reach may extend a longer one, and a backward extension is not additive.
+    // Under a limit, an item out of one pattern's reach may extend a longer one.
     this.counts = isLimited ? { node: counts.node } : counts;
-    this.findsBackwardExtensions = query.only !== undefined && !isLimited;
+    this.findsBackwardExtensions = query.only !== undefined;
     this.minCount = this.counts.live ?? counts.node;
     this.conditions = new Conditions(query, isLimited);
   }
