@@ -1,6 +1,5 @@
 export * from './api/functions.js';
 export { runWorker, type WorkerEvent, type WorkerOptions } from './api/run-worker.js';
-export type { Item, Sequence } from './formats/open.js';
 export type { Comparison } from './job/compare/command.js';
 export type { Forecast, ForecastRange } from './job/inspect/forecast.js';
 export type { Inspection } from './job/inspect/inspect.js';
@@ -10,5 +9,6 @@ export type { Report } from './job/report.js';
 export type { Rule } from './job/rules.js';
 export type { FunnelStep } from './patterns/funnel/funnel.js';
 export type { Finding } from './patterns/summary/layout.js';
+export type { Item, Sequence } from './prepare/iterable.js';
 export { type ErrorKind, SeqmineError } from './runtime/errors.js';
 export type { Duration, Pattern } from './search/output/pattern-batch.js';

@@ -1,5 +1,4 @@
 import type { Duplex } from 'node:stream';
-import type { Sequence } from '../formats/open.js';
 import { resolveSources } from '../io/sources/resolve.js';
 import { COMMAND_WORK, inspectInput, isJobCommand, type JobCommand, mineInput } from '../job/commands.js';
 import type { Comparison } from '../job/compare/command.js';
@@ -11,6 +10,7 @@ import type { Command } from '../options/table.js';
 import type { FunnelStep } from '../patterns/funnel/funnel.js';
 import type { Rule } from '../patterns/rules/rule-join.js';
 import type { Finding } from '../patterns/summary/layout.js';
+import type { Sequence } from '../prepare/iterable.js';
 import { SeqmineError } from '../runtime/errors.js';
 import type { Pattern } from '../search/output/pattern-batch.js';
 import {

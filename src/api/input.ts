@@ -1,7 +1,7 @@
 import type { Readable } from 'node:stream';
 import { fileURLToPath } from 'node:url';
-import type { Sequences } from '../formats/open.js';
 import type { Input } from '../job/run.js';
+import type { Sequences } from '../prepare/iterable.js';
 import { SeqmineError } from '../runtime/errors.js';
 
 /** A path or URL, an array of them, a stream of bytes, or the records themselves. */

@@ -1,6 +1,6 @@
 import { Duplex } from 'node:stream';
-import type { Sequence } from '../formats/open.js';
 import { ReaderGone } from '../io/destinations/destination.js';
+import type { Sequence } from '../prepare/iterable.js';
 import { Condition, forwardAbort } from '../runtime/waiting.js';
 import type { Pattern } from '../search/output/pattern-batch.js';
 

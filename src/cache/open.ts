@@ -1,15 +1,20 @@
 import { existsSync, realpathSync } from 'node:fs';
 import { basename, dirname, join, resolve } from 'node:path';
 import type { Dataset } from '../formats/dataset.js';
+import type { FormatOptions } from '../formats/format-options.js';
 import { EVENT_FORMATS } from '../formats/formats.js';
 import type { InputStart } from '../formats/input-start.js';
-import { areSources, type FormatOptions, type InputReader, openDataset, type Sequences } from '../formats/open.js';
 import type { Source, StorageOptions } from '../io/sources/source.js';
 import type { JobContext } from '../memory/job-context.js';
+import type { Sequences } from '../prepare/iterable.js';
+import type { InputReader } from '../prepare/open.js';
+import { areSources, openDataset } from '../prepare/open.js';
 import { SeqmineError } from '../runtime/errors.js';
 import { GiB } from '../runtime/sizes.js';
+import { startOf } from './entry.js';
 import { CacheFolder, entryPath } from './folder.js';
 import { isCacheable, type KeyOptions, keyOf, settle, type Way } from './identity.js';
+import { cacheReader } from './reader.js';
 import { type CacheOptions, EntryStore, reasonOf } from './store.js';
 
 export type CachedOptions = FormatOptions &
@@ -80,22 +85,21 @@ async function knownStart(
   ];
   for (const [way, filled] of ways) {
     const found = await store.find(keyOf(source, input, way, filled), source);
-    if (found) return found.start;
+    if (found) return startOf(found);
   }
   return undefined;
 }
 
-/** A job's inputs as one data set, as `openDataset` gives it, read through the cache as far as that can serve, and else by `plain`. */
+/** A job's inputs as one data set, as `openDataset` gives it, read through the cache as far as that can serve. */
 export async function openCached(
   inputs: Source[] | Sequences,
   options: CachedOptions,
   job: JobContext,
-  plain?: InputReader,
 ): Promise<Dataset> {
   job.stats.cache ??= { inputs: 0, bytes: 0, added: 0 };
   const without = (warning?: string): Promise<Dataset> => {
     if (warning) job.warn(warning);
-    return openDataset(inputs, options, job, plain);
+    return openDataset(inputs, options, job);
   };
   if (!areSources(inputs)) return without('--cache cannot keep what a program hands over: it has no version');
   refuseAmongInputs(inputs, options.cache);
@@ -105,10 +109,8 @@ export async function openCached(
   if (!store) return without();
   for (const source of inputs.filter(isCacheable)) await settle(source);
   const reader: InputReader = {
+    ...cacheReader(store),
     knownStart: (source, input) => knownStart(store, source, input, options),
-    text: async (...given) => (await import('./sequences/text.js')).openText(store, ...given),
-    parquet: async (...given) => (await import('./sequences/parquet.js')).openParquet(store, ...given),
-    events: async (...given) => (await import('./rows/tables.js')).openEventTables(store, ...given),
   };
   return openDataset(inputs, options, job, reader);
 }

@@ -1,9 +1,9 @@
 import { createHash } from 'node:crypto';
 import { rmSync, statfsSync, statSync } from 'node:fs';
 import { TEXT_PADDING } from '../formats/batch.js';
-import type { InputStart } from '../formats/input-start.js';
 import { ioFailure } from '../io/failures.js';
 import type { Source } from '../io/sources/source.js';
+import { CACHE_READER } from '../memory/frames.js';
 import type { JobContext } from '../memory/job-context.js';
 import { LEAST_MEMORY } from '../memory/plan.js';
 import { SpillFile } from '../memory/spill-file.js';
@@ -13,18 +13,17 @@ import { Pace } from '../runtime/pace.js';
 import type { CacheStats } from '../runtime/run-stats.js';
 import { formatSize, KiB, MiB } from '../runtime/sizes.js';
 import { VERSION } from '../runtime/version.js';
+import type { EntryHeader, EntrySummary } from './entry.js';
 import {
   Draft,
   type DraftFile,
   ENTRY_FORMAT,
   ENTRY_VERSION,
   type Entry,
-  type Header,
+  entryAt,
   isObject,
   mostFrameBytes,
-  openEntry,
   parseFrame,
-  type Summary,
 } from './entry.js';
 import type { CacheFolder } from './folder.js';
 
@@ -68,7 +67,7 @@ export class EntryStore {
   isFull = false;
   private readonly stats: CacheStats;
   private readonly pace: Pace;
-  private readonly found = new Map<string, { entry: Entry; start: InputStart } | undefined>();
+  private readonly found = new Map<string, Entry | undefined>();
   /** What `--max-cache` and the disk leave for more entries, beside those of this job. */
   private room: number;
   private diskRoom = Number.POSITIVE_INFINITY;
@@ -94,10 +93,10 @@ export class EntryStore {
   }
 
   /** The entry for this version of an input, if there is a sound one that the job's limits allow. */
-  async find(key: string, source: Source): Promise<{ entry: Entry; start: InputStart } | undefined> {
+  async find(key: string, source: Source): Promise<Entry | undefined> {
     if (this.found.has(key)) return this.found.get(key);
     let pin: string | undefined;
-    let found: Awaited<ReturnType<EntryStore['find']>>;
+    let found: Entry | undefined;
     try {
       pin = this.folder.pin(key);
       found = pin === undefined ? undefined : await this.check(pin, key, source);
@@ -124,7 +123,7 @@ export class EntryStore {
   }
 
   /** Starts an input's entry. This and the draft's methods throw `CacheFull`. */
-  draft(key: string, source: Source, limits: Limits, start: InputStart): Draft {
+  draft(key: string, source: Source, limits: Limits): Draft {
     const file = this.write(source, () => this.folder.create());
     const remove = (): void => {
       try {
@@ -134,7 +133,6 @@ export class EntryStore {
       }
     };
     const guarded: DraftFile = {
-      path: file.path,
       get size() {
         return file.size;
       },
@@ -155,8 +153,13 @@ export class EntryStore {
       remove,
     };
     try {
-      const header = { key, source: sourceDigest(source), limits, start };
-      return new Draft(guarded, limits, { format: ENTRY_FORMAT, version: ENTRY_VERSION, ...header });
+      return new Draft(guarded, {
+        format: ENTRY_FORMAT,
+        version: ENTRY_VERSION,
+        key,
+        source: sourceDigest(source),
+        limits,
+      });
     } catch (error) {
       remove();
       throw error;
@@ -164,23 +167,27 @@ export class EntryStore {
   }
 
   /** Reads all of an entry, so that damage is found while the input can still take its place. Throws if there is any. */
-  private async check(path: string, key: string, source: Source): ReturnType<EntryStore['find']> {
-    const file = openEntry(path);
+  private async check(path: string, key: string, source: Source): Promise<Entry | undefined> {
+    const file = new SpillFile(CACHE_READER, path, 'read');
     try {
       const start = file.read(0, this.frame);
-      const header = parseFrame<Header>(start);
-      if (header.format !== ENTRY_FORMAT || header.version !== ENTRY_VERSION || header.key !== key)
+      const header = parseFrame<EntryHeader>(start);
+      if (header.format !== ENTRY_FORMAT || header.version > ENTRY_VERSION || header.key !== key)
         throw new Error('a foreign entry');
-      if (header.source !== sourceDigest(source) || !fitsIn(header.limits, this.job.limits)) return undefined;
-      const first = SpillFile.after(0, start);
-      for (let offset = first; ; await this.pace.yieldIfDue()) {
+      if (
+        header.version !== ENTRY_VERSION ||
+        header.source !== sourceDigest(source) ||
+        !fitsIn(header.limits, this.job.limits)
+      )
+        return undefined;
+      for (let offset = SpillFile.after(0, start); ; await this.pace.yieldIfDue()) {
         const frame = file.read(offset, this.frame);
         const next = SpillFile.after(offset, frame);
         if (isObject(frame)) {
-          const { marks: _, ...summary } = parseFrame<Summary>(frame);
+          const summary = parseFrame<EntrySummary>(frame);
           if (summary.end !== offset || next !== file.size) throw new Error('an entry with frames missing or added');
           this.room -= file.size;
-          return { entry: { ...summary, path, first }, start: header.start };
+          return entryAt(path, summary);
         }
         offset = next;
       }
@@ -219,13 +226,3 @@ export class EntryStore {
     }
   }
 }
-
-/** Whether a failure to fill an entry leaves the job to read the input itself, and to fail there in its own words. */
-export function leavesInputToJob(error: unknown): boolean {
-  return error instanceof CacheFull || (error instanceof SeqmineError && error.kind !== 'storage');
-}
-
-export const isPastLimit = (error: unknown): boolean => error instanceof SeqmineError && error.kind === 'limit';
-
-/** Ends the filling of an entry whose input has more bad records than the job allows. */
-export const tooManyFaults = (): SeqmineError => new SeqmineError('input', 'too many bad records');

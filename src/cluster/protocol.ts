@@ -1,12 +1,13 @@
 import * as z from 'zod/mini';
 import type { DatasetStats } from '../counts/dataset-stats.js';
-import type { RowFacts } from '../formats/tables/row-encoder.js';
-import { EPOCH_UNITS } from '../formats/time/numbers.js';
-import type { TimeFacts } from '../formats/time/time-facts.js';
+import type { Findings } from '../formats/findings.js';
 import type { Timing } from '../formats/time/time-limits.js';
+import type { TimeSummary } from '../formats/time/time-summary.js';
+import { EPOCH_UNITS } from '../formats/time/time-summary.js';
 import { type DifferingKeys, FORMAT_KEYS, type FormatKey, type NoKeys } from '../options/format-keys.js';
 import type { Options } from '../options/resolve.js';
 import { OPTIONS } from '../options/table.js';
+import { MARK_BYTES } from '../prepare/runs/run.js';
 import { type PackedError, SeqmineError } from '../runtime/errors.js';
 import { VERSION } from '../runtime/version.js';
 import type { Query } from '../search/query.js';
@@ -70,23 +71,40 @@ const format = z.strictObject(Object.fromEntries(SENT_OPTIONS.map(sentSchema))) 
 const files = z.strictObject({
   pins: z.array(z.strictObject({ name: z.string(), location: z.string(), version: z.string(), size: whole })),
   firstInput: whole,
+  /** Set for a part of one input: the records or row groups that start in about this range. */
+  bytes: z.optional(z.tuple([whole, whole])),
   noSignRequest: z.boolean(),
   format,
 });
 
 const seen = { place: z.string(), text: z.string() };
-const sighting = z.optional(z.strictObject(seen));
-const timeFacts = z.strictObject({
+const example = z.optional(z.strictObject(seen));
+const withReadings = z.array(z.strictObject({ ...seen, readings: whole }));
+const timeSummary = z.strictObject({
   first: z.optional(z.strictObject({ ...seen, kind: z.enum(['number', 'date', 'clock']) })),
+  next: z.array(z.strictObject(seen)),
+  count: whole,
   readings: whole,
-  narrowedBy: sighting,
-  doubt: sighting,
-  withZone: sighting,
-  withoutZone: sighting,
+  narrowedBy: withReadings,
+  ambiguous: withReadings,
+  withZone: example,
+  withoutZone: example,
   range: z.optional(z.tuple([z.number(), z.number()])),
   compact: z.optional(z.array(z.string())),
   sizes: z.optional(z.array(z.strictObject({ ...seen, unit: z.enum([...EPOCH_UNITS, 'none']) }))),
   units: z.array(z.enum(['w', 'd', 'h', 'm', 's', 'ms', 'us', 'ns', 'text'])),
+});
+
+/** Sorted rows (see prepare/runs/run.ts), in pieces that each have the start of their first id. */
+const storedRun = z.strictObject({
+  rows: whole,
+  blockBytes: whole,
+  idBytes: whole,
+  pieces: z.array(z.tuple([z.string(), extents])),
+});
+const idRange = z.strictObject({
+  from: z.optional(z.string().check(z.maxLength(MARK_BYTES))),
+  to: z.optional(z.string().check(z.maxLength(MARK_BYTES))),
 });
 
 const reach = z.strictObject({
@@ -141,13 +159,13 @@ export type SchemaChecks = [
   NoKeys<DifferingKeys<z.infer<typeof query>, Omit<Query, 'anyOf'>>>,
   NoKeys<DifferingKeys<z.infer<typeof alphabet>, Alphabet>>,
   NoKeys<DifferingKeys<z.infer<typeof settings>, BuilderSettings>>,
-  NoKeys<DifferingKeys<z.infer<typeof timeFacts>, TimeFacts>>,
+  NoKeys<DifferingKeys<z.infer<typeof timeSummary>, TimeSummary>>,
 ];
 
 /** A task is data for one of these steps. Nothing in it names code or a command. */
 export const taskSchema = z.discriminatedUnion('kind', [
-  z.strictObject({ kind: z.literal('partition'), files, partitions: positive, earlier: z.optional(timeFacts) }),
-  z.strictObject({ kind: z.literal('assemble'), rows: extents, format, time: timeFacts }),
+  z.strictObject({ kind: z.literal('parse'), files }),
+  z.strictObject({ kind: z.literal('assemble'), runs: z.array(storedRun), range: idRange, format, time: timeSummary }),
   z.strictObject({ kind: z.literal('count'), files }),
   z.strictObject({ kind: z.literal('total'), counts: extents, minCount: positive, named: z.array(z.string()) }),
   z.strictObject({
@@ -184,6 +202,7 @@ export type Extent = z.infer<typeof extent>;
 export type Sizing = z.infer<typeof sizing>;
 export type Ticket = z.infer<typeof ticketSchema>;
 export type Files = z.infer<typeof files>;
+export type StoredRun = z.infer<typeof storedRun>;
 export type Shards = z.infer<typeof shards>;
 export type SearchPart = z.infer<typeof searchPart>;
 export type ClusterTask = z.infer<typeof taskSchema>;
@@ -203,8 +222,7 @@ export interface StoredShards {
 }
 
 export interface TaskValues {
-  /** `rows` has a list for each partition. */
-  partition: { rows: Extent[][]; formats: string[]; facts: RowFacts };
+  parse: StoredRun;
   assemble: CountedPart & { records: Extent[] };
   /** With `durations`, it stores its sequences too. */
   count: CountedPart & { records?: Extent[] };
@@ -226,17 +244,14 @@ export interface TaskValues {
   finish: { output: Extent[]; patterns: number; rest: SearchPart[] };
 }
 
-/** A warning or a bad record that a task met. A frame holds one, as JSON. */
-export type Note = [kind: 'warning' | 'fault', text: string];
-
 /** `<task>.result`. It is written last and names only objects of its own attempt, so that of any attempt is valid. */
 export interface TaskResult<Kind extends TaskKind = TaskKind> {
   /** An error that another attempt would meet too comes in place of the value. */
   value?: TaskValues[Kind];
   error?: PackedError;
+  /** What it found in its inputs, up to any error. The notes may be long, so they are a frame of JSON. */
+  findings: Omit<Findings, 'notes'>;
   notes: Extent[];
-  /** For `partition`, the facts up to the error. */
-  facts?: RowFacts;
   worker: string;
   seconds: number;
   bytesWritten: number;

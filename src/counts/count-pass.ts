@@ -37,7 +37,7 @@ export async function countEachGroup(reading: Reading, arena: Arena, sketch = fa
       }
     },
     onBytes: progressOf(reading, 'count'),
-    onFault: (fault) => dataset.skip(fault),
+    onFindings: (findings) => dataset.report(findings),
   });
   const { formats, badRecords, incompleteRows, timeUnit } = dataset;
   if (timeUnit) job.stats.timeUnit = timeUnit;

@@ -1,7 +1,6 @@
 import type { Batch } from '../formats/batch.js';
-import type { ParsedChunk, ParseSettings } from '../formats/dataset.js';
+import type { Chunk, ParsedChunk, ParseSettings } from '../formats/dataset.js';
 import { eachGroup } from '../formats/groups/grouping.js';
-import type { SentChunk } from '../parallel/chunk-dispatcher.js';
 import { ReadingStage } from '../parallel/reading-stage.js';
 import type { StageContext } from '../parallel/stage.js';
 import { Counter } from './counter.js';
@@ -36,9 +35,9 @@ export class CountStage extends ReadingStage {
     this.takesStoredCounts = !parse.shaping && !parse.grouping && !sketch;
   }
 
-  override read(chunk: SentChunk, limit = Number.POSITIVE_INFINITY): ParsedChunk | Promise<ParsedChunk> {
+  override read(chunk: Chunk, limit = Number.POSITIVE_INFINITY): ParsedChunk | Promise<ParsedChunk> {
     const isCounted = this.takesStoredCounts && this.isWholeBlock(chunk, limit);
-    return isCounted ? { sequences: this.counters[0].addPacked(chunk.bytes), faults: [] } : super.read(chunk, limit);
+    return isCounted ? { sequences: this.counters[0].addPacked(chunk.bytes) } : super.read(chunk, limit);
   }
 
   stats(): DatasetStats[] {

@@ -1,6 +1,11 @@
 import type { Limits } from '../memory/workspace.js';
 import { type Batch, TEXT_PADDING } from './batch.js';
 import type { Chunk, ParsedChunk, ParseSettings } from './dataset.js';
+import type { Findings } from './findings.js';
+import { faultFound, faultsIn, mergeFindings } from './findings.js';
+import type { Header } from './header.js';
+import { clearHeader, combineHeaders } from './header.js';
+import { HEADER_WORDS } from './header-layout.js';
 import { pastLimit } from './limits.js';
 import { Sampler } from './sample.js';
 import { SequenceClock } from './time/sequence-clock.js';
@@ -35,7 +40,7 @@ export class BatchBuilder implements Batch {
   start = new Int32Array(2 * BATCH_EVENTS);
   shape = new Int32Array(2 * BATCH_EVENTS);
   times: Float64Array | undefined;
-  readonly inTarget = new Uint8Array(BATCH_SEQUENCES);
+  readonly headers: Int32Array | undefined;
   /** Set if the job needs times. */
   readonly clock: SequenceClock | undefined;
   id: ((sequence: number) => string) | undefined = undefined;
@@ -52,13 +57,15 @@ export class BatchBuilder implements Batch {
   private readonly sampler: Sampler;
   private file = '';
   private input = 0;
-  private areInTarget = false;
+  /** What the chunk's input says of all its sequences. */
+  private inputHeader: Header | undefined;
   private consume: (batch: Batch) => void = () => {};
   private handedOver = 0;
   private wanted = 0;
-  private faults: string[] = [];
+  private findings: Findings | undefined;
 
-  constructor({ limits, maxBadRecords, sample, seed, times }: ParseSettings) {
+  constructor({ limits, maxBadRecords, sample, seed, times, grouping }: ParseSettings) {
+    this.headers = grouping && new Int32Array(BATCH_SEQUENCES * HEADER_WORDS);
     this.times = times && new Float64Array(2 * this.start.length);
     this.clock = times && new SequenceClock(times.unit, times.split);
     this.limits = limits;
@@ -69,19 +76,19 @@ export class BatchBuilder implements Batch {
   open(chunk: Chunk, consume: (batch: Batch) => void, limit: number): void {
     this.file = chunk.file;
     this.input = chunk.input;
-    this.areInTarget = chunk.syntax.inTarget === true;
+    this.inputHeader = chunk.header;
     this.consume = consume;
     // No chunk has this many sequences, and the field stays a small integer.
     this.wanted = Math.min(limit, 2 ** 30 - 1) | 0;
     this.isClosed = limit <= 0;
     this.sequences = this.events = this.handedOver = 0;
-    this.faults = [];
+    this.findings = undefined;
     this.id = this.names = undefined;
   }
 
   close(): ParsedChunk {
     this.flush();
-    return { sequences: this.handedOver, faults: this.faults };
+    return { sequences: this.handedOver, findings: this.findings };
   }
 
   /** Replaces the events' arrays, once, with arrays for the longest sequence. Untouched pages cost nothing. */
@@ -113,16 +120,15 @@ export class BatchBuilder implements Batch {
   }
 
   /** Ends the sequence whose last event is before `events`. `ordinal` counts the sequences of the record at `line`. */
-  endSequence(events: number, line: number, ordinal: number, inTarget = false): void {
+  endSequence(events: number, line: number, ordinal: number, header = this.clock?.header): void {
     if (events - this.events > this.limits.sequenceEvents) throw this.refusal(line, 'sequenceEvents');
     if (this.names !== undefined && !this.names.substitute(this, events, line)) return;
-    if (this.sampler.keepsAll || this.sampler.keepsRecord(this.input, line, ordinal))
-      this.keepSequence(events, inTarget || this.clock?.startsLate === true);
+    if (this.sampler.keepsAll || this.sampler.keepsRecord(this.input, line, ordinal)) this.keepSequence(events, header);
   }
 
   /** Ends a sequence that has been checked and sampled already. */
-  keepSequence(events: number, inTarget: boolean): void {
-    this.inTarget[this.sequences] = inTarget || this.areInTarget ? 1 : 0;
+  keepSequence(events: number, header: Header | undefined): void {
+    if (this.headers) this.setHeader(this.headers, this.sequences, header);
     this.end[this.sequences++] = events;
     this.events = events;
     if (--this.wanted === 0) this.isClosed = true;
@@ -143,7 +149,8 @@ export class BatchBuilder implements Batch {
     this.start.set(start.subarray(0, this.events));
     this.shape.set(shape.subarray(0, this.events));
     this.end.set(end);
-    this.inTarget.fill(this.areInTarget ? 1 : 0, 0, end.length);
+    for (let sequence = 0; this.headers && sequence < end.length; sequence++)
+      this.setHeader(this.headers, sequence, undefined);
     this.flush();
   }
 
@@ -162,10 +169,18 @@ export class BatchBuilder implements Batch {
   }
 
   addFault(message: string): void {
-    if (this.faults.push(message) > this.maxBadRecords) this.isClosed = true;
+    this.findings = mergeFindings(this.findings, faultFound(message));
+    if (faultsIn(this.findings) > this.maxBadRecords) this.isClosed = true;
   }
 
   refusal(line: number, limit: keyof Limits): Error {
     return pastLimit(this.place(line), limit, this.limits);
+  }
+
+  private setHeader(headers: Int32Array, sequence: number, own: Header | undefined): void {
+    const first = sequence * HEADER_WORDS;
+    clearHeader(headers, first);
+    if (own) combineHeaders(headers, first, own);
+    if (this.inputHeader) combineHeaders(headers, first, this.inputHeader);
   }
 }

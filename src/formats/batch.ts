@@ -20,8 +20,8 @@ export interface Batch {
    * `Span` since any fixed moment of its sequence. Times never fall within a sequence.
    */
   times?: Float64Array;
-  /** For each sequence, 1 if its reader has put it in the target of a comparison. */
-  inTarget?: Uint8Array;
+  /** If an option sets any of their fields, the sequences' headers (see header.ts), end to end. */
+  headers?: Int32Array;
   /** The id of a sequence, in formats that have ids. */
   id?(sequence: number): string;
 }

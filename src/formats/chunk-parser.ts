@@ -1,10 +1,14 @@
 import type { Steps } from '../runtime/expressions.js';
+import { waitFor } from '../runtime/expressions.js';
 import type { Batch } from './batch.js';
 import { BatchBuilder, type Scanner } from './batch-builder.js';
 import type { Chunk, ParsedChunk, ParseSettings } from './dataset.js';
+import type { OnFindings } from './findings.js';
+import { isFatal, mergeFindings } from './findings.js';
+import type { Converter } from './format.js';
 import { SEQUENCE_FORMATS } from './formats.js';
 import { PACKED, PackedScanner } from './packed/sequences.js';
-import { RECORDS } from './records/records.js';
+import { RECORDS, RecordWriter } from './records/records.js';
 import { RecordsScanner } from './records/scanner.js';
 import { Shaper } from './shaping/shaper.js';
 
@@ -21,20 +25,60 @@ export class ChunkParser {
   private readonly scanners = new Map<string, Scanner>();
   private readonly shaper: Shaper | undefined;
 
+  private readonly converters = new Map<string, Converter>();
+  private writer: RecordWriter | undefined;
+
   /** `memory` is the calling thread's. */
   constructor(
-    settings: ParseSettings,
+    private readonly settings: ParseSettings,
     private readonly memory: WebAssembly.Memory,
+    private readonly signal = new AbortController().signal,
   ) {
     this.batch = new BatchBuilder(settings);
     this.shaper = settings.shaping && new Shaper(settings.shaping, settings.limits);
   }
 
-  /**
-   * Hands the chunk's sequences to `consume`, at most `limit` of them. What follows the last is not looked at. It yields
-   * only while a regular expression is slow. A scanner cannot wait, so it then scans again for the batches that are left.
-   */
+  /** Hands the chunk's sequences to `consume`, at most `limit` of them. What follows the last is not looked at. */
   *parse(chunk: Chunk, consume: (batch: Batch) => void, limit = Number.POSITIVE_INFINITY): Steps<ParsedChunk> {
+    const { parser } = chunk.syntax;
+    if (parser !== 'table' && !SEQUENCE_FORMATS.get(parser)?.converter) return yield* this.shape(chunk, consume, limit);
+    this.writer ??= new RecordWriter(this.settings.limits);
+    const { writer } = this;
+    const converter = this.converters.get(parser) ?? (yield* waitFor(this.converterFor(parser, writer)));
+    this.converters.set(parser, converter);
+    const parsed: ParsedChunk = { sequences: 0 };
+    const report: OnFindings = (findings) => {
+      parsed.findings = mergeFindings(parsed.findings, findings);
+    };
+    writer.drop();
+    yield* converter.convert(chunk, report, () => this.shapeWritten(chunk, consume, limit, parsed));
+    return parsed;
+  }
+
+  private async converterFor(parser: string, writer: RecordWriter): Promise<Converter> {
+    const { settings, signal } = this;
+    const converter = SEQUENCE_FORMATS.get(parser)?.converter?.(settings, writer);
+    return converter ?? (await import('./tables/table-parser.js')).fieldConverter(settings.limits, writer, signal);
+  }
+
+  /** Parses the records that the writer holds, and adds them to `parsed`. Returns whether more are wanted. */
+  private *shapeWritten(
+    chunk: Chunk,
+    consume: (batch: Batch) => void,
+    limit: number,
+    parsed: ParsedChunk,
+  ): Steps<boolean> {
+    const writer = this.writer as RecordWriter;
+    const records = { ...chunk, bytes: writer.whole, syntax: RECORDS };
+    const { sequences, findings } = yield* this.shape(records, consume, limit - parsed.sequences);
+    writer.drop();
+    parsed.sequences += sequences;
+    if (findings) parsed.findings = mergeFindings(parsed.findings, findings);
+    return parsed.sequences < limit && !isFatal(parsed.findings, this.settings.maxBadRecords);
+  }
+
+  /** It yields only while a regular expression is slow. A scanner cannot wait, so it then scans again for the batches that are left. */
+  private *shape(chunk: Chunk, consume: (batch: Batch) => void, limit: number): Steps<ParsedChunk> {
     const { shaper } = this;
     if (!shaper) return this.scan(chunk, consume, limit);
     let [prepared, consumed] = [0, 0];

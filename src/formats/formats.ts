@@ -2,7 +2,7 @@ import { FastaScanner, looksLikeFasta, readFasta } from './bio/fasta.js';
 import { FastqScanner, looksLikeFastq, readFastq } from './bio/fastq.js';
 import { looksLikeCriteo, readCriteo } from './criteo/criteo.js';
 import { CriteoScanner } from './criteo/scanner.js';
-import type { Chunk } from './dataset.js';
+import type { Chunk, Syntax } from './dataset.js';
 import type { Format } from './format.js';
 import { detectJson, fieldMismatch } from './json/detect.js';
 import { looksLikeCspade } from './lines/cspade-detect.js';
@@ -15,18 +15,26 @@ import { logDefaults, looksLikeAlb, looksLikeCombined, looksLikeCommon, looksLik
 import { startsLikeParquet } from './parquet/peek.js';
 import { FIELD_ROWS } from './reader-options.js';
 import type { TextInput } from './text/text-input.js';
+import { cutChunks } from './text/text-input.js';
+import { afterLines } from './text/text-window.js';
 import { looksLikeXes, xesDefaults } from './xes/detect.js';
 
 type Events = NonNullable<Format['events']>;
+
+const NDJSON: Syntax = { parser: 'ndjson' };
 
 async function* readFieldRows(input: TextInput, events: Events): AsyncGenerator<Chunk> {
   yield* (await import('./tables/field-reader.js')).readFieldRows(input, events);
 }
 
-const csvEvents: Events = { open: async (...args) => (await import('./tables/csv.js')).openCsv(...args) };
+const csvEvents: Events = {
+  open: async (...args) => (await import('./tables/csv.js')).openCsv(...args),
+  resume: async (...args) => (await import('./tables/csv.js')).resumeCsv(...args),
+};
 const ndjsonEvents: Events = {
   detect: (head) => /^\s*\{\s*["}]/.test(head),
   open: async (...args) => (await import('./tables/ndjson.js')).openNdjson(...args),
+  resume: async (...args) => (await import('./tables/ndjson.js')).resumeNdjson(...args),
 };
 const jsonEvents: Events = {
   detect: (head) => /^\s*\[\s*[{["\]]/.test(head),
@@ -47,7 +55,8 @@ function accessLog(kind: 'common' | 'w3c' | 'alb', detect: Events['detect']): Fo
     events: {
       detect,
       defaults: logDefaults,
-      open: async (...args) => (await import('./logs/log-rows.js')).openLog(kind, ...args),
+      open: async (_, input) => (await import('./logs/log-rows.js')).openLog(kind, input),
+      resume: async (layout, input) => (await import('./logs/log-rows.js')).openLog(kind, input, layout),
     },
   };
 }
@@ -85,8 +94,9 @@ const ROWS = {
       checkField: (head, field) => fieldMismatch(head, 'ndjson', field),
       async *read(input) {
         if (input.options.field !== undefined) yield* readFieldRows(input, ndjsonEvents);
-        else yield* (await import('./json/ndjson.js')).readNdjson(input);
+        else yield* cutChunks(input, NDJSON, afterLines);
       },
+      converter: async (settings, writer) => new (await import('./json/ndjson.js')).NdjsonConverter(settings, writer),
     },
     events: ndjsonEvents,
   },

@@ -71,5 +71,5 @@ export async function peekSource(
   }
   const read = (onStoredBytes?: (bytes: number) => void): AsyncIterable<Uint8Array> =>
     isOpen ? resume(onStoredBytes) : source.read(onStoredBytes);
-  return { head, source: { ...source, read, ranges: () => source.ranges() }, close };
+  return { head, source: { ...source, stored: undefined, read, ranges: () => source.ranges() }, close };
 }

@@ -1,6 +1,9 @@
+import type { ByteRange } from '../io/sources/source.js';
 import { SeqmineError } from '../runtime/errors.js';
+import type { Findings } from './findings.js';
 import type { GroupOptions } from './groups/grouping.js';
 import type { TimeOptions } from './time/time-limits.js';
+import { TIME_FLAGS } from './time/time-limits.js';
 
 export interface ReaderOptions extends TimeOptions, GroupOptions {
   /** A key of `FORMATS`. That table imports the readers, so they cannot import its type. */
@@ -31,8 +34,11 @@ export interface ReaderOptions extends TimeOptions, GroupOptions {
   quote?: string;
   escape?: string;
   header?: boolean;
-  /** Set if the inputs are only some of a job's: the index of the first among all, and what takes their bad records. */
-  part?: { firstInput: number; skip(fault: string): void };
+  /**
+   * Set if the inputs are only some of a job's: the index of the first among all, the `bytes` to read if not all, and
+   * what takes the findings.
+   */
+  part?: { firstInput: number; bytes?: ByteRange; report(findings: Findings): void };
 }
 
 const TABLES = 'tables, which need --id and --item, or --field';
@@ -67,6 +73,14 @@ export const SCOPES = {
 export type ScopedOption = keyof typeof SCOPES;
 
 export const SCOPED_OPTIONS = Object.keys(SCOPES) as ScopedOption[];
+
+const UNSCOPED = ['sample', 'seed', 'maxBadRecords', 'limit', 'outcome', 'splitAt', ...Object.keys(TIME_FLAGS)];
+
+/** What another thread needs of the options to read with, as plain data. */
+export function plainOptions(options: ReaderOptions): ReaderOptions {
+  const names = [...SCOPED_OPTIONS, ...UNSCOPED] as (keyof ReaderOptions)[];
+  return Object.fromEntries(names.filter((name) => options[name] !== undefined).map((name) => [name, options[name]]));
+}
 
 /** What rows with a sequence each take, in any format. */
 export const FIELD_ROWS: ScopedOption[] = ['field', 'id', 'itemSeparator', 'where', 'null', 'timeFormat'];

@@ -1,7 +1,11 @@
+import { isMainThread } from 'node:worker_threads';
 import { MiB } from '../runtime/sizes.js';
 
-/** Each step of inflating waits for this thread's event loop, so with smaller pieces the other threads ran short of work. */
-export const BUFFER_BYTES = MiB;
+/**
+ * Each step of inflating waits for this thread's event loop, so with smaller pieces the other threads ran short of work.
+ * A worker thread mostly reads for itself, and has less memory.
+ */
+export const BUFFER_BYTES = isMainThread ? MiB : MiB / 4;
 const MOST_IDLE_BUFFERS = 8;
 
 const idle: Buffer[] = [];

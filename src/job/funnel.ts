@@ -1,10 +1,10 @@
 import { itemsIn, parsePattern } from '../formats/choosing/typed-pattern.js';
 import { tellDefaults, withDefaults } from '../formats/default-columns.js';
-import { areSources } from '../formats/open.js';
 import { needsTimes } from '../formats/time/time-limits.js';
 import type { JobContext } from '../memory/job-context.js';
 import type { Options } from '../options/resolve.js';
 import { funnelLayout, funnelOf, prefixesOf } from '../patterns/funnel/funnel.js';
+import { areSources } from '../prepare/open.js';
 import { openResult, type ResultOutput } from '../results/open.js';
 import { spellTyped } from '../results/typed-text.js';
 import { SeqmineError } from '../runtime/errors.js';

@@ -1,6 +1,5 @@
 import { resolve } from 'node:path';
 import type { Readable, Writable } from 'node:stream';
-import type { Sequences } from '../formats/open.js';
 import { type Destination, ReaderGone } from '../io/destinations/destination.js';
 import { openDestination } from '../io/destinations/open.js';
 import { publishAfter } from '../io/destinations/publish.js';
@@ -11,6 +10,7 @@ import type { JobContext } from '../memory/job-context.js';
 import type { Options } from '../options/resolve.js';
 import type { Resolved } from '../options/settings.js';
 import { type Command, OPTIONS } from '../options/table.js';
+import type { Sequences } from '../prepare/iterable.js';
 import { messageOf, rewordError, SeqmineError } from '../runtime/errors.js';
 import { forwardAbort, unlessAborted } from '../runtime/waiting.js';
 import { Journal, type Listeners } from './journal.js';

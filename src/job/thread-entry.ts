@@ -1,8 +1,8 @@
+import { MergeStage } from '../prepare/merge-stage.js';
+import { StoreStage } from '../prepare/stored.js';
 // The entry of a worker thread, with every stage that a job may open in it.
 
-import { AssembleStage } from '../cache/rows/assemble-stage.js';
-import { RowPackStage } from '../cache/rows/pack-stage.js';
-import { PackStage } from '../cache/sequences/packer.js';
+import { PackStage } from '../cache/pack-stage.js';
 import { CountStage } from '../counts/count-stage.js';
 import { serveStages } from '../parallel/serve.js';
 import { PATTERN_STAGES } from '../patterns/stages.js';
@@ -26,7 +26,7 @@ serveStages([
   ProjectStage,
   ...PATTERN_STAGES,
   PackStage,
-  AssembleStage,
+  StoreStage,
   RowStage,
-  RowPackStage,
+  MergeStage,
 ]);

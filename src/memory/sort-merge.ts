@@ -9,8 +9,6 @@ export interface Run {
   end: number;
   /** The room that reading it takes: its largest frame. */
   frameBytes: number;
-  /** The length of the frame of marks that follows it, if it has one. */
-  markBytes?: number;
 }
 
 /** A slice of the sorted records. The current one is `bytes[start..end)`, valid until `next` is called again. */

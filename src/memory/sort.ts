@@ -1,22 +1,16 @@
 import { SeqmineError } from '../runtime/errors.js';
-import { formatSize, KiB, MiB } from '../runtime/sizes.js';
+import { formatSize, KiB } from '../runtime/sizes.js';
 import type { Arena } from './arena.js';
-import { headerBytes, LONG, lengthAt, PADDING, sortEntries } from './sort-keys.js';
-import { type RecordRange, RecordsInRange, type SharedRun } from './sort-marks.js';
-import { Merge, RECORD_COST, type Run, SLICE_BYTES, type SortedRecords } from './sort-merge.js';
+import { type BufferedRecords, LARGEST_BUFFER, SortBuffer } from './sort-buffer.js';
+import { headerBytes, PADDING } from './sort-keys.js';
+import { Merge, type Run, SLICE_BYTES, type SortedRecords } from './sort-merge.js';
 import { RunStore } from './sort-runs.js';
-import { WordCopier } from './word-copier.js';
 import type { Workspace } from './workspace.js';
 
 export type { SortedRecords };
 
-/** Sorting and writing this much takes well under a second, which is as long as we keep the event loop waiting. */
-const LARGEST_BUFFER = 48 * MiB;
-/** No budget allows a longer record. Only a pattern can come near it: an event table's rows are far shorter. */
+/** No budget allows a longer record. Only a pattern can come near it. */
 const LARGEST_RECORD = LARGEST_BUFFER / 4;
-const MOST_RECORDS = 600_000;
-/** A record's key and offset, twice: the radix sort moves them to and fro. */
-const ENTRY_BYTES = 16;
 
 function tooLong(length: number, most: number): SeqmineError {
   const message =
@@ -34,8 +28,7 @@ function tooLong(length: number, most: number): SeqmineError {
  *       await setImmediate();
  *     }
  *
- * The arena holds the sort buffer, where records gather from the bottom and their entries from the top, and
- * after it the memory of the `RunStore`.
+ * The arena holds the `SortBuffer`, and after it the memory of the `RunStore`.
  */
 export class ExternalSorter {
   /** A quarter of the arena, and no more than 12MiB. A longer record is refused as a limit reached. */
@@ -44,14 +37,10 @@ export class ExternalSorter {
   count = 0;
   private readonly bytes: Uint8Array;
   private readonly view: DataView;
-  private readonly words: Int32Array;
-  private readonly bufferEnd: number;
+  private readonly buffer: SortBuffer;
   private readonly store: RunStore;
-  private readonly copier = new WordCopier();
-  private recordsEnd = 0;
-  private firstEntry: number;
   /** V8 drops the code that it has optimized for a class once no instance is left, which a sort for each file would repeat. */
-  private readonly kept: { records?: SortedRecords; inRange?: RecordsInRange } = {};
+  private readonly kept: { records?: SortedRecords } = {};
 
   /** Takes all that is free in `arena`, which must be at least 1KiB. */
   constructor(
@@ -61,38 +50,18 @@ export class ExternalSorter {
     this.bytes = arena.bytes(arena.free);
     const { buffer, byteOffset, length } = this.bytes;
     const frameBytes = Math.min(64 * KiB, Math.max(64, (length >> 12) << 4));
-    this.bufferEnd = Math.min(LARGEST_BUFFER, length - frameBytes - PADDING);
     this.view = new DataView(buffer, byteOffset, length);
-    this.store = new RunStore(this.bytes, this.view, this.bufferEnd, frameBytes, workspace.spill);
-    this.words = new Int32Array(buffer, byteOffset, this.bufferEnd / 4);
-    this.firstEntry = this.words.length;
+    this.buffer = new SortBuffer(this.bytes, this.view, Math.min(LARGEST_BUFFER, length - frameBytes - PADDING));
+    this.store = new RunStore(this.bytes, this.view, this.buffer.size, frameBytes, workspace.spill);
     this.maxRecordBytes = Math.min(LARGEST_RECORD, Math.floor(length / 4));
-  }
-
-  /** The records that are in no run yet. */
-  get buffered(): number {
-    return (this.words.length - this.firstEntry) / 2;
   }
 
   /** Copies in `source[start..end)`. Now and then this sorts and writes a run, which takes up to about a second. */
   add(source: Uint8Array, start: number, end: number): void {
     const length = end - start;
     if (length > this.maxRecordBytes) throw tooLong(length, this.maxRecordBytes);
-    const entryBytes = (this.words.length - this.firstEntry) * (ENTRY_BYTES / 2) + ENTRY_BYTES;
-    const isFull = this.recordsEnd + length + PADDING + entryBytes > this.bufferEnd;
-    if (isFull || entryBytes > MOST_RECORDS * ENTRY_BYTES) this.flushBuffer();
-    const { bytes, view, recordsEnd: record } = this;
-    if (length < LONG) bytes[record] = length;
-    else {
-      bytes[record] = LONG;
-      view.setInt32(record + 1, length, true);
-    }
-    const to = record + headerBytes(length);
-    if (length > 128) bytes.set(source.subarray(start, end), to);
-    else this.copier.copy(source, start, end, view, to);
-    this.recordsEnd = to + length;
-    this.firstEntry -= 2;
-    this.words[this.firstEntry + 1] = record;
+    if (!this.buffer.hasRoom(length)) this.flushBuffer();
+    this.buffer.add(source, start, end);
     this.count++;
   }
 
@@ -102,7 +71,7 @@ export class ExternalSorter {
    */
   *sorted(): Generator<SortedRecords> {
     if (this.store.runs.length === 0) {
-      yield* this.slices(new BufferedRecords(this.bytes, this.view, this.sortBuffer()));
+      yield* this.slices(this.buffer.sorted());
       return;
     }
     this.flushBuffer();
@@ -110,36 +79,11 @@ export class ExternalSorter {
     yield* this.slices(new Merge(this.bytes, this.view, this.store.runs));
   }
 
-  /** Moves the records that are in no run yet to disk. */
-  writeRun(): void {
-    this.flushBuffer(true);
-  }
-
-  /** Gives up all records, as runs on disk. Whoever takes them removes their files. */
-  handOver(): SharedRun[] {
-    this.writeRun();
-    const runs = this.store.handOver();
-    this.clear();
-    return runs;
-  }
-
-  /** As `sorted`, for a range of the records that any sorters have handed over. It must hold none of its own. */
-  *sortedRange(runs: SharedRun[], range: RecordRange): Generator<SortedRecords> {
-    try {
-      this.store.borrow(runs, range);
-      this.kept.inRange = new RecordsInRange(range);
-      yield* this.kept.inRange.of(this.sorted());
-    } finally {
-      this.clear();
-    }
-  }
-
   /** Forgets all records and removes their files. */
   clear(): void {
     this.store.clear();
+    this.buffer.clear();
     this.count = 0;
-    this.recordsEnd = 0;
-    this.firstEntry = this.words.length;
   }
 
   private *slices(records: Merge | BufferedRecords): Generator<SortedRecords> {
@@ -151,33 +95,25 @@ export class ExternalSorter {
     }
   }
 
-  private sortBuffer(): Int32Array {
-    const { words, view, firstEntry } = this;
-    const entries = words.subarray(firstEntry);
-    sortEntries(view, entries, words.subarray(firstEntry - entries.length, firstEntry));
-    return entries;
-  }
-
   /** Turns the sort buffer's records into a run. */
-  private flushBuffer(toDisk = false): void {
-    if (this.recordsEnd === 0) return;
-    const entries = this.sortBuffer();
-    const { store } = this;
-    store.start(toDisk || !store.holds(this.recordsEnd));
+  private flushBuffer(): void {
+    const { store, buffer } = this;
+    if (buffer.used === 0) return;
+    const entries = buffer.sortedEntries();
+    store.start(!store.holds(buffer.used));
     for (let at = 1; at < entries.length; at += 2) store.write(entries[at]);
     store.finish();
-    this.recordsEnd = 0;
-    this.firstEntry = this.words.length;
+    buffer.clear();
   }
 
   /** The bytes by which a frame of every run would overflow the sort buffer. */
   private excess(): number {
-    return this.store.runs.reduce((sum, run) => sum + run.frameBytes, 0) - this.bufferEnd;
+    return this.store.runs.reduce((sum, run) => sum + run.frameBytes, 0) - this.buffer.size;
   }
 
   /** Merges the oldest runs on disk into one: as many as fit, but no more than the last merge needs gone. */
   private *mergeSome(): Generator<SortedRecords> {
-    const wanted = Math.min(this.bufferEnd, this.excess() + 2 * this.maxRecordBytes);
+    const wanted = Math.min(this.buffer.size, this.excess() + 2 * this.maxRecordBytes);
     const chosen: Run[] = [];
     let room = wanted;
     for (const run of this.store.runs) {
@@ -196,34 +132,5 @@ export class ExternalSorter {
     }
     store.finish();
     store.drop(chosen);
-  }
-}
-
-/** Records that never left the sort buffer, by their sorted entries. */
-class BufferedRecords implements SortedRecords {
-  start = 0;
-  end = 0;
-  sliceBytesLeft = 0;
-  private entry = 0;
-
-  constructor(
-    readonly bytes: Uint8Array,
-    private readonly view: DataView,
-    private readonly entries: Int32Array,
-  ) {}
-
-  get done(): boolean {
-    return this.entry === this.entries.length;
-  }
-
-  next(): boolean {
-    if (this.sliceBytesLeft <= 0 || this.done) return false;
-    const record = this.entries[this.entry + 1];
-    const length = lengthAt(this.view, record);
-    this.entry += 2;
-    this.start = record + headerBytes(length);
-    this.end = this.start + length;
-    this.sliceBytesLeft -= length + RECORD_COST;
-    return true;
   }
 }

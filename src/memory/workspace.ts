@@ -1,3 +1,4 @@
+import { SeqmineError } from '../runtime/errors.js';
 import type { SpillFolder } from './spill-folder.js';
 
 /** The largest things that a job accepts. The memory plan reserves room for one of each. */
@@ -16,5 +17,13 @@ export interface Workspace {
   limits: Limits;
   /** Aborts when the job is cancelled, times out or fails elsewhere. Long loops yield to the event loop and check it. */
   signal: AbortSignal;
-  warn(message: string): void;
+  /** Of the warnings with one `topic`, a job gives only the first. */
+  warn(message: string, topic?: string): void;
+  /** Set on a worker thread, which has little memory to read with. The main thread reads what is past its limits. */
+  isWorker?: boolean;
+  /** What a worker thread may hold of a Parquet file. */
+  parquetBytes?: number;
 }
+
+/** Any refusal of this kind on a worker thread only means that the main thread is to read the split. */
+export const tooLargeForWorker = (): SeqmineError => new SeqmineError('limit', 'this is too large for a worker thread');

@@ -1,17 +1,17 @@
 import type { JobContext } from '../memory/job-context.js';
 import type { ThreadHandle } from './stage.js';
 import { LocalThread } from './stage.js';
-import { SLOT_BYTES, SLOTS, type ThreadContext } from './thread-context.js';
+import { SLOT_BYTES, SLOTS, stagingOf, type ThreadContext } from './thread-context.js';
 import type { WorkerThread } from './worker-thread.js';
 
 /** A job that ends within so many pauses, each a chunk or a slice of the search, is too short to gain from threads. */
 const PAUSES_BEFORE_THREADS = 6;
 
-const newStaging = (): Uint8Array => new Uint8Array(new SharedArrayBuffer(SLOTS * SLOT_BYTES));
-
 /** The threads of a job: the calling thread, and worker threads that join once the job proves large enough. */
 export class Pool {
   readonly local: ThreadContext;
+  /** That of all threads, one after another. */
+  readonly staging: Uint8Array;
   /** Aborts when the job does, or when any thread fails. */
   readonly signal: AbortSignal;
   private readonly failure = new AbortController();
@@ -28,8 +28,15 @@ export class Pool {
     job.signal.addEventListener('abort', this.onAbort);
     job.stats.threads = 1;
     this.signal = this.failure.signal;
-    this.local = { ...job.budget.thread, staging: newStaging(), spill: job.spill, pause: () => this.pause() };
+    this.staging = new Uint8Array(new SharedArrayBuffer(this.threads * SLOTS * SLOT_BYTES));
+    const own = { index: 0, staging: stagingOf(this.staging, 0), spill: job.spill, signal: this.signal };
+    this.local = { ...job.budget.thread, ...own, pause: () => this.pause() };
     this.ready = [new LocalThread(this.local)];
+  }
+
+  /** How many there are once all have started. */
+  get threads(): number {
+    return this.job.budget.plan.threads;
   }
 
   /** Starts the worker threads, and resolves once they are ready or have failed. */
@@ -100,7 +107,12 @@ export class Pool {
           if (this.ready.push(thread) === threads) resolve();
           this.startWork?.(thread);
         };
-        const setup = { threadBytes, staging: newStaging(), spill: this.job.spill.handle };
+        const setup = {
+          threadBytes,
+          index: this.workers.length + 1,
+          staging: this.staging,
+          spill: this.job.spill.handle,
+        };
         const thread = new WorkerThread(setup, onReady, (error) => this.fail(error));
         this.workers.push(thread);
       }

@@ -1,39 +1,34 @@
 import type { Batch } from '../formats/batch.js';
 import { ChunkParser } from '../formats/chunk-parser.js';
-import type { ParsedChunk, ParseSettings, Syntax } from '../formats/dataset.js';
+import type { Chunk, ParsedChunk, ParseSettings } from '../formats/dataset.js';
 import { TARGET } from '../formats/groups/grouping.js';
 import { GroupSplitter } from '../formats/groups/splitter.js';
 import { PACKED } from '../formats/packed/sequences.js';
 import { runSteps } from '../runtime/expressions.js';
-import type { SentChunk } from './chunk-dispatcher.js';
 import type { ThreadContext } from './thread-context.js';
 
 /** A stage that parses the chunks of a pass, and consumes their sequences in batches. */
 export abstract class ReadingStage {
   private readonly parser: ChunkParser;
-  private syntax: Syntax | undefined;
   private readonly onBatch: (batch: Batch) => void;
 
   constructor(
     settings: ParseSettings,
-    private readonly thread: Pick<ThreadContext, 'pause' | 'memory'>,
+    private readonly thread: Pick<ThreadContext, 'pause' | 'memory' | 'signal'>,
   ) {
-    this.parser = new ChunkParser(settings, thread.memory);
+    this.parser = new ChunkParser(settings, thread.memory, thread.signal);
     const { grouping } = settings;
     const splitter = grouping && new GroupSplitter(grouping, (batch, group) => this.consume(batch, group));
     this.onBatch = splitter ? (batch) => splitter.add(batch) : (batch) => this.consume(batch, TARGET);
   }
 
-  read(chunk: SentChunk, limit?: number): ParsedChunk | Promise<ParsedChunk> {
-    this.syntax = chunk.syntax ?? this.syntax;
-    const steps = this.parser.parse({ ...chunk, syntax: this.syntax as Syntax }, this.onBatch, limit);
-    return runSteps(steps, this.thread.pause);
+  read(chunk: Chunk, limit?: number): ParsedChunk | Promise<ParsedChunk> {
+    return runSteps(this.parser.parse(chunk, this.onBatch, limit), this.thread.pause);
   }
 
   /** Whether a chunk is a block of the cache, all of whose sequences are wanted. A stage may then skip `read`. */
-  protected isWholeBlock(chunk: SentChunk, limit: number): boolean {
-    this.syntax = chunk.syntax ?? this.syntax;
-    return this.syntax?.parser === PACKED.parser && !Number.isFinite(limit);
+  protected isWholeBlock(chunk: Chunk, limit: number): boolean {
+    return chunk.syntax.parser === PACKED.parser && !Number.isFinite(limit);
   }
 
   protected abstract consume(batch: Batch, group: number): void;

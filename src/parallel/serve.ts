@@ -1,51 +1,49 @@
 import { type MessagePort, parentPort, workerData } from 'node:worker_threads';
 import { allocateThreadMemory } from '../memory/budget.js';
 import { SpillFolder } from '../memory/spill-folder.js';
-import { packError } from '../runtime/errors.js';
 import { allowBlocking } from '../runtime/expressions.js';
-import type { FromWorker, ToWorker, WorkerSetup } from './messages.js';
-import { type Host, LocalThread, type StageClass } from './stage.js';
-
+import type { Message, WorkerControl, WorkerSetup } from './messages.js';
+import { Link } from './messages.js';
+import type { Host, StageClass } from './stage.js';
+import { LocalThread } from './stage.js';
+import type { ThreadContext } from './thread-context.js';
+import { stagingOf } from './thread-context.js';
+import type { ChunkStage } from './thread-reader.js';
+import type { ReaderHost, ReaderSetup } from './worker-reader.js';
+import { WorkerReader } from './worker-reader.js';
 /** The worker's side of a `WorkerThread`: runs whichever of these stages the main thread opens. */
 export function serveStages(classes: StageClass<never, object>[]): void {
   const port = parentPort as MessagePort;
-  const { threadBytes, staging, spill } = workerData as WorkerSetup;
-  const send = (message: FromWorker): void => port.postMessage(message);
-  // The main thread ends a worker by terminating it, so there is nothing to give way to.
-  const pause = async (): Promise<void> => {};
+  const { threadBytes, index, staging, spill } = workerData as WorkerSetup;
+  const link = new Link((message) => port.postMessage(message));
+  const { targets } = link;
   allowBlocking();
-  const thread = new LocalThread({
+  const context: ThreadContext = {
     ...allocateThreadMemory(threadBytes),
-    staging,
+    index,
+    staging: stagingOf(staging, index),
     spill: new SpillFolder(spill),
-    pause,
-  });
-  const awaitingTaken: (() => void)[] = [];
-  const host: Host = {
-    output(bytes, records) {
-      send({ type: 'output', bytes, records });
-      return new Promise((resolve) => awaitingTaken.push(resolve));
-    },
-    donate: (work) => send({ type: 'donate', work }),
+    // The main thread ends a worker by terminating it, so there is nothing to give way to.
+    signal: new AbortController().signal,
+    pause: async () => {},
   };
-  let stage: object = {};
-
-  async function open(id: unknown, settings: unknown): Promise<void> {
-    const Class = classes.find((known) => known.id === id);
-    if (!Class) throw new Error(`a worker thread has no stage named ${id}`);
-    stage = await thread.open(Class, settings as never, host);
-  }
-
-  port.on('message', async (message: ToWorker) => {
-    if (message.type === 'taken') return awaitingTaken.shift()?.();
-    if (message.type === 'close') return thread.close();
-    const { id, method, args } = message;
-    try {
-      const value = method === 'open' ? open(args[0], args[1]) : Reflect.apply(Reflect.get(stage, method), stage, args);
-      send({ type: 'result', id, value: await value });
-    } catch (error) {
-      send({ type: 'result', id, error: packError(error) });
-    }
-  });
-  send({ type: 'ready' });
+  const thread = new LocalThread(context);
+  const control: WorkerControl = {
+    async openStage(id, settings) {
+      const Class = classes.find((known) => known.id === id);
+      if (!Class) throw new Error(`a worker thread has no stage named ${id}`);
+      targets.stage = await thread.open(Class, settings as never, link.remote<Host>('host'));
+    },
+    async openReader(setup) {
+      const [stage, host] = [targets.stage as ChunkStage<unknown>, link.remote<ReaderHost>('readerHost')];
+      targets.reader = new WorkerReader(stage, context, staging, host, setup as ReaderSetup);
+    },
+    closeStage() {
+      targets.reader = {};
+      thread.close();
+    },
+  };
+  targets.control = control;
+  port.on('message', (message: Message) => link.receive(message));
+  link.remote<{ ready(): void }>('thread').ready();
 }

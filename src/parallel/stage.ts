@@ -39,6 +39,7 @@ export type Remote<Methods> = {
 export interface ThreadHandle {
   /** Whether it is the calling thread. */
   readonly isLocal: boolean;
+  readonly index: number;
   readonly staging: Uint8Array;
   open<Settings, Stage>(Class: StageClass<Settings, Stage>, settings: Settings, host?: Host): Promise<Remote<Stage>>;
   /** Ends the open stage, if there is one, and frees its arena. */
@@ -48,6 +49,7 @@ export interface ThreadHandle {
 /** Runs stages on the calling thread. */
 export class LocalThread implements ThreadHandle {
   readonly isLocal = true;
+  readonly index = 0;
   readonly staging: Uint8Array;
   private held: Disposable | undefined;
 

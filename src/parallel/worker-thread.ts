@@ -1,37 +1,36 @@
 import { Worker } from 'node:worker_threads';
 import { builtFile } from '../installation.js';
-import { messageOf, unpackError } from '../runtime/errors.js';
-import type { FromWorker, ToWorker, WorkerSetup } from './messages.js';
-import type { Host, Remote, StageClass, ThreadHandle } from './stage.js';
+import { messageOf } from '../runtime/errors.js';
+import type { Message, WorkerControl, WorkerSetup } from './messages.js';
+import { Link } from './messages.js';
+import type { Remote, StageClass, ThreadHandle } from './stage.js';
 import { NO_HOST } from './stage.js';
-
-interface Pending {
-  resolve(value: unknown): void;
-  reject(error: unknown): void;
-}
+import { stagingOf } from './thread-context.js';
+import type { ReaderHost, ReaderSetup, WorkerReader } from './worker-reader.js';
 
 /** The main thread's handle on a worker thread. */
 export class WorkerThread implements ThreadHandle {
   readonly isLocal = false;
+  readonly index: number;
   readonly staging: Uint8Array;
   private readonly worker: Worker;
-  private readonly pending = new Map<number, Pending>();
-  private host: Host | undefined;
-  private calls = 0;
-  private ended: { reason: unknown } | undefined;
+  private readonly link: Link;
+  private readonly control: WorkerControl;
 
-  constructor(
-    setup: WorkerSetup,
-    private readonly onReady: () => void,
-    private readonly onFailure: (error: unknown) => void,
-  ) {
-    this.staging = setup.staging;
+  constructor(setup: WorkerSetup, ready: () => void, onFailure: (error: unknown) => void) {
+    this.index = setup.index;
+    this.staging = stagingOf(setup.staging, setup.index);
     // A worker keeps next to nothing on its heap, and a host program's Node flags are not meant for it.
     const options = { workerData: setup, execArgv: [], resourceLimits: { maxYoungGenerationSizeMb: 3 } };
-    this.worker = new Worker(builtFile('worker.js'), options);
-    this.worker.on('message', (message: FromWorker) => this.receive(message));
-    this.worker.on('error', (cause) => onFailure(new Error(`a worker thread died: ${messageOf(cause)}`, { cause })));
-    this.worker.on('exit', (code) => this.ended || onFailure(new Error(`a worker thread died with code ${code}`)));
+    const worker = new Worker(builtFile('worker.js'), options);
+    const link = new Link((message) => worker.postMessage(message), onFailure);
+    link.targets.thread = { ready };
+    worker.on('message', (message: Message) => link.receive(message));
+    worker.on('error', (cause) => onFailure(new Error(`a worker thread died: ${messageOf(cause)}`, { cause })));
+    worker.on('exit', (code) => link.isEnded || onFailure(new Error(`a worker thread died with code ${code}`)));
+    this.worker = worker;
+    this.link = link;
+    this.control = link.remote('control');
   }
 
   async open<Settings, Stage>(
@@ -39,47 +38,25 @@ export class WorkerThread implements ThreadHandle {
     settings: Settings,
     host = NO_HOST,
   ): Promise<Remote<Stage>> {
-    this.host = host;
-    await this.call('open', [Class.id, settings]);
-    const method = (_: object, key: string): unknown =>
-      key === 'then' ? undefined : (...args: unknown[]) => this.call(key, args);
-    return new Proxy({}, { get: method }) as Remote<Stage>;
+    this.link.targets.host = host;
+    await this.control.openStage(Class.id, settings);
+    return this.link.remote('stage');
+  }
+
+  /** Readies the thread to feed the open stage in a pass. */
+  async openReader(setup: ReaderSetup, host: ReaderHost): Promise<Remote<WorkerReader>> {
+    this.link.targets.readerHost = host;
+    await this.control.openReader(setup);
+    return this.link.remote('reader');
   }
 
   close(): void {
-    if (!this.ended) this.send({ type: 'close' });
+    this.control.closeStage();
   }
 
   /** Stops the thread wherever it is. Calls under way, and later ones, fail with `reason`. */
   async end(reason: unknown): Promise<void> {
-    this.ended ??= { reason };
-    for (const { reject } of this.pending.values()) reject(reason);
-    this.pending.clear();
+    this.link.end(reason);
     await this.worker.terminate();
-  }
-
-  private call(method: string, args: unknown[]): Promise<unknown> {
-    if (this.ended) return Promise.reject(this.ended.reason);
-    const id = this.calls++;
-    this.send({ type: 'call', id, method, args });
-    return new Promise((resolve, reject) => this.pending.set(id, { resolve, reject }));
-  }
-
-  private send(message: ToWorker): void {
-    this.worker.postMessage(message);
-  }
-
-  private receive(message: FromWorker): void {
-    if (this.ended) return;
-    if (message.type === 'ready') this.onReady();
-    else if (message.type === 'donate') this.host?.donate(message.work);
-    else if (message.type === 'output') {
-      this.host?.output(message.bytes, message.records).then(() => this.send({ type: 'taken' }), this.onFailure);
-    } else {
-      const pending = this.pending.get(message.id);
-      this.pending.delete(message.id);
-      if (message.error) pending?.reject(unpackError(message.error));
-      else pending?.resolve(message.value);
-    }
   }
 }

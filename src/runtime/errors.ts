@@ -38,16 +38,22 @@ export function rewordError(error: unknown, reword: (message: string) => string)
   return error;
 }
 
+/** An error that is unpacked on the thread that packed it keeps its class and its cause. */
+const originals = new WeakMap<PackedError, Error>();
+
 export function packError(error: unknown): PackedError {
-  return {
+  const packed = {
     kind: error instanceof SeqmineError ? error.kind : undefined,
     message: messageOf(error),
     stack: error instanceof Error ? error.stack : undefined,
   };
+  if (error instanceof Error) originals.set(packed, error);
+  return packed;
 }
 
-export function unpackError({ kind, message, stack }: PackedError): Error {
-  const error = kind ? new SeqmineError(kind, message) : new Error(message);
+export function unpackError(packed: PackedError): Error {
+  const { kind, message, stack } = packed;
+  const error = originals.get(packed) ?? (kind ? new SeqmineError(kind, message) : new Error(message));
   if (stack) error.stack = stack;
   return error;
 }

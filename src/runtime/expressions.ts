@@ -9,8 +9,11 @@ const POLL_MS = 20;
 /** A helper thread is ended once nobody has asked for its result for this long. */
 const ABANDONED_MS = 1000;
 
-/** Work that yields whenever the thread should give way to its event loop. It may be dropped at any yield. */
-export type Steps<Result> = Generator<void, Result>;
+/**
+ * Work that yields whenever the thread should give way to its event loop, or yields a promise that it waits for. It may
+ * be dropped at any yield.
+ */
+export type Steps<Result> = Generator<Promise<void> | undefined, Result>;
 
 /** It is also run from its source on a helper thread, so it must use nothing but its arguments. */
 type Evaluate<Setting, Result> = (setting: Setting, text: string) => Result;
@@ -68,15 +71,29 @@ export function replaceAll(replacements: Replacement[], longest: number, texts: 
 /** Runs steps to their end: at once if they never yield. `pause` gives way to the event loop, and throws to stop them. */
 export function runSteps<Result>(steps: Steps<Result>, pause: () => Promise<void>): Result | Promise<Result> {
   const first = steps.next();
-  return first.done ? first.value : resume(steps, pause);
+  return first.done ? first.value : resume(steps, pause, first.value);
 }
 
-async function resume<Result>(steps: Steps<Result>, pause: () => Promise<void>): Promise<Result> {
+/** The value of a promise, for steps that need it. */
+export function* waitFor<Value>(promise: Promise<Value>): Steps<Value> {
+  let value: Value | undefined;
+  yield promise.then((settled) => {
+    value = settled;
+  });
+  return value as Value;
+}
+
+async function resume<Result>(
+  steps: Steps<Result>,
+  pause: () => Promise<void>,
+  first?: Promise<void>,
+): Promise<Result> {
   try {
-    for (;;) {
-      await pause();
+    for (let awaited = first; ; ) {
+      await (awaited ?? pause());
       const step = steps.next();
       if (step.done) return step.value;
+      awaited = step.value;
     }
   } finally {
     steps.return(undefined as Result);

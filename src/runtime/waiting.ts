@@ -57,10 +57,11 @@ export function deferred<Value>(): { promise: Promise<Value>; resolve(value: Val
 }
 
 /** Returns a function that runs the work it is given one after another. After a failure it runs none. */
-export function serially(): (work: () => void | Promise<void>) => Promise<void> {
-  let last = Promise.resolve();
+export function serially(): <Result>(work: () => Result | Promise<Result>) => Promise<Result> {
+  let last: Promise<unknown> = Promise.resolve();
   return (work) => {
-    last = last.then(work);
-    return last;
+    const next = last.then(work);
+    last = next;
+    return next;
   };
 }

@@ -43,8 +43,6 @@ export async function buildEachGroup(
       }
     },
     onBytes: progressOf(reading, 'build'),
-    // Pass 1 has told of them.
-    onFault: () => {},
   });
   return groups;
 }

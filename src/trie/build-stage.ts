@@ -1,9 +1,8 @@
 import { Dictionary, type DictionaryState } from '../counts/dictionary.js';
 import { ItemFinder } from '../counts/item-finder.js';
 import type { Batch } from '../formats/batch.js';
-import type { ParsedChunk, ParseSettings } from '../formats/dataset.js';
+import type { Chunk, ParsedChunk, ParseSettings } from '../formats/dataset.js';
 import { eachGroup } from '../formats/groups/grouping.js';
-import type { SentChunk } from '../parallel/chunk-dispatcher.js';
 import { ReadingStage } from '../parallel/reading-stage.js';
 import type { StageContext } from '../parallel/stage.js';
 import { MiB } from '../runtime/sizes.js';
@@ -95,7 +94,7 @@ class GroupBuilder {
     const sequences = this.trial.prefersFlat ? this.copier?.add(block) : undefined;
     if (sequences === undefined) return undefined;
     this.sequences += sequences;
-    return { sequences, faults: [] };
+    return { sequences };
   }
 
   add(batch: Batch): void {
@@ -118,7 +117,7 @@ export class BuildStage extends ReadingStage {
     );
   }
 
-  override read(chunk: SentChunk, limit = Number.POSITIVE_INFINITY): ParsedChunk | Promise<ParsedChunk> {
+  override read(chunk: Chunk, limit = Number.POSITIVE_INFINITY): ParsedChunk | Promise<ParsedChunk> {
     return (this.isWholeBlock(chunk, limit) && this.builders[0].copy(chunk.bytes)) || super.read(chunk, limit);
   }
 

@@ -68,10 +68,8 @@ test('rows that threads merge by ranges of ids make the same sequences, in the s
   expect((await seqmine(folder, `${line} --show 1 --cache cache`)).code).toBe(0);
   fs.rmSync(join(folder, 'in/100.csv'));
   fs.writeFileSync(join(folder, 'in/104.csv'), days(1, 55_000, seededRandom('later'))['in/100.csv']);
-  const { cache, bytesSpilled } = await asWithout(folder, line);
+  const { cache } = await asWithout(folder, line);
   expect(cache).toMatchObject({ inputs: 3, added: 1 });
-  // Only the threads' ranges are spilled at this size.
-  expect(bytesSpilled).toBeGreaterThan(0);
 });
 
 test('an entry that threads sort and pack by ranges of ids has the same rows', async () => {

@@ -3,14 +3,14 @@ import { checkOptions } from '../../src/options/resolve.js';
 import { sourceOf } from '../formats/reading.js';
 import { fromNdjson } from '../job/questions.js';
 import { memoryDestination } from '../patterns/batches.js';
-import { engineJob, TINY } from '../search/mining.js';
+import { engineJob, TINY, withRoomFor } from '../search/mining.js';
 
 const SHARES = { ...TINY, threadBytes: 1 << 18, shardBytes: 1 << 14, treeBytes: 1 << 14 };
 const LIMITS = { recordBytes: 1 << 16, sequenceEvents: 32, itemBytes: 64, jsonDepth: 64 };
 
 /** The records that a command writes for these files, from a small job in this process. */
 export async function ask(command, files, written) {
-  const job = { ...engineJob(SHARES), limits: LIMITS };
+  const job = { ...engineJob(withRoomFor(written, SHARES)), limits: LIMITS };
   const sources = Object.entries(files).map(([name, text]) => sourceOf(text, { name }));
   const destination = memoryDestination();
   const work = COMMAND_WORK[command](job, checkOptions(command, written), { sources, destination });

@@ -8,12 +8,12 @@ import { QueueDispatcher } from '../../src/cluster/coordinator/queue-dispatcher.
 import { openWorkFolder } from '../../src/cluster/work-folder/open.js';
 import { WorkStore } from '../../src/cluster/work-folder/store.js';
 import { TaskRunner } from '../../src/cluster/worker/task-runner.js';
-import { openDataset } from '../../src/formats/open.js';
 import { resolveSources } from '../../src/io/sources/resolve.js';
 import { localBackend } from '../../src/job/mine/backend.js';
 import { mineWith } from '../../src/job/mine/mine.js';
 import { checkOptions } from '../../src/options/resolve.js';
 import { withPool } from '../../src/parallel/pool.js';
+import { openDataset } from '../../src/prepare/open.js';
 import { unpackError } from '../../src/runtime/errors.js';
 import { TUNING } from '../../src/search/strategy.js';
 import { TaskQueue } from '../../src/search/tasks/task-queue.js';
@@ -107,7 +107,10 @@ export async function mineLocally(written) {
 }
 
 /** The coordinator's and the workers' own code, with a real work folder and no Redis. `tasks` gets the figures. */
-export async function mineSpread(written, { shares, limits, tuning = {}, twice = false, workDir, tasks = {} } = {}) {
+export async function mineSpread(
+  written,
+  { shares, limits, tuning = {}, twice = false, workDir, tasks = {}, leastPart, onTask } = {},
+) {
   const job = shares ? engineJob(shares) : jobOf();
   if (limits) job.limits = limits;
   const place = { job: JOB, workDir: workDir ?? mkdtempSync(join(tmpdir(), 'seqmine-test-')) };
@@ -118,12 +121,18 @@ export async function mineSpread(written, { shares, limits, tuning = {}, twice =
   const manifest = { run: 'run', width: 2, sizing: sizingOf(job) };
   const dispatcher = new QueueDispatcher(queue, new WorkStore(folder, stop.signal), manifest, place, stop.signal);
   dispatcher.stats.tasks = tasks;
+  const { start } = dispatcher;
+  dispatcher.start = (task, ...rest) => {
+    onTask?.(task);
+    return start.call(dispatcher, task, ...rest);
+  };
   try {
     return await observe(job, written, tuning, async (told, pool, sources, options) => {
       const groups = groupInputs(
         pinsOf(sources, options),
         await readingOptions(sources, options, told),
         manifest.width,
+        leastPart,
       );
       return new ClusterBackend(told, pool, dispatcher, options, groups);
     });

@@ -1,8 +1,8 @@
-import { openDataset } from '../../src/formats/open.js';
 import { compareWith } from '../../src/job/compare/compare.js';
 import { localBackend } from '../../src/job/mine/backend.js';
 import { checkOptions } from '../../src/options/resolve.js';
 import { withPool } from '../../src/parallel/pool.js';
+import { openDataset } from '../../src/prepare/open.js';
 import { decodeSteps } from '../../src/search/output/pattern-batch.js';
 import { TUNING } from '../../src/search/strategy.js';
 import { sourceOf } from '../formats/reading.js';

@@ -1,6 +1,6 @@
 import { parquetWriteBuffer } from 'hyparquet-writer';
 import { describe, expect, test } from 'vitest';
-import { openDataset } from '../../src/formats/open.js';
+import { openDataset } from '../../src/prepare/open.js';
 import { SeqmineError } from '../../src/runtime/errors.js';
 import { jobOf, pass, read, refusalOf, sequencesOf, sourceOf, written } from './reading.js';
 import { SAMPLES } from './samples.js';

@@ -1,10 +1,11 @@
 import { tmpdir } from 'node:os';
 import { EMPTY_ITEMSET, TEXT_PADDING } from '../../src/formats/batch.js';
 import { ChunkParser } from '../../src/formats/chunk-parser.js';
-import { openDataset } from '../../src/formats/open.js';
+import { chunksOf } from '../../src/formats/dataset.js';
 import { allocateThreadMemory, Budget } from '../../src/memory/budget.js';
 import { LEAST_MEMORY, planMemory } from '../../src/memory/plan.js';
 import { SpillFolder } from '../../src/memory/spill-folder.js';
+import { openDataset } from '../../src/prepare/open.js';
 import { runSteps } from '../../src/runtime/expressions.js';
 
 const PLAN = planMemory({
@@ -83,10 +84,12 @@ const { memory } = allocateThreadMemory(1 << 16);
 
 /** One pass as the engine makes it. Each chunk is parsed from a copy in shared memory, as on another thread. */
 export async function pass(dataset, { limit = Number.POSITIVE_INFINITY, isFirst = true } = {}) {
-  const parser = new ChunkParser(structuredClone(dataset.settings), memory);
+  const parser = new ChunkParser(structuredClone(dataset.settings), memory, new AbortController().signal);
   const found = { sequences: [], ids: [], chunkBytes: [] };
-  for await (const chunk of dataset.chunks()) {
+  for await (const chunk of chunksOf(dataset)) {
+    if (isFirst && chunk.findings) dataset.report(chunk.findings);
     const { length } = chunk.bytes;
+    if (length === 0) continue;
     if (chunk.bytes.byteOffset + length + TEXT_PADDING > chunk.bytes.buffer.byteLength) throw new Error('no padding');
     const bytes = new Uint8Array(new SharedArrayBuffer(1 + length + TEXT_PADDING)).fill(0x41).subarray(1, 1 + length);
     bytes.set(chunk.bytes);
@@ -95,10 +98,11 @@ export async function pass(dataset, { limit = Number.POSITIVE_INFINITY, isFirst 
     const steps = parser.parse({ ...chunk, bytes, syntax: structuredClone(chunk.syntax) }, consume, limit - before);
     const parsed = await runSteps(steps, () => new Promise(setImmediate));
     if (parsed.sequences !== found.sequences.length - before) throw new Error('the sequences are miscounted');
-    if (isFirst) for (const fault of parsed.faults) dataset.skip(fault);
+    if (isFirst && parsed.findings) dataset.report(parsed.findings);
     found.chunkBytes.push(length);
     if (found.sequences.length === limit) break;
   }
+  if (isFirst && found.sequences.length < limit) dataset.report({ isComplete: true });
   return found;
 }
 

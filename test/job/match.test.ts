@@ -1,10 +1,10 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { openDataset } from '../../src/formats/open.js';
 import { produceMatches, runMatch } from '../../src/job/match/match.js';
 import { LocalMatchPasses } from '../../src/job/match/match-passes.js';
 import { MatchRun } from '../../src/job/match/match-run.js';
 import { withPool } from '../../src/parallel/pool.js';
+import { openDataset } from '../../src/prepare/open.js';
 import { holds } from '../oracle.js';
 import { anyPattern, NAMES, testWorkspace } from '../patterns/batches.js';
 import { asNdjson, fromNdjson, ROOMY, testJob, textSources, written } from './questions.js';

@@ -1,10 +1,10 @@
 import fs from 'node:fs';
 import { afterEach, expect, onTestFinished, test, vi } from 'vitest';
-import { openDataset } from '../../src/formats/open.js';
 import { minePatterns } from '../../src/job/mine/mine.js';
 import { SpillFolder } from '../../src/memory/spill-folder.js';
 import { checkOptions } from '../../src/options/resolve.js';
 import { withPool } from '../../src/parallel/pool.js';
+import { openDataset } from '../../src/prepare/open.js';
 import { ScanKernel } from '../../src/search/kernels/scan-kernel.js';
 import { Shard } from '../../src/trie/shard.js';
 import { mergeShardSets } from '../../src/trie/shard-store.js';

@@ -1,17 +1,20 @@
 import { tmpdir } from 'node:os';
 import fc from 'fast-check';
-import { openDataset } from '../../src/formats/open.js';
 import { localBackend } from '../../src/job/mine/backend.js';
 import { mineWith } from '../../src/job/mine/mine.js';
 import { Budget } from '../../src/memory/budget.js';
 import { SpillFolder } from '../../src/memory/spill-folder.js';
 import { checkOptions } from '../../src/options/resolve.js';
 import { withPool } from '../../src/parallel/pool.js';
+import { openDataset } from '../../src/prepare/open.js';
 import { TUNING } from '../../src/search/strategy.js';
 import { jobOf, sourceOf } from '../formats/reading.js';
 
 /** Shares so small that a few dozen sequences make many shards, spill, and outgrow a block. */
 export const TINY = { threadBytes: 3830, shardBytes: 400, vocabularyBytes: 1400, treeBytes: 2600, resultBytes: 32_768 };
+
+/** Shares with room for the fixed buffers of an event table's sort, which the main thread has until pass 2. */
+export const withRoomFor = ({ time }, shares) => (time === undefined ? shares : { ...shares, mainExtraBytes: 2 << 20 });
 
 /** Samples of a few sequences, and no margin, so that candidates are often wrong. */
 export const RECKLESS = { ampleCount: 1, leastCount: 0.1, cachedEvents: 0, margin: 0 };

@@ -1,15 +1,15 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { openDataset } from '../../src/formats/open.js';
 import { runMatch } from '../../src/job/match/match.js';
 import { minePatterns } from '../../src/job/mine/mine.js';
 import { checkOptions } from '../../src/options/resolve.js';
+import { openDataset } from '../../src/prepare/open.js';
 import { mineSpread } from '../cluster/in-process.js';
 import { folderWith } from '../folders.js';
 import { sourceOf } from '../formats/reading.js';
 import { fromNdjson } from '../job/questions.js';
 import { anyPattern, memoryDestination } from '../patterns/batches.js';
-import { engineJob, questions, runs, TINY } from '../search/mining.js';
+import { engineJob, questions, runs, TINY, withRoomFor } from '../search/mining.js';
 import { scenarios, setUp } from './scenarios.js';
 
 /** Shards, rows and measurements spill, and a set holds a few patterns. */
@@ -27,14 +27,14 @@ async function inJob(shares, work) {
 
 function mine(sources, written, shares) {
   const options = checkOptions('mine', written);
-  return inJob(shares, async (job, destination) =>
+  return inJob(withRoomFor(written, shares), async (job, destination) =>
     minePatterns(job, await openDataset(sources, options, job), options, { kind: 'text', destination }),
   );
 }
 
 async function match(files, written, patterns, shares) {
   const options = checkOptions('match', written);
-  const { lines } = await inJob(shares, (job, destination) =>
+  const { lines } = await inJob(withRoomFor(written, shares), (job, destination) =>
     runMatch(job, options, { sources: sourcesOf(files), patterns, destination }),
   );
   return lines;
@@ -108,7 +108,12 @@ test('gives the same on a cluster', async () => {
       const { files, options, mined } = setUp(scenario);
       const written = { input: folderWith(files), ...options, ...question };
       const room = { ...CRAMPED, threadBytes: 1 << 20, shardBytes: 4096 };
-      const { lines, error } = await mineSpread(written, { shares: room, limits: LIMITS, twice, tasks });
+      const { lines, error } = await mineSpread(written, {
+        shares: withRoomFor(written, room),
+        limits: LIMITS,
+        twice,
+        tasks,
+      });
       expect(error).toBeUndefined();
       expect(lines).toEqual(mined(question));
     }),

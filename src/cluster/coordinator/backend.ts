@@ -3,10 +3,12 @@ import { emptyDatasetStats, mergeDatasetStats } from '../../counts/dataset-stats
 import { ItemCounts } from '../../counts/item-counts.js';
 import { thresholdOf } from '../../counts/threshold.js';
 import type { Vocabulary } from '../../counts/vocabulary.js';
+import type { Dataset } from '../../formats/dataset.js';
 import { hasDefaults, logAmongSequences, withDefaults } from '../../formats/default-columns.js';
 import { eachGroup } from '../../formats/groups/grouping.js';
-import { checkForTables } from '../../formats/open.js';
+import { SplitDataset } from '../../formats/splits/split-dataset.js';
 import { isEventTable } from '../../formats/tables/row.js';
+import { checkForTables } from '../../formats/tables/table-options.js';
 import type { Timing } from '../../formats/time/time-limits.js';
 import type { MatchPasses } from '../../job/match/match-passes.js';
 import type { Backend } from '../../job/mine/backend.js';
@@ -29,7 +31,8 @@ import { storeCounts } from '../work-folder/partitions.js';
 import { largestOf, sizeOf } from '../work-folder/store.js';
 import { type Dispatcher, digestOf, unwrap } from './dispatcher.js';
 import { ClusterExecutor, type Stored } from './executor.js';
-import { InputDiagnostics } from './input-diagnostics.js';
+import type { Read } from './input-tasks.js';
+import { findingsOf, InputTasks } from './input-tasks.js';
 import { bytesIn, groupInputs, type PinnedInput } from './inputs.js';
 import { startPhase } from './phase.js';
 
@@ -42,13 +45,21 @@ async function firstFormat(results: Promise<TaskResult<'count'>>[]): Promise<str
   return undefined;
 }
 
+/** Refuses a mix of Parquet and text, or of sequences and logs, as a local run does. */
+function checkFormats(whole: Dataset, { pins: [{ name }] }: Files, formats: string[]): void {
+  if (hasDefaults(formats[0])) throw logAmongSequences(name, formats[0]);
+  if (whole.formats.length > 1 && whole.formats.includes('parquet'))
+    throw new SeqmineError('input', `${name}: some inputs are Parquet and some are text; give one kind`);
+}
+
 /** The two passes and the search, done as tasks whose results are stored. */
 export class ClusterBackend implements Backend {
   /** Distinct items that workers found to be infrequent, and that so never came here. */
   rareItems = 0;
   /** What pass 2 reads: the inputs again, or the sequences that were made of an event table. */
   private readonly parts: TaskOf<'build'>['from'][] = [];
-  private readonly diagnostics: InputDiagnostics;
+  /** It stands for all the inputs, and takes what is found in them. */
+  private whole: SplitDataset;
   private readonly counted: CountedPart['groups'][] = [];
   private timing: Timing = {};
   /** For each group. */
@@ -61,25 +72,27 @@ export class ClusterBackend implements Backend {
     private readonly options: Options,
     private inputs: Files[],
   ) {
-    this.diagnostics = new InputDiagnostics(options, job);
+    this.whole = new SplitDataset(options, job);
   }
 
   async prepare(): Promise<void> {
-    const { dispatcher, diagnostics } = this;
-    const results = await this.startCounting(diagnostics);
-    const { inputs } = this;
-    for (const [index, result] of results.entries()) {
-      const part = await diagnostics.record(dispatcher.store, await result);
-      if (!isEventTable(inputs[0].format)) this.addFormats(diagnostics, inputs[index], part.formats);
-      this.parts.push(part.records ? { records: part.records, format: inputs[0].format } : inputs[index]);
+    const parts = await this.startCounting();
+    const { whole } = this;
+    this.timing = { timeLimits: whole.timeLimits, timeUnit: whole.timeUnit };
+    for await (const { files, result, findings } of parts) {
+      whole.report(findings);
+      const part = unwrap(result);
+      if (!isEventTable(files.format)) checkFormats(whole, files, part.formats);
+      this.parts.push(part.records ? { records: part.records, format: files.format } : files);
       if (part.timeUnit) this.timing = { timeLimits: part.timeLimits, timeUnit: part.timeUnit };
       this.counted.push(part.groups);
     }
+    whole.report({ isComplete: true });
   }
 
   async count(arena: Arena): Promise<Counted[]> {
-    const { job, dispatcher, diagnostics, options } = this;
-    const groups = eachGroup(diagnostics.settings.grouping, (left) => ({
+    const { job, dispatcher, whole, options } = this;
+    const groups = eachGroup(whole.settings.grouping, (left) => ({
       dataStats: emptyDatasetStats(),
       counts: new ItemCounts(arena.split(arena.free / left), job.spill, job.limits.itemBytes),
       partitioned: [] as Extent[][][],
@@ -96,7 +109,7 @@ export class ClusterBackend implements Backend {
       if (partitioned.length > 0) await this.addUp(counts, partitioned, thresholdOf(options, dataStats.sequences) ?? 1);
     }
     const { timeLimits, timeUnit } = this.timing;
-    const { formats, badRecords, incompleteRows } = diagnostics;
+    const { formats, badRecords, incompleteRows } = whole;
     const { sequences, events } = groups.map(({ dataStats }) => dataStats).reduce(mergeDatasetStats);
     Object.assign(job.stats, { formats, badRecords, incompleteRows, sequences, events }, timeUnit && { timeUnit });
     return groups.map(({ dataStats, counts }) => ({ dataStats, counts, timeLimits }));
@@ -133,38 +146,31 @@ export class ClusterBackend implements Backend {
     return new ClusterExecutor(this.pool, data, vocabulary.state, this.dispatcher, this.stored[group]);
   }
 
-  private async startCounting(diagnostics: InputDiagnostics): Promise<Promise<TaskResult<'count' | 'assemble'>>[]> {
+  private async startCounting(): Promise<AsyncIterable<Read<'count' | 'assemble'>>> {
     const { job, dispatcher, inputs } = this;
     if (!isEventTable(inputs[0].format)) {
-      const tasks = inputs.map((files): [TaskOf<'count'>, number] => [{ kind: 'count', files }, bytesIn(files)]);
-      const results = startPhase(job, dispatcher, 'count', tasks);
-      const format = await firstFormat(results);
-      if (!hasDefaults(format)) return results;
+      const tasks = new InputTasks(job, dispatcher, 'count', inputs);
+      const format = await firstFormat(tasks.results);
+      if (!hasDefaults(format)) return tasks.inOrder();
       // A task that meets a log reads only its start.
-      await Promise.all(results);
+      await Promise.all(tasks.results);
       this.inputs = inputs.map((files) => ({ ...files, format: withDefaults(format, files.format) }));
-      await checkForTables(this.inputs[0].format);
+      checkForTables(this.inputs[0].format);
     }
-    const { partitionTables } = await import('./tables.js');
-    return startPhase(job, dispatcher, 'count', await partitionTables(job, dispatcher, diagnostics, this.inputs));
+    const [files] = this.inputs;
+    this.whole = new SplitDataset(files.format, job);
+    const { parseTables } = await import('./tables.js');
+    const results = startPhase(job, dispatcher, 'count', await parseTables(job, dispatcher, this.whole, this.inputs));
+    async function* parts(): AsyncGenerator<Read<'assemble'>> {
+      for await (const result of results) yield { files, result, findings: await findingsOf(dispatcher.store, result) };
+    }
+    return parts();
   }
 
   async matchPasses(job: JobContext): Promise<MatchPasses> {
     const { ClusterMatchPasses } = await import('./match-passes.js');
     const stored = this.parts.filter((part) => 'records' in part);
     return new ClusterMatchPasses(job, this.dispatcher, stored, this.timing);
-  }
-
-  /** Refuses a mix of Parquet and text, or of sequences and logs, as a local run does. */
-  private addFormats(diagnostics: InputDiagnostics, files: Files, formats: string[]): void {
-    if (hasDefaults(formats[0])) throw logAmongSequences(files.pins[0].name, formats[0]);
-    diagnostics.addFormats(formats);
-    if (diagnostics.formats.length > 1 && diagnostics.formats.includes('parquet')) {
-      throw new SeqmineError(
-        'input',
-        `${files.pins[0].name}: some inputs are Parquet and some are text; give one kind`,
-      );
-    }
   }
 
   private async addCounts(counts: ItemCounts, extents: Extent[]): Promise<void> {

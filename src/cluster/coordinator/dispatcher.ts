@@ -63,7 +63,7 @@ export abstract class Dispatcher {
   abstract readonly threadBytes: number;
   protected readonly slots = new Semaphore(() => this.window);
   private readonly workersSeen = new Set<string>();
-  /** Two tasks may be the same, as those of two empty partitions are. */
+  /** Two tasks may be the same, as those of two empty ranges of ids are. */
   private readonly underWay = new Map<string, Promise<TaskResult>>();
 
   constructor(

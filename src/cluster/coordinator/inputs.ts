@@ -1,11 +1,12 @@
 import { tellDefaults, withDefaults } from '../../formats/default-columns.js';
-import { checkForTables } from '../../formats/open.js';
-import { isEventTable } from '../../formats/tables/row.js';
+import { isEventTable, listsEvents } from '../../formats/tables/row.js';
+import { checkForTables } from '../../formats/tables/table-options.js';
 import { hasLastingVersion } from '../../io/sources/identity.js';
-import type { Source } from '../../io/sources/source.js';
+import type { ByteRange, Source } from '../../io/sources/source.js';
 import type { JobInput } from '../../job/run.js';
 import type { JobContext } from '../../memory/job-context.js';
 import type { Options } from '../../options/resolve.js';
+import { byteRanges } from '../../prepare/parts.js';
 import { SeqmineError } from '../../runtime/errors.js';
 import { KiB, MiB } from '../../runtime/sizes.js';
 import { type Files, SENT_OPTIONS } from '../protocol.js';
@@ -15,6 +16,9 @@ export type Pin = Files['pins'][number];
 
 /** Small inputs share a task, up to this many bytes. Opening one costs about as much as reading the second figure. */
 const [LARGEST_GROUP, OPENING_BYTES] = [8 * MiB, 32 * KiB];
+/** A part of a large input is at least this long, since each reads the input's start too. */
+const LEAST_PART = 4 * MiB;
+const COMPRESSED = /\.(gz|gzip|bgz|zst|zstd|bz2|xz|br|zip)$/i;
 const GROUPS_PER_WORKER = 16;
 /** The coordinator keeps a list of what each task wrote, so past this many, tasks grow instead. */
 const MOST_GROUPS = 512;
@@ -64,23 +68,34 @@ export async function readingOptions(sources: Source[], given: Options, job: Job
   const { format, close } = await tellDefaults(sources, given, job);
   await close();
   const options = withDefaults(format, given);
-  if (isEventTable(options)) await checkForTables(options);
+  if (isEventTable(options)) checkForTables(options);
   return options;
 }
 
-export function bytesIn({ pins }: Files): number {
-  return pins.reduce((sum, { size }) => sum + size, 0);
+export function bytesIn({ pins, bytes }: Files): number {
+  return bytes ? bytes[1] - bytes[0] : pins.reduce((sum, { size }) => sum + size, 0);
 }
 
 /** The inputs, cut into what one task reads. */
-export function groupInputs(pins: Pin[], options: Options, width: number): Files[] {
+export function groupInputs(pins: Pin[], options: Options, width: number, leastPart = LEAST_PART): Files[] {
   const format = Object.fromEntries(SENT_OPTIONS.map((key) => [key, options[key]])) as Files['format'];
   const cost = ({ size }: Pin): number => size + OPENING_BYTES;
   const total = pins.reduce((sum, pin) => sum + cost(pin), 0);
   const bytes = Math.max(total / MOST_GROUPS, Math.min(LARGEST_GROUP, total / (GROUPS_PER_WORKER * width)));
+  const partBytes = Math.max(leastPart, bytes);
+  // Some sequences are sampled or named by their line, which a part does not know.
+  const goesByLines = listsEvents(options) || (options.sample < 1 && !isEventTable(options));
+  const isCut = ({ name, size }: Pin): boolean => !goesByLines && size >= 2 * partBytes && !COMPRESSED.test(name);
+  const groups: Files[] = [];
+  const add = (some: Pin[], firstInput: number, range?: ByteRange): void =>
+    void groups.push({ pins: some, firstInput, bytes: range, noSignRequest: options.noSignRequest, format });
   let next = 0;
-  return runsOf(pins, cost, bytes).map((run) => {
+  for (const run of runsOf(pins, cost, bytes)) {
+    // A large input ends its run.
+    const large = run.filter(isCut);
+    if (run.length > large.length) add(run.slice(0, run.length - large.length), next);
     next += run.length;
-    return { pins: run, firstInput: next - run.length, noSignRequest: options.noSignRequest, format };
-  });
+    for (const { size } of large) for (const range of byteRanges([0, size], partBytes)) add(large, next - 1, range);
+  }
+  return groups;
 }

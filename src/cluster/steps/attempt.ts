@@ -1,13 +1,15 @@
+import type { Findings, OnFindings } from '../../formats/findings.js';
+import { mergeFindings, warningFound } from '../../formats/findings.js';
 import { packError, SeqmineError } from '../../runtime/errors.js';
-import type { ClusterTask, Note, TaskKind, TaskResult, TaskValues } from '../protocol.js';
+import type { ClusterTask, TaskKind, TaskResult, TaskValues } from '../protocol.js';
 import { build, count, total } from './reading.js';
 import { countCandidates, finish, project, sample } from './searching.js';
 import type { TaskContext } from './task-context.js';
 
 async function runStep(context: TaskContext, task: ClusterTask): Promise<TaskValues[TaskKind]> {
   switch (task.kind) {
-    case 'partition':
-      return (await import('./tables.js')).partition(context, task);
+    case 'parse':
+      return (await import('./tables.js')).parse(context, task);
     case 'assemble':
       return (await import('./tables.js')).assemble(context, task);
     case 'count':
@@ -34,19 +36,20 @@ async function runStep(context: TaskContext, task: ClusterTask): Promise<TaskVal
  * again, so it is the task's result. Others are thrown.
  */
 export async function attemptTask(
-  given: Omit<TaskContext, 'stem' | 'note'>,
+  given: Omit<TaskContext, 'stem' | 'report'>,
   task: ClusterTask,
   attempt: string,
 ): Promise<Omit<TaskResult, 'worker'>> {
   const { job, store } = given;
   const [started, before] = [performance.now(), store.bytesWritten];
-  const notes = store.writer(`${attempt}.notes`);
-  const note = (entry: Note): void => notes.add(Buffer.from(JSON.stringify(entry)));
+  const found: Findings = {};
+  const report: OnFindings = (findings) =>
+    void mergeFindings(found, { ...findings, error: undefined, isComplete: false });
   const context: TaskContext = {
     ...given,
-    job: { ...job, warn: (message) => note(['warning', message]) },
+    job: { ...job, isReused: true, warn: (message, topic) => report(warningFound(message, topic)) },
     stem: (purpose) => `${attempt}.${purpose}`,
-    note,
+    report,
   };
   let outcome: Partial<TaskResult>;
   try {
@@ -54,12 +57,13 @@ export async function attemptTask(
   } catch (error) {
     job.signal.throwIfAborted();
     if (!(error instanceof SeqmineError) || error.kind === 'storage') throw error;
-    outcome = { error: packError(error), facts: context.facts };
+    outcome = { error: packError(error) };
   }
-  const stored = await notes.end();
+  const { notes, ...findings } = found;
   return {
     ...outcome,
-    notes: stored,
+    findings,
+    notes: notes ? await store.putFrames(`${attempt}.notes`, [Buffer.from(JSON.stringify(notes))]) : [],
     seconds: (performance.now() - started) / 1000,
     bytesWritten: store.bytesWritten - before,
   };

@@ -52,7 +52,7 @@ export async function storeRecords(context: TaskContext, dataset: Dataset): Prom
     }),
     end: async () => {},
     onBytes: progressOf({ job, pool, dataset }, 'count'),
-    onFault: (fault) => dataset.skip(fault),
+    onFindings: (findings) => dataset.report(findings),
   });
   writer.flush();
   return stored.end();

@@ -1,10 +1,11 @@
 import { Dictionary } from '../../counts/dictionary.js';
 import type { Arena } from '../../memory/arena.js';
+import { progressOf } from '../../parallel/pass.js';
 import { runMatchPass } from '../../patterns/match/match-pass.js';
 import { SeqmineError } from '../../runtime/errors.js';
 import type { Extent, TaskOf, TaskValues } from '../protocol.js';
 import { bytesOf, type WorkStore } from '../work-folder/store.js';
-import { StoredRecords } from './reading.js';
+import { storedRecords } from './reading.js';
 import type { TaskContext } from './task-context.js';
 
 function tooManyPatterns(): SeqmineError {
@@ -46,11 +47,10 @@ export async function measure(context: TaskContext, task: TaskOf<'measure'>): Pr
   const sums = rest.float64s(duplicates.length).fill(0);
   const dictionary = (await loadNames(store, task.trie.names, rest)).share();
 
-  const dataset = new StoredRecords(context, task.records, task.format);
+  const dataset = storedRecords(context, task.records, task.format);
   const { maxGap, timeLimits } = task;
   const writer = store.writer(context.stem('measurements'));
-  let done = 0;
-  await runMatchPass(pool, {
+  await runMatchPass(pool, dataset, {
     settings: {
       trie: { dictionary, nodes, buckets, duplicates },
       parse: dataset.settings,
@@ -58,16 +58,12 @@ export async function measure(context: TaskContext, task: TaskOf<'measure'>): Pr
       timeLimits,
       gives: 'durations',
     },
-    chunks: dataset.chunks((bytes) => {
-      done += bytes;
-      job.progress('count', done);
-    }),
+    onBytes: progressOf({ job, pool, dataset }, 'count'),
     sums,
     async onMatches({ words }) {
       if (words.length > 0) writer.add(bytesOf(words));
       await writer.flush();
     },
-    onFault: () => {},
   });
   return { measurements: await writer.end(), supports: await store.putArray(context.stem('supports'), sums) };
 }

@@ -1,12 +1,14 @@
 import { countEachGroup } from '../../counts/count-pass.js';
 import { ItemCounts } from '../../counts/item-counts.js';
 import { NamedItems } from '../../counts/named-items.js';
-import type { Chunk, Dataset } from '../../formats/dataset.js';
-import { BaseDataset } from '../../formats/datasets/base-dataset.js';
-import { openDataset } from '../../formats/open.js';
+import type { Chunk, Dataset, SplitOutput } from '../../formats/dataset.js';
+import type { FormatOptions } from '../../formats/format-options.js';
 import { chunkSized, RECORDS } from '../../formats/records/records.js';
+import { SplitDataset } from '../../formats/splits/split-dataset.js';
 import type { Source } from '../../io/sources/source.js';
-import { SeqmineError } from '../../runtime/errors.js';
+import type { InputReader } from '../../prepare/open.js';
+import { FROM_SOURCES, openDataset, tablesOf } from '../../prepare/open.js';
+import { removeStored, storeSequences } from '../../prepare/stored.js';
 import { KiB, MiB } from '../../runtime/sizes.js';
 import { buildEachGroup } from '../../trie/build-pass.js';
 import { readShards, removeShards, type ShardMemory, type ShardSet, shardMemoryIn } from '../../trie/shard-store.js';
@@ -23,42 +25,33 @@ const EXTENTS_PER_TASK = 32;
 const LARGEST_EXTENT = 16 * MiB;
 
 /** Sequences that a task of pass 1 has stored, such as those made of an event table's rows. */
-export class StoredRecords extends BaseDataset {
-  constructor(
-    private readonly context: TaskContext,
-    private readonly extents: Extent[],
-    format: Files['format'],
-  ) {
-    super(format, context.job);
-    this.bytes = sizeOf(extents);
-  }
-
-  protected async *read(onBytes?: (bytes: number) => void): AsyncGenerator<Chunk> {
-    for await (const records of this.context.store.frames(this.extents)) {
-      onBytes?.(records.length);
+export function storedRecords({ job, store }: TaskContext, extents: Extent[], format: Files['format']): Dataset {
+  const dataset = new SplitDataset(format, job);
+  async function* chunks({ onBytes }: SplitOutput): AsyncGenerator<Chunk> {
+    for await (const records of store.frames(extents)) {
+      onBytes(records.length);
       for (const bytes of chunkSized(records)) yield { bytes, syntax: RECORDS, file: 'the table', input: 0, line: 1 };
     }
   }
+  dataset.splits = [{ kind: 'made', chunks, bytes: sizeOf(extents) }];
+  return dataset;
 }
 
-export async function openFiles({ openInput }: TaskContext, { pins, noSignRequest }: Files): Promise<Source[]> {
+/** A task's inputs, and its options, by which findings go to the coordinator. It fails once it alone has too many bad records. */
+export async function openFiles({ openInput, report }: TaskContext, files: Files): Promise<[Source[], FormatOptions]> {
+  const { pins, noSignRequest, format, firstInput, bytes } = files;
   const sources: Source[] = [];
   for (const pin of pins) sources.push(await openInput(pin, noSignRequest));
-  return sources;
-}
-
-/** Notes bad records for the coordinator, which has the job's total. A task fails once it alone exceeds the limit. */
-export function faultRecorder({ note }: Pick<TaskContext, 'note'>, { format }: Files): (fault: string) => void {
-  let faults = 0;
-  return (fault) => {
-    note(['fault', fault]);
-    if (++faults > format.maxBadRecords) throw new SeqmineError('input', fault);
-  };
+  return [sources, { ...format, part: { firstInput, bytes, report } }];
 }
 
 async function openPart(context: TaskContext, files: Files): Promise<Dataset> {
-  const part = { firstInput: files.firstInput, skip: faultRecorder(context, files) };
-  return openDataset(await openFiles(context, files), { ...files.format, part }, context.job);
+  const parquet: InputReader['parquet'] = async (sources, options, job) => {
+    const dataset = await tablesOf('parquet', sources, options, job);
+    await storeSequences({ job, pool: context.pool, dataset });
+    return dataset;
+  };
+  return openDataset(...(await openFiles(context, files)), context.job, { ...FROM_SOURCES, parquet });
 }
 
 export async function countDataset(context: TaskContext, dataset: Dataset): Promise<CountedPart> {
@@ -80,21 +73,19 @@ export async function countDataset(context: TaskContext, dataset: Dataset): Prom
 }
 
 /** Counts the sequences that this task has just stored. Its progress was that of storing them. */
-export async function countRecords(
-  context: TaskContext,
-  records: Extent[],
-  format: Files['format'],
-): Promise<TaskValues['assemble']> {
-  const silent = { ...context, job: { ...context.job, progress: () => {} } };
-  return { ...(await countDataset(silent, new StoredRecords(context, records, format))), records };
+export function countStored(context: TaskContext, dataset: Dataset): Promise<CountedPart> {
+  return countDataset({ ...context, job: { ...context.job, progress: () => {} } }, dataset);
 }
 
 export async function count(context: TaskContext, { files }: TaskOf<'count'>): Promise<TaskValues['count']> {
   const dataset = await openPart(context, files);
-  if (!files.format.durations) return countDataset(context, dataset);
-  const records = await storeRecords(context, dataset);
+  const records = files.format.durations ? await storeRecords(context, dataset) : undefined;
+  const counted = await (records
+    ? countStored(context, storedRecords(context, records, files.format))
+    : countDataset(context, dataset));
+  removeStored(context.job.spill, dataset);
   const { formats, timeLimits, timeUnit } = dataset;
-  return { ...(await countRecords(context, records, files.format)), formats, timeLimits, timeUnit };
+  return { ...counted, records, formats, timeLimits, timeUnit };
 }
 
 /** Adds up one hash partition's counts, and keeps the items that reach `minCount`, are `named`, or come nearest to a name. */
@@ -154,11 +145,12 @@ export async function build(context: TaskContext, task: TaskOf<'build'>): Promis
   const vocabulary = await context.vocabularies.load(context, task.vocabulary);
   // Pass 1 has already reported the warnings and bad records.
   const job = { ...context.job, warn: () => {} };
-  const quiet = { ...context, job, note: () => {} };
-  const dataset = 'records' in from ? new StoredRecords(quiet, from.records, from.format) : await openPart(quiet, from);
+  const quiet = { ...context, job, report: () => {} };
+  const dataset = 'records' in from ? storedRecords(quiet, from.records, from.format) : await openPart(quiet, from);
   using arena = job.budget.shared('shard').hold('the shards');
   const shardMemory = shardMemoryIn(arena);
   const groups = await buildEachGroup({ job, pool, dataset }, vocabulary, task.settings, shardMemory);
+  removeStored(job.spill, dataset);
   const stored = await storeShards(
     context,
     groups.map(({ set }) => set),

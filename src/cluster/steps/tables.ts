@@ -1,125 +1,106 @@
-import type { Partitions } from '../../counts/item-counts.js';
-import { RecordWriter } from '../../formats/records/records.js';
-import { addRows, batchesOf } from '../../formats/tables/row-batches.js';
-import { copy, idEnd, type RecordSink, RowEncoder } from '../../formats/tables/row-encoder.js';
-import { LENGTH_BYTES } from '../../formats/tables/row-layout.js';
-import { SequenceBuilder } from '../../formats/tables/sequence-builder.js';
-import { TableReader } from '../../formats/tables/table-reader.js';
-import type { Arena } from '../../memory/arena.js';
-import { ExternalSorter } from '../../memory/sort.js';
-import type { SpillFile } from '../../memory/spill-file.js';
-import type { SpillFolder } from '../../memory/spill-folder.js';
-import { KiB } from '../../runtime/sizes.js';
-import type { TaskOf, TaskValues } from '../protocol.js';
-import { storePartitions } from '../work-folder/partitions.js';
-import { countRecords, faultRecorder, openFiles } from './reading.js';
+import { chunksOf } from '../../formats/dataset.js';
+import { SplitDataset } from '../../formats/splits/split-dataset.js';
+import { FrameWriter, removeFrames } from '../../memory/frames.js';
+import { SpillFile } from '../../memory/spill-file.js';
+import { progressOf } from '../../parallel/pass.js';
+import { EventTables } from '../../prepare/event-tables.js';
+import { runAreaIn } from '../../prepare/memory.js';
+import { tablesOf } from '../../prepare/open.js';
+import { rowsIn } from '../../prepare/ranges.js';
+import type { RowRun } from '../../prepare/runs/run.js';
+import { blocksOf, RunWriter } from '../../prepare/runs/run.js';
+import { removeStored } from '../../prepare/stored.js';
+import type { Extent, StoredRun, TaskOf, TaskValues } from '../protocol.js';
+import { sizeOf, storedBytesOf, type WorkStore } from '../work-folder/store.js';
+import { countStored, openFiles } from './reading.js';
 import type { TaskContext } from './task-context.js';
 
-/** A frame is a batch of rows, and holds the longest row record: an id, an item and a time. */
-const FRAME_BYTES = 256 * KiB;
+/** A range of ids takes whole pieces of each run, and the coordinator keeps a list of all. */
+const MOST_PIECES = 128;
 
-/** Partitions row records by a hash of their id. */
-class RowPartitioner implements RecordSink {
-  /** For a record that is longer than its partition's buffer, and then for reading the frames back. */
-  readonly spare: Uint8Array;
-  private readonly buffers: Uint8Array[];
-  private readonly used: Int32Array;
-  private readonly files: (SpillFile | undefined)[] = [];
-
-  constructor(
-    arena: Arena,
-    private readonly spill: SpillFolder,
-    partitions: number,
-  ) {
-    this.spare = arena.bytes(FRAME_BYTES);
-    const bufferBytes = Math.min(FRAME_BYTES, Math.floor(arena.free / partitions) & ~15);
-    this.buffers = Array.from({ length: partitions }, () => arena.bytes(bufferBytes));
-    this.used = new Int32Array(partitions);
+/** Parses event tables, and stores their rows as one run. */
+export async function parse(context: TaskContext, { files }: TaskOf<'parse'>): Promise<TaskValues['parse']> {
+  const { job, pool, store } = context;
+  const dataset = await tablesOf('events', ...(await openFiles(context, files)), job);
+  using arena = job.budget.shared('tree').hold('the runs of rows');
+  const tables = new EventTables(job, pool, dataset.options, runAreaIn(arena));
+  const onBytes = progressOf({ job, pool, dataset }, 'prepare');
+  const parsed = await tables.parse(dataset, { onBytes, onFindings: (findings) => dataset.report(findings) });
+  const [runs] = await tables.merger.consolidate([parsed]);
+  const pieceBytes = runs.reduce((sum, { frames }) => sum + frames.bytes, 0) / MOST_PIECES;
+  const writer = store.writer(context.stem('rows'));
+  const pieces: StoredRun['pieces'] = [];
+  for await (const [block, firstId] of blocksOf(runs, job)) {
+    const last = pieces.at(-1);
+    if (firstId !== undefined && (!last || sizeOf(last[1]) >= pieceBytes)) pieces.push([firstId, []]);
+    writer.add(block);
+    extend(pieces[pieces.length - 1][1], writer.cut()[0]);
+    await writer.flush();
   }
-
-  add(bytes: Uint8Array, start: number, end: number): void {
-    // Not the hash of --sample, which would leave some partitions empty.
-    let hash = 0x2545f491;
-    for (let at = start, last = idEnd(bytes, start); at < last; at++) {
-      hash = Math.imul(hash ^ bytes[at] ^ (hash >>> 13), 0x5bd1e995);
-    }
-    const partition = (hash >>> 8) % this.buffers.length;
-    const length = end - start;
-    const isOversize = LENGTH_BYTES + length > this.buffers[partition].length;
-    const buffer = isOversize ? this.spare : this.buffers[partition];
-    if (isOversize || this.used[partition] + LENGTH_BYTES + length > buffer.length) this.flush(partition);
-    const at = this.used[partition];
-    for (let byte = 0; byte < LENGTH_BYTES; byte++) buffer[at + byte] = length >> (8 * byte);
-    this.used[partition] = copy(bytes, start, end, buffer, at + LENGTH_BYTES);
-    if (isOversize) this.flush(partition, buffer);
-  }
-
-  end(): Partitions {
-    return this.buffers.map((_, partition) => {
-      this.flush(partition);
-      const file = this.files[partition];
-      file?.close();
-      return file ? [file.path] : [];
-    });
-  }
-
-  private flush(partition: number, buffer = this.buffers[partition]): void {
-    if (this.used[partition] === 0) return;
-    this.files[partition] ??= this.spill.create('rows');
-    this.files[partition].append(buffer.subarray(0, this.used[partition]));
-    this.used[partition] = 0;
-  }
-}
-
-/** Reads event tables, and stores their rows so that all those of an id are in one partition. */
-export async function partition(context: TaskContext, task: TaskOf<'partition'>): Promise<TaskValues['partition']> {
-  const { job, store } = context;
-  const { files } = task;
-  using arena = job.budget.thread.region.hold('the partitioning of rows');
-  const partitioner = new RowPartitioner(arena, job.spill, task.partitions);
-  const encoder = new RowEncoder(files.format, job, partitioner, faultRecorder(context, files));
-  Object.assign(encoder.facts.time, task.earlier);
-  context.facts = encoder.facts;
-  let done = 0;
-  const reader = new TableReader(files.format, job, (bytes) => {
-    done += bytes;
-    job.progress('prepare', done);
-  });
-  const formats: string[] = [];
-  for (const [index, source] of (await openFiles(context, files)).entries()) {
-    const format = await reader.read(source, files.firstInput + index, encoder);
-    if (format && !formats.includes(format)) formats.push(format);
-  }
-  const rows = await storePartitions(
+  await writer.end();
+  removeFrames(
     job.spill,
-    partitioner.end(),
-    partitioner.spare,
-    store.writer(context.stem('rows')),
+    runs.map(({ frames }) => frames),
   );
-  return { rows, formats, facts: encoder.facts };
+  const most = (size: 'blockBytes' | 'idBytes'): number => Math.max(0, ...runs.map((run) => run[size]));
+  return { rows: rowsIn(runs), blockBytes: most('blockBytes'), idBytes: most('idBytes'), pieces };
 }
 
-/** Sorts one partition's rows into sequences, stores those for pass 2, and counts their items. */
-export async function assemble(
-  context: TaskContext,
-  { rows, format, time }: TaskOf<'assemble'>,
-): Promise<TaskValues['assemble']> {
-  const { job, store } = context;
-  const stored = store.writer(context.stem('records'));
-  const writer = new RecordWriter(job.limits, (records) => stored.add(records));
-  const builder = new SequenceBuilder(format, time, writer, job);
-  using arena = job.budget.thread.region.hold('the sort of rows');
-  const sorter = new ExternalSorter(arena, job);
-  let done = 0;
-  for await (const frame of store.frames(rows)) {
-    addRows(sorter, frame);
-    done += frame.length;
-    job.progress('count', done);
+/** Adds an extent to some, as part of the last if it follows that. */
+function extend(extents: Extent[], next: Extent): void {
+  const last = extents.at(-1);
+  if (last?.object !== next.object || last.end !== next.start) extents.push({ ...next });
+  else Object.assign(last, { end: next.end, largest: Math.max(last.largest, next.largest) });
+}
+
+async function fetchRun(
+  store: WorkStore,
+  { pieces, ...sizes }: StoredRun,
+  frames: FrameWriter,
+): Promise<RowRun | undefined> {
+  const writer = new RunWriter(frames, false);
+  const ids = new Map(pieces.map(([id, [{ object, start }]]) => [`${object} ${start}`, id]));
+  const extents: Extent[] = [];
+  for (const extent of pieces.flatMap(([, own]) => own)) extend(extents, extent);
+  writer.count(sizes);
+  for (const extent of extents) {
+    let { start } = extent;
+    for await (const block of store.frames([extent])) {
+      writer.addBlock(block, ids.get(`${extent.object} ${start}`));
+      start = SpillFile.after(start, block);
+    }
   }
-  const { memory } = job.budget.thread;
-  await builder.build(batchesOf(sorter.sorted(), memory), memory);
-  writer.flush();
-  sorter.clear();
-  arena[Symbol.dispose]();
-  return { ...(await countRecords(context, await stored.end(), format)), ...builder.timing };
+  return writer.finish();
+}
+
+/** Merges a range of ids into sequences, stores those for pass 2, and counts their items. */
+export async function assemble(context: TaskContext, task: TaskOf<'assemble'>): Promise<TaskValues['assemble']> {
+  const { job, pool, store } = context;
+  using arena = job.budget.shared('tree').hold('the runs of rows');
+  const area = runAreaIn(arena);
+  const fetched = new FrameWriter(job.spill, 'sort', area);
+  const runs: (RowRun | undefined)[] = [];
+  for (const run of task.runs) {
+    runs.push(await fetchRun(store, run, fetched));
+    job.progress('count', storedBytesOf(task.runs.slice(0, runs.length)));
+  }
+  fetched.close();
+  const dataset = new SplitDataset(task.format, job);
+  const tables = new EventTables(job, pool, task.format, area);
+  await tables.assemble(
+    dataset,
+    'the table',
+    runs.filter((run) => run !== undefined),
+    task.time,
+    area,
+    task.range,
+  );
+  const stored = store.writer(context.stem('records'));
+  for await (const { bytes } of chunksOf(dataset)) {
+    stored.add(bytes);
+    await stored.flush();
+  }
+  const counted = await countStored(context, dataset);
+  removeStored(job.spill, dataset);
+  return { ...counted, records: await stored.end() };
 }

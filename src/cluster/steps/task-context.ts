@@ -1,11 +1,11 @@
 import { ItemCounts } from '../../counts/item-counts.js';
 import { Vocabulary } from '../../counts/vocabulary.js';
-import type { RowFacts } from '../../formats/tables/row-encoder.js';
+import type { OnFindings } from '../../formats/findings.js';
 import type { Source } from '../../io/sources/source.js';
 import type { Arena } from '../../memory/arena.js';
 import type { JobContext } from '../../memory/job-context.js';
 import type { Pool } from '../../parallel/pool.js';
-import type { Extent, Files, Note } from '../protocol.js';
+import type { Extent, Files } from '../protocol.js';
 import type { ShardCache } from '../work-folder/shard-cache.js';
 import type { WorkStore } from '../work-folder/store.js';
 
@@ -24,9 +24,7 @@ export interface TaskContext {
   openInput(pin: Files['pins'][number], noSignRequest: boolean): Promise<Source>;
   /** A name for objects of this attempt alone. */
   stem(purpose: string): string;
-  note(note: Note): void;
-  /** Set by a step that reads rows, to be kept even if it fails. */
-  facts?: RowFacts;
+  report: OnFindings;
 }
 
 /** The vocabulary that was last used. It travels as count records in its own order. */

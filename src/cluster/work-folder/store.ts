@@ -4,7 +4,7 @@ import { checksum, type SpillFile, tellsOfDamage } from '../../memory/spill-file
 import { SeqmineError } from '../../runtime/errors.js';
 import { noteGarbage } from '../../runtime/garbage.js';
 import { KiB, MiB } from '../../runtime/sizes.js';
-import type { Extent } from '../protocol.js';
+import type { Extent, StoredRun } from '../protocol.js';
 import type { Fetched, Range, WorkFolder } from './folder.js';
 
 const LARGEST_OBJECT = 32 * MiB;
@@ -19,6 +19,10 @@ export function bytesOf({ buffer, byteOffset, byteLength }: Numbers): Uint8Array
 
 export function sizeOf(extents: Extent[]): number {
   return extents.reduce((sum, { start, end }) => sum + end - start, 0);
+}
+
+export function storedBytesOf(runs: StoredRun[]): number {
+  return sizeOf(runs.flatMap(({ pieces }) => pieces.flatMap(([, extents]) => extents)));
 }
 
 export function largestOf(extents: Extent[]): number {

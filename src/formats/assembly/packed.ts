@@ -1,5 +1,5 @@
 // Reads a block of the cache's sequences. ../../trie/packed-copier.ts has the types as JavaScript sees them.
-import { END_IN_TARGET, FIRST_ITEM, NEW_ITEM } from '../packed/layout';
+import { END_WITH_HEADER, FIRST_ITEM, NEW_ITEM } from '../packed/layout';
 
 /**
  * Turns symbols into the items that `table` has for them, but for -1, and writes after how many each sequence ends. It stops at the
@@ -20,7 +20,7 @@ export function unpackItems(from: usize, enough: usize, table: usize, items: usi
       store<i32>(table, load<i32>(table) + 2);
     }
     const item = load<i32>(table + (symbol << 2), 4);
-    isEnd = symbol <= END_IN_TARGET;
+    isEnd = symbol <= END_WITH_HEADER;
     store<i32>(items + (events << 2), item);
     events += (~item as u32) >> 31;
     store<usize>(ends + (sequences << 2), events);

@@ -2,6 +2,7 @@ import { TEXT_PADDING } from '../batch.js';
 import { type BatchBuilder, paddedText, type Scanner } from '../batch-builder.js';
 import type { Chunk } from '../dataset.js';
 import { excerptOf, textOf } from '../excerpt.js';
+import { GROUP, newHeader } from '../header.js';
 import { tokenEnd, wordsOf } from '../text/tokens.js';
 import { COLUMNS, type CriteoLayout, INTEGER_COLUMNS } from './columns.js';
 
@@ -32,7 +33,7 @@ export class CriteoScanner implements Scanner {
   private view = new DataView(this.names.buffer);
   private used = 0;
   /** Of the row at hand. */
-  private inTarget = false;
+  private readonly header = newHeader();
   private readonly readyBytes: number;
   private readonly prefixes = new Int32Array(2 * COLUMNS.length);
   private readonly prefixBytes = Uint8Array.from(COLUMNS, (name) => name.length + 1);
@@ -64,8 +65,8 @@ export class CriteoScanner implements Scanner {
     batch.text = this.names;
     const { targetLines = [] } = layout;
     for (let at = 0, marked = 0, { line } = chunk; at < length && !batch.isClosed; line++) {
-      this.inTarget = marked < targetLines.length && targetLines[marked] === line;
-      if (this.inTarget) marked++;
+      this.header[GROUP] = Number(marked < targetLines.length && targetLines[marked] === line);
+      marked += this.header[GROUP];
       const end = this.splitRow(text, words, at, layout.separator);
       if (end < 0) batch.fault(line, `the row has more than ${layout.fields} fields`);
       else if (!isEmptyRow(text, at, end, layout.separator)) {
@@ -160,7 +161,7 @@ export class CriteoScanner implements Scanner {
     }
     if (fieldStart[layout.fields] - fieldStart[0] + PREFIX_BYTES > batch.limits.itemBytes)
       batch.checkItems(events, line);
-    batch.endSequence(events, line, 0, this.inTarget);
+    batch.endSequence(events, line, 0, this.header);
   }
 
   /** Copies the column's prefix and the field, a word at a time: both texts are padded. Returns the item's end. */

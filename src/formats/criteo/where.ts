@@ -1,4 +1,5 @@
 import type { Chunk, Syntax } from '../dataset.js';
+import { GROUP } from '../header.js';
 import { type Cell, Row, type RowSink } from '../tables/row.js';
 import { type TableInput, tableInput } from '../tables/table-input.js';
 import { LF } from '../text/line-ends.js';
@@ -39,8 +40,8 @@ class CriteoFilter implements RowSink {
     this.starts = new Int32Array(Math.max(0, ...this.reads.map(({ field }) => field)) + 2);
   }
 
-  add({ line, inTarget }: Row): void {
-    if (inTarget) this.targetLines.push(line);
+  add({ line, header }: Row): void {
+    if (header[GROUP]) this.targetLines.push(line);
     this.kept.push(line);
   }
 

@@ -10,7 +10,7 @@ export interface GroupOptions {
   splitAt?: string;
 }
 
-/** How a batch is parted: by whether a sequence holds `outcome`, or without one by `Batch.inTarget`. */
+/** How a batch is parted: by whether a sequence holds `outcome`, or without one by the `GROUP` of its header. */
 export interface Grouping {
   outcome?: string;
 }

@@ -2,10 +2,10 @@ import { SeqmineError } from '../../runtime/errors.js';
 import { excerpt } from '../excerpt.js';
 import { Row, TIME } from '../tables/row.js';
 import { EXACT_SCALE, exact } from '../time/decimal.js';
-import { KIND_NAMES, type TimeFacts, type TimeKind } from '../time/time-facts.js';
 import { NANOSECONDS, type TimeUnit } from '../time/time-format.js';
 import { FRACTIONS } from '../time/time-limits.js';
 import { TimeReader } from '../time/time-reader.js';
+import { KIND_NAMES, type TimeKind, type TimeSummary } from '../time/time-summary.js';
 
 const EXAMPLES: Record<TimeKind, string> = {
   number: 'write a number',
@@ -26,25 +26,25 @@ export function readSplitTime(text: string, timeFormat: string | undefined): Tim
 }
 
 /**
- * `--split-at` in the fractions that a `SequenceClock` of this `unit` counts, rounded up. `facts` are those of all the
- * job's times, which settle whether day or month comes first.
+ * `--split-at` in the fractions that a `SequenceClock` of this `unit` counts, rounded up. `summary` is that of all the
+ * job's times, which settles whether day or month comes first.
  */
 export function splitTimeOf(
   { splitAt, timeFormat }: { splitAt?: string; timeFormat?: string },
-  facts: TimeFacts,
+  summary: TimeSummary,
   unit: TimeUnit | undefined,
 ): bigint | undefined {
-  if (splitAt === undefined || !facts.first) return undefined;
-  const { keys, ends, readings, count, facts: own } = readSplitTime(splitAt, timeFormat);
+  if (splitAt === undefined || !summary.first) return undefined;
+  const { keys, ends, readings, count, summary: own } = readSplitTime(splitAt, timeFormat);
   const { kind } = own.first as { kind: TimeKind };
-  const wanted = facts.first.kind;
+  const wanted = summary.first.kind;
   if (kind !== wanted && !(kind === 'date' && wanted === 'number' && unit)) {
     const remedy = kind === 'date' && wanted === 'number' ? ', or name their unit with --time-format' : '';
-    const cause = `is ${KIND_NAMES[kind]}, but the time at ${facts.first.place} is ${KIND_NAMES[wanted]}`;
+    const cause = `is ${KIND_NAMES[kind]}, but the time at ${summary.first.place} is ${KIND_NAMES[wanted]}`;
     throw refusal(splitAt, `${cause}; ${EXAMPLES[wanted]}${remedy}`);
   }
   const all = Array.from({ length: count }, (_, key) => key).filter((key) => readings[key] !== 0);
-  const fitting = all.length > 1 ? all.filter((key) => readings[key] & facts.readings) : all;
+  const fitting = all.length > 1 ? all.filter((key) => readings[key] & summary.readings) : all;
   const [key] = kind === 'number' && fitting.length !== 1 ? all : fitting;
   if (kind !== 'number' && fitting.length !== 1) throw refusal(splitAt, `can be read in two ways; ${EXAMPLES[kind]}`);
   const nanoseconds = NANOSECONDS[kind === 'number' ? (unit ?? 's') : 's'];

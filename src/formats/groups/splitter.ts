@@ -1,4 +1,6 @@
 import type { Batch } from '../batch.js';
+import { GROUP } from '../header.js';
+import { HEADER_WORDS } from '../header-layout.js';
 import { type Grouping, REST, TARGET } from './grouping.js';
 
 /** What is copied before it is handed over. A longer sequence is handed over alone, where it lies. */
@@ -32,7 +34,7 @@ export class GroupSplitter {
     for (let sequence = 0, from = 0; sequence < batch.sequences; from = batch.end[sequence++]) {
       const end = batch.end[sequence];
       const to = outcome ? cutBefore(outcome, batch, from, end) : end;
-      this.take(batch, from, to, to < end || batch.inTarget?.[sequence] ? TARGET : REST);
+      this.take(batch, from, to, to < end || batch.headers?.[sequence * HEADER_WORDS + GROUP] ? TARGET : REST);
     }
     this.flush(batch, TARGET);
     this.flush(batch, REST);

@@ -28,7 +28,7 @@ export function startsComment(byte: number): boolean {
 }
 
 /** Whether it is SPMF's format with utilities, `1[4] 2[1] -1 -2 SUtility:5`. Warns of them, as they are not mined. */
-async function hasUtilities({ window, file, warn }: TextInput): Promise<boolean> {
+async function hasUtilities({ window, file, warn, report }: TextInput): Promise<boolean> {
   const head = (await window.peek(HEAD_BYTES)).text.toString('latin1');
   if (/\s-2\s+SUtility:/i.test(head)) {
     warn(`${file}: its utilities (SUtility, and [n] after an item) are passed over; a support counts sequences`);
@@ -36,10 +36,8 @@ async function hasUtilities({ window, file, warn }: TextInput): Promise<boolean>
   }
   const weighted = /^\d+(\[[\d.]+\]|\([\d.]+\))(?=\s)/m.exec(head)?.[0];
   if (weighted) {
-    warn(
-      `${file}: the number in brackets is read as a part of items such as ${weighted}; to pass it over, give --rewrite '[[(].*=>'`,
-      true,
-    );
+    const cause = `the number in brackets is read as a part of items such as ${weighted}; to pass it over, give --rewrite '[[(].*=>'`;
+    report({ notes: [['unlessRewritten', `${file}: ${cause}`]] });
   }
   return false;
 }

@@ -3,7 +3,6 @@ import { columnsNamed, listColumns } from '../tables/columns.js';
 import type { TextTable } from '../tables/row.js';
 import type { TableInput } from '../tables/table-input.js';
 import { LF } from '../text/line-ends.js';
-import type { TextWindow } from '../text/text-window.js';
 import { AlbLog } from './alb.js';
 import { CommonLog } from './common.js';
 import { LineFields, SPACE } from './line-fields.js';
@@ -12,16 +11,23 @@ import { W3cLog } from './w3c.js';
 
 const SYNTAXES = { common: CommonLog, w3c: W3cLog, alb: AlbLog };
 
-export function openLog(kind: keyof typeof SYNTAXES, window: TextWindow, input: TableInput): TextTable {
+/** With a `layout` it goes on where another stopped. */
+export function openLog(kind: keyof typeof SYNTAXES, input: TableInput, layout?: object): TextTable {
+  const { row, workspace } = input;
   const fields = new LineFields();
-  const syntax = new SYNTAXES[kind](fields, (cause) => input.workspace.warn(`${input.row.place}: ${cause}`));
-  const rows = new LogRows(fields, syntax, input);
+  const syntax: LogSyntax = new SYNTAXES[kind](fields, (cause) => workspace.warn(`${row.place}: ${cause}`));
+  if (layout) syntax.resume?.(layout);
+  const rows = new LogRows(fields, syntax, input, layout !== undefined);
   return {
     get format() {
       return syntax.format;
     },
-    readRows: (text) => rows.read(text, window.line),
+    readRows: (text, line) => rows.read(text, line),
     finish: () => rows.noteLacks(),
+    get layout() {
+      return !rows.hasReaders ? undefined : syntax.resume ? syntax.layout : {};
+    },
+    cutApart: (text) => (syntax.changesLayout?.(text) ? 0 : text.lastIndexOf(LF) + 1),
   };
 }
 
@@ -39,7 +45,13 @@ class LogRows {
     private readonly fields: LineFields,
     private readonly syntax: LogSyntax,
     private readonly input: TableInput,
+    /** The file's reader then tells what these columns lack, at their first entry. */
+    private readonly isResumed: boolean,
   ) {}
+
+  get hasReaders(): boolean {
+    return this.offered === this.syntax.columns;
+  }
 
   /** Reads the whole lines of `text`, and returns their length. */
   read(text: Buffer, line: number): number {
@@ -71,7 +83,7 @@ class LogRows {
   noteLacks(): void {
     const { columns } = this.input;
     for (const name of new Set(columns.names)) {
-      const message = name && this.lacks.get(name);
+      const message = name && !this.isResumed ? this.lacks.get(name) : undefined;
       if (name !== undefined && !this.found.has(name)) columns.lacks.push({ name, message, kind: 'column' });
     }
   }

@@ -12,6 +12,10 @@ export interface LogSyntax {
   readonly columns: ReadonlyMap<string, Column>;
   /** Splits the line that starts at `first`, and tells whether it is an entry, or why it is a bad record. */
   scan(first: number): boolean | string;
+  /** For a log whose lines depend on earlier ones: what those said, as plain data, if that is enough to go on with. */
+  readonly layout?: object;
+  resume?(layout: object): void;
+  changesLayout?(text: Buffer): boolean;
 }
 
 export const OPEN_QUOTE = 'a quote is not closed where its field ends';

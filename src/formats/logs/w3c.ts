@@ -11,6 +11,11 @@ const LONGEST_TIME = 64;
 /** Entries are not quite in order, but a clock that goes back by more hours than this has passed midnight. */
 const HOURS_BACK = 12;
 
+interface W3cLayout {
+  names: string[];
+  separator: number;
+}
+
 /**
  * The W3C extended log format. A `#Fields:` line names the fields of the entries below it. CloudFront parts them with
  * tabs and encodes them as URLs; IIS parts them with spaces.
@@ -18,6 +23,7 @@ const HOURS_BACK = 12;
 export class W3cLog implements LogSyntax {
   readonly format = 'w3c';
   columns: ReadonlyMap<string, Column> = new Map();
+  private names: string[] = [];
   private width = 0;
   private separator = TAB;
   /** The day of the last `#Date:` line, for entries that have a time of day and no date. */
@@ -30,6 +36,23 @@ export class W3cLog implements LogSyntax {
     private readonly fields: LineFields,
     private warn: ((cause: string) => void) | undefined,
   ) {}
+
+  /** Entries with a time of day and no date take it from the lines before them. */
+  get layout(): W3cLayout | undefined {
+    const { names, separator, width } = this;
+    const has = (wanted: string): boolean => names.some((name) => name.toLowerCase() === wanted);
+    return width === 0 || (has('time') && !has('date')) ? undefined : { names, separator };
+  }
+
+  resume(layout: object): void {
+    const { names, separator } = layout as W3cLayout;
+    this.separator = separator;
+    this.setFields(names);
+  }
+
+  changesLayout(text: Buffer): boolean {
+    return text[0] === HASH || text.includes('\n#');
+  }
 
   scan(first: number): boolean | string {
     const { fields, width, separator } = this;
@@ -60,10 +83,15 @@ export class W3cLog implements LogSyntax {
     } else if (/^fields$/i.test(directive)) {
       this.width = 0;
       if (words.length > MOST_FIELDS) return `#Fields names more than ${MOST_FIELDS} fields`;
-      this.width = words.length;
-      this.columns = this.columnsFor(words);
+      this.setFields(words);
     }
     return false;
+  }
+
+  private setFields(names: string[]): void {
+    this.names = names;
+    this.width = names.length;
+    this.columns = this.columnsFor(names);
   }
 
   private columnsFor(names: string[]): Map<string, Column> {

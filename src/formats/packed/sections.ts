@@ -102,7 +102,7 @@ export class BlockPacker {
   private untilTrial = 0;
   private trialBytes = 0;
 
-  /** A slower method is taken only if it saves this share of what the quicker one leaves. */
+  /** A slower method is taken only if it saves this share of what the quicker one leaves. With 1, none is tried. */
   constructor(private readonly leastSaving: number) {}
 
   /**
@@ -113,7 +113,7 @@ export class BlockPacker {
     const { block, methods } = this;
     const bytes = bytesOf(sections);
     // A small block says little about larger ones.
-    const isTrial = this.untilTrial-- === 0 || bytes > 2 * this.trialBytes;
+    const isTrial = this.leastSaving < 1 && (this.untilTrial-- === 0 || bytes > 2 * this.trialBytes);
     if (isTrial) [this.untilTrial, this.trialBytes] = [BLOCKS_BETWEEN_TRIALS, bytes];
     const stored = isTrial
       ? this.tryAll(sections, mostPlain)

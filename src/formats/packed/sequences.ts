@@ -2,7 +2,9 @@ import { EMPTY_ITEMSET, TEXT_PADDING } from '../batch.js';
 import type { BatchBuilder, Scanner } from '../batch-builder.js';
 import type { Chunk, Syntax } from '../dataset.js';
 import { textOf } from '../excerpt.js';
-import { EMPTY, END_IN_TARGET, FIRST_ITEM, NEW_ITEM } from './layout.js';
+import { newHeader, readHeader } from '../header.js';
+import { HEADER_BYTES } from '../header-layout.js';
+import { EMPTY, END_WITH_HEADER, FIRST_ITEM, NEW_ITEM } from './layout.js';
 import { SectionReader, sectionOf } from './sections.js';
 
 /**
@@ -12,12 +14,13 @@ import { SectionReader, sectionOf } from './sections.js';
  *   COUNTS   the `FIGURES` of its sequences, and each item's support
  *   NAMES    each item's length and bytes
  *   SYMBOLS  for each event, `FIRST_ITEM + (item << 1 | joins)`, or `NEW_ITEM + joins` where an item first occurs, or
- *            EMPTY for an empty itemset; after each sequence, END or END_IN_TARGET
+ *            EMPTY for an empty itemset; after each sequence, END or END_WITH_HEADER
  *   IDS      each sequence's id, with its length; empty if they have none
  *   TIMES    if the job needs times, for each itemset with items: its whole units since the one before, and its fraction
+ *   HEADERS  the header of each sequence that ends with END_WITH_HEADER (see ../header.ts)
  */
 export const PACKED: Syntax = { parser: 'packed' };
-export const [COUNTS, NAMES, SYMBOLS, IDS, TIMES] = [0, 1, 2, 3, 4];
+export const [COUNTS, NAMES, SYMBOLS, IDS, TIMES, HEADERS] = [0, 1, 2, 3, 4, 5];
 export const FIGURES = ['sequences', 'events', 'itemsets', 'longest', 'widest', 'longestWritten'] as const;
 
 export class PackedScanner implements Scanner {
@@ -27,12 +30,14 @@ export class PackedScanner implements Scanner {
   /** The next symbol to read, and that of the next new item. */
   private at = 0;
   private nextNew = 0;
+  private readonly header = newHeader();
 
   scan({ bytes }: Chunk, batch: BatchBuilder): void {
     const names = sectionOf(bytes, NAMES);
     const symbols = sectionOf(bytes, SYMBOLS);
     const ids = new SectionReader(sectionOf(bytes, IDS));
     const times = batch.times && new SectionReader(sectionOf(bytes, TIMES));
+    const headers = new SectionReader(sectionOf(bytes, HEADERS));
     this.readNames(names);
     batch.text = new Uint8Array(names.buffer, names.byteOffset, names.length + TEXT_PADDING);
     const hasIds = ids.bytes.length > 0;
@@ -51,7 +56,9 @@ export class PackedScanner implements Scanner {
         batch.idStart[batch.sequences] = ids.at;
         ids.text();
       }
-      batch.keepSequence(events, symbols[this.at - 1] === END_IN_TARGET);
+      const hasHeader = symbols[this.at - 1] === END_WITH_HEADER;
+      batch.keepSequence(events, hasHeader ? readHeader(headers.bytes, headers.at, this.header) : undefined);
+      if (hasHeader) headers.at += HEADER_BYTES;
     }
   }
 
@@ -78,7 +85,7 @@ export class PackedScanner implements Scanner {
     for (;;) {
       let symbol = symbols[at++];
       if (symbol < FIRST_ITEM) {
-        if (symbol <= END_IN_TARGET) break;
+        if (symbol <= END_WITH_HEADER) break;
         if (symbol >= NEW_ITEM) {
           symbol += this.nextNew - NEW_ITEM;
           this.nextNew += 2;

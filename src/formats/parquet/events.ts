@@ -1,5 +1,5 @@
-import type { Source } from '../../io/sources/source.js';
 import { excerpt } from '../excerpt.js';
+import type { SplitInput } from '../splits/split-input.js';
 import { columnError, columnsNamed, findColumn, isColumnNumber, MissingColumn } from '../tables/columns.js';
 import { BREAK, TIME } from '../tables/row.js';
 import type { TableInput } from '../tables/table-input.js';
@@ -11,8 +11,9 @@ import { timeTypeOf } from './text.js';
 export const ENTRIES_BETWEEN_PAUSES = 32_768;
 
 /** Reads Parquet with a row an event. */
-export function readParquetEvents(source: Source, input: TableInput, onBytes: (bytes: number) => void): Promise<void> {
-  return ParquetFile.open(source, input.workspace, (file) => new ParquetRows(file, input).read(onBytes));
+export function readParquetEvents({ split, onBytes }: SplitInput, table: TableInput): Promise<void> {
+  const read = (file: ParquetFile): Promise<void> => new ParquetRows(file, table).read(onBytes);
+  return ParquetFile.open(split.source, table.workspace, read, split.bytes);
 }
 
 /** Hands each row of a file to the table's sink. */
@@ -54,6 +55,7 @@ export class ParquetRows {
   async read(onBytes: (bytes: number) => void, isDone = (): boolean => false): Promise<void> {
     const { file, readers } = this;
     const { row, sink, columns } = this.input;
+    row.line = file.firstRow;
     for (const group of file.rowGroups) {
       const lastRow = row.line + Number(group.num_rows);
       if (lastRow !== row.line && !isDone()) for (const reader of readers) await reader.start(group);

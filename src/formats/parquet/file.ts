@@ -1,6 +1,6 @@
 import type { RowGroup, SchemaElement, SchemaTree } from 'hyparquet';
 import { parquetMetadata, parquetSchema } from 'hyparquet/src/metadata.js';
-import type { ByteRanges, Source } from '../../io/sources/source.js';
+import type { ByteRange, ByteRanges, Source } from '../../io/sources/source.js';
 import { SeqmineError } from '../../runtime/errors.js';
 import { noteGarbage } from '../../runtime/garbage.js';
 import { formatSize, MiB } from '../../runtime/sizes.js';
@@ -26,7 +26,10 @@ export interface Leaf {
 /** An open Parquet file: what its footer says, and the memory that reading it may take. */
 export class ParquetFile {
   leaves: Leaf[] = [];
+  /** Those that are to be read, and the number of rows before them. */
   rowGroups: RowGroup[] = [];
+  firstRow = 0;
+  private bytes: ByteRange = [0, 0];
   private readonly held = new Map<unknown, number>();
 
   private constructor(
@@ -35,16 +38,18 @@ export class ParquetFile {
     readonly workspace: TableInput['workspace'],
   ) {}
 
-  /** Opens the file for `use`, and names it in any report of damage. A file of no bytes is passed over. */
+  /** Opens the file for `use`, and names it in any report of damage. A file of no bytes is passed over. A `part` has its share of the row groups. */
   static async open(
     source: Source,
     workspace: TableInput['workspace'],
     use: (file: ParquetFile) => Promise<void>,
+    part?: ByteRange,
   ): Promise<void> {
     const file = new ParquetFile(source.name, await source.ranges(), workspace);
     if (file.ranges.size === 0) return;
     try {
       await file.readFooter();
+      file.choosePart(part ?? [0, file.ranges.size]);
       await use(file);
     } catch (error) {
       if (!(error instanceof Damage)) throw error;
@@ -86,15 +91,22 @@ export class ParquetFile {
 
   /** A row group's share of the file, for progress. */
   bytesOf(group: RowGroup): number {
+    const bytes = this.bytes[1] - this.bytes[0];
     return (
-      Math.floor(this.ranges.size / this.rowGroups.length) +
-      (group === this.rowGroups[0] ? this.ranges.size % this.rowGroups.length : 0)
+      Math.floor(bytes / this.rowGroups.length) + (group === this.rowGroups[0] ? bytes % this.rowGroups.length : 0)
     );
   }
 
   /** The plan sets aside 16MiB and an eighth of the budget, which is four records. Code and garbage take the rest. */
   private get room(): number {
-    return 4 * MiB + 4 * this.workspace.limits.recordBytes;
+    return this.workspace.parquetBytes ?? 4 * MiB + 4 * this.workspace.limits.recordBytes;
+  }
+
+  private choosePart(bytes: ByteRange): void {
+    const [first, end] = bytes.map((offset) => Math.ceil((offset / this.ranges.size) * this.rowGroups.length));
+    this.firstRow = this.rowGroups.slice(0, first).reduce((sum, group) => sum + Number(group.num_rows), 0);
+    this.rowGroups = this.rowGroups.slice(first, end);
+    this.bytes = bytes;
   }
 
   private neededWith(holder: unknown, bytes: number): number {

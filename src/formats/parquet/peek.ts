@@ -1,3 +1,4 @@
+import { isAbsolute } from 'node:path';
 import type { Source } from '../../io/sources/source.js';
 import { peekSource } from '../peek.js';
 
@@ -17,4 +18,17 @@ export async function unlessParquet(source: Source, signal: AbortSignal): Promis
   if (!startsLikeParquet(peeked.head)) return peeked.source;
   await peeked.close();
   return undefined;
+}
+
+/** Whether a file is Parquet as it is stored. One on a server is asked only if its name says so. */
+export async function isPlainParquet(source: Source, signal: AbortSignal): Promise<boolean> {
+  const isLocal = source.location !== undefined && isAbsolute(source.location);
+  if (!isLocal && !/\.(parquet|parq|pq)$/i.test(source.name)) return false;
+  try {
+    return startsLikeParquet(await (await source.ranges()).read(0, 8));
+  } catch {
+    // Its reader will meet this too, in its turn.
+    signal.throwIfAborted();
+    return false;
+  }
 }

@@ -1,67 +1,28 @@
 import type { RowGroup } from 'hyparquet';
-import type { Source } from '../../io/sources/source.js';
-import type { Workspace } from '../../memory/workspace.js';
 import type { SeqmineError } from '../../runtime/errors.js';
 import { excerpt } from '../excerpt.js';
+import { faultFound } from '../findings.js';
 import type { RecordWriter } from '../records/records.js';
 import { Sampler } from '../sample.js';
-import { type ColumnFacts, checkColumns, columnFactsOf, mergeColumnFacts } from '../tables/column-facts.js';
+import type { SplitInput } from '../splits/split-input.js';
+import { columnSummaryOf } from '../tables/column-summary.js';
 import { columnError, columnsNamed, isColumnNumber, listColumns } from '../tables/columns.js';
 import { ID, ITEM, Row, type TableOptions } from '../tables/row.js';
 import { SequenceRows } from '../tables/sequence-rows.js';
 import { tableInput } from '../tables/table-input.js';
-import { isFilteredOut } from '../where/folders.js';
 import { Column } from './column.js';
 import { Damage } from './damage.js';
 import { ENTRIES_BETWEEN_PAUSES, ParquetRows } from './events.js';
 import { type Leaf, ParquetFile } from './file.js';
 
-/** Reads Parquet with a row a sequence: a list of items, or a list of itemsets. */
-export async function readParquetSequences(
-  inputs: Source[],
-  options: TableOptions,
-  writer: RecordWriter,
-  skip: (fault: string) => void,
-  workspace: Workspace,
-  onBytes: (bytes: number) => void,
-): Promise<void> {
-  const lastSequence = writer.sequences + (options.limit ?? Number.POSITIVE_INFINITY);
-  let columns: ColumnFacts | undefined;
-  for (const [input, source] of inputs.entries()) {
-    if (writer.sequences === lastSequence) return;
-    if (await isFilteredOut(source.name, options, workspace.signal)) {
-      onBytes(source.size ?? 0);
-      continue;
-    }
-    const reading = { options, writer, skip, workspace, onBytes, lastSequence };
-    columns = mergeColumnFacts(
-      columns,
-      await readParquetFile(source, (options.part?.firstInput ?? 0) + input, reading),
-    );
-  }
-  if (writer.sequences === lastSequence) return;
-  for (const warning of checkColumns(columns, options.part !== undefined)) workspace.warn(warning);
-}
-
-interface ParquetReading {
-  options: TableOptions;
-  writer: RecordWriter;
-  skip(fault: string): void;
-  workspace: Workspace;
-  onBytes(bytes: number): void;
-  /** Rows are passed over once the writer has had so many sequences. */
-  lastSequence?: number;
-}
-
-/** Reads the sequences of the input with this number. Returns what it has and lacks of the columns in use. */
-export async function readParquetFile(
-  source: Source,
-  input: number,
-  { options, writer, skip, workspace, onBytes, lastSequence = Number.POSITIVE_INFINITY }: ParquetReading,
-): Promise<ColumnFacts | undefined> {
-  let columns: ColumnFacts | undefined;
-  await ParquetFile.open(source, workspace, async (file) => {
-    const row = new Row(source.name, input);
+/** Reads Parquet with a row a sequence: a list of items, or a list of itemsets. Rows past `--limit` are passed over. */
+export async function readParquetSequences(input: SplitInput, writer: RecordWriter): Promise<void> {
+  const { split, options, workspace, onBytes, report } = input;
+  const { source } = split;
+  const lastSequence = options.limit ?? Number.POSITIVE_INFINITY;
+  const skip = (fault: string): void => report(faultFound(fault));
+  const read = async (file: ParquetFile): Promise<void> => {
+    const row = new Row(source.name, split.input);
     const leaf = fieldLeaf(file, options, row);
     const onFault = (fault: string): void => {
       const isPlainText = leaf?.lists.length === 0 && row.line === 1 && !row.cells[ITEM].isEmpty;
@@ -75,14 +36,15 @@ export async function readParquetFile(
       table.sink === rows && options.time === undefined && (options.id === undefined || id?.lists.length === 0);
     if (leaf && leaf.lists.length > 0 && isPlain) {
       const lists = new ListRows(file, row, leaf, id, options, writer, skip, lastSequence);
+      row.line = file.firstRow;
       for (const group of file.rowGroups) {
         if (group.num_rows !== 0n && writer.sequences < lastSequence) await lists.read(group);
         onBytes(file.bytesOf(group));
       }
     } else await new ParquetRows(file, table).read(onBytes, () => rows.isDone);
-    columns = columnFactsOf(table.columns.names, table.columns.lacks);
-  });
-  return columns;
+    report({ columns: columnSummaryOf(table.columns.names, table.columns.lacks) });
+  };
+  await ParquetFile.open(source, workspace, read, split.bytes);
 }
 
 function leafNamed({ leaves }: ParquetFile, name: string): Leaf | undefined {

@@ -2,33 +2,36 @@ import type { Limits } from '../../memory/workspace.js';
 import { KiB } from '../../runtime/sizes.js';
 import { TEXT_PADDING } from '../batch.js';
 import { CHUNK_BYTES, type Syntax } from '../dataset.js';
+import type { Header } from '../header.js';
+import { isBlank, writeHeader } from '../header.js';
+import { HEADER_BYTES } from '../header-layout.js';
 import { pastLimit } from '../limits.js';
 import { FRACTIONS } from '../time/time-limits.js';
 import {
   EMPTY_MARK,
   FAULT,
-  HEADER_BYTES,
+  HEADER_MARK,
   LONG_SHAPE,
   LONG_TIME,
   NANO_TIME,
   NO_ID,
-  TARGET_MARK,
+  PREFIX_BYTES,
   WHOLE_TIME,
 } from './layout.js';
 
 /**
  * What formats that cannot be scanned as bytes are converted to. Numbers are little-endian, and a record is:
  *
- *   u32  the record's length, this header included
+ *   u32  the record's length, these eight bytes included
  *   i32  its id's length, or NO_ID, or FAULT if the rest is the message about a bad record
  *        the id
  *        for each event, a byte `bytes << 1 | joins` and the item; or LONG_SHAPE, that number as an i32, and the item;
  *        or EMPTY_MARK for an empty itemset
  *        if the job needs times, before an itemset's first event, its time as `Batch.times` has it: WHOLE_TIME and an
  *        i32; or NANO_TIME, that i32 and one of billionths; or LONG_TIME and two doubles
- *        last, TARGET_MARK if the sequence is in the target of a comparison
+ *        last, HEADER_MARK and the sequence's header (see ../header.ts), unless that is blank
  */
-export const RECORDS: Syntax = { parser: 'records', version: 2 };
+export const RECORDS: Syntax = { parser: 'records', version: 3 };
 export const FRACTIONS_PER_NANO = FRACTIONS / 1e9;
 
 const EMIT_BYTES = 32 * KiB;
@@ -36,7 +39,7 @@ const FIRST_CAPACITY = 2 * CHUNK_BYTES;
 
 /** The most bytes that a `RecordWriter` emits at once, unless it is given its own `emitBytes`. */
 export function largestPiece(limits: Limits): number {
-  return EMIT_BYTES + HEADER_BYTES + limits.recordBytes;
+  return EMIT_BYTES + PREFIX_BYTES + limits.recordBytes;
 }
 
 export function wordAt(bytes: Uint8Array, at: number): number {
@@ -53,6 +56,13 @@ export function* chunkSized(records: Uint8Array): Generator<Uint8Array> {
     }
     yield records.subarray(start, end);
   }
+}
+
+/** How many of some whole records are sequences. */
+export function sequencesIn(records: Uint8Array): number {
+  let count = 0;
+  for (let at = 0; at < records.length; at += wordAt(records, at)) if (wordAt(records, at + 4) !== FAULT) count++;
+  return count;
 }
 
 /** Writes sequences as records, and refuses those that are past a limit. */
@@ -81,9 +91,9 @@ export class RecordWriter {
     const idBytes = typeof id === 'string' ? Buffer.byteLength(id) : end - start;
     this.used = this.first;
     this.events = 0;
-    this.reserve(HEADER_BYTES + idBytes);
+    this.reserve(PREFIX_BYTES + idBytes);
     this.putWord(this.first + 4, id === undefined ? NO_ID : idBytes);
-    this.used += HEADER_BYTES;
+    this.used += PREFIX_BYTES;
     if (typeof id === 'string') this.used += this.buffer.write(id, this.used);
     else if (id) this.putBytes(id, start, end);
   }
@@ -132,10 +142,11 @@ export class RecordWriter {
     this.buffer[this.used++] = EMPTY_MARK;
   }
 
-  end(inTarget = false): void {
-    if (inTarget) {
-      this.reserve(1);
-      this.buffer[this.used++] = TARGET_MARK;
+  end(header?: Header): void {
+    if (header && !isBlank(header)) {
+      this.reserve(1 + HEADER_BYTES);
+      this.buffer[this.used] = HEADER_MARK;
+      this.used = writeHeader(header, 0, this.buffer, this.used + 1);
     }
     this.sequences++;
     this.close();
@@ -155,9 +166,9 @@ export class RecordWriter {
   /** Writes a bad record in place of the open one, so that it is reported in order, and not at all past `--limit`. */
   fault(message: string): void {
     this.used = this.first;
-    this.allocate(HEADER_BYTES + Buffer.byteLength(message));
+    this.allocate(PREFIX_BYTES + Buffer.byteLength(message));
     this.putWord(this.first + 4, FAULT);
-    this.used += HEADER_BYTES + this.buffer.write(message, this.first + HEADER_BYTES);
+    this.used += PREFIX_BYTES + this.buffer.write(message, this.first + PREFIX_BYTES);
     this.close();
   }
 
@@ -195,7 +206,7 @@ export class RecordWriter {
   private putShape(bytes: number, joins: boolean): void {
     if (bytes > this.limits.itemBytes) throw pastLimit(this.place(), 'itemBytes', this.limits);
     const shape = (bytes << 1) | (joins && this.events > 0 ? 1 : 0);
-    if (shape < TARGET_MARK) {
+    if (shape < HEADER_MARK) {
       this.countEvent(1 + bytes);
       this.buffer[this.used++] = shape;
     } else {
@@ -222,7 +233,7 @@ export class RecordWriter {
   }
 
   private reserve(bytes: number): void {
-    const limit = this.first + HEADER_BYTES + this.limits.recordBytes;
+    const limit = this.first + PREFIX_BYTES + this.limits.recordBytes;
     if (this.used + bytes > limit) throw pastLimit(this.place(), 'recordBytes', this.limits);
     this.allocate(bytes);
     this.room = Math.min(limit, this.buffer.length - TEXT_PADDING);

@@ -2,9 +2,12 @@ import { EMPTY_ITEMSET } from '../batch.js';
 import { type BatchBuilder, paddedText, type Scanner } from '../batch-builder.js';
 import type { Chunk } from '../dataset.js';
 import { textOf } from '../excerpt.js';
-import { EMPTY_MARK, FAULT, HEADER_BYTES, LONG_SHAPE, LONG_TIME, NANO_TIME, NO_ID, TARGET_MARK } from './layout.js';
+import type { Header } from '../header.js';
+import { newHeader, readHeader } from '../header.js';
+import { EMPTY_MARK, FAULT, HEADER_MARK, LONG_SHAPE, LONG_TIME, NANO_TIME, NO_ID, PREFIX_BYTES } from './layout.js';
 import { FRACTIONS_PER_NANO, wordAt } from './records.js';
 
+const storedHeader = newHeader();
 const longTime = new DataView(new ArrayBuffer(16));
 
 /** Reads the time whose mark is at `at`, and returns where its event starts. */
@@ -23,16 +26,18 @@ function scanTime(text: Uint8Array, at: number, times: Float64Array, event: numb
 
 function scanRecord(text: Uint8Array, record: number, end: number, batch: BatchBuilder): void {
   let { start, shape, events } = batch;
-  let inTarget = false;
-  for (let at = record + HEADER_BYTES + Math.max(0, wordAt(text, record + 4)); at < end; ) {
+  let header: Header | undefined;
+  for (let at = record + PREFIX_BYTES + Math.max(0, wordAt(text, record + 4)); at < end; ) {
     if (events === start.length) {
       batch.grow(0);
       ({ start, shape } = batch);
     }
     let eventShape = text[at++];
-    if (eventShape >= TARGET_MARK) {
-      inTarget = eventShape === TARGET_MARK;
-      if (inTarget) break;
+    if (eventShape >= HEADER_MARK) {
+      if (eventShape === HEADER_MARK) {
+        header = readHeader(text, at, storedHeader);
+        break;
+      }
       if (eventShape <= LONG_TIME) {
         at = scanTime(text, at - 1, batch.times as Float64Array, events);
         eventShape = text[at++];
@@ -46,8 +51,8 @@ function scanRecord(text: Uint8Array, record: number, end: number, batch: BatchB
     shape[events++] = eventShape;
     if (eventShape > 0) at += eventShape >> 1;
   }
-  batch.idStart[batch.sequences] = record + HEADER_BYTES;
-  batch.keepSequence(events, inTarget);
+  batch.idStart[batch.sequences] = record + PREFIX_BYTES;
+  batch.keepSequence(events, header);
 }
 
 /** Reads what a `RecordWriter` wrote. Its sequences were checked and sampled then. */
@@ -62,7 +67,7 @@ export class RecordsScanner implements Scanner {
     for (let at = 0; at < chunk.bytes.length && !batch.isClosed; ) {
       const end = at + wordAt(text, at);
       const idBytes = wordAt(text, at + 4);
-      if (idBytes === FAULT) batch.addFault(textOf(text, at + HEADER_BYTES, end));
+      if (idBytes === FAULT) batch.addFault(textOf(text, at + PREFIX_BYTES, end));
       else {
         // All the sequences of a batch have ids, or none has.
         if ((idBytes === NO_ID) !== (batch.id === undefined)) {

@@ -31,7 +31,7 @@ export class Shaper {
     start: new Int32Array(0),
     shape: new Int32Array(0),
     times: undefined,
-    inTarget: undefined,
+    headers: undefined,
     id: undefined,
   };
   private times = new Float64Array(0);
@@ -77,7 +77,7 @@ export class Shaper {
     shaped.sequences = batch.sequences;
     shaped.text = rewriter?.table.text ?? batch.text;
     shaped.times = batch.times && this.times;
-    shaped.inTarget = batch.inTarget;
+    shaped.headers = batch.headers;
     shaped.id = batch.id;
     if (rewriter) this.rewrite(batch, rewriter.table.words);
     else if (dropped) this.markDropped(batch, dropped);

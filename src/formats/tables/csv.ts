@@ -1,19 +1,39 @@
 import { formatSize } from '../../runtime/sizes.js';
 import type { TextWindow } from '../text/text-window.js';
+import { afterRows } from './csv-cut.js';
 import { scannerOf } from './csv-dialect.js';
 import { findLayout, type Layout } from './csv-layout.js';
 import { type CsvScanner, END, ROW, STRAY_QUOTE } from './csv-scanner.js';
 import type { Row, RowSink, TextTable } from './row.js';
 import type { TableInput } from './table-input.js';
 
+/** What was learned at a file's start. */
+interface CsvLayout extends Layout {
+  /** The names of the cells that the header has, which `WantedColumns.choose` was told of. */
+  chosen: (string | undefined)[];
+}
+
 export async function openCsv(window: TextWindow, input: TableInput): Promise<TextTable> {
   const layout = await findLayout(window, input);
-  const { separator } = layout.dialect;
-  if (separator === ';') input.row.timeType = 'european';
+  const chosen = layout.fields.map((field, cell) => (field < 0 ? undefined : input.columns.names[cell]));
+  return csvTable({ ...layout, chosen }, input);
+}
+
+export function resumeCsv(layout: object, input: TableInput): TextTable {
+  const { chosen } = layout as CsvLayout;
+  input.columns.choose((name) => chosen.includes(name));
+  return csvTable(layout as CsvLayout, input);
+}
+
+function csvTable(layout: CsvLayout, input: TableInput): TextTable {
+  const { dialect, width } = layout;
+  if (dialect.separator === ';') input.row.timeType = 'european';
   const rows = new CsvRows(layout, input);
   return {
-    format: separator === '\t' ? 'tsv' : 'csv',
-    readRows: (text, isEnd) => rows.read(text, window.line, isEnd),
+    format: dialect.separator === '\t' ? 'tsv' : 'csv',
+    readRows: (text, line, isEnd) => rows.read(text, line, isEnd),
+    layout: width > 0 ? layout : undefined,
+    cutApart: (text) => afterRows(text, dialect),
   };
 }
 
@@ -110,6 +130,7 @@ class CsvRows {
     const cause = `a quote opens here and closes at line ${this.scanner.line - 1}, which makes one row of ${lines} lines that each look like a row`;
     this.workspace.warn(
       `${this.row.place}: ${cause}; if quotes are plain text here, give --quote none, and if not, --quote double`,
+      `${this.row.file}: quotes`,
     );
   }
 
@@ -127,6 +148,7 @@ class CsvRows {
     if (!this.hasWarned)
       this.workspace.warn(
         `${shape}; in such rows the last fields are taken to be the missing ones${this.quoteRemedy(text, start)}`,
+        `${this.row.file}: short rows`,
       );
     this.hasWarned = true;
     return true;

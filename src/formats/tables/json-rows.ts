@@ -22,6 +22,11 @@ const SEARCHED_OBJECTS = 100;
 /** Parsing takes many times an object's length, so a longer one is not searched. */
 const LONGEST_SEARCHED = 256 * 1024;
 
+/** The keys that were taken for names which they spell differently, with their cells. */
+export interface JsonLayout {
+  loose: [path: string, cell: number][];
+}
+
 /** Makes rows of JSON objects, however they are framed. */
 export class JsonRows {
   readonly paths: JsonPaths;
@@ -37,7 +42,13 @@ export class JsonRows {
   private described = 0;
   private first: { place: string; names: string[] } | undefined;
 
-  constructor(private readonly input: TableInput) {
+  private readonly loose: JsonLayout['loose'] = [];
+
+  /** With a `layout` it goes on where another stopped. */
+  constructor(
+    private readonly input: TableInput,
+    layout?: JsonLayout,
+  ) {
     const { columns, options, workspace } = input;
     this.names = columns.names;
     this.isSequence = options.item === undefined;
@@ -47,6 +58,13 @@ export class JsonRows {
     this.unseen = columns.missing(() => false);
     this.paths = new JsonPaths(workspace.limits.jsonDepth, this.names.length);
     for (const cell of this.cells) this.paths.seek(this.names[cell] as string, cell);
+    for (const [path, cell] of layout?.loose ?? []) this.paths.seek(path, cell, true);
+    if (layout) this.searched = SEARCHED_OBJECTS;
+  }
+
+  /** Nothing while a key may yet be taken for a name. */
+  get layout(): JsonLayout | undefined {
+    return this.unseen.length === 0 || this.searched >= SEARCHED_OBJECTS ? { loose: this.loose } : undefined;
   }
 
   /** Scans the value at `start`, in text that ends in LF. Returns the offset of what follows it, or `MALFORMED`. */
@@ -150,6 +168,7 @@ export class JsonRows {
       const found = columnsNamed(names, this.names[cell] as string);
       if (found.length !== 1) continue;
       this.paths.seek(names[found[0]], cell, true);
+      this.loose.push([names[found[0]], cell]);
       isTaken = true;
     }
     return isTaken;

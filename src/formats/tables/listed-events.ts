@@ -71,7 +71,7 @@ export class ListedEvents implements RowSink {
     }
     event.line = row.line;
     event.record = row.record;
-    event.inTarget = row.inTarget;
+    event.header.set(row.header);
     const time = row.cells[TIME];
     event.timeType = row.timeType === 'european' && time.bytes[time.start] !== OPEN_LIST ? 'european' : 'text';
     const [number, name] = [row.record || row.line, row.cells[ID].toString()];

@@ -1,5 +1,5 @@
 import { noteGarbage } from '../../runtime/garbage.js';
-import { type ColumnFacts, columnFactsOf } from './column-facts.js';
+import { type ColumnSummary, columnSummaryOf } from './column-summary.js';
 import { columnsNamed } from './columns.js';
 import { JsonRows } from './json-rows.js';
 import { Cell, Row, type RowSink, type TableOptions } from './row.js';
@@ -39,10 +39,10 @@ export class ObjectRows {
     await this.input.sink.settle?.();
   }
 
-  async finish(): Promise<ColumnFacts> {
+  async finish(): Promise<ColumnSummary> {
     await this.settle();
     this.rows.noteLacks();
-    return columnFactsOf(this.input.columns.names, this.input.columns.lacks);
+    return columnSummaryOf(this.input.columns.names, this.input.columns.lacks);
   }
 
   private uses(key: string): boolean {

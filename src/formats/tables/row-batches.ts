@@ -1,7 +1,8 @@
 import { scratchOf } from '../../memory/budget.js';
-import type { ExternalSorter, SortedRecords } from '../../memory/sort.js';
+import type { SortedRecords } from '../../memory/sort.js';
 import { KiB } from '../../runtime/sizes.js';
 import { wordAt } from '../records/records.js';
+import type { RecordSink } from './row-encoder.js';
 import { LENGTH_BYTES } from './row-layout.js';
 
 /** A batch ends with the row that takes it past this. */
@@ -19,15 +20,12 @@ export function batchScratch(memory: WebAssembly.Memory): { room: Uint8Array; re
 }
 
 /** The records must lie in `memory`. */
-export function* batchesOf(slices: Iterable<SortedRecords>, memory: WebAssembly.Memory): RowBatches {
+export function* batchesOf(records: SortedRecords, memory: WebAssembly.Memory): RowBatches {
   const { room } = batchScratch(memory);
   const view = new DataView(memory.buffer);
-  for (const records of slices) {
-    for (let used = BATCH_BYTES; used >= BATCH_BYTES; ) {
-      used = fill(records, view, room.byteOffset);
-      if (used > 0) yield room.subarray(0, used);
-    }
-    yield room.subarray(0, 0);
+  for (let used = BATCH_BYTES; used >= BATCH_BYTES; ) {
+    used = fill(records, view, room.byteOffset);
+    if (used > 0) yield room.subarray(0, used);
   }
 }
 
@@ -45,9 +43,9 @@ function fill(records: SortedRecords, view: DataView, batch: number): number {
   return to - batch;
 }
 
-export function addRows(sorter: ExternalSorter, rows: Uint8Array): void {
+export function addRows(sink: RecordSink, rows: Uint8Array): void {
   for (let at = 0, end = 0; at < rows.length; at = end) {
     end = at + LENGTH_BYTES + wordAt(rows, at);
-    sorter.add(rows, at + LENGTH_BYTES, end);
+    sink.add(rows, at + LENGTH_BYTES, end);
   }
 }

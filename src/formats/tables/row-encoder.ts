@@ -1,31 +1,37 @@
-import type { Workspace } from '../../memory/workspace.js';
+import type { Limits } from '../../memory/workspace.js';
+import type { Position } from '../dataset.js';
 import { excerpt } from '../excerpt.js';
+import type { Findings } from '../findings.js';
+import { faultFound, warningFound } from '../findings.js';
+import { isBlank, writeHeader } from '../header.js';
+import { HEADER_BYTES } from '../header-layout.js';
 import { pastLimit } from '../limits.js';
 import { Sampler } from '../sample.js';
 import { MOST_KEY_BYTES } from '../time/decimal.js';
 import { ANY_READING, isNoTime } from '../time/spellings.js';
-import type { Sighting, TimeFacts } from '../time/time-facts.js';
 import { TimeReader } from '../time/time-reader.js';
-import type { ColumnFacts } from './column-facts.js';
 import { ListReader } from './list-reader.js';
 import { BREAK, type Cell, ID, ITEM, type Row, type RowSink, type TableOptions, TIME } from './row.js';
-import { IN_TARGET, LONG_ID, SAME_ROW, STARTS_ITEMSET, TRACE_ID, TRACE_ID_HEADER } from './row-layout.js';
+import { HAS_HEADER, KIND_SHIFT, LONG_ID, SAME_ROW, STARTS_ITEMSET, TRACE_ID, TRACE_ID_HEADER } from './row-layout.js';
+import type { RowSummary } from './row-summary.js';
+import { noRowSummary } from './row-summary.js';
 import { isEmptyTrace, isTrace, TIME_IN_TRACE, TraceOrder, traceNumber, writeTraceId } from './traces.js';
 
 /**
- * A row as a record that sorts by its bytes, version `ROW_RECORD_VERSION`:
+ * A row as a record that sorts by its bytes:
  *
  *   the id's length: a byte, or LONG_ID and three bytes, high first. So 9 comes before 10.
- *   the id. That of a trace has another form (see traces.ts), and alone it is the record of a trace with no events,
- *     with a 0 after it if that is IN_TARGET
+ *   the id. That of a trace has another form (see traces.ts)
  *   with --time, the time's key (see decimal.ts)
- *   where file order counts, the input's number and the row's: each a count of bytes, and those bytes, high first
- *   flags: the readings of the time column under which the record holds, STARTS_ITEMSET, IN_TARGET, and SAME_ROW for all
- *     but the first item of a list, which so sort after it
- *   the item
+ *   where file order counts, the row's `Position`: for each of its numbers a count of bytes, and those bytes, high first
+ *   flags: the readings of the time column under which the record holds, the kind of its time, STARTS_ITEMSET,
+ *     HAS_HEADER, and SAME_ROW for all but the first item of a list
+ *   with HAS_HEADER, what the row says of its sequence's header (see ../header.ts)
+ *   the item. A record with a header and no item only says that its trace exists
  */
-export const ROW_RECORD_VERSION = 2;
 
+/** The key of the time 0. */
+const NO_TIME = 0x80;
 const [OPEN_LIST, BACKSLASH, LETTER_N] = Buffer.from('[\\N');
 const NULL = new TextEncoder().encode('NULL');
 
@@ -46,51 +52,59 @@ export function keepsFileOrder({ time, itemsetBreak, keepOrder }: TableOptions):
   return time === undefined || itemsetBreak !== undefined || keepOrder === true;
 }
 
-/** What takes the records: a sorter, or something that shares them out by id. */
+export const mostRecordBytes = ({ itemBytes }: Limits): number => 2 * itemBytes + MOST_KEY_BYTES + HEADER_BYTES + 48;
+
+/** What takes the records. */
 export interface RecordSink {
   add(bytes: Uint8Array, start: number, end: number): void;
 }
 
-/** What is known about the rows read so far, as plain data. */
-export interface RowFacts {
-  time: TimeFacts;
-  /** Rows left out for an empty id, item or time, and the place of the first. */
-  incompleteRows: number;
-  firstIncomplete?: string;
-  /** The first id or item that looks like a database's word for no value, if `--null` is not given. */
-  nullMarker?: Sighting;
-  columns?: ColumnFacts;
-}
-
-/** The first step of reading event tables: from rows to records. */
+/** Turns the rows of event tables into records. */
 export class RowEncoder implements RowSink {
-  readonly facts: RowFacts;
+  /** That of the last row. The rows of a split are numbered in rising order, not always one after another. */
+  readonly position: Position = { split: 0, row: 0 };
+  private summary: RowSummary = noRowSummary();
+  private report: (findings: Findings) => void = () => {};
   private readonly times: TimeReader;
   private readonly sampler: Sampler;
   private readonly record: Uint8Array;
   private readonly hasTime: boolean;
   private readonly hasOrder: boolean;
   private readonly list: ListReader;
-  private readonly traceOrder: TraceOrder | undefined;
+  private traceOrder: TraceOrder | undefined;
   private hasWarnedOfBreak = false;
-  /** The rows of this input so far. Several may share a line. */
-  private input = -1;
-  private rows = 0;
 
   constructor(
     private readonly options: TableOptions,
-    private readonly workspace: Workspace,
+    private readonly limits: Limits,
     private readonly sink: RecordSink,
-    readonly skip: (fault: string) => void,
   ) {
     this.times = new TimeReader(options.timeFormat);
     this.sampler = new Sampler(options.sample, options.seed);
-    this.record = new Uint8Array(2 * workspace.limits.itemBytes + MOST_KEY_BYTES + 48);
+    this.record = new Uint8Array(mostRecordBytes(limits));
     this.hasTime = options.time !== undefined;
     this.hasOrder = keepsFileOrder(options);
     this.list = new ListReader(options.itemSeparator);
-    this.traceOrder = options.time === TIME_IN_TRACE ? new TraceOrder() : undefined;
-    this.facts = { time: this.times.facts, incompleteRows: 0 };
+  }
+
+  /** Readies it for the rows that follow a position, whose warnings and bad records go to `report`. */
+  start(position: Position, report: (findings: Findings) => void): void {
+    // A reading that one row rules out needs no records from the rest of its split. Another split may be cached alone.
+    this.times.restart(position.split === this.position.split && position.row > 0);
+    Object.assign(this.position, position);
+    this.report = report;
+    this.summary = noRowSummary();
+    this.traceOrder = this.options.time === TIME_IN_TRACE ? new TraceOrder() : undefined;
+    this.hasWarnedOfBreak = false;
+  }
+
+  /** What the rows since `start` tell. */
+  summarize(): RowSummary {
+    return { ...this.summary, times: this.times.summaries.filter(({ first }) => first) };
+  }
+
+  skip(fault: string): void {
+    this.report(faultFound(fault));
   }
 
   add(row: Row): void {
@@ -120,15 +134,20 @@ export class RowEncoder implements RowSink {
     if (!isList) this.checkValue(row, item);
     if (this.hasFallen(row) || !this.isSampled(row)) return;
 
-    if (row.input !== this.input) [this.input, this.rows] = [row.input, 0];
-    this.rows++;
-    const flags = (this.startsItemset(row, row.cells[BREAK]) ? STARTS_ITEMSET : 0) | (row.inTarget ? IN_TARGET : 0);
-    if (!isList) this.addEvent(id, item, flags);
-    else for (let same = 0; list.nextValue(); same = SAME_ROW) this.addEvent(id, list.value, flags | same);
+    this.position.row++;
+    const flags =
+      (this.startsItemset(row, row.cells[BREAK]) ? STARTS_ITEMSET : 0) | (isBlank(row.header) ? 0 : HAS_HEADER);
+    if (!isList) this.addEvent(row, item, flags);
+    else {
+      for (let same = 0; list.nextValue(); same = SAME_ROW) {
+        if (same) this.position.row++;
+        this.addEvent(row, list.value, flags | same);
+      }
+    }
   }
 
   private leaveOut(row: Row): void {
-    if (this.facts.incompleteRows++ === 0) this.facts.firstIncomplete = row.place;
+    if (this.summary.incompleteRows++ === 0) this.summary.firstIncomplete = row.place;
     if (isTrace(row.cells[ID])) this.countTrace(row);
   }
 
@@ -137,8 +156,8 @@ export class RowEncoder implements RowSink {
     this.checkValue(row, row.cells[ID]);
     if (!this.isSampled(row)) return;
     let end = writeTraceId(row.cells[ID], row.input, this.record);
-    if (row.inTarget) this.record[end++] = 0;
-    this.sink.add(this.record, 0, end);
+    if (this.hasTime) this.record[end++] = NO_TIME;
+    this.finish(row, undefined, end, HAS_HEADER);
   }
 
   private isSampled({ cells, input }: Row): boolean {
@@ -152,7 +171,11 @@ export class RowEncoder implements RowSink {
   private hasFallen(row: Row): boolean {
     const { traceOrder, times } = this;
     const id = row.cells[ID];
-    if (!traceOrder || !isTrace(id) || traceOrder.admits(row.input, id, times.keys.subarray(0, times.ends[0])))
+    if (
+      !traceOrder ||
+      !isTrace(id) ||
+      traceOrder.admits(row.input, id, times.kind, times.keys.subarray(0, times.ends[0]))
+    )
       return false;
     const time = excerpt(row.cells[TIME].toString());
     this.skip(
@@ -175,33 +198,35 @@ export class RowEncoder implements RowSink {
   }
 
   private checkValue(row: Row, cell: Cell): void {
-    const { limits } = this.workspace;
+    const { limits } = this;
     const { bytes, start, end } = cell;
     if (end - start > limits.itemBytes) throw pastLimit(row.place, 'itemBytes', limits);
     const isMarker =
       end - start === 2
         ? bytes[start] === BACKSLASH && bytes[start + 1] === LETTER_N
         : bytes[start] === LETTER_N && cell.equals(NULL);
-    if (isMarker && !this.options.null?.length) this.facts.nullMarker ??= { place: row.place, text: cell.toString() };
+    if (isMarker && !this.options.null?.length) this.summary.nullMarker ??= { place: row.place, text: cell.toString() };
   }
 
   /** Writes a record for each reading of the time that was read last. */
-  private addEvent(id: Cell, item: Cell, flags: number): void {
+  private addEvent(row: Row, item: Cell, flags: number): void {
     const { record, times } = this;
-    const afterId = isTrace(id) ? writeTraceId(id, this.input, record) : writeId(id, record);
-    if (!this.hasTime) this.finish(item, afterId, ANY_READING | flags);
+    const id = row.cells[ID];
+    const afterId = isTrace(id) ? writeTraceId(id, row.input, record) : writeId(id, record);
+    if (!this.hasTime) this.finish(row, item, afterId, ANY_READING | flags);
     for (let key = 0; key < times.count; key++) {
       if (times.readings[key] === 0) continue;
       const afterTime = copy(times.keys, key === 0 ? 0 : times.ends[key - 1], times.ends[key], record, afterId);
-      this.finish(item, afterTime, times.readings[key] | flags);
+      this.finish(row, item, afterTime, times.readings[key] | ((1 + times.kind) << KIND_SHIFT) | flags);
     }
   }
 
-  private finish(item: Cell, start: number, flags: number): void {
-    const { record } = this;
-    let at = this.hasOrder ? writeCount(this.rows, record, writeCount(this.input, record, start)) : start;
+  private finish(row: Row, item: Cell | undefined, start: number, flags: number): void {
+    const { record, position } = this;
+    let at = this.hasOrder ? writeCount(position.row, record, writeCount(position.split, record, start)) : start;
     record[at++] = flags;
-    this.sink.add(record, 0, copy(item.bytes, item.start, item.end, record, at));
+    if (flags & HAS_HEADER) at = writeHeader(row.header, 0, record, at);
+    this.sink.add(record, 0, item ? copy(item.bytes, item.start, item.end, record, at) : at);
   }
 
   private startsItemset(row: Row, cell: Cell): boolean {
@@ -212,9 +237,8 @@ export class RowEncoder implements RowSink {
     const number = /^([01])[.,]0*$/.exec(text);
     if (!number && !this.hasWarnedOfBreak) {
       const column = excerpt(this.options.itemsetBreak as string);
-      this.workspace.warn(
-        `${row.place}: ${column} is ${excerpt(text)}; only 1 and true start an itemset, and any other value does not`,
-      );
+      const cause = `${column} is ${excerpt(text)}; only 1 and true start an itemset, and any other value does not`;
+      this.report(warningFound(`${row.place}: ${cause}`, '--itemset-break'));
       this.hasWarnedOfBreak = true;
     }
     return number?.[1] === '1';

@@ -8,7 +8,9 @@ export const TRACE_ID_HEADER = 13;
 /** A record's flags, above those of the time's readings. */
 export const STARTS_ITEMSET = 8;
 export const SAME_ROW = 16;
-export const IN_TARGET = 32;
+export const HAS_HEADER = 32;
+/** Two bits for the kind of its time: 0 for none, or one more than its index in `TIME_KINDS`. */
+export const KIND_SHIFT = 6;
 
 /** In a batch of rows, each record follows its length as a little-endian word. */
 export const LENGTH_BYTES = 4;

@@ -1,12 +1,12 @@
 import { textOf } from '../excerpt.js';
+import { newHeader } from '../header.js';
 import type { ReaderOptions } from '../reader-options.js';
-import type { Cut } from '../text/text-window.js';
 
 /** The roles of columns, as indexes into `Row.cells`. `WantedColumns` adds cells for other columns. */
 export const [ID, ITEM, TIME, BREAK] = [0, 1, 2, 3];
 
 /** The slice of a job's options that event tables need. */
-export type TableOptions = Omit<ReaderOptions, 'columns' | 'translate' | 'maxBadRecords'>;
+export type TableOptions = Omit<ReaderOptions, 'columns' | 'translate'>;
 
 /** Whether a row holds a list of events and a list of their times, which are then read as an event table's rows. */
 export function listsEvents({ field, item, time }: TableOptions): boolean {
@@ -85,8 +85,8 @@ export class Row {
   timeType: TimeType = 'text';
   /** Counted from 1: a line, or in Parquet a row. */
   line = 0;
-  /** Whether it meets `--group`. */
-  inTarget = false;
+  /** What it says of its sequence. */
+  readonly header = newHeader();
   /** Its number among the input's rows, in a format where several may share a line. Else 0. */
   record = 0;
 
@@ -105,12 +105,19 @@ export class Row {
   }
 }
 
-/** A table in text: its format's name, and what reads the whole rows of the text that a window offers. */
+/** A table in text, once its header has been read. */
 export interface TextTable {
   format: string;
-  readRows: Cut;
-  /** Checks what only the whole file can tell. */
+  /** Reads the whole rows at the start of `text`, which starts with this line, and returns their length. */
+  readRows(text: Buffer, line: number, isEnd: boolean): number;
+  /** Checks what only all its rows can tell. */
   finish?(): void;
+  /** The length of some whole rows at the start of `text` that any thread can read, given `layout`. It may be 0. */
+  cutApart?(text: Buffer): number;
+  /** What the format's `resume` takes, as plain data. A table whose layout changes replaces the object. */
+  readonly layout?: object;
+  /** Where a row likely starts, in text from anywhere in the file. Without this, the file is read from its start. */
+  guessCut?(text: Buffer): number;
 }
 
 /** Where a reader sends what it finds. */

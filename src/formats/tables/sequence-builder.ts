@@ -2,17 +2,19 @@ import { loopsIn } from '../../memory/loops.js';
 import type { Workspace } from '../../memory/workspace.js';
 import { SeqmineError } from '../../runtime/errors.js';
 import { excerpt, textOf } from '../excerpt.js';
+import { clearHeader, combineHeaders, newHeader, readHeader } from '../header.js';
+import { HEADER_BYTES } from '../header-layout.js';
 import { type RecordWriter, wordAt } from '../records/records.js';
 import { keyEnd, MOST_KEY_BYTES } from '../time/decimal.js';
 import type { SequenceClock } from '../time/sequence-clock.js';
-import { settledReading, type TimeFacts } from '../time/time-facts.js';
 import { needsTimes, type Timing } from '../time/time-limits.js';
 import { TimeSpan } from '../time/time-span.js';
+import { settledReading, TIME_KINDS, type TimeSummary } from '../time/time-summary.js';
 import { clockFor, timingOf } from '../time/timing.js';
 import { listsEvents, type TableOptions } from './row.js';
 import { BATCH_BYTES, batchScratch, type RowBatches } from './row-batches.js';
 import { copy, idEnd, idHeaderBytes, keepsFileOrder } from './row-encoder.js';
-import { IN_TARGET, LENGTH_BYTES, SAME_ROW, STARTS_ITEMSET, TRACE_ID_HEADER } from './row-layout.js';
+import { HAS_HEADER, KIND_SHIFT, LENGTH_BYTES, SAME_ROW, STARTS_ITEMSET, TRACE_ID_HEADER } from './row-layout.js';
 
 /** ../assembly/sequences.ts documents it. */
 interface SequenceLoops {
@@ -21,6 +23,7 @@ interface SequenceLoops {
     end: number,
     out: number,
     reading: number,
+    kind: number,
     hasTime: boolean,
     hasOrder: boolean,
     hasBreaks: boolean,
@@ -30,11 +33,13 @@ interface SequenceLoops {
 const LEAST_ROW_BYTES = 8;
 const ROUNDED = 'some times have more than 15 decimals; limits in time and durations take them rounded to 15';
 
-/** The second step of reading event tables: from the records of whole ids, in order, to sequences. */
+/** From the records of whole ids, in order, to sequences. */
 export class SequenceBuilder {
   readonly timing: Timing;
   private readonly clock: SequenceClock | undefined;
+  /** The reading and the kind of the times that count, as a record's flags have them. */
   private readonly reading: number;
+  private readonly kind: number;
   private readonly window: TimeSpan | undefined;
   private readonly sessionGap: TimeSpan | undefined;
   private readonly hasTime: boolean;
@@ -49,22 +54,24 @@ export class SequenceBuilder {
   private readonly time = new Uint8Array(MOST_KEY_BYTES);
   private timeBytes = 0;
   private hasEvents = false;
-  private inTarget = false;
+  private readonly header = newHeader();
+  private readonly rowHeader = newHeader();
 
-  /** `facts` are those of the whole table, even if only some ids come here. */
+  /** `summary` is that of the whole table, even if only some ids come here. */
   constructor(
     options: TableOptions,
-    facts: TimeFacts,
+    summary: TimeSummary,
     private readonly writer: RecordWriter,
     private readonly workspace: Pick<Workspace, 'limits' | 'warn'>,
   ) {
     const span = (flag: string, text: string | undefined): TimeSpan | undefined =>
-      text === undefined ? undefined : new TimeSpan(flag, text, facts, options.timeFormat);
-    this.reading = settledReading(facts);
+      text === undefined ? undefined : new TimeSpan(flag, text, summary, options.timeFormat);
+    this.reading = settledReading(summary);
+    this.kind = summary.first ? 1 + TIME_KINDS.indexOf(summary.first.kind) : 0;
     this.window = span('--itemset-window', options.itemsetWindow);
     this.sessionGap = span('--session-gap', options.sessionGap);
-    this.timing = needsTimes(options) ? timingOf(options, facts) : {};
-    this.clock = needsTimes(options) ? clockFor(options, facts) : undefined;
+    this.timing = needsTimes(options) ? timingOf(options, summary) : {};
+    this.clock = needsTimes(options) ? clockFor(options, summary) : undefined;
     this.hasTime = options.time !== undefined;
     this.hasOrder = keepsFileOrder(options);
     this.hasBreaks = options.itemsetBreak !== undefined;
@@ -120,12 +127,13 @@ export class SequenceBuilder {
     );
     const rows = batch.byteOffset + at;
     const { rest } = batchScratch(memory);
-    const { reading, hasTime, hasOrder, hasBreaks } = this;
+    const { reading, kind, hasTime, hasOrder, hasBreaks } = this;
     const stop = loopsIn<SequenceLoops>(memory).buildSequences(
       rows,
       rows + most,
       rest.byteOffset,
       reading,
+      kind,
       hasTime,
       hasOrder,
       hasBreaks,
@@ -147,11 +155,6 @@ export class SequenceBuilder {
   private add(record: Uint8Array, start: number, end: number): boolean {
     const { id, time, timeBytes, writer } = this;
     const timeStart = idEnd(record, start);
-    if (end - timeStart <= 1) {
-      const isOpen = equals(id, this.idBytes, record, start, timeStart) || this.begin(record, start, timeStart);
-      this.inTarget ||= end > timeStart;
-      return isOpen;
-    }
     const timeEnd = this.hasTime ? keyEnd(record, timeStart) : timeStart;
     let at = timeEnd;
     if (this.hasOrder) {
@@ -159,7 +162,14 @@ export class SequenceBuilder {
       at += 1 + record[at];
     }
     const flags = record[at++];
-    if (!(flags & this.reading)) return true;
+    const header = flags & HAS_HEADER ? readHeader(record, at, this.rowHeader) : undefined;
+    if (header) at += HEADER_BYTES;
+    if (header && at === end) {
+      const isOpen = equals(id, this.idBytes, record, start, timeStart) || this.begin(record, start, timeStart);
+      combineHeaders(this.header, 0, header);
+      return isOpen;
+    }
+    if (!(flags & this.reading) || flags >> KIND_SHIFT !== this.kind) return true;
 
     const isSameId = equals(id, this.idBytes, record, start, timeStart);
     let joins = false;
@@ -174,7 +184,7 @@ export class SequenceBuilder {
     writer.add(record, at, end, joins);
     this.timeBytes = copy(record, timeStart, timeEnd, time, 0);
     this.hasEvents = true;
-    if (flags & IN_TARGET) this.inTarget = true;
+    if (header) combineHeaders(this.header, 0, header);
     return true;
   }
 
@@ -187,12 +197,15 @@ export class SequenceBuilder {
     if (this.lacksId) writer.begin();
     else writer.begin(id, this.idStart, this.idBytes);
     this.clock?.start();
-    this.hasEvents = this.inTarget = false;
+    this.hasEvents = false;
+    clearHeader(this.header);
     return true;
   }
 
   private end(): void {
-    if (this.idBytes > 0) this.writer.end(this.inTarget || this.clock?.startsLate);
+    if (this.idBytes === 0) return;
+    if (this.clock?.header) combineHeaders(this.header, 0, this.clock.header);
+    this.writer.end(this.header);
   }
 
   private addTime(clock: SequenceClock, record: Uint8Array, start: number, end: number): void {

@@ -36,7 +36,7 @@ export class SequenceRows implements RowSink {
     this.row = row;
     const cause = this.write(row);
     if (cause) this.onFault(`${row.place}: ${cause}`);
-    else if (this.sampler.keepsRecord(row.input, row.record || row.line)) this.writer.end(row.inTarget);
+    else if (this.sampler.keepsRecord(row.input, row.record || row.line)) this.writer.end(row.header);
   }
 
   /** Begins the row's sequence and adds its events, but does not end it. Returns what is wrong with a bad record. */

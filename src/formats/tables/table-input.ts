@@ -1,4 +1,6 @@
 import type { Workspace } from '../../memory/workspace.js';
+import type { Comparison } from '../where/comparison.js';
+import type { CellCondition } from '../where/row-filter.js';
 import { RowFilter } from '../where/row-filter.js';
 import { ListedEvents } from './listed-events.js';
 import { PartJoiner } from './part-joiner.js';
@@ -11,7 +13,9 @@ export interface TableInput {
   row: Row;
   columns: WantedColumns;
   sink: RowSink;
-  workspace: Pick<Workspace, 'limits' | 'signal' | 'warn'>;
+  /** Those of `--where` and `--group`, which learn how times are spelled as they go. */
+  comparisons: Comparison[];
+  workspace: Pick<Workspace, 'limits' | 'signal' | 'warn' | 'parquetBytes'>;
 }
 
 /** Hands on the table's row. With a `fault` it is a bad record, unless `--where` leaves it out anyway. */
@@ -47,10 +51,15 @@ export function tableInput(
   const { names, parts, fromFolders, conditions, groupConditions } = columns;
   const cells = names.length - conditions.length;
   let sink = listsEvents(options) ? new ListedEvents(options, row, last) : last;
-  if (groupConditions.length > 0)
-    sink = new RowFilter(groupConditions, options.timeFormat, cells, sink, workspace.signal, true);
+  const comparisons: Comparison[] = [];
+  const filter = (some: CellCondition[], marks: boolean): RowSink => {
+    const rowFilter = new RowFilter(some, options.timeFormat, cells, sink, workspace.signal, marks);
+    comparisons.push(...rowFilter.comparisons);
+    return rowFilter;
+  };
+  if (groupConditions.length > 0) sink = filter(groupConditions, true);
   if (parts.flat().length + fromFolders.length > 0) sink = new PartJoiner(columns, options, sink);
-  if (conditions.length > 0) sink = new RowFilter(conditions, options.timeFormat, cells, sink, workspace.signal);
+  if (conditions.length > 0) sink = filter(conditions, false);
   if (options.null?.length) sink = withNulls(options.null, sink);
-  return { options, row, columns, sink, workspace };
+  return { options, row, columns, sink, comparisons, workspace };
 }

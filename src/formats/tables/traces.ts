@@ -62,15 +62,15 @@ export function writeTraceId(cell: Cell, input: number, record: Uint8Array): num
 export class TraceOrder {
   private input = -1;
   private trace = 0;
-  private latest = new Uint8Array(0);
+  /** By kind of time. */
+  private latest: Uint8Array[] = [];
 
   /** Takes the key of the next row's time, and tells whether it is not before that of the trace's last good row. */
-  admits(input: number, id: Cell, key: Uint8Array): boolean {
+  admits(input: number, id: Cell, kind: number, key: Uint8Array): boolean {
     const trace = traceNumber(id);
-    if (input === this.input && trace === this.trace && Buffer.compare(key, this.latest) < 0) return false;
-    this.input = input;
-    this.trace = trace;
-    this.latest = key.slice();
+    if (input !== this.input || trace !== this.trace) [this.input, this.trace, this.latest] = [input, trace, []];
+    if (this.latest[kind] && Buffer.compare(key, this.latest[kind]) < 0) return false;
+    this.latest[kind] = key.slice();
     return true;
   }
 }

@@ -2,7 +2,7 @@ import { groupConditions } from '../groups/grouping.js';
 import type { Condition } from '../where/condition.js';
 import { folderValue, rowConditions } from '../where/folders.js';
 import type { CellCondition } from '../where/row-filter.js';
-import type { Lack } from './column-facts.js';
+import type { Lack } from './column-summary.js';
 import { columnsNamed, findColumn, isColumnNumber } from './columns.js';
 import { BREAK, Cell, ITEM, type Row, type TableOptions, TIME } from './row.js';
 

@@ -1,10 +1,10 @@
 import type { Limits } from '../../memory/workspace.js';
 import { KiB } from '../../runtime/sizes.js';
 import type { Chunk, Syntax } from '../dataset.js';
+import type { OnFindings } from '../findings.js';
 import type { NameTable } from '../lines/item-names.js';
 import type { ReaderOptions } from '../reader-options.js';
 import { chunkSized, RECORDS, type RecordWriter } from '../records/records.js';
-import type { ColumnFacts } from '../tables/column-facts.js';
 import type { Cut, TextWindow } from './text-window.js';
 
 /** How much of an input's start is looked at to learn its format or its header. */
@@ -19,11 +19,9 @@ export interface TextInput {
   options: ReaderOptions;
   limits: Limits;
   signal: AbortSignal;
-  /** It is silent in the second pass, and with `unlessRewritten` in a job that has a `--rewrite`. */
-  warn(message: string, unlessRewritten?: boolean): void;
-  /** Takes what the input had and lacked of the columns in use. */
-  noteColumns(facts: ColumnFacts): void;
-  /** The data set's one writer and one table of names, made when first asked for. */
+  warn(message: string, topic?: string): void;
+  report: OnFindings;
+  /** The reader's one writer and one table of names, made when first asked for. */
   writer(): RecordWriter;
   names(): NameTable;
 }

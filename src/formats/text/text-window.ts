@@ -1,4 +1,6 @@
 import type { Limits } from '../../memory/workspace.js';
+import { tooLargeForWorker } from '../../memory/workspace.js';
+import { SeqmineError } from '../../runtime/errors.js';
 import { TEXT_PADDING } from '../batch.js';
 import { CHUNK_BYTES } from '../dataset.js';
 import { pastLimit } from '../limits.js';
@@ -14,6 +16,14 @@ export type Cut = (text: Buffer, isEnd: boolean, isLong: boolean) => number;
 
 export const afterLines: Cut = (text, _isEnd, isLong) => (isLong ? text.indexOf(LF) : text.lastIndexOf(LF)) + 1;
 
+/** Text that follows the window's first, with no record that spans the two. */
+export interface LaterText {
+  bytes: AsyncIterable<Uint8Array>;
+  /** If not, its last record must be whole as it is. */
+  endsFile: boolean;
+  onStart(): void;
+}
+
 /** Room for the line end that the last line may lack, and for the padding. */
 const SPARE_BYTES = 1 + TEXT_PADDING;
 
@@ -27,7 +37,11 @@ const LATER_PATIENCE_MS = 10;
 export class TextWindow {
   /** The number of the first line not yet taken. */
   line = 1;
-  private file = '';
+  /** Whether it has gone on to a later text. */
+  isInPart = false;
+  private origin: TextOrigin = { file: '', encoding: undefined, warn() {} };
+  private later: LaterText | undefined;
+  private endsFile = true;
   private buffer = Buffer.alloc(CHUNK_BYTES + 1 + SPARE_BYTES);
   private start = 0;
   private end = 0;
@@ -39,15 +53,31 @@ export class TextWindow {
   private lastByte = LF;
   private failure: { error: unknown } | undefined;
 
-  constructor(private readonly limits: Limits) {}
+  /** A worker thread's window holds less than the longest record. */
+  constructor(
+    private readonly limits: Limits,
+    private readonly mostBytes = limits.recordBytes,
+  ) {}
 
   /** With `enoughLines`, the window does not wait to be full: a peek settles for so many lines, a take for one record. */
   open(bytes: AsyncIterable<Uint8Array>, origin: TextOrigin, enoughLines?: number): void {
     this.enoughLines = enoughLines;
-    const line = (): number => this.line + countLines(this.buffer.subarray(this.start, this.end));
-    this.pieces = new SlowPieces(decodeText(bytes, { ...origin, line }));
-    this.file = origin.file;
+    this.origin = origin;
     this.line = 1;
+    this.later = undefined;
+    this.endsFile = true;
+    this.isInPart = false;
+    this.begin(bytes);
+  }
+
+  goOnWith(later: LaterText): void {
+    this.later = later;
+    this.endsFile = false;
+  }
+
+  private begin(bytes: AsyncIterable<Uint8Array>): void {
+    const line = (): number => this.line + countLines(this.buffer.subarray(this.start, this.end));
+    this.pieces = new SlowPieces(decodeText(bytes, { ...this.origin, line }));
     this.start = this.end = 0;
     this.pending = Buffer.alloc(0);
     this.lastByte = LF;
@@ -87,16 +117,25 @@ export class TextWindow {
     for (let bytes = Math.min(CHUNK_BYTES, recordBytes); ; ) {
       await this.fill(bytes + 1);
       const { text, isEnd } = this.held(bytes);
-      if (isEnd && text.length === 0) return undefined;
+      if (isEnd && text.length === 0) {
+        const { later } = this;
+        if (!later) return undefined;
+        [this.later, this.endsFile, this.isInPart] = [undefined, later.endsFile, true];
+        later.onStart();
+        this.begin(later.bytes);
+        continue;
+      }
       const isShort = this.isShortOf(bytes);
-      const length = isShort && text.length === 0 ? 0 : cut(text, isEnd, bytes > CHUNK_BYTES);
+      const length = isShort && text.length === 0 ? 0 : cut(text, isEnd && this.endsFile, bytes > CHUNK_BYTES);
       if (length > 0) {
         this.skip(length);
         return text.subarray(0, length);
       }
+      if (isEnd && !this.endsFile)
+        throw new SeqmineError('input', `${this.origin.file}:${this.line}: a part ends within a record`);
       if (isShort && (await this.pieces?.arrives())) continue;
       if (text.length < bytes) this.check();
-      if (bytes === recordBytes) throw pastLimit(`${this.file}:${this.line}`, 'recordBytes', this.limits);
+      if (bytes === recordBytes) throw pastLimit(`${this.origin.file}:${this.line}`, 'recordBytes', this.limits);
       bytes = Math.min(2 * bytes, recordBytes);
     }
   }
@@ -113,6 +152,7 @@ export class TextWindow {
 
   private async fill(bytes: number): Promise<void> {
     if (this.end - this.start >= bytes || !this.pieces) return;
+    if (bytes > Math.max(this.mostBytes, CHUNK_BYTES) + 1) throw tooLargeForWorker();
     this.makeRoom(bytes);
     const deadline = this.enoughLines === undefined ? undefined : Date.now() + this.patienceMs;
     while (this.end < bytes && this.pieces) {

@@ -1,11 +1,10 @@
 import type { Cell } from '../tables/row.js';
+import type { EpochUnit } from './time-summary.js';
+import { EPOCH_UNITS } from './time-summary.js';
 
 /** The starts of 1990 and 2100, in seconds since 1970. Numbers that lie between in one unit are far outside in the others. */
 export const EARLIEST_EPOCH = 631_152_000;
 const LATEST_EPOCH = 4_102_444_800;
-
-export const EPOCH_UNITS = ['s', 'ms', 'us', 'ns'] as const;
-export type EpochUnit = (typeof EPOCH_UNITS)[number];
 
 /** The unit in which a number is a Unix time between 1990 and 2100. */
 export function epochUnitOf(value: number): EpochUnit | undefined {

@@ -1,5 +1,7 @@
 import { noteGarbage } from '../../runtime/garbage.js';
 import { excerptOf } from '../excerpt.js';
+import type { Header } from '../header.js';
+import { clearHeader, GROUP, newHeader } from '../header.js';
 import { EXACT_SCALE, exact, MOST_KEY_BYTES, splitKey, writeKey } from './decimal.js';
 import { NANOSECONDS, type TimeUnit } from './time-format.js';
 import { FRACTIONS } from './time-limits.js';
@@ -18,8 +20,8 @@ export class SequenceClock {
   fraction = 0;
   /** Whether some time had more decimals than a `Span`, and was rounded to the nearest. */
   hasRounded = false;
-  /** Whether the sequence at hand starts at or after `split`. */
-  startsLate = false;
+  /** With `split`, what the times say of the sequence at hand: it is in the target if it starts at or after that. */
+  readonly header: Header | undefined;
   private readonly split: { whole: bigint; fraction: number } | undefined;
   private readonly nanoseconds: bigint;
   /** A number becomes seconds by dividing by 10^`shift` and multiplying by `factor`. */
@@ -35,6 +37,7 @@ export class SequenceClock {
   /** `unit` is what the numbers count. If that is not known, they stay as they are. `split` is a time, in fractions. */
   constructor(unit: TimeUnit = 's', split?: bigint) {
     if (split !== undefined) {
+      this.header = newHeader();
       const whole = floorOf(split, BIG_FRACTIONS);
       this.split = { whole, fraction: Number(split - whole * BIG_FRACTIONS) };
     }
@@ -46,7 +49,7 @@ export class SequenceClock {
   /** The next time is the first of a sequence. */
   start(): void {
     this.isFirst = true;
-    this.startsLate = false;
+    if (this.header) clearHeader(this.header);
     this.largeOrigin = undefined;
     this.whole = this.fraction = 0;
   }
@@ -63,9 +66,10 @@ export class SequenceClock {
       if (this.isFirst) this.origin = parts[0] * factor;
       parts[0] = parts[0] * factor - this.origin;
     }
-    if (this.isFirst && this.split) {
+    if (this.isFirst && this.split && this.header) {
       const origin = this.largeOrigin ?? this.origin;
-      this.startsLate = parts[1] >= this.split.fraction ? origin >= this.split.whole : origin > this.split.whole;
+      const isLate = parts[1] >= this.split.fraction ? origin >= this.split.whole : origin > this.split.whole;
+      this.header[GROUP] = Number(isLate);
     }
     this.isFirst = false;
     if (parts[0] < this.whole || (parts[0] === this.whole && parts[1] < this.fraction)) {

@@ -3,11 +3,22 @@ import { excerpt, textOf } from '../excerpt.js';
 import { type Cell, type Row, TIME } from '../tables/row.js';
 import { approximate, MOST_KEY_BYTES, writeKey } from './decimal.js';
 import { Moment } from './moment.js';
-import { compactSpelling, EARLIEST_EPOCH, type EpochUnit, epochUnitOf } from './numbers.js';
+import { compactSpelling, EARLIEST_EPOCH, epochUnitOf } from './numbers.js';
 import { ANY_READING, DECIMAL_POINT, dateParts, plainNumber, setMoment, YEAR_FIRST } from './spellings.js';
-import { contradiction, noTimeFacts, otherKind, type Sighting, type TimeFacts, type TimeKind } from './time-facts.js';
 import { parseTimeFormat, type TimeFormat, type TimeUnit } from './time-format.js';
+import type { EpochUnit } from './time-summary.js';
+import {
+  type Example,
+  MOST_EXAMPLES,
+  noTimeSummary,
+  TIME_KINDS,
+  type TimeKind,
+  type TimeSummary,
+} from './time-summary.js';
 
+const NUMBER = TIME_KINDS.indexOf('number');
+/** Each two of the three readings. */
+const PAIRS = [3, 5, 6];
 const LONGEST_TIME = 100;
 /** About what reading an unusual spelling leaves on the heap. */
 const SPELLING_GARBAGE = 64;
@@ -19,8 +30,12 @@ const encoder = new TextEncoder();
  * month. It then gets a key for each reading still possible, and whoever reads the sorted rows drops the wrong ones.
  */
 export class TimeReader {
-  readonly facts: TimeFacts = noTimeFacts();
-  /** The last time's keys, end to end, with the end of each and the readings that give it. */
+  /** By kind, as `TIME_KINDS` orders them: what the times since the last `restart` tell. */
+  summaries: TimeSummary[] = [];
+  /** By kind, the readings that no time has ruled out. Only those get keys. */
+  readonly possible = new Int32Array(TIME_KINDS.length);
+  /** The last time's kind, its keys end to end, and the end of each with the readings that give it. */
+  kind = 0;
   readonly keys = new Uint8Array(3 * MOST_KEY_BYTES);
   readonly ends = new Int32Array(3);
   readonly readings = new Int32Array(3);
@@ -37,7 +52,19 @@ export class TimeReader {
     this.format = parseTimeFormat(format);
     this.formatText = format;
     this.allowed = this.format.reading ?? ANY_READING;
-    this.facts.readings = this.allowed;
+    this.restart(false);
+  }
+
+  /** That of the last time's kind. */
+  get summary(): TimeSummary {
+    return this.summaries[this.kind];
+  }
+
+  /** Starts new summaries. Readings that were ruled out stay so if the times to come are of the `sameColumn`. */
+  restart(sameColumn: boolean): void {
+    this.summaries = TIME_KINDS.map(() => noTimeSummary(this.allowed));
+    this.unit = this.size = undefined;
+    if (!sameColumn) this.possible.fill(this.allowed);
   }
 
   /** Reads a row's time. Returns why it is no time, if it is none. */
@@ -53,16 +80,17 @@ export class TimeReader {
         : 'in any known spelling (see --time-format)';
       return `${excerpt(cell.toString())} is not a time ${remedy}`;
     }
-    const { facts } = this;
-    facts.first ??= { ...sighting(row), kind };
-    if (kind !== facts.first.kind) return otherKind(excerpt(cell.toString()), kind, facts.first);
+    if (kind !== TIME_KINDS[this.kind]) [this.kind, this.unit] = [TIME_KINDS.indexOf(kind), undefined];
+    const { summary } = this;
+    if (++summary.count === 1) summary.first = { ...exampleOf(row), kind };
+    else if (summary.count <= MOST_EXAMPLES) summary.next.push(exampleOf(row));
     if (this.readings[0] !== ANY_READING) this.narrow(row, kind);
     if (kind === 'number') this.noteNumber(row);
     else if (!isText) this.noteUnit(timeType === 'days' ? 'd' : (timeType as TimeUnit));
     else {
       this.noteUnit('text');
-      if (this.moment.zoned) facts.withZone ??= sighting(row);
-      else facts.withoutZone ??= sighting(row);
+      if (this.moment.zoned) summary.withZone ??= exampleOf(row);
+      else summary.withoutZone ??= exampleOf(row);
     }
     return undefined;
   }
@@ -78,7 +106,7 @@ export class TimeReader {
 
   /** Plain numbers and ISO 8601, from the bytes alone. */
   private readCommon({ bytes, start, end }: Cell): TimeKind | undefined {
-    const { format, moment, keys, facts } = this;
+    const { format, moment, keys } = this;
     if (format.pattern) return undefined;
     if (format.kind !== 'number' && moment.readIso(bytes, start, end)) {
       return this.only(moment.writeKey(keys, 0), ANY_READING, 'date');
@@ -89,7 +117,8 @@ export class TimeReader {
     while (point >= start && bytes[point] !== 0x2e) point--;
     // 1.234 is over a thousand to those who write a decimal comma.
     const mayBeThousands = point === end - 4 && point - start <= 4;
-    if (point >= start && (mayBeThousands ? facts.readings !== DECIMAL_POINT : !(this.allowed & DECIMAL_POINT))) {
+    const { readings } = this.summaries[NUMBER];
+    if (point >= start && (mayBeThousands ? readings !== DECIMAL_POINT : !(this.allowed & DECIMAL_POINT))) {
       return undefined;
     }
     return this.only(writeKey(bytes, start, end, 0, keys, 0), point < start ? ANY_READING : DECIMAL_POINT, 'number');
@@ -154,52 +183,58 @@ export class TimeReader {
 
   /** Rules out the readings that this time does not fit, and the keys that only readings ruled out gave. */
   private narrow(row: Row, kind: TimeKind): void {
-    const { facts, readings } = this;
+    const { summary, readings, possible } = this;
     let fitting = 0;
-    let live = 0;
-    for (let key = 0; key < this.count; key++) {
-      readings[key] &= facts.readings;
-      fitting |= readings[key];
-      if (readings[key] !== 0) live++;
-    }
-    if (fitting === 0) throw contradiction(kind, sighting(row), facts.narrowedBy as Sighting);
-    if (fitting !== facts.readings) {
-      facts.readings = fitting;
-      facts.narrowedBy = sighting(row);
-    }
-    if (live < 2 || facts.doubt) return;
+    for (let key = 0; key < this.count; key++) fitting |= readings[key];
+    if (summary.readings & ~fitting) summary.narrowedBy.push({ ...exampleOf(row), readings: fitting });
+    summary.readings &= fitting;
+    possible[this.kind] &= fitting;
     // With no comma in sight, nor a semicolon between the columns, a point is a decimal point.
-    if (kind !== 'number' || row.timeType === 'european' || row.cells[TIME].toString().includes(',')) {
-      facts.doubt = sighting(row);
+    if (
+      this.count > 1 &&
+      (kind !== 'number' || row.timeType === 'european' || row.cells[TIME].toString().includes(','))
+    )
+      this.noteAmbiguity(row, fitting & summary.readings);
+    for (let key = 0; key < this.count; key++) readings[key] &= possible[this.kind];
+  }
+
+  /** Notes each pair of these readings that gives this time two keys. */
+  private noteAmbiguity(row: Row, among: number): void {
+    const { ambiguous } = this.summary;
+    for (const pair of PAIRS) {
+      let isOpen = (pair & among) === pair;
+      for (let key = 0; isOpen && key < this.count; key++) isOpen = (this.readings[key] & pair) !== pair;
+      for (let at = 0; isOpen && at < ambiguous.length; at++) isOpen = ambiguous[at].readings !== pair;
+      if (isOpen) ambiguous.push({ ...exampleOf(row), readings: pair });
     }
   }
 
   private noteNumber(row: Row): void {
     const value = approximate(this.keys, 0, this.ends[0]);
-    this.facts.range ??= [value, value];
-    const { range } = this.facts;
+    this.summary.range ??= [value, value];
+    const { range } = this.summary;
     if (value < range[0]) range[0] = value;
     if (value > range[1]) range[1] = value;
-    const { facts } = this;
-    if (facts.compact?.length !== 0) {
+    const { summary } = this;
+    if (summary.compact?.length !== 0) {
       const pattern = compactSpelling(row.cells[TIME]);
-      if (!pattern) facts.compact = [];
-      else if (!facts.compact?.includes(pattern)) facts.compact = [...(facts.compact ?? []), pattern];
+      if (!pattern) summary.compact = [];
+      else if (!summary.compact?.includes(pattern)) summary.compact = [...(summary.compact ?? []), pattern];
     }
     if (value < EARLIEST_EPOCH) return;
     const unit = epochUnitOf(value) ?? 'none';
     if (unit === this.size) return;
     this.size = unit;
-    facts.sizes ??= [];
-    if (!facts.sizes.some((seen) => seen.unit === unit)) facts.sizes.push({ ...sighting(row), unit });
+    summary.sizes ??= [];
+    if (!summary.sizes.some((seen) => seen.unit === unit)) summary.sizes.push({ ...exampleOf(row), unit });
   }
 
   private noteUnit(unit: TimeUnit | 'text'): void {
-    if (unit !== this.unit && !this.facts.units.includes(unit)) this.facts.units.push(unit);
+    if (unit !== this.unit && !this.summary.units.includes(unit)) this.summary.units.push(unit);
     this.unit = unit;
   }
 }
 
-function sighting(row: Row): Sighting {
+function exampleOf(row: Row): Example {
   return { place: row.place, text: excerpt(row.cells[TIME].toString()) };
 }

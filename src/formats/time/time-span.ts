@@ -3,8 +3,8 @@ import { SeqmineError } from '../../runtime/errors.js';
 import { excerpt } from '../excerpt.js';
 import { approximate, EXACT_SCALE, exact, isSmallInteger } from './decimal.js';
 import { epochUnitOf } from './numbers.js';
-import type { TimeFacts } from './time-facts.js';
 import { NANOSECONDS, parseTimeFormat, type TimeUnit, unitNamed } from './time-format.js';
+import type { TimeSummary } from './time-summary.js';
 import { mixedEpochs } from './time-warnings.js';
 
 export function parseSpan(flag: string, text: string): Duration {
@@ -21,9 +21,9 @@ export class TimeSpan {
   private readonly value: number;
   private readonly isWhole: boolean;
 
-  constructor(flag: string, text: string, facts: TimeFacts, timeFormat: string | undefined) {
+  constructor(flag: string, text: string, summary: TimeSummary, timeFormat: string | undefined) {
     let { numerator, denominator, hasUnit } = parseSpan(flag, text);
-    const { first, units } = facts;
+    const { first, units } = summary;
     const refuse = (cause: string): SeqmineError =>
       new SeqmineError('usage', `${first?.place}: ${flag} ${text} ${cause}`);
     if (first && numerator > 0n && first.kind !== 'number') {
@@ -35,11 +35,11 @@ export class TimeSpan {
       }
       denominator *= NANOSECONDS.s;
     } else if (first && numerator > 0n && hasUnit) {
-      const unit = parseTimeFormat(timeFormat).unit ?? epochUnit(facts);
+      const unit = parseTimeFormat(timeFormat).unit ?? epochUnit(summary);
       if (!unit) {
-        const mixed = mixedEpochs(facts);
+        const mixed = mixedEpochs(summary);
         if (mixed) throw new SeqmineError('usage', mixed);
-        const [compact] = facts.compact ?? [];
+        const [compact] = summary.compact ?? [];
         if (compact) {
           const other = compact === 'YYYYMMDDHH' ? ', or s if they are Unix times' : '';
           throw refuse(
@@ -71,7 +71,7 @@ export class TimeSpan {
 }
 
 /** The unit in which every number of the column is a Unix time between 1990 and 2100, unless all look like 2024011510. */
-export function epochUnit({ range, compact }: TimeFacts): TimeUnit | undefined {
+export function epochUnit({ range, compact }: TimeSummary): TimeUnit | undefined {
   const [least, greatest] = (range ?? []).map(epochUnitOf);
   return least === greatest && !compact?.length ? least : undefined;
 }

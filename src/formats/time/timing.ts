@@ -2,7 +2,6 @@ import { SeqmineError } from '../../runtime/errors.js';
 import { readSplitTime, splitTimeOf } from '../groups/split-time.js';
 import type { ReaderOptions } from '../reader-options.js';
 import { SequenceClock } from './sequence-clock.js';
-import type { TimeFacts } from './time-facts.js';
 import { NANOSECONDS, parseTimeFormat, type TimeUnit } from './time-format.js';
 import {
   compareElapsed,
@@ -14,19 +13,21 @@ import {
   timeFlagOf,
 } from './time-limits.js';
 import { epochUnit, parseSpan, TimeSpan } from './time-span.js';
+import type { TimeSummary } from './time-summary.js';
+import { noTimeSummary } from './time-summary.js';
 
 const BIG_FRACTIONS = BigInt(FRACTIONS);
 
 /** What the times count, if that is known. Batches then have them in seconds. */
-export function unitOf({ timeFormat }: ReaderOptions, facts: TimeFacts): TimeUnit | undefined {
-  if (facts.first && facts.first.kind !== 'number') return 's';
-  return parseTimeFormat(timeFormat).unit ?? epochUnit(facts);
+export function unitOf({ timeFormat }: ReaderOptions, summary: TimeSummary): TimeUnit | undefined {
+  if (summary.first && summary.first.kind !== 'number') return 's';
+  return parseTimeFormat(timeFormat).unit ?? epochUnit(summary);
 }
 
-/** What reads the times of a table, once their facts are known. */
-export function clockFor(options: ReaderOptions, facts: TimeFacts): SequenceClock {
-  const unit = unitOf(options, facts);
-  return new SequenceClock(unit, splitTimeOf(options, facts, unit));
+/** What reads the times of a table, once their summary is known. */
+export function clockFor(options: ReaderOptions, summary: TimeSummary): SequenceClock {
+  const unit = unitOf(options, summary);
+  return new SequenceClock(unit, splitTimeOf(options, summary, unit));
 }
 
 /** Times are whole numbers of fractions, so rounding a bound inwards changes no comparison. */
@@ -36,23 +37,28 @@ function spanOf({ numerator, denominator }: TimeSpan, unit: TimeUnit, isLowerBou
   return [Math.min(Number(fractions / BIG_FRACTIONS), Number.MAX_SAFE_INTEGER), Number(fractions % BIG_FRACTIONS)];
 }
 
-/** `facts` are those of all the job's times. */
-export function timingOf(options: ReaderOptions, facts: TimeFacts): Timing {
-  const unit = unitOf(options, facts);
+/** `summary` is that of all the job's times. */
+export function timingOf(options: ReaderOptions, summary: TimeSummary): Timing {
+  const unit = unitOf(options, summary);
   const span = (name: 'within' | 'maxTimeGap' | 'minTimeGap'): Span | undefined => {
     const text = options[name];
     if (text === undefined) return undefined;
-    return spanOf(new TimeSpan(TIME_FLAGS[name], text, facts, options.timeFormat), unit ?? 's', name === 'minTimeGap');
+    return spanOf(
+      new TimeSpan(TIME_FLAGS[name], text, summary, options.timeFormat),
+      unit ?? 's',
+      name === 'minTimeGap',
+    );
   };
   const [within, maxGap, minGap] = [span('within'), span('maxTimeGap'), span('minTimeGap')];
   for (const [name, most] of [['within', within] as const, ['maxTimeGap', maxGap] as const]) {
-    if (!facts.first || !minGap || !most || compareElapsed(Float64Array.of(0, 0, ...minGap), 0, 1, most) <= 0) continue;
+    if (!summary.first || !minGap || !most || compareElapsed(Float64Array.of(0, 0, ...minGap), 0, 1, most) <= 0)
+      continue;
     const bounds = `--min-time-gap ${options.minTimeGap} is above ${TIME_FLAGS[name]} ${options[name]}`;
     throw new SeqmineError('usage', `${bounds}, so no itemset can follow another`);
   }
   const named = namedSpans(options).map(([flag, text]) => [
     text,
-    spanOf(new TimeSpan(flag, text, facts, options.timeFormat), unit ?? 's', false),
+    spanOf(new TimeSpan(flag, text, summary, options.timeFormat), unit ?? 's', false),
   ]);
   const spans = named.length > 0 ? Object.fromEntries(named) : undefined;
   const timeLimits = within || maxGap || minGap || spans ? { within, maxGap, minGap, spans } : undefined;
@@ -76,11 +82,11 @@ export function timingOfNumbers(options: ReaderOptions, place: string): Timing {
     const remedy = 'so --time-format can only name their unit: s, ms, us, ns, minutes, hours or days';
     throw new SeqmineError('usage', `${place}: the times are plain numbers, ${remedy}`);
   }
-  return timingOf(options, factsOfNumbers(place));
+  return timingOf(options, summaryOfNumbers(place));
 }
 
-export function factsOfNumbers(place: string): TimeFacts {
-  return { first: { place, text: 'these', kind: 'number' }, readings: 0, units: [] };
+export function summaryOfNumbers(place: string): TimeSummary {
+  return { ...noTimeSummary(), first: { place, text: 'these', kind: 'number' } };
 }
 
 /** The refusal of a job that needs times, for input that has none. */

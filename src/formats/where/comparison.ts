@@ -3,12 +3,14 @@ import { excerpt } from '../excerpt.js';
 import { type Cell, Row, TIME } from '../tables/row.js';
 import { compactSpelling, epochUnitOf } from '../time/numbers.js';
 import { isNoTime } from '../time/spellings.js';
-import { settledReading, type TimeKind } from '../time/time-facts.js';
 import { MIXED_EPOCH, parseTimeFormat, type TimeFormat } from '../time/time-format.js';
 import { TimeReader } from '../time/time-reader.js';
+import type { TimeSummary } from '../time/time-summary.js';
+import { KIND_NAMES, settledReading, TIME_KINDS, type TimeKind } from '../time/time-summary.js';
 import type { Condition } from './condition.js';
 
-const KINDS = { number: 'a number', date: 'a date', clock: 'a time of day' };
+/** For each `--time-format` in use, or '' for none, what a `TimeReader` has left `possible`. */
+export type Learned = [format: string, possible: Int32Array][];
 
 /** `<`, `<=`, `>` or `>=`, exactly, on numbers, dates or times of day. A Unix time or 20240131 compares with a date. */
 export class Comparison {
@@ -33,7 +35,7 @@ export class Comparison {
     this.acceptsEqual = operator.endsWith('=');
     this.row.cells[TIME].setText(value.trim());
     const reader = (timeFormat === undefined ? undefined : this.read(timeFormat)) ?? this.read(undefined);
-    if (!reader?.facts.first || reader.facts.doubt) {
+    if (!reader || reader.summary.ambiguous.length > 0) {
       const cause = reader ? 'can be read in two ways' : 'is no number or time';
       throw new SeqmineError(
         'usage',
@@ -41,11 +43,25 @@ export class Comparison {
       );
     }
     const keyOf = ({ keys, ends }: TimeReader): Uint8Array => keys.slice(0, ends[0]);
-    this.kind = reader.facts.first.kind;
+    this.kind = TIME_KINDS[reader.kind];
     this.bound = keyOf(reader);
     const asDate = this.kind === 'number' ? this.readAsDate() : undefined;
     this.boundAsDate = asDate && keyOf(asDate);
     this.readers.clear();
+  }
+
+  /** What later cells must be read with, or nothing while a later cell may yet tell whether day or month comes first. */
+  get learned(): Learned | undefined {
+    const readers = [...this.readers];
+    const isOpen = ({ first, readings }: TimeSummary): boolean =>
+      first !== undefined && /^\D*\d\d?[./-]\d\d?[./-]/.test(first.text) && (readings & (readings - 1)) !== 0;
+    if (readers.length === 0 || this.readers.get(undefined)?.summaries.some(isOpen)) return undefined;
+    return readers.map(([format = '', { possible }]) => [format, possible.slice()]);
+  }
+
+  /** Goes on where another stopped. */
+  resume(learned: Learned): void {
+    for (const [format, possible] of learned) this.readerFor(format || undefined).possible.set(possible);
   }
 
   /** An empty value is neither below nor above anything. Returns why, if the cell cannot be compared. */
@@ -56,24 +72,29 @@ export class Comparison {
     this.row.timeType = timeType === 'european' ? timeType : 'text';
     this.row.cells[TIME].point(cell.bytes, cell.start, cell.end);
     let reader = (this.format.kind === this.kind ? this.read(this.timeFormat) : undefined) ?? this.read(undefined);
-    if (this.kind === 'date' && reader?.facts.first?.kind === 'number') reader = this.readAsDate();
-    const kind = reader?.facts.first?.kind;
+    if (this.kind === 'date' && reader?.summary.first?.kind === 'number') reader = this.readAsDate();
+    const kind = reader?.summary.first?.kind;
     const bound = kind === this.kind ? this.bound : kind === 'date' ? this.boundAsDate : undefined;
     if (reader && bound) return this.decide(reader, bound);
     const text = cell.toString();
     if (isNoTime(text)) return false;
     const remedy = this.kind === 'number' ? 'if it stands for no value, give it to --null' : 'see --time-format';
-    return `${excerpt(text)} is not ${KINDS[this.kind]}, which ${this.condition.label} needs (${remedy})`;
+    return `${excerpt(text)} is not ${KIND_NAMES[this.kind]}, which ${this.condition.label} needs (${remedy})`;
   }
 
   /** The reader that holds the cell's keys, if the cell fits this format. */
   private read(format: string | undefined): TimeReader | undefined {
+    const reader = this.readerFor(format);
+    return reader.read(this.row) ? undefined : reader;
+  }
+
+  private readerFor(format: string | undefined): TimeReader {
     let reader = this.readers.get(format);
     if (!reader) {
       reader = new TimeReader(format);
       this.readers.set(format, reader);
     }
-    return reader.read(this.row) ? undefined : reader;
+    return reader;
   }
 
   private readAsDate(): TimeReader | undefined {
@@ -85,7 +106,7 @@ export class Comparison {
   }
 
   /** A cell such as 01/02/2024 has a key for each reading that the cells before it left open. */
-  private decide({ keys, ends, readings, count, facts }: TimeReader, bound: Uint8Array): boolean {
+  private decide({ keys, ends, readings, count, summary }: TimeReader, bound: Uint8Array): boolean | string {
     let verdict: boolean | undefined;
     for (let key = 0; key < count; key++) {
       if (readings[key] === 0) continue;
@@ -94,12 +115,14 @@ export class Comparison {
       while (same < bound.length && keys[start + same] === bound[same]) same++;
       const holds = same === bound.length ? this.acceptsEqual : keys[start + same] < bound[same] === this.acceptsBelow;
       verdict ??= holds;
-      if (holds === verdict || !facts.doubt) continue;
-      settledReading(
-        { ...facts, doubt: { place: this.row.place, text: excerpt(this.row.cells[TIME].toString()) } },
-        `before it in the column of ${this.condition.label}`,
-      );
+      if (holds === verdict) continue;
+      const own = { place: this.row.place, text: excerpt(this.row.cells[TIME].toString()) };
+      const ambiguous = summary.ambiguous.map((example) => ({ ...example, ...own }));
+      settledReading({ ...summary, ambiguous }, `before it in the column of ${this.condition.label}`);
     }
-    return verdict === true;
+    if (verdict !== undefined) return verdict;
+    settledReading(summary);
+    const cause = `${excerpt(this.row.cells[TIME].toString())} is not spelled as the values before it are`;
+    throw new SeqmineError('input', `${this.row.place}: ${cause}; mend it, or name the spelling with --time-format`);
   }
 }

@@ -11,6 +11,7 @@ export type Verdict = boolean | string;
 
 /** Tests the cells of one input against a condition without a regular expression. A list matches if any value does. */
 export class ValueTest {
+  readonly comparison: Comparison | undefined;
   private readonly matches: (cell: Cell, row: Row) => Verdict;
   private readonly isNegated: boolean;
   private readonly list = new ListReader();
@@ -22,6 +23,7 @@ export class ValueTest {
       this.matches = (cell) => cell.equals(value);
     } else {
       const comparison = new Comparison(condition, timeFormat);
+      this.comparison = comparison;
       this.matches = (cell, row) => comparison.holds(cell, row);
     }
   }

@@ -1,5 +1,7 @@
 import { Pace } from '../../runtime/pace.js';
+import { GROUP } from '../header.js';
 import type { Row, RowSink } from '../tables/row.js';
+import type { Comparison } from './comparison.js';
 import type { Condition } from './condition.js';
 import { ExpressionTest, testOf, type ValueTest, type Verdict } from './condition-test.js';
 import { HeldRows } from './held-rows.js';
@@ -22,7 +24,7 @@ export class RowFilter implements RowSink {
   private verdicts: Verdict[] = [];
   private readonly pace: Pace;
 
-  /** `sink` reads the first `cells` cells of a row. One that only `marks` hands on all rows, with `inTarget` set. */
+  /** `sink` reads the first `cells` cells of a row. One that only `marks` hands on all rows, and puts those that meet it in the target. */
   constructor(
     conditions: CellCondition[],
     timeFormat: string | undefined,
@@ -38,6 +40,10 @@ export class RowFilter implements RowSink {
     }
     this.held = this.expressions.length > 0 ? new HeldRows(cells) : undefined;
     this.pace = new Pace(signal);
+  }
+
+  get comparisons(): Comparison[] {
+    return this.values.flatMap(({ test }) => test.comparison ?? []);
   }
 
   get isFull(): boolean {
@@ -84,7 +90,7 @@ export class RowFilter implements RowSink {
   }
 
   private handOn(row: Row, verdict: Verdict): void {
-    if (this.marks) row.inTarget = verdict === true;
+    if (this.marks) row.header[GROUP] = Number(verdict === true);
     if (typeof verdict === 'string') this.sink.skip(`${row.place}: ${verdict}`);
     else if (verdict || this.marks) this.sink.add(row);
   }

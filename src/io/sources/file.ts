@@ -17,11 +17,11 @@ export class StoredFile implements StoredInput {
   constructor(
     readonly name: string,
     readonly location: string,
-    stats: fs.BigIntStats,
+    stats: fs.BigIntStats | Pick<StoredFile, 'size' | 'version'>,
     readonly selection?: Selection,
   ) {
     this.size = Number(stats.size);
-    this.version = versionOf(stats);
+    this.version = 'version' in stats ? stats.version : versionOf(stats);
   }
 
   async *pieces(): AsyncGenerator<Uint8Array> {

@@ -10,6 +10,8 @@ export interface Source {
   readonly version: string | undefined;
   /** The folder, prefix or glob that this input was found by, if any. */
   readonly selection?: Selection;
+  /** Set if reading it is no more than undoing the compression of these bytes, which any thread can do. */
+  readonly stored?: StoredInput;
   /**
    * The content from its start, decompressed. A piece is valid until the next is asked for, and leaving the loop
    * early stops the reading. `onStoredBytes` is told of each step through the bytes as stored.
@@ -18,6 +20,9 @@ export interface Source {
   /** Random access to the bytes as stored, for Parquet. */
   ranges(): Promise<ByteRanges>;
 }
+
+/** From the first offset up to the second. */
+export type ByteRange = [start: number, end: number];
 
 export interface ByteRanges {
   readonly size: number;
@@ -32,7 +37,7 @@ export interface Selection {
 }
 
 /** An input as its medium holds it, before decompression. */
-export interface StoredInput extends Omit<Source, 'read'> {
+export interface StoredInput extends Omit<Source, 'read' | 'stored'> {
   /** Aborting `stop` ends any wait for bytes. A reader that works ahead aborts it when it is left early. */
   pieces(stop: AbortController): AsyncIterable<Uint8Array>;
 }

@@ -1,6 +1,6 @@
-import { openDataset } from '../../formats/open.js';
 import type { TableSample } from '../../formats/tables/table-sample.js';
 import type { JobContext } from '../../memory/job-context.js';
+import { openDataset } from '../../prepare/open.js';
 import { hasUnseen } from '../../results/notation.js';
 import { SeqmineError } from '../../runtime/errors.js';
 

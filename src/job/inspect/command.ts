@@ -1,5 +1,5 @@
-import { areSources } from '../../formats/open.js';
 import { sampleTable } from '../../formats/tables/table-sample.js';
+import { areSources } from '../../prepare/open.js';
 import { openInput } from '../open-input.js';
 import type { CommandWork } from '../run.js';
 import { type ColumnListing, listColumns } from './column-listing.js';

@@ -57,7 +57,7 @@ class SequenceCollector extends ReadingStage {
 export async function firstSequences(reading: Reading, limit: number): Promise<ShownSequence[]> {
   const collector = new SequenceCollector(reading);
   const ignore = (): void => {};
-  const plan = { limit, open: async () => collector, end: async () => {}, onBytes: ignore, onFault: ignore };
+  const plan = { limit, open: async () => collector, end: async () => {}, onBytes: ignore };
   await runPass(reading.pool, reading.dataset, plan);
   return collector.shown;
 }

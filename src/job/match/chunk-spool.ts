@@ -1,5 +1,5 @@
 import { TEXT_PADDING } from '../../formats/batch.js';
-import type { Chunk, Dataset, Syntax } from '../../formats/dataset.js';
+import type { Chunk } from '../../formats/dataset.js';
 import type { JobContext } from '../../memory/job-context.js';
 import { Spool } from '../../memory/spool.js';
 
@@ -7,7 +7,7 @@ import { Spool } from '../../memory/spool.js';
 export class ChunkSpool {
   private readonly spool: Spool;
   /** Each run of chunks that have the same file and syntax. */
-  private readonly origins: { file: string; input: number; syntax: Syntax }[] = [];
+  private readonly origins: Pick<Chunk, 'file' | 'input' | 'syntax' | 'header'>[] = [];
   /** The frame before each chunk's: its origin and its first line. */
   private readonly label = new Float64Array(2);
   private readonly labelBytes = new Uint8Array(this.label.buffer);
@@ -22,17 +22,17 @@ export class ChunkSpool {
     return this.spool.size;
   }
 
-  async *record(chunks: ReturnType<Dataset['chunks']>): AsyncGenerator<Chunk> {
+  async *record(chunks: AsyncIterable<Chunk>): AsyncGenerator<Chunk> {
     for await (const chunk of chunks) {
-      this.add(chunk);
+      if (chunk.bytes.length > 0) this.add(chunk);
       yield chunk;
     }
   }
 
-  add({ file, input, syntax, line, bytes }: Chunk): void {
+  add({ file, input, syntax, header, line, bytes }: Chunk): void {
     const last = this.origins.at(-1);
     if (last?.input !== input || last.file !== file || last.syntax !== syntax)
-      this.origins.push({ file, input, syntax });
+      this.origins.push({ file, input, syntax, header });
     this.label.set([this.origins.length - 1, line]);
     this.spool.write(this.labelBytes);
     this.spool.write(bytes);

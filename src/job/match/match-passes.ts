@@ -52,17 +52,18 @@ export class LocalMatchPasses implements MatchPasses {
   async run({ sums, onMatches, ...settings }: MatchPass): Promise<void> {
     const { job, dataset, limit, isFirst } = this;
     if (!isFirst && sums.length === 0) return;
+    const total = dataset.bytes;
     let done = 0;
-    const sequences = await runMatchPass(this.pool, {
+    const sequences = await runMatchPass(this.pool, dataset, {
       settings: { ...settings, parse: dataset.settings, timeLimits: dataset.timeLimits },
-      chunks: dataset.chunks((bytes) => {
+      onBytes: (bytes) => {
         done += bytes;
-        job.progress('count', done, dataset.bytes);
-      }),
+        job.progress('count', done, total);
+      },
       limit,
       sums,
       onMatches,
-      onFault: (fault) => isFirst && dataset.skip(fault),
+      onFindings: isFirst ? (findings) => dataset.report(findings) : undefined,
     });
     const { formats, badRecords, incompleteRows, timeUnit } = dataset;
     Object.assign(job.stats, { formats, sequences, badRecords, incompleteRows }, timeUnit && { timeUnit });

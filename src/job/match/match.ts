@@ -1,11 +1,11 @@
 import { isPlain, parsePattern } from '../../formats/choosing/typed-pattern.js';
-import type { Sequences } from '../../formats/open.js';
 import type { Destination } from '../../io/destinations/destination.js';
 import { resolveSources } from '../../io/sources/resolve.js';
 import type { Source, StorageOptions } from '../../io/sources/source.js';
 import type { JobContext } from '../../memory/job-context.js';
 import { withPool } from '../../parallel/pool.js';
 import type { PatternInput } from '../../patterns/read-patterns.js';
+import type { Sequences } from '../../prepare/iterable.js';
 import type { FormatName } from '../../results/layout.js';
 import type { ResultOutput } from '../../results/open.js';
 import type { Offer } from '../../results/value-writer.js';

@@ -1,10 +1,17 @@
-import type { Chunk, Dataset } from '../../formats/dataset.js';
+import type { Chunk, Dataset, MadeSplit, Split, SplitSource } from '../../formats/dataset.js';
+import { chunksOf } from '../../formats/dataset.js';
+import type { Findings } from '../../formats/findings.js';
 import type { JobContext } from '../../memory/job-context.js';
 import { ChunkSpool } from './chunk-spool.js';
 
 /** A data set for any number of passes, of which only the first reads the source. */
 export class RepeatedDataset implements Dataset {
   readonly isRepeatable = true;
+  readonly reader: SplitSource = {
+    async *read(split, onBytes = () => {}) {
+      yield* (split as MadeSplit).chunks({ onBytes, report() {}, deliver() {} });
+    },
+  };
   private isRecorded = false;
 
   /** Later passes read what `spool` has kept. */
@@ -41,16 +48,22 @@ export class RepeatedDataset implements Dataset {
     return this.inner.incompleteRows;
   }
 
+  get options(): Dataset['options'] {
+    return this.inner.options;
+  }
+
   get bytes(): number | undefined {
     return this.isRecorded ? this.spool.bytes : this.inner.bytes;
   }
 
-  chunks(onBytes: (bytes: number) => void = () => {}): AsyncIterable<Chunk> {
-    return this.isRecorded ? this.spool.replay(onBytes) : this.record(onBytes);
+  get splits(): Split[] {
+    const chunks: MadeSplit['chunks'] = ({ onBytes }) =>
+      this.isRecorded ? this.spool.replay(onBytes) : this.record(onBytes);
+    return [{ kind: 'made', chunks }];
   }
 
-  skip(fault: string): void {
-    this.inner.skip(fault);
+  report(findings: Findings): void {
+    this.inner.report(findings);
   }
 
   remove(): void {
@@ -59,7 +72,7 @@ export class RepeatedDataset implements Dataset {
 
   private async *record(onBytes: (bytes: number) => void): AsyncGenerator<Chunk> {
     try {
-      yield* this.spool.record(this.inner.chunks(onBytes));
+      yield* this.spool.record(chunksOf(this.inner, onBytes));
     } finally {
       this.isRecorded = true;
     }

@@ -5,7 +5,6 @@ import { chooseItems, type FirstPass, tooManyItems } from '../../counts/frequent
 import type { Vocabulary } from '../../counts/vocabulary.js';
 import { TEXT_PADDING } from '../../formats/batch.js';
 import { CHUNK_BYTES } from '../../formats/dataset.js';
-import { PartDataset } from '../../formats/datasets/part-dataset.js';
 import { largestPiece } from '../../formats/records/records.js';
 import type { JobContext } from '../../memory/job-context.js';
 import type { Reading } from '../../parallel/pass.js';
@@ -15,6 +14,7 @@ import type { RunStats } from '../../runtime/run-stats.js';
 import { MiB } from '../../runtime/sizes.js';
 import { changedBetweenPasses } from '../../trie/build-pass.js';
 import { COMMON, ItemKeys, type KeyRange, RangeSplitter } from './item-ranges.js';
+import { PartDataset } from './part-dataset.js';
 
 const MOST_PARTS = 32;
 /** Their hashes lie on the heap. */
@@ -80,12 +80,12 @@ export async function mineInParts(
     const bytes = Math.min(CHUNK_BYTES, arena.free / ranges.length) & ~15;
     const parts = ranges.map((range): [KeyRange, PartDataset] => [
       range,
-      new PartDataset(job.spill, dataset.settings, arena.bytes(bytes), buffer),
+      new PartDataset(job, dataset.settings, arena.bytes(bytes), buffer),
     ]);
     const splitter = new RangeSplitter(dataset.settings, pool.local, keys, parts, options.maxGap !== undefined);
     const ignore = (): void => {};
     // A limit keeps a pass on this thread, which has the parts.
-    const plan = { limit: limit ?? Number.MAX_SAFE_INTEGER, onBytes: ignore, onFault: ignore };
+    const plan = { limit: limit ?? Number.MAX_SAFE_INTEGER, onBytes: ignore };
     const sequences = await runPass(pool, dataset, { ...plan, open: async () => splitter, end: async () => {} });
     if (sequences !== dataStats.sequences) throw changedBetweenPasses();
     for (const [, part] of parts) part.flush();

@@ -1,10 +1,10 @@
 import { hashBytes } from '../../counts/dictionary.js';
 import type { Batch } from '../../formats/batch.js';
 import type { ParseSettings } from '../../formats/dataset.js';
-import type { PartDataset } from '../../formats/datasets/part-dataset.js';
 import { RecordWriter } from '../../formats/records/records.js';
 import { ReadingStage } from '../../parallel/reading-stage.js';
 import type { ThreadContext } from '../../parallel/thread-context.js';
+import type { PartDataset } from './part-dataset.js';
 
 /** Keys from `low` to before `high`. */
 export interface KeyRange {

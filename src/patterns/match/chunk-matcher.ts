@@ -4,6 +4,7 @@ import { TypedMatcher, type TypedSettings, tooLongToMatch } from '../../formats/
 import type { ChunkParser } from '../../formats/chunk-parser.js';
 import type { Chunk, ParsedChunk } from '../../formats/dataset.js';
 import type { Arena } from '../../memory/arena.js';
+import type { Steps } from '../../runtime/expressions.js';
 import { noteGarbage } from '../../runtime/garbage.js';
 import { durationAt, MEASUREMENT_WORDS, putMeasurement } from './duration-table.js';
 import { Matcher } from './matcher.js';
@@ -62,7 +63,7 @@ export class ChunkMatcher {
   }
 
   /** Hands `consume` the first `limit` sequences in order. It yields when asked to, and after each few milliseconds. */
-  *match(chunk: Chunk, limit: number, consume: MatchConsumer): Generator<void, ParsedChunk> {
+  *match(chunk: Chunk, limit: number, consume: MatchConsumer): Steps<ParsedChunk> {
     const { matcher, rows, ids } = this;
     for (let done = 0; ; done += this.rowCount) {
       this.used = this.rowCount = this.positions = 0;

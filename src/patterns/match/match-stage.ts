@@ -1,10 +1,10 @@
 import type { TypedSettings } from '../../formats/choosing/typed-matcher.js';
 import { ChunkParser } from '../../formats/chunk-parser.js';
-import type { ParsedChunk, ParseSettings, Syntax } from '../../formats/dataset.js';
+import type { Chunk, ParsedChunk, ParseSettings } from '../../formats/dataset.js';
 import { boundsPatterns, type TimeLimits } from '../../formats/time/time-limits.js';
-import type { SentChunk } from '../../parallel/chunk-dispatcher.js';
 import type { StageContext } from '../../parallel/stage.js';
 import { SLOT_BYTES, type ThreadContext } from '../../parallel/thread-context.js';
+import type { Steps } from '../../runtime/expressions.js';
 import { MiB } from '../../runtime/sizes.js';
 import { ChunkMatcher, type MatchConsumer } from './chunk-matcher.js';
 import { MEASUREMENT_WORDS, putMeasurement } from './duration-table.js';
@@ -58,8 +58,7 @@ export class MatchStage {
   private queued = 0;
   private sent = 0;
   private ids: (string | undefined)[] = [];
-  private syntax: Syntax | undefined;
-  private matching: Generator<void, ParsedChunk> | undefined;
+  private matching: Steps<ParsedChunk> | undefined;
   private parsed: ParsedChunk | undefined;
   private readonly thread: ThreadContext;
 
@@ -86,14 +85,13 @@ export class MatchStage {
       thread.staging.byteOffset + SLOT_BYTES,
       MEASUREMENT_WORDS * Math.floor((thread.staging.length - SLOT_BYTES) / 4 / MEASUREMENT_WORDS),
     );
-    this.matcher = new ChunkMatcher(trie, new ChunkParser(parse, thread.memory), settings, arena);
+    this.matcher = new ChunkMatcher(trie, new ChunkParser(parse, thread.memory, thread.signal), settings, arena);
   }
 
   /** The chunk may lie in the first slot of the thread's staging memory, and is needed until its last batch. */
-  async start(chunk: SentChunk, limit: number): Promise<Matches> {
-    this.syntax = chunk.syntax ?? this.syntax;
+  async read(chunk: Chunk, limit: number): Promise<Matches> {
     this.parsed = undefined;
-    this.matching = this.matcher.match({ ...chunk, syntax: this.syntax as Syntax }, limit, this.consume);
+    this.matching = this.matcher.match(chunk, limit, this.consume);
     return this.next();
   }
 
@@ -104,7 +102,9 @@ export class MatchStage {
       ids = this.ids = [];
       while (!this.parsed && this.queued < this.queueLimit) {
         await this.thread.pause();
-        this.parsed = this.matching?.next().value ?? undefined;
+        const step = (this.matching as Steps<ParsedChunk>).next();
+        if (step.done) this.parsed = step.value;
+        else await step.value;
       }
     }
     const words = this.output.subarray(0, this.queued - this.sent);

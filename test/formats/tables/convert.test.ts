@@ -1,13 +1,6 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { SpooledDataset } from '../../../src/formats/datasets/spooled-dataset.js';
-import { mergeRowFacts } from '../../../src/formats/tables/convert.js';
-import { batchesOf } from '../../../src/formats/tables/row-batches.js';
-import { idEnd, RowEncoder } from '../../../src/formats/tables/row-encoder.js';
-import { SequenceBuilder } from '../../../src/formats/tables/sequence-builder.js';
-import { TableReader } from '../../../src/formats/tables/table-reader.js';
-import { ExternalSorter } from '../../../src/memory/sort.js';
-import { jobOf, pass, sourceOf, written } from '../reading.js';
+import { sourceOf } from '../reading.js';
 import { COLUMNS, convert, linesOf, outcomeOf } from './converting.js';
 
 const csv = (...rows) => `user,time,page\n${rows.join('\n')}\n`;
@@ -33,7 +26,7 @@ test('takes ids and items as exact text', async () => {
 test('keeps file order without --time, across files and past 256 rows', async () => {
   const items = Array.from({ length: 700 }, (_, n) => `p${(n * 37) % 701}`);
   const files = [items.slice(0, 400), items.slice(400)].map((part) => csv(...part.map((item) => `a,0,${item}`)));
-  expect(await linesOf(files, { id: 'user', item: 'page', arenaBytes: 1024 })).toEqual([`a: ${items.join(' ')}`]);
+  expect(await linesOf(files, { id: 'user', item: 'page' })).toEqual([`a: ${items.join(' ')}`]);
 });
 
 test('measures --itemset-window from the row before, and --session-gap only when exceeded', async () => {
@@ -97,7 +90,7 @@ test('reads each input once, and lets go of it after a fault', async () => {
   ]);
 });
 
-test('agrees with a plain grouping on random tables, in tiny arenas', async () => {
+test('agrees with a plain grouping on random tables', async () => {
   const row = fc.record({
     id: fc.constantFrom('a', 'b', 'ab', 'é', '10', '9'),
     tenths: fc.integer({ min: -60, max: 60 }),
@@ -121,36 +114,23 @@ test('agrees with a plain grouping on random tables, in tiny arenas', async () =
         tenths === undefined ? undefined : `${tenths / 10}`,
       );
       const table = csv(...rows.map(({ id, tenths, item }) => `${id},${tenths / 10},${item}`));
-      const lines = await linesOf(table, { ...COLUMNS, itemsetWindow, sessionGap, arenaBytes: 1024 });
+      const lines = await linesOf(table, { ...COLUMNS, itemsetWindow, sessionGap });
       expect(lines.sort()).toEqual(expected.sort());
     }),
     { seed: 2, numRuns: 80 },
   );
 });
 
-test('gives the same sequences when files are encoded apart and ids are built apart', async () => {
-  const files = [csv('a,02/01/2024,y', 'b,01/02/2024,y', 'b,,z'), csv('a,01/02/2024,z', 'b,13/01/2024,x')];
-  const job = jobOf();
-  const arena = job.budget.thread.region.hold('the test');
-  const sorters = [0, 1].map(() => new ExternalSorter(arena.split(4096), job));
-  const byId = { add: (bytes, start, end) => sorters[bytes[idEnd(bytes, start) - 1] % 2].add(bytes, start, end) };
-  const facts = [];
-  for (const [input, file] of files.entries()) {
-    const encoder = new RowEncoder(COLUMNS, job, byId, expect.unreachable);
-    await new TableReader(COLUMNS, job, () => {}).read(sourceOf(file), input, encoder);
-    facts.push(JSON.parse(JSON.stringify(encoder.facts)));
-  }
-  const merged = facts.reduce(mergeRowFacts);
-  const dataset = new SpooledDataset('tables', {}, job);
-  const { memory } = job.budget.thread;
-  for (const sorter of sorters)
-    await new SequenceBuilder(COLUMNS, merged.time, dataset.writer, job).build(
-      batchesOf(sorter.sorted(), memory),
-      memory,
-    );
-  dataset.writer.flush();
-  expect(written((await pass(dataset)).sequences)).toEqual(['x y', 'y z']);
-  expect(merged.incompleteRows).toBe(1);
-  const monthFirst = { ...facts[1], time: { ...facts[1].time, readings: 2 } };
-  expect(() => mergeRowFacts(merged, monthFirst)).toThrow(/day and month in different orders/);
+test.each([
+  [['01/01/2024', '02/02/2024'], ['05/05/06', '06/06/07'], /^read /],
+  [['02/01/2024', '01/02/2024'], ['13/01/2024', '01/03/2024'], /^read /],
+  [['13/01/2024'], ['01/13/2024'], /^3 .* put day and month in different orders/],
+  [['2024-01-01'], ['5', '6'], /^3 one:2: the time "2024-01-01" is a date, but "5" at other:2 is a number/],
+])('reads the times %j and %j alike in either order', async (one, other, expected) => {
+  const files = Object.entries({ one, other }).map(([name, times]) =>
+    sourceOf(csv(...times.map((time, index) => `a,${time},${name}${index}`)), { name }),
+  );
+  const outcomes = [await outcomeOf(files), await outcomeOf(files.toReversed())];
+  for (const outcome of outcomes) expect(outcome).toMatch(expected);
+  if (!outcomes[0].startsWith('3')) expect(outcomes[1]).toBe(outcomes[0]);
 });

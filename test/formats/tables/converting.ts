@@ -1,32 +1,23 @@
-import { SpooledDataset } from '../../../src/formats/datasets/spooled-dataset.js';
-import { convertTables } from '../../../src/formats/tables/convert.js';
-import { RESERVED_BYTES } from '../../../src/memory/budget.js';
-import { Region } from '../../../src/memory/region.js';
+import { hasSequenceRows } from '../../../src/formats/tables/row.js';
+import { checkTableOptions } from '../../../src/formats/tables/table-options.js';
+import { FROM_SOURCES } from '../../../src/prepare/open.js';
 import { jobOf, pass, sourceOf, written } from '../reading.js';
 
 export const COLUMNS = { id: 'user', item: 'page', time: 'time' };
 
 /** Converts one content or several. Each sequence is given as `id: a,b c`, for {a,b},{c}. */
-export async function convert(
-  contents,
-  { limits = {}, arenaBytes = 1 << 20, pieceBytes = undefined, ...options } = {},
-) {
+export async function convert(contents, { limits = {}, pieceBytes = undefined, ...options } = {}) {
   const job = jobOf(limits);
-  job.budget.thread.region = new Region(
-    'thread',
-    job.budget.thread.memory.buffer,
-    RESERVED_BYTES,
-    RESERVED_BYTES + arenaBytes,
-  );
   const sources = [contents]
     .flat()
     .map((content, index) => (content.read ? content : sourceOf(content, { name: `t${index || ''}`, pieceBytes })));
   try {
-    const dataset = new SpooledDataset('tables', options, job);
-    const found = await convertTables(sources, options, job, dataset.writer, (fault) => dataset.skip(fault));
+    if (!hasSequenceRows(options)) checkTableOptions(options);
+    const dataset = await FROM_SOURCES[hasSequenceRows(options) ? 'parquet' : 'events'](sources, options, job);
     const { sequences, ids } = await pass(dataset);
     const lines = written(sequences).map((sequence, index) => (options.id ? `${ids[index]}: ${sequence}` : sequence));
-    return { ...found, lines, warnings: job.warnings, badRecords: dataset.badRecords, spilled: job.spill.bytesWritten };
+    const { formats, incompleteRows, badRecords } = dataset;
+    return { formats, incompleteRows, badRecords, lines, warnings: job.warnings, spilled: job.spill.bytesWritten };
   } finally {
     job.spill.remove();
   }

@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { parquetWriteBuffer } from 'hyparquet-writer';
 import { describe, expect, test } from 'vitest';
-import { openDataset } from '../../../src/formats/open.js';
+import { openDataset } from '../../../src/prepare/open.js';
 import { jobOf, read, refusalOf, sequencesOf, sourceOf } from '../reading.js';
 
 const EVENTS = { id: 'user', item: 'page' };

@@ -1,7 +1,9 @@
 import type { Workspace } from '../../../memory/workspace.js';
+import { tooLargeForWorker } from '../../../memory/workspace.js';
 import { noteGarbage } from '../../../runtime/garbage.js';
 import { KiB, MiB } from '../../../runtime/sizes.js';
 import { forwardAbort } from '../../../runtime/waiting.js';
+import { BUFFER_BYTES } from '../../buffer-pool.js';
 import { isRemote } from '../../locations.js';
 import type { ByteRanges, Selection, Source, StoredInput } from '../source.js';
 import type { Codec } from './inflate.js';
@@ -49,7 +51,7 @@ export class DecompressedSource implements Source {
   readonly selection: Selection | undefined;
 
   constructor(
-    private readonly stored: StoredInput,
+    readonly stored: StoredInput,
     private readonly workspace: Workspace,
   ) {
     this.name = stored.name;
@@ -98,8 +100,9 @@ export class DecompressedSource implements Source {
 
   private async codecFor(packaging: Packaging): Promise<Codec | undefined> {
     // Large chunks make inflation more than twice as fast, but would be a waste on each of many small files.
-    const chunkSize = Math.min(MiB, Math.max(16 * KiB, 4 * (this.size ?? MiB)));
+    const chunkSize = Math.min(BUFFER_BYTES, Math.max(16 * KiB, 4 * (this.size ?? MiB)));
     noteGarbage(2 * chunkSize);
+    if (packaging === 'zstd' && this.workspace.isWorker) throw tooLargeForWorker();
     if (packaging === 'zstd') return (await import('./zstd.js')).zstdCodec(this.name, chunkSize, this.workspace.limits);
     if (packaging !== 'gzip') return undefined;
     gzip ??= import('./gzip.js');

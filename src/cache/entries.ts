@@ -1,0 +1,111 @@
+import { faultsIn, isFatal, KEPT_FAULTS } from '../formats/findings.js';
+import type { FormatOptions } from '../formats/format-options.js';
+import { inputSplits, SplitDataset } from '../formats/splits/split-dataset.js';
+import { isFilteredOut } from '../formats/where/folders.js';
+import type { Source } from '../io/sources/source.js';
+import { frameArea } from '../memory/frames.js';
+import type { JobContext } from '../memory/job-context.js';
+import { progressOf } from '../parallel/pass.js';
+import { withPreparing } from '../prepare/memory.js';
+import { inParts } from '../prepare/parts.js';
+import { SeqmineError, unpackError } from '../runtime/errors.js';
+import { MiB } from '../runtime/sizes.js';
+import type { Draft, Entry } from './entry.js';
+import type { Way } from './identity.js';
+import { isCacheable, keyOf } from './identity.js';
+import type { Parsed } from './parsing.js';
+import { parseRows, parseSequences } from './parsing.js';
+import { CacheFull, type EntryStore } from './store.js';
+
+/** Inputs are parsed together up to so many, and so many bytes for each thread. Their entries are then written in turn. */
+const [WAVE_INPUTS, WAVE_BYTES] = [1024, 64 * MiB];
+
+/** A job's inputs, and how they are read. */
+export interface CachedInputs {
+  store: EntryStore;
+  way: Way;
+  sources: Source[];
+  options: FormatOptions;
+  job: JobContext;
+}
+
+/** Drops from entries, given in order, the messages of bad records that come too late to be named. */
+function keepingFirstFaults(): (entry: Entry) => Entry {
+  let faults = 0;
+  return (entry) => {
+    const { findings } = entry;
+    if (faults >= KEPT_FAULTS) findings.notes = findings.notes?.filter(([kind]) => kind !== 'fault');
+    faults += faultsIn(findings);
+    return entry;
+  };
+}
+
+/** Gives an entry to each input that lacks one and can have one. Returns all that there are, by the input's number. */
+export async function entriesOf(inputs: CachedInputs): Promise<Map<number, Entry>> {
+  const { store, way, sources, options, job } = inputs;
+  const entries = new Map<number, Entry>();
+  const kept = keepingFirstFaults();
+  let missing: number[] = [];
+  for (const [input, source] of sources.entries()) {
+    if (await isFilteredOut(source.name, options, job.signal)) entries.set(input, { findings: {} });
+    else if (isCacheable(source)) {
+      const found = await store.find(keyOf(source, input, way, options), source);
+      if (found) entries.set(input, kept(found));
+      if (found) store.countUse(source);
+      else missing.push(input);
+    }
+  }
+  // An input that is past the first limits is read again, and so its progress starts anew.
+  for (const limits of store.limits)
+    if (missing.length > 0) missing = await fill({ ...inputs, job: { ...job, limits } }, missing, entries);
+  return entries;
+}
+
+/**
+ * Adds entries until the cache is full or an input is sure to fail the job, which is left to read that one and to say why.
+ * Returns the inputs that are past the job's limits.
+ */
+function fill(inputs: CachedInputs, missing: number[], entries: Map<number, Entry>): Promise<number[]> {
+  const { store, way, sources, options, job } = inputs;
+  const kept = keepingFirstFaults();
+  const tooLarge: number[] = [];
+  let hasEnded = false;
+  const write = async (input: number, parsed: Parsed): Promise<void> => {
+    let draft: Draft | undefined;
+    try {
+      const { error } = parsed.findings;
+      if (error) throw unpackError(error);
+      hasEnded = isFatal(parsed.findings, options.maxBadRecords);
+      if (hasEnded) return;
+      draft = store.draft(keyOf(sources[input], input, way, options), sources[input], job.limits);
+      entries.set(input, kept(await parsed.write(draft)));
+    } catch (error) {
+      draft?.discard();
+      const kind = error instanceof SeqmineError ? error.kind : undefined;
+      if (kind === 'limit') tooLarge.push(input);
+      else if (error instanceof CacheFull || kind === 'input' || kind === 'usage') hasEnded = true;
+      else throw error;
+    }
+  };
+  return withPreparing(job, async (pool, area) => {
+    const dataset = way === 'text' ? SplitDataset.ofText(sources, options, job) : new SplitDataset(options, job);
+    const all = inputSplits(way === 'rows' ? 'events' : way, sources);
+    dataset.splits = missing.map((input) => all[input]);
+    const onBytes = progressOf({ job, pool, dataset }, 'prepare');
+    for (let waiting = missing; waiting.length > 0 && !hasEnded; ) {
+      let [count, bytes] = [0, 0];
+      while (count < Math.min(waiting.length, WAVE_INPUTS) && bytes < WAVE_BYTES * pool.threads)
+        bytes += sources[waiting[count++]].size ?? 0;
+      const wave = waiting.slice(0, count).map((input) => all[input]);
+      dataset.splits = way === 'text' ? wave : await inParts(wave, job);
+      await (way === 'rows' ? parseRows : parseSequences)(
+        { job, pool, area: frameArea(area), dataset, onBytes },
+        async (parsed) => {
+          for (const [input, one] of parsed) if (!hasEnded) await write(input, one);
+          waiting = waiting.filter((input) => !parsed.has(input));
+        },
+      );
+    }
+    return store.isFull ? [] : tooLarge.sort((a, b) => a - b);
+  });
+}

@@ -1,0 +1,81 @@
+import type { TableOptions } from '../formats/tables/row.js';
+import type { RowBatches } from '../formats/tables/row-batches.js';
+import { SequenceBuilder } from '../formats/tables/sequence-builder.js';
+import type { TimeSummary } from '../formats/time/time-summary.js';
+import type { Arena } from '../memory/arena.js';
+import type { Frames } from '../memory/frames.js';
+import { FrameWriter } from '../memory/frames.js';
+import type { Limits } from '../memory/workspace.js';
+import type { StageContext } from '../parallel/stage.js';
+import type { ThreadContext } from '../parallel/thread-context.js';
+import { runSteps } from '../runtime/expressions.js';
+import { RowMerge } from './runs/merge.js';
+import type { Packing } from './runs/packer.js';
+import { layoutOf, RowPacker } from './runs/packer.js';
+import type { IdRange, RowRun } from './runs/run.js';
+import { storingWriter } from './stored.js';
+
+export interface MergeSettings {
+  options: TableOptions;
+  limits: Limits;
+  /** Where runs stay while there is room. */
+  area: Uint8Array | undefined;
+}
+
+/** The sequences of a range of ids, as records. */
+export interface Assembled {
+  frames: Frames | undefined;
+  warnings: string[];
+}
+
+/** The last step of an event table: one thread merges ranges of ids, into longer runs or into sequences. */
+export class MergeStage {
+  static readonly id = 'merge';
+  private readonly thread: ThreadContext;
+  private readonly arena: Arena;
+  private readonly packer: RowPacker;
+  private writer: FrameWriter | undefined;
+  /** Without the last, V8 would drop the code that it has optimized for their classes. */
+  private readonly kept: { merge?: RowMerge; builder?: SequenceBuilder } = {};
+
+  constructor(
+    { thread, arena }: StageContext,
+    private readonly settings: MergeSettings,
+  ) {
+    this.thread = thread;
+    this.arena = arena;
+    this.packer = new RowPacker(thread.memory, arena, layoutOf(settings.options));
+  }
+
+  merge(runs: RowRun[], range: IdRange, packing: Packing): RowRun | undefined | Promise<RowRun | undefined> {
+    const { thread, settings } = this;
+    this.writer ??= new FrameWriter(thread.spill, 'sort', settings.area);
+    return runSteps(this.packer.pack(this.batchesOf(runs, range), this.writer, packing), thread.pause);
+  }
+
+  /** `time` is that of all the job's rows. */
+  async assemble(runs: RowRun[], range: IdRange, time: TimeSummary): Promise<Assembled> {
+    const { thread } = this;
+    const { options, limits, area } = this.settings;
+    this.writer ??= new FrameWriter(thread.spill, 'records', area);
+    const frames = this.writer;
+    // An attempt that failed may have left some.
+    frames.take();
+    const warnings: string[] = [];
+    const warn = (message: string): void => void warnings.push(message);
+    const writer = storingWriter(limits, frames);
+    this.kept.builder = new SequenceBuilder(options, time, writer, { limits, warn });
+    await this.kept.builder.build(this.batchesOf(runs, range), thread.memory, thread.pause);
+    writer.flush();
+    return { frames: frames.take(), warnings };
+  }
+
+  end(): void {
+    this.writer?.close();
+  }
+
+  private batchesOf(runs: RowRun[], range: IdRange): RowBatches {
+    this.kept.merge = new RowMerge(this.thread, this.arena.rest(), runs, range, layoutOf(this.settings.options));
+    return this.kept.merge.batches();
+  }
+}
