@@ -1,4 +1,4 @@
-import { type Batch, longestOf } from '../formats/batch.js';
+import { type Batch, longestOf, totalWeight, weightOf } from '../formats/batch.js';
 import { SectionReader, sectionOf } from '../formats/packed/sections.js';
 import { COUNTS, FIGURES, NAMES } from '../formats/packed/sequences.js';
 import { SeqmineError } from '../runtime/errors.js';
@@ -11,7 +11,7 @@ const SKETCH_SIZE = 2048;
 /** Marks start again before they leave the range of small integers. */
 const LAST_MARK = 2 ** 29;
 
-/** Pass 1 over batches: adds each sequence once to the support of each item that it holds. */
+/** Pass 1 over batches: adds each sequence's weight once to the support of each item that it holds. */
 export class Counter {
   private seen = emptyDatasetStats();
   private readonly sketch: Map<number, number> | undefined;
@@ -36,7 +36,7 @@ export class Counter {
     this.counts.dictionary.warm(batch, text);
     for (let done = 0; done < batch.sequences; ) {
       done = this.addSequences(batch, text, done);
-      if (done < batch.sequences) this.makeRoom();
+      if (done < batch.sequences) this.makeRoom(weightOf(batch, done));
     }
   }
 
@@ -67,12 +67,14 @@ export class Counter {
     const { seen } = this;
     const { finder } = this;
     const known = finder.find(dictionary, batch);
-    if (known && first === 0 && finder.areKnown && finder.areSingle && !this.sketch) return this.addPlain(batch);
+    const isPlain = known && first === 0 && finder.areKnown && finder.areSingle && !this.sketch;
+    if (isPlain && totalWeight(batch) === sequences) return this.addPlain(batch);
     let { mark } = this;
     for (let sequence = first; sequence < sequences; sequence++) {
       const from = sequence > 0 ? end[sequence - 1] : 0;
       const to = end[sequence];
       const before = mark;
+      const weight = weightOf(batch, sequence);
       let events = 0;
       let width = 0;
       let widest = 0;
@@ -93,14 +95,14 @@ export class Counter {
         if (last === mark) continue;
         words[item * ENTRY_WORDS + MARK] = mark;
         // The sign bit says whether the item is new to this sequence, without a branch that would often be mispredicted.
-        doubles[item * ENTRY_DOUBLES + SUPPORT] += (last - before - 1) >>> 31;
+        doubles[item * ENTRY_DOUBLES + SUPPORT] += weight & ((last - before - 1) >> 31);
         events++;
         width = (width & -(form & 1)) + 1;
         if (width > widest) widest = width;
       }
-      seen.sequences++;
-      seen.events += events;
-      seen.itemsets += mark - before;
+      seen.sequences += weight;
+      seen.events += weight * events;
+      seen.itemsets += weight * (mark - before);
       if (events > seen.longest) seen.longest = events;
       if (widest > seen.widest) seen.widest = widest;
       if (to - from > seen.longestWritten) seen.longestWritten = to - from;
@@ -127,12 +129,12 @@ export class Counter {
   }
 
   /** Takes back the half-counted sequence, since a spill forgets what it held, and spills. */
-  private makeRoom(): void {
+  private makeRoom(weight: number): void {
     const { dictionary } = this.counts;
     let others = 0;
     for (let item = 0; item < dictionary.size; item++) {
       if (dictionary.words[item * ENTRY_WORDS + MARK] > this.mark) {
-        dictionary.doubles[item * ENTRY_DOUBLES + SUPPORT]--;
+        dictionary.doubles[item * ENTRY_DOUBLES + SUPPORT] -= weight;
       }
       others += dictionary.support(item);
     }

@@ -4,7 +4,7 @@ import type { Chunk, ParsedChunk, ParseSettings } from './dataset.js';
 import type { Findings } from './findings.js';
 import { faultFound, faultsIn, mergeFindings } from './findings.js';
 import type { Header } from './header.js';
-import { clearHeader, combineHeaders } from './header.js';
+import { clearHeader, combineHeaders, weightIn } from './header.js';
 import { HEADER_WORDS } from './header-layout.js';
 import { pastLimit } from './limits.js';
 import { Sampler } from './sample.js';
@@ -64,8 +64,8 @@ export class BatchBuilder implements Batch {
   private wanted = 0;
   private findings: Findings | undefined;
 
-  constructor({ limits, maxBadRecords, sample, seed, times, grouping }: ParseSettings) {
-    this.headers = grouping && new Int32Array(BATCH_SEQUENCES * HEADER_WORDS);
+  constructor({ limits, maxBadRecords, sample, seed, times, grouping, isWeighted }: ParseSettings) {
+    this.headers = grouping || isWeighted ? new Int32Array(BATCH_SEQUENCES * HEADER_WORDS) : undefined;
     this.times = times && new Float64Array(2 * this.start.length);
     this.clock = times && new SequenceClock(times.unit, times.split);
     this.limits = limits;
@@ -128,7 +128,10 @@ export class BatchBuilder implements Batch {
 
   /** Ends a sequence that has been checked and sampled already. */
   keepSequence(events: number, header: Header | undefined): void {
-    if (this.headers) this.setHeader(this.headers, this.sequences, header);
+    if (this.headers) {
+      if (header && weightIn(header) === 0) return;
+      this.setHeader(this.headers, this.sequences, header);
+    }
     this.end[this.sequences++] = events;
     this.events = events;
     if (--this.wanted === 0) this.isClosed = true;

@@ -1,3 +1,7 @@
+import type { Header } from './header.js';
+import { weightIn } from './header.js';
+import { HEADER_WORDS } from './header-layout.js';
+
 /** In `Batch.shape`: an itemset with no items. It holds nothing, but counts as a gap for `--max-gap`. */
 export const EMPTY_ITEMSET = -2;
 
@@ -24,6 +28,22 @@ export interface Batch {
   headers?: Int32Array;
   /** The id of a sequence, in formats that have ids. */
   id?(sequence: number): string;
+}
+
+export function weightOf({ headers }: Batch, sequence: number): number {
+  return headers ? weightIn(headers, sequence * HEADER_WORDS) : 1;
+}
+
+/** Its sequences, each as often as its weight says. It has none of weight 0, so this is `sequences` only if all have 1. */
+export function totalWeight(batch: Batch): number {
+  if (!batch.headers) return batch.sequences;
+  let sum = 0;
+  for (let sequence = 0; sequence < batch.sequences; sequence++) sum += weightOf(batch, sequence);
+  return sum;
+}
+
+export function headerOf({ headers }: Batch, sequence: number): Header | undefined {
+  return headers?.subarray(sequence * HEADER_WORDS, (sequence + 1) * HEADER_WORDS);
 }
 
 /** The most events, as written, in one of its sequences. */

@@ -1,6 +1,7 @@
 import type { Steps } from '../runtime/expressions.js';
 import { waitFor } from '../runtime/expressions.js';
 import type { Batch } from './batch.js';
+import { totalWeight } from './batch.js';
 import { BatchBuilder, type Scanner } from './batch-builder.js';
 import type { Chunk, ParsedChunk, ParseSettings } from './dataset.js';
 import type { OnFindings } from './findings.js';
@@ -40,6 +41,15 @@ export class ChunkParser {
 
   /** Hands the chunk's sequences to `consume`, at most `limit` of them. What follows the last is not looked at. */
   *parse(chunk: Chunk, consume: (batch: Batch) => void, limit = Number.POSITIVE_INFINITY): Steps<ParsedChunk> {
+    let weight = 0;
+    const weigh = (batch: Batch): void => {
+      weight += totalWeight(batch);
+      consume(batch);
+    };
+    return { ...(yield* this.convert(chunk, weigh, limit)), weight };
+  }
+
+  private *convert(chunk: Chunk, consume: (batch: Batch) => void, limit: number): Steps<ParsedChunk> {
     const { parser } = chunk.syntax;
     if (parser !== 'table' && !SEQUENCE_FORMATS.get(parser)?.converter) return yield* this.shape(chunk, consume, limit);
     this.writer ??= new RecordWriter(this.settings.limits);

@@ -55,6 +55,8 @@ export interface ParseSettings {
   shaping?: Shaping;
   /** Set if each pass parts the sequences into the two groups of a comparison. */
   grouping?: Grouping;
+  /** Set if headers have weights. */
+  isWeighted?: boolean;
   /** Set if chunks may come from the cache. Those parse so quickly that pass 2 has to weigh the cost of merging sequences. */
   isPacked?: boolean;
   /** Set if batches must have times. `unit` is what `--time-format` says that plain numbers count. */
@@ -62,7 +64,9 @@ export interface ParseSettings {
 }
 
 export interface ParsedChunk {
+  /** Those that count towards a limit, and those that were handed over, each as often as its weight says. */
   sequences: number;
+  weight?: number;
   findings?: Findings;
 }
 

@@ -66,7 +66,9 @@ function accessLog(kind: 'common' | 'w3c' | 'alb', detect: Events['detect']): Fo
  * this file, so a reader that needs a package, or much code, is imported when it runs.
  */
 const ROWS = {
-  lines: { sequences: { detect: detectLines, takes: ['itemSeparator'], read: readLines, scanner: linesScanner } },
+  lines: {
+    sequences: { detect: detectLines, takes: ['itemSeparator', 'weight'], read: readLines, scanner: linesScanner },
+  },
   cspade: {
     sequences: {
       detect: looksLikeCspade,

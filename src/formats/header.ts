@@ -9,11 +9,22 @@ export type Header = Int32Array;
 
 /** 1 if the sequence is in the target of a comparison. */
 export const GROUP = 0;
+/** Under `--weight`, `~weight`, which is below 0; or `MIXED_WEIGHTS`. */
+export const WEIGHT = 1;
+export const MIXED_WEIGHTS = 1;
 
 /** For each field, what a sequence has if two of its rows, or a row and its input, give these values. */
-const COMBINE: ((one: number, other: number) => number)[] = [Math.max];
+const COMBINE: ((one: number, other: number) => number)[] = [
+  Math.max,
+  (one, other) => (one === 0 || one === other ? other : MIXED_WEIGHTS),
+];
 
 export const newHeader = (): Header => new Int32Array(HEADER_WORDS);
+
+/** How many copies of its sequence the header that starts at `words[first]` stands for. */
+export function weightIn(words: Int32Array, first = 0): number {
+  return words[first + WEIGHT] === 0 ? 1 : ~words[first + WEIGHT];
+}
 
 export function isBlank(words: Int32Array, first = 0): boolean {
   for (let field = 0; field < HEADER_WORDS; field++) if (words[first + field] !== 0) return false;

@@ -24,6 +24,7 @@ export interface ReaderOptions extends TimeOptions, GroupOptions {
   item?: string;
   time?: string;
   timeFormat?: string;
+  weight?: string;
   itemsetWindow?: string;
   itemsetBreak?: string;
   sessionGap?: string;
@@ -57,6 +58,7 @@ export const SCOPES = {
   item: 'csv, tsv, ndjson, json, parquet and logs',
   time: EVENT_TABLES,
   timeFormat: 'inputs with times, such as event tables with --time',
+  weight: 'lines, and tables read with --field or with --id and --item',
   itemsetWindow: EVENT_TABLES,
   itemsetBreak: EVENT_TABLES,
   sessionGap: EVENT_TABLES,
@@ -83,7 +85,7 @@ export function plainOptions(options: ReaderOptions): ReaderOptions {
 }
 
 /** What rows with a sequence each take, in any format. */
-export const FIELD_ROWS: ScopedOption[] = ['field', 'id', 'itemSeparator', 'where', 'null', 'timeFormat'];
+export const FIELD_ROWS: ScopedOption[] = ['field', 'id', 'weight', 'itemSeparator', 'where', 'null', 'timeFormat'];
 
 /** Refuses any option that is set and is not one that `subject` takes: ignoring it would hide a mistake. */
 export function refuseOthers(options: ReaderOptions, taken: readonly ScopedOption[], subject: string): void {

@@ -7,7 +7,7 @@ import { Scheduler } from './scheduler.js';
 import type { Remote } from './stage.js';
 import type { ChunkStage } from './thread-reader.js';
 
-/** Reads the input once, on all threads. Returns the number of sequences. */
+/** Reads the input once, on all threads. Returns the number of sequences, by their weights. */
 export function runPass<Stage extends Remote<ChunkStage<Result>>, Result = ParsedChunk>(
   pool: Pool,
   dataset: Dataset,

@@ -68,6 +68,7 @@ function throwErrors({ error }: Findings): void {
 /** Runs one pass. Each thread reads splits while there are any left, and then parses the chunks that the others offer. */
 export class Scheduler<Stage, Result> {
   private sequences = 0;
+  private weight = 0;
   private readonly queue: SplitQueue;
   private readonly slots: Slots;
   private readonly members: Member<Stage>[] = [];
@@ -84,7 +85,7 @@ export class Scheduler<Stage, Result> {
     this.slots = new Slots(pool.staging);
   }
 
-  /** Returns the number of sequences. */
+  /** Returns the number of sequences, by their weights. */
   async run(): Promise<number> {
     const { pool, plan, dataset, ended } = this;
     const { limit = Number.POSITIVE_INFINITY } = plan;
@@ -108,7 +109,7 @@ export class Scheduler<Stage, Result> {
       pool.signal.removeEventListener('abort', onAbort);
     }
     if (this.sequences < limit) plan.onFindings?.({ isComplete: true });
-    return this.sequences;
+    return this.weight;
   }
 
   private async runLocal(stage: Stage, isSerial: boolean): Promise<void> {
@@ -243,6 +244,7 @@ export class Scheduler<Stage, Result> {
       const split = progress.batch.first + step.split;
       const parsed = plan.finish ? await plan.finish(result as Result, member.stage, split) : (result as ParsedChunk);
       this.sequences += parsed.sequences;
+      this.weight += parsed.weight ?? parsed.sequences;
       if (parsed.findings) add(parsed.findings);
       if (!offer || !plan.inOrder) return;
       this.slots.free(offer.slot);

@@ -1,6 +1,7 @@
 import { Dictionary, type DictionaryState } from '../counts/dictionary.js';
 import { ItemFinder } from '../counts/item-finder.js';
 import type { Batch } from '../formats/batch.js';
+import { totalWeight } from '../formats/batch.js';
 import type { Chunk, ParsedChunk, ParseSettings } from '../formats/dataset.js';
 import { eachGroup } from '../formats/groups/grouping.js';
 import { ReadingStage } from '../parallel/reading-stage.js';
@@ -63,8 +64,15 @@ class GroupBuilder {
         this.trial.noteFlat(shard);
         keep(shard);
       });
-      const { isPacked, shaping, grouping } = settings.parse;
-      if (isPacked && !shaping && !grouping && !alphabet.itemsets && flatBytes >= 2 * PackedCopier.BUILDER_BYTES)
+      const { isPacked, isWeighted, shaping, grouping } = settings.parse;
+      if (
+        isPacked &&
+        !isWeighted &&
+        !shaping &&
+        !grouping &&
+        !alphabet.itemsets &&
+        flatBytes >= 2 * PackedCopier.BUILDER_BYTES
+      )
         this.copier = new PackedCopier(thread.memory, arena, longest, dictionary, this.supports, this.flat);
     }
     this.builder = new TrieBuilder(arena, settings, (shard) => {
@@ -98,7 +106,7 @@ class GroupBuilder {
   }
 
   add(batch: Batch): void {
-    this.sequences += batch.sequences;
+    this.sequences += totalWeight(batch);
     this.isAsCounted &&= this.encoder.add(batch, this.trial.prefersFlat ? this.flat : undefined);
   }
 }

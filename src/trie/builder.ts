@@ -113,7 +113,11 @@ export class TrieBuilder {
     this.prefixes = new PrefixOrder(arena, this.rows);
   }
 
-  /** Adds the sequence that has been written to `rows.symbols` from `rows.events` on, with a weight that a shard can hold. */
+  get weightLeft(): number {
+    return HEAVIEST_SHARD - this.weight;
+  }
+
+  /** Adds the sequence that has been written to `rows.symbols` from `rows.events` on, with at most `weightLeft`. */
   commit(length: number, weight = 1): void {
     const { rows } = this;
     this.weight += weight;

@@ -1,6 +1,6 @@
 import type { Dictionary } from '../counts/dictionary.js';
 import type { ItemFinder } from '../counts/item-finder.js';
-import { type Batch, longestOf } from '../formats/batch.js';
+import { type Batch, longestOf, totalWeight, weightOf } from '../formats/batch.js';
 import type { BuilderSettings, TrieBuilder } from './builder.js';
 import type { FlatBuilder } from './flat-builder.js';
 import type { ReachWriter } from './reach.js';
@@ -51,14 +51,22 @@ export class SequenceEncoder {
     if (longestOf(batch) > mostEvents) return false;
     dictionary.warm(batch, text);
     const known = finder.find(dictionary, batch);
-    if (known) this.supports.addBatch(batch, finder);
+    const isCounted = known !== undefined && totalWeight(batch) === batch.sequences;
+    if (isCounted) this.supports.addBatch(batch, finder);
     const isPlain = known !== undefined && finder.areSingle && !hasLimits(alphabet);
-    if (isPlain && flat?.addItems(known, finder.ends, finder.areKnown)) return true;
+    if (isPlain && isCounted && flat?.addItems(known, finder.ends, finder.areKnown)) return true;
     for (let sequence = 0, from = 0; sequence < batch.sequences; from = batch.end[sequence++]) {
       const to = batch.end[sequence];
-      if (!known) this.supports.startSequence();
-      const length = isPlain ? this.encodePlain(known, from, to) : this.encode(batch, text, known, from, to);
-      if (length > 0) builder.commit(length);
+      let weight = weightOf(batch, sequence);
+      if (!isCounted) this.supports.startSequence(weight);
+      if (known && !isCounted) for (let event = from; event < to; event++) this.supports.addEvent(known[event]);
+      // A weight that is more than the shard has room for goes on in the next.
+      for (let part = 0; weight > 0; weight -= part) {
+        const length = isPlain ? this.encodePlain(known, from, to) : this.encode(batch, text, known, from, to);
+        if (length === 0) break;
+        part = Math.min(weight, builder.weightLeft);
+        builder.commit(length, part);
+      }
     }
     return true;
   }

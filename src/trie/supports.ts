@@ -12,6 +12,7 @@ export class Supports {
   private readonly words: Int32Array;
   private readonly doubles: Float64Array;
   private mark = 0;
+  private weight = 1;
 
   constructor(
     arena: Arena,
@@ -29,14 +30,15 @@ export class Supports {
     this.doubles[(item + 1) * ENTRY_DOUBLES + SUPPORT] += support;
   }
 
-  /** Counts the batch that `finder` has just found. */
+  /** Counts the batch that `finder` has just found, whose weights are all 1. */
   addBatch(batch: Batch, finder: ItemFinder): void {
     this.startSequence();
     finder.count(batch, this.words.subarray(ENTRY_WORDS + MARK), ENTRY_WORDS, this.mark);
     this.mark += batch.sequences;
   }
 
-  startSequence(): void {
+  startSequence(weight = 1): void {
+    this.weight = weight;
     if (this.mark++ < LAST_MARK) return;
     for (let entry = 0; entry < this.words.length; entry += ENTRY_WORDS) this.words[entry + MARK] = 0;
     this.mark = 1;
@@ -45,7 +47,7 @@ export class Supports {
   addEvent(item: number): void {
     const mark = (item + 1) * ENTRY_WORDS + MARK;
     // A sign bit says whether the item is new to the sequence: a branch would often be mispredicted.
-    this.add(item, (this.words[mark] - this.mark) >>> 31);
+    this.add(item, this.weight & ((this.words[mark] - this.mark) >> 31));
     this.words[mark] = this.mark;
   }
 }

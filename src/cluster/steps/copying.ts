@@ -1,4 +1,4 @@
-import { type Batch, EMPTY_ITEMSET } from '../../formats/batch.js';
+import { type Batch, EMPTY_ITEMSET, headerOf } from '../../formats/batch.js';
 import type { Dataset, ParseSettings } from '../../formats/dataset.js';
 import { RecordWriter } from '../../formats/records/records.js';
 import { progressOf, runPass } from '../../parallel/pass.js';
@@ -10,14 +10,15 @@ import type { TaskContext } from './task-context.js';
 /** Writes sequences as records, as they were read: they are shaped when those are parsed. */
 class RecordCopier extends ReadingStage {
   constructor(
-    { limits, maxBadRecords, sample, seed, times }: ParseSettings,
+    { limits, maxBadRecords, sample, seed, times, isWeighted }: ParseSettings,
     thread: ThreadContext,
     private readonly writer: RecordWriter,
   ) {
-    super({ limits, maxBadRecords, sample, seed, times }, thread);
+    super({ limits, maxBadRecords, sample, seed, times, isWeighted }, thread);
   }
 
-  protected consume({ text, start, shape, end, sequences, times }: Batch): void {
+  protected consume(batch: Batch): void {
+    const { text, start, shape, end, sequences, times } = batch;
     const { writer } = this;
     for (let sequence = 0, event = 0; sequence < sequences; sequence++) {
       writer.begin();
@@ -29,7 +30,7 @@ class RecordCopier extends ReadingStage {
           writer.add(text, start[event], start[event] + (shape[event] >> 1), joins);
         }
       }
-      writer.end();
+      writer.end(headerOf(batch, sequence));
     }
   }
 }

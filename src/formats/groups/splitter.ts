@@ -1,4 +1,5 @@
 import type { Batch } from '../batch.js';
+import { headerOf } from '../batch.js';
 import { GROUP } from '../header.js';
 import { HEADER_WORDS } from '../header-layout.js';
 import { type Grouping, REST, TARGET } from './grouping.js';
@@ -14,6 +15,7 @@ function emptyBatch(): Batch {
     start: new Int32Array(MOST_EVENTS),
     shape: new Int32Array(MOST_EVENTS),
     times: undefined,
+    headers: undefined,
   };
 }
 
@@ -34,17 +36,26 @@ export class GroupSplitter {
     for (let sequence = 0, from = 0; sequence < batch.sequences; from = batch.end[sequence++]) {
       const end = batch.end[sequence];
       const to = outcome ? cutBefore(outcome, batch, from, end) : end;
-      this.take(batch, from, to, to < end || batch.headers?.[sequence * HEADER_WORDS + GROUP] ? TARGET : REST);
+      this.take(
+        batch,
+        sequence,
+        from,
+        to,
+        to < end || batch.headers?.[sequence * HEADER_WORDS + GROUP] ? TARGET : REST,
+      );
     }
     this.flush(batch, TARGET);
     this.flush(batch, REST);
   }
 
-  private take(batch: Batch, from: number, to: number, group: number): void {
-    const { text, start, shape, times } = batch;
+  private take(batch: Batch, sequence: number, from: number, to: number, group: number): void {
+    const { text, start, shape, times, headers } = batch;
     if (to - from > MOST_EVENTS) {
       const events = { start: start.subarray(from), shape: shape.subarray(from), times: times?.subarray(2 * from) };
-      this.consume({ sequences: 1, end: Int32Array.of(to - from), text, ...events }, group);
+      this.consume(
+        { sequences: 1, end: Int32Array.of(to - from), text, headers: headerOf(batch, sequence), ...events },
+        group,
+      );
       return;
     }
     const part = this.parts[group];
@@ -56,6 +67,11 @@ export class GroupSplitter {
     if (times) {
       part.times ??= new Float64Array(2 * MOST_EVENTS);
       for (let word = 2 * from; word < 2 * to; word++) part.times[word + 2 * (at - from)] = times[word];
+    }
+    if (headers) {
+      part.headers ??= new Int32Array(MOST_SEQUENCES * HEADER_WORDS);
+      for (let word = 0; word < HEADER_WORDS; word++)
+        part.headers[part.sequences * HEADER_WORDS + word] = headers[sequence * HEADER_WORDS + word];
     }
     for (let event = from; event < to; event++, at++) {
       part.start[at] = start[event];

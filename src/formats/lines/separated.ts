@@ -1,8 +1,11 @@
 import { TEXT_PADDING } from '../batch.js';
 import { type BatchBuilder, paddedText, type Scanner } from '../batch-builder.js';
 import type { Chunk } from '../dataset.js';
+import type { Header } from '../header.js';
+import { newHeader } from '../header.js';
 import { LF } from '../text/line-ends.js';
 import { trimmedEnd, trimmedStart } from '../text/tokens.js';
+import { afterWeight } from './line-weight.js';
 
 const SPACE = 0x20;
 const QUOTE = 0x22;
@@ -13,6 +16,8 @@ const CSV_SEPARATORS = [',', ';', '|', '\t'];
 export class SeparatedScanner implements Scanner {
   private separator = new Uint8Array(0);
   private hasQuotes = false;
+  /** Set if lines start with a weight. */
+  private header: Header | undefined;
   /** Doubled quotes are undone in a copy, since a chunk may be scanned twice. */
   private copy = new Uint8Array(0);
 
@@ -20,6 +25,7 @@ export class SeparatedScanner implements Scanner {
     const { bytes } = chunk;
     const separator = chunk.syntax.separator as string;
     this.separator = new TextEncoder().encode(separator);
+    this.header = chunk.syntax.isWeighted ? newHeader() : undefined;
     this.hasQuotes = CSV_SEPARATORS.includes(separator) && bytes.includes(QUOTE);
     if (this.hasQuotes) {
       if (this.copy.length < bytes.length + TEXT_PADDING) this.copy = new Uint8Array(2 * bytes.length + TEXT_PADDING);
@@ -32,8 +38,10 @@ export class SeparatedScanner implements Scanner {
 
   private scanLine(lineStart: number, line: number, batch: BatchBuilder): number {
     const { text } = batch;
+    const { header } = this;
     let { events } = batch;
-    let at = lineStart;
+    let at = header ? afterWeight(text, lineStart, line, batch, header, this.separator[0]) : lineStart;
+    if (at < 0) return ~at;
     for (; ; at += this.separator.length) {
       let from = at;
       at = this.fieldEnd(text, from);
@@ -54,7 +62,7 @@ export class SeparatedScanner implements Scanner {
       if (text[at] === LF) break;
     }
     if (at - lineStart > batch.limits.itemBytes) batch.checkItems(events, line);
-    if (events > batch.events) batch.endSequence(events, line, 0);
+    if (events > batch.events) batch.endSequence(events, line, 0, header);
     return at + 1;
   }
 

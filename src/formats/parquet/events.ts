@@ -40,7 +40,7 @@ export class ParquetRows {
       else if (!this.addMap(cell, name)) {
         if (names.some((other) => /[\p{Cc}\ufffd]/u.test(other))) throw new Damage("a column's name is not text");
         const missing = new MissingColumn(name, input.row, names);
-        if (cell === BREAK || input.options.item === undefined) throw missing;
+        if (cell === BREAK || cell === columns.weight || input.options.item === undefined) throw missing;
         // A table's older files lack the columns that were added since.
         columns.lacks.push({ name, message: missing.message, kind: 'column' });
         keepsRows &&= columns.mayBeEmpty(cell);

@@ -10,6 +10,7 @@ import { columnError, columnsNamed, isColumnNumber, listColumns } from '../table
 import { ID, ITEM, Row, type TableOptions } from '../tables/row.js';
 import { SequenceRows } from '../tables/sequence-rows.js';
 import { tableInput } from '../tables/table-input.js';
+import { warnOfCounts } from '../weights.js';
 import { Column } from './column.js';
 import { Damage } from './damage.js';
 import { ENTRIES_BETWEEN_PAUSES, ParquetRows } from './events.js';
@@ -34,6 +35,9 @@ export async function readParquetSequences(input: SplitInput, writer: RecordWrit
     const id = options.id === undefined ? undefined : leafNamed(file, options.id);
     const isPlain =
       table.sink === rows && options.time === undefined && (options.id === undefined || id?.lists.length === 0);
+    const names = file.leaves.map(({ name }) => name);
+    table.columns.noteHeader((name) => columnsNamed(names, name).length > 0);
+    warnOfCounts(workspace, source.name, table.columns.likeWeight);
     if (leaf && leaf.lists.length > 0 && isPlain) {
       const lists = new ListRows(file, row, leaf, id, options, writer, skip, lastSequence);
       row.line = file.firstRow;

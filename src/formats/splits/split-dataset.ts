@@ -17,7 +17,16 @@ import { timingOfText } from './text-reader.js';
 export function settingsOf(options: ReaderOptions, limits: Limits): ParseSettings {
   const { maxBadRecords = 0, sample = 1, seed = 0 } = options;
   const times = needsTimes(options) ? { unit: parseTimeFormat(options.timeFormat).unit } : undefined;
-  return { limits, maxBadRecords, sample, seed, shaping: shapingOf(options), grouping: groupingOf(options), times };
+  return {
+    limits,
+    maxBadRecords,
+    sample,
+    seed,
+    shaping: shapingOf(options),
+    grouping: groupingOf(options),
+    times,
+    isWeighted: options.weight !== undefined,
+  };
 }
 
 /** A split for each input. */

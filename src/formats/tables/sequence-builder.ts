@@ -2,7 +2,7 @@ import { loopsIn } from '../../memory/loops.js';
 import type { Workspace } from '../../memory/workspace.js';
 import { SeqmineError } from '../../runtime/errors.js';
 import { excerpt, textOf } from '../excerpt.js';
-import { clearHeader, combineHeaders, newHeader, readHeader } from '../header.js';
+import { clearHeader, combineHeaders, MIXED_WEIGHTS, newHeader, readHeader, WEIGHT } from '../header.js';
 import { HEADER_BYTES } from '../header-layout.js';
 import { type RecordWriter, wordAt } from '../records/records.js';
 import { keyEnd, MOST_KEY_BYTES } from '../time/decimal.js';
@@ -205,7 +205,11 @@ export class SequenceBuilder {
   private end(): void {
     if (this.idBytes === 0) return;
     if (this.clock?.header) combineHeaders(this.header, 0, this.clock.header);
-    this.writer.end(this.header);
+    if (this.header[WEIGHT] !== MIXED_WEIGHTS) this.writer.end(this.header);
+    else
+      this.writer.fault(
+        `${this.writer.place()}: its rows have different weights, and --weight is for a whole sequence`,
+      );
   }
 
   private addTime(clock: SequenceClock, record: Uint8Array, start: number, end: number): void {

@@ -1,4 +1,5 @@
 import type { Workspace } from '../../memory/workspace.js';
+import { readWeight } from '../weights.js';
 import type { Comparison } from '../where/comparison.js';
 import type { CellCondition } from '../where/row-filter.js';
 import { RowFilter } from '../where/row-filter.js';
@@ -40,7 +41,20 @@ function withNulls(nulls: string[], sink: RowSink): RowSink {
   };
 }
 
-/** Puts before `last` the steps that the options need: `--null`, `--where`, folders' columns and joining parts, `--group`, and opening lists. */
+/** Puts the weight of a cell in each row's header. */
+function withWeights(cell: number, sink: RowSink): RowSink {
+  return {
+    add(row) {
+      const { bytes, start, end } = row.cells[cell];
+      const cause = readWeight(bytes, start, end, row.header);
+      if (cause) sink.skip(`${row.place}: ${cause}`);
+      else sink.add(row);
+    },
+    skip: (fault) => sink.skip(fault),
+  };
+}
+
+/** Puts before `last` the steps that the options need: `--null`, `--where`, folders' columns and joining parts, `--group`, `--weight`, and opening lists. */
 export function tableInput(
   options: TableOptions,
   row: Row,
@@ -51,6 +65,7 @@ export function tableInput(
   const { names, parts, fromFolders, conditions, groupConditions } = columns;
   const cells = names.length - conditions.length;
   let sink = listsEvents(options) ? new ListedEvents(options, row, last) : last;
+  if (columns.weight !== undefined) sink = withWeights(columns.weight, sink);
   const comparisons: Comparison[] = [];
   const filter = (some: CellCondition[], marks: boolean): RowSink => {
     const rowFilter = new RowFilter(some, options.timeFormat, cells, sink, workspace.signal, marks);

@@ -1,4 +1,5 @@
 import { groupConditions } from '../groups/grouping.js';
+import { countColumn } from '../weights.js';
 import type { Condition } from '../where/condition.js';
 import { folderValue, rowConditions } from '../where/folders.js';
 import type { CellCondition } from '../where/row-filter.js';
@@ -15,6 +16,10 @@ export class WantedColumns {
   readonly names: (string | undefined)[];
   /** For each role, the cells of its parts. They count in a row where the role's own cell is empty. */
   readonly parts: number[][];
+  /** The cell of `--weight`. */
+  readonly weight: number | undefined;
+  /** Without that, a column that is not in use and is named like one, once the header is noted. */
+  likeWeight: string | undefined;
   /** Those of `--group`, and those of `--where`, whose cells are the last. */
   readonly groupConditions: CellCondition[];
   readonly conditions: CellCondition[];
@@ -33,6 +38,7 @@ export class WantedColumns {
       const isComposite = parts.length > 1 && parts.every((part) => part.trim() !== '');
       return isComposite ? parts.map((part) => names.push(part.trim()) - 1) : [];
     });
+    this.weight = options.weight === undefined ? undefined : names.push(options.weight) - 1;
     const withCell = (condition: Condition): CellCondition => ({ cell: names.push(condition.column) - 1, condition });
     this.groupConditions = groupConditions(options).map(withCell);
     this.conditions = rowConditions(row.file, options).map(withCell);
@@ -78,9 +84,15 @@ export class WantedColumns {
     return needed.flatMap((name, cell) => (name === undefined || isFound(cell) ? [] : [cell]));
   }
 
+  noteHeader(has: (name: string) => boolean): void {
+    const isUnused = (name: string): boolean => has(name) && !this.names.some((used) => used?.toLowerCase() === name);
+    if (this.weight === undefined) this.likeWeight = countColumn(isUnused);
+  }
+
   /** Settles on the columns of an input with a header, and returns their names by cell. */
   choose(has: (name: string) => boolean): (string | undefined)[] {
     const needed = this.needed(has);
+    this.noteHeader(has);
     for (const [role, parts] of this.parts.entries()) if (needed[role] !== undefined) parts.length = 0;
     this.fromFolders = this.fromFolders.filter(({ cell }) => needed[cell] === undefined);
     return needed;

@@ -1,4 +1,5 @@
 import type { TableSample } from '../../formats/tables/table-sample.js';
+import { countColumn } from '../../formats/weights.js';
 import type { JobContext } from '../../memory/job-context.js';
 import { openDataset } from '../../prepare/open.js';
 import { hasUnseen } from '../../results/notation.js';
@@ -12,6 +13,7 @@ export interface Roles {
   timeFormat?: string;
   field?: string;
   itemSeparator?: string;
+  weight?: string;
 }
 
 interface Column {
@@ -109,8 +111,14 @@ export async function guessRoles(sample: TableSample, job: JobContext): Promise<
   const all = columnsOf(sample);
   const columns = all.filter(({ filled, values }) => 2 * filled.length >= values.length);
   const paths = columns.find(({ filled }) => filled.filter((value) => / -?> /.test(value)).length > filled.length / 3);
+  const counts = columns.filter((column) => mostly(column, /^\d+$/));
+  const weight = counts.find(({ flag }) => countColumn((name) => name === flag.toLowerCase()))?.flag;
   if (paths)
-    return { field: paths.flag, itemSeparator: paths.filled.some((path) => path.includes(' -> ')) ? '->' : '>' };
+    return {
+      field: paths.flag,
+      itemSeparator: paths.filled.some((path) => path.includes(' -> ')) ? '->' : '>',
+      weight,
+    };
 
   const lists = columns.filter((column) => mostly(column, /^\[/));
   const plain = columns.filter((column) => !lists.includes(column));
@@ -118,7 +126,7 @@ export async function guessRoles(sample: TableSample, job: JobContext): Promise<
   const repeats = ({ distinct, filled }: Column): boolean => distinct < filled.length;
   const list = named(lists, ITEM_NAMES) ?? lists[0];
   const hasNamedItem = named(plain, ITEM_NAMES.slice(0, 2)) !== undefined;
-  if (list && !hasNamedItem && !(namedId && repeats(namedId))) return { field: list.flag };
+  if (list && !hasNamedItem && !(namedId && repeats(namedId))) return { field: list.flag, weight };
 
   const [time, timeFormat] = await guessTime(
     plain.filter((column) => column !== namedId),

@@ -1,5 +1,6 @@
 import { hashBytes } from '../../counts/dictionary.js';
 import type { Batch } from '../../formats/batch.js';
+import { headerOf } from '../../formats/batch.js';
 import type { ParseSettings } from '../../formats/dataset.js';
 import { RecordWriter } from '../../formats/records/records.js';
 import { ReadingStage } from '../../parallel/reading-stage.js';
@@ -57,12 +58,13 @@ export class RangeSplitter extends ReadingStage {
       for (let sequence = 0, from = 0; sequence < sequences; from = end[sequence++]) {
         let event = from;
         while (event < end[sequence] && (eventKeys[event] < low || eventKeys[event] >= high)) event++;
-        if (event < end[sequence]) this.copy(batch, from, end[sequence], low, part);
+        if (event < end[sequence]) this.copy(batch, sequence, from, end[sequence], low, part);
       }
     }
   }
 
-  private copy({ text, start, shape, times }: Batch, from: number, to: number, low: number, part: PartDataset): void {
+  private copy(batch: Batch, sequence: number, from: number, to: number, low: number, part: PartDataset): void {
+    const { text, start, shape, times } = batch;
     const { writer, eventKeys } = this;
     writer.begin();
     for (let event = from; event < to; ) {
@@ -76,7 +78,7 @@ export class RangeSplitter extends ReadingStage {
       } while (++event < to && shape[event] & 1);
       if (!isOpen && this.keepsPlaces) writer.addEmptyItemset();
     }
-    writer.end();
+    writer.end(headerOf(batch, sequence));
     part.add(writer.whole);
     writer.drop();
   }

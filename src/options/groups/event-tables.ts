@@ -17,6 +17,7 @@ export const eventTables = {
   itemsetWindow: { kind: value.timeSpan, commands: READERS, word: 'TIME', help: 'a row at most this much later than the row before joins its itemset' },
   itemsetBreak: { kind: value.column, commands: READERS, word: 'COL', help: 'start an itemset only at rows where this column is 1 or true' },
   sessionGap: { kind: value.timeSpan, commands: READERS, word: 'TIME', help: 'a longer pause starts a new sequence' },
+  weight: { kind: value.text, commands: READERS, word: 'COL', help: 'the column that says how many times a sequence counts; for lines, 1 takes the first word' },
   separator: { kind: value.text, commands: READERS, word: 'TEXT', help: 'what parts the columns (default: told from the content)' },
   quote: { kind: value.text, commands: READERS, word: 'CHAR', help: 'what a field may be quoted with, or none (default: ")' },
   escape: { kind: value.text, commands: READERS, word: 'CHAR', help: "what stands before a quote inside quotes, such as Spark's backslash (default: another quote)" },

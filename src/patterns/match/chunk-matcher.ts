@@ -1,5 +1,5 @@
 import { Dictionary } from '../../counts/dictionary.js';
-import { type Batch, EMPTY_ITEMSET } from '../../formats/batch.js';
+import { type Batch, EMPTY_ITEMSET, weightOf } from '../../formats/batch.js';
 import { TypedMatcher, type TypedSettings, tooLongToMatch } from '../../formats/choosing/typed-matcher.js';
 import type { ChunkParser } from '../../formats/chunk-parser.js';
 import type { Chunk, ParsedChunk } from '../../formats/dataset.js';
@@ -12,16 +12,17 @@ import type { PatternTrie } from './pattern-set.js';
 import { type MatchTiming, TimedMatcher } from './timed-matcher.js';
 
 const SLICE_WORK = 1 << 20;
+const HEAD_WORDS = 3;
 const GARBAGE_PER_ID = 64;
 /** With times, an event takes 24 bytes as a row. The matcher's tables and lists need as much again, and more. */
 const TIMED_BYTES_PER_EVENT = 64;
 
 /** Takes the patterns that a sequence holds, `found[0..count)`, which it may reorder. True asks for a pause. */
-export type MatchConsumer = (found: Int32Array, count: number, id: string | undefined) => boolean;
+export type MatchConsumer = (found: Int32Array, count: number, weight: number, id: string | undefined) => boolean;
 
 /**
  * Matches the sequences of chunks against one trie. The parser cannot pause, so its sequences are first stored as
- * rows: the row's end, the end of its measurements, one of those for each typed pattern that it holds, and then an
+ * rows: the row's end, the end of its measurements, its weight, one of those for each typed pattern that it holds, and then an
  * item and its position for each event that the trie names. If the rows fill up, the
  * chunk is parsed again for the rest.
  */
@@ -76,11 +77,11 @@ export class ChunkMatcher {
           matcher.work = 0;
           yield;
         }
-        for (let word = at + 2; word < rows[at + 1]; word += MEASUREMENT_WORDS) {
+        for (let word = at + HEAD_WORDS; word < rows[at + 1]; word += MEASUREMENT_WORDS) {
           if (this.durations) this.durations[matcher.foundCount] = durationAt(rows, word);
           matcher.found[matcher.foundCount++] = rows[word];
         }
-        if (consume(matcher.found, matcher.foundCount, ids?.[row])) yield;
+        if (consume(matcher.found, matcher.foundCount, rows[at + 2], ids?.[row])) yield;
       }
       if (ids) noteGarbage(GARBAGE_PER_ID * this.rowCount);
       if (!this.isFull) return parsed;
@@ -89,7 +90,7 @@ export class ChunkMatcher {
 
   /** The most that a row takes beside its events. */
   private get rowWords(): number {
-    return 2 + MEASUREMENT_WORDS * (this.typed?.durations.length ?? 0);
+    return HEAD_WORDS + MEASUREMENT_WORDS * (this.typed?.durations.length ?? 0);
   }
 
   private addRows(batch: Batch): void {
@@ -100,7 +101,7 @@ export class ChunkMatcher {
     this.skipping -= first;
     for (let sequence = first; sequence < batch.sequences && !this.isFull; sequence++) {
       const from = sequence === 0 ? 0 : end[sequence - 1];
-      let at = this.used + 2;
+      let at = this.used + HEAD_WORDS;
       this.isFull = this.used + rowWords + 2 * (end[sequence] - from) > rows.length;
       if (times) this.isFull ||= 2 * (this.positions + end[sequence] - from) > times.length;
       if (this.isFull && this.rowCount === 0) throw tooLongToMatch();
@@ -112,6 +113,7 @@ export class ChunkMatcher {
         }
       }
       rows[this.used + 1] = at;
+      rows[this.used + 2] = weightOf(batch, sequence);
       let position = this.positions - 1;
       for (let event = dictionary.size > 0 ? from : end[sequence]; event < end[sequence]; event++) {
         const form = shape[event];

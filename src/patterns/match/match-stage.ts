@@ -118,25 +118,25 @@ export class MatchStage {
     for (let pattern = 0; pattern < this.supports.length; pattern++) sums[pattern] += this.supports[pattern];
   }
 
-  private readonly count = (found: Int32Array, count: number): boolean => {
+  private readonly count = (found: Int32Array, count: number, weight: number): boolean => {
     const { supports } = this;
-    for (let index = 0; index < count; index++) supports[found[index]]++;
+    for (let index = 0; index < count; index++) supports[found[index]] += weight;
     return false;
   };
 
-  private readonly measure = (found: Int32Array, count: number): boolean => {
+  private readonly measure = (found: Int32Array, count: number, weight: number): boolean => {
     const { supports, queue } = this;
     const durations = this.matcher.durations as Float64Array;
     let { queued } = this;
     for (let index = 0; index < count; index++) {
-      supports[found[index]]++;
-      if (durations[index] > 0) queued = putMeasurement(queue, queued, found[index], durations[index]);
+      supports[found[index]] += weight;
+      if (durations[index] > 0) queued = putMeasurement(queue, queued, found[index], durations[index], weight);
     }
     this.queued = queued;
     return queued >= this.queueLimit;
   };
 
-  private readonly list = (found: Int32Array, count: number, id: string | undefined): boolean => {
+  private readonly list = (found: Int32Array, count: number, _: number, id: string | undefined): boolean => {
     this.ids.push(id);
     this.queue[this.queued++] = NEXT_SEQUENCE;
     if (count > 0) this.queue.set(found.subarray(0, count).sort(), this.queued);
