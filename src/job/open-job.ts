@@ -45,6 +45,7 @@ export async function withJob<Result>(
     return await work({
       budget: new Budget(plan),
       limits: plan.limits,
+      threads: plan.threads,
       spill,
       signal: controller.signal,
       stats: journal.stats,

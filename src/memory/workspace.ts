@@ -19,6 +19,8 @@ export interface Workspace {
   signal: AbortSignal;
   /** Of the warnings with one `topic`, a job gives only the first. */
   warn(message: string, topic?: string): void;
+  /** On the main thread, how many the job may use. */
+  threads?: number;
   /** Set on a worker thread, which has little memory to read with. The main thread reads what is past its limits. */
   isWorker?: boolean;
   /** What a worker thread may hold of a Parquet file. */

@@ -4,10 +4,11 @@ import { Readable } from 'node:stream';
 import zlib, { gzipSync } from 'node:zlib';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
+import { resolveSources } from '../../src/io/sources/resolve.js';
 import { CLI } from '../cli/command.js';
 import { folderWith } from '../folders.js';
 import { node22 } from '../s3-server/bucket.js';
-import { failure, MiB, noise, read } from './workspace.js';
+import { failure, MiB, noise, read, workspace } from './workspace.js';
 
 const readBytes = (bytes, name = 'data') => read(join(folderWith({ [name]: bytes }), name));
 
@@ -60,6 +61,40 @@ test('a flipped bit, and bytes after the end, are corrupt', async () => {
   }
   stored[500] ^= 1;
   await expect(readBytes(stored)).rejects.toMatchObject(failure(3, /data: the gzip data is corrupt/));
+});
+
+test('BGZF that is inflated side by side gives the text or the error of one stream, whatever the damage', async () => {
+  const text = noise(40 * 50_000);
+  const blocks = Array.from({ length: 40 }, (_, block) =>
+    bgzfBlock(text.subarray(block * 50_000, (block + 1) * 50_000)),
+  );
+  const whole = Buffer.concat([...blocks, bgzfBlock('')]);
+  const outcome = async (path, threads) => {
+    const pieces = [];
+    const [source] = await resolveSources([path], {}, { ...workspace(), limits: { recordBytes: 32 * MiB }, threads });
+    try {
+      for await (const piece of source.read()) pieces.push(Buffer.from(piece));
+    } catch ({ message }) {
+      return message;
+    }
+    return Buffer.concat(pieces).toString('latin1');
+  };
+  const flipped = (at) => Buffer.concat([whole.subarray(0, at), Buffer.of(~whole[at]), whole.subarray(at + 1)]);
+  const third = blocks[0].length + blocks[1].length;
+  for (const [stored, expected] of [
+    [whole, text.toString('latin1')],
+    [Buffer.concat([whole, gzipSync('p'), Buffer.alloc(9)]), `${text.toString('latin1')}p`],
+    [flipped(third + 16), text.toString('latin1')],
+    [flipped(1_000_000), /corrupt/],
+    [flipped(third - 1), /corrupt/],
+    [whole.subarray(0, 1_500_000), /truncated \(/],
+    [Buffer.concat(blocks), /no end marker/],
+  ]) {
+    const path = join(folderWith({ data: stored }), 'data');
+    const found = await outcome(path, 4);
+    expect(found === (await outcome(path, 1))).toBe(true);
+    expect(expected instanceof RegExp ? expected.test(found.slice(0, 300)) : found === expected).toBe(true);
+  }
 });
 
 test('BGZF needs its end marker, also after plain gzip and before padding', async () => {

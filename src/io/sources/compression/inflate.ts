@@ -6,6 +6,11 @@ import { ReadAheadQueue } from '../read-ahead.js';
 /** One compression format, for one pass over one input. */
 export interface Codec {
   createEngine(): Transform & Zlib;
+  /** Inflates side by side the blocks that can be told apart, and yields the rest for an engine. */
+  afterBlocks?(
+    pieces: AsyncIterable<Uint8Array>,
+    take: (packed: Uint8Array, text: Uint8Array) => Promise<void>,
+  ): AsyncIterable<Uint8Array>;
   /** Sees each byte that an engine has taken. */
   observe(bytes: Uint8Array): void;
   /** Throws if the bytes seen are not a whole file, for the cuts that the engine is silent about. */
@@ -75,8 +80,13 @@ export function inflate(
 ): AsyncIterable<Uint8Array> {
   return ReadAheadQueue.ahead(stop, async (queue) => {
     let inflater: Inflater | undefined;
+    const take = async (packed: Uint8Array, text: Uint8Array): Promise<void> => {
+      codec.observe(packed);
+      if (text.length > 0) queue.put(text);
+      if (queue.isFull) await queue.room();
+    };
     try {
-      for await (const piece of pieces) {
+      for await (const piece of codec.afterBlocks?.(pieces, take) ?? pieces) {
         for (let start = 0; start < piece.length; ) {
           if (!inflater && piece[start] === 0) {
             start++;
