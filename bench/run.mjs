@@ -5,6 +5,7 @@ import { cpus, totalmem } from 'node:os';
 import { resolve } from 'node:path';
 import { parseArgs } from 'node:util';
 import { cache } from './cache.mjs';
+import { checkpoint } from './checkpoint.mjs';
 import { compare } from './compare.mjs';
 import { FOLDER } from './data.mjs';
 import { forecast } from './forecast.mjs';
@@ -38,6 +39,7 @@ const PARTS = {
   cache,
   times,
   forecast,
+  checkpoint,
   compare,
   summary,
   storage,
