@@ -18,7 +18,7 @@ import { type BegunSearch, storeBegunSearch } from './sizing.js';
 /** A kill loses the task under way, so a task takes this share of the run so far, within these milliseconds. */
 const SLICE = { share: 0.1, least: 250, most: 30_000 };
 /** It also takes so many times as long as getting ready did, but no more than this share of `--timeout`. */
-const [SLICE_LOADS, TIMEOUT_SHARE] = [20, 0.2];
+const [SLICE_LOADS, TIMEOUT_SHARE] = [8, 0.2];
 /** A thread reads a stored shard into its arena, and needs the rest of that for the search. */
 const LARGEST_SHARD_SHARE = 1 / 3;
 /** About what a task's plain data drop. */
