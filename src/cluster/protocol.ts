@@ -135,7 +135,16 @@ const settings = z.strictObject({
   longest: whole,
   timeLimits,
 });
-const shards = z.strictObject({ extents, alphabet, prefix: z.optional(z.array(whole)), longest: whole, depth: whole });
+/** `depth`, `rows` and `events` are of the whole set that the extents are from. */
+const shards = z.strictObject({
+  extents,
+  alphabet,
+  prefix: z.optional(z.array(whole)),
+  longest: whole,
+  depth: whole,
+  rows: whole,
+  events: whole,
+});
 const group = z.strictObject({ prefix: z.array(whole), items: z.array(whole), steps: z.array(whole) });
 const searchPart = z.strictObject({
   source: whole,

@@ -126,6 +126,13 @@ test('a block and the candidates, at a threshold that a million pairs come close
   expectLinesInAnyOrder(lines, expected);
 });
 
+test('the tasks of a checkpoint, with projections that fill a block', async () => {
+  const { input, expected } = randomSequences(250_000, 62);
+  const { report, lines } = await run('mine --min-count 62 --checkpoint work', input);
+  expect(report.checkpoint.tasks.project.count).toBeGreaterThan(0);
+  expectLinesInAnyOrder(lines, expected);
+});
+
 test("the search's stack", async () => {
   const longest = 600;
   const repeats = times(longest, (index) => Array(index + 1).fill('a'));

@@ -215,6 +215,6 @@ export class ClusterExecutor implements SearchExecutor {
 
   private shardsOf(extents: Extent[]): Shards {
     const { alphabet, prefix, longest, set } = this.data;
-    return { extents, alphabet, prefix, longest, depth: set.depth };
+    return { extents, alphabet, prefix, longest, depth: set.depth, rows: set.rows, events: set.events };
   }
 }

@@ -37,8 +37,15 @@ async function dataOf({ pool, store, shards }: TaskContext, sources: Shards[]): 
     store,
     sources.flatMap(({ extents }) => extents),
   );
-  return sources.map(({ extents, depth, ...settings }) => {
-    const set = { ...emptyShardSet(), runs: runs.splice(0, extents.length), largestSpilled: largestOf(extents), depth };
+  return sources.map(({ extents, depth, rows, events, ...settings }) => {
+    const set = {
+      ...emptyShardSet(),
+      runs: runs.splice(0, extents.length),
+      largestSpilled: largestOf(extents),
+      depth,
+      rows,
+      events,
+    };
     const data = { ...settings, set, shardMemory: NO_MEMORY, tuning: TUNING };
     if (pool.local.region.bytes < ShardSearch.leastBytes(data)) throw tooLittleMemory(data);
     return data;
