@@ -4,6 +4,7 @@ import { COMMAND_WORK, isJobCommand, type JobCommand } from '../job/commands.js'
 import { Crash, failureOf, Interrupted } from '../job/report.js';
 import { type CommandWork, runJob } from '../job/run.js';
 import { freeAddressSpace, GUARD_REGION_BYTES, hasGuardRegions } from '../memory/address-space.js';
+import { isLargeNode, SMALL_HEAP, TIGHT_BUDGET } from '../memory/node-size.js';
 import { checkLayer, type Layer } from '../options/resolve.js';
 import {
   checkShared,
@@ -91,7 +92,8 @@ function stop(reason: unknown): void {
  */
 const COLLECTOR_FLAGS = '--semi-space-growth-factor=1 --no-parallel-scavenge --no-concurrent-array-buffer-sweeping';
 
-function tuneCollector(): void {
+function tuneCollector(isTight: boolean): void {
+  if (isTight) process.getBuiltinModule('node:v8').setFlagsFromString(SMALL_HEAP);
   const tune = (): void => process.getBuiltinModule('node:v8').setFlagsFromString(COLLECTOR_FLAGS);
   setTimeout(tune, 100).unref();
   // V8 sets the factor back whenever it makes a heap for a thread.
@@ -113,6 +115,8 @@ function stopWithParent(): void {
   if (parent) setInterval(() => process.ppid === parent || stop(new Interrupted('SIGHUP')), 200).unref();
 }
 
+const placesIn = (values: object): string[] => Object.values(values).flat().map(String);
+
 async function runCommand(command: JobCommand | 'worker', parsed: Arguments): Promise<void> {
   const resolved = await gatherOptions(command, parsed);
   const { options, warnings } = resolved;
@@ -121,12 +125,14 @@ async function runCommand(command: JobCommand | 'worker', parsed: Arguments): Pr
   if (command !== 'worker' && options.input.length === 0) {
     throw new SeqmineError('usage', 'no input; name a file, a folder, a glob or a URL, or - for standard input');
   }
+  const isTight = options.memory < TIGHT_BUDGET;
+  if (isTight && isLargeNode()) (await import('./restart.js')).restartSmall(placesIn(options), options.config);
   for (const signal of ['SIGHUP', 'SIGINT', 'SIGTERM'] as const)
     process.on(signal, () => stop(new Interrupted(signal)));
   process.on('uncaughtException', (error) => stop(new Crash(error)));
   // With nothing left to wait for, Node would exit 0 in the middle of the run.
   process.on('beforeExit', () => stop(new Crash('the run waits for something that cannot happen')));
-  tuneCollector();
+  tuneCollector(isTight);
   stopWithParent();
   const output = options.output ?? '-';
   if (options.to === 'parquet' && !options.countOnly && output === '-' && isTerminal('stdout')) {
@@ -170,8 +176,10 @@ async function main(): Promise<number> {
     if (parsed.help === '-h') print('stdout', (await import('./short-help.js')).shortHelp(command));
     else if (parsed.help) print('stdout', (await import('./help.js')).commandHelp(command));
     else if (needsRestart()) {
-      const places = Object.values({ ...process.env, ...parsed.values }).flat();
-      return (await import('./restart.js')).restartWithoutGuardRegions(places.map(String), PARENT);
+      return (await import('./restart.js')).restartWithoutGuardRegions(
+        placesIn({ ...process.env, ...parsed.values }),
+        PARENT,
+      );
     } else await runCommand(command, parsed);
   } else {
     const commands = [...COMMANDS];

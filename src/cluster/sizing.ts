@@ -1,3 +1,4 @@
+import { TIGHT_BUDGET } from '../memory/node-size.js';
 import { LEAST_MEMORY, type MemoryPlan, planMemory } from '../memory/plan.js';
 import { formatSize, MiB } from '../runtime/sizes.js';
 import type { Sizing } from './protocol.js';
@@ -19,7 +20,8 @@ const PACKAGE_BYTES = 32 * MiB;
 const SIZES = ['threadBytes', 'treeBytes', 'vocabularyBytes', 'recordBytes', 'sequenceEvents'] as const;
 
 function ownPlan({ memory, threads }: WorkerResources, needs: Needs): MemoryPlan {
-  const demands = { ...needs, memory, threads, cluster: true, holdsPatterns: false };
+  // The coordinator makes the same plan, and knows nothing of the worker's Node.
+  const demands = { ...needs, memory, threads, cluster: true, holdsPatterns: false, largeNode: memory >= TIGHT_BUDGET };
   const plan = planMemory({ ...demands, memory: memory - TASK_THREAD_BYTES });
   // The limit on a record, and so its error message, is that of a local run with this budget.
   return { ...plan, limits: { ...plan.limits, recordBytes: planMemory(demands).limits.recordBytes } };

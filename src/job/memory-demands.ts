@@ -4,6 +4,7 @@ import { groupingOf } from '../formats/groups/grouping.js';
 import { needsTimes } from '../formats/time/time-limits.js';
 import { isRemote } from '../io/locations.js';
 import { MAGIC_BYTES, packagingOf } from '../io/sources/compression/packaging.js';
+import { isLargeNode } from '../memory/node-size.js';
 import type { Demands } from '../memory/plan.js';
 import { type MemoryPlan, planMemory } from '../memory/plan.js';
 import type { Options } from '../options/resolve.js';
@@ -79,6 +80,7 @@ export function planFor(options: Options, mayGainColumns = false): MemoryPlan {
   const plan = planMemory({
     ...demands,
     ...batches,
+    largeNode: isLargeNode(),
     checkpoint: checkpoint !== undefined,
     writesParquet: options.to === 'parquet',
   });

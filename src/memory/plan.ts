@@ -14,6 +14,8 @@ export interface Demands {
   cluster: boolean;
   /** Tasks run in this process, with a tree of their own, and their shards are stored rather than kept in memory. */
   checkpoint?: boolean;
+  /** Node is a later one than 20, and was not started to be small. */
+  largeNode?: boolean;
   /** The result is Parquet, so a row group waits in memory and every thread makes pages. */
   writesParquet?: boolean;
   /** Patterns are sorted or compared with each other before they are written. */
@@ -57,6 +59,8 @@ const RUNTIME_BYTES = 72 * MiB;
 /** A worker's own heap and code, with its buffers for inflating, input and output; and what the system gets back when it ends. */
 const WORKER_BYTES = 23 * MiB;
 const ENDED_WORKER_BYTES = 12 * MiB;
+/** What a large Node takes beyond that, and in each worker. It gets no more than this share of a small budget's working memory. */
+const LARGE_NODE = { bytes: 20 * MiB, workerBytes: 4 * MiB, share: 0.3 };
 const NETWORK_BYTES = 36 * MiB;
 /** Each worker has a download of its own under way. */
 const DOWNLOAD_BYTES = 4 * MiB;
@@ -107,10 +111,15 @@ export function planMemory(demands: Demands): MemoryPlan {
     (demands.cluster ? CLUSTER_BYTES : 0);
   const workerBytes =
     WORKER_BYTES +
+    (demands.largeNode ? LARGE_NODE.workerBytes : 0) +
     (demands.rewrites ? REWRITER_BYTES : 0) +
     (demands.network ? DOWNLOAD_BYTES : 0) +
     (demands.writesParquet ? PAGE_ENCODER_BYTES : 0);
   const alone = Math.max(LEAST_WORKING_BYTES, memory - fixed);
+  // It comes out of no share that sets a limit, so the limits are the same on every Node.
+  const nodeBytes = demands.largeNode
+    ? Math.min(LARGE_NODE.bytes, LARGE_NODE.share * (alone - LEAST_WORKING_BYTES))
+    : 0;
   const vocabularyBytes = inPages(alone * VOCABULARY_SHARE);
   const mainLeast = demands.cluster ? 0 : sequenceEvents * THREAD_BYTES_PER_EVENT;
   const leastFor = (threads: number): number =>
@@ -122,7 +131,7 @@ export function planMemory(demands: Demands): MemoryPlan {
 
   const keepsMore = holdsPatterns || demands.matches;
   const sharesFor = (threads: number): { treeBytes: number; arenas: number; rest: number; isFed: boolean } => {
-    const working = alone - (threads - 1) * workerBytes;
+    const working = alone - nodeBytes - (threads - 1) * workerBytes;
     const treeBytes = inPages(
       Math.max(alone * LEAST_TREE_SHARE, holdsPatterns || checkpoint ? 0 : working * TREE_SHARE),
     );
