@@ -40,8 +40,12 @@ export function noteGarbage(bytes: number): void {
   const held = external_memory + used_heap_size;
   lowWater = Math.min(lowWater, held);
   // A large heap is a host program's, and collecting it is slow: allow growth in proportion.
-  if (held - lowWater > Math.max(OLD_LIMIT, used_heap_size / 4)) {
-    collect();
-    lowWater = Number.POSITIVE_INFINITY;
-  }
+  if (held - lowWater > Math.max(OLD_LIMIT, used_heap_size / 4)) collectAll();
+}
+
+/** Takes some milliseconds. */
+export function collectAll(): void {
+  collect ??= collector();
+  collect();
+  lowWater = Number.POSITIVE_INFINITY;
 }

@@ -1,5 +1,6 @@
 // The entry of the thread on which a cluster worker runs its tasks.
 import { type MessagePort, parentPort, workerData } from 'node:worker_threads';
+import { collectAll } from '../../runtime/garbage.js';
 import type { FromThread, RunResult, ThreadSetup, ToThread } from './messages.js';
 import { TaskRunner } from './task-runner.js';
 
@@ -23,4 +24,6 @@ port.on('message', async (message: ToThread) => {
   // The coordinator clears the folder too, and warns if it cannot.
   else await runner.retract().catch(() => {});
   send({ type: 'answer', ran });
+  // All that a task leaves on the heap is garbage now, and the next is still on its way.
+  collectAll();
 });

@@ -1,10 +1,11 @@
 import { hostname } from 'node:os';
 import { isDeepStrictEqual } from 'node:util';
 import { DelayedError, type Job as QueuedTask, UnrecoverableError, WaitingError, Worker } from 'bullmq';
+import { TIGHT_BUDGET } from '../../memory/node-size.js';
 import { clearAbandonedSpill } from '../../memory/spill-folder.js';
 import type { Options } from '../../options/resolve.js';
 import { messageOf, type PackedError, packError } from '../../runtime/errors.js';
-import { noteGarbage } from '../../runtime/garbage.js';
+import { collectAll, noteGarbage } from '../../runtime/garbage.js';
 import { newToken } from '../../runtime/owner.js';
 import { KiB } from '../../runtime/sizes.js';
 import { Condition, unlessAborted } from '../../runtime/waiting.js';
@@ -96,7 +97,8 @@ class ClusterWorker {
       this.listeners.onWarning?.(messageOf(error));
       throw new UnrecoverableError(this.reasonOf(packError(error)));
     }
-    noteGarbage(TASK_GARBAGE);
+    if (this.options.memory < TIGHT_BUDGET) collectAll();
+    else noteGarbage(TASK_GARBAGE);
     const ran = await this.run(ticket, (bytes) => void queued.updateProgress(bytes).catch(() => {}));
     if (this.leaving.aborted) {
       await queued.moveToWait(token);
