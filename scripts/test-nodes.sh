@@ -51,4 +51,6 @@ for node in "${nodes[@]}"; do
   [[ $("$node" --version) != v20.* ]] || continue
   echo "the memory bound on $("$node" --version)"
   "$node" node_modules/vitest/vitest.mjs run bound.test
+  # This test uses no S3, so nothing need listen there.
+  AWS_ENDPOINT_URL=http://127.0.0.1:9 "$node" node_modules/vitest/vitest.mjs run --config test/services/vitest.config.js bound.test
 done

@@ -3,11 +3,15 @@ import { once } from 'node:events';
 import { existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout } from 'node:timers/promises';
+import { gzipSync } from 'node:zlib';
 import { expect, test } from 'vitest';
 import { MiB } from '../../src/runtime/sizes.js';
 import { readJson, seqmine, start } from '../cli/command.js';
 import { folderWith } from '../folders.js';
+import { awsVariables } from '../s3-server/bucket.js';
+import { useMock } from '../s3-server/mocked.js';
 
+const bucketWith = useMock();
 const BUDGET = 128 * MiB;
 const FLAGS = '--memory 128MiB --temp-dir spill --report report.json';
 
@@ -131,6 +135,18 @@ test('the tasks of a checkpoint, with projections that fill a block', async () =
   const { report, lines } = await run('mine --min-count 62 --checkpoint work', input);
   expect(report.checkpoint.tasks.project.count).toBeGreaterThan(0);
   expectLinesInAnyOrder(lines, expected);
+});
+
+test('a comparison of objects on S3, with a cache', async () => {
+  const { input } = randomSequences(300_000, 2500);
+  const bucket = bucketWith({ a: gzipSync(text(input.slice(0, 150_000))), b: text(input.slice(150_000)) });
+  const folder = folderWith();
+  const line = `compare ${bucket.url('a')} --against ${bucket.url('b')} --min-count 1500 --all --cache cache`;
+  const ended = await seqmine(folder, `${line} -o ${bucket.url('out')} ${FLAGS}`, {
+    env: awsVariables(bucket.endpoint),
+  });
+  expect(ended).toMatchObject({ code: 0, stderr: '' });
+  expect(boundedReport(folder)).toMatchObject({ patterns: 1000, cache: { added: 2 } });
 });
 
 test("the search's stack", async () => {

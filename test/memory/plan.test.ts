@@ -29,6 +29,14 @@ test('uses only the threads that the budget can feed', () => {
   expect(plan(GiB, 64).threads).toBeLessThan(20);
 });
 
+test.each(BUDGETS)('leaves a large Node more room in a budget of %i, under the same limits', (memory) => {
+  const used = (shares) =>
+    shares.threadBytes + shares.shardBytes + shares.vocabularyBytes + shares.treeBytes + shares.resultBytes;
+  const [usual, large] = [false, true].map((largeNode) => plan(memory, 1, { largeNode }));
+  expect(large).toMatchObject({ limits: usual.limits, vocabularyBytes: usual.vocabularyBytes });
+  if (memory <= GiB) expect(used(usual) - used(large)).toBeGreaterThan(memory < 256 * MiB ? 9 * MiB : 19 * MiB);
+});
+
 test('feeds 16 threads at the default budget', () => {
   for (const more of [{}, { holdsPatterns: true }, { times: true }]) expect(plan(GiB, 16, more).threads).toBe(16);
 });
