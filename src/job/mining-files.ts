@@ -2,6 +2,8 @@ import { outputExists } from '../io/destinations/open.js';
 import { isLasting, mediumOf } from '../io/locations.js';
 import { resolveSources } from '../io/sources/resolve.js';
 import type { JobContext } from '../memory/job-context.js';
+import { searching } from '../options/groups/searching.js';
+import { times } from '../options/groups/times.js';
 import { fillOptions, type Options } from '../options/resolve.js';
 import {
   hasOptionOf,
@@ -24,6 +26,12 @@ const MINED_LINE =
   /^\{"pattern":|^\{"patterns":\d+\}$|^pattern,support,length|^ +support (?! *confidence)| -1 #SUP: \d+(?!.*#CONF)/;
 /** What a comparison's line of NDJSON has beside those. */
 const COMPARED_LINE = /,"target":\{/;
+
+const isThreshold = (name: OptionName): boolean => name === 'minSupport' || name === 'minCount';
+
+/** `inspect` takes these only to forecast a mining job. */
+const isForForecast = (name: OptionName): boolean =>
+  name in times || (name in searching && !isThreshold(name)) || ['sort', 'countOnly', 'maxPatterns'].includes(name);
 
 function contentOf(command: string, options: Options, place: WrittenPlace, text: string): Content {
   if (text === '') return 'nothing';
@@ -72,9 +80,10 @@ async function minedPlaces(
   const contents: Content[] = [];
   for (const place of places) contents.push(await lookAt(command, options, place, job));
   const hasMined = contents.includes('mined') || (places.includes('output') && (await isMarked(command, options, job)));
-  const [suitsMine, suitsOwn] = [hasOptionOf(all, 'mine', command), hasOptionOf(all, command, 'mine')];
+  const suitsMine = hasOptionOf(all, 'mine', command) || (command === 'inspect' && all.some(isForForecast));
+  const suitsOwn = hasOptionOf(all, command, 'mine');
   const looksMined = hasMined || (suitsMine && !suitsOwn);
-  const hasThreshold = all.includes('minSupport') || all.includes('minCount');
+  const hasThreshold = all.some(isThreshold);
   const isMining: Record<Content, boolean> = {
     mined: true,
     other: false,

@@ -52,11 +52,14 @@ test('a run that fails, or has its own output, leaves the report and the state a
   expect(stored(folder)).toEqual(before);
 });
 
-test('a file with options of mine alone is a mining job before its first run', async () => {
-  const folder = folderFor({ ...JOB, closed: true });
-  expect((await seqmine(folder, 'inspect --config job.json')).stdout).toContain('"sequences":4');
-  expect(['out', 'report', 'state'].filter((name) => existsSync(join(folder, name)))).toEqual([]);
-});
+test.each([{ closed: true }, { maxGap: 2 }, { sort: true }, { top: 3 }])(
+  'a file with %o is a mining job before its first run',
+  async (keys) => {
+    const folder = folderFor({ ...JOB, ...keys });
+    expect((await seqmine(folder, 'inspect --config job.json')).stdout).toContain('"sequences":4');
+    expect(['out', 'report', 'state'].filter((name) => existsSync(join(folder, name)))).toEqual([]);
+  },
+);
 
 test.each([
   ['inspect', JOB],
