@@ -78,7 +78,14 @@ test('notices any changed byte of an object in the work folder', async () => {
 
 test('a worker that is too small leaves a task to a larger one, or else tells of the limit', async () => {
   const { job, ticket, store } = await setUp();
-  const shards = { extents: [], alphabet: { items: 5, itemsets: false, maxGap: 0 }, longest: 9, depth: 0 };
+  const shards = {
+    extents: [],
+    alphabet: { items: 5, itemsets: false, maxGap: 0 },
+    longest: 9,
+    depth: 0,
+    rows: 1,
+    events: 1,
+  };
   await store.putValue(`${ticket.task}.task`, {
     kind: 'tally',
     shards,
