@@ -1,8 +1,8 @@
 import * as z from 'zod/mini';
 import type { DatasetStats } from '../counts/dataset-stats.js';
 import type { Findings } from '../formats/findings.js';
+import type { Settlement } from '../formats/tables/row-summary.js';
 import type { Timing } from '../formats/time/time-limits.js';
-import type { TimeSummary } from '../formats/time/time-summary.js';
 import { EPOCH_UNITS } from '../formats/time/time-summary.js';
 import { type DifferingKeys, FORMAT_KEYS, type FormatKey, type NoKeys } from '../options/format-keys.js';
 import type { Options } from '../options/resolve.js';
@@ -80,7 +80,8 @@ const files = z.strictObject({
 const seen = { place: z.string(), text: z.string() };
 const example = z.optional(z.strictObject(seen));
 const withReadings = z.array(z.strictObject({ ...seen, readings: whole }));
-const timeSummary = z.strictObject({
+const settlement = z.strictObject({
+  ranges: z.optional(z.enum(['items', 'lists'])),
   first: z.optional(z.strictObject({ ...seen, kind: z.enum(['number', 'date', 'clock']) })),
   next: z.array(z.strictObject(seen)),
   count: whole,
@@ -168,13 +169,13 @@ export type SchemaChecks = [
   NoKeys<DifferingKeys<z.infer<typeof query>, Omit<Query, 'anyOf'>>>,
   NoKeys<DifferingKeys<z.infer<typeof alphabet>, Alphabet>>,
   NoKeys<DifferingKeys<z.infer<typeof settings>, BuilderSettings>>,
-  NoKeys<DifferingKeys<z.infer<typeof timeSummary>, TimeSummary>>,
+  NoKeys<DifferingKeys<z.infer<typeof settlement>, Settlement>>,
 ];
 
 /** A task is data for one of these steps. Nothing in it names code or a command. */
 export const taskSchema = z.discriminatedUnion('kind', [
   z.strictObject({ kind: z.literal('parse'), files }),
-  z.strictObject({ kind: z.literal('assemble'), runs: z.array(storedRun), range: idRange, format, time: timeSummary }),
+  z.strictObject({ kind: z.literal('assemble'), runs: z.array(storedRun), range: idRange, format, time: settlement }),
   z.strictObject({ kind: z.literal('count'), files }),
   z.strictObject({ kind: z.literal('total'), counts: extents, minCount: positive, named: z.array(z.string()) }),
   z.strictObject({

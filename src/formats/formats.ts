@@ -38,7 +38,9 @@ const ndjsonEvents: Events = {
 };
 const jsonEvents: Events = {
   detect: (head) => /^\s*\[\s*[{["\]]/.test(head),
-  open: async (_, input) => (await import('./tables/json-table.js')).openJsonTable(input, 'json'),
+  open: async (window, input) =>
+    (await (await import('./tables/wrapped-table.js')).openWrappedTable(window, input, 'json')) ??
+    (await import('./tables/json-table.js')).openJsonTable(input, 'json'),
 };
 
 const delimited: Format = {

@@ -1,7 +1,7 @@
 import type { TableOptions } from '../formats/tables/row.js';
 import type { RowBatches } from '../formats/tables/row-batches.js';
+import type { Settlement } from '../formats/tables/row-summary.js';
 import { SequenceBuilder } from '../formats/tables/sequence-builder.js';
-import type { TimeSummary } from '../formats/time/time-summary.js';
 import type { Arena } from '../memory/arena.js';
 import type { Frames } from '../memory/frames.js';
 import { FrameWriter } from '../memory/frames.js';
@@ -54,7 +54,7 @@ export class MergeStage {
   }
 
   /** `time` is that of all the job's rows. */
-  async assemble(runs: RowRun[], range: IdRange, time: TimeSummary): Promise<Assembled> {
+  async assemble(runs: RowRun[], range: IdRange, time: Settlement): Promise<Assembled> {
     const { thread } = this;
     const { options, limits, area } = this.settings;
     this.writer ??= new FrameWriter(thread.spill, 'records', area);

@@ -1,7 +1,7 @@
 import { CHUNK_BYTES } from '../formats/dataset.js';
 import { plainOptions } from '../formats/reader-options.js';
 import type { TableOptions } from '../formats/tables/row.js';
-import type { TimeSummary } from '../formats/time/time-summary.js';
+import type { Settlement } from '../formats/tables/row-summary.js';
 import { RESERVED_BYTES } from '../memory/budget.js';
 import { removeFrames } from '../memory/frames.js';
 import type { JobContext } from '../memory/job-context.js';
@@ -46,7 +46,7 @@ export class RunMerger {
   /** The sequences of the ids in a range, in order, in records that stay in `area` while there is room. */
   async assemble(
     given: RowRun[],
-    time: TimeSummary,
+    time: Settlement,
     area: Uint8Array | undefined,
     within: IdRange = {},
   ): Promise<Assembled[]> {

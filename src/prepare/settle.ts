@@ -1,6 +1,7 @@
 import type { Findings } from '../formats/findings.js';
 import type { SplitDataset } from '../formats/splits/split-dataset.js';
-import { noRowSummary } from '../formats/tables/row-summary.js';
+import { oddValueWarnings, rangesAs } from '../formats/tables/odd-values.js';
+import { noRowSummary, type Settlement } from '../formats/tables/row-summary.js';
 import { needsTimes } from '../formats/time/time-limits.js';
 import { TimeSpan } from '../formats/time/time-span.js';
 import type { TimeKind, TimeSummary } from '../formats/time/time-summary.js';
@@ -20,12 +21,12 @@ function faultsOf({ first, next, count }: TimeSummary, most: TimeSummary): Findi
 }
 
 /**
- * The third step of an event table: decides what its times mean, from what all its rows have told, in whatever order.
- * It warns, or throws at what no reading allows. Returns the summary of the times that count.
+ * The third step of an event table: decides what its times and lists mean, from what all its rows have told, in whatever order.
+ * It warns, or throws at what no reading allows.
  */
-export function settleTimes(dataset: SplitDataset, workspace: Pick<Workspace, 'warn'>): TimeSummary {
+export function settleTimes(dataset: SplitDataset, workspace: Pick<Workspace, 'warn'>): Settlement {
   const { options, diagnostics } = dataset;
-  const { times, incompleteRows: count, firstIncomplete, nullMarker } = diagnostics.total.rows ?? noRowSummary();
+  const { times, incompleteRows: count, firstIncomplete, examples } = diagnostics.total.rows ?? noRowSummary();
   const rank = ({ first }: TimeSummary): number => TIME_KINDS.indexOf(first?.kind as TimeKind);
   const [time = noTimeSummary(), ...others] = times.toSorted((a, b) => b.count - a.count || rank(a) - rank(b));
   for (const other of others) diagnostics.add(faultsOf(other, time));
@@ -39,10 +40,7 @@ export function settleTimes(dataset: SplitDataset, workspace: Pick<Workspace, 'w
       ? '1 row with an empty id, item or time is left out, at'
       : `${count} rows with an empty id, item or time are left out, the first at`;
   if (count > 0) workspace.warn(`${rows} ${firstIncomplete}`);
-  if (nullMarker) {
-    const { place, text } = nullMarker;
-    workspace.warn(`${place}: ${text} is read as an id or an item; if it stands for no value, give --null '${text}'`);
-  }
-  for (const warning of timeWarnings(time, options)) if (warning) workspace.warn(warning);
-  return time;
+  for (const warning of [...oddValueWarnings(examples, options), ...timeWarnings(time, options)])
+    workspace.warn(warning);
+  return { ...time, ranges: rangesAs(examples) };
 }

@@ -66,6 +66,13 @@ export function fieldMismatch(head: string, format: 'json' | 'ndjson', field: st
   const record = head.replace(format === 'json' ? /^\s*\[\s*/ : /^\s*/, '');
   if (field !== undefined) return record.startsWith('[') ? 'its records are arrays; leave out --field' : undefined;
   if (!record.startsWith('{') || (format === 'json' && !/^\s*\[/.test(head))) return undefined;
+  if (/"ocel:(global|events|objects)|"(object|event)Types"/.test(head)) {
+    const flags = '--id events.relationships.objectId --item events.type --time events.time';
+    const remedy = head.includes('"ocel:')
+      ? 'export it as CSV or as OCEL 2.0'
+      : `for a sequence an object, give ${flags}`;
+    return `it is an object-centric log (OCEL), which has no traces; ${remedy}`;
+  }
   const keys = [...record.slice(0, record.indexOf('}')).matchAll(/"([^"\\]{1,80})"\s*:/g)].map(([, key]) => key);
   return `its records are objects; name the sequence with --field, or if each is an event give --id and --item${keysOf([...new Set(keys)])}`;
 }

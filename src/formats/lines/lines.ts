@@ -10,7 +10,7 @@ import { afterLines } from '../text/text-window.js';
 import { plainSpaces, tokenEnd } from '../text/tokens.js';
 import { LineScanner } from './line-scanner.js';
 import { afterWeight } from './line-weight.js';
-import { lookAlikeOf } from './look-alikes.js';
+import { lookAlikeOf, startsWithHeader } from './look-alikes.js';
 import { SeparatedScanner } from './separated.js';
 import { WordSplitter } from './word-splitter.js';
 
@@ -27,6 +27,10 @@ export async function* readLines(input: TextInput): AsyncGenerator<Chunk> {
   const syntax = weight === undefined ? LINES : { ...LINES, isWeighted: true };
   if (itemSeparator !== undefined) {
     const separator = parseItemSeparator(itemSeparator);
+    if (format === undefined && startsWithHeader(firstLines((await input.window.peek(HEAD_BYTES)).text), separator)) {
+      const remedy = 'remove it, and any column of ids; or give --format lines if it is data';
+      input.warn(`${input.file}: the first line looks like a header, but is read as a sequence; ${remedy}`);
+    }
     return yield* cutChunks(input, { ...syntax, separator }, afterLines);
   }
   const cause =

@@ -83,3 +83,19 @@ export function lookAlikeOf(lines: string[]): string | undefined {
   }
   return undefined;
 }
+
+/** Whether the first line names the columns of the others: their items repeat, and none is among its own. */
+export function startsWithHeader(lines: string[], separator: string): boolean {
+  const [names = [], ...rows] = lines.map((line) =>
+    line.split(separator).map((item) => item.trim().replaceAll('"', '')),
+  );
+  const items = rows.flat().filter((item) => item !== '');
+  const distinct = new Set(items);
+  if (names.length < 3 || new Set(names).size < names.length || names.some((name) => distinct.has(name))) return false;
+  const isAsWide = rows.filter(({ length }) => length === names.length).length >= 0.9 * rows.length;
+  const isNumbered = names
+    .slice(-2)
+    .every((name, at) => name.endsWith(`${Number(/\d+$/.exec(names.at(-2) as string)) + at}`));
+  const isWidest = rows.every(({ length }) => length <= names.length);
+  return rows.length >= 2 && distinct.size < items.length && (isAsWide || (isNumbered && isWidest));
+}

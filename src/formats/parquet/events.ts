@@ -1,6 +1,14 @@
 import { excerpt } from '../excerpt.js';
 import type { SplitInput } from '../splits/split-input.js';
-import { columnError, columnsNamed, findColumn, isColumnNumber, MissingColumn } from '../tables/columns.js';
+import {
+  columnError,
+  columnsNamed,
+  findColumn,
+  innerPathOf,
+  isColumnNumber,
+  MissingColumn,
+} from '../tables/columns.js';
+import { InnerPaths } from '../tables/inner-paths.js';
 import { BREAK, TIME } from '../tables/row.js';
 import type { TableInput } from '../tables/table-input.js';
 import { type CellReader, listReader, mapPathOf, mapReader, ValueReader } from './cell-readers.js';
@@ -21,6 +29,7 @@ export class ParquetRows {
   private readers: CellReader[] = [];
   /** The reader whose turn it is in the row being read. */
   private at = 0;
+  private inner: InnerPaths | undefined;
   /** For each cell that a map fills, the key, until some row has it. */
   private readonly unseenKeys: (string | undefined)[] = [];
 
@@ -32,11 +41,18 @@ export class ParquetRows {
     const names = file.leaves.map((leaf) => leaf.name);
     const isLeaf = (name: string): boolean => columnsNamed(names, name).length > 0;
     // Any text could be a map's key, but `props.a,props.b` is two columns.
-    const wanted = columns.choose((name) => isLeaf(name) || (!name.includes(',') && !!mapPathOf(file.leaves, name)));
+    const wanted = columns.choose(
+      (name) => isLeaf(name) || (!name.includes(',') && !!(mapPathOf(file.leaves, name) ?? innerPathOf(names, name))),
+    );
+    const paths: string[] = [];
     let keepsRows = true;
     for (const [cell, name] of wanted.entries()) {
       if (name === undefined) continue;
-      if (isLeaf(name) || isColumnNumber(name)) this.addLeaf(cell, findColumn(names, name, input.row));
+      const inner = mapPathOf(file.leaves, name) ? undefined : innerPathOf(names, name);
+      if (inner) {
+        paths[cell] = inner.path;
+        this.addLeaf(cell, findColumn(names, inner.column, input.row));
+      } else if (isLeaf(name) || isColumnNumber(name)) this.addLeaf(cell, findColumn(names, name, input.row));
       else if (!this.addMap(cell, name)) {
         if (names.some((other) => /[\p{Cc}\ufffd]/u.test(other))) throw new Damage("a column's name is not text");
         const missing = new MissingColumn(name, input.row, names);
@@ -49,7 +65,7 @@ export class ParquetRows {
     if (!keepsRows) {
       this.readers = [];
       this.unseenKeys.length = 0;
-    }
+    } else if (paths.length > 0) this.inner = new InnerPaths(input, paths);
   }
 
   async read(onBytes: (bytes: number) => void, isDone = (): boolean => false): Promise<void> {
@@ -67,6 +83,7 @@ export class ParquetRows {
       if (!isDone()) for (const reader of readers) reader.endGroup?.();
       onBytes(file.bytesOf(group));
     }
+    this.inner?.noteLacks();
     for (const [cell, key] of this.unseenKeys.entries()) {
       if (key === undefined) continue;
       const name = columns.names[cell] as string;
@@ -89,7 +106,8 @@ export class ParquetRows {
         row.line--;
         return false;
       }
-      sink.add(row);
+      if (this.inner) this.inner.add();
+      else sink.add(row);
     }
     return true;
   }
@@ -124,6 +142,9 @@ export class ParquetRows {
   private allowList(cell: number, name: string): void {
     const { row, columns } = this.input;
     if (columns.takesList(cell)) return;
-    throw columnError(row, `the column ${excerpt(name)} holds lists, which only --item, --field and --where take`);
+    throw columnError(
+      row,
+      `the column ${excerpt(name)} holds lists, which only --id, --item, --field and --where take`,
+    );
   }
 }

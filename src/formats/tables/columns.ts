@@ -23,6 +23,26 @@ export function columnsNamed(names: string[], wanted: string): number[] {
   return [];
 }
 
+/** A column that holds JSON as text, and the path into it. */
+interface InnerPath {
+  column: string;
+  path: string;
+}
+
+/** How `properties.page` splits, if there is no such column but there is `properties`. The longest such name counts. */
+export function innerPathOf(names: string[], wanted: string): InnerPath | undefined {
+  if (wanted.includes(',') || columnsNamed(names, wanted).length > 0) return undefined;
+  for (let dot = wanted.lastIndexOf('.'); dot > 0; dot = wanted.lastIndexOf('.', dot - 1)) {
+    const column = wanted.slice(0, dot);
+    if (columnsNamed(names, column).length > 0) return { column, path: wanted.slice(dot + 1) };
+  }
+  return undefined;
+}
+
+export function hasColumn(names: string[], wanted: string): boolean {
+  return columnsNamed(names, wanted).length > 0 || innerPathOf(names, wanted) !== undefined;
+}
+
 /** Columns are numbered from 1. */
 export function isColumnNumber(wanted: string): boolean {
   return /^\d+$/.test(wanted);

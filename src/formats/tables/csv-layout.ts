@@ -4,7 +4,7 @@ import { KiB } from '../../runtime/sizes.js';
 import { excerpt } from '../excerpt.js';
 import { HEAD_BYTES } from '../text/text-input.js';
 import type { TextWindow } from '../text/text-window.js';
-import { columnError, columnsNamed, isColumnNumber, listColumns } from './columns.js';
+import { columnError, columnsNamed, hasColumn, isColumnNumber, listColumns } from './columns.js';
 import { dialectOf, scannerOf } from './csv-dialect.js';
 import { type Dialect, END, ROW } from './csv-scanner.js';
 import { ID, ITEM, Row, type TableOptions, TIME } from './row.js';
@@ -164,7 +164,7 @@ function namesIn(wanted: (string | undefined)[]): string[] {
 }
 
 function namesHeld({ texts }: HeadRow, named: string[]): number {
-  return named.filter((name) => columnsNamed(texts, name).length > 0).length;
+  return named.filter((name) => hasColumn(texts, name)).length;
 }
 
 /** The earliest row that holds every name, under any separator. Anything above it is a title. */

@@ -99,6 +99,14 @@ export class CsvScanner {
     return ROW;
   }
 
+  /** Whether only empty rows follow the last that was scanned. */
+  endsText(): boolean {
+    const { bytes, separator } = this;
+    let { at } = this;
+    while (at < bytes.length && (bytes[at] <= SPACE || bytes[at] === separator)) at++;
+    return at === bytes.length;
+  }
+
   /** Moves past one line, after a fault. */
   skipLine(): void {
     this.at = this.bytes.indexOf(LF, this.at) + 1;

@@ -1,11 +1,17 @@
+import { SeqmineError } from '../../runtime/errors.js';
 import { formatSize } from '../../runtime/sizes.js';
 import type { TextWindow } from '../text/text-window.js';
+import { innerPathOf } from './columns.js';
 import { afterRows } from './csv-cut.js';
 import { scannerOf } from './csv-dialect.js';
 import { findLayout, type Layout } from './csv-layout.js';
 import { type CsvScanner, END, ROW, STRAY_QUOTE } from './csv-scanner.js';
+import { InnerPaths } from './inner-paths.js';
+import { OddRows } from './odd-rows.js';
 import type { Row, RowSink, TextTable } from './row.js';
 import type { TableInput } from './table-input.js';
+
+const BACKSLASH = 0x5c;
 
 /** What was learned at a file's start. */
 interface CsvLayout extends Layout {
@@ -32,6 +38,7 @@ function csvTable(layout: CsvLayout, input: TableInput): TextTable {
   return {
     format: dialect.separator === '\t' ? 'tsv' : 'csv',
     readRows: (text, line, isEnd) => rows.read(text, line, isEnd),
+    finish: () => rows.inner?.noteLacks(),
     layout: width > 0 ? layout : undefined,
     cutApart: (text) => afterRows(text, dialect),
   };
@@ -41,30 +48,34 @@ function csvTable(layout: CsvLayout, input: TableInput): TextTable {
 class CsvRows {
   private readonly scanner: CsvScanner;
   private readonly neededFields: number;
-  /** The wanted columns' names, to know the header when files were joined end to end and it comes again. */
-  private readonly names: (Uint8Array | undefined)[] | undefined;
+  readonly inner: InnerPaths | undefined;
+  private readonly odd: OddRows;
+  private readonly options: TableInput['options'];
   private readonly row: Row;
   private readonly sink: RowSink;
   private readonly workspace: TableInput['workspace'];
   private hasWarned = false;
   /** Whoever gives `--quote` has said what a quote means. */
-  private doubtsQuotes: boolean;
+  private checksQuotes: boolean;
 
   constructor(
     private readonly layout: Layout,
-    { options, row, sink, workspace }: TableInput,
+    input: TableInput,
   ) {
+    const { options, row, sink, workspace, columns } = input;
+    this.options = options;
     this.row = row;
     this.sink = sink;
     this.workspace = workspace;
-    this.doubtsQuotes = options.quote === undefined;
+    this.checksQuotes = options.quote === undefined;
     this.scanner = scannerOf(layout.dialect);
     const { fields, names } = layout;
     this.neededFields = Math.max(...fields) + 1;
-    const isWordy = names && fields.some((field) => field >= 0 && /\D/.test(names[field]));
-    this.names = isWordy
-      ? fields.map((field) => (field < 0 ? undefined : new TextEncoder().encode(names[field])))
-      : undefined;
+    this.odd = new OddRows(this.scanner, layout);
+    const paths = fields.map((field, cell) =>
+      field >= 0 && names ? innerPathOf(names, columns.names[cell] as string)?.path : undefined,
+    );
+    if (paths.some(Boolean)) this.inner = new InnerPaths(input, paths);
   }
 
   /** Reads the whole rows of `text`, and returns their length. */
@@ -77,11 +88,14 @@ class CsvRows {
       const start = scanner.at;
       const found = scanner.scan();
       if (found === ROW) {
-        if (scanner.line - row.line > 1 && this.doubtsQuotes) this.checkLines(text.subarray(start, scanner.at - 1));
-        if (scanner.isEmptyFrom(0) || (scanner.fields !== width && !this.acceptsRagged(text, start))) continue;
+        if (scanner.line - row.line > 1 && this.checksQuotes) this.checkLines(text.subarray(start, scanner.at - 1));
+        if (scanner.isEmptyFrom(0) || this.isHeader(text)) continue;
+        if (scanner.fields !== width && !this.acceptsRagged(text, start)) continue;
+        if (scanner.endsText()) this.checkTotals();
         for (let role = 0; role < fields.length; role++)
           if (fields[role] >= 0) scanner.read(fields[role], row.cells[role]);
-        if (!this.isHeader()) sink.add(row);
+        if (this.inner) this.inner.add();
+        else sink.add(row);
         continue;
       }
       const cause = found === END ? undefined : this.quoteFault(found, text, isEnd);
@@ -102,10 +116,14 @@ class CsvRows {
     return `a quote is still open after ${formatSize(recordBytes)}; close it, or if the field is that long, raise --memory`;
   }
 
-  /** The flag that may read the line at `start`, if it holds a quote. */
+  /** The flag that may read the line at `start`, if it holds a quote or a backslash. */
   private quoteRemedy(text: Buffer, start: number): string {
-    const { quote, escape: escaper } = this.layout.dialect;
+    const { quote, escape: escaper, separator } = this.layout.dialect;
     const line = text.subarray(start, text.indexOf('\n', start));
+    const endsInBackslash = line.at(-1) === BACKSLASH || text[start - 2] === BACKSLASH;
+    if (!escaper && (endsInBackslash || line.includes(`\\${separator}`))) {
+      return "; if a backslash escapes separators and line ends, as MySQL and Hive write them, give --quote none --escape '\\'";
+    }
     if (!quote || !line.includes(quote)) return '';
     if (!escaper && line.includes(`\\${quote}`)) return `; for \\${quote} as Spark writes it, give --escape '\\'`;
     return '; if quotes are plain text here, give --quote none';
@@ -126,7 +144,7 @@ class CsvRows {
       if (fields === width) rows++;
     }
     if (width < 2 || rows < Math.max(2, 0.8 * lines)) return;
-    this.doubtsQuotes = false;
+    this.checksQuotes = false;
     const cause = `a quote opens here and closes at line ${this.scanner.line - 1}, which makes one row of ${lines} lines that each look like a row`;
     this.workspace.warn(
       `${this.row.place}: ${cause}; if quotes are plain text here, give --quote none, and if not, --quote double`,
@@ -154,13 +172,16 @@ class CsvRows {
     return true;
   }
 
-  private isHeader(): boolean {
-    const { names } = this;
-    if (!names) return false;
-    for (let role = 0; role < names.length; role++) {
-      const name = names[role];
-      if (name && !this.row.cells[role].equals(name)) return false;
-    }
-    return true;
+  /** The header comes again where files were joined end to end. The rows under another one would be misread. */
+  private isHeader(text: Buffer): boolean {
+    const header = this.odd.header(text);
+    if (header !== 'other') return header === 'same';
+    const remedy = 'give the files that were joined here as separate inputs';
+    throw new SeqmineError('input', `${this.row.place}: a second header has other columns than the first; ${remedy}`);
+  }
+
+  private checkTotals(): void {
+    const cause = this.odd.totals(this.layout.names, this.options);
+    if (cause) this.workspace.warn(`${this.row.place}: ${cause}`);
   }
 }

@@ -5,6 +5,7 @@ import { TOO_DEEP } from '../json/json-scanner.js';
 import { CAUSES } from '../json/sequence-values.js';
 import { pastLimit } from '../limits.js';
 import { columnsNamed, listColumns } from './columns.js';
+import { takeOnlyValue } from './list-reader.js';
 import { BREAK, ITEM, TIME } from './row.js';
 import { addRow, type TableInput } from './table-input.js';
 
@@ -92,7 +93,10 @@ export class JsonRows {
       fault = this.readCells(start, end);
     }
     const time = paths.bounds[2 * TIME];
-    row.timeType = time < 0 || paths.bytes[time] === QUOTE || paths.rests[TIME] !== undefined ? 'text' : 'number';
+    row.timeType =
+      time < 0 || paths.bytes[time] === QUOTE || paths.bytes[time] === OPEN_ARRAY || paths.rests[TIME] !== undefined
+        ? 'text'
+        : 'number';
     addRow(input, fault);
   }
 
@@ -129,7 +133,7 @@ export class JsonRows {
       }
       if (index === ITEM && this.isSequence) fault ??= this.sequenceFault(found, start, end);
       else if (found === NO_ELEMENTS && !(index === TIME && this.isSequence)) cell.clear();
-      const held = paths.fault ?? (cell.isList && !this.takesList[index] ? 'a list, not one value' : undefined);
+      const held = paths.fault ?? (cell.isList && !this.takesList[index] ? takeOnlyValue(cell) : undefined);
       if (held) fault ??= `the field ${excerpt(this.names[index] as string)} holds ${held}`;
     }
     return fault;

@@ -5,7 +5,7 @@ import { keepsTextWhole, parseItemSeparator } from '../text/separator.js';
 import { trimmedEnd, trimmedStart } from '../text/tokens.js';
 import { Cell } from './row.js';
 
-const [SPACE, QUOTE, APOSTROPHE, COMMA, BACKSLASH] = Buffer.from(' "\',\\');
+const [SPACE, QUOTE, APOSTROPHE, COMMA, POINT, BACKSLASH] = Buffer.from(' "\',.\\');
 const [OPEN_LIST, CLOSE_LIST, OPEN_TUPLE, CLOSE_TUPLE, OPEN_SET, CLOSE_SET] = Buffer.from('[](){}');
 const NULL_WORD = new TextEncoder().encode('NULL');
 const CONTROLS: Record<string, string> = { b: '\b', f: '\f', n: '\n', r: '\r', t: '\t' };
@@ -203,6 +203,8 @@ export class ListReader {
     while (at < end && bytes[at] !== COMMA && bytes[at] !== closer) at++;
     this.at = at;
     value.point(bytes, start, trimmedEnd(bytes, start, at));
+    // NumPy and pandas print three dots for what they leave out.
+    if (hasEllipsis(value)) return this.stop('a list cut short');
     return value.equals(NULL_WORD) ? NULL : VALUE;
   }
 
@@ -225,4 +227,26 @@ export class ListReader {
     }
     return END;
   }
+}
+
+function hasEllipsis({ bytes, start, end }: Cell): boolean {
+  for (let at = start; at + 2 < end; at++) {
+    const isWordStart = at === start || bytes[at - 1] <= SPACE;
+    if (isWordStart && bytes[at] === POINT && bytes[at + 1] === POINT && bytes[at + 2] === POINT) return true;
+  }
+  return false;
+}
+
+const only = new ListReader();
+
+/** Puts a list's one value in its place, as for a header that Caddy logs. Returns what the cell holds if it has more. */
+export function takeOnlyValue(cell: Cell): string | undefined {
+  only.open(cell);
+  const hasValue = only.nextValue();
+  const { bytes, start, end } = only.value;
+  const text = hasValue && bytes !== cell.bytes ? only.value.toString() : undefined;
+  if ((hasValue && only.nextValue()) || only.fault) return 'a list, not one value';
+  if (text !== undefined) cell.setText(text);
+  else cell.point(bytes, start, hasValue ? end : start);
+  return undefined;
 }

@@ -52,8 +52,8 @@ export class ListedEvents implements RowSink {
     { file, input, noun }: Row,
     private readonly sink: RowSink,
   ) {
-    this.items = new ListReader(options.itemSeparator);
-    this.times = new ListReader(options.itemSeparator);
+    this.items = new ListReader(options.itemSeparator, true);
+    this.times = new ListReader(options.itemSeparator, true);
     this.event = new Row(file, input, noun);
   }
 

@@ -4,6 +4,7 @@ import type { JsonLayout } from './json-rows.js';
 import { JsonRows } from './json-rows.js';
 import type { TextTable } from './row.js';
 import type { TableInput } from './table-input.js';
+import { openWrappedTable } from './wrapped-table.js';
 
 const OPEN_OBJECT = 0x7b;
 const BETWEEN_OBJECTS = Buffer.from('}{"');
@@ -12,6 +13,8 @@ const JOINTS = ['}{', '} {', '}  ', '}\t', '} \t'].map((joint) => Buffer.from(jo
 
 /** A table of JSON objects: one a line, with no line ends between them as Firehose writes them, or indented. */
 export async function openNdjson(window: TextWindow, input: TableInput): Promise<TextTable> {
+  const wrapped = await openWrappedTable(window, input, 'ndjson');
+  if (wrapped) return wrapped;
   const { text } = await window.peek(Math.min(256, input.workspace.limits.recordBytes));
   if (/^\s*\{ *\n\s+"/.test(text.toString('latin1')))
     return (await import('./json-table.js')).openJsonTable(input, 'ndjson');

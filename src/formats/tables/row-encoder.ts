@@ -11,8 +11,18 @@ import { MOST_KEY_BYTES } from '../time/decimal.js';
 import { ANY_READING, isNoTime } from '../time/spellings.js';
 import { TimeReader } from '../time/time-reader.js';
 import { ListReader } from './list-reader.js';
-import { BREAK, type Cell, ID, ITEM, type Row, type RowSink, type TableOptions, TIME } from './row.js';
-import { HAS_HEADER, KIND_SHIFT, LONG_ID, SAME_ROW, STARTS_ITEMSET, TRACE_ID, TRACE_ID_HEADER } from './row-layout.js';
+import { isRange, OddValues } from './odd-values.js';
+import { BREAK, Cell, ID, ITEM, type Row, type RowSink, type TableOptions, TIME } from './row.js';
+import {
+  HAS_HEADER,
+  KIND_SHIFT,
+  LONG_ID,
+  RANGE_MARK,
+  SAME_ROW,
+  STARTS_ITEMSET,
+  TRACE_ID,
+  TRACE_ID_HEADER,
+} from './row-layout.js';
 import type { RowSummary } from './row-summary.js';
 import { noRowSummary } from './row-summary.js';
 import { isEmptyTrace, isTrace, TIME_IN_TRACE, TraceOrder, traceNumber, writeTraceId } from './traces.js';
@@ -27,13 +37,12 @@ import { isEmptyTrace, isTrace, TIME_IN_TRACE, TraceOrder, traceNumber, writeTra
  *   flags: the readings of the time column under which the record holds, the kind of its time, STARTS_ITEMSET,
  *     HAS_HEADER, and SAME_ROW for all but the first item of a list
  *   with HAS_HEADER, what the row says of its sequence's header (see ../header.ts)
- *   the item. A record with a header and no item only says that its trace exists
+ *   the item, perhaps after RANGE_MARK. A record with a header and no item only says that its trace exists
  */
 
 /** The key of the time 0. */
 const NO_TIME = 0x80;
-const [OPEN_LIST, BACKSLASH, LETTER_N] = Buffer.from('[\\N');
-const NULL = new TextEncoder().encode('NULL');
+const [OPEN_LIST, OPEN_SET] = Buffer.from('[{');
 
 /** How many bytes come before the id's text in a record that starts with this byte. */
 export function idHeaderBytes(first: number): number {
@@ -71,6 +80,9 @@ export class RowEncoder implements RowSink {
   private readonly hasTime: boolean;
   private readonly hasOrder: boolean;
   private readonly list: ListReader;
+  private readonly ids: ListReader;
+  private readonly odd = new OddValues();
+  private readonly range = new Cell();
   private traceOrder: TraceOrder | undefined;
   private hasWarnedOfBreak = false;
 
@@ -85,6 +97,7 @@ export class RowEncoder implements RowSink {
     this.hasTime = options.time !== undefined;
     this.hasOrder = keepsFileOrder(options);
     this.list = new ListReader(options.itemSeparator);
+    this.ids = new ListReader(options.itemSeparator, options.itemSeparator !== undefined);
   }
 
   /** Readies it for the rows that follow a position, whose warnings and bad records go to `report`. */
@@ -94,6 +107,7 @@ export class RowEncoder implements RowSink {
     Object.assign(this.position, position);
     this.report = report;
     this.summary = noRowSummary();
+    this.odd.examples = this.summary.examples;
     this.traceOrder = this.options.time === TIME_IN_TRACE ? new TraceOrder() : undefined;
     this.hasWarnedOfBreak = false;
   }
@@ -108,37 +122,99 @@ export class RowEncoder implements RowSink {
   }
 
   add(row: Row): void {
-    const { list, times, hasTime } = this;
     const id = row.cells[ID];
-    const item = row.cells[ITEM];
-    if (isEmptyTrace(id)) {
-      this.countTrace(row);
-      return;
+    const first = id.bytes[id.start];
+    if (isEmptyTrace(id)) this.countTrace(row);
+    else if ((first !== OPEN_LIST && first !== OPEN_SET) || !this.listsIds(row, id)) this.addRow(row);
+    else this.addForEachId(row, id);
+  }
+
+  /** Text is a list of ids only under `--item-separator`, since `[1, 2]` may be one key. */
+  private listsIds(row: Row, id: Cell): boolean {
+    if (id.isList || this.options.itemSeparator !== undefined) return this.ids.openBracketed(id);
+    const { odd } = this;
+    if (!odd.examples.listId && (this.ids.openBracketed(id) || odd.isBareList(id))) odd.note('listId', row, id);
+    return false;
+  }
+
+  /** The row is in the sequence of each id of the open list, as an event of several objects is. */
+  private addForEachId(row: Row, id: Cell): void {
+    const { ids } = this;
+    let count = 0;
+    while (ids.nextValue()) count++;
+    if (ids.fault) this.skip(`${row.place}: an id must be a string or a number, not ${ids.fault}`);
+    else if (count > 1 && id.isList && row.cells[ITEM].isList) {
+      this.skip(`${row.place}: both the id and the item are lists; unnest them, so that a row is one event`);
+    } else if (count === 0) this.leaveOut(row);
+    else {
+      for (ids.restart(); ids.nextValue(); ) {
+        id.point(ids.value.bytes, ids.value.start, ids.value.end);
+        if (!this.addRow(row)) break;
+      }
     }
-    const isList =
-      (item.bytes[item.start] === OPEN_LIST || this.options.itemSeparator !== undefined) && list.open(item);
-    const hasItem = isList ? this.checkList(row) : !item.isEmpty;
-    if (hasItem === undefined) return;
-    if (id.isEmpty || !hasItem || (hasTime && row.cells[TIME].isEmpty)) {
+  }
+
+  /** What a row's item is. Nothing for a bad record. A list is left open at its start. */
+  private itemOf(row: Row, item: Cell): 'none' | 'value' | 'list' | 'range' | undefined {
+    if (item.isEmpty) return 'none';
+    const { list, odd } = this;
+    const isText = !item.isList && this.options.itemSeparator === undefined;
+    if ((isText && item.bytes[item.start] !== OPEN_LIST) || !list.open(item)) {
+      if (isText) odd.checkText(row, item);
+      return 'value';
+    }
+    const kind = isText && isRange(item) ? 'range' : 'list';
+    if (isText) odd.note(kind === 'range' ? 'closedRange' : 'list', row, item);
+    let hasItem = false;
+    for (; list.nextValue(); hasItem = true) this.checkItem(row, list.value);
+    if (list.fault) {
+      this.skip(`${row.place}: an item must be a string or a number, not ${list.fault}`);
+      return undefined;
+    }
+    list.restart();
+    return hasItem ? kind : 'none';
+  }
+
+  /** False if the row is bad or incomplete. */
+  private addRow(row: Row): boolean {
+    const { times, hasTime, odd } = this;
+    const id = row.cells[ID];
+    const time = row.cells[TIME];
+    const kind = this.itemOf(row, row.cells[ITEM]);
+    if (kind === undefined) return false;
+    if (id.isEmpty || kind === 'none' || (hasTime && time.isEmpty)) {
       this.leaveOut(row);
-      return;
+      return false;
     }
     // Every time is read, even outside the sample, so that the whole column decides how times are spelled.
     const fault = hasTime ? times.read(row) : undefined;
     if (fault) {
-      if (isNoTime(row.cells[TIME].toString())) this.leaveOut(row);
+      if (isNoTime(time.toString())) this.leaveOut(row);
       else this.skip(`${row.place}: ${fault}`);
-      return;
+      return false;
     }
-    this.checkValue(row, id);
-    if (!isList) this.checkValue(row, item);
-    if (this.hasFallen(row) || !this.isSampled(row)) return;
+    if (hasTime) odd.checkTime(row, time);
+    if (times.oddity) odd.note(times.oddity, row, time);
+    this.checkLength(row, id);
+    if (!isTrace(id)) odd.checkId(row, id);
+    if (kind === 'value') this.checkItem(row, row.cells[ITEM]);
+    if (!this.hasFallen(row) && this.isSampled(row)) this.addEvents(row, kind);
+    return true;
+  }
 
+  private addEvents(row: Row, kind: 'value' | 'list' | 'range'): void {
+    const { list, range } = this;
+    const item = row.cells[ITEM];
     this.position.row++;
     const flags =
       (this.startsItemset(row, row.cells[BREAK]) ? STARTS_ITEMSET : 0) | (isBlank(row.header) ? 0 : HAS_HEADER);
-    if (!isList) this.addEvent(row, item, flags);
-    else {
+    if (kind === 'value') this.addEvent(row, item, flags);
+    else if (kind === 'range') {
+      const marked = range.room(1 + item.end - item.start);
+      marked[0] = RANGE_MARK;
+      range.point(marked, 0, copy(item.bytes, item.start, item.end, marked, 1));
+      this.addEvent(row, range, flags);
+    } else {
       for (let same = 0; list.nextValue(); same = SAME_ROW) {
         if (same) this.position.row++;
         this.addEvent(row, list.value, flags | same);
@@ -153,7 +229,7 @@ export class RowEncoder implements RowSink {
 
   /** A trace is a sequence even if it has no events. */
   private countTrace(row: Row): void {
-    this.checkValue(row, row.cells[ID]);
+    this.checkLength(row, row.cells[ID]);
     if (!this.isSampled(row)) return;
     let end = writeTraceId(row.cells[ID], row.input, this.record);
     if (this.hasTime) this.record[end++] = NO_TIME;
@@ -184,28 +260,13 @@ export class RowEncoder implements RowSink {
     return true;
   }
 
-  /** Whether the open list has an item, or nothing for a bad record. It is left open at its start. */
-  private checkList(row: Row): boolean | undefined {
-    const { list } = this;
-    let hasItem = false;
-    for (; list.nextValue(); hasItem = true) this.checkValue(row, list.value);
-    if (list.fault) {
-      this.skip(`${row.place}: an item must be a string or a number, not ${list.fault}`);
-      return undefined;
-    }
-    list.restart();
-    return hasItem;
+  private checkLength(row: Row, { start, end }: Cell): void {
+    if (end - start > this.limits.itemBytes) throw pastLimit(row.place, 'itemBytes', this.limits);
   }
 
-  private checkValue(row: Row, cell: Cell): void {
-    const { limits } = this;
-    const { bytes, start, end } = cell;
-    if (end - start > limits.itemBytes) throw pastLimit(row.place, 'itemBytes', limits);
-    const isMarker =
-      end - start === 2
-        ? bytes[start] === BACKSLASH && bytes[start + 1] === LETTER_N
-        : bytes[start] === LETTER_N && cell.equals(NULL);
-    if (isMarker && !this.options.null?.length) this.summary.nullMarker ??= { place: row.place, text: cell.toString() };
+  private checkItem(row: Row, item: Cell): void {
+    this.checkLength(row, item);
+    this.odd.checkItem(row, item);
   }
 
   /** Writes a record for each reading of the time that was read last. */

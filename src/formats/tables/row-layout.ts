@@ -14,3 +14,6 @@ export const KIND_SHIFT = 6;
 
 /** In a batch of rows, each record follows its length as a little-endian word. */
 export const LENGTH_BYTES = 4;
+
+/** Before an item such as `[0,10]`, which is one or two as its whole column decides. No UTF-8 has this byte. */
+export const RANGE_MARK = 0xff;

@@ -5,16 +5,26 @@ import { excerpt, textOf } from '../excerpt.js';
 import { clearHeader, combineHeaders, MIXED_WEIGHTS, newHeader, readHeader, WEIGHT } from '../header.js';
 import { HEADER_BYTES } from '../header-layout.js';
 import { type RecordWriter, wordAt } from '../records/records.js';
+import { trimmedEnd, trimmedStart } from '../text/tokens.js';
 import { keyEnd, MOST_KEY_BYTES } from '../time/decimal.js';
 import type { SequenceClock } from '../time/sequence-clock.js';
 import { needsTimes, type Timing } from '../time/time-limits.js';
 import { TimeSpan } from '../time/time-span.js';
-import { settledReading, TIME_KINDS, type TimeSummary } from '../time/time-summary.js';
+import { settledReading, TIME_KINDS } from '../time/time-summary.js';
 import { clockFor, timingOf } from '../time/timing.js';
 import { listsEvents, type TableOptions } from './row.js';
 import { BATCH_BYTES, batchScratch, type RowBatches } from './row-batches.js';
 import { copy, idEnd, idHeaderBytes, keepsFileOrder } from './row-encoder.js';
-import { HAS_HEADER, KIND_SHIFT, LENGTH_BYTES, SAME_ROW, STARTS_ITEMSET, TRACE_ID_HEADER } from './row-layout.js';
+import {
+  HAS_HEADER,
+  KIND_SHIFT,
+  LENGTH_BYTES,
+  RANGE_MARK,
+  SAME_ROW,
+  STARTS_ITEMSET,
+  TRACE_ID_HEADER,
+} from './row-layout.js';
+import type { Settlement } from './row-summary.js';
 
 /** ../assembly/sequences.ts documents it. */
 interface SequenceLoops {
@@ -30,6 +40,7 @@ interface SequenceLoops {
   ): number;
 }
 
+const COMMA = 0x2c;
 const LEAST_ROW_BYTES = 8;
 const ROUNDED = 'some times have more than 15 decimals; limits in time and durations take them rounded to 15';
 
@@ -40,6 +51,7 @@ export class SequenceBuilder {
   /** The reading and the kind of the times that count, as a record's flags have them. */
   private readonly reading: number;
   private readonly kind: number;
+  private readonly ranges: Settlement['ranges'];
   private readonly window: TimeSpan | undefined;
   private readonly sessionGap: TimeSpan | undefined;
   private readonly hasTime: boolean;
@@ -60,7 +72,7 @@ export class SequenceBuilder {
   /** `summary` is that of the whole table, even if only some ids come here. */
   constructor(
     options: TableOptions,
-    summary: TimeSummary,
+    summary: Settlement,
     private readonly writer: RecordWriter,
     private readonly workspace: Pick<Workspace, 'limits' | 'warn'>,
   ) {
@@ -68,6 +80,7 @@ export class SequenceBuilder {
       text === undefined ? undefined : new TimeSpan(flag, text, summary, options.timeFormat);
     this.reading = settledReading(summary);
     this.kind = summary.first ? 1 + TIME_KINDS.indexOf(summary.first.kind) : 0;
+    this.ranges = summary.ranges;
     this.window = span('--itemset-window', options.itemsetWindow);
     this.sessionGap = span('--session-gap', options.sessionGap);
     this.timing = needsTimes(options) ? timingOf(options, summary) : {};
@@ -87,7 +100,8 @@ export class SequenceBuilder {
     memory: WebAssembly.Memory,
     pause = (): Promise<void> => new Promise(setImmediate),
   ): Promise<void> {
-    const isPlain = !this.clock && !this.window && !this.sessionGap && !Number.isFinite(this.sequencesLeft);
+    const isPlain =
+      !this.ranges && !this.clock && !this.window && !this.sessionGap && !Number.isFinite(this.sequencesLeft);
     for (const batch of batches) {
       if (batch.length === 0) await pause();
       else if (!this.addRows(batch, isPlain ? this.addWholeIds(batch, memory) : 0)) return;
@@ -181,11 +195,22 @@ export class SequenceBuilder {
     else if (this.window) joins = !this.window.isExceeded(time, timeBytes, record, timeStart, timeEnd);
     else joins = !this.hasOrder && equals(time, timeBytes, record, timeStart, timeEnd);
     if (this.clock && !joins) this.addTime(this.clock, record, timeStart, timeEnd);
-    writer.add(record, at, end, joins);
+    if (record[at] === RANGE_MARK) this.addRange(record, at + 1, end, joins);
+    else writer.add(record, at, end, joins);
     this.timeBytes = copy(record, timeStart, timeEnd, time, 0);
     this.hasEvents = true;
     if (header) combineHeaders(this.header, 0, header);
     return true;
+  }
+
+  private addRange(record: Uint8Array, start: number, end: number, joins: boolean): void {
+    const { writer } = this;
+    if (this.ranges === 'items') writer.add(record, start, end, joins);
+    else {
+      const comma = record.indexOf(COMMA, start);
+      writer.add(record, trimmedStart(record, start + 1, comma), trimmedEnd(record, start + 1, comma), joins);
+      writer.add(record, trimmedStart(record, comma + 1, end - 1), trimmedEnd(record, comma + 1, end - 1), true);
+    }
   }
 
   /** Ends the open sequence, and starts one with the id `record[start..end)` unless `--limit` is reached. */

@@ -18,7 +18,7 @@ export class SequenceRows implements RowSink {
     private readonly onFault: (fault: string) => void,
     private readonly lastSequence = Number.POSITIVE_INFINITY,
   ) {
-    this.list = new ListReader(options.itemSeparator);
+    this.list = new ListReader(options.itemSeparator, true);
     this.sampler = new Sampler(options.sample, options.seed);
   }
 

@@ -4,8 +4,8 @@ import type { Condition } from '../where/condition.js';
 import { folderValue, rowConditions } from '../where/folders.js';
 import type { CellCondition } from '../where/row-filter.js';
 import type { Lack } from './column-summary.js';
-import { columnsNamed, findColumn, isColumnNumber } from './columns.js';
-import { BREAK, Cell, ITEM, type Row, type TableOptions, TIME } from './row.js';
+import { findColumn, hasColumn, innerPathOf, isColumnNumber } from './columns.js';
+import { BREAK, Cell, ID, ITEM, type Row, type TableOptions, TIME } from './row.js';
 
 /**
  * The columns that a job reads of one input. A reader puts the value of `names[n]` in `row.cells[n]`. The first four
@@ -64,7 +64,7 @@ export class WantedColumns {
   takesList(cell: number): boolean {
     if (cell === ITEM || this.parts[ITEM].includes(cell)) return true;
     return (
-      (cell === TIME && this.options.item === undefined) ||
+      cell === (this.options.item === undefined ? TIME : ID) ||
       [...this.groupConditions, ...this.conditions].some((other) => other.cell === cell)
     );
   }
@@ -100,7 +100,8 @@ export class WantedColumns {
 
   /** For each cell, the index of its column in `header`, or -1 if it is not to be read. Throws if a column is missing. */
   locate(header: string[]): number[] {
-    const needed = this.choose((name) => columnsNamed(header, name).length > 0);
-    return needed.map((name) => (name === undefined ? -1 : findColumn(header, name, this.row)));
+    const needed = this.choose((name) => hasColumn(header, name));
+    const columnOf = (name: string): string => innerPathOf(header, name)?.column ?? name;
+    return needed.map((name) => (name === undefined ? -1 : findColumn(header, columnOf(name), this.row)));
   }
 }

@@ -31,3 +31,22 @@ export function compactSpelling({ bytes, start, end }: Cell): string | undefined
   }
   return COMPACT_SPELLINGS.get(digits);
 }
+
+/** 1970 began so many days after the day from which spreadsheets count. */
+const SERIAL_1970 = 25_569;
+const DAY_SECONDS = 86_400;
+
+/**
+ * A spreadsheet's serial date as seconds since 1970. A fraction of a day seldom holds a time exactly, so it is the whole
+ * minute or second that its digits allow, or else the nearest millisecond.
+ */
+export function serialSeconds(text: string): number | undefined {
+  const [, days, decimals = ''] = /^(\d{1,6})(?:[.,](\d+))?$/.exec(text) ?? [];
+  if (days === undefined) return undefined;
+  const seconds = DAY_SECONDS * Number(`0.${decimals}`);
+  // Fewer decimals are exact, as in 0.25.
+  const error = decimals.length < 4 ? 0 : DAY_SECONDS / 2 / 10 ** decimals.length;
+  const step = [60, 1].find((one) => Math.abs(seconds - one * Math.round(seconds / one)) <= error);
+  const milliseconds = step ? 1000 * step * Math.round(seconds / step) : Math.round(1000 * seconds);
+  return (1000 * DAY_SECONDS * (Number(days) - SERIAL_1970) + milliseconds) / 1000;
+}

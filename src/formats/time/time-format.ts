@@ -33,6 +33,8 @@ export interface TimeFormat {
   pattern?: RegExp;
   /** A number is a Unix time, in the unit that its size tells. */
   isMixedEpoch?: boolean;
+  /** A number is a spreadsheet's count of days. */
+  isSerial?: boolean;
 }
 
 const UNIT_NAMES: Record<TimeUnit, RegExp> = {
@@ -56,6 +58,7 @@ export const MIXED_EPOCH = 'mixed-epoch';
 const WORDS = new Map<string, TimeFormat>([
   ['iso', { kind: 'date' }],
   [MIXED_EPOCH, { kind: 'date', isMixedEpoch: true }],
+  ['serial', { kind: 'date', isSerial: true }],
   ['dmy', { kind: 'date', reading: DAY_FIRST }],
   ['mdy', { kind: 'date', reading: MONTH_FIRST }],
   ['ymd', { kind: 'date', reading: YEAR_FIRST }],

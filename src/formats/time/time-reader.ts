@@ -3,8 +3,17 @@ import { excerpt, textOf } from '../excerpt.js';
 import { type Cell, type Row, TIME } from '../tables/row.js';
 import { approximate, MOST_KEY_BYTES, writeKey } from './decimal.js';
 import { Moment } from './moment.js';
-import { compactSpelling, EARLIEST_EPOCH, epochUnitOf } from './numbers.js';
-import { ANY_READING, DECIMAL_POINT, dateParts, plainNumber, setMoment, YEAR_FIRST } from './spellings.js';
+import { compactSpelling, EARLIEST_EPOCH, epochUnitOf, serialSeconds } from './numbers.js';
+import {
+  ANY_READING,
+  type DateFields,
+  DECIMAL_POINT,
+  dateParts,
+  plainNumber,
+  setMoment,
+  YEAR_FIRST,
+  yearlessPattern,
+} from './spellings.js';
 import { parseTimeFormat, type TimeFormat, type TimeUnit } from './time-format.js';
 import type { EpochUnit } from './time-summary.js';
 import {
@@ -40,6 +49,8 @@ export class TimeReader {
   readonly ends = new Int32Array(3);
   readonly readings = new Int32Array(3);
   count = 0;
+  /** What may be wrong with the last time, which a pattern read. */
+  oddity: 'shortFraction' | 'yearlessJanuary' | 'yearlessDecember' | undefined;
   private readonly format: TimeFormat;
   private readonly formatText: string | undefined;
   private readonly moment = new Moment();
@@ -71,10 +82,14 @@ export class TimeReader {
   read(row: Row): string | undefined {
     const cell = row.cells[TIME];
     const { timeType } = row;
+    this.oddity = undefined;
     const isText =
       timeType === 'text' || timeType === 'european' || (timeType === 'number' && this.format.kind === 'date');
     const kind = isText ? (this.readCommon(cell) ?? this.readAny(cell)) : this.readTyped(cell, timeType);
     if (!kind) {
+      const pattern = this.formatText ? undefined : yearlessPattern(cell.toString());
+      if (pattern)
+        return `the time ${excerpt(cell.toString())} has no year; if all are of one, give --time-format '${pattern}'`;
       const remedy = this.formatText
         ? `that fits --time-format ${excerpt(this.formatText)}`
         : 'in any known spelling (see --time-format)';
@@ -112,6 +127,7 @@ export class TimeReader {
       return this.only(moment.writeKey(keys, 0), ANY_READING, 'date');
     }
     if (format.isMixedEpoch) return this.readEpoch(bytes, start, end);
+    if (format.isSerial) return this.readSerial(textOf(bytes, start, Math.min(end, start + LONGEST_TIME)));
     if (format.kind === 'date') return undefined;
     let point = end - 1;
     while (point >= start && bytes[point] !== 0x2e) point--;
@@ -122,6 +138,19 @@ export class TimeReader {
       return undefined;
     }
     return this.only(writeKey(bytes, start, end, 0, keys, 0), point < start ? ANY_READING : DECIMAL_POINT, 'number');
+  }
+
+  private readSerial(text: string): TimeKind | undefined {
+    noteGarbage(SPELLING_GARBAGE);
+    const seconds = encoder.encode(String(serialSeconds(text)));
+    this.moment.clearTime();
+    return this.only(writeKey(seconds, 0, seconds.length, 0, this.keys, 0), ANY_READING, 'date');
+  }
+
+  private oddityOf({ year, month, fraction = '' }: DateFields): TimeReader['oddity'] {
+    if (/^[1-9]\d?$/.test(fraction) && /SSS|:%f/.test(this.formatText as string)) return 'shortFraction';
+    if (year || !month) return undefined;
+    return this.moment.month === 1 ? 'yearlessJanuary' : this.moment.month === 12 ? 'yearlessDecember' : undefined;
   }
 
   private readEpoch(bytes: Uint8Array, start: number, end: number): TimeKind | undefined {
@@ -141,7 +170,9 @@ export class TimeReader {
     if (!fields && format.kind === 'date') return undefined;
     const kind = !fields ? 'number' : fields.day || fields.first || fields.year || fields.month ? 'date' : 'clock';
     if (fields && !fields.first) {
-      return setMoment(moment, fields, 0) ? this.only(moment.writeKey(keys, 0), ANY_READING, kind) : undefined;
+      if (!setMoment(moment, fields, 0)) return undefined;
+      if (format.pattern) this.oddity = this.oddityOf(fields);
+      return this.only(moment.writeKey(keys, 0), ANY_READING, kind);
     }
     this.count = 0;
     for (let reading = 1; reading < ANY_READING; reading *= 2) {

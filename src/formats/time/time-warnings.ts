@@ -34,6 +34,19 @@ function ticksWarning({ range, first }: TimeSummary, options: ReaderOptions): st
   return `${first.place}: ${flag} may take times such as ${first.text} for nanoseconds of 1990, and .NET's ticks are 100 ns each; divide those by 10000000, or give --time-format ns if they are nanoseconds`;
 }
 
+/** The years 2000 to 2049, as spreadsheets count days. */
+const SERIALS = [36_526, 54_789];
+
+function serialWarning({ range, first, next }: TimeSummary, options: ReaderOptions): string | undefined {
+  const flag = timeFlagOf(options);
+  if (!flag || !first || !range || range[0] < SERIALS[0] || range[1] > SERIALS[1]) return undefined;
+  const { unit } = parseTimeFormat(options.timeFormat);
+  const isInexact = [first, ...next].some(({ text }) => /[.,]\d{4}/.test(text));
+  if (unit && !(unit === 'd' && isInexact)) return undefined;
+  const effect = unit ? 'is off by their rounding' : 'counts in days';
+  return `${first.place}: times such as ${first.text} look like a spreadsheet's serial dates, so ${flag} ${effect}; give --time-format serial${unit ? '' : ', or name their unit'}`;
+}
+
 function zoneWarning({ withZone, withoutZone }: TimeSummary): string | undefined {
   if (!withZone || !withoutZone) return undefined;
   return `${withoutZone.place}: the time ${withoutZone.text} has no zone, while ${withZone.text} at ${withZone.place} has one; times without a zone are taken as UTC`;
@@ -46,5 +59,6 @@ export function timeWarnings(summary: TimeSummary, options: ReaderOptions): stri
     mixedEpochs(summary),
     compactWarning(summary, options),
     ticksWarning(summary, options),
+    serialWarning(summary, options),
   ].filter((text) => text !== undefined);
 }

@@ -9,6 +9,9 @@ import type { TimeSummary } from '../time/time-summary.js';
 import { KIND_NAMES, settledReading, TIME_KINDS, type TimeKind } from '../time/time-summary.js';
 import type { Condition } from './condition.js';
 
+/** As XES, R, Python and PostgreSQL write it. */
+const INFINITY = /^[-+]?inf(inity)?$/i;
+
 /** For each `--time-format` in use, or '' for none, what a `TimeReader` has left `possible`. */
 export type Learned = [format: string, possible: Int32Array][];
 
@@ -78,6 +81,7 @@ export class Comparison {
     if (reader && bound) return this.decide(reader, bound);
     const text = cell.toString();
     if (isNoTime(text)) return false;
+    if (INFINITY.test(text)) return text.startsWith('-') === this.acceptsBelow;
     const remedy = this.kind === 'number' ? 'if it stands for no value, give it to --null' : 'see --time-format';
     return `${excerpt(text)} is not ${KIND_NAMES[this.kind]}, which ${this.condition.label} needs (${remedy})`;
   }

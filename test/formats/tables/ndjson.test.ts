@@ -38,7 +38,7 @@ test.each([
   ['{"user":"a","time":1,"page":"x"', /^3 t:2: the line is not valid JSON/],
   ['{"user":"a","time":1,"page":"x"} 7', /^3 t:2: the line is not valid JSON/],
   ['["a"]', /^3 t:2: the record is an array, not the object/],
-  ['{"user":["a"],"time":1,"page":"x"}', /^3 t:2: the field "user" holds a list/],
+  ['{"user":"a","time":[1,2],"page":"x"}', /^3 t:2: the field "time" holds a list/],
   ['{"user":"a","time":true,"page":"x"}', /^3 t:2: "true" is not a time/],
   ['{"user":"a","time":1,"page":"\\ud800"}', /^3 t:2: the field "page" holds half/],
   [`{"deep":${'['.repeat(100)}`, /^5 t:2: JSON is nested/],

@@ -166,7 +166,10 @@ test('reads a list of items with its id, and a field of a list of structs', asyn
     /^2 t: this is Parquet, with the columns user, pages, events.name; give --id and --item/,
   );
   expect(await outcomeOf(file, { field: 'user' })).toMatch(/^2 t: the column "user" is not a list/);
-  expect(await outcomeOf(file, { id: 'pages', item: 'user' })).toMatch(/^2 t: the column "pages" holds lists/);
+  expect(await outcomeOf(file, { id: 'pages', item: 'user' })).toBe('read x: b | y: b');
+  expect(await outcomeOf(file, { id: 'user', item: 'user', time: 'pages' })).toMatch(
+    /^2 t: the column "pages" holds lists/,
+  );
 });
 
 test('takes a null sequence, itemset or item for a bad record', async () => {

@@ -86,7 +86,10 @@ describe('a cell', () => {
     'that holds %s is text',
     async (cell) => {
       expect(await linesOf(table(cell), { id: 'user', item: 's' })).toEqual([`u: ${cell}`]);
-      expect(await refusalOf(table(cell), { field: 's' })).toMatch(/^3 in:2: .*--item-separator/);
+      const asField = ['[deleted]', '[007]'].includes(cell)
+        ? `read as ["${cell.slice(1, -1)}"]`
+        : /^3 in:2: .*--item-separator/;
+      expect(await refusalOf(table(cell), { field: 's' })).toMatch(asField);
     },
   );
 
