@@ -140,17 +140,18 @@ export function rangesAs({ closedRange, openRange, word, list }: OddExamples): '
   return closedRange && (openRange || (word && !list) ? 'items' : 'lists');
 }
 
+export const LIST_REMEDY = 'give --item-separator none to keep each cell whole, or --item-separator , to read lists';
+
 function listWarning(examples: OddExamples): string | undefined {
   const { closedRange, openRange, word, list, bareList } = examples;
-  const remedy = 'give --item-separator none to keep each cell whole, or --item-separator , to read lists';
   const other = openRange ?? word ?? bareList;
   if (list && other) {
-    return `${list.place}: ${list.text} is read as a list, while ${other.text} at ${other.place} is one item; ${remedy}`;
+    return `${list.place}: ${list.text} is read as a list, while ${other.text} at ${other.place} is one item; ${LIST_REMEDY}`;
   }
-  if (bareList) return `${bareList.place}: ${bareList.text} is read as one item, but may be a list; ${remedy}`;
+  if (bareList) return `${bareList.place}: ${bareList.text} is read as one item, but may be a list; ${LIST_REMEDY}`;
   if (!closedRange || openRange || list) return undefined;
   const cause = word ? 'one item, but may be a list' : 'a list, but may be a range';
-  return `${closedRange.place}: ${closedRange.text} is read as ${cause}; ${remedy}`;
+  return `${closedRange.place}: ${closedRange.text} is read as ${cause}; ${LIST_REMEDY}`;
 }
 
 /** What the user should know, once all rows have been seen. */

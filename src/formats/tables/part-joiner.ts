@@ -1,5 +1,7 @@
 import { noteGarbage } from '../../runtime/garbage.js';
+import { excerpt } from '../excerpt.js';
 import { ListReader } from './list-reader.js';
+import { isRange, LIST_REMEDY } from './odd-values.js';
 import { type Cell, ID, ITEM, type Row, type RowSink, type TableOptions, TIME } from './row.js';
 import type { WantedColumns } from './wanted-columns.js';
 
@@ -17,7 +19,10 @@ export class PartJoiner implements RowSink {
     private readonly columns: WantedColumns,
     options: TableOptions,
     private readonly sink: RowSink,
+    /** Told once of a part that may be a range, unless `--item-separator` settles that. */
+    private warn: ((message: string, topic: string) => void) | undefined,
   ) {
+    if (options.itemSeparator !== undefined) this.warn = undefined;
     for (const { cell, value } of columns.fromFolders)
       this.folderValues[cell] = encoder.encode(options.null?.includes(value) ? '' : value);
     this.list = new ListReader(options.itemSeparator);
@@ -52,7 +57,7 @@ export class PartJoiner implements RowSink {
       if (parts.length === 0 || !cells[role].isEmpty) continue;
       this.joined |= 1 << role;
       if (role === TIME && row.timeType !== 'european') row.timeType = 'text';
-      if (role !== ITEM || !this.holdsList(cells, parts)) join(cells, parts, role);
+      if (role !== ITEM || !this.holdsList(row, parts)) join(cells, parts, role);
       else {
         const fault = this.joinLists(cells, parts);
         if (!fault) continue;
@@ -63,8 +68,19 @@ export class PartJoiner implements RowSink {
     return true;
   }
 
-  private holdsList(cells: Cell[], parts: number[]): boolean {
-    for (const part of parts) if (this.list.open(cells[part])) return true;
+  private holdsList(row: Row, parts: number[]): boolean {
+    for (const part of parts) {
+      const cell = row.cells[part];
+      if (!this.list.open(cell)) continue;
+      if (this.warn && !cell.isList && isRange(cell)) {
+        this.warn(
+          `${row.place}: ${excerpt(cell.toString())} is read as a list, but may be a range; ${LIST_REMEDY}`,
+          'range',
+        );
+        this.warn = undefined;
+      }
+      return true;
+    }
     return false;
   }
 

@@ -73,7 +73,8 @@ export function tableInput(
     return rowFilter;
   };
   if (groupConditions.length > 0) sink = filter(groupConditions, true);
-  if (parts.flat().length + fromFolders.length > 0) sink = new PartJoiner(columns, options, sink);
+  if (parts.flat().length + fromFolders.length > 0)
+    sink = new PartJoiner(columns, options, sink, (...warning) => workspace.warn(...warning));
   if (conditions.length > 0) sink = filter(conditions, false);
   if (options.null?.length) sink = withNulls(options.null, sink);
   return { options, row, columns, sink, comparisons, workspace };

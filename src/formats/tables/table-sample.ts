@@ -4,6 +4,7 @@ import { KiB } from '../../runtime/sizes.js';
 import { formatOf } from '../detect.js';
 import { formatWithDefaults } from '../input-start.js';
 import { JsonPaths, pathsIn } from '../json/json-paths.js';
+import { eventsIn, objectsIn } from '../json/sample-events.js';
 import { startsLikeParquet } from '../parquet/peek.js';
 import { peekSource } from '../peek.js';
 import { HEAD_BYTES } from '../text/text-input.js';
@@ -46,26 +47,19 @@ function columnsOfFolders(inputs: Source[], { columns }: TableSample): TableSamp
   return names.map((name) => ({ name, values: pairs.filter(([key]) => key === name).map(([, value]) => value) }));
 }
 
-/** The whole objects at the start of NDJSON, of an array, or of objects with nothing between them. */
-function* objectsIn(text: string): Generator<string> {
-  let [depth, start] = [0, 0];
-  for (const { 0: token, index } of text.matchAll(/"(?:[^"\\\n]|\\.)*"?|[{}]/g)) {
-    if (token === '{' && depth++ === 0) start = index;
-    else if (token === '}' && --depth === 0) yield text.slice(start, index + 1);
-  }
+const lineOf = (json: string): Buffer => Buffer.from(`${json.replaceAll('\n', ' ')}\n`);
+
+function isJson(text: string, jsonDepth: number): boolean {
+  return new JsonPaths(jsonDepth).find(lineOf(text), 0) >= 0;
 }
 
 function sampleJson(text: string, jsonDepth: number): TableSample {
-  const objects: Buffer[] = [];
+  const valid: string[] = [];
+  for (const object of objectsIn(text)) if (isJson(object, jsonDepth) && valid.push(object) === MOST_ROWS) break;
+  const events = eventsIn(valid, MOST_ROWS);
   const paths = new Set<string>();
-  for (const object of objectsIn(text)) {
-    try {
-      pathsIn(JSON.parse(object), '', paths);
-    } catch {
-      continue;
-    }
-    if (objects.push(Buffer.from(`${object.replaceAll('\n', ' ')}\n`)) === MOST_ROWS) break;
-  }
+  for (const event of events) pathsIn(JSON.parse(event), '', paths);
+  const objects = events.map(lineOf);
   const columns = [...paths].slice(0, MOST_COLUMNS).map((name) => ({ name, values: [] as string[] }));
   const scanner = new JsonPaths(jsonDepth, columns.length);
   for (const [index, { name }] of columns.entries()) scanner.seek(name, index);

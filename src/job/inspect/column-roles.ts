@@ -29,7 +29,9 @@ interface Column {
 /** The likeliest first. */
 const ID_NAMES = [
   /\b(session|case|trace|visit|sequence|journey) ?(id|key)?$|^case concept name$/,
-  /\b(user|customer|visitor|client|patient|account|member|device|person|player|student)( \w+)? ?(id|key|name)?$/,
+  /\b(user|customer|visitor|client|patient|account|member|person|player|student|distinct|anonymous)( \w+)? ?(id|key)$/,
+  /\b(user|customer|visitor|client|patient|account|member|person|player|student)( ?name| \w+ name| identity arn)?$/,
+  /\bdevice( ?id| ?key)?$/,
   /^(id|uid|sid)$/,
 ];
 const ITEM_NAMES = [
@@ -39,10 +41,17 @@ const ITEM_NAMES = [
   /\b(name|type|category)$/,
 ];
 const TIME_NAMES = /time|date|\b(ts|t|at|day|position|order|index)\b/;
+/** When a row was sent, loaded or changed, which is not when its event happened. */
+const LOAD_NAMES =
+  /\b(etl|(up)?load|receiv|process|ingest|insert|import|export|sent|collect|server|updat|modif|sync|uuid|api)/;
+const EVENT_TIME_NAMES = /^(event |derived )?(time|ts|t|time ?stamp|tstamp)$/;
 const DATE = /^\d{4}[-/]\d\d?[-/]\d|^\d\d?[-/.]\w+[-/.]\d{2,4}\b/;
 const CLOCK = /\d:\d\d/;
 const EPOCH = /^(9\d{8}|1\d{9})(\d{3}){0,3}(\.\d+)?$/;
 const NO_VALUE = /^(|NA|NaN|NaT|NULL|null|\\N)$/;
+/** In braces, unless it is an object or a GUID. */
+const LIST = /^\[|^\{(?!\s*["'][^"']*["']\s*:|\}$|[\da-f-]{36}\}$)/i;
+const BIN = /^\(.*\]$|^\[.*\)$/;
 const NUMBER = /^-?\d+(\.\d+)?$/;
 
 const mostly = ({ filled }: Column, form: RegExp): boolean =>
@@ -50,6 +59,34 @@ const mostly = ({ filled }: Column, form: RegExp): boolean =>
 
 function named(columns: Column[], names: RegExp[]): Column | undefined {
   return names.flatMap((name) => columns.filter(({ words }) => name.test(words)))[0];
+}
+
+const repeats = ({ distinct, filled }: Column): boolean => distinct < filled.length;
+
+/** An id comes in several rows and differs between some, and few rows lack it. Failing that, the name alone decides. */
+function namedIdAmong(columns: Column[]): Column | undefined {
+  const likely = columns.filter((column) => repeats(column) && column.distinct > 1);
+  const full = likely.filter(({ filled, values }) => filled.length >= 0.95 * values.length);
+  return [full, likely, columns].map((some) => named(some, ID_NAMES)).find(Boolean);
+}
+
+/** Milliseconds since 1970, roughly, or NaN. */
+function momentOf(value: string): number {
+  if (EPOCH.test(value)) return Number(value) / 1000 ** Math.round(Math.log10(Number(value) / 1e12) / 3);
+  return Date.parse(/z$|[+-]\d\d:?\d\d$| utc$/i.test(value) ? value : `${value.replace('T', ' ')} UTC`);
+}
+
+/** Of several times in a row, that of the event varies from row to row, and comes before those of sending and loading it. */
+function byLikelihood(times: Column[]): Column[] {
+  const most = Math.max(...times.map(({ distinct }) => distinct));
+  const rank = ({ words, distinct }: Column): number =>
+    (LOAD_NAMES.test(words) ? 4 : 0) + (distinct < 0.7 * most ? 2 : 0) + (EVENT_TIME_NAMES.test(words) ? 0 : 1);
+  const lateness = (one: Column, other: Column): number =>
+    one.values.reduce(
+      (sum, value, row) => sum + (Math.sign(momentOf(value) - momentOf(other.values[row] ?? '')) || 0),
+      0,
+    );
+  return times.toSorted((a, b) => rank(a) - rank(b) || lateness(a, b));
 }
 
 function columnsOf({ columns }: TableSample): Column[] {
@@ -79,7 +116,7 @@ function timesAmong(columns: Column[]): Column[][] {
   const [date, clock] = [dates.find((one) => !clocks.includes(one)), clocks.find((one) => !dates.includes(one))];
   const singly = (some: Column[]): Column[][] => some.map((column) => [column]);
   return [
-    ...singly([...dates.filter((one) => clocks.includes(one)), ...epochs.filter(isNamed)]),
+    ...singly(byLikelihood([...dates.filter((one) => clocks.includes(one)), ...epochs.filter(isNamed)])),
     ...(date && clock ? [[date, clock]] : []),
     ...singly([...numbers.filter(isNamed), ...dates, ...epochs.filter(({ words }) => !/\bid$/.test(words))]),
   ];
@@ -120,10 +157,9 @@ export async function guessRoles(sample: TableSample, job: JobContext): Promise<
       weight,
     };
 
-  const lists = columns.filter((column) => mostly(column, /^\[/));
+  const lists = columns.filter((column) => mostly(column, LIST) && !column.filled.some((value) => BIN.test(value)));
   const plain = columns.filter((column) => !lists.includes(column));
-  const namedId = named(plain, ID_NAMES);
-  const repeats = ({ distinct, filled }: Column): boolean => distinct < filled.length;
+  const namedId = namedIdAmong(plain);
   const list = named(lists, ITEM_NAMES) ?? lists[0];
   const hasNamedItem = named(plain, ITEM_NAMES.slice(0, 2)) !== undefined;
   if (list && !hasNamedItem && !(namedId && repeats(namedId))) return { field: list.flag, weight };
@@ -133,7 +169,10 @@ export async function guessRoles(sample: TableSample, job: JobContext): Promise<
     job,
   );
   const others = plain.filter((column) => !time.includes(column));
-  const id = namedId ?? others.find(repeats) ?? others[0];
+  const namedItem = named(others, ITEM_NAMES.slice(0, 2));
+  const repeating = others.filter((column) => column !== namedItem && repeats(column));
+  const varying = repeating.filter(({ distinct }) => distinct > 1);
+  const id = namedId ?? varying.find(({ words }) => /id$/.test(words)) ?? varying[0] ?? repeating[0] ?? others[0];
   const rest = others.filter((column) => column !== id);
   // A column with no name is an export's numbering of its rows.
   const varied = rest.filter(({ distinct, words }) => distinct > 1 && words !== '');

@@ -168,6 +168,12 @@ describe('lists', () => {
     expect([sequences, warnings]).toEqual([[sequence], warned ? [expect.stringMatching(warned)] : []]);
   });
 
+  test('a bin that is a part of an item gets a warning, until it is kept whole', async () => {
+    const options = { ...COLUMNS, item: 'user,page' };
+    expect(await warningsOf(visit('[0,10]'), options)).toEqual([expect.stringContaining('may be a range')]);
+    expect(await outcome(visit('[0,10]'), { ...options, itemSeparator: 'none' })).toEqual(silently('a+[0,10]'));
+  });
+
   test('a name in XES may be a bin too', async () => {
     const events = ['[0,10]', '(10,20]'].map((name) => `<event><string key="concept:name" value="${name}"/></event>`);
     expect((await read(`<log><trace>${events.join('')}</trace></log>`)).sequences).toEqual([[['[0,10]'], ['(10,20]']]]);
