@@ -52,7 +52,7 @@ export class PrefixFinder {
     if (this.root?.visitor !== visitor || this.root.seals !== block.seals) {
       if (!this.hasFewItems || !visitor.keepsItems) return undefined;
       const whole = this.follow(all, visitor.minCount);
-      const hasTable = whole.to > whole.from && masks.adopt(whole, this.scan.table);
+      const hasTable = whole.to > whole.from && masks.adopt(whole, this.scan.table, block.weight, visitor.minCount);
       this.root = { visitor, seals: block.seals, hasTable };
     }
     if (!this.root.hasTable) return undefined;
@@ -65,7 +65,7 @@ export class PrefixFinder {
       stack[depth + 1].length = parent.length + 1;
       parent.next = parent.to;
       if (extension === parent.to || depth === DEEPEST_DESCENT) return undefined;
-      if (!masks.extend(parent, extension, stack[depth + 1], visitor.minCount)) return undefined;
+      if (!parent.kernel.extend(parent, extension, stack[depth + 1], visitor.minCount)) return undefined;
     }
     const projection = stack[steps.length];
     for (let extension = projection.from; extension < projection.to; extension += EXTENSION_WORDS)

@@ -97,8 +97,8 @@ export class Search {
       cacheBytes > 0 ? new SubtreeCache(loops, this.words, arena.split(cacheBytes), this.stack) : undefined;
     const maskItems = hasLimits(alphabet) ? 0 : tuning.denseItems;
     this.masks = alphabet.itemsets
-      ? new ItemsetKernel(loops, this.words, arena.end, Math.min(maskItems, ITEMSET_ITEMS))
-      : new DenseKernel(loops, this.words, arena.end, maskItems);
+      ? new ItemsetKernel(loops, this.words, arena.end, Math.min(maskItems, ITEMSET_ITEMS), tuning.alwaysCopies)
+      : new DenseKernel(loops, this.words, arena.end, maskItems, tuning.alwaysCopies);
     this.tuning = tuning;
     this.whole = { prefix: Int32Array.from(settings.prefix ?? []) };
     this.sets = shards ? undefined : alphabet.order && new SetKernel(loops, this.words, arena.rest(), alphabet.order);
@@ -257,17 +257,10 @@ export class Search {
     projection.next = first;
     this.depth++;
     if (this.sets) this.sets.merge(projection);
-    else if (projection.kernel === this.masks) {
-      if (this.tuning.alwaysCopies || this.masks.isWorthCopying(projection, support, minCount))
-        this.masks.renew(projection);
-    } else if (
-      projection.kernel === scan &&
-      !this.masks.adopt(projection, scan.table) &&
-      length > 0 &&
-      to - first > EXTENSION_WORDS
-    ) {
-      scan.compact(projection, this.steps[length - 1]);
-    }
+    else if (projection.kernel === scan) {
+      const isAdopted = this.masks.adopt(projection, scan.table, support, minCount);
+      if (!isAdopted && length > 0 && to - first > EXTENSION_WORDS) scan.compact(projection, this.steps[length - 1]);
+    } else if (projection.kernel !== this.subtrees && projection.kernel !== this.finder) this.masks.review(projection, support, minCount);
     if (projection.list !== list) projection.copy = ++this.copies;
   }
 

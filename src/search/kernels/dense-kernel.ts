@@ -1,12 +1,73 @@
-import { EXTENSION_WORDS, HEADER_BYTES, SIZE, STEP } from './layout.js';
+import { EXTENSION_WORDS, HEADER_BYTES, ROWS, SIZE, STEP, SUPPORT, TAG, TEXT_BYTES } from './layout.js';
 import { MaskKernel } from './mask-kernel.js';
-import { NO_BACKWARD, type Projection } from './projection.js';
+import { PlaceKernel } from './place-kernel.js';
+import { NO_BACKWARD, PASS, type Projection } from './projection.js';
 
 /** The most items that the dense kernel takes. */
 export const DENSE_ITEMS = 128;
 
+const E = (name: string, value: number): number => Number(process.env[name] ?? value);
+const BRANCH = E('BR', 0.25);
+const [EVENT_COPY_COST, ROW_COPY_COST, TABLE_COST, EVENT_PLACE_COST] = [E('EC', 25), E('RC', 150), E('TC', 3000), E('EP', 10)];
+const LEAST_PLACED_ROWS = 16;
+const LC = E('LC', 40);
+const placeCost = (items: number): number => (15 + 2 * items) / 16;
+const listCost = (items: number): number => LC + 0.5 * items;
+
 /** The mask kernel for data without itemsets. */
 export class DenseKernel extends MaskKernel {
+  private readonly places = new PlaceKernel(this.loops, this.words, this.end);
+
+  override review(projection: Projection, support: number, minCount: number): void {
+    if (projection.kernel === this) return super.review(projection, support, minCount);
+    const { list, size, top, from, to, table } = projection;
+    const items = (to - from) / EXTENSION_WORDS;
+    const perRow = this.patternsBelow(projection, minCount) * placeCost(items);
+    const copyCost = EVENT_COPY_COST * (this.words[(table.address >> 2) + TEXT_BYTES] / size) + ROW_COPY_COST;
+    if (!this.alwaysCopies && perRow * size < TABLE_COST + copyCost * size / 32) return;
+    const rows = this.places.rowsLeft(projection);
+    if (!this.alwaysCopies && perRow * (size - rows) < TABLE_COST + copyCost * rows) return;
+    if (this.places.spell(projection, rows) && this.renew(projection, support, minCount)) return;
+    Object.assign(projection, { list, size, top });
+  }
+
+  protected override isWorthCopying(projection: Projection, support: number, minCount: number): boolean {
+    if (super.isWorthCopying(projection, support, minCount)) return true;
+    const { table, size } = projection;
+    // Rows that the place kernel has refused must first have become fewer.
+    if (size < LEAST_PLACED_ROWS || 2 * size > table.rows) return false;
+    const length = this.words[(table.address >> 2) + TEXT_BYTES] / table.rows;
+    return size * (this.gainOfPlaces(projection, support, minCount) - EVENT_COPY_COST * length - ROW_COPY_COST) > TABLE_COST;
+  }
+
+  protected override close(projection: Projection, items: number, list: number, support: number, minCount: number): boolean {
+    const length = this.words[(list >> 2) + TEXT_BYTES] / this.words[(list >> 2) + ROWS];
+    const pays = this.alwaysCopies ? projection.length % 3 < 2 : this.gainOfPlaces(projection, support, minCount) > EVENT_PLACE_COST * length;
+    return (pays && this.places.adopt(projection, items, list)) || super.close(projection, items, list, support, minCount);
+  }
+
+  /** A rough guess. */
+  private patternsBelow({ from, to }: Projection, minCount: number): number {
+    let children = 0;
+    for (let at = from; at < to; at += EXTENSION_WORDS) if (this.words[at + TAG] !== PASS) children++;
+    return children * (1 + children * BRANCH);
+  }
+
+  /** For each row, what the search below a projection costs less in the place kernel. */
+  private gainOfPlaces(projection: Projection, support: number, minCount: number): number {
+    const { words } = this;
+    const { from, to } = projection;
+    let [children, below] = [0, 0];
+    for (let at = from; at < to; at += EXTENSION_WORDS) {
+      if (words[at + TAG] === PASS) continue;
+      children++;
+      below += words[at + SUPPORT];
+    }
+    const items = (to - from) / EXTENSION_WORDS;
+    const share = below / (children * support);
+    return this.patternsBelow(projection, minCount) * (share * listCost(items) - placeCost(items));
+  }
+
   backwardExtension(parent: Projection, extension: number, room: number, wanted: number): number {
     const { words, loops } = this;
     const item = words[extension + SIZE];

@@ -57,6 +57,10 @@ export const MOST_PLANES = 8;
 export const SET_SUMS = MOST_PLANES;
 export const SET_SCRATCH_WORDS = SET_SUMS + 32 * MOST_PLANES + 1;
 
+/** The place kernel: the rows of a stripe, and the most that one row weighs. */
+export const STRIPE = 32;
+export const HEAVIEST_ROW = 127;
+
 // The header of an entry of the subtree cache.
 /** The copy of the rows that its key is about, and the key's address and bytes. */
 export const ENTRY_COPY = 0;

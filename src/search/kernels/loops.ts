@@ -106,6 +106,12 @@ export interface KernelLoops {
   ): number;
   denseBetween(list: number, item: number): number;
   denseLongestRest(list: number, item: number): number;
+  placeRows(list: number): number;
+  placeTable(list: number, rows: number, items: number, table: number, end: number): number;
+  placesExtend(table: number, parent: number, item: number, own: number, from: number, to: number, minCount: number, out: number): number;
+  placesLeft(table: number, own: number): number;
+  placesToList(table: number, own: number, list: number): void;
+  placesPrecede(table: number, own: number, other: number, item: number, room: number): boolean;
   itemsetsAdopt: KernelLoops['denseAdopt'];
   itemsetsCopy: KernelLoops['denseCopy'];
   itemsetsSeal: KernelLoops['denseSeal'];

@@ -36,13 +36,15 @@ export const columnBytesFor = (rows: number): number => aligned(4 * rows) + 16;
  * works on a table: a copy of a projection with few items, in which rows that have become equal are one.
  */
 export abstract class MaskKernel implements Kernel {
-  private readonly end: number;
+  protected readonly end: number;
 
   constructor(
     protected readonly loops: KernelLoops,
     protected readonly words: Int32Array,
     end: number,
     readonly mostItems: number,
+    /** It copies every projection, and not only those that repay it. */
+    protected readonly alwaysCopies: boolean,
   ) {
     this.end = end - SLACK;
     loops.writeShuffles();
@@ -60,16 +62,21 @@ export abstract class MaskKernel implements Kernel {
   protected abstract count(parent: Projection, extension: number, list: number, minCount: number): number;
 
   /** Takes a projection over from the scan kernel, if it has few enough items and there is room. */
-  adopt(projection: Projection, stepTable: number): boolean {
+  adopt(projection: Projection, stepTable: number, support: number, minCount: number): boolean {
     if (projection.to - projection.from > 2 * this.mostItems * EXTENSION_WORDS) return false;
     const items = this.itemsOf(projection);
     const list = items <= this.mostItems ? this.open(projection, items, this.textBytes(projection)) : 0;
     if (list > 0) this.copyScanned(projection, stepTable, list);
-    return list > 0 && this.close(projection, items, list);
+    return list > 0 && this.close(projection, items, list, support, minCount);
+  }
+
+  /** Gives one of its own projections a table, if that repays it. */
+  review(projection: Projection, support: number, minCount: number): void {
+    if (this.alwaysCopies || this.isWorthCopying(projection, support, minCount)) this.renew(projection, support, minCount);
   }
 
   /** Whether a projection has shrunk enough, and has enough below it, to repay a table of its own. */
-  isWorthCopying(projection: Projection, support: number, minCount: number): boolean {
+  protected isWorthCopying(projection: Projection, support: number, minCount: number): boolean {
     const { words } = this;
     const { from, to, size, table } = projection;
     if (size < LEAST_ROWS || support < 2 * minCount) return false;
@@ -80,13 +87,13 @@ export abstract class MaskKernel implements Kernel {
   }
 
   /** Gives one of this kernel's projections a table of its own, if there is room. */
-  renew(projection: Projection): void {
+  protected renew(projection: Projection, support: number, minCount: number): boolean {
     const { words } = this;
     const items = this.itemsOf(projection);
     const list = this.open(projection, items, words[(projection.list >> 2) + TEXT_BYTES]);
-    if (list === 0) return;
+    if (list === 0) return false;
     this.copyOwn(projection, list);
-    this.close(projection, items, list);
+    return this.close(projection, items, list, support, minCount);
   }
 
   extend(parent: Projection, extension: number, child: Projection, minCount: number): boolean {
@@ -146,7 +153,7 @@ export abstract class MaskKernel implements Kernel {
     return list;
   }
 
-  private close(projection: Projection, items: number, list: number): boolean {
+  protected close(projection: Projection, items: number, list: number, _support: number, _minCount: number): boolean {
     const { words } = this;
     const header = list >> 2;
     const masks = aligned(words[header + TEXT] + words[header + TEXT_BYTES]);
@@ -157,7 +164,7 @@ export abstract class MaskKernel implements Kernel {
     projection.kernel = this;
     projection.list = list;
     projection.size = words[header + ROWS];
-    projection.table = { items, rows: projection.size, columns: 2 + this.planes(items) };
+    projection.table = { items, rows: projection.size, columns: 2 + this.planes(items), address: list };
     projection.top = top;
     return true;
   }

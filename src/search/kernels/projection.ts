@@ -11,9 +11,10 @@ export interface Table {
   items: number;
   rows: number;
   columns: number;
+  address: number;
 }
 
-const NO_TABLE: Table = { items: 0, rows: 0, columns: 0 };
+const NO_TABLE: Table = { items: 0, rows: 0, columns: 0, address: 0 };
 
 /** Where one pattern ends in the rows of a block, and how it can be extended. The search keeps a stack of these. */
 export class Projection {

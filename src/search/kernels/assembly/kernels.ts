@@ -17,6 +17,7 @@ export {
   itemsetsExtend,
   itemsetsSeal,
 } from './itemsets';
+export { placeRows, placesExtend, placesLeft, placesPrecede, placesToList, placeTable } from './places';
 export { between, collect, compact, countExtensions, deliver, followFirst, longestRest, setAlphabet } from './scan';
 export { setsBeside, setsCount, setsExtend, setsMerge, setsStore, setsWith } from './sets';
 export { findSubtree } from './subtrees';
