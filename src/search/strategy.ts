@@ -34,7 +34,7 @@ export const TUNING: Tuning = {
   denseItems: DENSE_ITEMS,
   alwaysCopies: false,
   usesSets: true,
-  columns: 'auto',
+  rowCounters: 'auto',
   kernel: 'auto',
   // A millisecond or two.
   sliceWork: 1 << 20,

@@ -28,8 +28,8 @@ export interface SearchTuning {
   alwaysCopies: boolean;
   /** Whether data with a fixed order of items goes to the set kernel. */
   usesSets: boolean;
-  /** Whether a pattern tree is counted in columns: where that costs less, or wherever it can be. */
-  columns: 'auto' | 'always';
+  /** Whether a pattern tree is counted by a row counter: where that costs less, or wherever it can be. */
+  rowCounters: 'auto' | 'always';
   /** `trie` keeps a search in the trie kernel wherever that can do it. */
   kernel: 'auto' | 'trie';
   /** A slice ends after about so many events have been looked at. */

@@ -27,7 +27,7 @@ export interface BlockTaker {
   /** A block is full at so many events. */
   readonly blockEvents: number;
   /** The sequences that it takes go to no block. */
-  readonly columns?: { add(rows: FlatRows): boolean };
+  readonly rowCounter?: { add(rows: FlatRows): boolean };
   /** Deals with the block, and clears it. */
   takeBlock(): Promise<void>;
 }
@@ -98,10 +98,10 @@ export class ShardSearch {
   }
 
   /** Hands on some of the rows. Returns false if the block is too full for that. */
-  private take(rows: FlatRows, { blockEvents, columns }: BlockTaker): boolean {
+  private take(rows: FlatRows, { blockEvents, rowCounter }: BlockTaker): boolean {
     const { block } = this.search;
-    if (columns?.add(rows)) return true;
-    return block.add(rows, columns ? Math.min(blockEvents, block.events + 1) : blockEvents);
+    if (rowCounter?.add(rows)) return true;
+    return block.add(rows, rowCounter ? Math.min(blockEvents, block.events + 1) : blockEvents);
   }
 
   private endsSlice(bytes: number): boolean {

@@ -60,6 +60,8 @@ export const SET_SCRATCH_WORDS = SET_SUMS + 32 * MOST_PLANES + 1;
 /** The place kernel: the rows of a stripe, and the most that one row weighs. */
 export const STRIPE = 32;
 export const HEAVIEST_ROW = 127;
+/** A place in a row is a signed byte, and one value stands for none. */
+export const LONGEST_BYTE_ROW = 126;
 
 // The header of an entry of the subtree cache.
 /** The copy of the rows that its key is about, and the key's address and bytes. */
@@ -75,20 +77,20 @@ export const ENTRY_LINK = 5;
 export const ENTRY_PATTERNS = 6;
 export const ENTRY_WORDS = 7;
 
-// The column counter, in bytes: a column, the rows that it has as bits or as bytes, and those that are advanced together.
+// The column counter, in bytes: a column, and the rows that it has.
 export const COLUMN_SIZE = 1024;
 /** From one column to the next. A power of 2 would put a row's bytes in few sets of the processor's cache. */
 export const COLUMN_STRIDE = COLUMN_SIZE + 64;
 export const BIT_ROWS = 8 * COLUMN_SIZE;
-export const BYTE_ROWS = COLUMN_SIZE;
-export const STRIPE_ROWS = 64;
-/** A row has no weight, so a sequence is added as often as it occurs, up to this. */
+/** In a row counter a row has no weight, so a sequence is added as often as it occurs, up to this. */
 export const MOST_COPIES = 4;
-/** A place in a row is a signed byte, and one value stands for none. */
-export const LONGEST_BYTE_ROW = 126;
-/** With bytes: the most items, and the most events of one in a row. */
-export const COLUMN_ITEMS = 128;
-export const MOST_REPEATS = 24;
+
+// The pair counter: the most items, rows at a time, and events in a row.
+export const PAIR_ITEMS = 32;
+export const PAIR_ROWS = 8192;
+export const LONGEST_PAIR_ROW = 253;
+/** It counts each of a plane's 128 bits in two bytes. */
+export const PLANE_COUNT_BYTES = 256;
 
 // The thread's reserved bytes: 8 words for results, an extension record for a single step, and 16 byte shuffles.
 export const LONE_EXTENSION = 8;

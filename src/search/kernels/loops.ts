@@ -38,25 +38,9 @@ export interface KernelLoops {
   longestRest(positions: number, size: number): number;
   addBitRows(from: number, to: number, columns: number, row: number): number;
   countBitColumns(tree: number, end: number, columns: number, stack: number): void;
-  addByteRows(
-    from: number,
-    to: number,
-    columns: number,
-    row: number,
-    places: number,
-    repeats: number,
-    seen: number,
-    items: number,
-  ): number;
-  countByteColumns(
-    tree: number,
-    end: number,
-    columns: number,
-    stack: number,
-    places: number,
-    repeats: number,
-    items: number,
-  ): void;
+  openPairs(memory: number, recordBytes: number, planeBytes: number, maskBytes: number): number;
+  addPairRows(from: number, to: number, free: number, stack: number): number;
+  countPairs(node: number, end: number, stack: number, listBytes: number, counts: number, kept: number, movesAll: boolean): number;
   findSubtree(
     table: number,
     slotMask: number,

@@ -128,6 +128,16 @@ export class PatternTree {
     }
   }
 
+  /** Each node with its pattern's length. */
+  *preorder(): Generator<[node: number, length: number]> {
+    const waiting: [number, number][] = [[ROOT, 0]];
+    for (let next = waiting.pop(); next; next = waiting.pop()) {
+      yield next;
+      const [node, length] = next;
+      for (let child = this.firstChild(node); child !== NONE; child = this.nextSibling(child)) waiting.push([child, length + 1]);
+    }
+  }
+
   pathTo(node: number): Int32Array {
     const steps: number[] = [];
     for (let at = node; at !== ROOT; at = this.words[at + PARENT]) steps.push(this.step(at));

@@ -3,7 +3,7 @@ import { KiB } from '../../runtime/sizes.js';
 import { hasLimits } from '../../trie/shard.js';
 import type { ShardRun } from '../../trie/shard-store.js';
 import { type BlockTaker, type ShardData, ShardSearch } from '../depth-first/shard-search.js';
-import { ColumnCounter } from './column-counter.js';
+import { type RowCounter, rowCounterFor } from './row-counter.js';
 import { PatternTree, type TreeState } from './pattern-tree.js';
 import { TreeCounter } from './tree-counter.js';
 
@@ -15,29 +15,30 @@ export interface TreeCountSettings {
 
 /** A block of this many events stays in the cache, with what the kernels make of it. */
 const CACHED_EVENTS = 32 * KiB;
-/** The set kernel's first block, which tells whether columns cost less. */
-const TRIAL_EVENTS = 256 * KiB;
+/** The first block, which tells whether a row counter costs less. */
+const TRIAL_EVENTS = 128 * KiB;
+/** The most that a row counter takes of the memory that blocks can spare. */
+const ROW_COUNTER_SHARE = 0.6;
 
-/** Counts a pattern tree over shards in one thread, a block at a time, or in columns if the first block shows those to win. */
+/** Counts a pattern tree over shards in one thread, a block at a time, or in a row counter while that costs less than the first block did. */
 export class TreeCountStage implements BlockTaker {
   static readonly id = 'tree count';
   private readonly tree: PatternTree;
   private readonly shards: ShardSearch;
   private readonly counter: TreeCounter;
   private readonly mostEvents: number;
-  /** The column counter, while it waits for the first block's cost, and once it has been chosen. */
-  private untried: ColumnCounter | undefined;
-  columns: ColumnCounter | undefined;
+  /** The row counter, while it waits for the first block's cost, and while it is in use. */
+  private untried: RowCounter | undefined;
+  private chosen: RowCounter | undefined;
+  private blockRowWork = Number.POSITIVE_INFINITY;
 
   constructor({ thread, arena }: StageContext, { data, tree, maxLength }: TreeCountSettings) {
     this.tree = new PatternTree(tree.words, arena.float64s(tree.counters).fill(0), data.alphabet);
     const childOfStep = arena.int32s(2 * data.alphabet.items);
-    const columnBytes = data.prefix?.length ? undefined : ColumnCounter.bytesFor(this.tree, data.alphabet);
-    if (columnBytes !== undefined && columnBytes <= (arena.free - ShardSearch.leastBytes(data)) / 3) {
-      const columns = new ColumnCounter(thread.memory, arena, this.tree, data.alphabet);
-      if (data.tuning.columns === 'always') this.columns = columns;
-      else this.untried = columns;
-    }
+    const mostBytes = Math.floor((arena.free - ShardSearch.leastBytes(data)) * ROW_COUNTER_SHARE);
+    const rowCounter = data.prefix?.length ? undefined : rowCounterFor(thread.memory, arena, this.tree, data.alphabet, mostBytes);
+    if (data.tuning.rowCounters === 'always') this.chosen = rowCounter;
+    else this.untried = rowCounter;
     this.shards = new ShardSearch(thread, arena, data);
     this.counter = new TreeCounter(this.shards.search, this.tree, childOfStep, maxLength, hasLimits(data.alphabet));
     // Each block walks the whole tree, so a large tree needs large blocks to be worth the walk.
@@ -57,13 +58,21 @@ export class TreeCountStage implements BlockTaker {
     return this.untried ? Math.min(this.mostEvents, TRIAL_EVENTS) : this.mostEvents;
   }
 
+  get rowCounter(): RowCounter | undefined {
+    if (this.chosen && this.chosen.rowWork > this.blockRowWork) {
+      this.chosen.count();
+      this.chosen = undefined;
+    }
+    return this.chosen;
+  }
+
   count(runs: ShardRun[]): Promise<void> {
     return this.shards.stream(runs, this);
   }
 
   /** Counts the sequences that it still holds. */
   end(): Promise<void> {
-    this.columns?.count();
+    this.chosen?.count();
     return this.takeBlock();
   }
 
@@ -78,8 +87,10 @@ export class TreeCountStage implements BlockTaker {
     const { search } = this.shards;
     search.block.seal();
     await this.shards.complete(this.counter);
-    if (this.untried && this.untried.rowWork * search.block.rows < search.work) this.columns = this.untried;
-    this.untried = undefined;
+    if (this.untried) {
+      [this.chosen, this.untried] = [this.untried, undefined];
+      this.blockRowWork = search.work / search.block.rows;
+    }
     search.block.clear();
   }
 }

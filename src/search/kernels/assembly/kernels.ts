@@ -1,6 +1,6 @@
 // The kernels' inner loops, in AssemblyScript. They work on addresses in a thread's memory and allocate nothing.
 // ../loops.ts has their types as JavaScript sees them.
-export { addBitRows, addByteRows, countBitColumns, countByteColumns } from './columns';
+export { addBitRows, countBitColumns } from './columns';
 export {
   denseAdopt,
   denseBetween,
@@ -17,6 +17,7 @@ export {
   itemsetsExtend,
   itemsetsSeal,
 } from './itemsets';
+export { addPairRows, countPairs, openPairs } from './pairs';
 export { placeRows, placesExtend, placesLeft, placesPrecede, placesToList, placeTable } from './places';
 export { between, collect, compact, countExtensions, deliver, followFirst, longestRest, setAlphabet } from './scan';
 export { setsBeside, setsCount, setsExtend, setsMerge, setsStore, setsWith } from './sets';
