@@ -120,6 +120,7 @@ const alphabet = z.strictObject({
   maxGap: whole,
   reach: z.optional(reach),
   order: z.optional(z.array(whole)),
+  rarestFirst: z.optional(z.boolean()),
 });
 const span = z.optional(z.tuple([z.number(), z.number()]));
 const timeLimits = z.optional(

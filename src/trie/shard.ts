@@ -10,6 +10,13 @@ export interface Alphabet {
   reach?: Reach;
   /** If no sequence repeats an item and all keep one order, that order. To hold a pattern is then to hold a set. */
   order?: number[];
+  /** If there is an order, the search takes a set's items from the rarest on, so that its largest projections have few items. */
+  rarestFirst?: boolean;
+}
+
+/** The order in which the search takes the items, if they have a fixed one. */
+export function searchOrder({ order, rarestFirst }: Alphabet): number[] | undefined {
+  return order && rarestFirst ? order.map((_, place) => order.length - 1 - place) : order;
 }
 
 /**

@@ -102,7 +102,9 @@ async function mineCounted(
   job.stats.trie = { depth, nodes, bytes, shards };
 
   job.progress('mine', 0);
-  const data = { alphabet, longest, set: built.set, shardMemory, tuning };
+  // The trie has the data's order, and a pattern's ends mean nothing in another.
+  const rarestFirst = tuning.kernel !== 'trie' && query.startsWith.length + query.endsWith.length === 0;
+  const data = { alphabet: { ...alphabet, rarestFirst }, longest, set: built.set, shardMemory, tuning };
   const executor = backend.executor(data, vocabulary);
   const searching = await narrowed({ job, thread, executor, vocabulary, tuning }, query);
   const sort = options.sort && result.encoding !== 'count';

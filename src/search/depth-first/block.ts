@@ -3,6 +3,7 @@ import { type RowLoops, UNLIMITED } from '../../trie/loops.js';
 import type { FlatRows } from '../../trie/row-reader.js';
 import { type Alphabet, longestEvents, reachSymbols, widthOf } from '../../trie/shard.js';
 import { END } from '../kernels/layout.js';
+import type { KernelLoops } from '../kernels/loops.js';
 import { ScanKernel } from '../kernels/scan-kernel.js';
 import { SetKernel } from '../kernels/set-kernel.js';
 import { readPositions } from './stored-positions.js';
@@ -41,7 +42,7 @@ export class Block {
   /** Takes all that is left of the arena. */
   constructor(
     private readonly words: Int32Array,
-    private readonly loops: RowLoops,
+    private readonly loops: RowLoops & KernelLoops,
     arena: Arena,
     private readonly alphabet: Alphabet,
     private readonly storesPositions: boolean,
@@ -95,8 +96,11 @@ export class Block {
     this.events += words[1];
     this.weight += words[2];
     if (this.sets) this.sets.store(from, to, before);
-    // Until the block is sealed, positions wait at the far end of its memory.
-    else loops.spellRows(from, to, width, this.shift, steps, END, this.end - 8 * before);
+    else {
+      // Until the block is sealed, positions wait at the far end of its memory.
+      loops.spellRows(from, to, width, this.shift, steps, END, this.end - 8 * before);
+      if (this.alphabet.rarestFirst) loops.sortRows(steps, this.start + 4 * (this.events + this.rows));
+    }
     rows.from = to;
     return to > from;
   }

@@ -4,6 +4,7 @@ import type { StageContext } from '../../parallel/stage.js';
 import { noteGarbage } from '../../runtime/garbage.js';
 import { KiB } from '../../runtime/sizes.js';
 import { hasLimits } from '../../trie/shard.js';
+import { inDataOrder } from '../output/data-order.js';
 import { type Encoding, OutputBuffer, type PatternSink } from '../output/output-buffer.js';
 import type { Query } from '../query.js';
 import type { TaskQueue } from '../tasks/task-queue.js';
@@ -44,7 +45,8 @@ export class MineStage extends TaskStage {
     const data = this.settings.sources[source];
     noteGarbage(SOURCE_GARBAGE);
     const search = await new ShardSearch(thread, arena.rest(), data).load();
-    const miner = new Miner(search, this.settings.query, hasLimits(data.alphabet), this.outputBuffer.buffer);
+    const taker = inDataOrder(this.outputBuffer.buffer, data.alphabet);
+    const miner = new Miner(search, this.settings.query, hasLimits(data.alphabet), taker);
     this.loaded = { source, runner: search.runnerFor(miner) };
     return this.loaded.runner;
   }

@@ -52,7 +52,7 @@ export class PrefixFinder {
     if (this.root?.visitor !== visitor || this.root.seals !== block.seals) {
       if (!this.hasFewItems || !visitor.keepsItems) return undefined;
       const whole = this.follow(all, visitor.minCount);
-      const hasTable = whole.to > whole.from && masks.adopt(whole, this.scan.table, block.weight, visitor.minCount);
+      const hasTable = whole.to > whole.from && masks.adopt(whole, this.scan.table, block.weight);
       this.root = { visitor, seals: block.seals, hasTable };
     }
     if (!this.root.hasTable) return undefined;

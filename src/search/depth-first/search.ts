@@ -3,7 +3,7 @@ import { loopsIn } from '../../memory/loops.js';
 import { SeqmineError } from '../../runtime/errors.js';
 import type { RowLoops } from '../../trie/loops.js';
 import type { Alphabet, Shard } from '../../trie/shard.js';
-import { hasLimits, longestEvents } from '../../trie/shard.js';
+import { hasLimits, longestEvents, searchOrder } from '../../trie/shard.js';
 import { DenseKernel } from '../kernels/dense-kernel.js';
 import { ITEMSET_ITEMS, ItemsetKernel } from '../kernels/itemset-kernel.js';
 import { EXTENSION_WORDS, SIZE, STEP, SUPPORT, TAG } from '../kernels/layout.js';
@@ -101,7 +101,8 @@ export class Search {
       : new DenseKernel(loops, this.words, arena.end, maskItems, tuning.alwaysCopies);
     this.tuning = tuning;
     this.whole = { prefix: Int32Array.from(settings.prefix ?? []) };
-    this.sets = shards ? undefined : alphabet.order && new SetKernel(loops, this.words, arena.rest(), alphabet.order);
+    const order = shards ? undefined : searchOrder(alphabet);
+    this.sets = order && new SetKernel(loops, this.words, arena.rest(), order);
     this.block = new Block(
       this.words,
       loops,
@@ -256,11 +257,12 @@ export class Search {
     if (first === to) return;
     projection.next = first;
     this.depth++;
-    if (this.sets) this.sets.merge(projection);
+    if (this.sets) this.sets.merge(projection, support);
     else if (projection.kernel === scan) {
-      const isAdopted = this.masks.adopt(projection, scan.table, support, minCount);
+      const isAdopted = this.masks.adopt(projection, scan.table, support);
       if (!isAdopted && length > 0 && to - first > EXTENSION_WORDS) scan.compact(projection, this.steps[length - 1]);
-    } else if (projection.kernel !== this.subtrees && projection.kernel !== this.finder) this.masks.review(projection, support, minCount);
+    } else if (projection.kernel !== this.subtrees && projection.kernel !== this.finder)
+      this.masks.review(projection, support, minCount);
     if (projection.list !== list) projection.copy = ++this.copies;
   }
 

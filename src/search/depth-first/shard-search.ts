@@ -18,8 +18,9 @@ export interface ShardData extends SearchSettings {
 
 /** The same data, with the order of its items in its alphabet if pass 2 found one. */
 export function withOrder(data: ShardData): ShardData {
-  const order = data.tuning.usesSets && data.set.successors && orderOf(data.set.successors);
-  return order ? { ...data, alphabet: { ...data.alphabet, order } } : data;
+  const found = data.tuning.usesSets && data.set.successors ? orderOf(data.set.successors) : undefined;
+  const { order = found, rarestFirst, ...others } = data.alphabet;
+  return { ...data, alphabet: order ? { ...others, order, rarestFirst } : others };
 }
 
 /** What works through shards a block at a time. */

@@ -6,28 +6,35 @@ import { NO_BACKWARD, PASS, type Projection } from './projection.js';
 /** The most items that the dense kernel takes. */
 export const DENSE_ITEMS = 128;
 
-const E = (name: string, value: number): number => Number(process.env[name] ?? value);
-const BRANCH = E('BR', 0.25);
-const [EVENT_COPY_COST, ROW_COPY_COST, TABLE_COST, EVENT_PLACE_COST] = [E('EC', 25), E('RC', 150), E('TC', 3000), E('EP', 10)];
-const LEAST_PLACED_ROWS = 16;
-const LC = E('LC', 40);
+// Costs, in about instructions.
+/** A new table, each of its rows and each event; and of the last, what the place kernel adds. */
+const [TABLE_COST, ROW_COPY_COST, EVENT_COPY_COST, EVENT_PLACE_COST] = [3000, 300, 40, 10];
+/** A pattern with so many candidates: for each row of a table of places, and for each of its own rows in a list. */
 const placeCost = (items: number): number => (15 + 2 * items) / 16;
-const listCost = (items: number): number => LC + 0.5 * items;
+const listCost = (items: number): number => 40 + items / 2;
+/** A child is taken to have this share of its siblings below it. */
+const BRANCHING = 0.2;
+const LEAST_PLACED_ROWS = 16;
 
-/** The mask kernel for data without itemsets. */
+/** The mask kernel for data without itemsets. It hands a new table to the place kernel where that costs less. */
 export class DenseKernel extends MaskKernel {
   private readonly places = new PlaceKernel(this.loops, this.words, this.end);
 
   override review(projection: Projection, support: number, minCount: number): void {
-    if (projection.kernel === this) return super.review(projection, support, minCount);
+    if (projection.kernel === this) super.review(projection, support, minCount);
+    else this.reviewPlaces(projection, support);
+  }
+
+  /** A table of places costs the same however few of its rows hold the pattern. */
+  private reviewPlaces(projection: Projection, support: number): void {
     const { list, size, top, from, to, table } = projection;
     const items = (to - from) / EXTENSION_WORDS;
-    const perRow = this.patternsBelow(projection, minCount) * placeCost(items);
+    const perRow = this.patternsBelow(projection) * placeCost(items);
     const copyCost = EVENT_COPY_COST * (this.words[(table.address >> 2) + TEXT_BYTES] / size) + ROW_COPY_COST;
-    if (!this.alwaysCopies && perRow * size < TABLE_COST + copyCost * size / 32) return;
+    if (!this.alwaysCopies && perRow * size < TABLE_COST + (copyCost * size) / 32) return;
     const rows = this.places.rowsLeft(projection);
     if (!this.alwaysCopies && perRow * (size - rows) < TABLE_COST + copyCost * rows) return;
-    if (this.places.spell(projection, rows) && this.renew(projection, support, minCount)) return;
+    if (this.places.spell(projection, rows) && this.renew(projection, support)) return;
     Object.assign(projection, { list, size, top });
   }
 
@@ -37,24 +44,27 @@ export class DenseKernel extends MaskKernel {
     // Rows that the place kernel has refused must first have become fewer.
     if (size < LEAST_PLACED_ROWS || 2 * size > table.rows) return false;
     const length = this.words[(table.address >> 2) + TEXT_BYTES] / table.rows;
-    return size * (this.gainOfPlaces(projection, support, minCount) - EVENT_COPY_COST * length - ROW_COPY_COST) > TABLE_COST;
+    return size * (this.gainOfPlaces(projection, support) - EVENT_COPY_COST * length - ROW_COPY_COST) > TABLE_COST;
   }
 
-  protected override close(projection: Projection, items: number, list: number, support: number, minCount: number): boolean {
+  protected override close(projection: Projection, items: number, list: number, support: number): boolean {
     const length = this.words[(list >> 2) + TEXT_BYTES] / this.words[(list >> 2) + ROWS];
-    const pays = this.alwaysCopies ? projection.length % 3 < 2 : this.gainOfPlaces(projection, support, minCount) > EVENT_PLACE_COST * length;
-    return (pays && this.places.adopt(projection, items, list)) || super.close(projection, items, list, support, minCount);
+    // Tests get both kinds of table, one below the other.
+    const pays = this.alwaysCopies
+      ? projection.length % 3 < 2
+      : this.gainOfPlaces(projection, support) > EVENT_PLACE_COST * length;
+    return (pays && this.places.adopt(projection, items, list)) || super.close(projection, items, list, support);
   }
 
   /** A rough guess. */
-  private patternsBelow({ from, to }: Projection, minCount: number): number {
+  private patternsBelow({ from, to }: Projection): number {
     let children = 0;
     for (let at = from; at < to; at += EXTENSION_WORDS) if (this.words[at + TAG] !== PASS) children++;
-    return children * (1 + children * BRANCH);
+    return children * (1 + children * BRANCHING);
   }
 
   /** For each row, what the search below a projection costs less in the place kernel. */
-  private gainOfPlaces(projection: Projection, support: number, minCount: number): number {
+  private gainOfPlaces(projection: Projection, support: number): number {
     const { words } = this;
     const { from, to } = projection;
     let [children, below] = [0, 0];
@@ -65,7 +75,7 @@ export class DenseKernel extends MaskKernel {
     }
     const items = (to - from) / EXTENSION_WORDS;
     const share = below / (children * support);
-    return this.patternsBelow(projection, minCount) * (share * listCost(items) - placeCost(items));
+    return this.patternsBelow(projection) * (share * listCost(items) - placeCost(items));
   }
 
   backwardExtension(parent: Projection, extension: number, room: number, wanted: number): number {

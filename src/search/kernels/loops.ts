@@ -40,7 +40,15 @@ export interface KernelLoops {
   countBitColumns(tree: number, end: number, columns: number, stack: number): void;
   openPairs(memory: number, recordBytes: number, planeBytes: number, maskBytes: number): number;
   addPairRows(from: number, to: number, free: number, stack: number): number;
-  countPairs(node: number, end: number, stack: number, listBytes: number, counts: number, kept: number, movesAll: boolean): number;
+  countPairs(
+    node: number,
+    end: number,
+    stack: number,
+    listBytes: number,
+    counts: number,
+    kept: number,
+    movesAll: boolean,
+  ): number;
   findSubtree(
     table: number,
     slotMask: number,
@@ -73,8 +81,17 @@ export interface KernelLoops {
     out: number,
     scratch: number,
   ): number;
-  setsMerge(list: number, from: number, to: number, table: number, bits: number, scratch: number): number;
+  setsMerge(
+    list: number,
+    bound: number,
+    from: number,
+    to: number,
+    table: number,
+    bits: number,
+    scratch: number,
+  ): number;
   setsBeside(list: number, bit: number, from: number, to: number, scratch: number): number;
+  sortRows(from: number, to: number): void;
   openTable(at: number, bytes: number): void;
   denseAdopt(positions: number, size: number, table: number, from: number, to: number, list: number): void;
   denseCopy(parent: number, from: number, to: number, list: number): void;
@@ -92,7 +109,16 @@ export interface KernelLoops {
   denseLongestRest(list: number, item: number): number;
   placeRows(list: number): number;
   placeTable(list: number, rows: number, items: number, table: number, end: number): number;
-  placesExtend(table: number, parent: number, item: number, own: number, from: number, to: number, minCount: number, out: number): number;
+  placesExtend(
+    table: number,
+    parent: number,
+    item: number,
+    own: number,
+    from: number,
+    to: number,
+    minCount: number,
+    out: number,
+  ): number;
   placesLeft(table: number, own: number): number;
   placesToList(table: number, own: number, list: number): void;
   placesPrecede(table: number, own: number, other: number, item: number, room: number): boolean;

@@ -62,17 +62,17 @@ export abstract class MaskKernel implements Kernel {
   protected abstract count(parent: Projection, extension: number, list: number, minCount: number): number;
 
   /** Takes a projection over from the scan kernel, if it has few enough items and there is room. */
-  adopt(projection: Projection, stepTable: number, support: number, minCount: number): boolean {
+  adopt(projection: Projection, stepTable: number, support: number): boolean {
     if (projection.to - projection.from > 2 * this.mostItems * EXTENSION_WORDS) return false;
     const items = this.itemsOf(projection);
     const list = items <= this.mostItems ? this.open(projection, items, this.textBytes(projection)) : 0;
     if (list > 0) this.copyScanned(projection, stepTable, list);
-    return list > 0 && this.close(projection, items, list, support, minCount);
+    return list > 0 && this.close(projection, items, list, support);
   }
 
   /** Gives one of its own projections a table, if that repays it. */
   review(projection: Projection, support: number, minCount: number): void {
-    if (this.alwaysCopies || this.isWorthCopying(projection, support, minCount)) this.renew(projection, support, minCount);
+    if (this.alwaysCopies || this.isWorthCopying(projection, support, minCount)) this.renew(projection, support);
   }
 
   /** Whether a projection has shrunk enough, and has enough below it, to repay a table of its own. */
@@ -87,13 +87,13 @@ export abstract class MaskKernel implements Kernel {
   }
 
   /** Gives one of this kernel's projections a table of its own, if there is room. */
-  protected renew(projection: Projection, support: number, minCount: number): boolean {
+  protected renew(projection: Projection, support: number): boolean {
     const { words } = this;
     const items = this.itemsOf(projection);
     const list = this.open(projection, items, words[(projection.list >> 2) + TEXT_BYTES]);
     if (list === 0) return false;
     this.copyOwn(projection, list);
-    return this.close(projection, items, list, support, minCount);
+    return this.close(projection, items, list, support);
   }
 
   extend(parent: Projection, extension: number, child: Projection, minCount: number): boolean {
@@ -153,7 +153,7 @@ export abstract class MaskKernel implements Kernel {
     return list;
   }
 
-  protected close(projection: Projection, items: number, list: number, _support: number, _minCount: number): boolean {
+  protected close(projection: Projection, items: number, list: number, _support: number): boolean {
     const { words } = this;
     const header = list >> 2;
     const masks = aligned(words[header + TEXT] + words[header + TEXT_BYTES]);

@@ -1,4 +1,15 @@
-import { COLUMN_BYTES, EXTENSION_BYTES, EXTENSION_WORDS, HEADER_BYTES, ROWS, SIZE, STEP, STRIPE, TEXT, TEXT_BYTES } from './layout.js';
+import {
+  COLUMN_BYTES,
+  EXTENSION_BYTES,
+  EXTENSION_WORDS,
+  HEADER_BYTES,
+  ROWS,
+  SIZE,
+  STEP,
+  STRIPE,
+  TEXT,
+  TEXT_BYTES,
+} from './layout.js';
 import type { KernelLoops } from './loops.js';
 import { aligned, columnBytesFor } from './mask-kernel.js';
 import { type Kernel, NO_BACKWARD, type Projection } from './projection.js';
@@ -59,7 +70,8 @@ export class PlaceKernel implements Kernel {
     for (let other = from; other < to; other += EXTENSION_WORDS) {
       const found = words[other + STEP] << 1;
       if (wanted !== NO_BACKWARD && wanted !== found) continue;
-      if (loops.placesPrecede(table.address, list, words[other + SIZE], words[extension + SIZE], Math.min(room, 255))) return found;
+      if (loops.placesPrecede(table.address, list, words[other + SIZE], words[extension + SIZE], Math.min(room, 255)))
+        return found;
     }
     return NO_BACKWARD;
   }

@@ -5,17 +5,19 @@ import {
   EXTENSION_BYTES,
   EXTENSION_WORDS,
   HEADER_BYTES,
+  LIST,
   MOST_PLANES,
   ROWS,
   SET_SCRATCH_WORDS,
   SIZE,
   STEP,
   SUPPORT,
+  TAG,
 } from './layout.js';
 import type { KernelLoops } from './loops.js';
 import { aligned, columnBytesFor } from './mask-kernel.js';
 import type { Projection, RootKernel } from './projection.js';
-import { NO_BACKWARD } from './projection.js';
+import { NO_BACKWARD, PASS } from './projection.js';
 
 /** A list with fewer rows does not repay merging. */
 const LEAST_MERGED_ROWS = 16;
@@ -26,6 +28,9 @@ const LIST_BYTES = HEADER_BYTES + 16 + 32 * (1 + MOST_PLANES);
 
 /** A list with more rows gives back the memory of those that merged. */
 const LEAST_SHRUNK_ROWS = 1024;
+
+/** Each shorter list has this share of the items. It takes so many rows, and extensions with so many times their support. */
+const [CUT, LEAST_CUT_ROWS, LEAST_CUT_USE] = [0.8, 256, 1.5];
 
 const planesFor = (bits: number): number => (bits + 31) >> 5;
 const hashBitsFor = (rows: number): number => Math.min(MOST_HASH_BITS, 32 - Math.clz32(rows | 1));
@@ -92,7 +97,7 @@ export class SetKernel implements RootKernel {
     words[(root >> 2) + COLUMN_BYTES] = 4 * this.columnWords;
     words[(root >> 2) + ROWS] = rows;
     const table = this.listItems(rootEnd);
-    this.loops.setsMerge(root, rootEnd, table, table, 32 - Math.clz32(rows | 1), this.scratch);
+    this.loops.setsMerge(root, ORDERED_ITEMS, rootEnd, table, table, 32 - Math.clz32(rows | 1), this.scratch);
     this.free = this.moveRows(root, root, planes);
   }
 
@@ -113,26 +118,60 @@ export class SetKernel implements RootKernel {
     const { words } = this;
     const { from, to, top } = parent;
     const bit = words[extension + SIZE];
+    const source = words[extension + LIST];
+    const rows = words[(source >> 2) + ROWS];
     const list = aligned(top + 4 * (to - from));
     // Each row weighs at least 1.
-    const columnBytes = columnBytesFor(Math.min(parent.size, words[extension + SUPPORT]));
+    const columnBytes = columnBytesFor(Math.min(rows, words[extension + SUPPORT]));
     const end = list + HEADER_BYTES + columnBytes * (1 + planesFor(bit));
     if (end > this.end) return false;
     words[(list >> 2) + COLUMN_BYTES] = columnBytes;
-    const found = this.loops.setsExtend(parent.list, bit, list, from << 2, to << 2, minCount, top, this.scratch);
+    const found = this.loops.setsExtend(source, bit, list, from << 2, to << 2, minCount, top, this.scratch);
     this.describe(child, top, found, list, end);
-    child.work = parent.size + 4 * child.size;
+    child.work = rows + 4 * child.size;
     return true;
   }
 
   /** Merges a projection's rows, once the visitor has said which of its items matter. */
-  merge(projection: Projection): void {
+  merge(projection: Projection, support: number): void {
+    const { words } = this;
     const { list, size, from, to } = projection;
+    for (let at = from; at < to; at += EXTENSION_WORDS) words[at + LIST] = list;
+    const items = (to - from) / EXTENSION_WORDS;
     // Below a lone extension nothing is left to count, and below two only one item.
-    if (size < LEAST_MERGED_ROWS || to - from <= 2 * EXTENSION_WORDS) return;
-    const planes = this.loops.setsMerge(list, from << 2, to << 2, this.table, hashBitsFor(size), this.scratch);
-    projection.size = this.words[(list >> 2) + ROWS];
+    if (size < LEAST_MERGED_ROWS || items <= 2) return;
+    const planes = this.mergeBelow(ORDERED_ITEMS, list, projection);
+    projection.size = words[(list >> 2) + ROWS];
     if (size >= LEAST_SHRUNK_ROWS) projection.top = this.moveRows(list, list, planes);
+    if (projection.size >= LEAST_CUT_ROWS) this.addShorterLists(projection, planes, support);
+  }
+
+  /** An extension needs only the items after its own, so later ones start from lists with fewer items, and far fewer rows. */
+  private addShorterLists(projection: Projection, planes: number, support: number): void {
+    const { words } = this;
+    const { from, to } = projection;
+    const bits: number[] = [];
+    for (let at = from; at < to; at += EXTENSION_WORDS) bits.push(words[at + SIZE]);
+    bits.sort((a, b) => a - b);
+    let source = projection.list;
+    for (let items = Math.floor(bits.length * CUT); items > 2; items = Math.floor(items * CUT)) {
+      const [bound, rows, list] = [bits[items], words[(source >> 2) + ROWS], aligned(projection.top)];
+      let use = 0;
+      for (let at = from; at < to; at += EXTENSION_WORDS)
+        if (words[at + SIZE] < bound && words[at + TAG] !== PASS) use += words[at + SUPPORT];
+      const hasRoom = list + 2 * (LIST_BYTES + 4 * rows * (1 + planes)) <= this.end;
+      if (rows < LEAST_CUT_ROWS || use < LEAST_CUT_USE * support || !hasRoom) return;
+      this.moveRows(source, list, planesFor(bits[items - 1] + 1));
+      projection.top = this.moveRows(list, list, this.mergeBelow(bound, list, projection));
+      for (let at = from; at < to; at += EXTENSION_WORDS) if (words[at + SIZE] < bound) words[at + LIST] = list;
+      source = list;
+    }
+  }
+
+  /** Returns the planes that are left. */
+  private mergeBelow(bound: number, list: number, { from, to }: Projection): number {
+    const hashBits = hashBitsFor(this.words[(list >> 2) + ROWS]);
+    return this.loops.setsMerge(list, bound, from << 2, to << 2, this.table, hashBits, this.scratch);
   }
 
   backwardExtension({ list, from, to }: Projection, extension: number, room: number, wanted: number): number {

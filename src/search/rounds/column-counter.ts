@@ -1,11 +1,10 @@
 import type { Arena } from '../../memory/arena.js';
 import { loopsIn } from '../../memory/loops.js';
 import type { FlatRows } from '../../trie/row-reader.js';
-import type { Alphabet } from '../../trie/shard.js';
+import { type Alphabet, searchOrder } from '../../trie/shard.js';
 import { BIT_ROWS, COLUMN_STRIDE, MOST_COPIES } from '../kernels/layout.js';
 import type { KernelLoops } from '../kernels/loops.js';
 import { NODE_WORDS, NONE, type PatternTree, ROOT } from './pattern-tree.js';
-import type { RowCounter } from './row-counter.js';
 
 /** With a larger tree, projecting is always faster. */
 const MOST_COUNTERS = 1 << 18;
@@ -16,7 +15,7 @@ const COLUMN_WORK = 0.004;
  * Counts a pattern tree over items in a fixed order, with a column for each item and no projections: every row is looked at
  * for every counter, but 64 rows take one instruction. assembly/columns.ts has the layout.
  */
-export class ColumnCounter implements RowCounter {
+export class ColumnCounter {
   readonly rowWork: number;
   private readonly loops: KernelLoops;
   private readonly nodes: Int32Array;
@@ -26,12 +25,13 @@ export class ColumnCounter implements RowCounter {
   private rows = 0;
 
   /** The tree's sums must lie in `memory`. */
-  constructor(memory: WebAssembly.Memory, arena: Arena, tree: PatternTree, { items, order = [] }: Alphabet) {
+  constructor(memory: WebAssembly.Memory, arena: Arena, tree: PatternTree, alphabet: Alphabet) {
+    const { items } = alphabet;
     this.loops = loopsIn(memory);
     this.results = new Int32Array(memory.buffer, 0, 1);
     this.columns = arena.bytes(items * COLUMN_STRIDE).fill(0);
     this.stack = arena.bytes((items + 1) * COLUMN_STRIDE).fill(0xff, 0, COLUMN_STRIDE).byteOffset;
-    const listed = listNodes(tree, order, arena.int32s(listWords(tree)));
+    const listed = listNodes(tree, searchOrder(alphabet) ?? [], arena.int32s(listWords(tree)));
     this.nodes = listed.words;
     this.rowWork = COLUMN_WORK * (listed.nodes + listed.counters);
   }
@@ -61,7 +61,11 @@ export class ColumnCounter implements RowCounter {
 const listWords = (tree: PatternTree): number => 3 * Math.floor(tree.words.length / NODE_WORDS) + 2 * tree.sums.length;
 
 /** The tree as the loops read it, without the patterns that no row can hold. */
-function listNodes(tree: PatternTree, order: number[], words: Int32Array): { words: Int32Array; nodes: number; counters: number } {
+function listNodes(
+  tree: PatternTree,
+  order: number[],
+  words: Int32Array,
+): { words: Int32Array; nodes: number; counters: number } {
   const place = new Int32Array(order.length);
   order.forEach((item, index) => {
     place[item] = index;

@@ -6,10 +6,9 @@ import { type Alphabet, hasLimits } from '../../trie/shard.js';
 import { LONGEST_PAIR_ROW, MOST_COPIES, PAIR_ITEMS, PAIR_ROWS, PLANE_COUNT_BYTES } from '../kernels/layout.js';
 import type { KernelLoops } from '../kernels/loops.js';
 import { NONE, type PatternTree, ROOT } from './pattern-tree.js';
-import type { RowCounter } from './row-counter.js';
 
-/** With more, the records of a projection leave the processor's cache. */
-const RECORD_BYTES = Number(process.env.RB ?? 4) * MiB;
+/** With more, the records leave the processor's cache. */
+const RECORD_BYTES = MiB;
 const LIST_BYTES = 4 * PAIR_ROWS + 48;
 /** The counts of the widest node. */
 const NODE_COUNT_BYTES = (PLANE_COUNT_BYTES * PAIR_ITEMS * PAIR_ITEMS) / 128;
@@ -18,7 +17,7 @@ const LARGEST_COUNT = 2 ** 16 - 1;
 const [READ_WORK, NODE_WORK] = [0.5, 50];
 
 /** Counts a pattern tree over few items, two levels at a time. assembly/pairs.ts has the layout. */
-export class PairCounter implements RowCounter {
+export class PairCounter {
   private readonly loops: KernelLoops;
   private readonly results: Int32Array;
   private readonly nodes: Int32Array;
@@ -43,9 +42,16 @@ export class PairCounter implements RowCounter {
     [this.nodes, this.parents] = [words, parents];
     this.stack = arena.int32s(((deepest(tree) + 1) * LIST_BYTES) / 4).fill(0, 0, 1);
     const planeBytes = 16 * (Math.floor(Math.min(RECORD_BYTES, limit - arena.top) / width) - 3);
-    this.start = this.free = this.loops.openPairs(arena.take(width + 16 + (width / 16) * planeBytes), width, planeBytes, maskBytes);
+    this.start = this.free = this.loops.openPairs(
+      arena.take(width + 16 + (width / 16) * planeBytes),
+      width,
+      planeBytes,
+      maskBytes,
+    );
     this.end = this.start - 16 + planeBytes;
-    this.counts = arena.bytes(Math.min(planes * PLANE_COUNT_BYTES, (limit - arena.top) & ~15) + NODE_COUNT_BYTES).fill(0);
+    this.counts = arena
+      .bytes(Math.min(planes * PLANE_COUNT_BYTES, (limit - arena.top) & ~15) + NODE_COUNT_BYTES)
+      .fill(0);
   }
 
   /** Undefined if it cannot count this tree. */
@@ -103,7 +109,11 @@ function deepest(tree: PatternTree): number {
 }
 
 /** The tree as the loops read it, its number of nodes, and the planes that those count. */
-function listParents(tree: PatternTree, maskBytes: number, words: Int32Array): { words: Int32Array; parents: number; planes: number } {
+function listParents(
+  tree: PatternTree,
+  maskBytes: number,
+  words: Int32Array,
+): { words: Int32Array; parents: number; planes: number } {
   let [used, parents, planes] = [0, 0, 0];
   for (const [node, length] of tree.preorder()) {
     if (tree.firstChild(node) === NONE || length > LONGEST_PAIR_ROW) continue;

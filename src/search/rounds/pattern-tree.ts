@@ -134,7 +134,8 @@ export class PatternTree {
     for (let next = waiting.pop(); next; next = waiting.pop()) {
       yield next;
       const [node, length] = next;
-      for (let child = this.firstChild(node); child !== NONE; child = this.nextSibling(child)) waiting.push([child, length + 1]);
+      for (let child = this.firstChild(node); child !== NONE; child = this.nextSibling(child))
+        waiting.push([child, length + 1]);
     }
   }
 

@@ -16,7 +16,13 @@ export interface RowCounter {
 }
 
 /** The one that can count this tree in so many bytes, if any. */
-export function rowCounterFor(memory: WebAssembly.Memory, arena: Arena, tree: PatternTree, alphabet: Alphabet, mostBytes: number): RowCounter | undefined {
+export function rowCounterFor(
+  memory: WebAssembly.Memory,
+  arena: Arena,
+  tree: PatternTree,
+  alphabet: Alphabet,
+  mostBytes: number,
+): RowCounter | undefined {
   const kind = alphabet.order ? ColumnCounter : PairCounter;
   if ((kind.leastBytes(tree, alphabet) ?? Number.POSITIVE_INFINITY) > mostBytes) return undefined;
   for (const [node] of tree.preorder()) if (tree.backwardExtension(node) >= 0) return undefined;

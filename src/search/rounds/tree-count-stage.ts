@@ -3,8 +3,8 @@ import { KiB } from '../../runtime/sizes.js';
 import { hasLimits } from '../../trie/shard.js';
 import type { ShardRun } from '../../trie/shard-store.js';
 import { type BlockTaker, type ShardData, ShardSearch } from '../depth-first/shard-search.js';
-import { type RowCounter, rowCounterFor } from './row-counter.js';
 import { PatternTree, type TreeState } from './pattern-tree.js';
+import { type RowCounter, rowCounterFor } from './row-counter.js';
 import { TreeCounter } from './tree-counter.js';
 
 export interface TreeCountSettings {
@@ -36,7 +36,9 @@ export class TreeCountStage implements BlockTaker {
     this.tree = new PatternTree(tree.words, arena.float64s(tree.counters).fill(0), data.alphabet);
     const childOfStep = arena.int32s(2 * data.alphabet.items);
     const mostBytes = Math.floor((arena.free - ShardSearch.leastBytes(data)) * ROW_COUNTER_SHARE);
-    const rowCounter = data.prefix?.length ? undefined : rowCounterFor(thread.memory, arena, this.tree, data.alphabet, mostBytes);
+    const rowCounter = data.prefix?.length
+      ? undefined
+      : rowCounterFor(thread.memory, arena, this.tree, data.alphabet, mostBytes);
     if (data.tuning.rowCounters === 'always') this.chosen = rowCounter;
     else this.untried = rowCounter;
     this.shards = new ShardSearch(thread, arena, data);

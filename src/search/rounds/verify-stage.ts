@@ -1,6 +1,7 @@
 import type { VocabularyState } from '../../counts/vocabulary.js';
 import type { StageContext } from '../../parallel/stage.js';
 import type { SearchSettings } from '../depth-first/search.js';
+import { inDataOrder } from '../output/data-order.js';
 import { type Encoding, OutputBuffer } from '../output/output-buffer.js';
 import type { Query } from '../query.js';
 import { type QueueWords, TaskStage } from '../tasks/task-stage.js';
@@ -24,7 +25,7 @@ export class VerifyStage extends TaskStage {
     const outputBuffer = new OutputBuffer(encoding, vocabulary, context.thread.staging, context.host.output);
     super(context, settings, outputBuffer);
     const tree = new PatternTree(words, sums, search.alphabet);
-    this.verifier = new Verifier(tree, query, search, context.arena, outputBuffer.buffer);
+    this.verifier = new Verifier(tree, query, search, context.arena, inDataOrder(outputBuffer.buffer, search.alphabet));
   }
 
   protected runnerFor(): Verifier {

@@ -20,6 +20,6 @@ export {
 export { addPairRows, countPairs, openPairs } from './pairs';
 export { placeRows, placesExtend, placesLeft, placesPrecede, placesToList, placeTable } from './places';
 export { between, collect, compact, countExtensions, deliver, followFirst, longestRest, setAlphabet } from './scan';
-export { setsBeside, setsCount, setsExtend, setsMerge, setsStore, setsWith } from './sets';
+export { setsBeside, setsCount, setsExtend, setsMerge, setsStore, setsWith, sortRows } from './sets';
 export { findSubtree } from './subtrees';
 export { openTable, writeShuffles } from './table';

@@ -116,7 +116,10 @@ function carryOf(a: v128, b: v128, c: v128): v128 {
 /** Adds to a line the counts of the lowest bit of each byte, given in binary. */
 function addLine(line: usize, ones: v128, twos: v128, fours: v128, eights: v128): void {
   const one = i8x16.splat(1);
-  const low = v128.or(v128.and(ones, one), v128.or(i16x8.shl(v128.and(twos, one), 1), i16x8.shl(v128.and(fours, one), 2)));
+  const low = v128.or(
+    v128.and(ones, one),
+    v128.or(i16x8.shl(v128.and(twos, one), 1), i16x8.shl(v128.and(fours, one), 2)),
+  );
   const counts = v128.or(low, i16x8.shl(v128.and(eights, i8x16.splat(15)), 3));
   v128.store(line, i16x8.add(v128.load(line), i16x8.extend_low_i8x16_u(counts)));
   v128.store(line, i16x8.add(v128.load(line, 16), i16x8.extend_high_i8x16_u(counts)), 16);
@@ -198,7 +201,15 @@ function moveCounts(node: usize, counts: usize): void {
  * Counts the rows of the stack's first list. The nodes' counts lie one after another, and stay there as far as they end
  * before `kept`; the others, or with `movesAll` all, go to the sums. Returns how many times it read from a record.
  */
-export function countPairs(node: usize, end: usize, stack: usize, listBytes: usize, counts: usize, kept: usize, movesAll: bool): f64 {
+export function countPairs(
+  node: usize,
+  end: usize,
+  stack: usize,
+  listBytes: usize,
+  counts: usize,
+  kept: usize,
+  movesAll: bool,
+): f64 {
   let reads: f64 = 0;
   for (; node < end; node = after(node)) {
     const list = stack + load<usize>(node) * listBytes;

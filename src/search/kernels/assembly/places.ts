@@ -224,11 +224,25 @@ function countFour(own: usize, row: usize, end: usize, a: usize, b: usize, c: us
     counts2 = countLater(counts2, c + row, ends0, ends1);
     counts3 = countLater(counts3, d + row, ends0, ends1);
   }
-  return totals(i16x8.extadd_pairwise_i8x16_u(counts0), i16x8.extadd_pairwise_i8x16_u(counts1), i16x8.extadd_pairwise_i8x16_u(counts2), i16x8.extadd_pairwise_i8x16_u(counts3));
+  return totals(
+    i16x8.extadd_pairwise_i8x16_u(counts0),
+    i16x8.extadd_pairwise_i8x16_u(counts1),
+    i16x8.extadd_pairwise_i8x16_u(counts2),
+    i16x8.extadd_pairwise_i8x16_u(counts3),
+  );
 }
 
 /** As `denseExtend` does. */
-export function placesExtend(table: usize, parent: usize, item: usize, own: usize, from: usize, to: usize, minCount: i32, out: usize): i32 {
+export function placesExtend(
+  table: usize,
+  parent: usize,
+  item: usize,
+  own: usize,
+  from: usize,
+  to: usize,
+  minCount: i32,
+  out: usize,
+): i32 {
   advance(table, parent, item, own);
   const rows = load<usize>(table, ROWS);
   const weighted = load<usize>(table, WEIGHTED_ROWS);

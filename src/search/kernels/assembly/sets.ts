@@ -14,14 +14,29 @@ export function setsStore(from: usize, to: usize, bits: usize, planes: usize, li
     from = openTail(from, 1);
     store<u32>(row, tailWeight);
     for (let plane: usize = 1; plane <= planes; plane++) store<u32>(row + plane * stride, 0);
-    // Bits fall along a row, so a plane's mask is whole when the next begins.
-    let plane: usize = 0;
-    let mask: u32 = 0;
     for (const end = from + tailLength; from < end; from++) {
       const bit = load<u8>(bits + load<u8>(from)) as usize;
-      mask = select(mask, 0, (bit >> 5) + 1 === plane) | (1 << (bit as u32));
-      plane = (bit >> 5) + 1;
-      store<u32>(row + plane * stride, mask);
+      const mask = row + ((bit >> 5) + 1) * stride;
+      store<u32>(mask, load<u32>(mask) | (1 << (bit as u32)));
+    }
+  }
+}
+
+/** Puts the steps of the spelled rows from `at` to `end` in falling order. No row has an item twice. */
+export function sortRows(at: usize, end: usize): void {
+  for (; at < end; at += 4) {
+    v128.store(0, i32x4.splat(0));
+    v128.store(16, i32x4.splat(0));
+    for (let event = at; load<i32>(event) >= 0; event += 4) {
+      const item = load<u32>(event) >> 1;
+      store<u64>((item >> 6) << 3, load<u64>((item >> 6) << 3) | ((1 as u64) << item));
+    }
+    for (let word = 3; word >= 0; word--) {
+      for (let items = load<u64>(word << 3); items; at += 4) {
+        const bit = 63 - clz(items);
+        store<i32>(at, ((word << 6) + (bit as i32)) << 1);
+        items ^= (1 as u64) << bit;
+      }
     }
   }
 }
@@ -120,12 +135,20 @@ export function setsExtend(
 }
 
 /**
- * Leaves in a list only the items of the extensions, and merges rows that have become equal. The hash table, of 2^`bits`
+ * Leaves in a list only the items of the extensions with a bit below `bound`, and merges rows that have become equal. The hash table, of 2^`bits`
  * words, keeps only the latest row for a hash and is never cleared: a stale or missing entry costs a merge and no more.
  * Returns the planes that are left.
  */
-export function setsMerge(list: usize, from: usize, to: usize, table: usize, bits: u32, scratch: usize): u32 {
-  const planes = markItems(scratch, from, to, u32.MAX_VALUE);
+export function setsMerge(
+  list: usize,
+  bound: u32,
+  from: usize,
+  to: usize,
+  table: usize,
+  bits: u32,
+  scratch: usize,
+): u32 {
+  const planes = markItems(scratch, from, to, bound);
   const weights = column(list, 0);
   const stride = column(list, 1) - weights;
   const end = weights + (load<usize>(list, ROWS) << 2);

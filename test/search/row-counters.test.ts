@@ -1,13 +1,14 @@
 import fc from 'fast-check';
 import { afterEach, expect, test, vi } from 'vitest';
 import { ColumnCounter } from '../../src/search/rounds/column-counter.js';
+import { PairCounter } from '../../src/search/rounds/pair-counter.js';
 import * as strategy from '../../src/search/strategy.js';
 import { asLines, bruteForce } from '../oracle.js';
 import { datasets, depths, mineLines, questions, RECKLESS, runs } from './mining.js';
 
 afterEach(() => vi.restoreAllMocks());
 
-/** Counts in rounds whatever the data's size, and returns how many bytes of rows the columns have taken. */
+/** Counts in rounds whatever the data's size, and returns how many bytes of rows the row counters have taken. */
 function inRounds(sampleRate) {
   vi.spyOn(strategy, 'strategyFor').mockReturnValue({
     kind: 'rounds',
@@ -15,18 +16,20 @@ function inRounds(sampleRate) {
     projectedSupport: 0,
     groupSupport: 0,
   });
-  const { add } = ColumnCounter.prototype;
   let taken = 0;
-  vi.spyOn(ColumnCounter.prototype, 'add').mockImplementation(function (rows) {
-    const { from } = rows;
-    const answer = add.call(this, rows);
-    taken += rows.from - from;
-    return answer;
-  });
+  for (const { prototype } of [ColumnCounter, PairCounter]) {
+    const { add } = prototype;
+    vi.spyOn(prototype, 'add').mockImplementation(function (rows) {
+      const { from } = rows;
+      const answer = add.call(this, rows);
+      taken += rows.from - from;
+      return answer;
+    });
+  }
   return () => taken;
 }
 
-const ALWAYS = { tuning: { ...RECKLESS, columns: 'always' } };
+const ALWAYS = { tuning: { ...RECKLESS, rowCounters: 'always' } };
 const singles = datasets({ most: 30 }).map((rows) => rows.map((row) => row.map((itemset) => itemset.slice(0, 1))));
 const ordered = fc.array(
   fc.subarray(['c', '10', 'é', 'a', '9', 'b"']).map((row) => row.map((item) => [item])),
@@ -34,9 +37,9 @@ const ordered = fc.array(
 );
 
 test.each([
-  ['bytes', singles],
-  ['bits', ordered],
-])('agrees with the oracle in columns of %s', async (_, data) => {
+  ['pairs', singles],
+  ['columns', ordered],
+])('agrees with the oracle in %s', async (_, data) => {
   const taken = inRounds(0.5);
   const asking = fc.oneof(fc.constant({}), questions);
   await fc.assert(
@@ -65,14 +68,14 @@ function generated(count, row) {
 }
 
 test.each([
-  // Some rows are too long for a byte, and some have an item too often.
+  // Some rows are too long for a byte.
   [
-    'bytes',
+    'pairs',
     6000,
-    (below) => Array.from({ length: below(20) ? below(24) : 100 + below(40) }, () => below(3 + below(30))),
+    (below) => Array.from({ length: below(20) ? below(24) : 230 + below(40) }, () => below(3 + below(28))),
   ],
-  ['bits', 30_000, (below) => Array.from({ length: 20 }, (_, field) => 4 * field + below(1 + below(4)))],
-])('turns to columns of %s after the first block, and gives what one block gives', async (_, count, row) => {
+  ['columns', 30_000, (below) => Array.from({ length: 20 }, (_, field) => 4 * field + below(1 + below(4)))],
+])('turns to %s after the first block, and gives what one block gives', async (_, count, row) => {
   const sequences = [...generated(count, row), ...Array(9).fill([['0']])];
   const written = { minSupport: '20%' };
   const expected = await mineLines(sequences, written);
