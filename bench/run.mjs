@@ -6,6 +6,7 @@ import { resolve } from 'node:path';
 import { parseArgs } from 'node:util';
 import { cache } from './cache.mjs';
 import { checkpoint } from './checkpoint.mjs';
+import { choosing } from './choosing.mjs';
 import { compare } from './compare.mjs';
 import { FOLDER } from './data.mjs';
 import { forecast } from './forecast.mjs';
@@ -40,6 +41,7 @@ const PARTS = {
   times,
   forecast,
   checkpoint,
+  choosing,
   compare,
   summary,
   storage,

@@ -1,8 +1,13 @@
 // A miner that follows the definitions and nothing else. A sequence and a pattern are both arrays of arrays of strings.
 import { compareItems } from '../src/counts/natural-order.js';
 
-/** `limits` has `within`, `maxTimeGap` and `minTimeGap`, as numbers in the unit of `sequence.times`, a time an itemset. */
+/**
+ * `limits` has `within`, `maxTimeGap` and `minTimeGap`, as numbers in the unit of `sequence.times`, a time an itemset.
+ * A sequence that starts with attributes has the rest of itself as `steps`.
+ */
 export function holds(sequence, pattern, maxGap = Number.POSITIVE_INFINITY, limits = {}) {
+  if (sequence.steps && pattern[0]?.every((item) => sequence[0].includes(item)))
+    return pattern.length === 1 || holds(sequence.steps, pattern.slice(1), maxGap, limits);
   const { within = Number.POSITIVE_INFINITY, maxTimeGap = Number.POSITIVE_INFINITY, minTimeGap = 0 } = limits;
   const elapsed = (from, to) => (sequence.times ? sequence.times[to] - sequence.times[from] : 0);
   const follows = (end, at) =>

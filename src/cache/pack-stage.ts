@@ -52,7 +52,7 @@ export class PackStage {
   private readonly pause: () => Promise<void>;
 
   constructor({ arena, thread }: StageContext, { parse, area }: PackSettings) {
-    this.parser = new ChunkParser({ ...parse, shaping: undefined }, thread.memory, thread.signal);
+    this.parser = new ChunkParser({ ...parse, isRaw: true }, thread.memory, thread.signal);
     this.finder = new ItemFinder(thread.memory);
     this.dictionary = Dictionary.within(arena);
     this.counter = this.newCounter();

@@ -28,7 +28,7 @@ export const PAGES: Record<Command, Page> = {
     ],
   },
   compare: {
-    usage: '<input...> --min-support SHARE\n         (--group COND | --outcome ITEM | --split-at TIME | --against INPUT)',
+    usage: '<input...> --min-support SHARE\n         (--group COND | --group-pattern PATTERN | --outcome ITEM\n          | --split-at TIME | --against INPUT)',
     summary: 'find the patterns that tell two groups of sequences apart',
     examples: [
       ['What goes with a purchase', 'seqmine compare visits.txt --outcome purchase --min-support 2% --to table'],

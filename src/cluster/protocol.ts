@@ -1,5 +1,6 @@
 import * as z from 'zod/mini';
 import type { DatasetStats } from '../counts/dataset-stats.js';
+import type { ChoiceSummary } from '../formats/choosing/unseen-items.js';
 import type { Findings } from '../formats/findings.js';
 import type { Settlement } from '../formats/tables/row-summary.js';
 import type { Timing } from '../formats/time/time-limits.js';
@@ -37,6 +38,7 @@ const sizing = z.strictObject({
   parquet: z.boolean(),
   shapes: z.optional(z.boolean()),
   rewrites: z.optional(z.boolean()),
+  addsItems: z.optional(z.boolean()),
   times: z.optional(z.boolean()),
   threadBytes: positive,
   treeBytes: positive,
@@ -136,6 +138,7 @@ const settings = z.strictObject({
   depth: z.union([z.enum(['auto', 'full']), whole]),
   longest: whole,
   timeLimits,
+  hasAttributes: z.optional(z.boolean()),
 });
 /** `depth`, `rows` and `events` are of the whole set that the extents are from. */
 const shards = z.strictObject({
@@ -191,6 +194,7 @@ export const taskSchema = z.discriminatedUnion('kind', [
     format,
     trie: z.strictObject({ names: extents, nodes: extents, buckets: extents, duplicates: extents }),
     maxGap: whole,
+    group: z.optional(whole),
     timeLimits,
   }),
   z.strictObject({ kind: z.literal('sample'), shards, rate: z.number().check(z.gt(0), z.lte(1)) }),
@@ -221,6 +225,7 @@ export type TaskKind = ClusterTask['kind'];
 export type TaskOf<Kind extends TaskKind> = Extract<ClusterTask, { kind: Kind }>;
 
 export interface CountedPart extends Timing {
+  choices?: ChoiceSummary;
   formats: string[];
   /** `counts` are count records: in one list if they are few, and otherwise in a list for each hash partition. */
   groups: { dataStats: DatasetStats; counts: Extent[][] }[];

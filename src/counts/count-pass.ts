@@ -1,3 +1,4 @@
+import { tellChoices } from '../formats/choosing/unseen-items.js';
 import type { TimeLimits } from '../formats/time/time-limits.js';
 import type { Arena } from '../memory/arena.js';
 import type { Reading } from '../parallel/pass.js';
@@ -43,5 +44,6 @@ export async function countEachGroup(reading: Reading, arena: Arena, sketch = fa
   if (timeUnit) job.stats.timeUnit = timeUnit;
   const { sequences, events } = stats.reduce(mergeDatasetStats);
   Object.assign(job.stats, { formats, badRecords, incompleteRows, sequences, events });
+  tellChoices(job, dataset.settings.choosing, dataset.choices);
   return stats.map((dataStats, group) => ({ dataStats, counts: counts[group], timeLimits: dataset.timeLimits }));
 }

@@ -32,7 +32,7 @@ export class CountStage extends ReadingStage {
       (left) => new ItemCounts(arena.split(arena.free / left), thread.spill, parse.limits.itemBytes),
     );
     this.counters = this.counts.map((counts) => new Counter(counts, new ItemFinder(thread.memory), sketch));
-    this.takesStoredCounts = !parse.shaping && !parse.grouping && !sketch;
+    this.takesStoredCounts = !parse.shaping && !parse.choosing && !parse.grouping && !sketch;
   }
 
   override read(chunk: Chunk, limit = Number.POSITIVE_INFINITY): ParsedChunk | Promise<ParsedChunk> {

@@ -64,8 +64,8 @@ export class BatchBuilder implements Batch {
   private wanted = 0;
   private findings: Findings | undefined;
 
-  constructor({ limits, maxBadRecords, sample, seed, times, grouping, isWeighted }: ParseSettings) {
-    this.headers = grouping || isWeighted ? new Int32Array(BATCH_SEQUENCES * HEADER_WORDS) : undefined;
+  constructor({ limits, maxBadRecords, sample, seed, times, grouping, choosing, isWeighted }: ParseSettings) {
+    this.headers = grouping || choosing || isWeighted ? new Int32Array(BATCH_SEQUENCES * HEADER_WORDS) : undefined;
     this.times = times && new Float64Array(2 * this.start.length);
     this.clock = times && new SequenceClock(times.unit, times.split);
     this.limits = limits;

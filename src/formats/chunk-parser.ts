@@ -3,11 +3,13 @@ import { waitFor } from '../runtime/expressions.js';
 import type { Batch } from './batch.js';
 import { totalWeight } from './batch.js';
 import { BatchBuilder, type Scanner } from './batch-builder.js';
+import { type BatchConsumer, Chooser, type LeftOutConsumer } from './choosing/chooser.js';
 import type { Chunk, ParsedChunk, ParseSettings } from './dataset.js';
 import type { OnFindings } from './findings.js';
 import { isFatal, mergeFindings } from './findings.js';
 import type { Converter } from './format.js';
 import { SEQUENCE_FORMATS } from './formats.js';
+import { TARGET } from './groups/grouping.js';
 import { PACKED, PackedScanner } from './packed/sequences.js';
 import { RECORDS, RecordWriter } from './records/records.js';
 import { RecordsScanner } from './records/scanner.js';
@@ -20,11 +22,12 @@ function scannerFor(parser: string, memory: WebAssembly.Memory): Scanner {
   return scanner;
 }
 
-/** Turns chunks into shaped batches, on any thread and in any order. */
+/** Turns chunks into batches of the sequences that count, on any thread and in any order. */
 export class ChunkParser {
   private readonly batch: BatchBuilder;
   private readonly scanners = new Map<string, Scanner>();
   private readonly shaper: Shaper | undefined;
+  private readonly chooser: Chooser | undefined;
 
   private readonly converters = new Map<string, Converter>();
   private writer: RecordWriter | undefined;
@@ -36,17 +39,28 @@ export class ChunkParser {
     private readonly signal = new AbortController().signal,
   ) {
     this.batch = new BatchBuilder(settings);
-    this.shaper = settings.shaping && new Shaper(settings.shaping, settings.limits);
+    const { shaping, choosing, grouping, isRaw } = settings;
+    this.shaper = shaping && !isRaw ? new Shaper(shaping, settings.limits) : undefined;
+    this.chooser = (choosing || grouping) && !isRaw ? new Chooser(settings) : undefined;
   }
 
-  /** Hands the chunk's sequences to `consume`, at most `limit` of them. What follows the last is not looked at. */
-  *parse(chunk: Chunk, consume: (batch: Batch) => void, limit = Number.POSITIVE_INFINITY): Steps<ParsedChunk> {
+  /** Reads at most `limit` of the chunk's sequences, and hands those that are chosen to `consume`. What follows is not looked at. */
+  *parse(
+    chunk: Chunk,
+    consume: BatchConsumer,
+    limit = Number.POSITIVE_INFINITY,
+    onLeftOut?: LeftOutConsumer,
+  ): Steps<ParsedChunk> {
+    const { chooser } = this;
     let weight = 0;
-    const weigh = (batch: Batch): void => {
+    const weigh = (batch: Batch, group = TARGET): void => {
       weight += totalWeight(batch);
-      consume(batch);
+      consume(batch, group);
     };
-    return { ...(yield* this.convert(chunk, weigh, limit)), weight };
+    chooser?.open(chunk.file, weigh, onLeftOut);
+    const parsed = yield* this.convert(chunk, chooser ? (batch) => chooser.add(batch) : weigh, limit);
+    const choices = parsed.sequences > 0 && chooser?.summary;
+    return { ...parsed, weight, ...(choices && { findings: { ...parsed.findings, choices } }) };
   }
 
   private *convert(chunk: Chunk, consume: (batch: Batch) => void, limit: number): Steps<ParsedChunk> {
@@ -117,7 +131,11 @@ export class ChunkParser {
     const { parser } = chunk.syntax;
     const scanner = this.scanners.get(parser) ?? scannerFor(parser, this.memory);
     this.scanners.set(parser, scanner);
-    this.batch.open(chunk, consume, limit);
+    const onBatch = (batch: Batch): void => {
+      this.chooser?.prepare(batch);
+      consume(batch);
+    };
+    this.batch.open(chunk, onBatch, limit);
     scanner.scan(chunk, this.batch);
     return this.batch.close();
   }

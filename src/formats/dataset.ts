@@ -2,13 +2,14 @@ import type { ByteRange, Source } from '../io/sources/source.js';
 import type { Frames } from '../memory/frames.js';
 import type { Limits } from '../memory/workspace.js';
 import { KiB } from '../runtime/sizes.js';
+import type { Additions, Choosing } from './choosing/choosing.js';
+import type { ChoiceSummary } from './choosing/unseen-items.js';
 import type { Findings, OnFindings } from './findings.js';
-import type { Grouping } from './groups/grouping.js';
 import type { Header } from './header.js';
 import type { ReaderOptions } from './reader-options.js';
 import type { Shaping } from './shaping/shaping.js';
 import type { TimeUnit } from './time/time-format.js';
-import type { Timing } from './time/time-limits.js';
+import type { TimeLimits, Timing } from './time/time-limits.js';
 
 /** A chunk is at most this long, unless one record is longer. */
 export const CHUNK_BYTES = 256 * KiB;
@@ -44,7 +45,7 @@ export interface Position {
 }
 
 /** What a `ChunkParser` needs to know, as plain data. */
-export interface ParseSettings {
+export interface ParseSettings extends Additions {
   limits: Limits;
   /** Parsing a chunk stops once it has found more bad records than this. */
   maxBadRecords: number;
@@ -54,7 +55,13 @@ export interface ParseSettings {
   /** Left out for sequences that have been shaped already. */
   shaping?: Shaping;
   /** Set if each pass parts the sequences into the two groups of a comparison. */
-  grouping?: Grouping;
+  grouping?: boolean;
+  /** Left out for sequences that have been chosen already. */
+  choosing?: Choosing;
+  /** The lengths of time that `choosing` names, once it is known what the data's times are like. */
+  spans?: TimeLimits['spans'];
+  /** Set to get sequences as they were read, to be stored: with their headers and their rows' values, unshaped and all. */
+  isRaw?: boolean;
   /** Set if headers have weights. */
   isWeighted?: boolean;
   /** Set if chunks may come from the cache. Those parse so quickly that pass 2 has to weigh the cost of merging sequences. */
@@ -126,6 +133,8 @@ export interface Dataset extends Readonly<Timing> {
   readonly badRecords: number;
   /** Rows of event tables left out for an empty id, item or time. */
   readonly incompleteRows: number;
+  /** What choosing has found in the first pass. */
+  readonly choices: ChoiceSummary | undefined;
 }
 
 export interface SplitSource {

@@ -1,5 +1,6 @@
 import type { PackedError } from '../runtime/errors.js';
 import { packError } from '../runtime/errors.js';
+import { type ChoiceSummary, mergeChoiceSummaries } from './choosing/unseen-items.js';
 import type { ColumnSummary } from './tables/column-summary.js';
 import { mergeColumnSummary } from './tables/column-summary.js';
 import type { RowSummary } from './tables/row-summary.js';
@@ -27,6 +28,7 @@ export interface Findings {
   formats?: string[];
   columns?: ColumnSummary;
   rows?: RowSummary;
+  choices?: ChoiceSummary;
   /** The lines of a part of a text file. */
   lines?: number;
   /** It reaches to the end of the job's inputs. */
@@ -66,12 +68,13 @@ function addNotes(earlier: Findings, notes: Note[]): void {
 /** Adds `later` to `earlier`, and returns that. Nothing after an error counts. */
 export function mergeFindings(earlier: Findings = {}, later: Findings = {}): Findings {
   if (earlier.error) return earlier;
-  const { notes, faults, formats, columns, rows, lines, isComplete, error } = later;
+  const { notes, faults, formats, columns, rows, choices, lines, isComplete, error } = later;
   if (notes) addNotes(earlier, notes);
   if (faults) earlier.faults = faultsIn(earlier) + faults;
   if (formats) earlier.formats = [...new Set([...(earlier.formats ?? []), ...formats])];
   if (columns) earlier.columns = mergeColumnSummary(earlier.columns, columns);
   if (rows) earlier.rows = earlier.rows ? mergeRowSummaries(earlier.rows, rows) : rows;
+  if (choices) earlier.choices = mergeChoiceSummaries(earlier.choices, choices);
   if (lines) earlier.lines = (earlier.lines ?? 0) + lines;
   if (isComplete) earlier.isComplete = true;
   if (error) earlier.error = error;

@@ -7,15 +7,16 @@ import { HEADER_WORDS } from './header-layout.js';
  */
 export type Header = Int32Array;
 
-/** 1 if the sequence is in the target of a comparison. */
-export const GROUP = 0;
+/** A bit for each condition that some row meets. The lowest puts the sequence in the target of a comparison. */
+export const MET = 0;
+export const IN_TARGET = 1;
 /** Under `--weight`, `~weight`, which is below 0; or `MIXED_WEIGHTS`. */
 export const WEIGHT = 1;
 export const MIXED_WEIGHTS = 1;
 
 /** For each field, what a sequence has if two of its rows, or a row and its input, give these values. */
 const COMBINE: ((one: number, other: number) => number)[] = [
-  Math.max,
+  (one, other) => one | other,
   (one, other) => (one === 0 || one === other ? other : MIXED_WEIGHTS),
 ];
 

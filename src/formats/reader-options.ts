@@ -1,11 +1,10 @@
 import type { ByteRange } from '../io/sources/source.js';
 import { SeqmineError } from '../runtime/errors.js';
 import type { Findings } from './findings.js';
-import type { GroupOptions } from './groups/grouping.js';
 import type { TimeOptions } from './time/time-limits.js';
 import { TIME_FLAGS } from './time/time-limits.js';
 
-export interface ReaderOptions extends TimeOptions, GroupOptions {
+export interface ReaderOptions extends TimeOptions {
   /** A key of `FORMATS`. That table imports the readers, so they cannot import its type. */
   format?: string;
   field?: string;
@@ -65,6 +64,8 @@ export const SCOPES = {
   keepOrder: EVENT_TABLES,
   where: WITH_COLUMNS,
   group: WITH_COLUMNS,
+  whereAny: WITH_COLUMNS,
+  attribute: WITH_COLUMNS,
   null: TABLES,
   separator: TABLES,
   quote: TABLES,
@@ -76,7 +77,8 @@ export type ScopedOption = keyof typeof SCOPES;
 
 export const SCOPED_OPTIONS = Object.keys(SCOPES) as ScopedOption[];
 
-const UNSCOPED = ['sample', 'seed', 'maxBadRecords', 'limit', 'outcome', 'splitAt', ...Object.keys(TIME_FLAGS)];
+const CHOICES = ['pattern', 'having', 'lacking', 'groupPattern', 'outcome', 'first'];
+const UNSCOPED = ['sample', 'seed', 'maxBadRecords', 'limit', ...CHOICES, ...Object.keys(TIME_FLAGS)];
 
 /** What another thread needs of the options to read with, as plain data. */
 export function plainOptions(options: ReaderOptions): ReaderOptions {
@@ -95,7 +97,7 @@ export function refuseOthers(options: ReaderOptions, taken: readonly ScopedOptio
     if (
       value === undefined ||
       (option === 'translate' && !value) ||
-      taken.includes(option === 'group' ? 'where' : option)
+      taken.includes(SCOPES[option] === WITH_COLUMNS ? 'where' : option)
     )
       continue;
     const flag = `--${value === false ? 'no-' : ''}${option.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`)}`;

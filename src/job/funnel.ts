@@ -31,7 +31,7 @@ export async function funnelInput<Value>(
   if (options.pattern.length !== 1) {
     throw new SeqmineError('usage', "a funnel has one pattern; give it once, as in --pattern 'product -> cart -> pay'");
   }
-  const whole = parsePattern(options.pattern[0], '--pattern');
+  const whole = parsePattern(options.pattern[0], '--pattern', options.attribute !== undefined);
   const prefixes = prefixesOf(whole);
   const [durations, sources] = await findTimes(job, options, input);
   const counts: Pattern[] = [];

@@ -1,6 +1,6 @@
 import { closeSync, openSync, readSync, statSync } from 'node:fs';
 import { totalmem } from 'node:os';
-import { groupingOf } from '../formats/groups/grouping.js';
+import { hasGroups } from '../formats/groups/grouping.js';
 import { needsTimes } from '../formats/time/time-limits.js';
 import { isRemote } from '../io/locations.js';
 import { MAGIC_BYTES, packagingOf } from '../io/sources/compression/packaging.js';
@@ -47,11 +47,12 @@ function isSmallText(path: string): boolean {
 }
 
 /** What makes a job's batches larger. */
-export function batchDemands(options: Options): Pick<Demands, 'shapes' | 'rewrites' | 'times'> {
+export function batchDemands(options: Options): Pick<Demands, 'shapes' | 'rewrites' | 'addsItems' | 'times'> {
   const rewrites = options.rewrite.length > 0;
   return {
     rewrites,
     shapes: rewrites || options.drop.length > 0 || options.collapseRepeats,
+    addsItems: options.markEnds || options.attribute !== undefined,
     times: needsTimes(options),
   };
 }
@@ -71,9 +72,13 @@ export function planFor(options: Options, mayGainColumns = false): MemoryPlan {
     (mayGainColumns && !options.format && input.some(mayBeParquet)) ||
     (patterns !== undefined && mayBeParquet(patterns));
   const cluster = options.cluster !== undefined;
-  const compares = options.against !== undefined || groupingOf(options) !== undefined;
+  const compares = options.against !== undefined || hasGroups(options);
   const holdsPatterns = compares || options.sort || options.closed || options.maximal || options.top !== undefined;
-  const batches = { ...batchDemands(options), ...((mayGainColumns || options.pattern.length > 0) && { times: true }) };
+  const batches = {
+    ...batchDemands(options),
+    ...(options.pattern.length > 0 && { times: true }),
+    ...(mayGainColumns && { times: true, addsItems: true }),
+  };
   const matches = patterns !== undefined || options.pattern.length > 0 || options.durations;
   const largestBuffer = totalmem() / 2;
   const demands = { memory, threads, network, parquet, cluster, holdsPatterns, matches, largestBuffer };

@@ -35,7 +35,10 @@ async function readRecord(job: JobContext, options: Options, location: string) {
     job.warn(`${name} is from version ${seqmine}, whose reports record no options, so none are taken; ${remedy}`);
   }
   const layer = checkLayer('match', Object(report.options), String, { shared: true, prefix: `${name}: ` });
-  return { name, layer, inputs: report.inputs };
+  const { outcome } = checkLayer('compare', { outcome: Object(report.options).outcome }, String, {
+    prefix: `${name}: `,
+  });
+  return { name, layer, outcome, inputs: report.inputs };
 }
 
 /**
@@ -50,7 +53,7 @@ export async function takeRecordedOptions(
   sources: Source[] | undefined,
 ): Promise<{ options: Options; patterns?: Source[] }> {
   const patterns = await awaitPatterns(job, options);
-  const { name, layer, inputs } = await readRecord(job, options, options.fromReport as string);
+  const { name, layer, outcome, inputs } = await readRecord(job, options, options.fromReport as string);
   // Only a count has a place for durations.
   const applies = (key: OptionName): boolean => decidesSupport(key) && (key !== 'durations' || options.count);
   const taken = (Object.keys(layer) as OptionName[]).filter((key) => applies(key) && given[key] === undefined);
@@ -61,5 +64,6 @@ export async function takeRecordedOptions(
     job.warn(`${name} has ${flags}, so only a part of this input is matched too; give your own value to change that`);
   }
   const recorded = Object.fromEntries(taken.map((key) => [key, layer[key]]));
-  return { options: resolveOptions(command, options, recorded), patterns };
+  // An outcome cuts the sequences, so it decides supports even where there are no groups.
+  return { options: { ...resolveOptions(command, options, recorded), outcome }, patterns };
 }

@@ -23,6 +23,8 @@ export interface Demands {
   /** Sequences are shaped, which takes a second batch, and under `--rewrite` a table of items in each thread. */
   shapes?: boolean;
   rewrites?: boolean;
+  /** Sequences get ends or attributes, which takes a batch with a text of its own. */
+  addsItems?: boolean;
   /** Batches have times. */
   times?: boolean;
   /** Patterns are matched against the sequences, for which every thread keeps room for the longest. */
@@ -103,7 +105,10 @@ export function planMemory(demands: Demands): MemoryPlan {
     RUNTIME_BYTES +
     memory / 32 +
     recordBytes +
-    sequenceEvents * (BATCH_BYTES_PER_EVENT + (demands.times ? TIME_BYTES : 0)) * (demands.shapes ? 2 : 1) +
+    sequenceEvents *
+      (BATCH_BYTES_PER_EVENT + (demands.times ? TIME_BYTES : 0)) *
+      (1 + Number(demands.shapes ?? 0) + Number(demands.addsItems ?? 0)) +
+    (demands.addsItems ? recordBytes : 0) +
     (demands.rewrites ? REWRITER_BYTES + recordBytes : 0) +
     (demands.network ? NETWORK_BYTES : 0) +
     (demands.parquet ? PARQUET_BYTES + memory / 8 : 0) +

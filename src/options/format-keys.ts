@@ -1,4 +1,5 @@
 import type { FormatOptions } from '../formats/format-options.js';
+import { choosing } from './groups/choosing.js';
 import { grouping } from './groups/comparing.js';
 import { eventTables } from './groups/event-tables.js';
 import { reading } from './groups/reading.js';
@@ -13,7 +14,7 @@ export type DifferingKeys<A, B> =
   | Exclude<keyof A | keyof B, keyof A & keyof B>
   | { [Key in keyof A & keyof B]: [A[Key], B[Key]] extends [B[Key], A[Key]] ? never : Key }[keyof A & keyof B];
 
-const { input: _, ...formatOptions } = { ...reading, ...eventTables, ...grouping, ...times };
+const { input: _, ...formatOptions } = { ...reading, ...eventTables, ...choosing, ...grouping, ...times };
 
 export type FormatKey = keyof typeof formatOptions;
 

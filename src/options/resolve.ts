@@ -127,10 +127,11 @@ function checkPlaces(options: Options): void {
 }
 
 function checkComparison(options: Options): void {
-  const ways = ['group', 'outcome', 'splitAt', 'against'] as const;
+  const ways = ['group', 'groupPattern', 'outcome', 'splitAt', 'against'] as const;
   const given = ways.filter((name) => [options[name] ?? []].flat().length > 0).map(flagOf);
   if (given.length === 0) {
-    const remedy = 'give --group COL=VALUE, --outcome ITEM, --split-at TIME or --against INPUT';
+    const remedy =
+      'give --group COL=VALUE, --group-pattern PATTERN, --outcome ITEM, --split-at TIME or --against INPUT';
     throw refusal(`nothing tells the two groups apart; ${remedy}`);
   }
   if (given.length > 1) throw refusal(`${given.join(' and ')} each define the groups; give one of them`);

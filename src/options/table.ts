@@ -1,4 +1,5 @@
 import type { Declaration, Group } from './declaration.js';
+import { choosing } from './groups/choosing.js';
 import { comparing, grouping } from './groups/comparing.js';
 import { eventTables } from './groups/event-tables.js';
 import { questions } from './groups/questions.js';
@@ -16,6 +17,7 @@ export { COMMANDS, type Command, type Declaration } from './declaration.js';
 export const OPTION_GROUPS: Record<string, Group> = {
   Groups: { ...grouping, ...comparing },
   Patterns: { ...searching, ...questions },
+  'Choosing and cutting sequences': choosing,
   Time: times,
   Output: writing,
   Input: reading,
@@ -33,6 +35,7 @@ const deciding = {
   ...writing,
   ...reading,
   ...eventTables,
+  ...choosing,
 };
 const table = { ...deciding, ...resources, ...storage, ...unattended };
 

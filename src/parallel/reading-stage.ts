@@ -1,8 +1,6 @@
 import type { Batch } from '../formats/batch.js';
 import { ChunkParser } from '../formats/chunk-parser.js';
 import type { Chunk, ParsedChunk, ParseSettings } from '../formats/dataset.js';
-import { TARGET } from '../formats/groups/grouping.js';
-import { GroupSplitter } from '../formats/groups/splitter.js';
 import { PACKED } from '../formats/packed/sequences.js';
 import { runSteps } from '../runtime/expressions.js';
 import type { ThreadContext } from './thread-context.js';
@@ -10,16 +8,13 @@ import type { ThreadContext } from './thread-context.js';
 /** A stage that parses the chunks of a pass, and consumes their sequences in batches. */
 export abstract class ReadingStage {
   private readonly parser: ChunkParser;
-  private readonly onBatch: (batch: Batch) => void;
+  private readonly onBatch = (batch: Batch, group: number): void => this.consume(batch, group);
 
   constructor(
     settings: ParseSettings,
     private readonly thread: Pick<ThreadContext, 'pause' | 'memory' | 'signal'>,
   ) {
     this.parser = new ChunkParser(settings, thread.memory, thread.signal);
-    const { grouping } = settings;
-    const splitter = grouping && new GroupSplitter(grouping, (batch, group) => this.consume(batch, group));
-    this.onBatch = splitter ? (batch) => splitter.add(batch) : (batch) => this.consume(batch, TARGET);
   }
 
   read(chunk: Chunk, limit?: number): ParsedChunk | Promise<ParsedChunk> {

@@ -74,28 +74,37 @@ export function columnsIn<Row>({ columns }: Layout<Row>, format: FormatName): Co
 export const holdsItems = ({ type }: Column<never>): boolean => ['pattern', 'itemset', 'patterns'].includes(type);
 
 export function flatName({ name, type }: Column<never>): string {
-  return type === 'patterns' ? 'pattern' : name.replace('.', '_');
+  return type === 'patterns' ? 'pattern' : name.replaceAll('.', '_');
 }
 
 export function getterOf<Row>({ name, value }: Pick<Column<Row>, 'name' | 'value'>): (row: Row) => unknown {
-  const [key, inner] = name.split('.');
   if (value) return value;
-  return inner === undefined ? (row) => Object(row)[key] : (row) => Object(row)[key]?.[inner];
+  const dot = name.lastIndexOf('.');
+  const key = name.slice(dot + 1);
+  if (dot < 0) return (row) => Object(row)[key];
+  const outer = getterOf<Row>({ name: name.slice(0, dot) });
+  return (row) => Object(outer(row))[key];
 }
 
-/** A key of a row as NDJSON has it: one column, or an object of several, which is null if the row's own is. */
+/** A key of a row as NDJSON has it: one column, or an object with `inner` keys, which is null if the row's own is. */
 export interface Key<Row> {
   name: string;
+  get(row: Row): unknown;
   column?: Column<Row>;
-  inner: Column<Row>[];
+  inner: Key<Row>[];
 }
 
 export function keysOf<Row>(layout: Layout<Row>): Key<Row>[] {
-  const keys: Key<Row>[] = [];
+  const outermost: Key<Row>[] = [];
   for (const column of columnsIn(layout, 'ndjson')) {
-    const [name, inner] = column.name.split('.');
-    if (keys.at(-1)?.name !== name) keys.push({ name, column: inner ? undefined : column, inner: [] });
-    if (inner) keys[keys.length - 1].inner.push({ ...column, name: inner, value: getterOf(column) });
+    const path = column.name.split('.');
+    let keys = outermost;
+    for (const [depth, name] of path.slice(0, -1).entries()) {
+      if (keys.at(-1)?.name !== name)
+        keys.push({ name, get: getterOf({ name: path.slice(0, depth + 1).join('.') }), inner: [] });
+      keys = keys[keys.length - 1].inner;
+    }
+    keys.push({ name: path[path.length - 1], get: getterOf(column), column, inner: [] });
   }
-  return keys;
+  return outermost;
 }

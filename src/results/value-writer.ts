@@ -1,4 +1,13 @@
-import { type Column, getterOf, holdsItems, itemsetsOf, keysOf, type Layout, type PatternCell } from './layout.js';
+import {
+  type Column,
+  getterOf,
+  holdsItems,
+  itemsetsOf,
+  type Key,
+  keysOf,
+  type Layout,
+  type PatternCell,
+} from './layout.js';
 import { JSON_ITEMSETS } from './notation.js';
 import type { ResultWriter } from './writer.js';
 
@@ -34,11 +43,7 @@ export class ValueWriter<Row, Value> implements ResultWriter<Row> {
     private readonly offer: Offer<Value>,
   ) {
     this.isTyped = layout.columns.some(({ isTyped }) => isTyped);
-    this.members = keysOf(layout).map(({ name, column, inner }) => {
-      if (column) return [name, this.cellOf(column)];
-      const [get, members] = [getterOf<Row>({ name }), inner.map((one) => [one.name, getterOf(one)]) as Members<Row>];
-      return [name, (row) => (get(row) === null ? null : objectOf(members, row))];
-    });
+    this.members = this.membersOf(keysOf(layout));
   }
 
   get isFull(): boolean {
@@ -63,6 +68,13 @@ export class ValueWriter<Row, Value> implements ResultWriter<Row> {
   end(): Promise<void> {
     this.list = undefined;
     return this.flush();
+  }
+
+  private membersOf(keys: Key<Row>[]): Members<Row> {
+    return keys.map(({ name, get, column, inner }) => {
+      const members = this.membersOf(inner);
+      return [name, column ? this.cellOf(column) : (row) => get(row) && objectOf(members, row)];
+    });
   }
 
   private cellOf(column: Column<Row>): (row: Row) => unknown {

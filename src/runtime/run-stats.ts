@@ -60,6 +60,8 @@ export interface RunStats {
   badRecords?: number;
   /** Rows of an event table with an empty id, item or time. */
   incompleteRows?: number;
+  /** The sequences that `having`, `lacking`, `whereAny` or `from` left out. `sequences` does not count them. */
+  leftOut?: number;
   /** With a limit in time or `durations`: whether durations are in seconds, or in the data's own unknown unit. */
   timeUnit?: 'seconds' | 'own';
   /** `depth` is the deepest of the shards'. */

@@ -49,7 +49,7 @@ class GroupBuilder {
     this.writer = new ShardWriter(settings.shardMemory, thread.spill);
     this.supports = new Supports(arena, settings.alphabet.items);
     this.finder = new SuccessorFinder(settings.alphabet);
-    const reach = settings.timeLimits && new ReachWriter(arena, settings);
+    const reach = settings.alphabet.reach && new ReachWriter(arena, settings);
     const shared = new Dictionary(settings.dictionary);
     const dictionary = shared.copyTo(arena, arena.free >> 4) ?? shared;
     const keep = (shard: Shard): void => {
@@ -64,11 +64,12 @@ class GroupBuilder {
         this.trial.noteFlat(shard);
         keep(shard);
       });
-      const { isPacked, isWeighted, shaping, grouping } = settings.parse;
+      const { isPacked, isWeighted, shaping, choosing, grouping } = settings.parse;
       if (
         isPacked &&
         !isWeighted &&
         !shaping &&
+        !choosing &&
         !grouping &&
         !alphabet.itemsets &&
         flatBytes >= 2 * PackedCopier.BUILDER_BYTES

@@ -33,23 +33,33 @@ export interface BuilderSettings {
   /** The most symbols in a sequence. */
   longest: number;
   timeLimits?: TimeLimits;
+  hasAttributes?: boolean;
 }
 
 /** How to build the shards of some data, of which so many items are frequent. */
 export function builderSettings(
   items: number,
   { dataStats, timeLimits }: { dataStats: DatasetStats; timeLimits?: TimeLimits },
-  options: { maxGap?: number; trieDepth: TrieDepth },
+  options: { maxGap?: number; attribute?: string[]; trieDepth: TrieDepth },
 ): BuilderSettings {
   const { longestWritten, widest } = dataStats;
   // A gap that no sequence is long enough to pass is no limit.
   const maxGap = options.maxGap !== undefined && options.maxGap < longestWritten ? options.maxGap : 0;
   const alphabet = { items, itemsets: widest > 1, maxGap };
   const { minGap, maxGap: maxTimeGap, within } = timeLimits ?? {};
-  if (!minGap && !maxTimeGap && !within) return { alphabet, depth: options.trieDepth, longest: longestWritten };
+  // Only a reach can say that no gap counts after the attributes.
+  const hasAttributes = Boolean(options.attribute?.length);
+  if (!minGap && !maxTimeGap && !within && !(hasAttributes && maxGap > 0))
+    return { alphabet, depth: options.trieDepth, longest: longestWritten, timeLimits };
   const reach = { hasFirst: !!minGap, hasLast: !!maxTimeGap || maxGap > 0, hasDeadline: !!within, farthest: 0 };
   reach.farthest = longestWritten * (1 + reachSymbols(reach));
-  return { alphabet: { ...alphabet, reach }, depth: options.trieDepth, longest: reach.farthest, timeLimits };
+  return {
+    alphabet: { ...alphabet, reach },
+    depth: options.trieDepth,
+    longest: reach.farthest,
+    timeLimits,
+    hasAttributes,
+  };
 }
 
 /** The most nodes on a path, with the root. */

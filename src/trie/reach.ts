@@ -1,4 +1,3 @@
-import type { TimeLimits } from '../formats/time/time-limits.js';
 import { compareElapsed } from '../formats/time/time-limits.js';
 import type { Arena } from '../memory/arena.js';
 import type { BuilderSettings } from './builder.js';
@@ -36,7 +35,7 @@ export class ReachWriter {
   write(times: Float64Array, symbols: Symbols, end: number): void {
     const { event, number, start, size } = this;
     const { items, itemsets, maxGap } = this.settings.alphabet;
-    const { minGap, maxGap: maxTimeGap, within } = this.settings.timeLimits as TimeLimits;
+    const { minGap, maxGap: maxTimeGap, within } = this.settings.timeLimits ?? {};
     const shift = itemsets ? 1 : 0;
     const mostApart = maxGap || Number.POSITIVE_INFINITY;
     start[size] = end;
@@ -45,6 +44,11 @@ export class ReachWriter {
       const from = event[own];
       const reach = start[own + 1] - this.symbols;
       let at = reach;
+      if (number[own] === 0 && this.settings.hasAttributes) {
+        symbols.fill(items << shift, reach, start[1]);
+        if (minGap) symbols[reach] = (items + this.symbols) << shift;
+        continue;
+      }
       if (minGap) {
         while (first <= own || (first < size && compareElapsed(times, from, event[first], minGap) < 0)) first++;
         symbols[at++] = (items + start[first] - reach) << shift;

@@ -116,7 +116,7 @@ test("the help's examples are accepted", () => {
   const lines = Object.values(PAGES).flatMap(({ examples }) => examples.flatMap(([, line]) => line.split(' | ')));
   expect(lines.length).toBeGreaterThan(10);
   for (const line of lines) {
-    const [, command, ...words] = line.split(' ');
+    const [, command, ...words] = line.match(/(?<=')[^' ][^']*(?=')|[^' ]+/g);
     const threshold = line.includes('--config') ? { top: 1 } : {};
     expect(() => checkOptions(command, { ...threshold, ...parseArguments(command, words).values })).not.toThrow();
   }

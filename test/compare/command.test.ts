@@ -96,7 +96,7 @@ test('takes every option of mine but those that make no sense for two groups', (
   const lacking = Object.entries(OPTIONS).filter(
     ([, { commands }]) => commands.includes('mine') && !commands.includes('compare'),
   );
-  expect(lacking.map(([name]) => name).sort()).toEqual(['closed', 'durations', 'maximal']);
+  expect(lacking.map(([name]) => name).sort()).toEqual(['closed', 'maximal']);
 });
 
 test('half a million patterns that all differ stay inside the least budget', async () => {

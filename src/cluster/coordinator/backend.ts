@@ -3,6 +3,7 @@ import { emptyDatasetStats, mergeDatasetStats } from '../../counts/dataset-stats
 import { ItemCounts } from '../../counts/item-counts.js';
 import { thresholdOf } from '../../counts/threshold.js';
 import type { Vocabulary } from '../../counts/vocabulary.js';
+import { type ChoiceSummary, mergeChoiceSummaries, tellChoices } from '../../formats/choosing/unseen-items.js';
 import type { Dataset } from '../../formats/dataset.js';
 import { hasDefaults, logAmongSequences, withDefaults } from '../../formats/default-columns.js';
 import { eachGroup } from '../../formats/groups/grouping.js';
@@ -60,6 +61,7 @@ export class ClusterBackend implements Backend {
   private readonly parts: TaskOf<'build'>['from'][] = [];
   /** It stands for all the inputs, and takes what is found in them. */
   private whole: SplitDataset;
+  private choices: ChoiceSummary | undefined;
   private readonly counted: CountedPart['groups'][] = [];
   private timing: Timing = {};
   /** For each group. */
@@ -85,6 +87,7 @@ export class ClusterBackend implements Backend {
       if (!isEventTable(files.format)) checkFormats(whole, files, part.formats);
       this.parts.push(part.records ? { records: part.records, format: files.format } : files);
       if (part.timeUnit) this.timing = { timeLimits: part.timeLimits, timeUnit: part.timeUnit };
+      if (part.choices) this.choices = mergeChoiceSummaries(this.choices, part.choices);
       this.counted.push(part.groups);
     }
     whole.report({ isComplete: true });
@@ -112,6 +115,7 @@ export class ClusterBackend implements Backend {
     const { formats, badRecords, incompleteRows } = whole;
     const { sequences, events } = groups.map(({ dataStats }) => dataStats).reduce(mergeDatasetStats);
     Object.assign(job.stats, { formats, badRecords, incompleteRows, sequences, events }, timeUnit && { timeUnit });
+    tellChoices(job, whole.settings.choosing, this.choices);
     return groups.map(({ dataStats, counts }) => ({ dataStats, counts, timeLimits }));
   }
 

@@ -42,7 +42,7 @@ export class ClusterMatchPasses implements MatchPasses {
     this.timeUnit = timing.timeUnit;
   }
 
-  async run({ trie, maxGap, sums, onMatches }: MatchPass): Promise<void> {
+  async run({ trie, maxGap, group, sums, onMatches }: MatchPass): Promise<void> {
     const { job, dispatcher, parts } = this;
     const { timeLimits } = this.timing;
     if (sums.length === 0) return;
@@ -53,7 +53,7 @@ export class ClusterMatchPasses implements MatchPasses {
       duplicates: await dispatcher.share('duplicates', trie.duplicates),
     };
     const tasks = parts.map((part): [TaskOf<'measure'>, number] => [
-      { kind: 'measure', ...part, trie: stored, maxGap, timeLimits },
+      { kind: 'measure', ...part, trie: stored, maxGap, group, timeLimits },
       sizeOf(part.records),
     ]);
     for (const result of startPhase(job, dispatcher, 'count', tasks)) {

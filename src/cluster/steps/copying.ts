@@ -1,5 +1,7 @@
 import { type Batch, EMPTY_ITEMSET, headerOf } from '../../formats/batch.js';
-import type { Dataset, ParseSettings } from '../../formats/dataset.js';
+import { folderValues } from '../../formats/choosing/attributes.js';
+import { putValue } from '../../formats/choosing/choosing.js';
+import type { Chunk, Dataset, ParsedChunk, ParseSettings } from '../../formats/dataset.js';
 import { RecordWriter } from '../../formats/records/records.js';
 import { progressOf, runPass } from '../../parallel/pass.js';
 import { ReadingStage } from '../../parallel/reading-stage.js';
@@ -7,14 +9,28 @@ import type { ThreadContext } from '../../parallel/thread-context.js';
 import type { Extent } from '../protocol.js';
 import type { TaskContext } from './task-context.js';
 
-/** Writes sequences as records, as they were read: they are shaped when those are parsed. */
+/** Writes sequences as records, as they were read: they are shaped and chosen when those are parsed. */
 class RecordCopier extends ReadingStage {
+  /** A record does not name its input, so it gets the values of that input's folders as events. */
+  private values: Uint8Array[] = [];
+
   constructor(
-    { limits, maxBadRecords, sample, seed, times, isWeighted }: ParseSettings,
+    private readonly settings: ParseSettings,
     thread: ThreadContext,
     private readonly writer: RecordWriter,
   ) {
-    super({ limits, maxBadRecords, sample, seed, times, isWeighted }, thread);
+    super({ ...settings, isRaw: true }, thread);
+  }
+
+  override read(chunk: Chunk, limit?: number): ParsedChunk | Promise<ParsedChunk> {
+    const { choosing } = this.settings;
+    this.values = (choosing ? folderValues(chunk.file, choosing) : []).flatMap((value, column) => {
+      if (!value) return [];
+      const event = new Uint8Array(2 + value.length);
+      putValue(column, value, 0, value.length, event);
+      return [event];
+    });
+    return super.read(chunk, limit);
   }
 
   protected consume(batch: Batch): void {
@@ -30,6 +46,7 @@ class RecordCopier extends ReadingStage {
           writer.add(text, start[event], start[event] + (shape[event] >> 1), joins);
         }
       }
+      for (const value of this.values) writer.add(value, 0, value.length, false);
       writer.end(headerOf(batch, sequence));
     }
   }

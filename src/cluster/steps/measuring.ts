@@ -47,14 +47,15 @@ export async function measure(context: TaskContext, task: TaskOf<'measure'>): Pr
   const sums = rest.float64s(duplicates.length).fill(0);
   const dictionary = (await loadNames(store, task.trie.names, rest)).share();
 
-  const dataset = storedRecords(context, task.records, task.format);
-  const { maxGap, timeLimits } = task;
+  const dataset = storedRecords(context, task.records, task.format, task.timeLimits);
+  const { maxGap, group, timeLimits } = task;
   const writer = store.writer(context.stem('measurements'));
   await runMatchPass(pool, dataset, {
     settings: {
       trie: { dictionary, nodes, buckets, duplicates },
       parse: dataset.settings,
       maxGap,
+      group,
       timeLimits,
       gives: 'durations',
     },

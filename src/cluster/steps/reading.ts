@@ -5,6 +5,7 @@ import type { Chunk, Dataset, SplitOutput } from '../../formats/dataset.js';
 import type { FormatOptions } from '../../formats/format-options.js';
 import { chunkSized, RECORDS } from '../../formats/records/records.js';
 import { SplitDataset } from '../../formats/splits/split-dataset.js';
+import type { TimeLimits } from '../../formats/time/time-limits.js';
 import type { Source } from '../../io/sources/source.js';
 import type { InputReader } from '../../prepare/open.js';
 import { FROM_SOURCES, openDataset, tablesOf } from '../../prepare/open.js';
@@ -25,8 +26,14 @@ const EXTENTS_PER_TASK = 32;
 const LARGEST_EXTENT = 16 * MiB;
 
 /** Sequences that a task of pass 1 has stored, such as those made of an event table's rows. */
-export function storedRecords({ job, store }: TaskContext, extents: Extent[], format: Files['format']): Dataset {
+export function storedRecords(
+  { job, store }: TaskContext,
+  extents: Extent[],
+  format: Files['format'],
+  timeLimits: TimeLimits | undefined,
+): Dataset {
   const dataset = new SplitDataset(format, job);
+  dataset.timeLimits = timeLimits;
   async function* chunks({ onBytes }: SplitOutput): AsyncGenerator<Chunk> {
     for await (const records of store.frames(extents)) {
       onBytes(records.length);
@@ -57,8 +64,10 @@ async function openPart(context: TaskContext, files: Files): Promise<Dataset> {
 export async function countDataset(context: TaskContext, dataset: Dataset): Promise<CountedPart> {
   const { job, pool, store } = context;
   using arena = pool.local.region.hold('pass 1');
+  // Only the coordinator knows whether an item is in none of the tasks.
+  const quiet = { ...job, warn: () => {} };
   const groups: CountedPart['groups'] = [];
-  for (const { dataStats, counts } of await countEachGroup({ job, pool, dataset }, arena)) {
+  for (const { dataStats, counts } of await countEachGroup({ job: quiet, pool, dataset }, arena)) {
     const spilled = counts.release();
     counts.adopt(spilled);
     const areFew = spilled.flat().length === 0 && counts.dictionary.size <= FEW_ITEMS;
@@ -68,8 +77,8 @@ export async function countDataset(context: TaskContext, dataset: Dataset): Prom
       : await storeCounts(job, counts, store.writer(stem));
     groups.push({ dataStats, counts: stored });
   }
-  const { formats, timeLimits, timeUnit } = dataset;
-  return { formats, timeLimits, timeUnit, groups };
+  const { formats, timeLimits, timeUnit, choices } = dataset;
+  return { formats, timeLimits, timeUnit, choices, groups };
 }
 
 /** Counts the sequences that this task has just stored. Its progress was that of storing them. */
@@ -81,7 +90,7 @@ export async function count(context: TaskContext, { files }: TaskOf<'count'>): P
   const dataset = await openPart(context, files);
   const records = files.format.durations ? await storeRecords(context, dataset) : undefined;
   const counted = await (records
-    ? countStored(context, storedRecords(context, records, files.format))
+    ? countStored(context, storedRecords(context, records, files.format, dataset.timeLimits))
     : countDataset(context, dataset));
   removeStored(context.job.spill, dataset);
   const { formats, timeLimits, timeUnit } = dataset;
@@ -146,7 +155,10 @@ export async function build(context: TaskContext, task: TaskOf<'build'>): Promis
   // Pass 1 has already reported the warnings and bad records.
   const job = { ...context.job, warn: () => {} };
   const quiet = { ...context, job, report: () => {} };
-  const dataset = 'records' in from ? storedRecords(quiet, from.records, from.format) : await openPart(quiet, from);
+  const dataset =
+    'records' in from
+      ? storedRecords(quiet, from.records, from.format, task.settings.timeLimits)
+      : await openPart(quiet, from);
   using arena = job.budget.shared('shard').hold('the shards');
   const shardMemory = shardMemoryIn(arena);
   const groups = await buildEachGroup({ job, pool, dataset }, vocabulary, task.settings, shardMemory);

@@ -1,5 +1,7 @@
 import { chunksOf } from '../../formats/dataset.js';
 import { SplitDataset } from '../../formats/splits/split-dataset.js';
+import { needsTimes } from '../../formats/time/time-limits.js';
+import { timingOf } from '../../formats/time/timing.js';
 import { FrameWriter, removeFrames } from '../../memory/frames.js';
 import { SpillFile } from '../../memory/spill-file.js';
 import { progressOf } from '../../parallel/pass.js';
@@ -86,6 +88,7 @@ export async function assemble(context: TaskContext, task: TaskOf<'assemble'>): 
   }
   fetched.close();
   const dataset = new SplitDataset(task.format, job);
+  if (needsTimes(task.format)) dataset.timeLimits = timingOf(task.format, task.time).timeLimits;
   const tables = new EventTables(job, pool, task.format, area);
   await tables.assemble(
     dataset,

@@ -31,6 +31,7 @@ export function buildSequences(
   kind: i32,
   hasTime: bool,
   hasOrder: bool,
+  joinsTies: bool,
   hasBreaks: bool,
 ): usize {
   let sequences = 0;
@@ -61,7 +62,7 @@ export function buildSequences(
         }
         const isTied = hasBreaks
           ? !(flags & STARTS_ITEMSET)
-          : !hasOrder && sharedBytes(time, timeBefore, timeBytes) === timeBytes;
+          : joinsTies && sharedBytes(time, timeBefore, timeBytes) === timeBytes;
         const joins = ((isTied as i32) | (((flags & SAME_ROW) !== 0) as i32)) & ((to > events) as i32);
         const shape = (((next - at) as i32) << 1) | joins;
         store<u8>(to++, shape);

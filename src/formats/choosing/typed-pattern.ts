@@ -145,13 +145,3 @@ class Parser {
 export function parsePattern(text: string, flag: string, hasAttributes = false): TypedPattern {
   return new Parser(text, flag).pattern(Number(hasAttributes));
 }
-
-/** The options that take typed patterns. */
-export interface PatternOptions {
-  pattern?: string[];
-}
-
-/** Each typed pattern of the options, with its flag. */
-export function typedPatternsOf({ pattern = [] }: PatternOptions): [flag: string, pattern: TypedPattern][] {
-  return pattern.map((text) => ['--pattern', parsePattern(text, '--pattern', true)]);
-}

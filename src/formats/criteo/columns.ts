@@ -20,8 +20,10 @@ export interface CriteoLayout {
   fieldOf: number[];
   /** The wanted columns, in order. */
   wanted: number[];
-  /** The lines of the chunk at hand that meet `--group`, in order. */
-  targetLines?: number[];
+  /** The first of `wanted` are the columns of attributes. For each, its number among the job's. */
+  values: number[];
+  /** For each line of the chunk at hand whose header has a `MET`, in order: the line, and that. */
+  marked?: number[];
 }
 
 /** The number of the column with this name in any letter case, or -1. */

@@ -1,7 +1,7 @@
 import { SeqmineError } from '../../runtime/errors.js';
+import { attributeColumns, columnOf, marksOf } from '../choosing/choosing.js';
 import type { Chunk } from '../dataset.js';
 import { excerpt } from '../excerpt.js';
-import { groupConditions } from '../groups/grouping.js';
 import { startsLikeJson } from '../json/detect.js';
 import { columnsNamed } from '../tables/columns.js';
 import type { Head } from '../text/head.js';
@@ -81,17 +81,23 @@ export async function* readCriteo(input: TextInput): AsyncGenerator<Chunk> {
   const chosen = options.columns
     ? chosenColumns(options.columns)
     : [...COLUMNS.keys()].filter((at) => fieldOf[at] >= 0);
-  // A column that defines the groups would give the answer away.
-  const defining = groupConditions(options).map(({ column }) => columnsNamed(names, column)[0] ?? Number(column) - 1);
-  const wanted = chosen.filter((column) => fieldOf[column] < 0 || !defining.includes(fieldOf[column]));
+  const fieldNamed = (column: string): number => columnsNamed(names, column)[0] ?? Number(column) - 1;
+  // A column that defines the groups would give the answer away, and one of an attribute would be there twice.
+  const defining = [...(options.group ?? []), ...(options.attribute ?? [])].map(columnOf).map(fieldNamed);
+  const valued = attributeColumns(options).map((column) =>
+    fieldNamed(column) < 0 ? -1 : fieldOf.indexOf(fieldNamed(column)),
+  );
+  const values = [...valued.keys()].filter((number) => valued[number] >= 0);
+  const steps = chosen.filter((column) => fieldOf[column] < 0 || !defining.includes(fieldOf[column]));
+  const wanted = [...values.map((number) => valued[number]), ...steps];
   const absent = wanted.find((column) => fieldOf[column] < 0);
   if (absent !== undefined) throw new SeqmineError('usage', `${place}: no column ${COLUMNS[absent]}; mend --columns`);
 
   const preamble = header < 0 && /^"?sep=.{1,2}$/i.test(lines[0]) ? 1 : header + 1;
   for (const line of lines.slice(0, preamble)) window.skip(Buffer.byteLength(line) + 1);
-  const layout: CriteoLayout = { separator: separator.charCodeAt(0), fields: names.length, fieldOf, wanted };
+  const layout: CriteoLayout = { separator: separator.charCodeAt(0), fields: names.length, fieldOf, wanted, values };
   const syntax = { parser: 'criteo', ...layout };
-  if (options.where?.length || defining.length > 0)
+  if (options.where?.length || marksOf(options).length > 0 || values.length < valued.length)
     yield* (await import('./where.js')).filteredChunks(input, syntax, names, header + 1);
   else yield* cutChunks(input, syntax, afterLines);
 }

@@ -1,8 +1,9 @@
 import { TEXT_PADDING } from '../batch.js';
 import { type BatchBuilder, paddedText, type Scanner } from '../batch-builder.js';
+import { putValue } from '../choosing/choosing.js';
 import type { Chunk } from '../dataset.js';
 import { excerptOf, textOf } from '../excerpt.js';
-import { GROUP, newHeader } from '../header.js';
+import { MET, newHeader } from '../header.js';
 import { tokenEnd, wordsOf } from '../text/tokens.js';
 import { COLUMNS, type CriteoLayout, INTEGER_COLUMNS } from './columns.js';
 
@@ -63,10 +64,10 @@ export class CriteoScanner implements Scanner {
     const { length } = chunk.bytes;
     if (this.fieldStart.length !== layout.fields + 1) this.fieldStart = new Int32Array(layout.fields + 1);
     batch.text = this.names;
-    const { targetLines = [] } = layout;
-    for (let at = 0, marked = 0, { line } = chunk; at < length && !batch.isClosed; line++) {
-      this.header[GROUP] = Number(marked < targetLines.length && targetLines[marked] === line);
-      marked += this.header[GROUP];
+    const { marked = [] } = layout;
+    for (let at = 0, next = 0, { line } = chunk; at < length && !batch.isClosed; line++) {
+      this.header[MET] = next < marked.length && marked[next] === line ? marked[next + 1] : 0;
+      if (this.header[MET] !== 0) next += 2;
       const end = this.splitRow(text, words, at, layout.separator);
       if (end < 0) batch.fault(line, `the row has more than ${layout.fields} fields`);
       else if (!isEmptyRow(text, at, end, layout.separator)) {
@@ -103,7 +104,8 @@ export class CriteoScanner implements Scanner {
   }
 
   private makeRoom(rowBytes: number, batch: BatchBuilder): void {
-    const needed = rowBytes + COLUMNS.length * ITEM_GROWTH + TEXT_PADDING;
+    // An attribute's item is copied once more.
+    const needed = 2 * (rowBytes + COLUMNS.length * ITEM_GROWTH) + TEXT_PADDING;
     if (this.used + needed > this.names.length) batch.flush();
     if (batch.sequences === 0) this.used = this.readyBytes;
     if (this.used + needed <= this.names.length) return;
@@ -115,7 +117,7 @@ export class CriteoScanner implements Scanner {
 
   private scanRow(text: Uint8Array, words: DataView, layout: CriteoLayout, line: number, batch: BatchBuilder): void {
     const { fieldStart, ranges } = this;
-    const { wanted, fieldOf } = layout;
+    const { wanted, fieldOf, values } = layout;
     // A batch that is not full has room for a row.
     const { start, shape } = batch;
     let { events } = batch;
@@ -155,6 +157,11 @@ export class CriteoScanner implements Scanner {
           item = ranges[range];
           itemEnd = ranges[range + 1];
         } else itemEnd = this.putLarge(column, textOf(text, from, at));
+      }
+      if (index < values.length) {
+        const { names, used } = this;
+        this.used += putValue(values[index], names, item + this.prefixBytes[column], itemEnd, names.subarray(used));
+        [item, itemEnd] = [used, this.used];
       }
       start[events] = item;
       shape[events++] = (itemEnd - item) << 1;

@@ -1,5 +1,5 @@
 import type { Chunk, Syntax } from '../dataset.js';
-import { GROUP } from '../header.js';
+import { MET } from '../header.js';
 import { type Cell, Row, type RowSink } from '../tables/row.js';
 import { type TableInput, tableInput } from '../tables/table-input.js';
 import { LF } from '../text/line-ends.js';
@@ -9,7 +9,7 @@ import { type CriteoLayout, columnNumber, INTEGER_COLUMNS } from './columns.js';
 
 const [SPACE, QUOTE, POINT, ZERO] = Buffer.from(' ".0');
 
-/** Applies `--where` and `--group` to chunks of Criteo's rows. A row that fails becomes an empty line, so all keep their numbers. */
+/** Applies `--where` and the other conditions to chunks of Criteo's rows. A row that fails becomes an empty line, so all keep their numbers. */
 class CriteoFilter implements RowSink {
   private readonly table: TableInput;
   private readonly reads: { cell: Cell; field: number; isInteger: boolean }[];
@@ -17,8 +17,8 @@ class CriteoFilter implements RowSink {
   private readonly starts: Int32Array;
   /** The lines of the chunk that meet the conditions, in order. */
   private kept: number[] = [];
-  /** Those of them that meet `--group`. */
-  targetLines: number[] = [];
+  /** As in `CriteoLayout`. */
+  marked: number[] = [];
 
   constructor(
     private readonly input: TextInput,
@@ -41,7 +41,7 @@ class CriteoFilter implements RowSink {
   }
 
   add({ line, header }: Row): void {
-    if (header[GROUP]) this.targetLines.push(line);
+    if (header[MET]) this.marked.push(line, header[MET]);
     this.kept.push(line);
   }
 
@@ -56,7 +56,7 @@ class CriteoFilter implements RowSink {
     const bytes = new Uint8Array(text.buffer, text.byteOffset, text.length);
     const ends: number[] = [];
     this.kept = [];
-    this.targetLines = [];
+    this.marked = [];
     for (let at = 0; at < text.length; ) {
       row.line = chunk.line + ends.length;
       this.readCells(bytes, at);
@@ -110,7 +110,7 @@ export async function* filteredChunks(
   for await (const chunk of cutChunks(input, syntax, afterLines)) {
     const bytes = await filter.apply(chunk);
     yield* writtenChunks(input);
-    const { targetLines } = filter;
-    yield { ...chunk, bytes, syntax: targetLines.length > 0 ? { ...syntax, targetLines } : syntax };
+    const { marked } = filter;
+    yield { ...chunk, bytes, syntax: marked.length > 0 ? { ...syntax, marked } : syntax };
   }
 }

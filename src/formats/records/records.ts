@@ -81,7 +81,7 @@ export class RecordWriter {
 
   /** `emit` is handed whole records as they pile up, valid during the call. Without it, use `whole` and `drop`. */
   constructor(
-    private readonly limits: Limits,
+    readonly limits: Limits,
     private readonly emit?: (records: Uint8Array) => void,
     private readonly emitBytes = EMIT_BYTES,
   ) {}

@@ -1,13 +1,15 @@
 import type { Source } from '../../io/sources/source.js';
 import type { Limits, Workspace } from '../../memory/workspace.js';
 import { SeqmineError } from '../../runtime/errors.js';
+import { additionsOf, choosingOf } from '../choosing/choosing.js';
 import type { Dataset, InputSplit, ParseSettings, Split } from '../dataset.js';
 import { Diagnostics } from '../diagnostics.js';
 import type { Findings } from '../findings.js';
 import { faultsIn } from '../findings.js';
-import { groupingOf } from '../groups/grouping.js';
+import { hasGroups } from '../groups/grouping.js';
 import type { ReaderOptions } from '../reader-options.js';
 import { shapingOf } from '../shaping/shaping.js';
+import { isEventTable } from '../tables/row.js';
 import { parseTimeFormat } from '../time/time-format.js';
 import type { Timing } from '../time/time-limits.js';
 import { needsTimes } from '../time/time-limits.js';
@@ -17,16 +19,9 @@ import { timingOfText } from './text-reader.js';
 export function settingsOf(options: ReaderOptions, limits: Limits): ParseSettings {
   const { maxBadRecords = 0, sample = 1, seed = 0 } = options;
   const times = needsTimes(options) ? { unit: parseTimeFormat(options.timeFormat).unit } : undefined;
-  return {
-    limits,
-    maxBadRecords,
-    sample,
-    seed,
-    shaping: shapingOf(options),
-    grouping: groupingOf(options),
-    times,
-    isWeighted: options.weight !== undefined,
-  };
+  const choosing = choosingOf(options, isEventTable(options) || options.field !== undefined);
+  const steps = { shaping: shapingOf(options), choosing, grouping: hasGroups(options), ...additionsOf(options) };
+  return { limits, maxBadRecords, sample, seed, times, isWeighted: options.weight !== undefined, ...steps };
 }
 
 /** A split for each input. */
@@ -54,8 +49,8 @@ export class SplitDataset implements Dataset {
   readonly settings: ParseSettings;
   readonly reader: SplitReader;
   readonly diagnostics: Diagnostics;
-  timeLimits: Timing['timeLimits'];
   timeUnit: Timing['timeUnit'];
+  private limits: Timing['timeLimits'];
 
   constructor(
     readonly options: ReaderOptions,
@@ -82,6 +77,19 @@ export class SplitDataset implements Dataset {
       if (!(error instanceof SeqmineError)) throw error;
     }
     return dataset;
+  }
+
+  get timeLimits(): Timing['timeLimits'] {
+    return this.limits;
+  }
+
+  set timeLimits(limits: Timing['timeLimits']) {
+    this.limits = limits;
+    this.settings.spans = limits?.spans;
+  }
+
+  get choices(): Dataset['choices'] {
+    return this.diagnostics.total.choices;
   }
 
   get formats(): string[] {

@@ -1,14 +1,14 @@
 import { tooLargeForWorker } from '../../memory/workspace.js';
 import { SeqmineError } from '../../runtime/errors.js';
+import { columnOf, marksOf } from '../choosing/choosing.js';
 import type { Chunk } from '../dataset.js';
 import { refuseLog } from '../default-columns.js';
 import { detectFormat } from '../detect.js';
 import type { Format } from '../format.js';
 import { PARQUET, SEQUENCE_FORMATS } from '../formats.js';
-import { groupConditions } from '../groups/grouping.js';
 import { splitTimeOf } from '../groups/split-time.js';
 import type { Header } from '../header.js';
-import { GROUP, newHeader } from '../header.js';
+import { MET, newHeader } from '../header.js';
 import { startsLikeJson } from '../json/detect.js';
 import { NameTable } from '../lines/item-names.js';
 import { hasMsnbcHeader } from '../lines/msnbc.js';
@@ -22,7 +22,7 @@ import { parseTimeFormat } from '../time/time-format.js';
 import type { Timing } from '../time/time-limits.js';
 import { needsTimes } from '../time/time-limits.js';
 import { noTimes, summaryOfNumbers, timingOfNumbers } from '../time/timing.js';
-import { folderValue, isFilteredOut, rowConditions } from '../where/folders.js';
+import { failsByFolders, folderValue } from '../where/folders.js';
 import type { SplitInput } from './split-input.js';
 import { checkCutAtLines, notInParts, openText } from './text-part.js';
 
@@ -37,7 +37,7 @@ function takenBy(format: string, { field }: ReaderOptions): ScopedOption[] {
   return field === undefined ? takes : [...takes, ...takesWithField];
 }
 
-/** Any format takes a `--where` or `--group` that its files' folders decide, so that is checked by file. */
+/** Any format takes conditions and attributes that its files' folders decide, so that is checked by file. */
 export function refuseUnsuitedOptions(options: ReaderOptions, format: string, subject: string): void {
   refuseOthers(options, ['format', 'encoding', 'where', ...takenBy(format, options)], subject);
 }
@@ -105,18 +105,18 @@ export class TextReader {
   }
 }
 
-/** In a format without columns, a file's folders decide the group of all its sequences. */
+/** In a format without columns, a file's folders decide which conditions all its sequences meet. */
 async function headerByFolders(
   file: string,
   format: string,
   options: ReaderOptions,
   signal: AbortSignal,
 ): Promise<Header | undefined> {
-  if (!options.group?.length || takenBy(format, options).includes('where')) return undefined;
-  if (await isFilteredOut(file, { ...options, where: options.group }, signal)) return undefined;
+  if (takenBy(format, options).includes('where')) return undefined;
   const header = newHeader();
-  header[GROUP] = 1;
-  return header;
+  for (const { bit, conditions } of marksOf(options))
+    if (!(await failsByFolders(file, conditions, options, signal))) header[MET] |= bit;
+  return header[MET] === 0 ? undefined : header;
 }
 
 async function chooseFormat(input: TextInput): Promise<string | undefined> {
@@ -130,11 +130,16 @@ async function chooseFormat(input: TextInput): Promise<string | undefined> {
   if (countLines(text) < 2 && options.limit === undefined) window.check();
   refuseUnsuitedOptions(options, format, `${file}, which is ${format}`);
   if (!takenBy(format, options).includes('where')) {
-    const where = rowConditions(file, options).map(({ label }) => label);
-    const group = groupConditions(options)
-      .filter(({ column }) => folderValue(file, column) === undefined)
-      .map(({ label }) => label);
-    refuseOthers({ where, group }, [], `${file}, which is ${format}`);
+    const lacks = (column: string): boolean => folderValue(file, column) === undefined;
+    const lacking = (texts: string[] = []): string[] => texts.filter((text) => lacks(columnOf(text)));
+    const { where, group, whereAny, attribute } = options;
+    const unmet = {
+      where: lacking(where),
+      group: lacking(group),
+      whereAny: lacking(whereAny),
+      attribute: lacking(attribute),
+    };
+    refuseOthers(unmet, [], `${file}, which is ${format}`);
   }
   const mismatch = sequenceFormat(format).checkField?.(text.toString(), options.field);
   if (mismatch) throw new SeqmineError('usage', `${file}: ${mismatch}`);

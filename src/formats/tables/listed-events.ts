@@ -1,7 +1,7 @@
 import { excerpt, excerptOf } from '../excerpt.js';
 import { CAUSES } from '../json/sequence-values.js';
 import { END, ListReader, NULL, VALUE } from './list-reader.js';
-import { type Cell, ID, ITEM, Row, type RowSink, type TableOptions, TIME } from './row.js';
+import { type Cell, ID, ITEM, Row, type RowSink, type TableOptions, TIME, VALUES } from './row.js';
 import { setTrace } from './traces.js';
 
 const [QUOTE, COMMA, BACKSLASH, OPEN_LIST, CLOSE_LIST] = Buffer.from('",\\[]');
@@ -72,6 +72,7 @@ export class ListedEvents implements RowSink {
     event.line = row.line;
     event.record = row.record;
     event.header.set(row.header);
+    for (let cell = VALUES; cell < row.cells.length; cell++) cells[cell] = row.cells[cell];
     const time = row.cells[TIME];
     event.timeType = row.timeType === 'european' && time.bytes[time.start] !== OPEN_LIST ? 'european' : 'text';
     const [number, name] = [row.record || row.line, row.cells[ID].toString()];

@@ -1,4 +1,5 @@
 import type { Limits } from '../../memory/workspace.js';
+import { attributeColumns } from '../choosing/choosing.js';
 import type { Position } from '../dataset.js';
 import { excerpt } from '../excerpt.js';
 import type { Findings } from '../findings.js';
@@ -25,6 +26,7 @@ import {
 } from './row-layout.js';
 import type { RowSummary } from './row-summary.js';
 import { noRowSummary } from './row-summary.js';
+import { RowValues } from './row-values.js';
 import { isEmptyTrace, isTrace, TIME_IN_TRACE, TraceOrder, traceNumber, writeTraceId } from './traces.js';
 
 /**
@@ -57,8 +59,13 @@ export function idEnd(record: Uint8Array, start: number): number {
 }
 
 /** Rows with equal times make one itemset in any order, unless a flag or a column says otherwise. */
-export function keepsFileOrder({ time, itemsetBreak, keepOrder }: TableOptions): boolean {
-  return time === undefined || itemsetBreak !== undefined || keepOrder === true;
+export function joinsTies({ time, itemsetBreak, keepOrder }: TableOptions): boolean {
+  return time !== undefined && itemsetBreak === undefined && keepOrder !== true;
+}
+
+/** An attribute is the value of the first row that has one, also within an itemset. */
+export function keepsFileOrder(options: TableOptions): boolean {
+  return !joinsTies(options) || attributeColumns(options).length > 0;
 }
 
 export const mostRecordBytes = ({ itemBytes }: Limits): number => 2 * itemBytes + MOST_KEY_BYTES + HEADER_BYTES + 48;
@@ -83,6 +90,7 @@ export class RowEncoder implements RowSink {
   private readonly ids: ListReader;
   private readonly odd = new OddValues();
   private readonly range = new Cell();
+  private readonly values: RowValues;
   private traceOrder: TraceOrder | undefined;
   private hasWarnedOfBreak = false;
 
@@ -96,6 +104,7 @@ export class RowEncoder implements RowSink {
     this.record = new Uint8Array(mostRecordBytes(limits));
     this.hasTime = options.time !== undefined;
     this.hasOrder = keepsFileOrder(options);
+    this.values = new RowValues(options, limits);
     this.list = new ListReader(options.itemSeparator);
     this.ids = new ListReader(options.itemSeparator, options.itemSeparator !== undefined);
   }
@@ -219,6 +228,12 @@ export class RowEncoder implements RowSink {
         if (same) this.position.row++;
         this.addEvent(row, list.value, flags | same);
       }
+    }
+    for (let column = 0; column < this.values.columns; column++) {
+      const event = this.values.eventOf(row, column);
+      if (!event) continue;
+      this.position.row++;
+      this.addEvent(row, event, flags | SAME_ROW);
     }
   }
 

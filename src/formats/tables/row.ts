@@ -4,6 +4,8 @@ import type { ReaderOptions } from '../reader-options.js';
 
 /** The roles of columns, as indexes into `Row.cells`. `WantedColumns` adds cells for other columns. */
 export const [ID, ITEM, TIME, BREAK] = [0, 1, 2, 3];
+/** The cells of the columns of `--attribute` start here. */
+export const VALUES = 4;
 
 /** The slice of a job's options that event tables need. */
 export type TableOptions = Omit<ReaderOptions, 'columns' | 'translate'>;

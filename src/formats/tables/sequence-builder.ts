@@ -14,7 +14,7 @@ import { settledReading, TIME_KINDS } from '../time/time-summary.js';
 import { clockFor, timingOf } from '../time/timing.js';
 import { listsEvents, type TableOptions } from './row.js';
 import { BATCH_BYTES, batchScratch, type RowBatches } from './row-batches.js';
-import { copy, idEnd, idHeaderBytes, keepsFileOrder } from './row-encoder.js';
+import { copy, idEnd, idHeaderBytes, joinsTies, keepsFileOrder } from './row-encoder.js';
 import {
   HAS_HEADER,
   KIND_SHIFT,
@@ -36,6 +36,7 @@ interface SequenceLoops {
     kind: number,
     hasTime: boolean,
     hasOrder: boolean,
+    joinsTies: boolean,
     hasBreaks: boolean,
   ): number;
 }
@@ -56,6 +57,7 @@ export class SequenceBuilder {
   private readonly sessionGap: TimeSpan | undefined;
   private readonly hasTime: boolean;
   private readonly hasOrder: boolean;
+  private readonly joinsTies: boolean;
   private readonly hasBreaks: boolean;
   /** Rows that hold lists need no id, and one without it goes by its number. */
   private readonly mayLackIds: boolean;
@@ -87,6 +89,7 @@ export class SequenceBuilder {
     this.clock = needsTimes(options) ? clockFor(options, summary) : undefined;
     this.hasTime = options.time !== undefined;
     this.hasOrder = keepsFileOrder(options);
+    this.joinsTies = joinsTies(options);
     this.hasBreaks = options.itemsetBreak !== undefined;
     this.mayLackIds = listsEvents(options);
     this.sequencesLeft = options.limit ?? Number.POSITIVE_INFINITY;
@@ -150,6 +153,7 @@ export class SequenceBuilder {
       kind,
       hasTime,
       hasOrder,
+      this.joinsTies,
       hasBreaks,
     );
     const [end, sequences] = new Int32Array(memory.buffer, 0, 2);
@@ -193,7 +197,7 @@ export class SequenceBuilder {
     else if (flags & SAME_ROW) joins = true;
     else if (this.hasBreaks) joins = !(flags & STARTS_ITEMSET);
     else if (this.window) joins = !this.window.isExceeded(time, timeBytes, record, timeStart, timeEnd);
-    else joins = !this.hasOrder && equals(time, timeBytes, record, timeStart, timeEnd);
+    else joins = this.joinsTies && equals(time, timeBytes, record, timeStart, timeEnd);
     if (this.clock && !joins) this.addTime(this.clock, record, timeStart, timeEnd);
     if (record[at] === RANGE_MARK) this.addRange(record, at + 1, end, joins);
     else writer.add(record, at, end, joins);

@@ -4,11 +4,13 @@ import type { RecordWriter } from '../records/records.js';
 import { Sampler } from '../sample.js';
 import { EMPTY_ITEMSET, END, ListReader, VALUE } from './list-reader.js';
 import { ID, ITEM, type Row, type RowSink, type TableOptions } from './row.js';
+import { RowValues } from './row-values.js';
 
 /** Writes a sequence for each row of a table, from the cell that `--field` names. */
 export class SequenceRows implements RowSink {
   private readonly list: ListReader;
   private readonly sampler: Sampler;
+  private readonly values: RowValues;
   private row: Row | undefined;
 
   /** Once the writer has had `lastSequence` sequences, rows and bad records are passed over. */
@@ -19,6 +21,7 @@ export class SequenceRows implements RowSink {
     private readonly lastSequence = Number.POSITIVE_INFINITY,
   ) {
     this.list = new ListReader(options.itemSeparator, true);
+    this.values = new RowValues(options, writer.limits);
     this.sampler = new Sampler(options.sample, options.seed);
   }
 
@@ -40,7 +43,8 @@ export class SequenceRows implements RowSink {
   }
 
   /** Begins the row's sequence and adds its events, but does not end it. Returns what is wrong with a bad record. */
-  private write({ cells }: Row): string | undefined {
+  private write(row: Row): string | undefined {
+    const { cells } = row;
     const { list, writer } = this;
     const id = cells[ID];
     const cell = cells[ITEM];
@@ -54,6 +58,10 @@ export class SequenceRows implements RowSink {
       if (found === VALUE) writer.add(list.value.bytes, list.value.start, list.value.end, list.joins);
       else if (found === EMPTY_ITEMSET) writer.addEmptyItemset();
       else return CAUSES.notItem('null');
+    }
+    for (let column = 0; column < this.values.columns; column++) {
+      const event = this.values.eventOf(row, column);
+      if (event) writer.add(event.bytes, event.start, event.end, false);
     }
     return list.fault && CAUSES.notItem(list.fault);
   }

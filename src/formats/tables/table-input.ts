@@ -14,7 +14,7 @@ export interface TableInput {
   row: Row;
   columns: WantedColumns;
   sink: RowSink;
-  /** Those of `--where` and `--group`, which learn how times are spelled as they go. */
+  /** Those of the conditions, which learn how times are spelled as they go. */
   comparisons: Comparison[];
   workspace: Pick<Workspace, 'limits' | 'signal' | 'warn' | 'parquetBytes'>;
 }
@@ -54,7 +54,7 @@ function withWeights(cell: number, sink: RowSink): RowSink {
   };
 }
 
-/** Puts before `last` the steps that the options need: `--null`, `--where`, folders' columns and joining parts, `--group`, `--weight`, and opening lists. */
+/** Puts before `last` the steps that the options need: `--null`, `--where`, folders' columns and joining parts, the other conditions, `--weight`, and opening lists. */
 export function tableInput(
   options: TableOptions,
   row: Row,
@@ -62,20 +62,20 @@ export function tableInput(
   workspace: TableInput['workspace'],
 ): TableInput {
   const columns = new WantedColumns(options, row);
-  const { names, parts, fromFolders, conditions, groupConditions } = columns;
+  const { names, parts, fromFolders, conditions, marks } = columns;
   const cells = names.length - conditions.length;
   let sink = listsEvents(options) ? new ListedEvents(options, row, last) : last;
   if (columns.weight !== undefined) sink = withWeights(columns.weight, sink);
   const comparisons: Comparison[] = [];
-  const filter = (some: CellCondition[], marks: boolean): RowSink => {
-    const rowFilter = new RowFilter(some, options.timeFormat, cells, sink, workspace.signal, marks);
+  const filter = (some: CellCondition[], bit?: number): RowSink => {
+    const rowFilter = new RowFilter(some, options.timeFormat, cells, sink, workspace.signal, bit);
     comparisons.push(...rowFilter.comparisons);
     return rowFilter;
   };
-  if (groupConditions.length > 0) sink = filter(groupConditions, true);
+  for (const mark of marks) sink = filter(mark.conditions, mark.bit);
   if (parts.flat().length + fromFolders.length > 0)
     sink = new PartJoiner(columns, options, sink, (...warning) => workspace.warn(...warning));
-  if (conditions.length > 0) sink = filter(conditions, false);
+  if (conditions.length > 0) sink = filter(conditions);
   if (options.null?.length) sink = withNulls(options.null, sink);
   return { options, row, columns, sink, comparisons, workspace };
 }

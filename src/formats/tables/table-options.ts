@@ -1,7 +1,7 @@
 import { SeqmineError } from '../../runtime/errors.js';
+import { marksOf } from '../choosing/choosing.js';
 import type { FormatOptions } from '../format-options.js';
 import { FORMATS, PARQUET } from '../formats.js';
-import { groupConditions } from '../groups/grouping.js';
 import { refuseOthers, SCOPED_OPTIONS, SCOPES } from '../reader-options.js';
 import { needsTimes } from '../time/time-limits.js';
 import { parseSpan } from '../time/time-span.js';
@@ -32,9 +32,10 @@ export function checkTableOptions(options: TableOptions): void {
     refuse('--itemset-window joins rows that --keep-order keeps apart; give one of them, or --no-keep-order');
   }
   dialectOf(options);
-  const compares = [...(options.where ?? []).map((text) => parseCondition(text)), ...groupConditions(options)].some(
-    ({ operator }) => /[<>]/.test(operator),
-  );
+  const compares = [
+    ...(options.where ?? []).map((text) => parseCondition(text)),
+    ...marksOf(options).flatMap(({ conditions }) => conditions),
+  ].some(({ operator }) => /[<>]/.test(operator));
   if (time === undefined && needsTimes(options)) throw noTimes(options, 'an event table without --time');
   const timed = { '--itemset-window': itemsetWindow, '--session-gap': sessionGap, '--time-format': timeFormat };
   for (const [flag, text] of Object.entries(timed)) {

@@ -1,4 +1,4 @@
-import { groupConditions } from '../groups/grouping.js';
+import { attributeColumns, marksOf } from '../choosing/choosing.js';
 import { countColumn } from '../weights.js';
 import type { Condition } from '../where/condition.js';
 import { folderValue, rowConditions } from '../where/folders.js';
@@ -9,7 +9,7 @@ import { BREAK, Cell, ID, ITEM, type Row, type TableOptions, TIME } from './row.
 
 /**
  * The columns that a job reads of one input. A reader puts the value of `names[n]` in `row.cells[n]`. The first four
- * are the roles, `ID` to `BREAK`; then come the parts of a role such as `user,session`, and the columns of conditions.
+ * are the roles, `ID` to `BREAK`; then come the columns of attributes, the parts of a role such as `user,session`, and the columns of conditions.
  * A reader of a format with a header calls `locate` or `choose`. Any other looks for all of `names` in each row.
  */
 export class WantedColumns {
@@ -20,8 +20,9 @@ export class WantedColumns {
   readonly weight: number | undefined;
   /** Without that, a column that is not in use and is named like one, once the header is noted. */
   likeWeight: string | undefined;
-  /** Those of `--group`, and those of `--where`, whose cells are the last. */
-  readonly groupConditions: CellCondition[];
+  /** For each bit of the header's `MET`, the conditions that a row must meet to set it. */
+  readonly marks: { bit: number; conditions: CellCondition[] }[];
+  /** Those of `--where`, whose cells are the last. */
   readonly conditions: CellCondition[];
   /** Values that the input's folders give to cells that the input itself leaves empty. */
   fromFolders: { cell: number; value: string }[];
@@ -32,7 +33,13 @@ export class WantedColumns {
     private readonly options: TableOptions,
     private readonly row: Row,
   ) {
-    const names = [options.id, options.item ?? options.field, options.time, options.itemsetBreak];
+    const names = [
+      options.id,
+      options.item ?? options.field,
+      options.time,
+      options.itemsetBreak,
+      ...attributeColumns(options),
+    ];
     this.parts = names.slice(0, BREAK).map((name, role) => {
       const parts = role === ITEM && options.item === undefined ? [] : (name?.split(',') ?? []);
       const isComposite = parts.length > 1 && parts.every((part) => part.trim() !== '');
@@ -40,7 +47,7 @@ export class WantedColumns {
     });
     this.weight = options.weight === undefined ? undefined : names.push(options.weight) - 1;
     const withCell = (condition: Condition): CellCondition => ({ cell: names.push(condition.column) - 1, condition });
-    this.groupConditions = groupConditions(options).map(withCell);
+    this.marks = marksOf(options).map(({ bit, conditions }) => ({ bit, conditions: conditions.map(withCell) }));
     this.conditions = rowConditions(row.file, options).map(withCell);
     this.fromFolders = names.flatMap((name, cell) => {
       const value = name === undefined || isColumnNumber(name) ? undefined : folderValue(row.file, name);
@@ -65,7 +72,7 @@ export class WantedColumns {
     if (cell === ITEM || this.parts[ITEM].includes(cell)) return true;
     return (
       cell === (this.options.item === undefined ? TIME : ID) ||
-      [...this.groupConditions, ...this.conditions].some((other) => other.cell === cell)
+      [...this.marks, this].some(({ conditions }) => conditions.some((other) => other.cell === cell))
     );
   }
 
@@ -73,9 +80,7 @@ export class WantedColumns {
   mayBeEmpty(cell: number): boolean {
     const { operator, value } = this.conditions.find((other) => other.cell === cell)?.condition ?? {};
     if (operator) return operator === '=' ? value === '' : !/[<>]/.test(operator);
-    return (
-      cell === BREAK || this.groupConditions.some((other) => other.cell === cell) || this.parts[ITEM].includes(cell)
-    );
+    return cell >= BREAK && cell !== this.weight && !this.parts[ID].includes(cell) && !this.parts[TIME].includes(cell);
   }
 
   /** The cells that a reader without a header needed, and did not find in any row. */

@@ -1,7 +1,7 @@
 import { noteGarbage } from '../../runtime/garbage.js';
 import { excerptOf } from '../excerpt.js';
 import type { Header } from '../header.js';
-import { clearHeader, GROUP, newHeader } from '../header.js';
+import { clearHeader, MET, newHeader } from '../header.js';
 import { EXACT_SCALE, exact, MOST_KEY_BYTES, splitKey, writeKey } from './decimal.js';
 import { NANOSECONDS, type TimeUnit } from './time-format.js';
 import { FRACTIONS } from './time-limits.js';
@@ -69,7 +69,7 @@ export class SequenceClock {
     if (this.isFirst && this.split && this.header) {
       const origin = this.largeOrigin ?? this.origin;
       const isLate = parts[1] >= this.split.fraction ? origin >= this.split.whole : origin > this.split.whole;
-      this.header[GROUP] = Number(isLate);
+      this.header[MET] = Number(isLate);
     }
     this.isFirst = false;
     if (parts[0] < this.whole || (parts[0] === this.whole && parts[1] < this.fraction)) {

@@ -1,4 +1,4 @@
-import { type PatternOptions, typedPatternsOf } from '../choosing/typed-pattern.js';
+import { type ChoosingOptions, typedPatternsOf } from '../choosing/choosing.js';
 
 /** An exact length of time: whole units, and `FRACTIONS` of one. The unit is the second if it is known, else the data's own. */
 export type Span = [whole: number, fraction: number];
@@ -50,32 +50,30 @@ export interface Timing {
 }
 
 /** The options that make a job need times. */
-export interface TimeOptions extends PatternOptions {
+export interface TimeOptions extends ChoosingOptions {
   within?: string;
   maxTimeGap?: string;
   minTimeGap?: string;
   durations?: boolean;
-  splitAt?: string;
 }
 
-export const TIME_FLAGS: Record<keyof TimeOptions, string> = {
+export const TIME_FLAGS: Record<'within' | 'maxTimeGap' | 'minTimeGap' | 'durations' | 'splitAt', string> = {
   within: '--within',
   maxTimeGap: '--max-time-gap',
   minTimeGap: '--min-time-gap',
   durations: '--durations',
   splitAt: '--split-at',
-  pattern: '--pattern',
 };
 
 /** The lengths of time that options name beside the job's own limits. */
 export function namedSpans(options: TimeOptions): [flag: string, text: string][] {
-  return typedPatternsOf(options).flatMap(([flag, { within }]) => (within ? [[`[within] in ${flag}`, within]] : []));
+  const spans = typedPatternsOf(options).map(([flag, { within }]) => [`[within] in ${flag}`, within]);
+  return [...spans, ['--first', options.first]].filter((span): span is [string, string] => span[1] !== undefined);
 }
 
 /** The first flag that makes the job need times, if any does. */
 export function timeFlagOf(options: TimeOptions): string | undefined {
-  const isGiven = (value: unknown): boolean => Boolean(value) && !Array.isArray(value);
-  const own = Object.entries(TIME_FLAGS).find(([name]) => isGiven(options[name as keyof TimeOptions]));
+  const own = Object.entries(TIME_FLAGS).find(([name]) => options[name as keyof TimeOptions]);
   return namedSpans(options)[0]?.[0] ?? own?.[1];
 }
 

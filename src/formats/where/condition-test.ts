@@ -1,5 +1,6 @@
 import { runSteps, testAll } from '../../runtime/expressions.js';
 import { noteGarbage } from '../../runtime/garbage.js';
+import { marksOf } from '../choosing/choosing.js';
 import type { ReaderOptions } from '../reader-options.js';
 import { ListReader } from '../tables/list-reader.js';
 import type { Cell, Row } from '../tables/row.js';
@@ -96,6 +97,8 @@ export function testOf(condition: Condition, timeFormat?: string): ValueTest | E
 }
 
 /** Refuses, before any reading, a condition that no row could be tested against. */
-export function checkConditions({ where = [], timeFormat }: ReaderOptions): void {
+export function checkConditions(options: ReaderOptions): void {
+  const { where = [], timeFormat } = options;
+  for (const condition of marksOf(options).flatMap(({ conditions }) => conditions)) testOf(condition, timeFormat);
   for (const text of where) testOf(parseCondition(text), timeFormat);
 }

@@ -15,6 +15,8 @@ export interface Condition {
 
 const CONDITION = /^\s*(?:"([^"]+)"|([^\s=~<>].*?))(\s*)(!=|!~|<=|>=|==|[=~<>])(.*)$/s;
 
+export const isCondition = (text: string): boolean => /[=~<>]/.test(text) && !/^"[^"]+"$/.test(text);
+
 /** Reads `status=200`. The first operator ends the column's name, unless that is in double quotes. */
 export function parseCondition(text: string, flag = '--where'): Condition {
   const label = `${flag} ${excerpt(text)}`;

@@ -39,11 +39,20 @@ export function rowConditions(file: string, { where = [] }: Filters): Condition[
 }
 
 /** Whether the file's folders fail a condition of `--where`, so that it need not be read. */
-export async function isFilteredOut(file: string, options: Filters, signal: AbortSignal): Promise<boolean> {
+export function isFilteredOut(file: string, options: Filters, signal: AbortSignal): Promise<boolean> {
+  const conditions = (options.where ?? []).map((text) => parseCondition(text));
+  return failsByFolders(file, conditions, options, signal);
+}
+
+export async function failsByFolders(
+  file: string,
+  conditions: Condition[],
+  options: Filters,
+  signal: AbortSignal,
+): Promise<boolean> {
   const pace = new Pace(signal);
   const verdicts: Verdict[] = [];
-  for (const text of options.where ?? []) {
-    const condition = parseCondition(text);
+  for (const condition of conditions) {
     const value = folderValue(file, condition.column);
     if (value === undefined) continue;
     const cell = new Cell();

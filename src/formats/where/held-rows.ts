@@ -1,4 +1,5 @@
 import { KiB } from '../../runtime/sizes.js';
+import { MET } from '../header.js';
 import { Cell, Row, type TimeType } from '../tables/row.js';
 
 const FULL_BYTES = 256 * KiB;
@@ -14,6 +15,7 @@ export class HeldRows {
   /** A row's line, or a bad record's message. */
   private entries: (number | string)[] = [];
   private records: number[] = [];
+  private met: number[] = [];
   private timeTypes: TimeType[] = [];
   private copy: Row | undefined;
 
@@ -37,6 +39,7 @@ export class HeldRows {
     }
     this.entries.push(row.line);
     this.records.push(row.record);
+    this.met.push(row.header[MET]);
     this.timeTypes.push(row.timeType);
   }
 
@@ -46,9 +49,9 @@ export class HeldRows {
 
   /** Hands over all that is held. `index` counts the rows. */
   release(onRow: (row: Row, index: number) => void, onFault: (fault: string) => void): void {
-    const { bytes, ends, entries, records, timeTypes } = this;
+    const { bytes, ends, entries, records, met, timeTypes } = this;
     const row = this.copy as Row;
-    [this.ends, this.entries, this.records, this.timeTypes, this.used] = [[], [], [], [], 0];
+    [this.ends, this.entries, this.records, this.met, this.timeTypes, this.used] = [[], [], [], [], [], 0];
     let [rows, cell, start] = [0, 0, 0];
     for (const entry of entries) {
       if (typeof entry === 'string') {
@@ -63,6 +66,7 @@ export class HeldRows {
       }
       row.line = entry;
       row.record = records[rows];
+      row.header[MET] = met[rows];
       row.timeType = timeTypes[rows];
       onRow(row, rows++);
     }

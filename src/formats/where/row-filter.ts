@@ -1,5 +1,5 @@
 import { Pace } from '../../runtime/pace.js';
-import { GROUP } from '../header.js';
+import { MET } from '../header.js';
 import type { Row, RowSink } from '../tables/row.js';
 import type { Comparison } from './comparison.js';
 import type { Condition } from './condition.js';
@@ -24,14 +24,14 @@ export class RowFilter implements RowSink {
   private verdicts: Verdict[] = [];
   private readonly pace: Pace;
 
-  /** `sink` reads the first `cells` cells of a row. One that only `marks` hands on all rows, and puts those that meet it in the target. */
+  /** `sink` reads the first `cells` cells of a row. With a `bit`, it hands on all rows, and sets that in the header of those that meet it. */
   constructor(
     conditions: CellCondition[],
     timeFormat: string | undefined,
     cells: number,
     private readonly sink: RowSink,
     signal: AbortSignal,
-    private readonly marks = false,
+    private readonly bit = 0,
   ) {
     for (const { cell, condition } of conditions) {
       const test = testOf(condition, timeFormat);
@@ -57,7 +57,7 @@ export class RowFilter implements RowSink {
       const found = values[index].test.test(row.cells[values[index].cell], row);
       if (found === false || verdict === true) verdict = found;
     }
-    if (verdict === false && !this.marks) return;
+    if (verdict === false && !this.bit) return;
     if (!held) {
       this.handOn(row, verdict);
       return;
@@ -90,8 +90,8 @@ export class RowFilter implements RowSink {
   }
 
   private handOn(row: Row, verdict: Verdict): void {
-    if (this.marks) row.header[GROUP] = Number(verdict === true);
+    row.header[MET] = (row.header[MET] & ~this.bit) | (verdict === true ? this.bit : 0);
     if (typeof verdict === 'string') this.sink.skip(`${row.place}: ${verdict}`);
-    else if (verdict || this.marks) this.sink.add(row);
+    else if (verdict || this.bit) this.sink.add(row);
   }
 }

@@ -1,54 +1,87 @@
 import type { Dataset } from '../../formats/dataset.js';
+import { ByteSpool } from '../../io/byte-spool.js';
 import type { JobContext } from '../../memory/job-context.js';
 import type { Options } from '../../options/resolve.js';
 import { withPool } from '../../parallel/pool.js';
-import { type Comparison, type ComparisonRow, comparisonLayout } from '../../patterns/compare/layouts.js';
+import { type Comparison, type ComparisonRow, comparisonLayout, type Subject } from '../../patterns/compare/layouts.js';
 import { openResult, type ResultOutput } from '../../results/open.js';
 import type { Offer } from '../../results/value-writer.js';
 import type { ResultWriter } from '../../results/writer.js';
 import { PatternSpeller } from '../../search/output/text-buffer.js';
-import { localBackend } from '../mine/backend.js';
+import { RepeatedDataset } from '../match/repeated-dataset.js';
+import { type Backend, localBackend } from '../mine/backend.js';
 import { openInput } from '../open-input.js';
-import type { JobIo } from '../run.js';
-import { type ComparisonOutput, compareWith } from './compare.js';
+import type { BackendWork, JobIo } from '../run.js';
+import { compareWith } from './compare.js';
 
 export type { Comparison };
 
-/** Compares on this machine, or as tasks. */
-async function compareInput(job: JobContext, options: Options, io: JobIo, output: ComparisonOutput): Promise<void> {
-  if (io.mineInTasks) return io.mineInTasks((own, backends) => compareWith(own, backends, options, output));
+/** Gives `work` the backends of the inputs: on this machine, or as tasks. */
+async function withBackends(job: JobContext, options: Options, io: JobIo, work: BackendWork): Promise<void> {
+  if (io.mineInTasks) return io.mineInTasks(work);
   const inputs = io.against ? [io.sources, io.against] : [io.sources];
   const datasets: Dataset[] = [];
-  for (const input of inputs) datasets.push(await openInput(input, options, job));
-  return withPool(job, (pool) => {
-    const backends = datasets.map((dataset) => localBackend(job, pool, dataset, options.limit));
-    return compareWith(job, backends, options, output);
-  });
+  for (const input of inputs) {
+    const dataset = await openInput(input, options, job);
+    datasets.push(options.durations ? RepeatedDataset.of(dataset, job) : dataset);
+  }
+  return withPool(job, (pool) =>
+    work(
+      job,
+      datasets.map((dataset) => localBackend(job, pool, dataset, options.limit)),
+    ),
+  );
 }
 
-async function writeComparisons(
+/** Returns what the lines are of. */
+async function writeLines(
   job: JobContext,
+  backends: Backend[],
   options: Options,
-  io: JobIo,
   output: ResultOutput<Comparison>,
-): Promise<void> {
-  const writers: ResultWriter<ComparisonRow>[] = [];
-  await compareInput(job, options, io, async (subject) => {
+): Promise<Subject> {
+  const opened: [Subject, ResultWriter<ComparisonRow>][] = [];
+  await compareWith(job, backends, options, async (subject) => {
     const writer = await openResult(comparisonLayout(subject), output, job);
     const speller = new PatternSpeller(subject.items.state, writer.notation);
-    writers.push(writer);
+    opened.push([subject, writer]);
     return ({ steps, length }, figures) => {
       writer.put({ pattern: speller.spell(steps, length), length, ...figures });
       return writer.isFull ? writer.flush() : undefined;
     };
   });
-  await writers[0].end();
+  const [[subject, writer]] = opened;
+  await writer.end();
+  return subject;
+}
+
+async function writeComparisons(
+  job: JobContext,
+  backends: Backend[],
+  options: Options,
+  output: ResultOutput<Comparison>,
+): Promise<void> {
+  if (!options.durations) return void (await writeLines(job, backends, options, output));
+  const lines = new ByteSpool(job.spill, 'patterns');
+  try {
+    const destination = { write: async (bytes: Uint8Array) => lines.append(bytes) };
+    const subject = await writeLines(job, backends, options, { to: 'ndjson', destination });
+    const writer = await openResult(comparisonLayout(subject, job.stats.timeUnit ?? 'own'), output, job);
+    await (await import('./durations.js')).writeWithDurations(job, backends, options.maxGap, lines, writer);
+    await writer.end();
+  } finally {
+    lines.remove();
+  }
 }
 
 export async function runCompare(job: JobContext, options: Options, io: JobIo): Promise<void> {
-  if (!options.countOnly) return writeComparisons(job, options, io, { to: options.to, destination: io.destination });
-  await compareInput(job, options, io, () => () => undefined);
-  await io.destination.write(Buffer.from(`{"patterns":${job.stats.patterns}}\n`));
+  const { destination } = io;
+  await withBackends(job, options, io, (own, backends) =>
+    options.countOnly
+      ? compareWith(own, backends, options, () => () => undefined)
+      : writeComparisons(own, backends, options, { to: options.to, destination }),
+  );
+  if (options.countOnly) await destination.write(Buffer.from(`{"patterns":${job.stats.patterns}}\n`));
 }
 
 /** The library's form of `runCompare`. */
@@ -58,5 +91,5 @@ export function produceComparisons(
   io: JobIo,
   offer: Offer<Comparison>,
 ): Promise<void> {
-  return writeComparisons(job, options, io, { offer });
+  return withBackends(job, options, io, (own, backends) => writeComparisons(own, backends, options, { offer }));
 }

@@ -11,16 +11,22 @@ export interface DefinitionOptions extends GroupOptions {
 export const GROUP_NAMES = ['target', 'rest'];
 
 /** Completes "the target is the sequences ...". */
-export function describeTarget({ group, outcome, splitAt }: DefinitionOptions): string {
+export function describeTarget({ group, groupPattern, outcome, splitAt }: DefinitionOptions): string {
+  if (groupPattern !== undefined) return `that hold ${groupPattern}`;
   if (group?.length) return `with ${group.join(' and ')}`;
   if (outcome !== undefined) return `that reach ${outcome}, each cut before it`;
   return splitAt === undefined ? 'of the input' : `that start at or after ${splitAt}`;
 }
 
-function whyEmpty(isTarget: boolean, { group, outcome, splitAt }: DefinitionOptions, sequences: number): string {
+function whyEmpty(
+  isTarget: boolean,
+  { group, groupPattern, outcome, splitAt }: DefinitionOptions,
+  sequences: number,
+): string {
   const these = `${isTarget ? 'none' : 'each'} of the ${formatCount(sequences)} sequences`;
   if (sequences === 0) return 'the input has no sequences';
   if (group?.length) return `${these} has a row that meets --group ${group.map(excerpt).join(' and ')}`;
+  if (groupPattern !== undefined) return `${these} holds --group-pattern ${excerpt(groupPattern)}`;
   if (outcome !== undefined) return `${these} holds --outcome ${excerpt(outcome)}`;
   if (splitAt !== undefined) return `${these} starts at or after --split-at ${excerpt(splitAt)}`;
   return '--against has no sequences';

@@ -46,6 +46,7 @@ class GroupVocabulary extends Vocabulary {
 /** Each backend fills in the figures of its own input, so those of the one before it are added back. */
 function addFigures(stats: RunStats, earlier: RunStats): void {
   stats.formats = [...new Set([...(earlier.formats ?? []), ...(stats.formats ?? [])])];
+  if (earlier.leftOut) stats.leftOut = earlier.leftOut + (stats.leftOut ?? 0);
   for (const figure of ['sequences', 'events', 'badRecords', 'incompleteRows'] as const) {
     stats[figure] = (stats[figure] ?? 0) + (earlier[figure] ?? 0);
   }

@@ -1,3 +1,4 @@
+import { tellChoices } from '../../formats/choosing/unseen-items.js';
 import type { Dataset } from '../../formats/dataset.js';
 import type { Timing } from '../../formats/time/time-limits.js';
 import type { JobContext } from '../../memory/job-context.js';
@@ -7,7 +8,7 @@ import type { Matches, MatchSettings } from '../../patterns/match/match-stage.js
 import { RepeatedDataset } from './repeated-dataset.js';
 
 /** One pass of a set of patterns over all the sequences. */
-export interface MatchPass extends Pick<MatchSettings, 'trie' | 'typed' | 'maxGap' | 'gives'> {
+export interface MatchPass extends Pick<MatchSettings, 'trie' | 'typed' | 'maxGap' | 'group' | 'gives'> {
   /** Where supports are added, in shared memory. */
   sums: Float64Array;
   onMatches(matches: Matches): Promise<void>;
@@ -65,7 +66,8 @@ export class LocalMatchPasses implements MatchPasses {
       onMatches,
       onFindings: isFirst ? (findings) => dataset.report(findings) : undefined,
     });
-    const { formats, badRecords, incompleteRows, timeUnit } = dataset;
+    const { formats, badRecords, incompleteRows, timeUnit, choices } = dataset;
+    if (isFirst) tellChoices(job, dataset.settings.choosing, choices);
     Object.assign(job.stats, { formats, sequences, badRecords, incompleteRows }, timeUnit && { timeUnit });
     this.isFirst = false;
   }

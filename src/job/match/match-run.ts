@@ -5,6 +5,7 @@ import type { Share } from '../../memory/budget.js';
 import type { JobContext } from '../../memory/job-context.js';
 import type { HeldArena } from '../../memory/region.js';
 import type { Pool } from '../../parallel/pool.js';
+import { LEFT_OUT } from '../../patterns/match/chunk-matcher.js';
 import { DurationTable } from '../../patterns/match/duration-table.js';
 import {
   asTyped,
@@ -32,6 +33,8 @@ export interface MatchRunOptions {
   count: boolean;
   durations?: boolean;
   maxGap?: number;
+  /** In a comparison, the group whose sequences are matched. */
+  onlyGroup?: number;
   sessionGap?: string;
   /** Patterns to match before those of the input, and where their durations start. */
   typed?: TypedPattern[];
@@ -151,6 +154,7 @@ export class MatchRun {
       trie: set.trie,
       typed: this.sets === 0 && typed.length > 0 ? { patterns: typed, measures: durations && measures } : undefined,
       maxGap: this.options.maxGap ?? 0,
+      group: this.options.onlyGroup,
       gives: this.gives,
       sums,
       onMatches: listing ? this.lister(listing) : async ({ words }) => durations?.add(words),
@@ -185,7 +189,7 @@ export class MatchRun {
     const listSome = (words: Int32Array, from: number): number => {
       let at = from;
       for (; at < words.length && !output.isFull; at++) {
-        if (words[at] === NEXT_SEQUENCE) listing.sequence(++number, ids[nextId++]);
+        if (words[at] <= NEXT_SEQUENCE) listing.sequence(++number, ids[nextId++], words[at] === LEFT_OUT);
         else listing.pattern(set.text, set.textStart(words[at]), set.textStart(words[at] + 1));
       }
       return at;

@@ -44,7 +44,8 @@ async function findPatterns(
 ): Promise<PatternInput> {
   if (patterns) return patterns;
   if (options.patterns === undefined) {
-    if (options.pattern?.length) return [];
+    const chooses = [options.having, options.lacking, options.whereAny, options.from].some((given) => given?.length);
+    if (options.pattern?.length || (chooses && !options.count)) return [];
     const remedy = "give --patterns FILE, such as the output of seqmine mine, or --pattern 'a -> b'";
     throw new SeqmineError('usage', `no patterns to match; ${remedy}`);
   }
@@ -78,7 +79,7 @@ async function matchInput(
   io: MatchIo,
   output: ResultOutput<Match | Pattern>,
 ): Promise<void> {
-  const typed = (options.pattern ?? []).map((text) => parsePattern(text, '--pattern'));
+  const typed = (options.pattern ?? []).map((text) => parsePattern(text, '--pattern', options.attribute !== undefined));
   if (options.to === 'spmf' && !typed.every(isPlain)) {
     throw new SeqmineError('usage', 'spmf has no form for =>, !, ^, $ or [within]; choose another --to');
   }

@@ -48,6 +48,10 @@ export class RepeatedDataset implements Dataset {
     return this.inner.incompleteRows;
   }
 
+  get choices(): Dataset['choices'] {
+    return this.inner.choices;
+  }
+
   get options(): Dataset['options'] {
     return this.inner.options;
   }

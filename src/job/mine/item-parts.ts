@@ -82,7 +82,8 @@ export async function mineInParts(
       range,
       new PartDataset(job, dataset.settings, arena.bytes(bytes), buffer),
     ]);
-    const splitter = new RangeSplitter(dataset.settings, pool.local, keys, parts, options.maxGap !== undefined);
+    const keepsPositions = options.maxGap !== undefined || dataset.settings.hasAttributes === true;
+    const splitter = new RangeSplitter(dataset.settings, pool.local, keys, parts, keepsPositions);
     const ignore = (): void => {};
     // A limit keeps a pass on this thread, which has the parts.
     const plan = { limit: limit ?? Number.MAX_SAFE_INTEGER, onBytes: ignore };

@@ -13,8 +13,8 @@ export class PartDataset extends SplitDataset {
     super({}, job);
     const spool = new Spool(job.spill, 'part', writing);
     this.spool = spool;
-    // Its sequences were sampled and shaped on their way here.
-    Object.assign(this.settings, whole, { sample: 1, shaping: undefined });
+    // Its sequences were sampled, shaped and chosen on their way here.
+    Object.assign(this.settings, whole, { sample: 1, shaping: undefined, choosing: undefined });
     function* chunks(): Generator<Chunk> {
       for (const frame of spool.frames(reading))
         for (const bytes of chunkSized(frame)) yield { bytes, syntax: RECORDS, file: 'a part', input: 0, line: 1 };

@@ -1,12 +1,14 @@
 import type { Group } from '../declaration.js';
 import * as value from '../values.js';
+import { item } from './choosing.js';
 import { conditions } from './event-tables.js';
 
 /** What parts one input into the target and the rest. The formats take these. */
 // biome-ignore format: a table
 export const grouping = {
   group: { kind: conditions, commands: ['compare'], word: 'COND', help: 'the target is the sequences with a row that meets this, spelled as for --where' },
-  outcome: { kind: { ...value.column, expects: 'an item' }, commands: ['compare'], word: 'ITEM', help: 'the target is the sequences that hold this item, cut before its first itemset' },
+  groupPattern: { kind: { ...value.text, expects: 'a pattern such as a -> b' }, commands: ['compare'], word: 'PATTERN', help: "the target is the sequences that hold this, such as 'cart -> pay [within 1h]'" },
+  outcome: { kind: item, commands: ['compare'], word: 'ITEM', help: 'the target is the sequences that hold this item, cut before its first itemset' },
   splitAt: { kind: value.time, commands: ['compare'], word: 'TIME', help: 'the target is the sequences that start at or after this time' },
 } satisfies Group;
 

@@ -9,5 +9,5 @@ export const times = {
   within: { kind: value.timeSpan, commands: MATCHERS, word: 'TIME', help: "at most this much time passes from a pattern's first itemset to its last" },
   maxTimeGap: { kind: value.timeSpan, commands: MATCHERS, word: 'TIME', help: "at most this much time passes between a pattern's neighbouring itemsets" },
   minTimeGap: { kind: value.timeSpan, commands: MATCHERS, word: 'TIME', help: "at least this much time passes between a pattern's neighbouring itemsets" },
-  durations: { kind: value.onOff, commands: ['mine', 'match', 'funnel'], help: "add how long each pattern takes: the least, median, 90th percentile and most of its sequences' quickest occurrences (default for funnel: on with --time or a log)" },
+  durations: { kind: value.onOff, commands: ['mine', 'compare', 'match', 'funnel'], help: "add how long each pattern takes: the least, median, 90th percentile and most of its sequences' quickest occurrences (default for funnel: on with --time or a log)" },
 } satisfies Group;

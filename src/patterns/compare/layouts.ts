@@ -2,7 +2,9 @@ import type { Vocabulary } from '../../counts/vocabulary.js';
 import type { Layout, PatternCell } from '../../results/layout.js';
 import { visible } from '../../results/notation.js';
 import { formatCount } from '../../runtime/format-count.js';
-import type { Pattern } from '../../search/output/pattern-batch.js';
+import type { Duration, Pattern } from '../../search/output/pattern-batch.js';
+import { spellDuration } from '../duration-text.js';
+import { DURATION_COLUMNS } from '../match/match-layouts.js';
 import type { Pair } from './fisher.js';
 
 /** How much of one group holds a pattern. */
@@ -11,6 +13,8 @@ export interface GroupSupport {
   support: number;
   /** That number's share of the group, from 0 to 1. */
   share: number;
+  /** With `durations`, how long the pattern takes in this group. Null if none of its sequences holds it. */
+  duration?: Duration | null;
 }
 
 /** A pattern in two groups of sequences. Its `support` is that of both together. */
@@ -69,7 +73,15 @@ function spellP(p: number): string {
   return p < 1e-300 ? '<1e-300' : p < 0.001 ? p.toExponential(0) : p.toFixed(3);
 }
 
-export function comparisonLayout({ sizes, target, tried }: Omit<Subject, 'items'>): Layout<ComparisonRow> {
+/** `timeUnit` is unset if there are no durations. */
+export function comparisonLayout(
+  { sizes, target, tried }: Omit<Subject, 'items'>,
+  timeUnit?: string,
+): Layout<ComparisonRow> {
+  const durations = (group: string) =>
+    timeUnit ? DURATION_COLUMNS.map((column) => ({ ...column, name: `${group}.${column.name}` })) : [];
+  const median = ({ duration }: GroupSupport): string =>
+    duration ? spellDuration(duration.median, timeUnit === 'seconds') : '-';
   const overall = percent(sizes.target / (sizes.target + sizes.rest));
   const cells: Record<string, (row: ComparisonRow) => string> = {
     target: (row) => percent(row.target.share),
@@ -78,6 +90,7 @@ export function comparisonLayout({ sizes, target, tried }: Omit<Subject, 'items'
     rate: (row) => percent(row.rate),
     overall: () => overall,
     p: (row) => spellP(row.p),
+    ...(timeUnit && { 'target time': (row) => median(row.target), 'rest time': (row) => median(row.rest) }),
   };
   return {
     columns: [
@@ -92,18 +105,20 @@ export function comparisonLayout({ sizes, target, tried }: Omit<Subject, 'items'
       },
       { name: 'target.support', type: 'count' },
       { name: 'target.share', type: 'number' },
+      ...durations('target'),
       { name: 'rest.support', type: 'count' },
       { name: 'rest.share', type: 'number' },
+      ...durations('rest'),
       { name: 'rate', type: 'number' },
       { name: 'ratio', type: 'number', isOptional: true },
       { name: 'p', type: 'number' },
     ],
     table: {
       intro: `The target is the ${formatCount(sizes.target)} sequences ${visible(target)}, and the rest the other ${formatCount(sizes.rest)}.
-The rate is the target's part of the sequences that hold a pattern.
+The rate is the target's part of the sequences that hold a pattern.${timeUnit ? ' Times are medians.' : ''}
 
 `,
-      figures: Object.entries(cells).map(([heading, cell]) => ({ heading, width: 8, cell })),
+      figures: Object.entries(cells).map(([heading, cell]) => ({ heading, width: Math.max(8, heading.length), cell })),
       subject: 'pattern',
       empty:
         tried === 0

@@ -7,7 +7,7 @@ import type { Arena } from '../../memory/arena.js';
 import type { Steps } from '../../runtime/expressions.js';
 import { noteGarbage } from '../../runtime/garbage.js';
 import { durationAt, MEASUREMENT_WORDS, putMeasurement } from './duration-table.js';
-import { Matcher } from './matcher.js';
+import { ATTRIBUTES, Matcher } from './matcher.js';
 import type { PatternTrie } from './pattern-set.js';
 import { type MatchTiming, TimedMatcher } from './timed-matcher.js';
 
@@ -19,6 +19,20 @@ const TIMED_BYTES_PER_EVENT = 64;
 
 /** Takes the patterns that a sequence holds, `found[0..count)`, which it may reorder. True asks for a pause. */
 export type MatchConsumer = (found: Int32Array, count: number, weight: number, id: string | undefined) => boolean;
+
+/** In place of a count of patterns: the sequence is left out. A listing is told, since it numbers all sequences. */
+export const LEFT_OUT = -2;
+
+interface ChunkMatching {
+  maxGap: number;
+  sequenceEvents: number;
+  withIds: boolean;
+  hasAttributes?: boolean;
+  /** Only this group's sequences are matched. */
+  group?: number;
+  timing?: MatchTiming;
+  typed?: TypedSettings;
+}
 
 /**
  * Matches the sequences of chunks against one trie. The parser cannot pause, so its sequences are first stored as
@@ -46,7 +60,7 @@ export class ChunkMatcher {
   constructor(
     trie: PatternTrie,
     private readonly parser: ChunkParser,
-    settings: { maxGap: number; sequenceEvents: number; withIds: boolean; timing?: MatchTiming; typed?: TypedSettings },
+    private readonly settings: ChunkMatching,
     arena: Arena,
   ) {
     this.dictionary = new Dictionary(trie.dictionary);
@@ -56,7 +70,7 @@ export class ChunkMatcher {
     this.rows = arena.int32s(2 * events + this.rowWords);
     this.ids = settings.withIds ? [] : undefined;
     if (timing) {
-      this.times = arena.float64s(2 * events);
+      this.times = arena.float64s(2 * events + 2);
       const matcher = new TimedMatcher(trie, maxGap, timing, this.times, arena);
       this.matcher = matcher;
       if (timing.measures) this.durations = matcher.durations;
@@ -66,12 +80,20 @@ export class ChunkMatcher {
   /** Hands `consume` the first `limit` sequences in order. It yields when asked to, and after each few milliseconds. */
   *match(chunk: Chunk, limit: number, consume: MatchConsumer): Steps<ParsedChunk> {
     const { matcher, rows, ids } = this;
+    const onBatch = (batch: Batch, group: number): void => {
+      if (group === (this.settings.group ?? group)) this.addRows(batch);
+    };
     for (let done = 0; ; done += this.rowCount) {
-      this.used = this.rowCount = this.positions = 0;
+      this.used = this.rowCount = 0;
+      this.positions = ATTRIBUTES + 1;
       this.skipping = done;
       this.isFull = false;
-      const parsed = yield* this.parser.parse(chunk, (batch) => this.addRows(batch), limit);
+      const parsed = yield* this.parser.parse(chunk, onBatch, limit, ids && ((id) => this.addLeftOut(id)));
       for (let row = 0, at = 0; row < this.rowCount; row++, at = rows[at]) {
+        if (rows[at + 1] === LEFT_OUT) {
+          if (consume(matcher.found, LEFT_OUT, 0, ids?.[row])) yield;
+          continue;
+        }
         matcher.begin(rows, rows[at + 1], rows[at]);
         while (!matcher.advance(SLICE_WORK)) {
           matcher.work = 0;
@@ -91,6 +113,16 @@ export class ChunkMatcher {
   /** The most that a row takes beside its events. */
   private get rowWords(): number {
     return HEAD_WORDS + MEASUREMENT_WORDS * (this.typed?.durations.length ?? 0);
+  }
+
+  private addLeftOut(id: string | undefined): void {
+    const { rows, used } = this;
+    if (this.skipping > 0) return void this.skipping--;
+    this.isFull ||= used + 2 > rows.length;
+    if (this.isFull) return;
+    rows[used] = this.used = used + 2;
+    rows[used + 1] = LEFT_OUT;
+    (this.ids as (string | undefined)[])[this.rowCount++] = id;
   }
 
   private addRows(batch: Batch): void {
@@ -115,8 +147,10 @@ export class ChunkMatcher {
       rows[this.used + 1] = at;
       rows[this.used + 2] = weightOf(batch, sequence);
       let position = this.positions - 1;
+      let isAttribute = this.settings.hasAttributes === true;
       for (let event = dictionary.size > 0 ? from : end[sequence]; event < end[sequence]; event++) {
         const form = shape[event];
+        isAttribute &&= event === from || (form & 1) === 1;
         position += 1 - (form & 1);
         if (times && (form & 1) === 0) {
           times[2 * position] = (batch.times as Float64Array)[2 * event];
@@ -125,7 +159,7 @@ export class ChunkMatcher {
         const item = form === EMPTY_ITEMSET ? -1 : dictionary.find(view, start[event], form >> 1);
         if (item < 0) continue;
         rows[at++] = item;
-        rows[at++] = position;
+        rows[at++] = isAttribute ? ATTRIBUTES : position;
       }
       if (ids) ids[this.rowCount] = batch.id?.(sequence);
       rows[this.used] = at;

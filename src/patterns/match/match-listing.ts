@@ -13,7 +13,8 @@ const GARBAGE_PER_SEQUENCE = 400;
 
 /** Takes each sequence in turn, numbered from 1, and then the text of each pattern that it holds. */
 export interface Listing {
-  sequence(number: number, id: string | undefined): void;
+  /** One that `isLeftOut` only takes its number and its session. */
+  sequence(number: number, id: string | undefined, isLeftOut: boolean): void;
   pattern(text: Uint8Array, start: number, end: number): void;
 }
 
@@ -27,11 +28,11 @@ export class WrittenListing implements Listing {
     this.cell = { notation: writer.notation, bytes: new Uint8Array(0), start: 0, end: 0 };
   }
 
-  sequence(number: number, id: string | undefined): void {
+  sequence(number: number, id: string | undefined, isLeftOut: boolean): void {
     // The sessions of an id come one after another, in order of time.
     this.session = id !== undefined && id === this.lastId ? this.session + 1 : 1;
     this.lastId = id;
-    this.writer.put({ id: id ?? number, session: this.session });
+    if (!isLeftOut) this.writer.put({ id: id ?? number, session: this.session });
     noteGarbage(GARBAGE_PER_SEQUENCE);
   }
 
@@ -46,7 +47,7 @@ export class WrittenListing implements Listing {
 
 const KEY_BYTES = 2 * COUNT_BYTES;
 /** In place of a pattern's serial number, which starts above these. */
-const [WITHOUT_ID, WITH_ID] = [0, 1];
+const [WITHOUT_ID, LEFT_OUT, WITH_ID] = [0, 1, 2];
 
 /**
  * Gathers the listings of several passes, one for each pattern set, and puts each sequence's together again.
@@ -65,13 +66,13 @@ export class SortedListing implements Listing {
     this.pace = new Pace(workspace.signal);
   }
 
-  sequence(number: number, id: string | undefined): void {
+  sequence(number: number, id: string | undefined, isLeftOut: boolean): void {
     this.number = number;
     if (number <= this.lastNumber) return;
     this.lastNumber = number;
     const bytes = Buffer.from(id ?? '');
     noteGarbage(GARBAGE_PER_SEQUENCE + bytes.length);
-    this.add(id === undefined ? WITHOUT_ID : WITH_ID, bytes, 0, bytes.length);
+    this.add(isLeftOut ? LEFT_OUT : id === undefined ? WITHOUT_ID : WITH_ID, bytes, 0, bytes.length);
   }
 
   pattern(text: Uint8Array, start: number, end: number): void {
@@ -87,7 +88,8 @@ export class SortedListing implements Listing {
         else
           listing.sequence(
             countAt(bytes, start),
-            serial === WITH_ID ? textOf(bytes, start + KEY_BYTES, end) : undefined,
+            serial === WITHOUT_ID ? undefined : textOf(bytes, start + KEY_BYTES, end),
+            serial === LEFT_OUT,
           );
         if (output.isFull) await output.flush();
       }

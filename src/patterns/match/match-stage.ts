@@ -6,7 +6,7 @@ import type { StageContext } from '../../parallel/stage.js';
 import { SLOT_BYTES, type ThreadContext } from '../../parallel/thread-context.js';
 import type { Steps } from '../../runtime/expressions.js';
 import { MiB } from '../../runtime/sizes.js';
-import { ChunkMatcher, type MatchConsumer } from './chunk-matcher.js';
+import { ChunkMatcher, LEFT_OUT, type MatchConsumer } from './chunk-matcher.js';
 import { MEASUREMENT_WORDS, putMeasurement } from './duration-table.js';
 import { Matcher } from './matcher.js';
 import type { PatternTrie } from './pattern-set.js';
@@ -18,12 +18,14 @@ export interface MatchSettings {
   typed?: Pick<TypedSettings, 'patterns' | 'measures'>;
   /** 0 is no limit. */
   maxGap: number;
+  /** In a comparison, the group whose sequences are matched. */
+  group?: number;
   timeLimits?: TimeLimits;
   /** Each sequence's patterns, each pattern's support, or its support and the measurements of its duration. */
   gives: 'lists' | 'supports' | 'durations';
 }
 
-/** In `Matches.words`, it starts a sequence. Every other word is the number of a pattern that the sequence holds. */
+/** In `Matches.words`, it starts a sequence, as `LEFT_OUT` does. Every other word is the number of a pattern that the sequence holds. */
 export const NEXT_SEQUENCE = -1;
 
 /** The next batch of a chunk's results. It is valid until the stage is called again. */
@@ -62,17 +64,23 @@ export class MatchStage {
   private parsed: ParsedChunk | undefined;
   private readonly thread: ThreadContext;
 
-  constructor({ thread, arena }: StageContext, { trie, parse, maxGap, timeLimits, gives, typed }: MatchSettings) {
+  constructor(
+    { thread, arena }: StageContext,
+    { trie, parse, maxGap, group, timeLimits, gives, typed }: MatchSettings,
+  ) {
     this.thread = thread;
     const patterns = trie.duplicates.length;
     const [lists, measures] = [gives === 'lists', gives === 'durations'];
     const timing = boundsPatterns(timeLimits) || measures ? { limits: timeLimits, measures } : undefined;
+    const { hasAttributes, hasMarks } = parse;
     const settings = {
       maxGap,
       sequenceEvents: parse.limits.sequenceEvents,
       withIds: lists,
+      hasAttributes,
+      group,
       timing,
-      typed: typed && { ...typed, maxGap, timeLimits },
+      typed: typed && { ...typed, maxGap, timeLimits, hasAttributes, hasMarks },
     };
     this.consume = lists ? this.list : measures ? this.measure : this.count;
     this.supports = arena.float64s(lists ? 0 : patterns).fill(0);
@@ -85,7 +93,12 @@ export class MatchStage {
       thread.staging.byteOffset + SLOT_BYTES,
       MEASUREMENT_WORDS * Math.floor((thread.staging.length - SLOT_BYTES) / 4 / MEASUREMENT_WORDS),
     );
-    this.matcher = new ChunkMatcher(trie, new ChunkParser(parse, thread.memory, thread.signal), settings, arena);
+    const parser = new ChunkParser(
+      { ...parse, grouping: parse.grouping && group !== undefined },
+      thread.memory,
+      thread.signal,
+    );
+    this.matcher = new ChunkMatcher(trie, parser, settings, arena);
   }
 
   /** The chunk may lie in the first slot of the thread's staging memory, and is needed until its last batch. */
@@ -138,9 +151,9 @@ export class MatchStage {
 
   private readonly list = (found: Int32Array, count: number, _: number, id: string | undefined): boolean => {
     this.ids.push(id);
-    this.queue[this.queued++] = NEXT_SEQUENCE;
+    this.queue[this.queued++] = count === LEFT_OUT ? LEFT_OUT : NEXT_SEQUENCE;
     if (count > 0) this.queue.set(found.subarray(0, count).sort(), this.queued);
-    this.queued += count;
+    this.queued += Math.max(0, count);
     return this.queued >= this.queueLimit;
   };
 }

@@ -15,6 +15,8 @@ import {
 /** A stack entry is a node to try, the range of `positions` where its parent ends, and the first free index there. */
 const ENTRY_WORDS = 4;
 const ABSENT = -2;
+/** The position of a sequence's attributes, after which no limit counts. All other positions are higher. */
+export const ATTRIBUTES = 0;
 /** A look-up in the hash table costs about as much as passing this many children. */
 const LOOKUP_COST = 3;
 
@@ -129,14 +131,15 @@ export class Matcher {
       let from = this.listStart[item];
       let to = this.listEnd[item];
       let top = free;
-      if (parentFrom < parentTo && (joins === 1 || maxGap > 0)) {
+      const isFirst = parentFrom === parentTo || (joins === 0 && positions[parentFrom] === ATTRIBUTES);
+      if (!isFirst && (joins === 1 || maxGap > 0)) {
         const start = Math.max(free, parentTo);
         const end = this.follow(parentFrom, parentTo, item, joins, start, isLeaf);
         if (end === start) continue;
         if (start > free) this.moveList(free, start, end);
         from = free;
         to = top = free + end - start;
-      } else if (parentFrom < parentTo && !isLeaf) from = seek(positions, from, to, positions[parentFrom] + 1);
+      } else if (!isFirst && !isLeaf) from = seek(positions, from, to, positions[parentFrom] + 1);
       if (nodes[node + PATTERN] !== NO_PATTERN) this.report(nodes[node + PATTERN], from, to);
       if (!isLeaf) this.expand(node, from, to, top);
     }

@@ -30,6 +30,14 @@ const LIMITS: Phrases = {
   rewrite: (rule) => `items rewritten by ${rule}`,
   drop: (item) => `${item} dropped`,
   collapseRepeats: () => 'repeats collapsed',
+  having: (pattern) => `sequences that hold ${pattern}`,
+  lacking: (pattern) => `sequences that lack ${pattern}`,
+  whereAny: (condition) => `sequences with a row where ${condition}`,
+  from: (item) => `from the first ${item}`,
+  until: (item) => `up to the first ${item}`,
+  first: (time) => `the first ${time} of each sequence`,
+  markEnds: () => '^ and $ mark the ends',
+  attribute: (text) => `${text} as an attribute`,
   sample: (share) => `a ${percentage(share)} sample`,
   limit: (count) => `the first ${count} sequences`,
 };
@@ -46,9 +54,10 @@ export function describeLimits(options: Record<string, unknown>, isComparison: b
 
 /** What each group of a comparison is, if the options tell. */
 export function describeGroups(options: Record<string, unknown>): GroupLabels | undefined {
-  const { group, outcome, splitAt, against } = options;
+  const { group, groupPattern, outcome, splitAt, against } = options;
   const labels = (rate: string, rest: string, more = ''): GroupLabels => ({ target: rate + more, rest, rate });
   if (group !== undefined) return labels(`with ${[group].flat().join(' and ')}`, 'without');
+  if (groupPattern !== undefined) return labels(`that hold ${groupPattern}`, 'that do not');
   if (outcome !== undefined) return labels(`that reach ${outcome}`, 'that never do', ', cut before it');
   if (splitAt !== undefined) return labels(`that start at or after ${splitAt}`, 'that start earlier');
   if (against === undefined) return undefined;

@@ -1,30 +1,28 @@
-import { type Column, getterOf, holdsItems, type Key, keysOf, type Layout } from '../layout.js';
+import { holdsItems, type Key, keysOf, type Layout } from '../layout.js';
 import { JSON_ITEMSETS } from '../notation.js';
 import { aroundList, type Field, type TextFormat } from './format.js';
 
 const spellValue = (value: unknown): string => (Number.isFinite(value) ? `${value}` : JSON.stringify(value));
 
-function member<Row>(column: Column<Row>, index: number): (row: Row) => string {
-  const [key, get] = [`${index > 0 ? ',' : ''}${JSON.stringify(column.name)}:`, getterOf(column)];
+const opening = (name: string, index: number): string => `${index > 0 ? ',' : ''}${JSON.stringify(name)}:`;
+
+function member<Row>({ name, get, column, inner }: Key<Row>, index: number): (row: Row) => string {
+  const [key, members] = [opening(name, index), inner.map(member)];
   return (row) => {
     const value = get(row);
-    return value === undefined ? '' : key + spellValue(value);
+    if (value === undefined) return '';
+    return (
+      key + (column || value === null ? spellValue(value) : `${members.reduce((text, one) => text + one(row), '{')}}`)
+    );
   };
 }
 
-function fieldsOf<Row>({ name, column, inner }: Key<Row>, index: number): Field<Row>[] {
-  const key = `${index > 0 ? ',' : ''}${JSON.stringify(name)}:`;
-  if (!column) {
-    const [get, members] = [getterOf<Row>({ name }), inner.map(member)];
-    return [key, (row) => (get(row) === null ? 'null' : `${members.reduce((text, one) => text + one(row), '{')}}`)];
-  }
-  if (
-    column.type === 'itemset' ||
-    (column.isTyped && column.type === 'pattern') ||
-    (column.type === 'count' && !column.isOptional)
-  )
-    return [key, { column }];
-  return holdsItems(column) ? [key, '[', { column }, ']'] : [member(column, index)];
+function fieldsOf<Row>(key: Key<Row>, index: number): Field<Row>[] {
+  const [{ column }, open] = [key, opening(key.name, index)];
+  if (column?.type === 'count' && !column.isOptional) return [open, { column }];
+  if (!column || !holdsItems(column)) return [member(key, index)];
+  const isBare = column.type === 'itemset' || (column.isTyped && column.type === 'pattern');
+  return isBare ? [open, { column }] : [open, '[', { column }, ']'];
 }
 
 const line = <Row>(layout: Layout<Row>): Field<Row>[] => ['{', ...keysOf(layout).flatMap(fieldsOf), '}\n'];

@@ -88,12 +88,10 @@ export class ProjectionWriter {
         const group = needing[this.needed - 1];
         let begin = from;
         if (!hasPositions && this.cutsRows) for (begin = first[group]; row[begin] & 1; ) begin--;
-        builders[group].add(
-          row,
-          begin,
-          this.endOf(to, hasPositions ? this.deadlines[count - 1] : 0, last[group]),
-          weight,
-        );
+        const deadline = hasPositions ? this.deadlines[count - 1] : 0;
+        // The first step may be an attribute, which has no deadline.
+        const until = Math.max(this.endOf(to, deadline, first[group]), this.endOf(to, deadline, last[group]));
+        builders[group].add(row, begin, until, weight);
         first[group] = 0;
       }
     }
@@ -192,13 +190,13 @@ export class ProjectionWriter {
     return distance > 0 ? Math.min(end, reach + distance) : end;
   }
 
-  /** Where a copy may end: at the deadline that the prefix has, or else that the group's last step would. */
-  private endOf(end: number, deadline: number, lastStep: number): number {
+  /** Where a copy may end: at the deadline that the prefix has, or else that the step at `step` would. */
+  private endOf(end: number, deadline: number, step: number): number {
     const { reach } = this.alphabet;
     // The bound of a least gap must stay inside the row.
     if (!reach?.hasDeadline || reach.hasFirst) return end;
     if (deadline > 0) return deadline;
-    let at = lastStep + 1;
+    let at = step + 1;
     while (this.row[at] & 1) at++;
     return this.bound(at, reachSymbols(reach) - 1, end);
   }

@@ -154,7 +154,7 @@ function sweepInReach(positions: usize, size: i32, table: usize, isStart: bool, 
     const ownWeight = load<i32>(entry, WEIGHT);
     stamp += select(direction, 0, ownWeight);
     weight = select(ownWeight, weight, ownWeight);
-    let deadline = load<usize>(entry, DEADLINE);
+    const deadline = isStart ? usize.MAX_VALUE : load<usize>(entry, DEADLINE);
     let at = load<usize>(entry);
     let limit = usize.MAX_VALUE;
     if (!isStart) {
@@ -172,11 +172,12 @@ function sweepInReach(positions: usize, size: i32, table: usize, isStart: bool, 
     }
     for (; at < limit && load<i32>(at) >= 0; at += reachBytes) {
       const reach = reachFrom(at + 4);
-      if (isStart) deadline = bound(reach, HAS_DEADLINE, usize.MAX_VALUE);
+      // Attributes have no deadline, so a pattern that starts with them takes that of its next itemset.
+      const own = min(deadline, bound(reach, HAS_DEADLINE, usize.MAX_VALUE));
       for (; at < reach; swept++) {
         const step = load<i32>(at) & ~1;
         at += 4;
-        touched = take(slotOf(table, step), step, at, deadline, stamp, weight, touched);
+        touched = take(slotOf(table, step), step, at, own, stamp, weight, touched);
       }
     }
   }
