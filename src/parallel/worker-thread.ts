@@ -22,7 +22,8 @@ export class WorkerThread implements ThreadHandle {
     this.staging = stagingOf(setup.staging, setup.index);
     // A worker keeps next to nothing on its heap, and a host program's Node flags are not meant for it.
     const options = { workerData: setup, execArgv: [], resourceLimits: { maxYoungGenerationSizeMb: 3 } };
-    const worker = new Worker(builtFile('worker.js'), options);
+    // It prints nothing, and each pipe into the process's own streams would add a listener there.
+    const worker = new Worker(builtFile('worker.js'), { ...options, stdout: true, stderr: true });
     const link = new Link((message) => worker.postMessage(message), onFailure);
     link.targets.thread = { ready };
     worker.on('message', (message: Message) => link.receive(message));
