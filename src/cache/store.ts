@@ -2,6 +2,7 @@ import { createHash } from 'node:crypto';
 import { rmSync, statfsSync, statSync } from 'node:fs';
 import { TEXT_PADDING } from '../formats/batch.js';
 import { ioFailure } from '../io/failures.js';
+import { lastingVersionOf } from '../io/sources/identity.js';
 import type { Source } from '../io/sources/source.js';
 import { CACHE_READER } from '../memory/frames.js';
 import type { JobContext } from '../memory/job-context.js';
@@ -43,9 +44,9 @@ const fitsIn = (needed: Limits, given: Limits): boolean =>
   Object.entries(given).every(([name, limit]) => needed[name as keyof Limits] <= limit);
 
 /** A version is a server's own text, so only its digest is stored. */
-const sourceDigest = ({ version, size }: Source): string =>
+const sourceDigest = (source: Source): string =>
   createHash('sha256')
-    .update(JSON.stringify([VERSION, version, size]))
+    .update(JSON.stringify([VERSION, lastingVersionOf(source)]))
     .digest('hex')
     .slice(0, 32);
 

@@ -106,10 +106,6 @@ export class SpillFolder {
     }
   }
 
-  hasRoomFor(bytes: number): boolean {
-    return bytes <= this.freeBytes;
-  }
-
   /** A new, empty file. `purpose` goes into its name. */
   create(purpose: string): SpillFile {
     try {

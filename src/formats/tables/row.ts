@@ -118,8 +118,6 @@ export interface TextTable {
   cutApart?(text: Buffer): number;
   /** What the format's `resume` takes, as plain data. A table whose layout changes replaces the object. */
   readonly layout?: object;
-  /** Where a row likely starts, in text from anywhere in the file. Without this, the file is read from its start. */
-  guessCut?(text: Buffer): number;
 }
 
 /** Where a reader sends what it finds. */
