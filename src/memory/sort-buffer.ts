@@ -1,7 +1,6 @@
 import { MiB } from '../runtime/sizes.js';
-import { headerBytes, LONG, lengthAt, PADDING, sortEntries } from './sort-keys.js';
-import type { SortedRecords } from './sort-merge.js';
-import { RECORD_COST } from './sort-merge.js';
+import { LONG } from './record-layout.js';
+import { headerBytes, PADDING, sortEntries } from './sort-keys.js';
 import { WordCopier } from './word-copier.js';
 
 /** Sorting and writing this much takes well under a second, which is as long as we keep the event loop waiting. */
@@ -57,41 +56,8 @@ export class SortBuffer {
     return entries;
   }
 
-  sorted(): BufferedRecords {
-    return new BufferedRecords(this.bytes, this.view, this.sortedEntries());
-  }
-
   clear(): void {
     this.used = 0;
     this.firstEntry = this.words.length;
-  }
-}
-
-/** A sort buffer's records, by their sorted entries. */
-export class BufferedRecords implements SortedRecords {
-  start = 0;
-  end = 0;
-  sliceBytesLeft = Number.POSITIVE_INFINITY;
-  private entry = 0;
-
-  constructor(
-    readonly bytes: Uint8Array,
-    private readonly view: DataView,
-    private readonly entries: Int32Array,
-  ) {}
-
-  get done(): boolean {
-    return this.entry === this.entries.length;
-  }
-
-  next(): boolean {
-    if (this.sliceBytesLeft <= 0 || this.done) return false;
-    const record = this.entries[this.entry + 1];
-    const length = lengthAt(this.view, record);
-    this.entry += 2;
-    this.start = record + headerBytes(length);
-    this.end = this.start + length;
-    this.sliceBytesLeft -= length + RECORD_COST;
-    return true;
   }
 }

@@ -1,8 +1,6 @@
-/**
- * A stored record is its length and then its bytes. The length is one byte, or `LONG` and a little-endian word.
- * Records are read and copied a word at a time, so `PADDING` follows the last.
- */
-export const LONG = 255;
+import { LONG } from './record-layout.js';
+
+/** Stored records (see record-layout.ts) are read and copied a word at a time, so this follows the last. */
 export const PADDING = 16;
 
 export function lengthAt(view: DataView, record: number): number {

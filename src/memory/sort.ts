@@ -1,9 +1,9 @@
 import { SeqmineError } from '../runtime/errors.js';
 import { formatSize, KiB } from '../runtime/sizes.js';
 import type { Arena } from './arena.js';
-import { type BufferedRecords, LARGEST_BUFFER, SortBuffer } from './sort-buffer.js';
-import { headerBytes, PADDING } from './sort-keys.js';
-import { Merge, type Run, SLICE_BYTES, type SortedRecords } from './sort-merge.js';
+import { LARGEST_BUFFER, SortBuffer } from './sort-buffer.js';
+import { headerBytes, lengthAt, PADDING } from './sort-keys.js';
+import { Merge, RECORD_COST, type Run, SLICE_BYTES, type SortedRecords } from './sort-merge.js';
 import { RunStore } from './sort-runs.js';
 import type { Workspace } from './workspace.js';
 
@@ -71,7 +71,7 @@ export class ExternalSorter {
    */
   *sorted(): Generator<SortedRecords> {
     if (this.store.runs.length === 0) {
-      yield* this.slices(this.buffer.sorted());
+      yield* this.slices(new BufferedRecords(this.bytes, this.view, this.buffer.sortedEntries()));
       return;
     }
     this.flushBuffer();
@@ -132,5 +132,34 @@ export class ExternalSorter {
     }
     store.finish();
     store.drop(chosen);
+  }
+}
+
+/** A sort buffer's records, by their sorted entries. */
+class BufferedRecords implements SortedRecords {
+  start = 0;
+  end = 0;
+  sliceBytesLeft = 0;
+  private entry = 0;
+
+  constructor(
+    readonly bytes: Uint8Array,
+    private readonly view: DataView,
+    private readonly entries: Int32Array,
+  ) {}
+
+  get done(): boolean {
+    return this.entry === this.entries.length;
+  }
+
+  next(): boolean {
+    if (this.sliceBytesLeft <= 0 || this.done) return false;
+    const record = this.entries[this.entry + 1];
+    const length = lengthAt(this.view, record);
+    this.entry += 2;
+    this.start = record + headerBytes(length);
+    this.end = this.start + length;
+    this.sliceBytesLeft -= length + RECORD_COST;
+    return true;
   }
 }

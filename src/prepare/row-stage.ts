@@ -2,17 +2,17 @@ import { TEXT_PADDING } from '../formats/batch.js';
 import type { Chunk, ParsedChunk, Position } from '../formats/dataset.js';
 import type { Findings } from '../formats/findings.js';
 import { errorFound, mergeFindings } from '../formats/findings.js';
-import { wordAt } from '../formats/records/records.js';
 import type { TableOptions } from '../formats/tables/row.js';
-import { addRows, batchesOf } from '../formats/tables/row-batches.js';
+import type { RowBatches } from '../formats/tables/row-batches.js';
+import { addRows, BATCH_BYTES, batchScratch } from '../formats/tables/row-batches.js';
 import { ROWS } from '../formats/tables/row-chunks.js';
 import type { RecordSink } from '../formats/tables/row-encoder.js';
 import { copy, keepsFileOrder, mostRecordBytes, RowEncoder } from '../formats/tables/row-encoder.js';
 import { TableParser } from '../formats/tables/table-parser.js';
 import { FrameWriter } from '../memory/frames.js';
+import { loopsIn } from '../memory/loops.js';
 import { LARGEST_BUFFER, SortBuffer } from '../memory/sort-buffer.js';
-import { PADDING } from '../memory/sort-keys.js';
-import type { SortedRecords } from '../memory/sort-merge.js';
+import { headerBytes, lengthAt, PADDING } from '../memory/sort-keys.js';
 import type { Limits } from '../memory/workspace.js';
 import type { StageContext } from '../parallel/stage.js';
 import type { ThreadContext } from '../parallel/thread-context.js';
@@ -32,33 +32,17 @@ export interface RowSettings {
   byInput: boolean;
 }
 
-/** Sorted records that each start with their input's number, as the records of one input after another. */
-class RecordsOfInput implements SortedRecords {
-  readonly bytes: Uint8Array;
-  start = 0;
-  end = 0;
-  hasMore: boolean;
-  private input = 0;
-
-  constructor(private readonly records: SortedRecords) {
-    this.bytes = records.bytes;
-    this.hasMore = records.next();
-  }
-
-  /** Goes on to the next input, and returns its number. */
-  nextInput(): number {
-    this.input = wordAt(this.bytes, this.records.start);
-    return this.input;
-  }
-
-  next(): boolean {
-    const { records } = this;
-    if (!this.hasMore || wordAt(this.bytes, records.start) !== this.input) return false;
-    this.start = records.start + INPUT_BYTES;
-    this.end = records.end;
-    this.hasMore = records.next();
-    return true;
-  }
+/** runs/assembly/pack.ts documents it. */
+interface GatherLoops {
+  gatherRows(
+    records: number,
+    entry: number,
+    end: number,
+    skipped: number,
+    input: number,
+    out: number,
+    full: number,
+  ): number;
 }
 
 /** The second step of an event table: one thread parses any of its chunks, and sorts their rows into runs. */
@@ -69,6 +53,8 @@ export class RowStage implements RecordSink {
   private readonly encoder: RowEncoder;
   private readonly packer: RowPacker;
   private readonly buffer: SortBuffer;
+  /** The address of its bytes. */
+  private readonly records: number;
   private readonly writer: FrameWriter;
   /** With `byInput`, room for a record after the number of the chunk's input. */
   private readonly numbered: Buffer | undefined;
@@ -89,6 +75,7 @@ export class RowStage implements RecordSink {
       new DataView(bytes.buffer, bytes.byteOffset, bytes.length),
       bytes.length - PADDING,
     );
+    this.records = bytes.byteOffset;
     this.writer = new FrameWriter(thread.spill, 'sort', area);
     this.numbered = byInput ? Buffer.alloc(INPUT_BYTES + mostRecordBytes(limits) + TEXT_PADDING) : undefined;
   }
@@ -127,21 +114,30 @@ export class RowStage implements RecordSink {
     return { sequences: 0, findings };
   }
 
+  /** Makes the buffer's rows a run, or one for each input. */
   private writeRuns(): void {
-    const { buffer } = this;
-    if (!this.numbered) this.writeRun(buffer.sorted());
-    else
-      for (const records = new RecordsOfInput(buffer.sorted()); records.hasMore; )
-        this.writeRun(records, records.nextInput());
-    buffer.clear();
-  }
-
-  private writeRun(records: SortedRecords, input?: number): void {
+    const { buffer, numbered } = this;
+    const { memory } = this.thread;
+    const loops = loopsIn<GatherLoops>(memory);
+    const view = new DataView(memory.buffer);
+    const { room } = batchScratch(memory);
+    const entries = buffer.sortedEntries();
+    const [records, out, end] = [this.records, room.byteOffset, entries.byteOffset + entries.byteLength];
+    let entry = entries.byteOffset;
+    function* batches(input = 0): RowBatches {
+      for (let used = BATCH_BYTES; used >= BATCH_BYTES; ) {
+        entry = loops.gatherRows(records, entry, end, numbered ? INPUT_BYTES : 0, input, out, out + BATCH_BYTES) >>> 0;
+        used = view.getUint32(0, true) - out;
+        if (used > 0) yield room.subarray(0, used);
+      }
+    }
     const packing = { hasPlaces: keepsFileOrder(this.settings.options) };
-    // These batches ask for no pause.
-    const run = this.packer.pack(batchesOf(records, this.thread.memory), this.writer, packing).next().value as
-      | RowRun
-      | undefined;
-    if (run) this.runs.push({ ...run, input });
+    while (entry < end) {
+      const first = records + view.getInt32(entry + 4, true);
+      const input = numbered && view.getInt32(first + headerBytes(lengthAt(view, first)), true);
+      // These batches ask for no pause.
+      this.runs.push({ ...(this.packer.pack(batches(input), this.writer, packing).next().value as RowRun), input });
+    }
+    buffer.clear();
   }
 }

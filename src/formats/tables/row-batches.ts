@@ -1,5 +1,4 @@
 import { scratchOf } from '../../memory/budget.js';
-import type { SortedRecords } from '../../memory/sort.js';
 import { KiB } from '../../runtime/sizes.js';
 import { wordAt } from '../records/records.js';
 import type { RecordSink } from './row-encoder.js';
@@ -17,30 +16,6 @@ export type RowBatches = Iterable<Uint8Array>;
 export function batchScratch(memory: WebAssembly.Memory): { room: Uint8Array; rest: Uint8Array } {
   const scratch = scratchOf(memory);
   return { room: scratch.bytes(ROOM_BYTES), rest: scratch.bytes(scratch.free) };
-}
-
-/** The records must lie in `memory`. */
-export function* batchesOf(records: SortedRecords, memory: WebAssembly.Memory): RowBatches {
-  const { room } = batchScratch(memory);
-  const view = new DataView(memory.buffer);
-  for (let used = BATCH_BYTES; used >= BATCH_BYTES; ) {
-    used = fill(records, view, room.byteOffset);
-    if (used > 0) yield room.subarray(0, used);
-  }
-}
-
-function fill(records: SortedRecords, view: DataView, batch: number): number {
-  const { byteOffset } = records.bytes;
-  let to = batch;
-  while (to < batch + BATCH_BYTES && records.next()) {
-    const from = byteOffset + records.start;
-    const length = records.end - records.start;
-    view.setInt32(to, length, true);
-    to += LENGTH_BYTES;
-    for (let at = 0; at < length; at += 4) view.setInt32(to + at, view.getInt32(from + at, true), true);
-    to += length;
-  }
-  return to - batch;
 }
 
 export function addRows(sink: RecordSink, rows: Uint8Array): void {

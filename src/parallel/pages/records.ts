@@ -1,6 +1,7 @@
 import type { Arena } from '../../memory/arena.js';
+import { LONG } from '../../memory/record-layout.js';
 import type { SortedRecords } from '../../memory/sort.js';
-import { headerBytes, LONG, lengthAt } from '../../memory/sort-keys.js';
+import { headerBytes, lengthAt } from '../../memory/sort-keys.js';
 import { noteGarbage } from '../../runtime/garbage.js';
 import { KiB } from '../../runtime/sizes.js';
 import type { Page, PageStore } from './store.js';

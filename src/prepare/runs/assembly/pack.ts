@@ -2,6 +2,7 @@
 import { copyBytes, sharedBytes } from '../../../formats/assembly/bytes';
 import { keyBytes } from '../../../formats/assembly/time-keys';
 import { LENGTH_BYTES, LONG_ID, TRACE_ID, TRACE_ID_HEADER } from '../../../formats/tables/row-layout';
+import { LONG } from '../../../memory/record-layout';
 import * as at from '../layout';
 
 const MULTIPLIER: u64 = ((0x9e3779b9 as u64) << 32) | 0x7f4a7c15;
@@ -132,4 +133,36 @@ export function packRows(
   store<usize>(packer, to, at.ROWS_AT);
   store<usize>(packer, rows, at.PACKED_ROWS);
   return row;
+}
+
+/**
+ * Copies sorted records to a batch, from the sort buffer's entry at `entry` on, until it passes `full`. If `skipped` is 4,
+ * a record starts with its input's number, and only those of `input` are taken. Returns the next entry, and leaves the
+ * batch's end at address 0.
+ */
+export function gatherRows(
+  records: usize,
+  entry: usize,
+  end: usize,
+  skipped: usize,
+  input: u32,
+  out: usize,
+  full: usize,
+): usize {
+  for (; entry < end && out < full; entry += 8) {
+    let record = records + load<usize>(entry, 4);
+    let length = load<u8>(record++) as usize;
+    if (length === (LONG as usize)) {
+      length = load<usize>(record);
+      record += 4;
+    }
+    if (skipped && load<u32>(record) !== input) break;
+    store<usize>(out, length - skipped);
+    v128.store(out, v128.load(record + skipped), LENGTH_BYTES);
+    v128.store(out, v128.load(record + skipped, 16), LENGTH_BYTES + 16);
+    if (length > 32) memory.copy(out + LENGTH_BYTES, record + skipped, length - skipped);
+    out += length - skipped + LENGTH_BYTES;
+  }
+  store<usize>(0, out);
+  return entry;
 }
