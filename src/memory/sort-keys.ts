@@ -19,7 +19,7 @@ export function keyAt(view: DataView, at: number, left: number): number {
 }
 
 /** Below this many records, insertion beats a counting pass. */
-const FEW = 28;
+const FEW = 16;
 
 const counts = new Int32Array(257);
 
@@ -41,7 +41,7 @@ export function sortEntries(view: DataView, entries: Int32Array, scratch: Int32A
       if (longer - from > 2) orderByLength(view, entries, from, longer, depth, pending);
       if (to - longer > 2) pending.push(longer, to, depth + 4);
     } else if (to - from <= 2 * FEW) insert(entries, from, to, depth, pending);
-    else distribute(entries, scratch, from, to, Math.max(0, 24 - Math.clz32(differing)), depth, pending);
+    else distribute(entries, scratch, from, to, differing, depth, pending);
   }
 }
 
@@ -103,14 +103,26 @@ function distribute(
   scratch: Int32Array,
   from: number,
   to: number,
-  shift: number,
+  differing: number,
   depth: number,
   pending: number[],
 ): void {
-  const sign = shift === 24 ? 128 : 0;
-  counts.fill(0);
-  for (let at = from; at < to; at += 2) counts[((entries[at] >> shift) & 255) ^ sign] += 2;
-  for (let digit = 0, first = 0; digit < 256; digit++) {
+  // A digit is the first bits that differ: of one byte, and of the next too if both have few, as decimal digits do.
+  const top = 32 - Math.clz32(differing);
+  const byte = (top - 1) & ~7;
+  const next = byte === 0 ? 0 : 32 - Math.clz32((differing >> (byte - 8)) & 255);
+  const lowBits = top - byte + next <= 8 ? next : 0;
+  const shift = lowBits > 0 ? byte : Math.max(0, top - 8);
+  const digits = 1 << (top - shift + lowBits);
+  const [highShift, lowShift, lowMask] = [shift - lowBits, Math.max(0, byte - 8), (1 << lowBits) - 1];
+  const highMask = (digits - 1) & ~lowMask;
+  const sign = top === 32 ? digits >> 1 : 0;
+  counts.fill(0, 0, digits);
+  for (let at = from; at < to; at += 2) {
+    const key = entries[at];
+    counts[(((key >> highShift) & highMask) | ((key >> lowShift) & lowMask)) ^ sign] += 2;
+  }
+  for (let digit = 0, first = 0; digit < digits; digit++) {
     const size = counts[digit];
     if (size > 2) pending.push(from + first, from + first + size, depth);
     counts[digit] = first;
@@ -118,11 +130,12 @@ function distribute(
   }
   for (let at = from; at < to; at += 2) {
     const key = entries[at];
-    const digit = ((key >> shift) & 255) ^ sign;
+    const digit = (((key >> highShift) & highMask) | ((key >> lowShift) & lowMask)) ^ sign;
     const target = counts[digit];
     counts[digit] = target + 2;
     scratch[target] = key;
     scratch[target + 1] = entries[at + 1];
   }
-  entries.set(scratch.subarray(0, to - from), from);
+  if (to - from > 512) entries.set(scratch.subarray(0, to - from), from);
+  else for (let at = from; at < to; at++) entries[at] = scratch[at - from];
 }

@@ -61,7 +61,14 @@ export function writeKey(
 }
 
 /** `writeKey` in one go, for the commonest time: digits alone, the first of them no zero. Else -1. */
-function writeWhole(text: Uint8Array, start: number, end: number, shift: number, key: Uint8Array, to: number): number {
+export function writeWhole(
+  text: Uint8Array,
+  start: number,
+  end: number,
+  shift: number,
+  key: Uint8Array,
+  to: number,
+): number {
   if (end <= start || end - start > MOST_DIGITS || text[start] === DIGIT_0 || shift >= BIAS) return -1;
   let out = to + 1;
   let last = to;

@@ -1,7 +1,7 @@
 import { noteGarbage } from '../../runtime/garbage.js';
 import { excerpt, textOf } from '../excerpt.js';
 import { type Cell, type Row, TIME } from '../tables/row.js';
-import { approximate, MOST_KEY_BYTES, writeKey } from './decimal.js';
+import { approximate, MOST_KEY_BYTES, writeKey, writeWhole } from './decimal.js';
 import { Moment } from './moment.js';
 import { compactSpelling, EARLIEST_EPOCH, epochUnitOf, serialSeconds } from './numbers.js';
 import {
@@ -129,6 +129,8 @@ export class TimeReader {
     if (format.isMixedEpoch) return this.readEpoch(bytes, start, end);
     if (format.isSerial) return this.readSerial(textOf(bytes, start, Math.min(end, start + LONGEST_TIME)));
     if (format.kind === 'date') return undefined;
+    const wholeEnd = writeWhole(bytes, start, end, 0, keys, 0);
+    if (wholeEnd >= 0) return this.only(wholeEnd, ANY_READING, 'number');
     let point = end - 1;
     while (point >= start && bytes[point] !== 0x2e) point--;
     // 1.234 is over a thousand to those who write a decimal comma.
