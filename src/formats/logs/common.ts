@@ -1,11 +1,11 @@
 import type { Cell } from '../tables/row.js';
 import { EntryLayout } from './entry-layout.js';
 import { BACKSLASHED, find, type LineFields, SPACE } from './line-fields.js';
-import { type Column, derived, type LogSyntax, OPEN_QUOTE, requestColumns, unescaped } from './log-syntax.js';
+import { type Column, type LogSyntax, OPEN_QUOTE, requestColumns, unescaped } from './log-syntax.js';
 import { afterGrepPrefix } from './prefixes.js';
 import { toAddress } from './request.js';
 
-const [COMMA, SLASH] = [0x2c, 0x2f];
+const [COMMA, DOT, SLASH, COLON] = [0x2c, 0x2e, 0x2f, 0x3a];
 /** Fields that a server's own log format adds at the end are `extra1` and so on, up to this many. */
 const EXTRAS = 12;
 
@@ -31,7 +31,7 @@ export class CommonLog implements LogSyntax {
       unescaped((cell) => fields.read(entry.extras + index, cell)),
     ]);
     const columns: Record<string, Column> = {
-      client: derived((cell) => this.readClient(cell), toAddress),
+      client: (cell) => this.readClient(cell),
       time: (cell) => this.readTime(cell),
       ...requestColumns((cell) => fields.read(entry.request, cell)),
       status: (cell) => fields.read(entry.status, cell),
@@ -53,11 +53,15 @@ export class CommonLog implements LogSyntax {
   }
 
   private readClient(cell: Cell): void {
-    const { client } = this.entry;
-    this.fields.read(client, cell);
-    cell.end = find(cell.bytes, COMMA, cell.start, cell.end);
-    // The name of a file may have spaces.
-    if (client > 0) cell.start = afterGrepPrefix(cell.bytes, cell.start, cell.end);
+    this.fields.read(this.entry.client, cell);
+    const { bytes, start, end } = cell;
+    let at = start;
+    while (at < end && bytes[at] >= DOT && bytes[at] < COLON) at++;
+    // Only digits and dots: an IPv4 address.
+    if (at === end) return;
+    cell.end = find(bytes, COMMA, start, end);
+    cell.start = afterGrepPrefix(bytes, start, cell.end);
+    toAddress(cell);
   }
 
   private readUser(cell: Cell): void {

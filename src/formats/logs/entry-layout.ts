@@ -41,8 +41,11 @@ export class EntryLayout {
   find(): true | string {
     const { fields } = this;
     this.count = Math.min(fields.count, MOST_FIELDS);
-    if (!fields.isQuoted(0)) fields.start[0] = afterGrepPrefix(fields.bytes, fields.start[0], fields.end[0]);
-    if (!this.findUsualRequest() && !this.findAnyRequest()) return NO_ENTRY;
+    // In the usual entry, only the client could have a prefix from grep, and its reader sees to that.
+    if (!this.findUsualRequest() || this.time !== 3) {
+      if (!fields.isQuoted(0)) fields.start[0] = afterGrepPrefix(fields.bytes, fields.start[0], fields.end[0]);
+      if (!this.findUsualRequest() && !this.findAnyRequest()) return NO_ENTRY;
+    }
     const { time, timeEnd, status } = this;
     if (this.hasTimeAmong(3, time) || this.hasTimeAmong(timeEnd + 1, this.count)) return TWO_ENTRIES;
     let pair = status + 1;
