@@ -92,8 +92,7 @@ function stop(reason: unknown): void {
  */
 const COLLECTOR_FLAGS = '--semi-space-growth-factor=1 --no-parallel-scavenge --no-concurrent-array-buffer-sweeping';
 
-function tuneCollector(isTight: boolean): void {
-  if (isTight) process.getBuiltinModule('node:v8').setFlagsFromString(SMALL_HEAP);
+function tuneCollector(): void {
   const tune = (): void => process.getBuiltinModule('node:v8').setFlagsFromString(COLLECTOR_FLAGS);
   setTimeout(tune, 100).unref();
   // V8 sets the factor back whenever it makes a heap for a thread.
@@ -132,7 +131,7 @@ async function runCommand(command: JobCommand | 'worker', parsed: Arguments): Pr
   process.on('uncaughtException', (error) => stop(new Crash(error)));
   // With nothing left to wait for, Node would exit 0 in the middle of the run.
   process.on('beforeExit', () => stop(new Crash('the run waits for something that cannot happen')));
-  tuneCollector(isTight);
+  tuneCollector();
   stopWithParent();
   const output = options.output ?? '-';
   if (options.to === 'parquet' && !options.countOnly && output === '-' && isTerminal('stdout')) {
@@ -141,6 +140,7 @@ async function runCommand(command: JobCommand | 'worker', parsed: Arguments): Pr
   log.start(command);
   if (command === 'worker') {
     for (const warning of warnings) log.warn(warning);
+    if (isTight) process.getBuiltinModule('node:v8').setFlagsFromString(SMALL_HEAP);
     const { serveCluster } = await import('../cluster/worker/worker.js');
     await serveCluster(
       options,

@@ -149,6 +149,11 @@ test('a comparison of objects on S3, with a cache', async () => {
   expect(boundedReport(folder)).toMatchObject({ patterns: 1000, cache: { added: 2 } });
 });
 
+test.each(['x=>z', '(x)=>$1'])('long items that %s matches at every character', async (rule) => {
+  const input = times(8, (row) => ['a', ...times(60, (item) => `${row}.${item}`.padEnd(60_000, 'x'))].join(' '));
+  expect((await run(`mine --min-count 2 --rewrite ${rule}`, input)).lines).toEqual([line(['a'], 8)]);
+});
+
 test("the search's stack", async () => {
   const longest = 600;
   const repeats = times(longest, (index) => Array(index + 1).fill('a'));

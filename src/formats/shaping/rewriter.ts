@@ -2,6 +2,7 @@ import { isAscii } from 'node:buffer';
 import type { Limits } from '../../memory/workspace.js';
 import { SeqmineError } from '../../runtime/errors.js';
 import { type Replacement, replaceAll, type Steps } from '../../runtime/expressions.js';
+import { noteGarbage } from '../../runtime/garbage.js';
 import { formatSize, KiB, MiB } from '../../runtime/sizes.js';
 import type { Batch } from '../batch.js';
 import { excerpt, textOf } from '../excerpt.js';
@@ -15,6 +16,8 @@ const MOST_BYTES = 2 * MiB;
 /** New items are rewritten in groups, whose strings die young. */
 const GROUP_ITEMS = 4096;
 const GROUP_BYTES = 128 * KiB;
+/** V8 lists the matches of a text before it replaces them. A long item may have one at each character. */
+const [LONG_ITEM, GARBAGE_PER_MATCH] = [KiB, 16];
 
 /** Remembers what the rules and `--drop` make of each distinct item, so that only a new item becomes a string. */
 export class Rewriter {
@@ -48,6 +51,7 @@ export class Rewriter {
       const items = this.nextGroup();
       this.store(items, yield* replaceAll(this.replacements, this.limits.itemBytes, items));
       this.firstNew += items.length * ENTRY_WORDS;
+      for (const { length } of items) if (length > LONG_ITEM) noteGarbage(GARBAGE_PER_MATCH * length);
     }
   }
 
