@@ -7,7 +7,8 @@ import { endingOf, isUrl, makeFolder, mine, readFlags, refuse, takeCache, takeCo
 
 const USAGE = `
 Mines the last days of an event table into patterns-DATE.ndjson and report-DATE.json, with the job file
-config/nightly.json. It exits 6 while another run is busy, 4 if a day is missing, and does nothing if no day has changed.
+config/nightly.json. It exits 6 while another run is busy, 4 if a day is missing, and 3 if one lacks the _SUCCESS that
+others have. It does nothing if no day has changed.
 
   node pipelines/nightly.mjs --source s3://lake/events/ --days 7 --output-dir s3://results/nightly/
 
@@ -53,11 +54,19 @@ makeFolder(results);
 const partitions = dates.map((day) => within(place, partition.replaceAll('{date}', day)));
 const [result, report] = compares ? ['changes', 'changes-report'] : ['patterns', 'report'];
 
+const complete = others.includes('--no-require-success') ? [] : [['--require-success']];
+
 await mine({
   job: 'nightly.json',
   inputs: partitions.slice(-Number(days)),
   groups: compares ? partitions.slice(0, Number(days)).map((earlier) => ['--against', earlier]) : undefined,
   output: within(results, `${result}-${date}.${endingOf(others)}`),
-  flags: [['--lock', lock], ['--report', within(results, `${report}-${date}.json`)], ['--if-changed'], ...cache],
+  flags: [
+    ['--lock', lock],
+    ['--report', within(results, `${report}-${date}.json`)],
+    ['--if-changed'],
+    ...complete,
+    ...cache,
+  ],
   others,
 });

@@ -3,6 +3,8 @@ import { type ReaderOptions, SCOPED_OPTIONS } from '../formats/reader-options.js
 import { listsEvents } from '../formats/tables/row.js';
 import { TRACE } from '../formats/tables/traces.js';
 import { needsTimes } from '../formats/time/time-limits.js';
+import { parseCondition } from '../formats/where/condition.js';
+import { folderValue } from '../formats/where/folders.js';
 import { addressOf, hasLastingVersion } from '../io/sources/identity.js';
 import type { Source, StorageOptions } from '../io/sources/source.js';
 
@@ -17,7 +19,12 @@ export function isCacheable(source: Source): boolean {
 }
 
 /** The options that decide what an entry holds. Rows become sessions and itemsets only after they are merged. */
-function parsingOf(way: Way, options: KeyOptions, input: number): unknown[] {
+function parsingOf(way: Way, all: KeyOptions, input: number, file: string): unknown[] {
+  // A condition that the file's folders decide keeps all its rows, or it would not be read.
+  const options = {
+    ...all,
+    where: all.where?.filter((text) => folderValue(file, parseCondition(text).column) === undefined),
+  };
   const { sample = 1, seed = 0 } = options;
   const given = SCOPED_OPTIONS.filter((name) => way !== 'rows' || (name !== 'sessionGap' && name !== 'itemsetWindow'))
     .map((name) => [name, options[name]] as const)
@@ -36,7 +43,12 @@ function parsingOf(way: Way, options: KeyOptions, input: number): unknown[] {
  * the input's name as given, which messages quote and whose folders may be columns.
  */
 export function keyOf(source: Source, input: number, way: Way, options: KeyOptions): string {
-  const parts = [source.name, addressOf(source.location as string, options), way, parsingOf(way, options, input)];
+  const parts = [
+    source.name,
+    addressOf(source.location as string, options),
+    way,
+    parsingOf(way, options, input, source.name),
+  ];
   return createHash('sha256').update(JSON.stringify(parts)).digest('hex').slice(0, 40);
 }
 

@@ -7,6 +7,7 @@ import { writing } from '../options/groups/writing.js';
 import { checkLayer, type Layer, type Options, resolveOptions } from '../options/resolve.js';
 import { type Command, decidesResult, flagOf, type OptionName } from '../options/table.js';
 import { SeqmineError } from '../runtime/errors.js';
+import { inputsToRead } from './partitions.js';
 import { readReport } from './read-report.js';
 import { describeInputs } from './report.js';
 
@@ -58,7 +59,8 @@ export async function takeRecordedOptions(
   const applies = (key: OptionName): boolean => decidesSupport(key) && (key !== 'durations' || options.count);
   const taken = (Object.keys(layer) as OptionName[]).filter((key) => applies(key) && given[key] === undefined);
   const partial = taken.filter((key) => key === 'limit' || key === 'sample');
-  const isSameInput = isDeepStrictEqual(inputs, sources && JSON.parse(JSON.stringify(describeInputs(sources))));
+  const read = sources && (await inputsToRead(sources, { ...options, where: given.where ?? layer.where }, job));
+  const isSameInput = isDeepStrictEqual(inputs, read && JSON.parse(JSON.stringify(describeInputs(read))));
   if (partial.length > 0 && !isSameInput) {
     const flags = partial.map((key) => `${flagOf(key)} ${layer[key]}`).join(' and ');
     job.warn(`${name} has ${flags}, so only a part of this input is matched too; give your own value to change that`);

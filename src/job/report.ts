@@ -37,7 +37,7 @@ export interface Report extends RunStats {
   seconds: number;
   /** The options that decided the result, as a job file spells them, less those at their default. 0.1.0 wrote none. */
   options?: RecordedOptions;
-  /** The number of inputs, and their `bytes` as stored if all sizes are known. */
+  /** The number of inputs, less those that `where` rules out by their folders, and their `bytes` as stored if all sizes are known. */
   inputs?: { count: number; bytes?: number };
   /** Bytes written under `tempDir`. */
   bytesSpilled: number;

@@ -18,6 +18,7 @@ import type { Lock } from './lock/lock.js';
 import { planFor } from './memory-demands.js';
 import type { Backend } from './mine/backend.js';
 import { withJob } from './open-job.js';
+import { checkPartitions, inputsToRead } from './partitions.js';
 import { buildReport, failureOf, type Report } from './report.js';
 import { ReportFile } from './report-file.js';
 import { checkSequenceCount } from './sequence-count.js';
@@ -114,6 +115,7 @@ export async function runJob(request: JobRequest): Promise<Report> {
   const unlink = signal && forwardAbort(signal, stop);
   let lock: Lock | undefined;
   let sources: Source[] | undefined;
+  let read: Source[] | undefined;
 
   const work = async (job: JobContext): Promise<'done' | 'skipped'> => {
     for (const warning of request.warnings) warn(warning);
@@ -136,8 +138,12 @@ export async function runJob(request: JobRequest): Promise<Report> {
         takeRecordedOptions(job, command, options, given, sources),
       ));
     }
+    read = sources && (await inputsToRead(sources, options, job));
+    if (read && readsSequences) await runAbortable(job.signal, () => checkPartitions(read as Source[], options, job));
+    // A sample goes by an input's place among all of them.
+    const watched = options.sample < 1 ? sources : read;
     const lastRun = options.ifChanged
-      ? await (await import('./if-changed.js')).recall(command, options, job, areStored ? sources : undefined, output)
+      ? await (await import('./if-changed.js')).recall(command, options, job, areStored ? watched : undefined, output)
       : undefined;
     if (lastRun?.unchanged) {
       Object.assign(job.stats, lastRun.unchanged, { spillPasses: 0, threads: 0, cache: undefined });
@@ -170,12 +176,12 @@ export async function runJob(request: JobRequest): Promise<Report> {
       if (error instanceof ReaderGone) return 'done' as const;
       if (reword && error !== signal?.reason) rewordError(error, reword);
       const outcome = { status: 'failed', error: failureOf(error, signal) } as const;
-      await reportFile?.write(buildReport(command, options, journal, sources, outcome)).catch((second) => {
+      await reportFile?.write(buildReport(command, options, journal, read ?? sources, outcome)).catch((second) => {
         if (second !== error) warn(`there is no report: ${messageOf(second)}`);
       });
       throw error;
     });
-    const report = buildReport(command, options, journal, sources, { status });
+    const report = buildReport(command, options, journal, read ?? sources, { status });
     await reportFile?.write(report);
     return report;
   } finally {

@@ -5,8 +5,10 @@ import { SeqmineError } from '../runtime/errors.js';
 import { formatSize } from '../runtime/sizes.js';
 import { suggest } from '../runtime/suggestion.js';
 import type { DocumentedOptions } from './doc-comments.js';
+import { conditions } from './groups/event-tables.js';
 import { addressableThreads, defaultMemory, defaultThreads } from './machine.js';
 import { checkPaths } from './paths.js';
+import { momentOf, resolveCondition, resolveTime } from './relative-times.js';
 import {
   type Command,
   decidesResult,
@@ -196,9 +198,25 @@ export function fillOptions(...layers: Layer[]): Options {
   return merged as Options;
 }
 
+/** Replaces `today` and `now` by their values, once, so that every thread, the report and `--if-changed` have the same. */
+function fixTimes(options: Options): void {
+  const now = options.asOf === undefined ? Math.floor(Date.now() / 1000) * 1000 : momentOf(options.asOf);
+  if (Number.isNaN(now)) {
+    throw refusal(
+      `--as-of must be a date or a time, such as 2024-01-31 or 2024-01-31T06:00:00Z, not ${shown(options.asOf)}`,
+    );
+  }
+  for (const name of OPTION_NAMES) {
+    const given = OPTIONS[name].kind === conditions && (options[name] as string[] | undefined);
+    if (given) Object.assign(options, { [name]: given.map((text) => resolveCondition(text, now, flagOf(name))) });
+  }
+  if (options.splitAt !== undefined) options.splitAt = resolveTime(options.splitAt, now, '--split-at');
+}
+
 /** The filled-in options, if they can hold together. */
 export function resolveOptions(command: Command, ...layers: Layer[]): Options {
   const options = fillOptions(...layers);
+  fixTimes(options);
   checkTogether(command, options);
   return options;
 }

@@ -6,6 +6,7 @@ import { S3Refusal } from '../network/s3-errors.js';
 import { nameOf, parseS3, type S3Address, type S3Entry, S3Store } from '../network/s3-store.js';
 import { type Get, StoredObject } from './download.js';
 import { checkTable } from './lake-tables.js';
+import { noteMarker } from './partitions.js';
 import { TableFinder } from './s3-tables.js';
 import { byBytes, folderFilter, globFilter, isGlob, warnOfUnderscores } from './selection.js';
 import type { Selection, StorageOptions, StoredInput } from './source.js';
@@ -58,6 +59,7 @@ async function findListed(location: string, options: StorageOptions, workspace: 
     noteGarbage(GARBAGE_PER_ENTRY);
     const address = { bucket, key: entry.key };
     finder.see(nameOf(address));
+    noteMarker(workspace, nameOf(address));
     if (!covers(nameOf(address))) continue;
     if (entry.version) objects.push(s3Object(bucket, entry, options, signal, selection));
     else objects.push(await findObject(address, options, workspace, selection));

@@ -11,7 +11,7 @@ export const eventTables = {
   item: { kind: value.column, commands: READERS, word: 'COL', help: "the column with a row's item, or several, which are joined with +" },
   time: { kind: value.column, commands: READERS, word: 'COL', help: 'the column to order rows by, or several, as in date,time; equal times make one itemset (default: file order)' },
   keepOrder: { kind: value.onOff, commands: READERS, help: 'rows of equal time stay in file order, each its own itemset' },
-  where: { kind: conditions, commands: READERS, word: 'COND', help: 'keep only rows that meet this, such as status=200; also != < <= > >=, and ~ or !~ for a regular expression' },
+  where: { kind: conditions, commands: READERS, word: 'COND', help: 'keep only rows that meet this, such as status=200; also != < <= > >=, as in dt>=today-30d, and ~ or !~ for a regular expression' },
   null: { kind: texts, commands: READERS, word: 'TEXT', help: 'a value that stands for an empty one, such as \\N' },
   timeFormat: { kind: value.text, commands: READERS, word: 'FORM', help: 'how times are spelled, where that cannot be told: dmy, mdy, a unit such as ms, or a pattern such as "DD/MM/YYYY HH:mm"' },
   itemsetWindow: { kind: value.timeSpan, commands: READERS, word: 'TIME', help: 'a row at most this much later than the row before joins its itemset' },
