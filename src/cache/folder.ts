@@ -54,12 +54,12 @@ function makePrivate(path: string): void {
 
 /**
  * The folder of a cache, as one run uses it. The run has a folder of its own inside, for its drafts and for a hard link
- * to each entry that it uses. Such a *pin* tells other runs to leave the entry, and keeps its bytes if one replaces it.
+ * to each entry that it uses. Such a link tells other runs to leave the entry, and keeps its bytes if one replaces it.
  * A killed run's folder is cleared as its spill is.
  */
 export class CacheFolder {
   private readonly run: SpillFolder;
-  private readonly pins: string;
+  private readonly linkFolder: string;
   private serial = 0;
   /** By key, from the one used longest ago. What other runs add is not seen until the next `survey`. */
   private sizes = new Map<string, number>();
@@ -70,7 +70,7 @@ export class CacheFolder {
     private readonly maxBytes: number,
   ) {
     this.run = SpillFolder.under(path);
-    this.pins = this.run.handle.path;
+    this.linkFolder = this.run.handle.path;
   }
 
   static async open(path: string, maxBytes: number): Promise<CacheFolder> {
@@ -93,27 +93,27 @@ export class CacheFolder {
     return this.run.create('draft');
   }
 
-  /** Returns the pin's path, or nothing if there is no entry. Throws if something else has its name. */
-  pin(key: string): string | undefined {
+  /** Returns the link's path, or nothing if there is no entry. Throws if something else has its name. */
+  use(key: string): string | undefined {
     const path = entryPath(this.path, key);
     const stats = fs.lstatSync(path, { throwIfNoEntry: false });
     if (stats && !(stats.isFile() && isOurs(stats))) throw new Error("it is not a file of this user's");
     return stats && unlessGone(() => this.link(path, key));
   }
 
-  /** Marks a pinned entry as used now. */
-  touch(pin: string): void {
-    fs.utimesSync(pin, new Date(), new Date());
+  /** Marks a linked entry as used now. */
+  touch(link: string): void {
+    fs.utimesSync(link, new Date(), new Date());
   }
 
-  /** Makes a whole draft the entry for `key`, in one step, and returns its pin. */
+  /** Makes a whole draft the entry for `key`, in one step, and returns its link. */
   publish(draft: SpillFile, key: string): string {
-    const pin = this.link(draft.path, key);
+    const link = this.link(draft.path, key);
     fs.renameSync(draft.path, entryPath(this.path, key));
     this.bytes += draft.size - (this.sizes.get(key) ?? 0);
     this.sizes.set(key, draft.size);
     this.evict();
-    return pin;
+    return link;
   }
 
   /** Lets go of this run's entries, and leaves the cache no larger than it may be. */
@@ -124,9 +124,9 @@ export class CacheFolder {
   }
 
   private link(path: string, key: string): string {
-    const pin = join(this.pins, `${key}.${this.serial++}`);
-    fs.linkSync(path, pin);
-    return pin;
+    const link = join(this.linkFolder, `${key}.${this.serial++}`);
+    fs.linkSync(path, link);
+    return link;
   }
 
   private survey(): void {
@@ -142,26 +142,26 @@ export class CacheFolder {
     this.bytes = entries.reduce((sum, { size }) => sum + size, 0);
   }
 
-  /** Whether some run has a pin on an entry. Links that are not pins, such as a backup's, do not count. */
-  private isPinned(key: string, pinned: () => Set<string>): boolean {
+  /** Whether some run has a link to an entry. Other links, such as a backup's, do not count. */
+  private isInUse(key: string, inUse: () => Set<string>): boolean {
     const links = fs.lstatSync(entryPath(this.path, key), { throwIfNoEntry: false })?.nlink ?? 0;
-    return links > 1 && pinned().has(key);
+    return links > 1 && inUse().has(key);
   }
 
-  private pinnedKeys(): Set<string> {
-    const below = this.pins.slice(dirname(this.pins).length);
+  private keysInUse(): Set<string> {
+    const below = this.linkFolder.slice(dirname(this.linkFolder).length);
     const runs = fs.readdirSync(this.path).filter(isRunFolder);
-    const pins = runs.flatMap((run) => unlessGone(() => fs.readdirSync(join(this.path, run, below))) ?? []);
-    return new Set(pins.map((name) => name.slice(0, KEY_LENGTH)));
+    const links = runs.flatMap((run) => unlessGone(() => fs.readdirSync(join(this.path, run, below))) ?? []);
+    return new Set(links.map((name) => name.slice(0, KEY_LENGTH)));
   }
 
   private evict(): void {
-    let pinned: Set<string> | undefined;
+    let inUse: Set<string> | undefined;
     for (const [key, size] of this.sizes) {
       if (this.bytes <= this.maxBytes) return;
       // An entry that has to stay keeps its bytes, and is not looked at again until the next survey.
       this.sizes.delete(key);
-      if (this.isPinned(key, () => (pinned ??= this.pinnedKeys()))) continue;
+      if (this.isInUse(key, () => (inUse ??= this.keysInUse()))) continue;
       const path = entryPath(this.path, key);
       if (unlessGone(() => hasSignature(path))) fs.rmSync(path, { force: true });
       this.bytes -= size;

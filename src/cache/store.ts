@@ -96,11 +96,11 @@ export class EntryStore {
   /** The entry for this version of an input, if there is a sound one that the job's limits allow. */
   async find(key: string, source: Source): Promise<Entry | undefined> {
     if (this.found.has(key)) return this.found.get(key);
-    let pin: string | undefined;
+    let link: string | undefined;
     let found: Entry | undefined;
     try {
-      pin = this.folder.pin(key);
-      found = pin === undefined ? undefined : await this.check(pin, key, source);
+      link = this.folder.use(key);
+      found = link === undefined ? undefined : await this.check(link, key, source);
     } catch {
       this.job.signal.throwIfAborted();
       this.job.warn(
@@ -108,8 +108,8 @@ export class EntryStore {
       );
     }
     try {
-      if (pin && found) this.folder.touch(pin);
-      else if (pin) rmSync(pin);
+      if (link && found) this.folder.touch(link);
+      else if (link) rmSync(link);
     } catch {
       // Either decides only which entry is dropped first.
     }
@@ -145,11 +145,11 @@ export class EntryStore {
       finish: () =>
         this.write(source, () => {
           file.close();
-          const pin = this.folder.publish(file, key);
+          const link = this.folder.publish(file, key);
           this.room -= file.size;
           this.diskRoom -= file.size;
           this.stats.added++;
-          return pin;
+          return link;
         }),
       remove,
     };

@@ -71,7 +71,7 @@ const format = z.strictObject(Object.fromEntries(SENT_OPTIONS.map(sentSchema))) 
 
 /** Inputs that follow each other among the job's. */
 const files = z.strictObject({
-  pins: z.array(z.strictObject({ name: z.string(), location: z.string(), version: z.string(), size: whole })),
+  refs: z.array(z.strictObject({ name: z.string(), location: z.string(), version: z.string(), size: whole })),
   firstInput: whole,
   /** Set for a part of one input: the records or row groups that start in about this range. */
   bytes: z.optional(z.tuple([whole, whole])),

@@ -160,10 +160,10 @@ export const FORMATS: Readonly<Record<string, Format>> = ROWS;
 
 export const PARQUET: NonNullable<Format['binary']> = ROWS.parquet.binary;
 
-/** The formats that can be read in one way, by name, in the order of detection. */
-function formatsWith<Way extends keyof Format>(way: Way): ReadonlyMap<string, NonNullable<Format[Way]>> {
+/** The formats that have one kind of reader, by name, in the order of detection. */
+function formatsWith<Kind extends keyof Format>(kind: Kind): ReadonlyMap<string, NonNullable<Format[Kind]>> {
   const rows = Object.entries(FORMATS).reverse();
-  return new Map(rows.flatMap(([name, format]) => (format[way] ? [[name, format[way]] as const] : [])));
+  return new Map(rows.flatMap(([name, format]) => (format[kind] ? [[name, format[kind]] as const] : [])));
 }
 
 export const SEQUENCE_FORMATS = formatsWith('sequences');

@@ -3,7 +3,7 @@ import { afterEach, expect, test, vi } from 'vitest';
 import { LocalDispatcher } from '../../src/cluster/checkpoint/local-dispatcher.js';
 import { begunSearch } from '../../src/cluster/checkpoint/sizing.js';
 import { withBackends } from '../../src/cluster/coordinator/backend.js';
-import { pinInputs } from '../../src/cluster/coordinator/inputs.js';
+import { referToInputs } from '../../src/cluster/coordinator/inputs.js';
 import { SharedFolder } from '../../src/cluster/work-folder/shared.js';
 import { WorkStore } from '../../src/cluster/work-folder/store.js';
 import { resolveSources } from '../../src/io/sources/resolve.js';
@@ -44,7 +44,7 @@ async function runOnce(folder, written, shares, tuning, most) {
     text += Buffer.from(bytes).toString();
   };
   const sources = await resolveSources(options.input, options, job);
-  const inputs = await pinInputs([sources], options, job);
+  const inputs = await referToInputs([sources], options, job);
   const begun = await begunSearch(store, MANIFEST);
   return withPool(job, async (pool) => {
     const setup = { job: { ...job, budget: job.budget.withOwnShares() }, pool, options, begun, sources };

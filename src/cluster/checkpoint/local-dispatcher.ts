@@ -1,5 +1,5 @@
 import type { Vocabulary } from '../../counts/vocabulary.js';
-import type { SourcePin } from '../../io/sources/resolve.js';
+import type { SourceRef } from '../../io/sources/resolve.js';
 import type { Source } from '../../io/sources/source.js';
 import type { JobContext } from '../../memory/job-context.js';
 import type { Pool } from '../../parallel/pool.js';
@@ -108,7 +108,7 @@ export class LocalDispatcher extends Dispatcher {
       store,
       shards,
       vocabularies: { load: async () => this.vocabulary as Vocabulary },
-      openInput: async ({ location }: SourcePin) => this.sources.get(location) as Source,
+      openInput: async ({ location }: SourceRef) => this.sources.get(location) as Source,
       timeSlice: (loading: number) => this.timeSlice(loading),
     };
     const result = { ...(await attemptTask(context, task, `${id}.${newToken()}`)), worker: '', threadBytes };

@@ -4,7 +4,7 @@ import { recordOptions } from '../../options/record.js';
 import { flagOf, isOptionName } from '../../options/table.js';
 import { VERSION } from '../../runtime/version.js';
 import { digestOf, type Manifest } from '../coordinator/dispatcher.js';
-import type { PinnedInput } from '../coordinator/inputs.js';
+import type { InputRefs } from '../coordinator/inputs.js';
 
 const FORMAT_VERSION = 1;
 
@@ -24,15 +24,15 @@ export interface CheckpointManifest extends Manifest, Identity {
   ownsParent: boolean;
 }
 
-export async function identityOf({ command, options }: TaskJob, inputs: PinnedInput[]): Promise<Identity> {
+export async function identityOf({ command, options }: TaskJob, inputs: InputRefs[]): Promise<Identity> {
   let digest = '';
   let count = 0;
-  for (const { pins } of inputs) {
-    for (const pin of pins) {
-      await settle(pin);
-      digest = digestOf(digest, JSON.stringify([addressOf(pin.location, options), lastingVersionOf(pin)]));
+  for (const { refs } of inputs) {
+    for (const ref of refs) {
+      await settle(ref);
+      digest = digestOf(digest, JSON.stringify([addressOf(ref.location, options), lastingVersionOf(ref)]));
     }
-    count += pins.length;
+    count += refs.length;
     digest = digestOf(digest, String(count));
   }
   const recorded = Object.entries(recordOptions({ ...options, against: undefined }));

@@ -11,7 +11,7 @@ import type { RunStats } from '../../runtime/run-stats.js';
 import { forwardAbort } from '../../runtime/waiting.js';
 import { withBackends } from '../coordinator/backend.js';
 import type { Manifest } from '../coordinator/dispatcher.js';
-import { type PinnedInput, pinInputs } from '../coordinator/inputs.js';
+import { type InputRefs, referToInputs } from '../coordinator/inputs.js';
 import { isDamage, type WorkStore } from '../work-folder/store.js';
 import { Checkpoint } from './checkpoint.js';
 import { LocalDispatcher } from './local-dispatcher.js';
@@ -44,7 +44,7 @@ class LocalRun {
 
   constructor(
     private readonly given: TaskJob,
-    private readonly inputs: PinnedInput[],
+    private readonly inputs: InputRefs[],
     private readonly store: WorkStore,
     private readonly signal: AbortSignal,
   ) {}
@@ -89,7 +89,7 @@ class LocalRun {
 export const runWithCheckpoint: TaskFrame = async (given, publishResult) => {
   const { job, options, output } = given;
   refuseStream(given);
-  const inputs = await pinInputs(given.inputs, options, job);
+  const inputs = await referToInputs(given.inputs, options, job);
   const identity = await identityOf(given, inputs);
   const stop = new AbortController();
   const unlink = forwardAbort(job.signal, stop);

@@ -34,7 +34,7 @@ import { type Dispatcher, digestOf, unwrap } from './dispatcher.js';
 import { ClusterExecutor, type Stored } from './executor.js';
 import type { Read } from './input-tasks.js';
 import { findingsOf, InputTasks } from './input-tasks.js';
-import { bytesIn, groupInputs, type PinnedInput } from './inputs.js';
+import { bytesIn, groupInputs, type InputRefs } from './inputs.js';
 import { startPhase } from './phase.js';
 
 /** The format of the first input that is not blank, unless a task fails before it. */
@@ -47,7 +47,7 @@ async function firstFormat(results: Promise<TaskResult<'count'>>[]): Promise<str
 }
 
 /** Refuses a mix of Parquet and text, or of sequences and logs, as a local run does. */
-function checkFormats(whole: Dataset, { pins: [{ name }] }: Files, formats: string[]): void {
+function checkFormats(whole: Dataset, { refs: [{ name }] }: Files, formats: string[]): void {
   if (hasDefaults(formats[0])) throw logAmongSequences(name, formats[0]);
   if (whole.formats.length > 1 && whole.formats.includes('parquet'))
     throw new SeqmineError('input', `${name}: some inputs are Parquet and some are text; give one kind`);
@@ -216,12 +216,12 @@ export async function withBackends(
   pool: Pool,
   dispatcher: Dispatcher,
   options: Options,
-  inputs: PinnedInput[],
+  inputs: InputRefs[],
   work: BackendWork,
 ): Promise<void> {
   const backends = inputs.map(
-    ({ pins, reading }) =>
-      new ClusterBackend(job, pool, dispatcher, options, groupInputs(pins, reading, dispatcher.manifest.width)),
+    ({ refs, reading }) =>
+      new ClusterBackend(job, pool, dispatcher, options, groupInputs(refs, reading, dispatcher.manifest.width)),
   );
   try {
     await work(job, backends);

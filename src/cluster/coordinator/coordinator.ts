@@ -23,7 +23,7 @@ import { openWorkFolder } from '../work-folder/open.js';
 import { WorkStore } from '../work-folder/store.js';
 import { withBackends } from './backend.js';
 import { digestOf } from './dispatcher.js';
-import { type Pin, type PinnedInput, pinInputs } from './inputs.js';
+import { type InputRef, type InputRefs, referToInputs } from './inputs.js';
 import { type ClusterManifest, QueueDispatcher } from './queue-dispatcher.js';
 import { Submissions } from './submissions.js';
 import { awaitWorkers, ClusterLost, Watch } from './watch.js';
@@ -43,8 +43,8 @@ function workDirOf(given: string): string {
 }
 
 /** The same for runs that have the same result and put it in the same place. */
-function identityOf(options: Options, pins: Pin[], workDir: string): string {
-  const inputs = pins.map(({ name, version }) => [name, version]);
+function identityOf(options: Options, refs: InputRef[], workDir: string): string {
+  const inputs = refs.map(({ name, version }) => [name, version]);
   const identity = [CLUSTER_VERSION, workDir, publicName(options.output ?? ''), decidingOptions(options), inputs];
   return JSON.stringify(identity, (_, value) => (typeof value === 'bigint' ? String(value) : value));
 }
@@ -61,7 +61,7 @@ function willResume(error: unknown): boolean {
 /** One run of one job on a cluster. */
 class Coordinator {
   private readonly workDir: string;
-  private readonly pins: Pin[];
+  private readonly refs: InputRef[];
   private readonly stop = new AbortController();
   private dispatcher: QueueDispatcher | undefined;
 
@@ -69,9 +69,9 @@ class Coordinator {
     private readonly outer: JobContext,
     private readonly options: Options,
     /** For each backend. */
-    private readonly inputs: PinnedInput[],
+    private readonly inputs: InputRefs[],
   ) {
-    this.pins = inputs.flatMap(({ pins }) => pins);
+    this.refs = inputs.flatMap(({ refs }) => refs);
     this.workDir = workDirOf(options.workDir as string);
     // Every task under way listens to it.
     setMaxListeners(0, this.stop.signal);
@@ -98,7 +98,7 @@ class Coordinator {
   /** Finds workers and takes the job. If a live run holds its lease, this one gets a job and a folder of its own. */
   private async enter(connection: Connection): Promise<{ workers: WorkerInfo[]; lease: Lease; since: number }> {
     const { signal } = this.stop;
-    const identity = identityOf(this.options, this.pins, this.workDir);
+    const identity = identityOf(this.options, this.refs, this.workDir);
     const entering = async (): ReturnType<Coordinator['enter']> => {
       const workers = await awaitWorkers(connection, signal);
       for (let instance = 0; ; instance++) {
@@ -171,7 +171,7 @@ class Coordinator {
     const { folder } = store;
     const found = await store.getValue(MANIFEST);
     if (found) return found as ClusterManifest;
-    const input = this.pins.map(({ location }) => location);
+    const input = this.refs.map(({ location }) => location);
     const needs = {
       ...batchDemands(this.options),
       network: [this.workDir, ...input].some(isRemote),
@@ -212,5 +212,5 @@ export async function mineOnCluster(
   options: Options,
   work: BackendWork,
 ): Promise<void> {
-  await new Coordinator(job, options, await pinInputs(inputs, options, job)).run(work);
+  await new Coordinator(job, options, await referToInputs(inputs, options, job)).run(work);
 }

@@ -52,7 +52,7 @@ export class InputTasks<Of extends Kind> {
     const { inputs, dispatcher } = this;
     const { store } = dispatcher;
     for (let first = 0, end = 0; first < inputs.length; first = end) {
-      const { firstInput, bytes, format, pins } = inputs[first];
+      const { firstInput, bytes, format, refs } = inputs[first];
       while (inputs[end]?.firstInput === firstInput) end++;
       let files = inputs.slice(first, end);
       let results = await Promise.all(this.results.slice(first, end));
@@ -67,7 +67,7 @@ export class InputTasks<Of extends Kind> {
         yield {
           files: files[index],
           result,
-          findings: lines === 0 ? findings : afterLines(findings, pins[0].name, lines),
+          findings: lines === 0 ? findings : afterLines(findings, refs[0].name, lines),
         };
         lines += findings.lines ?? 0;
       }

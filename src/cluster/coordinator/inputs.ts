@@ -12,7 +12,7 @@ import { KiB, MiB } from '../../runtime/sizes.js';
 import { type Files, SENT_OPTIONS } from '../protocol.js';
 import { runsOf } from './grouping.js';
 
-export type Pin = Files['pins'][number];
+export type InputRef = Files['refs'][number];
 
 /** Small inputs share a task, up to this many bytes. Opening one costs about as much as reading the second figure. */
 const [LARGEST_GROUP, OPENING_BYTES] = [8 * MiB, 32 * KiB];
@@ -24,13 +24,13 @@ const GROUPS_PER_WORKER = 16;
 const MOST_GROUPS = 512;
 
 /** One backend's inputs, and the options to read them with. */
-export interface PinnedInput {
-  pins: Pin[];
+export interface InputRefs {
+  refs: InputRef[];
   reading: Options;
 }
 
 /** Refuses what tasks cannot read as a plain run would: on other machines, or in a later run. */
-export function pinsOf(sources: JobInput, { limit, checkpoint }: Options): Pin[] {
+export function refsOf(sources: JobInput, { limit, checkpoint }: Options): InputRef[] {
   const [flag, readers] = checkpoint ? ['--checkpoint', 'a later run'] : ['--cluster', 'all workers'];
   const refusal = (what: string, reason: string): SeqmineError =>
     new SeqmineError('usage', `${what} cannot be used with ${flag}: ${reason}`);
@@ -52,11 +52,11 @@ export function pinsOf(sources: JobInput, { limit, checkpoint }: Options): Pin[]
   });
 }
 
-export async function pinInputs(inputs: JobInput[], options: Options, job: JobContext): Promise<PinnedInput[]> {
-  const pinned = inputs.map((sources) => ({ pins: pinsOf(sources, options), reading: options }));
-  for (const [at, input] of pinned.entries())
+export async function referToInputs(inputs: JobInput[], options: Options, job: JobContext): Promise<InputRefs[]> {
+  const referred = inputs.map((sources) => ({ refs: refsOf(sources, options), reading: options }));
+  for (const [at, input] of referred.entries())
     input.reading = await readingOptions(inputs[at] as Source[], options, job);
-  return pinned;
+  return referred;
 }
 
 /**
@@ -72,25 +72,25 @@ export async function readingOptions(sources: Source[], given: Options, job: Job
   return options;
 }
 
-export function bytesIn({ pins, bytes }: Files): number {
-  return bytes ? bytes[1] - bytes[0] : pins.reduce((sum, { size }) => sum + size, 0);
+export function bytesIn({ refs, bytes }: Files): number {
+  return bytes ? bytes[1] - bytes[0] : refs.reduce((sum, { size }) => sum + size, 0);
 }
 
 /** The inputs, cut into what one task reads. */
-export function groupInputs(pins: Pin[], options: Options, width: number, leastPart = LEAST_PART): Files[] {
+export function groupInputs(refs: InputRef[], options: Options, width: number, leastPart = LEAST_PART): Files[] {
   const format = Object.fromEntries(SENT_OPTIONS.map((key) => [key, options[key]])) as Files['format'];
-  const cost = ({ size }: Pin): number => size + OPENING_BYTES;
-  const total = pins.reduce((sum, pin) => sum + cost(pin), 0);
+  const cost = ({ size }: InputRef): number => size + OPENING_BYTES;
+  const total = refs.reduce((sum, ref) => sum + cost(ref), 0);
   const bytes = Math.max(total / MOST_GROUPS, Math.min(LARGEST_GROUP, total / (GROUPS_PER_WORKER * width)));
   const partBytes = Math.max(leastPart, bytes);
   // Some sequences are sampled or named by their line, which a part does not know.
   const goesByLines = listsEvents(options) || (options.sample < 1 && !isEventTable(options));
-  const isCut = ({ name, size }: Pin): boolean => !goesByLines && size >= 2 * partBytes && !COMPRESSED.test(name);
+  const isCut = ({ name, size }: InputRef): boolean => !goesByLines && size >= 2 * partBytes && !COMPRESSED.test(name);
   const groups: Files[] = [];
-  const add = (some: Pin[], firstInput: number, range?: ByteRange): void =>
-    void groups.push({ pins: some, firstInput, bytes: range, noSignRequest: options.noSignRequest, format });
+  const add = (some: InputRef[], firstInput: number, range?: ByteRange): void =>
+    void groups.push({ refs: some, firstInput, bytes: range, noSignRequest: options.noSignRequest, format });
   let next = 0;
-  for (const run of runsOf(pins, cost, bytes)) {
+  for (const run of runsOf(refs, cost, bytes)) {
     // A large input ends its run.
     const large = run.filter(isCut);
     if (run.length > large.length) add(run.slice(0, run.length - large.length), next);

@@ -46,9 +46,9 @@ export function storedRecords(
 
 /** A task's inputs, and its options, by which findings go to the coordinator. It fails once it alone has too many bad records. */
 export async function openFiles({ openInput, report }: TaskContext, files: Files): Promise<[Source[], FormatOptions]> {
-  const { pins, noSignRequest, format, firstInput, bytes } = files;
+  const { refs, noSignRequest, format, firstInput, bytes } = files;
   const sources: Source[] = [];
-  for (const pin of pins) sources.push(await openInput(pin, noSignRequest));
+  for (const ref of refs) sources.push(await openInput(ref, noSignRequest));
   return [sources, { ...format, part: { firstInput, bytes, report } }];
 }
 

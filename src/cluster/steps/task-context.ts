@@ -21,7 +21,7 @@ export interface TaskContext {
   vocabularies: Pick<VocabularyCache, 'load'>;
   /** Set where tasks run in the job's own process, and are cut only so that a kill loses little. */
   timeSlice?: TimeSlice;
-  openInput(pin: Files['pins'][number], noSignRequest: boolean): Promise<Source>;
+  openInput(ref: Files['refs'][number], noSignRequest: boolean): Promise<Source>;
   /** A name for objects of this attempt alone. */
   stem(purpose: string): string;
   report: OnFindings;

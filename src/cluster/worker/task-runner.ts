@@ -1,4 +1,4 @@
-import { reopenSource, type SourcePin } from '../../io/sources/resolve.js';
+import { reopenSource, type SourceRef } from '../../io/sources/resolve.js';
 import type { Source, StorageOptions } from '../../io/sources/source.js';
 import { Budget } from '../../memory/budget.js';
 import type { JobContext } from '../../memory/job-context.js';
@@ -61,8 +61,8 @@ export class TaskRunner {
       kind = task.kind;
       this.written = { folder, prefixes: [resultName, attempt] };
       const { job, pool, shards, vocabularies } = this;
-      const openInput = (pin: SourcePin, noSignRequest: boolean): Promise<Source> =>
-        reopenSource(pin, this.storageFor(ticket, noSignRequest), job);
+      const openInput = (ref: SourceRef, noSignRequest: boolean): Promise<Source> =>
+        reopenSource(ref, this.storageFor(ticket, noSignRequest), job);
       const result = await attemptTask({ job, pool, store, shards, vocabularies, openInput }, task, attempt);
       if (result.error?.kind === 'limit' && mayDecline) return { kind, status: 'declined', error: result.error };
       await store.putValue(resultName, { ...result, worker: this.setup.worker });

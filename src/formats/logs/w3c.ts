@@ -31,7 +31,7 @@ export class W3cLog implements LogSyntax {
   private hour = 0;
   private readonly moment = new Uint8Array(LONGEST_TIME + 2);
 
-  /** `warn` is told of a doubt about the line in hand. */
+  /** `warn` takes a warning about the line that is being read. */
   constructor(
     private readonly fields: LineFields,
     private warn: ((cause: string) => void) | undefined,

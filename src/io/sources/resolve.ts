@@ -50,7 +50,7 @@ export async function resolveSources(
 }
 
 /** A Source's identity, as plain data. `location` may hold a secret. */
-export interface SourcePin {
+export interface SourceRef {
   /** A file's name in messages, if not its location. */
   name?: string;
   location: string;
@@ -59,16 +59,16 @@ export interface SourcePin {
 }
 
 /** Opens on any machine an input that `resolveSources` found. It fails, now or when read, if that version is gone. */
-export async function reopenSource(pin: SourcePin, options: StorageOptions, workspace: Workspace): Promise<Source> {
-  const { location, version, size } = pin;
+export async function reopenSource(ref: SourceRef, options: StorageOptions, workspace: Workspace): Promise<Source> {
+  const { location, version, size } = ref;
   if (mediumOf(location) === 's3') {
     const [{ s3Object }, { parseS3 }] = await Promise.all([import('./s3.js'), import('../network/s3-store.js')]);
     const { bucket, key } = parseS3(location);
     return new DecompressedSource(s3Object(bucket, { key, size, version }, options, workspace.signal), workspace);
   }
-  const stats = pin.name !== undefined && mediumOf(location) === 'file' ? statIfPresent(location) : undefined;
+  const stats = ref.name !== undefined && mediumOf(location) === 'file' ? statIfPresent(location) : undefined;
   const [stored] = stats?.isFile()
-    ? [new StoredFile(pin.name as string, location, stats)]
+    ? [new StoredFile(ref.name as string, location, stats)]
     : await find(location, options, workspace);
   // A URL's version ends with a line for its target, and another machine may be sent to another mirror.
   const [found, wanted] = [stored.version, version].map((one) => one?.split('\n')[0]);
