@@ -1,5 +1,6 @@
 import { type FirstPass, vocabularyOf } from '../counts/frequent-items.js';
 import type { Vocabulary } from '../counts/vocabulary.js';
+import { END, START } from '../formats/choosing/typed-pattern.js';
 import type { JobContext } from '../memory/job-context.js';
 import type { Options } from '../options/resolve.js';
 import { withPool } from '../parallel/pool.js';
@@ -60,11 +61,24 @@ async function countItems(job: JobContext, backend: Backend, options: Options): 
   return { ...chosen, dataStats, minCount: leftOut + 1 };
 }
 
-async function chooseSummary(job: JobContext, backend: Backend, data: ShardData, options: Options): Promise<Summary> {
+async function chooseSummary(
+  job: JobContext,
+  backend: Backend,
+  data: ShardData,
+  options: Options,
+  vocabulary: Vocabulary,
+): Promise<Summary> {
   const thread = backend.pool.local;
   using main = thread.region.hold('the sample');
   using second = job.budget.shared('tree').hold('the sample');
-  const steps = summarizeShards(data, { top: options.top ?? LINES, maxGap: options.maxGap }, { main, second }, job);
+  const items = Array.from({ length: options.markEnds ? vocabulary.size : 0 }, (_, item) => item);
+  const marks = items.filter((item) => [START, END].includes(vocabulary.name(item)));
+  const steps = summarizeShards(
+    data,
+    { top: options.top ?? LINES, maxGap: options.maxGap, marks },
+    { main, second },
+    job,
+  );
   for (let step = steps.next(); ; step = steps.next()) {
     if (step.done) return step.value;
     await thread.pause();
@@ -137,7 +151,7 @@ async function summarizeWith(
 
   job.progress('mine', 0);
   const data = { alphabet, longest: asked.longest, set: built.set, shardMemory, tuning: TUNING };
-  const summary = await chooseSummary(job, backend, data, options);
+  const summary = await chooseSummary(job, backend, data, options, vocabulary);
   const supports = await countSupports(
     job,
     backend.executor({ ...data, alphabet: counted }, vocabulary),

@@ -109,3 +109,12 @@ test.each([
   const { code, stderr } = await seqmine(folderWith({ in: 'A-B-C\nB-C\n' }), line);
   expect([code, stderr]).toEqual([0, warns ? expect.stringMatching(/more than one item.*--item-separator/) : '']);
 });
+
+test('--show gives as many sequences as it is asked for, though some before them are left out', async () => {
+  const { firstSequences } = await inspect({
+    input: [['a'], ['a'], ['x'], ['a'], ['x', 'y'], ['x']],
+    having: ['x'],
+    show: 2,
+  });
+  expect(firstSequences.map(({ sequence }) => sequence)).toEqual([[['x']], [['x'], ['y']]]);
+});

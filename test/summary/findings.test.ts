@@ -73,3 +73,19 @@ test('the list is the same in any order of the input, though it is chosen on a s
   expect(lines.map(spell).sort()).toEqual(paths.sort());
   expect(await summaryOf(asText(visits.reverse()), { trieDepth: 3 })).toEqual(lines);
 }, 60_000);
+
+test('with marked ends, noise has no line, and an entry and an exit have what chance gives them', async () => {
+  const random = seeded(5);
+  for (const length of [2, 200]) {
+    const visits = times(8000, () => noise(random, 40).slice(0, length));
+    expect(await summaryOf(asText(visits), { markEnds: true })).toEqual([]);
+  }
+  const visits = times(8000, (row) =>
+    row % 10 > 1 ? noise(random) : row % 10 ? ['in', ...noise(random)] : [...noise(random), 'out'],
+  );
+  const lines = await summaryOf(asText(visits), { markEnds: true });
+  expect(lines.map(spell).sort()).toEqual(['^ in', 'out $']);
+  const byChance = (8000 * 800) / visits.flat().length;
+  for (const { observed, expected } of lines)
+    expect([observed, expected / byChance]).toEqual([800, expect.closeTo(1, 1)]);
+});

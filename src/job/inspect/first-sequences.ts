@@ -20,14 +20,17 @@ class SequenceCollector extends ReadingStage {
   readonly shown: ShownSequence[] = [];
   private room: number;
 
-  constructor({ job, dataset, pool }: Reading) {
+  constructor(
+    { job, dataset, pool }: Reading,
+    private readonly wanted: number,
+  ) {
     super(dataset.settings, pool.local);
     this.room = 2 * job.limits.recordBytes;
   }
 
   protected consume(batch: Batch): void {
     const { text, start, shape, end } = batch;
-    for (let index = 0, event = 0; index < batch.sequences; index++) {
+    for (let index = 0, event = 0; index < batch.sequences && this.shown.length < this.wanted; index++) {
       const itemsets: string[][] = [];
       this.charge(0);
       for (; event < end[index]; event++) {
@@ -53,9 +56,11 @@ class SequenceCollector extends ReadingStage {
   }
 }
 
-/** Reads the first `limit` sequences again, after a pass that has told of any bad records. */
-export async function firstSequences(reading: Reading, limit: number): Promise<ShownSequence[]> {
-  const collector = new SequenceCollector(reading);
+/** Reads the first `wanted` sequences again, after a pass that has told of any bad records. */
+export async function firstSequences(reading: Reading, wanted: number): Promise<ShownSequence[]> {
+  const collector = new SequenceCollector(reading, wanted);
+  // A limit counts the sequences that are then left out, too.
+  const limit = wanted + (reading.job.stats.leftOut ?? 0);
   const ignore = (): void => {};
   const plan = { limit, open: async () => collector, end: async () => {}, onBytes: ignore };
   await runPass(reading.pool, reading.dataset, plan);

@@ -22,8 +22,12 @@ export class Shuffled {
   }
 
   /** How many times the itemsets would follow each other, each at most `gap` positions after the one before. */
-  occurrences(itemsets: number[][], gap: number): number {
-    const chances = itemsets.map((items) => this.chanceOf(items));
+  occurrences(pattern: number[][], gap: number): number {
+    const { marks, markShare } = this.sample;
+    const itemsets = pattern.filter(([item]) => !marks.includes(item));
+    // A mark ties an occurrence to that end of its row.
+    const ties = pattern.length - itemsets.length;
+    const chances = itemsets.map((items) => this.chanceOf(items) / (1 - markShare) ** items.length);
     // For each distance, the chance that an occurrence which starts at a given position has come that far.
     let reaches = [chances[0]];
     for (let at = 1; at < chances.length; at++) {
@@ -40,8 +44,12 @@ export class Shuffled {
       reaches = next;
     }
     let sum = 0;
-    for (const [length, rows] of this.lengths) {
-      for (let span = 0; span < Math.min(length, reaches.length); span++) sum += rows * (length - span) * reaches[span];
+    for (const [marked, rows] of this.lengths) {
+      const length = marked - marks.length;
+      for (let span = 0; span < Math.min(length, reaches.length); span++) {
+        const starts = [length - span, 1, Number(span === length - 1)][ties];
+        sum += rows * starts * reaches[span];
+      }
     }
     return sum;
   }

@@ -40,7 +40,8 @@ function usualGap(sample: SampledRows, episode: Episode): number {
 /** Counts an episode afresh, under one gap and in all the events. */
 function lineOf(sample: SampledRows, shuffled: Shuffled, found: Episode, widestGap: number): Line {
   const gap = Math.min(usualGap(sample, found), widestGap);
-  const episode = { ...found, gaps: found.gaps.map(() => gap) };
+  const isMark = (at: number): boolean => sample.marks.includes(found.itemsets[at]?.[0]);
+  const episode = { ...found, gaps: found.gaps.map((_, at) => (isMark(at) || isMark(at - 1) ? 1 : gap)) };
   const expected = shuffled.occurrences(found.itemsets, gap);
   const occurrences = new Occurrences(sample, episode, false);
   let [observed, rows, lastRow, lastEnd] = [0, 0, -1, -1];

@@ -48,6 +48,7 @@ export class Neighbours {
   private seenCount = 0;
   /** The greatest share of the events that an item beside the place has. */
   private besideShare = 0;
+  private isBesideMark = false;
 
   constructor(
     private readonly sample: SampledRows,
@@ -68,6 +69,7 @@ export class Neighbours {
     this.clear();
     const beside = joins ? episode.itemsets[at] : [episode.itemsets[at - 1] ?? [], episode.itemsets[at] ?? []].flat();
     this.besideShare = Math.max(...beside.map((item) => counts[item])) / sample.total;
+    this.isBesideMark = beside.some((item) => sample.marks.includes(item));
     const occurrences = new Occurrences(sample, episode, true);
     const { matched } = occurrences;
     const unwanted = skipsCovered ? COVERED : 0;
@@ -102,7 +104,10 @@ export class Neighbours {
   eachGap(item: number, leastRows: number, leastHits: number, consider: (closeness: Closeness) => void): void {
     let hits = 0;
     let rows = 0;
-    for (let window = 0; window < WINDOWS; window++) {
+    const isMark = this.sample.marks.includes(item);
+    const isAtMark = isMark || this.isBesideMark;
+    if (isMark && this.isBesideMark) return;
+    for (let window = 0; window < (isAtMark ? 1 : WINDOWS); window++) {
       const more = this.hits[WINDOWS * item + window];
       hits += more;
       rows += this.rows[WINDOWS * item + window];
@@ -110,21 +115,21 @@ export class Neighbours {
       const { trials } = this;
       const { counts, coveredCounts, total, coveredTotal } = this.sample;
       const share = counts[item] / total;
-      const chance = this.chanceAt(window, share, share);
+      // No item follows itself, since runs are one event, and that leaves more room for each of the others.
+      const room = 1 - (isAtMark ? this.sample.markShare : Math.max(share, this.besideShare));
+      const chance = this.chanceAt(window, room, share);
       if (hits < LEAST_LIFT * trials * chance) continue;
       const coveredPart = Math.min(1, this.covered[window] / this.events[window]);
       const amongCovered = coveredCounts[item] / (coveredTotal || 1);
       const amongOthers = (counts[item] - coveredCounts[item]) / (total - coveredTotal || 1);
-      const chanceApart = this.chanceAt(window, share, coveredPart * amongCovered + (1 - coveredPart) * amongOthers);
+      const chanceApart = this.chanceAt(window, room, coveredPart * amongCovered + (1 - coveredPart) * amongOthers);
       consider({ gap: Math.min(GAPS[window], this.widestGap), hits, rows, trials, chance, chanceApart });
     }
   }
 
-  /** The chance that an item with this `share` of all events, and this `rate` among those nearby, is within a window. */
-  private chanceAt(window: number, share: number, rate: number): number {
+  /** The chance that an item with this `rate` is within a window, which only this share of all events has `room` in. */
+  private chanceAt(window: number, room: number, rate: number): number {
     const itemsets = this.itemsets[window];
-    // No item follows itself, since runs are one event, and that leaves more room for each of the others.
-    const room = 1 - Math.max(share, this.besideShare);
     const inOne = Math.min(1, ((this.events[window] / itemsets) * rate) / room);
     return itemsets === this.trials ? inOne : 1 - (1 - inOne) ** (itemsets / this.trials);
   }

@@ -22,6 +22,8 @@ export class SampledRows {
   /** The events of each item, with copies, and those of them that are covered. */
   readonly counts: Int32Array;
   readonly coveredCounts: Int32Array;
+  /** The items of `--mark-ends`. They stand at the ends of every row, so only what is next to one can be a finding. */
+  marks: number[] = [];
   total = 0;
   coveredTotal = 0;
   private holders: Int32Array = new Int32Array(0);
@@ -72,6 +74,11 @@ export class SampledRows {
     }
     this.itemsets = this.rows;
     this.index();
+  }
+
+  /** The share of the events that are marks, which no shuffle moves. */
+  get markShare(): number {
+    return this.marks.reduce((sum, mark) => sum + this.counts[mark], 0) / this.total;
   }
 
   /** The itemsets that hold an item, rising. */

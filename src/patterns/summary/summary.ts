@@ -53,7 +53,7 @@ function showShard(cursor: Cursor, steps: Int32Array, sampler: RowSampler, weigh
  */
 export function* summarizeShards(
   data: ShardData,
-  { top, maxGap }: { top: number; maxGap?: number },
+  { top, maxGap, marks }: { top: number; maxGap?: number; marks: number[] },
   { main, second }: Record<'main' | 'second', Arena>,
   workspace: Workspace,
 ): Generator<void, Summary> {
@@ -70,6 +70,7 @@ export function* summarizeShards(
   const sample = new SampledRows(items, sampler.capacity, main);
   yield* sampler.fill(sample);
   sample.finish(second, maxGap === undefined);
+  if (!sample.order) sample.marks = marks;
   const neighbours = new Neighbours(sample, main, Math.min(maxGap ?? WIDEST_GAP, WIDEST_GAP));
   const lines = yield* chooseLines(sample, neighbours, top);
   return { lines, rate: sampler.rate, repeats: sampler.repeats, areRecords: sample.order !== undefined };
