@@ -11,7 +11,7 @@ import { inParts } from '../prepare/parts.js';
 import { SeqmineError, unpackError } from '../runtime/errors.js';
 import { MiB } from '../runtime/sizes.js';
 import type { Draft, Entry } from './entry.js';
-import type { Way } from './identity.js';
+import type { EntryKind } from './identity.js';
 import { isCacheable, keyOf } from './identity.js';
 import type { Parsed } from './parsing.js';
 import { parseRows, parseSequences } from './parsing.js';
@@ -23,7 +23,7 @@ const [WAVE_INPUTS, WAVE_BYTES] = [1024, 64 * MiB];
 /** A job's inputs, and how they are read. */
 export interface CachedInputs {
   store: EntryStore;
-  way: Way;
+  entryKind: EntryKind;
   sources: Source[];
   options: FormatOptions;
   job: JobContext;
@@ -42,14 +42,14 @@ function keepingFirstFaults(): (entry: Entry) => Entry {
 
 /** Gives an entry to each input that lacks one and can have one. Returns all that there are, by the input's number. */
 export async function entriesOf(inputs: CachedInputs): Promise<Map<number, Entry>> {
-  const { store, way, sources, options, job } = inputs;
+  const { store, entryKind, sources, options, job } = inputs;
   const entries = new Map<number, Entry>();
   const kept = keepingFirstFaults();
   let missing: number[] = [];
   for (const [input, source] of sources.entries()) {
     if (await isFilteredOut(source.name, options, job.signal)) entries.set(input, { findings: {} });
     else if (isCacheable(source)) {
-      const found = await store.find(keyOf(source, input, way, options), source);
+      const found = await store.find(keyOf(source, input, entryKind, options), source);
       if (found) entries.set(input, kept(found));
       if (found) store.countUse(source);
       else missing.push(input);
@@ -66,7 +66,7 @@ export async function entriesOf(inputs: CachedInputs): Promise<Map<number, Entry
  * Returns the inputs that are past the job's limits.
  */
 function fill(inputs: CachedInputs, missing: number[], entries: Map<number, Entry>): Promise<number[]> {
-  const { store, way, sources, options, job } = inputs;
+  const { store, entryKind, sources, options, job } = inputs;
   const kept = keepingFirstFaults();
   const tooLarge: number[] = [];
   let hasEnded = false;
@@ -77,7 +77,7 @@ function fill(inputs: CachedInputs, missing: number[], entries: Map<number, Entr
       if (error) throw unpackError(error);
       hasEnded = isFatal(parsed.findings, options.maxBadRecords);
       if (hasEnded) return;
-      draft = store.draft(keyOf(sources[input], input, way, options), sources[input], job.limits);
+      draft = store.draft(keyOf(sources[input], input, entryKind, options), sources[input], job.limits);
       entries.set(input, kept(await parsed.write(draft)));
     } catch (error) {
       draft?.discard();
@@ -88,8 +88,8 @@ function fill(inputs: CachedInputs, missing: number[], entries: Map<number, Entr
     }
   };
   return withPreparing(job, async (pool, area) => {
-    const dataset = way === 'text' ? SplitDataset.ofText(sources, options, job) : new SplitDataset(options, job);
-    const all = inputSplits(way === 'rows' ? 'events' : way, sources);
+    const dataset = entryKind === 'text' ? SplitDataset.ofText(sources, options, job) : new SplitDataset(options, job);
+    const all = inputSplits(entryKind === 'rows' ? 'events' : entryKind, sources);
     dataset.splits = missing.map((input) => all[input]);
     const onBytes = progressOf({ job, pool, dataset }, 'prepare');
     for (let waiting = missing; waiting.length > 0 && !hasEnded; ) {
@@ -97,8 +97,8 @@ function fill(inputs: CachedInputs, missing: number[], entries: Map<number, Entr
       while (count < Math.min(waiting.length, WAVE_INPUTS) && bytes < WAVE_BYTES * pool.threads)
         bytes += sources[waiting[count++]].size ?? 0;
       const wave = waiting.slice(0, count).map((input) => all[input]);
-      dataset.splits = way === 'text' ? wave : await inParts(wave, job);
-      await (way === 'rows' ? parseRows : parseSequences)(
+      dataset.splits = entryKind === 'text' ? wave : await inParts(wave, job);
+      await (entryKind === 'rows' ? parseRows : parseSequences)(
         { job, pool, area: frameArea(area), dataset, onBytes },
         async (parsed) => {
           for (const [input, one] of parsed) if (!hasEnded) await write(input, one);

@@ -13,7 +13,7 @@ import { SeqmineError } from '../runtime/errors.js';
 import { GiB } from '../runtime/sizes.js';
 import { startOf } from './entry.js';
 import { CacheFolder, entryPath } from './folder.js';
-import { isCacheable, type KeyOptions, keyOf, settle, type Way } from './identity.js';
+import { type EntryKind, isCacheable, type KeyOptions, keyOf, settle } from './identity.js';
 import { cacheReader } from './reader.js';
 import { type CacheOptions, EntryStore, reasonOf } from './store.js';
 
@@ -69,7 +69,7 @@ async function openStore(sources: Source[], options: CacheOptions, job: JobConte
   return new EntryStore(folder, options, job, bytes);
 }
 
-/** An input's start decides how it is read, and that is part of its key. So this tries each way that the options leave. */
+/** An input's start decides how it is read, and that is part of its key. So this tries each kind of entry that the options leave. */
 async function knownStart(
   store: EntryStore,
   source: Source,
@@ -78,13 +78,13 @@ async function knownStart(
 ): Promise<InputStart | undefined> {
   if (!isCacheable(source)) return undefined;
   const withDefaults = [...EVENT_FORMATS.values()].flatMap(({ defaults }) => (defaults ? [defaults(options)] : []));
-  const ways: [Way, KeyOptions][] = [
+  const kinds: [EntryKind, KeyOptions][] = [
     ['text', options],
     ['parquet', options],
-    ...[options, ...withDefaults].map((filled): [Way, KeyOptions] => ['rows', filled]),
+    ...[options, ...withDefaults].map((filled): [EntryKind, KeyOptions] => ['rows', filled]),
   ];
-  for (const [way, filled] of ways) {
-    const found = await store.find(keyOf(source, input, way, filled), source);
+  for (const [entryKind, filled] of kinds) {
+    const found = await store.find(keyOf(source, input, entryKind, filled), source);
     if (found) return startOf(found);
   }
   return undefined;

@@ -31,14 +31,14 @@ export function cacheReader(store: EntryStore): InputReader {
   return {
     async text(sources, options, job) {
       const dataset = SplitDataset.ofText(sources, options, job);
-      const entries = await entriesOf({ store, way: 'text', sources, options, job });
+      const entries = await entriesOf({ store, entryKind: 'text', sources, options, job });
       dataset.splits = withEntries(dataset.splits, entries, true);
       dataset.settings.isPacked = entries.size > 0;
       return dataset;
     },
 
     async parquet(sources, options, job) {
-      const entries = await entriesOf({ store, way: 'parquet', sources, options, job });
+      const entries = await entriesOf({ store, entryKind: 'parquet', sources, options, job });
       const dataset = await tablesOf('parquet', sources, options, job, entries);
       const packed = withEntries(dataset.splits, entries, true).filter((split) => split.kind === 'stored');
       dataset.splits = withEntries(dataset.splits, entries, false);
@@ -53,7 +53,7 @@ export function cacheReader(store: EntryStore): InputReader {
     },
 
     async events(sources, options, job) {
-      const entries = await entriesOf({ store, way: 'rows', sources, options, job });
+      const entries = await entriesOf({ store, entryKind: 'rows', sources, options, job });
       const dataset = await tablesOf('events', sources, options, job, entries);
       dataset.splits = withEntries(dataset.splits, entries, false);
       const cached = [...entries].flatMap(([input, { run, frames }]) =>
