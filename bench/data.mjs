@@ -1,8 +1,10 @@
 // The benchmark's inputs. Each is made once, in a folder outside the checkout.
 import { execFileSync } from 'node:child_process';
-import { existsSync, mkdirSync, readFileSync, renameSync } from 'node:fs';
+import { createReadStream, existsSync, mkdirSync, readFileSync, renameSync } from 'node:fs';
 import { tmpdir } from 'node:os';
-import { join, resolve } from 'node:path';
+import { basename, join, resolve } from 'node:path';
+import { createInterface } from 'node:readline';
+import { createGunzip } from 'node:zlib';
 
 export const FOLDER = resolve(process.env.BENCH_DATA ?? join(tmpdir(), 'seqmine-bench'));
 const SHARED = resolve('../shared');
@@ -28,6 +30,48 @@ export function generated(shape, rows, seed = 1) {
   return made(`${shape}-${rows}-${seed}.gz`, (file) =>
     shell('node "$5" "$1" "$2" "$3" | gzip -1 >"$4"', shape, rows, seed, file, generator),
   );
+}
+
+/** A gzipped file, inflated. */
+export const plainCopy = (packed, extension) =>
+  made(`${basename(packed, '.gz')}.${extension}`, (file) => shell('gzip -dc "$1" >"$2"', packed, file));
+
+/** A folder of so many gzipped files, among which a gzipped file's lines are dealt out. */
+export function inFiles(packed, files, { hasHeader = false } = {}) {
+  const put = 'print | ("gzip -1 >\\"" folder "/" part ".gz\\"")';
+  const header = hasHeader ? `NR == 1 { for (part = 0; part < ${files}; part++) ${put}; next }` : '';
+  return made(`${basename(packed, '.gz')}-in-${files}`, (folder) => {
+    mkdirSync(folder, { recursive: true });
+    shell('gzip -dc "$1" | awk -v folder="$2" "$3"', packed, folder, `${header} { part = NR % ${files}; ${put} }`);
+  });
+}
+
+/** Generated `events` as Parquet, in row groups of 250,000. */
+export async function asParquet(packed) {
+  const file = join(FOLDER, `${basename(packed, '.gz')}.parquet`);
+  if (existsSync(file)) return file;
+  const { fileWriter, ParquetWriter, schemaFromColumnData } = await import('hyparquet-writer');
+  const empty = () =>
+    Object.entries({ user: 'STRING', time: 'INT32', page: 'STRING' }).map(([name, type]) => ({ name, type, data: [] }));
+  let columnData = empty();
+  const writer = new ParquetWriter({
+    writer: fileWriter(`${file}.part`),
+    schema: schemaFromColumnData({ columnData }),
+  });
+  const flush = async () => {
+    await writer.write({ columnData, rowGroupSize: columnData[0].data.length });
+    columnData = empty();
+  };
+  for await (const line of createInterface({ input: createReadStream(packed).pipe(createGunzip()) })) {
+    const [user, time, page] = line.split(',');
+    if (time === 'time') continue;
+    for (const [column, value] of [user, Number(time), page].entries()) columnData[column].data.push(value);
+    if (columnData[0].data.length === 250_000) await flush();
+  }
+  if (columnData[0].data.length > 0) await flush();
+  await writer.finish();
+  renameSync(`${file}.part`, file);
+  return file;
 }
 
 export const sharedFile = (name) => join(SHARED, 'data', name);

@@ -14,8 +14,8 @@ const LONG = [
   { input: 'fifa.txt.gz', minCount: 1300 },
   { input: 'retail.spmf.gz', minCount: 200 },
   { input: 'eshop-16k.spmf.gz', minCount: 3500 },
-  { input: 'sign.spmf.gz', minCount: 15 },
-  { input: 'leviathan.spmf.gz', minCount: 12 },
+  { input: 'sign.spmf.gz', minCount: 15, first: 'LCM-seq' },
+  { input: 'leviathan.spmf.gz', minCount: 12, first: 'LCM-seq' },
   { input: 'bible.txt.gz', minCount: 40 },
   { input: 'msnbc.txt.gz', minCount: 297, first: 'HTMiner' },
 ];
@@ -23,7 +23,7 @@ const LONG = [
 const GAPS = [
   { input: 'fifa.txt.gz', minCount: 15, maxGap: 3, first: 'LCM-seq' },
   { input: 'sign.spmf.gz', minCount: 3, maxGap: 8, first: 'LCM-seq' },
-  { input: 'bible.txt.gz', minCount: 12, maxGap: 3, first: 'LCM-seq' },
+  { input: 'bible.txt.gz', minCount: 13, maxGap: 5, first: 'LCM-seq' },
 ];
 
 /** Prints a table of the cases, and returns for each how many times as fast as the fastest peer seqmine is. */

@@ -8,11 +8,13 @@ import { cache } from './cache.mjs';
 import { checkpoint } from './checkpoint.mjs';
 import { choosing } from './choosing.mjs';
 import { compare } from './compare.mjs';
+import { cores } from './cores.mjs';
 import { FOLDER } from './data.mjs';
 import { forecast } from './forecast.mjs';
 import { largest } from './largest.mjs';
 import { logs } from './logs.mjs';
 import { gaps, long } from './long.mjs';
+import { low } from './low.mjs';
 import { clock } from './measure.mjs';
 import { depths, inPlace, questions } from './options.mjs';
 import { formats, scale } from './scale.mjs';
@@ -34,6 +36,8 @@ const PARTS = {
   skewed,
   shapes,
   large,
+  low,
+  cores,
   largest,
   formats,
   logs,
