@@ -140,6 +140,14 @@ test('agrees with the oracle when even the frequent items do not fit', async () 
   expect(inParts).toBeGreaterThan(5);
 });
 
+test('mines in parts where a few items are in every sequence', async () => {
+  const sequences = Array.from({ length: 300 }, (_, row) => [[`item ${row >> 1}`], ['x'], ['y']]);
+  const job = engineJob({ vocabularyBytes: 2600, threadBytes: 20_000 });
+  const lines = await mineLines(sequences, { minCount: 2 }, { job });
+  expect(lines.sort()).toEqual(asLines(bruteForce(sequences, { minCount: 2 })));
+  expect(job.stats.trie).toBeUndefined();
+});
+
 test.each([
   [2, {}, 40],
   [3, TINY, 40],

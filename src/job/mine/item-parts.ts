@@ -1,4 +1,3 @@
-import type { CommonestItems } from '../../counts/commonest-items.js';
 import { countItems } from '../../counts/count-pass.js';
 import type { ItemChoice } from '../../counts/frequent-items.js';
 import { chooseItems, type FirstPass, tooManyItems } from '../../counts/frequent-items.js';
@@ -29,10 +28,12 @@ export type PartMiner = (
   isOwn: (vocabulary: Vocabulary, item: number) => boolean,
 ) => Promise<void>;
 
-function commonKeys(items: CommonestItems): ItemKeys {
+/** They take up to half of a part's vocabulary. */
+function commonKeys({ items, frequent, frequentBytes }: FirstPass, job: JobContext): ItemKeys {
   const keys = new ItemKeys();
   const { dictionary } = items;
-  for (const item of items.bySupport().subarray(0, Math.min(MOST_COMMON, dictionary.size >> 1))) {
+  const fitting = Math.floor((frequent * job.budget.plan.vocabularyBytes) / frequentBytes);
+  for (const item of items.bySupport().subarray(0, Math.min(MOST_COMMON, fitting >> 1))) {
     keys.addCommon(dictionary.text, dictionary.nameStart(item), dictionary.nameLength(item));
   }
   return keys;
@@ -65,7 +66,7 @@ export async function mineInParts(
 ): Promise<void> {
   const { job, pool } = whole;
   const { minCount, items } = firstPass;
-  const keys = commonKeys(items);
+  const keys = commonKeys(firstPass, job);
   const refusal = tooManyItems(minCount, items);
   firstPass[Symbol.dispose]();
   const capacity = CHUNK_BYTES + largestPiece(job.limits);
