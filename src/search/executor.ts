@@ -48,10 +48,12 @@ export interface SearchExecutor {
   /** Counts a tree over all the shards, adding to `sums`, which must be in shared memory. */
   countTree(tree: TreeState, sums: Float64Array, maxLength: number, onShare?: OnShare): Promise<void>;
   /**
-   * Reads the shards once, stores each group's projection, and returns an executor for each. Those that `last` until the job
-   * ends may be kept in the shards' memory.
+   * Reads the shards once, stores each group's projection, and returns an executor for each. With `inMemory` they take what is
+   * free of the shards' memory before they spill, and only `borrow` gives that back.
    */
-  project(groups: Group[], cutsRows: boolean, last?: boolean): Promise<SearchExecutor[]>;
+  project(groups: Group[], cutsRows: boolean, inMemory?: boolean): Promise<SearchExecutor[]>;
+  /** What is free of the shards' memory, if projections can use it. All that they take is free again at the end. */
+  borrow?(): Disposable & { bytes: number };
   /** Does search tasks depth first, in this executor's data or in projections that it made. Each must fit. */
   finish(
     pieces: SearchPiece[],

@@ -6,6 +6,7 @@ import {
   borrow,
   bytesOf,
   emptyShardSet,
+  freeBytesOf,
   mergeShardSets,
   removeShards,
   type ShardRun,
@@ -96,11 +97,11 @@ export class LocalExecutor implements SearchExecutor {
     });
   }
 
-  async project(groups: Group[], cutsRows: boolean, last = false): Promise<LocalExecutor[]> {
+  async project(groups: Group[], cutsRows: boolean, inMemory = false): Promise<LocalExecutor[]> {
     const { pool, data, vocabulary } = this;
     let sets = groups.map(emptyShardSet);
     await this.overRuns(async (thread, slices) => {
-      const stage = await thread.open(ProjectStage, { data, groups, cutsRows, last });
+      const stage = await thread.open(ProjectStage, { data, groups, cutsRows, inMemory });
       for (const runs of slices) await stage.project(runs);
       const more = await stage.end();
       sets = sets.map((set, group) => mergeShardSets(set, more[group]));
@@ -131,6 +132,11 @@ export class LocalExecutor implements SearchExecutor {
       });
       tasks = queue.tasks.toSorted((a, b) => a.source - b.source);
     }
+  }
+
+  borrow(): Disposable & { bytes: number } {
+    const { shardMemory } = this.data;
+    return { ...borrow(shardMemory), bytes: freeBytesOf(shardMemory) };
   }
 
   remove(): void {

@@ -3,6 +3,7 @@ import { KiB } from '../runtime/sizes.js';
 import type { SearchContext } from './context.js';
 import type { OnShare } from './depth-first/estimate.js';
 import { partOfWork } from './depth-first/estimate.js';
+import type { SearchExecutor } from './executor.js';
 import { SearchWatch } from './forecast/watch.js';
 import type { PatternSink } from './output/output-buffer.js';
 import { groupsByPass } from './projections/grouping.js';
@@ -17,6 +18,19 @@ const GROUP_GARBAGE = 16 * KiB;
 
 /** How much of a search the rounds are taken to be, if projections follow. */
 const ROUNDS_SHARE = 0.05;
+
+/** The sequences of a projection are taken to be so many times as large as most. */
+const PROJECTED_SIZE = 1.5;
+/** To keep projections off the disk is worth so many passes over shards that are in memory. */
+const MOST_PASSES_IN_MEMORY = 12;
+
+/** The support of the projections that one pass can keep in memory, if they are to be kept to that. */
+function supportInMemory(executor: SearchExecutor, support: number): number {
+  const { bytes, weight, largestSpilled } = executor.data.set;
+  using memory = executor.borrow?.();
+  const fitting = ((memory?.bytes ?? 0) * weight) / (PROJECTED_SIZE * bytes);
+  return largestSpilled === 0 && fitting * MOST_PASSES_IN_MEMORY > support ? fitting : Number.POSITIVE_INFINITY;
+}
 
 /** Sends every pattern of the query to the sink, once. */
 export async function searchAll(searching: SearchContext, query: Query, sink: PatternSink): Promise<void> {
@@ -43,7 +57,9 @@ async function searchBelow(
   onShare: OnShare,
 ): Promise<void> {
   const { job, executor, vocabulary, tuning, interlude } = searching;
-  const strategy = strategyFor(executor.data, executor.capacity, query, vocabulary.commonest, tuning);
+  // The trie kernel starts only from the empty pattern.
+  const capacity = start ? { ...executor.capacity, holdsInPlace: false } : executor.capacity;
+  const strategy = strategyFor(executor.data, capacity, query, vocabulary.commonest, tuning);
   if (interlude?.isDue) await interlude.run();
   if (strategy.kind === 'whole') {
     const task = { prefix: new Int32Array(0), share: 1 };
@@ -59,8 +75,10 @@ async function searchBelow(
     await rounds.run(start);
   }
   const shareOfSupport = (1 - finished) / deferred.support;
-  for (const groups of groupsByPass(deferred.drain(), strategy.groupSupport, executor.capacity.mostGroups)) {
-    const projected = await executor.project(groups, query.only === undefined);
+  const passSupport = supportInMemory(executor, deferred.support);
+  for (const groups of groupsByPass(deferred.drain(), strategy.groupSupport, capacity.mostGroups, passSupport)) {
+    using _memory = executor.borrow?.();
+    const projected = await executor.project(groups, query.only === undefined, true);
     const pieces = groups.map(({ prefix, steps, supports }, index) => {
       const share = shareOfSupport * supports.reduce((sum, support) => sum + support, 0);
       return { executor: projected[index], task: { prefix, visit: steps, share } };

@@ -66,6 +66,7 @@ export type Strategy = { kind: 'whole'; isInPlace?: boolean } | RoundsStrategy;
 
 /** Candidates take a second search, of the sample, so they pay only where a small sample will do. */
 const LARGEST_USEFUL_SAMPLE = 1 / 8;
+const HIGH_THRESHOLD = 1 / 500;
 /** Under a limit a projection keeps its rows whole, so copying long ones costs far more than searching them. */
 const LONGEST_LIMITED_ROWS = 256;
 /** No kernel makes tables under a limit, and a block has room for more positions than most rows get, so groups are larger. */
@@ -77,7 +78,10 @@ export function chooseStrategy(situation: Situation, tuning: Tuning): Strategy {
   const { minCount, weight, rows, events, holdsAll, largestSample, isLimited, prunes } = situation;
   if (tuning.kernel === 'trie' && situation.holdsInPlace) return { kind: 'whole', isInPlace: true };
   const wanted = Math.min(Math.max(minCount / 64, tuning.ampleCount), 20 * tuning.ampleCount) / minCount;
-  const sampleRate = Math.min(wanted, largestSample);
+  // Under a limit a projection is no shorter than its rows, so where patterns are few, rounds win even with a thin sample.
+  const hasFewPatterns =
+    isLimited && minCount >= weight * HIGH_THRESHOLD && minCount * LARGEST_USEFUL_SAMPLE >= 4 * tuning.leastCount;
+  const sampleRate = Math.min(wanted, largestSample, hasFewPatterns ? LARGEST_USEFUL_SAMPLE : 1);
   const sampleCount = sampleRate * minCount;
   const isSampleSmall = sampleRate <= LARGEST_USEFUL_SAMPLE;
   // Under a limit a sample's backward extensions often fail, and each failure takes a round, so one block is better if it fits.
@@ -86,7 +90,7 @@ export function chooseStrategy(situation: Situation, tuning: Tuning): Strategy {
 
   // The sequences that hold a pattern are longer than most. Half of the data at most, so that projecting comes to an end.
   const fitting = (weight / 2) * Math.min(1, situation.blockBytes / situation.dataBytes);
-  const isSampleAmple = isSampleSmall && 2 * sampleCount >= tuning.ampleCount;
+  const isSampleAmple = isSampleSmall && (hasFewPatterns || 2 * sampleCount >= tuning.ampleCount);
   const projects =
     !holdsAll &&
     situation.mostGroups > 0 &&

@@ -75,6 +75,11 @@ const bytesAt = ({ buffer, byteOffset }: ShardMemory, start: number, length: num
 const UNIT = 8;
 const takenOf = ({ buffer, byteOffset }: ShardMemory): BigInt64Array => new BigInt64Array(buffer, byteOffset, 1);
 
+/** The bytes that are free for more shards. */
+export function freeBytesOf(memory: ShardMemory): number {
+  return memory.byteLength === 0 ? 0 : memory.byteLength - UNIT * (1 + Number(takenOf(memory)[0]));
+}
+
 /** Until it is disposed of, shards can be added. Then their memory is free again. */
 export function borrow(memory: ShardMemory): Disposable {
   const taken = memory.byteLength === 0 ? new BigInt64Array(1) : takenOf(memory);

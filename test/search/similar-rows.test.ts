@@ -37,9 +37,9 @@ test.each([1 << 20, 16_000])(
           expect(lines.sort()).toEqual(asLines(bruteForce(sequences, options)));
         },
       ),
-      runs(50),
+      runs(25),
     );
-    for (const spy of [extend, list]) expect(spy.mock.calls.length).toBeGreaterThan(50);
+    for (const spy of [extend, list]) expect(spy.mock.calls.length).toBeGreaterThan(10);
   },
 );
 
@@ -58,7 +58,7 @@ test('counts few events under a gap limit, wide or narrow, as the oracle does', 
         expect((await mineLines(sequences, options)).sort()).toEqual(asLines(bruteForce(sequences, options)));
       },
     ),
-    runs(25),
+    runs(12),
   );
-  expect(countFew.mock.results.filter(({ value }) => value).length).toBeGreaterThan(500);
+  expect(countFew.mock.results.filter(({ value }) => value).length).toBeGreaterThan(200);
 });

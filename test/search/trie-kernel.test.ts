@@ -3,6 +3,7 @@ import { afterEach, expect, test, vi } from 'vitest';
 import { withPool } from '../../src/parallel/pool.js';
 import { ScanKernel } from '../../src/search/kernels/scan-kernel.js';
 import { TrieKernel } from '../../src/search/kernels/trie-kernel.js';
+import { LocalExecutor } from '../../src/search/local-executor.js';
 import * as strategy from '../../src/search/strategy.js';
 import { asLines, bruteForce } from '../oracle.js';
 import { datasets, depths, engineJob, mineIn, mineLines, questions, runs } from './mining.js';
@@ -55,7 +56,7 @@ test('copies the projections that fit, and goes on in place in the others', asyn
       expect(lines.sort()).toEqual(asLines(bruteForce(sequences, { minCount: 25 })));
       expect(job.spill.bytesWritten).toBe(0);
     }),
-    runs(8),
+    { ...runs(8), endOnFailure: true },
   );
   expect(inPlace.mock.calls.length).toBeGreaterThan(16);
   expect(copied.mock.calls.length).toBeGreaterThan(16);
@@ -64,7 +65,8 @@ test('copies the projections that fit, and goes on in place in the others', asyn
 test.each([
   ['in place if every item is rare', [], false],
   ['in stored projections if one is common', [['all']], true],
-])('searches data that is larger than a block %s', async (_, common, spills) => {
+])('searches data that is larger than a block %s', async (_, common, projects) => {
+  const project = vi.spyOn(LocalExecutor.prototype, 'project');
   const sequences = Array.from({ length: 1500 }, (_, row) => [
     ...common,
     ...[row % 59, row % 61, row % 59].map((item) => [`${item}`]),
@@ -72,7 +74,9 @@ test.each([
   const job = engineJob({ threadBytes: 90_000 });
   const lines = await mineLines(sequences, { minCount: 20 }, { job });
   expect(lines.sort()).toEqual(asLines(bruteForce(sequences, { minCount: 20 })));
-  expect(job.spill.bytesWritten > 0).toBe(spills);
+  expect(project.mock.calls.length > 0).toBe(projects);
+  // The shards' memory has room for the projections.
+  expect(job.spill.bytesWritten).toBe(0);
 });
 
 test('says so when the trie kernel cannot be used', async () => {

@@ -10,15 +10,16 @@ const MOST_WORDS = 256 * KiB;
 
 /**
  * Cuts the entries into groups whose supports add up to no more than `groupSupport`, and yields as many at a time as one pass
- * can write.
+ * can write, with about `passSupport` in all at most.
  */
 export function* groupsByPass(
   entries: Iterable<FrontierEntry>,
   groupSupport: number,
   mostGroups: number,
+  passSupport: number,
 ): Generator<SizedGroup[]> {
   let groups: SizedGroup[] = [];
-  let words = 0;
+  let [words, support] = [0, 0];
   for (const entry of entries) {
     // Copies, which outlive the frontier's buffer.
     const [prefix, items, steps, supports] = [
@@ -28,12 +29,14 @@ export function* groupsByPass(
       entry.supports.slice(),
     ];
     for (let from = 0, to = 0; from < steps.length; from = to) {
-      for (let sum = supports[to++]; to < steps.length && sum + supports[to] <= groupSupport; ) sum += supports[to++];
+      let sum = supports[to++];
+      while (to < steps.length && sum + supports[to] <= groupSupport) sum += supports[to++];
+      support += sum;
       groups.push({ prefix, items, steps: steps.subarray(from, to), supports: supports.subarray(from, to) });
       words += 8 * prefix.length + 3 * (to - from) + (from === 0 ? items.length : 0);
-      if (groups.length < mostGroups && words < MOST_WORDS) continue;
+      if (groups.length < mostGroups && words < MOST_WORDS && support + groupSupport <= passSupport) continue;
       yield groups;
-      [groups, words] = [[], 0];
+      [groups, words, support] = [[], 0, 0];
     }
   }
   if (groups.length > 0) yield groups;

@@ -17,8 +17,8 @@ export interface ProjectSettings {
   data: ShardData;
   groups: Group[];
   cutsRows: boolean;
-  /** Whether the projections may take from the shards' memory, which is not given back. */
-  last: boolean;
+  /** Whether the projections may take from the shards' memory. */
+  inMemory: boolean;
 }
 
 /** Each group has a file open in each thread. */
@@ -74,7 +74,7 @@ export class ProjectStage {
   private readonly writer: ProjectionWriter;
   private readonly projector: Projector;
 
-  constructor({ thread, arena }: StageContext, { data, groups, cutsRows, last }: ProjectSettings) {
+  constructor({ thread, arena }: StageContext, { data, groups, cutsRows, inMemory }: ProjectSettings) {
     const { alphabet } = data;
     const treeWords = groups.reduce(
       (sum, { prefix }) => sum + NODE_WORDS * prefix.length,
@@ -87,7 +87,7 @@ export class ProjectStage {
       this.groupsAt.set(node, [...(this.groupsAt.get(node) ?? []), number]);
     });
     const bufferBytes = ProjectStage.bufferBytes(arena.free, data);
-    const memory = last ? data.shardMemory : new Uint8Array(0);
+    const memory = inMemory ? data.shardMemory : new Uint8Array(0);
     this.shardWriters = groups.map(() => new ShardWriter(memory, thread.spill));
     this.builders = this.shardWriters.map(
       (to) => new FlatBuilder(thread.memory, arena.bytes(bufferBytes), alphabet, (shard) => to.add(shard)),
