@@ -17,17 +17,24 @@ const CHOICES = [
   ['--first', '14d'],
   ['--mark-ends'],
   ['--attribute', 'page=p1'],
+  ['--attribute', 'page'],
 ];
 const STEPS = ['p1', 'p2', 'p3'];
 
-/** Each step's earliest time after the step before, which is enough to count a funnel. */
+/** A line for each step: its support, and the median and 90th percentile of the quickest occurrences. */
 function funnelQuery(input) {
-  const steps = STEPS.map((page, at) => {
-    const after = at === 0 ? '' : `JOIN s${at - 1} USING ("user")`;
-    return `s${at} AS (SELECT "user", min("time") AS reached FROM e ${after} WHERE page = '${page}'${after && ' AND "time" > reached'} GROUP BY ALL)`;
-  });
-  const rows = `FROM read_csv('${input}') WHERE page IN (${STEPS.map((page) => `'${page}'`)})`;
-  return `WITH e AS MATERIALIZED (${rows}), ${steps} SELECT ${STEPS.map((_, at) => `(SELECT count(*) FROM s${at})`)}`;
+  const rowsOf = (page) => `(SELECT "user", "time" FROM events WHERE page = '${page}')`;
+  const steps = STEPS.map((page, at) =>
+    at === 0
+      ? `step0 AS (SELECT *, "time" AS began FROM ${rowsOf(page)})`
+      : `step${at} AS (SELECT own.*, began FROM ${rowsOf(page)} own ASOF JOIN step${at - 1} earlier ON own."user" = earlier."user" AND own."time" > earlier."time")`,
+  );
+  const lines = STEPS.map(
+    (_, at) =>
+      `SELECT count(*), quantile_disc(took, 0.5), quantile_disc(took, 0.9) FROM (SELECT min("time" - began) AS took FROM step${at} GROUP BY "user")`,
+  );
+  const events = `FROM read_csv('${input}') WHERE page IN (${STEPS.map((page) => `'${page}'`)})`;
+  return `WITH events AS MATERIALIZED (${events}), ${steps} ${lines.join(' UNION ALL ')} ORDER BY 1 DESC`;
 }
 
 export function choosing({ runs }) {
@@ -37,20 +44,26 @@ export function choosing({ runs }) {
     reported(['mine', input, ...TABLE, '--min-count', Math.ceil(ROWS / 1000), ...flags, '-o', OUTPUT]);
   const mined = medians(runs, Object.fromEntries(CHOICES.map((flags) => [flags.join(' '), () => mine(flags)])));
   rmSync(OUTPUT);
+  const funnel = ['funnel', input, ...TABLE, '--pattern', STEPS.join(' -> ')];
   const found = medians(runs, {
-    funnel: () => seqmine(['funnel', input, ...TABLE, '--pattern', STEPS.join(' -> '), '--no-durations']),
-    'funnel with times': () => seqmine(['funnel', input, ...TABLE, '--pattern', STEPS.join(' -> ')]),
+    '`funnel`': () => seqmine(funnel),
+    '`funnel --report`, which sorts every row': () => reported(funnel),
     ...(DUCKDB && { DuckDB: () => measure([DUCKDB, '-csv', '-noheader', '-c', funnelQuery(input)]) }),
   });
-  const supports = found.funnel.stdout.match(/(?<="support":)\d+/g);
-  if (DUCKDB) expectSame('the funnel', supports, found.DuckDB.stdout.trim().split(','));
+  const [quick, sorting, peer] = Object.values(found);
+  const linesOf = ({ stdout }) => stdout.trimEnd().split('\n');
+  const figures = linesOf(quick)
+    .map((line) => JSON.parse(line))
+    .map(({ support, duration }) => `${support},${duration.median},${duration.p90}`);
+  expectSame('the funnel', quick.stdout, sorting.stdout);
+  if (peer) expectSame("DuckDB's funnel", figures, linesOf(peer));
 
   printHead(`Choosing, ${whole(ROWS)} generated events`, ['work', 'time and memory', 'sequences', 'patterns']);
   for (const [flags, run] of Object.entries(mined))
     printRow([`\`mine ${flags}\``, timeAndMemory(run), whole(run.report.sequences), whole(run.report.patterns)]);
   for (const [work, run] of Object.entries(found)) printRow([work, timeAndMemory(run), '', '']);
   const { '': plain, ...chosen } = mined;
-  const own = [...Object.values(mined), found.funnel, found['funnel with times']];
+  const own = [...Object.values(mined), quick, sorting];
   printTargets('Choosing ratios', [
     ['peak memory against the budget', Math.max(...own.map(({ mebibytes }) => mebibytes)) / MEBIBYTES, ['at most', 1]],
     ...Object.entries(chosen).map(([flags, { seconds }]) => [
@@ -58,6 +71,6 @@ export function choosing({ runs }) {
       seconds / plain.seconds,
       ['at most', 1.3],
     ]),
-    ...(DUCKDB ? [['a funnel against DuckDB', found.funnel.seconds / found.DuckDB.seconds, ['at most', 1]]] : []),
+    ...(peer ? [['a funnel against DuckDB', quick.seconds / peer.seconds, ['at most', 1]]] : []),
   ]);
 }

@@ -34,6 +34,8 @@ export interface ReaderOptions extends TimeOptions {
   quote?: string;
   escape?: string;
   header?: boolean;
+  /** Set if only these items matter, so that an event table may pass over other rows. Sequences may then be missing. */
+  neededItems?: string[];
   /**
    * Set if the inputs are only some of a job's: the index of the first among all, the `bytes` to read if not all, and
    * what takes the findings.
@@ -78,7 +80,7 @@ export type ScopedOption = keyof typeof SCOPES;
 export const SCOPED_OPTIONS = Object.keys(SCOPES) as ScopedOption[];
 
 const CHOICES = ['pattern', 'having', 'lacking', 'groupPattern', 'outcome', 'first'];
-const UNSCOPED = ['sample', 'seed', 'maxBadRecords', 'limit', ...CHOICES, ...Object.keys(TIME_FLAGS)];
+const UNSCOPED = ['sample', 'seed', 'maxBadRecords', 'limit', 'neededItems', ...CHOICES, ...Object.keys(TIME_FLAGS)];
 
 /** What another thread needs of the options to read with, as plain data. */
 export function plainOptions(options: ReaderOptions): ReaderOptions {

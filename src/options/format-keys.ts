@@ -22,4 +22,6 @@ export type FormatKey = keyof typeof formatOptions;
 export const FORMAT_KEYS = Object.keys(formatOptions) as FormatKey[];
 
 /** Fails to compile until an option of these groups is in `FormatOptions` too, and the other way round. */
-export type FormatOptionsCheck = NoKeys<DifferingKeys<Pick<Layer, FormatKey>, Omit<FormatOptions, 'part' | 'pattern'>>>;
+export type FormatOptionsCheck = NoKeys<
+  DifferingKeys<Pick<Layer, FormatKey>, Omit<FormatOptions, 'part' | 'pattern' | 'neededItems'>>
+>;

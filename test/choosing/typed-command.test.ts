@@ -3,7 +3,7 @@ import { expect, test } from 'vitest';
 import { parsePattern } from '../../src/formats/choosing/typed-pattern.js';
 import { funnel, match } from '../../src/index.js';
 import { typedText } from '../../src/results/typed-text.js';
-import { parseLines, seqmine } from '../cli/command.js';
+import { parseLines, readJson, seqmine } from '../cli/command.js';
 import { folderWith } from '../folders.js';
 import { testRecipes } from '../manual.js';
 import { runs } from '../search/mining.js';
@@ -107,4 +107,17 @@ test('the library yields the lines of a funnel, and typed matches', async () => 
     { id: 1, patterns: [] },
     { id: 2, patterns: ['a -> !b'] },
   ]);
+});
+
+test('a funnel of a large table is the same whether or not it sorts the rows of other items', async () => {
+  const rows = Array.from(
+    { length: 30_000 },
+    (_, row) => `${(row * 5) % 1001},p${((row * row) % 23) % 10},${(row * 13) % 97}\n`,
+  );
+  const cwd = folderWith({ 'e.csv': `id,item,at\n${rows.join('')}` });
+  const line = 'funnel e.csv --id id --item item --time at --pattern p1->!p9->p3->p4 --within 60';
+  const [quick, whole] = [await seqmine(cwd, line), await seqmine(cwd, `${line} --report run.json`)];
+  expect(quick).toEqual(whole);
+  expect(parseLines(whole.stdout)[2].support).toBeGreaterThan(10);
+  expect(readJson(cwd, 'run.json').sequences).toBe(1001);
 });

@@ -9,6 +9,7 @@ export class WantedItems {
   /** For each last byte, a bit for each length of an item that ends in it. Most events are passed over by these alone. */
   private readonly lengths = new Int32Array(256);
   private text: Uint8Array = new Uint8Array(0);
+  private copy = new Uint8Array(0);
   private view = wordsOf(this.text);
 
   constructor(items: string[]) {
@@ -33,6 +34,16 @@ export class WantedItems {
     if (text === this.text) return;
     this.text = text;
     this.view = wordsOf(text);
+  }
+
+  /** As `find`, for text that has no padding. */
+  has(text: Uint8Array, start: number, end: number): boolean {
+    const length = end - start;
+    if ((this.lengths[text[end - 1]] & (1 << length)) === 0) return false;
+    if (this.copy.length < length + TEXT_PADDING) this.copy = new Uint8Array(2 * length + TEXT_PADDING);
+    for (let at = 0; at < length; at++) this.copy[at] = text[start + at];
+    this.open(this.copy);
+    return this.find(0, length) >= 0;
   }
 
   /** The number of the item at `start`, or -1. An empty itemset has a length of -1. */

@@ -1,5 +1,6 @@
 import type { Limits } from '../../memory/workspace.js';
 import { attributeColumns } from '../choosing/choosing.js';
+import { WantedItems } from '../choosing/wanted-items.js';
 import type { Position } from '../dataset.js';
 import { excerpt } from '../excerpt.js';
 import type { Findings } from '../findings.js';
@@ -44,6 +45,8 @@ import { isEmptyTrace, isTrace, TIME_IN_TRACE, TraceOrder, traceNumber, writeTra
 
 /** The key of the time 0. */
 const NO_TIME = 0x80;
+/** So many rows are kept though they are not needed, to suggest an item for one that is misspelled. */
+const SPARE_ROWS = 2048;
 const [OPEN_LIST, OPEN_SET] = Buffer.from('[{');
 
 /** How many bytes come before the id's text in a record that starts with this byte. */
@@ -91,6 +94,8 @@ export class RowEncoder implements RowSink {
   private readonly odd = new OddValues();
   private readonly range = new Cell();
   private readonly values: RowValues;
+  private readonly needed: WantedItems | undefined;
+  private spareRows = SPARE_ROWS;
   private traceOrder: TraceOrder | undefined;
   private hasWarnedOfBreak = false;
 
@@ -104,6 +109,7 @@ export class RowEncoder implements RowSink {
     this.record = new Uint8Array(mostRecordBytes(limits));
     this.hasTime = options.time !== undefined;
     this.hasOrder = keepsFileOrder(options);
+    this.needed = options.neededItems && new WantedItems(options.neededItems);
     this.values = new RowValues(options, limits);
     this.list = new ListReader(options.itemSeparator);
     this.ids = new ListReader(options.itemSeparator, options.itemSeparator !== undefined);
@@ -207,7 +213,8 @@ export class RowEncoder implements RowSink {
     this.checkLength(row, id);
     if (!isTrace(id)) odd.checkId(row, id);
     if (kind === 'value') this.checkItem(row, row.cells[ITEM]);
-    if (!this.hasFallen(row) && this.isSampled(row)) this.addEvents(row, kind);
+    if (!this.hasFallen(row) && (kind !== 'value' || this.isNeeded(row.cells[ITEM])) && this.isSampled(row))
+      this.addEvents(row, kind);
     return true;
   }
 
@@ -249,6 +256,13 @@ export class RowEncoder implements RowSink {
     let end = writeTraceId(row.cells[ID], row.input, this.record);
     if (this.hasTime) this.record[end++] = NO_TIME;
     this.finish(row, undefined, end, HAS_HEADER);
+  }
+
+  private isNeeded({ bytes, start, end }: Cell): boolean {
+    const { needed } = this;
+    if (!needed) return true;
+    if (this.spareRows > 0) return this.spareRows-- > 0;
+    return needed.has(bytes, start, end);
   }
 
   private isSampled({ cells, input }: Row): boolean {

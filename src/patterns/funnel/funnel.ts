@@ -65,9 +65,14 @@ export const spellShare = (share: number | null): string => (share === null ? '-
 
 export type FunnelRow = Omit<FunnelStep, 'pattern'> & { pattern: PatternCell; length: number };
 
-/** `timeUnit` is unset if there are no durations. */
-export function funnelLayout(whole: TypedPattern, sequences: number, timeUnit?: string): Layout<FunnelRow> {
-  const width = Math.max(7, formatCount(sequences).length);
+/** `sequences` is unset if they were not counted, and `timeUnit` if there are no durations. */
+export function funnelLayout(
+  whole: TypedPattern,
+  [{ support: first }]: Pick<FunnelStep, 'support'>[],
+  sequences: number | undefined,
+  timeUnit?: string,
+): Layout<FunnelRow> {
+  const width = Math.max(7, formatCount(first).length);
   const figure = (heading: string, least: number, cell: (row: FunnelRow) => string) => ({
     heading,
     width: least,
@@ -78,7 +83,11 @@ export function funnelLayout(whole: TypedPattern, sequences: number, timeUnit?: 
       duration && step > 1 ? spellDuration(duration[name], timeUnit === 'seconds') : '-',
     ),
   );
-  const limit = whole.within === undefined ? '' : ` Each line counts those that get there within ${whole.within}.`;
+  const intro = [
+    ...(sequences === undefined ? [] : [`Of ${formatCount(sequences)} sequences.`]),
+    ...(whole.within === undefined ? [] : [`Each line counts those that get there within ${whole.within}.`]),
+    ...(timeUnit ? ['Times are from the first step.'] : []),
+  ].join(' ');
   return {
     columns: [
       { name: 'step', type: 'count' },
@@ -86,14 +95,19 @@ export function funnelLayout(whole: TypedPattern, sequences: number, timeUnit?: 
       { name: 'pattern', type: 'pattern', isTyped: true },
       { name: 'length', type: 'count', only: ['parquet'] },
       { name: 'support', type: 'count' },
-      { name: 'share', type: 'number', only: ['parquet'], value: ({ support }) => support && support / sequences },
+      {
+        name: 'share',
+        type: 'number',
+        only: ['parquet'],
+        value: ({ support }) => support && support / (sequences as number),
+      },
       { name: 'shareOfFirst', type: 'number', isOptional: true },
       { name: 'shareOfPrevious', type: 'number', isOptional: true },
       { name: 'lost', type: 'count' },
       ...(timeUnit ? DURATION_COLUMNS : []),
     ],
     table: {
-      intro: `Of ${formatCount(sequences)} sequences.${limit}${timeUnit ? ' Times are from the first step.' : ''}\n\n`,
+      intro: intro && `${intro}\n\n`,
       figures: [
         figure('support', width, ({ support }) => formatCount(support)),
         figure('of first', 8, ({ shareOfFirst }) => spellShare(shareOfFirst)),
