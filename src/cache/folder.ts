@@ -12,6 +12,13 @@ const ENTRY_NAME = /^[\da-f]{40}\.seqmine-cache$/;
 const SIGNATURE = `{"format":"${ENTRY_FORMAT}"`;
 const SIGNATURE_BYTES = 64;
 
+interface Listed {
+  key: string;
+  size: number;
+  /** When it was last used, in milliseconds. */
+  used: number;
+}
+
 const isOurs = ({ uid }: fs.Stats): boolean => uid === (process.getuid?.() ?? uid);
 
 export const entryPath = (folder: string, key: string): string => join(folder, key + SUFFIX);
@@ -61,9 +68,10 @@ export class CacheFolder {
   private readonly run: SpillFolder;
   private readonly linkFolder: string;
   private serial = 0;
-  /** By key, from the one used longest ago. What other runs add is not seen until the next `survey`. */
-  private sizes = new Map<string, number>();
+  /** Of all the entries. What other runs add is not seen until the next `survey`. */
   private bytes = 0;
+  /** The next to drop, from the end. They are listed only once the cache is too large. */
+  private oldest: Listed[] | undefined;
 
   private constructor(
     private readonly path: string,
@@ -109,9 +117,10 @@ export class CacheFolder {
   /** Makes a whole draft the entry for `key`, in one step, and returns its link. */
   publish(draft: SpillFile, key: string): string {
     const link = this.link(draft.path, key);
-    fs.renameSync(draft.path, entryPath(this.path, key));
-    this.bytes += draft.size - (this.sizes.get(key) ?? 0);
-    this.sizes.set(key, draft.size);
+    const path = entryPath(this.path, key);
+    const replaced = fs.lstatSync(path, { throwIfNoEntry: false })?.size ?? 0;
+    fs.renameSync(draft.path, path);
+    this.bytes += draft.size - replaced;
     this.evict();
     return link;
   }
@@ -129,17 +138,23 @@ export class CacheFolder {
     return link;
   }
 
+  private *entries(): Generator<Listed> {
+    const listing = fs.opendirSync(this.path);
+    try {
+      for (let file = listing.readSync(); file; file = listing.readSync()) {
+        const stats = ENTRY_NAME.test(file.name) && fs.lstatSync(join(this.path, file.name), { throwIfNoEntry: false });
+        if (stats?.isFile() && isOurs(stats))
+          yield { key: file.name.slice(0, KEY_LENGTH), size: stats.size, used: stats.mtimeMs };
+      }
+    } finally {
+      listing.closeSync();
+    }
+  }
+
   private survey(): void {
-    const entries = fs
-      .readdirSync(this.path)
-      .filter((name) => ENTRY_NAME.test(name))
-      .flatMap((name) => {
-        const stats = fs.lstatSync(join(this.path, name), { throwIfNoEntry: false });
-        const key = name.slice(0, KEY_LENGTH);
-        return stats?.isFile() && isOurs(stats) ? [{ key, size: stats.size, used: stats.mtimeMs }] : [];
-      });
-    this.sizes = new Map(entries.sort((a, b) => a.used - b.used).map(({ key, size }) => [key, size]));
-    this.bytes = entries.reduce((sum, { size }) => sum + size, 0);
+    this.bytes = 0;
+    this.oldest = undefined;
+    for (const { size } of this.entries()) this.bytes += size;
   }
 
   /** Whether some run has a link to an entry. Other links, such as a backup's, do not count. */
@@ -157,10 +172,11 @@ export class CacheFolder {
 
   private evict(): void {
     let inUse: Set<string> | undefined;
-    for (const [key, size] of this.sizes) {
-      if (this.bytes <= this.maxBytes) return;
+    while (this.bytes > this.maxBytes) {
+      this.oldest ??= [...this.entries()].sort((a, b) => b.used - a.used);
       // An entry that has to stay keeps its bytes, and is not looked at again until the next survey.
-      this.sizes.delete(key);
+      const { key, size } = this.oldest.pop() ?? {};
+      if (key === undefined || size === undefined) return;
       if (this.isInUse(key, () => (inUse ??= this.keysInUse()))) continue;
       const path = entryPath(this.path, key);
       if (unlessGone(() => hasSignature(path))) fs.rmSync(path, { force: true });

@@ -71,5 +71,6 @@ export async function peekSource(
   }
   const read = (onStoredBytes?: (bytes: number) => void): AsyncIterable<Uint8Array> =>
     isOpen ? resume(onStoredBytes) : source.read(onStoredBytes);
-  return { head, source: { ...source, stored: undefined, read, ranges: () => source.ranges() }, close };
+  const { name, location, size, version, selection } = source;
+  return { head, source: { name, location, size, version, selection, read, ranges: () => source.ranges() }, close };
 }

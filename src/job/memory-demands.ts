@@ -57,16 +57,20 @@ export function batchDemands(options: Options): Pick<Demands, 'shapes' | 'rewrit
   };
 }
 
+export function usesNetwork(options: Options): boolean {
+  const { input, against = [], output, patterns, fromReport, report, state, lock, workDir, checkpoint } = options;
+  const places = [...input, ...against, output, patterns, fromReport, report, state, lock, workDir, checkpoint];
+  return places.some((place) => isRemote(place ?? ''));
+}
+
 /**
  * Memory is shared out before any input is opened, so this errs towards what the job may need. A job
  * `mayGainColumns` if a report is yet to add to its options.
  */
-export function planFor(options: Options, mayGainColumns = false): MemoryPlan {
+export function planFor(options: Options, mayGainColumns = false, listBytes = 0): MemoryPlan {
   const input = [...options.input, ...(options.against ?? [])];
-  const { output, patterns, fromReport, report, state, lock, workDir, checkpoint, memory, threads } = options;
-  const network = [...input, output, patterns, fromReport, report, state, lock, workDir, checkpoint].some((place) =>
-    isRemote(place ?? ''),
-  );
+  const { patterns, checkpoint, memory, threads } = options;
+  const network = usesNetwork(options);
   const parquet =
     mayReadParquet({ ...options, input }) ||
     (mayGainColumns && !options.format && input.some(mayBeParquet)) ||
@@ -85,6 +89,7 @@ export function planFor(options: Options, mayGainColumns = false): MemoryPlan {
   const plan = planMemory({
     ...demands,
     ...batches,
+    listBytes,
     largeNode: isLargeNode(),
     checkpoint: checkpoint !== undefined,
     writesParquet: options.to === 'parquet',

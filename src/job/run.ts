@@ -13,6 +13,7 @@ import { type Command, OPTIONS } from '../options/table.js';
 import type { Sequences } from '../prepare/iterable.js';
 import { messageOf, rewordError, SeqmineError } from '../runtime/errors.js';
 import { forwardAbort, unlessAborted } from '../runtime/waiting.js';
+import { inputCounter, makeRoomForInputs } from './input-list.js';
 import { Journal, type Listeners } from './journal.js';
 import type { Lock } from './lock/lock.js';
 import { planFor } from './memory-demands.js';
@@ -77,17 +78,19 @@ async function findInputs(
 ): Promise<{ inputs: JobInput[]; sources: Source[] | undefined; areStored: boolean }> {
   const inputs: JobInput[] = [];
   const stored: Source[][] = [];
+  const onFound = inputCounter(options);
   let standardInputs = 0;
   for (const one of given) {
     const input = typeof one === 'function' ? await one() : one;
     if ('locations' in input && input.locations.some(isStandardInput) && standardInputs++ > 0) {
       throw new SeqmineError('usage', 'standard input can be only one of the two groups; put the other in a file');
     }
-    if ('locations' in input) stored.push(await resolveSources(input.locations, options, job));
+    if ('locations' in input) stored.push(await resolveSources(input.locations, options, job, onFound));
     inputs.push('sequences' in input ? input.sequences : stored[stored.length - 1]);
   }
-  const others = new Set(stored[1]?.map(({ location }) => location));
-  const inBoth = stored[0]?.find(({ location }) => location !== undefined && others.has(location));
+  const [more, fewer] = stored.toSorted((a, b) => b.length - a.length);
+  const others = new Set(fewer?.map(({ location }) => location));
+  const inBoth = fewer && more.find(({ location }) => location !== undefined && others.has(location));
   if (inBoth) job.warn(`${inBoth.name} is among both the inputs and --against, so its sequences are in both groups`);
   return { inputs, sources: stored.length > 0 ? stored.flat() : undefined, areStored: stored.length === given.length };
 }
@@ -140,6 +143,7 @@ export async function runJob(request: JobRequest): Promise<Report> {
     }
     read = sources && (await inputsToRead(sources, options, job));
     if (read && readsSequences) await runAbortable(job.signal, () => checkPartitions(read as Source[], options, job));
+    options = makeRoomForInputs(job, options, { found: sources?.length ?? 0, read: read?.length ?? 0 }, takesRecord);
     // A sample goes by an input's place among all of them.
     const watched = options.sample < 1 ? sources : read;
     const lastRun = options.ifChanged

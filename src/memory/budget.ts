@@ -39,6 +39,12 @@ export class Budget {
     this.threads = { plan };
   }
 
+  /** Takes another plan, before anything is allocated. */
+  replan(plan: MemoryPlan): void {
+    if (this.threads.memory || this.shares.size > 0) throw new Error('the budget is in use, and cannot change');
+    this.threads.plan = plan;
+  }
+
   /** A budget for the same threads, with shares of its own. The plan must have allowed for those that both use. */
   withOwnShares(): Budget {
     const other = new Budget(this.plan);

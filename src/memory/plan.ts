@@ -16,6 +16,8 @@ export interface Demands {
   checkpoint?: boolean;
   /** Node is a later one than 20, and was not started to be small. */
   largeNode?: boolean;
+  /** What the list of inputs takes. */
+  listBytes?: number;
   /** The result is Parquet, so a row group waits in memory and every thread makes pages. */
   writesParquet?: boolean;
   /** Patterns are sorted or compared with each other before they are written. */
@@ -53,6 +55,8 @@ export interface MemoryPlan extends Threading {
   treeBytes: number;
   /** Patterns waiting to be sorted or compared. */
   resultBytes: number;
+  /** What it has left for the list of inputs. */
+  listBytes?: number;
   limits: Limits;
 }
 
@@ -104,6 +108,7 @@ export function planMemory(demands: Demands): MemoryPlan {
   const fixed =
     RUNTIME_BYTES +
     memory / 32 +
+    (demands.listBytes ?? 0) +
     recordBytes +
     sequenceEvents *
       (BATCH_BYTES_PER_EVENT + (demands.times ? TIME_BYTES : 0)) *
@@ -171,6 +176,7 @@ export function planMemory(demands: Demands): MemoryPlan {
     vocabularyBytes,
     treeBytes,
     resultBytes,
+    listBytes: demands.listBytes,
     limits: {
       recordBytes,
       sequenceEvents: Math.min(sequenceEvents, Math.floor(longestArena / THREAD_BYTES_PER_EVENT)),

@@ -35,5 +35,5 @@ export async function inParts(
     if (!isLarge || !(await isPlainParquet(source, job.signal))) parts.push(split);
     else for (const range of byteRanges(bytes, partBytes)) parts.push({ ...split, bytes: range, isParquet: true });
   }
-  return parts.map((split, number) => ({ ...split, number }));
+  return parts.map((split, number) => (split.number === number ? split : { ...split, number }));
 }

@@ -30,7 +30,7 @@ export function planToCarryOn(job: JobContext, options: Options, begun: BegunSea
   if (!begun) return own;
   const treeBytes = Math.min(own.treeBytes, begun.treeBytes);
   for (let threads = own.threads; threads > 0 && !begun.isWhole && treeBytes === begun.treeBytes; threads--) {
-    const plan = planFor({ ...options, threads });
+    const plan = planFor({ ...options, threads }, false, own.listBytes);
     if (plan.threadBytes < begun.threadBytes && threads > begun.threads) continue;
     if (Math.max(plan.threadBytes, plan.fewerThreads?.at(-1)?.threadBytes ?? 0) < begun.threadBytes) continue;
     if (threads < own.threads) {

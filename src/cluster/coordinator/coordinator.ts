@@ -191,7 +191,7 @@ class Coordinator {
     const { outer, options } = this;
     const { sizing } = dispatcher.manifest;
     // This machine only makes candidates, on one thread, and what it makes must fit on every worker.
-    const own = planFor({ ...options, threads: 1 });
+    const own = planFor({ ...options, threads: 1 }, false, outer.budget.plan.listBytes);
     const treeBytes = Math.min(own.treeBytes, sizing.treeBytes);
     const vocabularyBytes = Math.min(own.vocabularyBytes, sizing.vocabularyBytes);
     const job = { ...outer, budget: new Budget({ ...own, treeBytes, vocabularyBytes }), signal: this.stop.signal };

@@ -4,24 +4,59 @@ import { codeOf, inputChanged, ioFailure } from '../failures.js';
 import type { ByteRanges, Selection, StoredInput } from './source.js';
 
 /** The change time also shows a rewrite that kept the size and set the modification time back, as `cp -p` does. */
-function versionOf({ size, mtimeNs, ctimeNs }: fs.BigIntStats): string {
-  // `join` makes one flat string. A template literal would retain five strings for each of many files.
-  return [size, mtimeNs, ctimeNs].join('-');
+type FileVersion = Pick<fs.BigIntStats, 'size' | 'mtimeNs' | 'ctimeNs'>;
+
+function versionOf({ size, mtimeNs, ctimeNs }: FileVersion): string {
+  return [size, BigInt.asIntN(64, mtimeNs), BigInt.asIntN(64, ctimeNs)].join('-');
 }
 
-/** A regular file. It is open only while it is being read, so a job may have any number of them. */
+/** What the files of one folder share. Each path ends where a file's own name starts. */
+export interface FileFolder {
+  name: string;
+  location: string;
+  selection?: Selection;
+}
+
+const stamp = new BigInt64Array(2);
+const stampBytes = Buffer.from(stamp.buffer);
+
+/** A regular file. It is open only while it is being read, and keeps few bytes, since a job may have very many. */
 export class StoredFile implements StoredInput {
   readonly size: number;
-  readonly version: string;
+  /** The two times of its version, as sixteen characters of a byte each. */
+  private readonly stamp: string;
 
   constructor(
-    readonly name: string,
-    readonly location: string,
-    stats: fs.BigIntStats | Pick<StoredFile, 'size' | 'version'>,
-    readonly selection?: Selection,
+    readonly folder: FileFolder,
+    readonly leaf: string,
+    { size, mtimeNs, ctimeNs }: FileVersion,
   ) {
-    this.size = Number(stats.size);
-    this.version = 'version' in stats ? stats.version : versionOf(stats);
+    this.size = Number(size);
+    stamp.set([mtimeNs, ctimeNs]);
+    this.stamp = stampBytes.toString('latin1');
+  }
+
+  /** One that shares nothing, in the version that these stats or this `version` give. */
+  static at(name: string, location: string, version: FileVersion | string): StoredFile {
+    const [size, mtimeNs, ctimeNs] = typeof version === 'string' ? version.split(/(?<=\d)-/).map(BigInt) : [];
+    return new StoredFile({ name, location }, '', typeof version === 'string' ? { size, mtimeNs, ctimeNs } : version);
+  }
+
+  get name(): string {
+    return this.folder.name + this.leaf;
+  }
+
+  get location(): string {
+    return this.folder.location + this.leaf;
+  }
+
+  get selection(): Selection | undefined {
+    return this.folder.selection;
+  }
+
+  get version(): string {
+    stampBytes.write(this.stamp, 'latin1');
+    return versionOf({ size: BigInt(this.size), mtimeNs: stamp[0], ctimeNs: stamp[1] });
   }
 
   async *pieces(): AsyncGenerator<Uint8Array> {

@@ -1,5 +1,5 @@
 import fs from 'node:fs';
-import { isAbsolute, relative, resolve, sep } from 'node:path';
+import { isAbsolute, join, relative, resolve, sep } from 'node:path';
 import type { Readable } from 'node:stream';
 import type { Workspace } from '../../memory/workspace.js';
 import { SeqmineError } from '../../runtime/errors.js';
@@ -53,14 +53,20 @@ function selectionOf(name: string, filter: Filter): Selection {
   };
 }
 
-async function walk(input: string, filter: Filter, { signal, warn }: Workspace): Promise<StoredInput[]> {
+async function walk(
+  input: string,
+  filter: Filter,
+  { signal, warn }: Workspace,
+  onFound: () => void,
+): Promise<StoredFile[]> {
   const root = statIfPresent(filter.base || '.');
   if (!root?.isDirectory()) return [];
   const selection = selectionOf(input, filter);
-  const files: StoredInput[] = [];
+  const files: StoredFile[] = [];
   let seen = 0;
   const visit = async (folder: string, ancestors: fs.BigIntStats[]): Promise<void> => {
     const listed = filter.base + folder || '.';
+    const shared = { name: filter.base + folder, location: join(resolve(listed), sep), selection };
     const names = await fs.promises
       .readdir(listed)
       .catch((error) => Promise.reject(ioFailure(`list ${listed}`, error)));
@@ -81,12 +87,14 @@ async function walk(input: string, filter: Filter, { signal, warn }: Workspace):
           'storage',
           `cannot read ${path}: a broken link, or a name that is not UTF-8; mend or remove it`,
         );
-      else if (stats.isFile()) files.push(new StoredFile(path, resolve(path), stats, selection));
-      else warn(`${path} is not a regular file and is passed over; name it as an input to read it`);
+      else if (stats.isFile()) {
+        onFound();
+        files.push(new StoredFile(shared, name, stats));
+      } else warn(`${path} is not a regular file and is passed over; name it as an input to read it`);
     }
   };
   await visit('', [root]);
-  return files.sort((a, b) => byBytes(a.name, b.name));
+  return files.sort((a, b) => (a.folder === b.folder ? byBytes(a.leaf, b.leaf) : byBytes(a.name, b.name)));
 }
 
 const readLog: ReadLog = (folder, log) => {
@@ -105,11 +113,12 @@ const withSlashes = (path: string): string => path.replaceAll(sep, '/');
 const knownFolders = new WeakMap<Workspace, Map<string, LakeTable | undefined>>();
 
 /** Refuses or warns of the tables that `files` lie in. `folder` is the input, if that is a folder. */
-async function checkTables(files: StoredInput[], folder: string | undefined, workspace: Workspace): Promise<void> {
+async function checkTables(files: StoredFile[], folder: string | undefined, workspace: Workspace): Promise<void> {
   const known = knownFolders.get(workspace) ?? new Map<string, LakeTable | undefined>();
   knownFolders.set(workspace, known);
   const whole = folder && withSlashes(resolve(folder)).replace(/\/?$/, '/');
-  for (const above of foldersAbove(files.map(({ location }) => withSlashes(location as string)))) {
+  const folders = new Set(files.map((file) => file.folder.location));
+  for (const above of foldersAbove([...folders].map(withSlashes))) {
     if (!known.has(above)) known.set(above, await tableAt(above, readLog));
     const table = known.get(above);
     if (table) checkTable(table, whole, workspace.warn);
@@ -117,10 +126,11 @@ async function checkTables(files: StoredInput[], folder: string | undefined, wor
 }
 
 /** What a path names: a file, a pipe, or the files of a folder or glob. A path that exists is never taken as a glob. */
-export async function findLocal(path: string, workspace: Workspace): Promise<StoredInput[]> {
+export async function findLocal(path: string, workspace: Workspace, onFound: () => void): Promise<StoredInput[]> {
   const stats = statIfPresent(path);
   if (stats?.isFile()) {
-    const files = [new StoredFile(path, resolve(path), stats)];
+    const files = [StoredFile.at(path, resolve(path), stats)];
+    onFound();
     await checkTables(files, undefined, workspace);
     return files;
   }
@@ -129,14 +139,9 @@ export async function findLocal(path: string, workspace: Workspace): Promise<Sto
   }
   if (!stats && !isGlob(path)) throw ioFailure(`read ${path}`, { code: 'ENOENT' });
   const filter = stats ? folderFilter(path) : await globFilter(path);
-  const files = await walk(path, filter, workspace);
+  const files = await walk(path, filter, workspace, onFound);
   await checkTables(files, stats && path, workspace);
-  warnOfUnderscores(
-    path,
-    filter.base,
-    files.map(({ name }) => name),
-    workspace.warn,
-  );
+  warnOfUnderscores(path, filter.base, files, workspace.warn);
   if (files.length > 0) return files;
   const cause = stats ? 'the folder holds no data file' : 'no file matches';
   throw new SeqmineError(

@@ -127,5 +127,5 @@ export function receivedSource(
     }),
   };
   const isFile = sent.isFile && location !== undefined && size !== undefined && version !== undefined;
-  return new DecompressedSource(isFile ? new StoredFile(name, location, { size, version }) : relayed, workspace);
+  return new DecompressedSource(isFile ? StoredFile.at(name, location, version) : relayed, workspace);
 }

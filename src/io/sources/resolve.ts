@@ -20,7 +20,12 @@ function standardInput(): Readable {
   return process.stdin;
 }
 
-async function find(input: string | Readable, options: StorageOptions, workspace: Workspace): Promise<StoredInput[]> {
+async function find(
+  input: string | Readable,
+  options: StorageOptions,
+  workspace: Workspace,
+  onFound = (): void => {},
+): Promise<StoredInput[]> {
   if (typeof input !== 'string') {
     // An error before the first read must not go unhandled; that read finds it in `errored`.
     input.on('error', () => {});
@@ -28,23 +33,27 @@ async function find(input: string | Readable, options: StorageOptions, workspace
   }
   if (isStandardInput(input)) return [new StoredStream('standard input', workspace, standardInput)];
   const medium = mediumOf(input);
-  if (medium === 's3') return (await import('./s3.js')).findS3(input, options, workspace);
-  if (medium === 'http') return [await (await import('./http.js')).findHttp(input, options, workspace)];
-  return findLocal(localPath(input), workspace);
+  if (medium === 's3') return (await import('./s3.js')).findS3(input, options, workspace, onFound);
+  if (medium !== 'http') return findLocal(localPath(input), workspace, onFound);
+  onFound();
+  return [await (await import('./http.js')).findHttp(input, options, workspace)];
 }
 
-/** Finds what the inputs name, in their order, and notes the version of each. No content is read yet. */
+/** Finds what the inputs name, in their order, and notes the version of each. No content is read yet.
+ * `onFound` is called for each file or object before it is kept, and may throw. */
 export async function resolveSources(
   inputs: (string | Readable)[],
   options: StorageOptions,
   workspace: Workspace,
+  onFound?: () => void,
 ): Promise<Source[]> {
   if (inputs.filter(isStandardInput).length > 1) {
     throw new SeqmineError('usage', 'standard input can be read only once; give - once');
   }
   const sources: Source[] = [];
   for (const input of inputs) {
-    for (const stored of await find(input, options, workspace)) sources.push(new DecompressedSource(stored, workspace));
+    for (const stored of await find(input, options, workspace, onFound))
+      sources.push(new DecompressedSource(stored, workspace));
   }
   return sources;
 }
@@ -68,7 +77,7 @@ export async function reopenSource(ref: SourceRef, options: StorageOptions, work
   }
   const stats = ref.name !== undefined && mediumOf(location) === 'file' ? statIfPresent(location) : undefined;
   const [stored] = stats?.isFile()
-    ? [new StoredFile(ref.name as string, location, stats)]
+    ? [StoredFile.at(ref.name as string, location, stats)]
     : await find(location, options, workspace);
   // A URL's version ends with a line for its target, and another machine may be sent to another mirror.
   const [found, wanted] = [stored.version, version].map((one) => one?.split('\n')[0]);

@@ -43,7 +43,12 @@ async function findObject(
   return unpinnedObject({ name, location: name, selection }, get, options, workspace);
 }
 
-async function findListed(location: string, options: StorageOptions, workspace: Workspace): Promise<StoredInput[]> {
+async function findListed(
+  location: string,
+  options: StorageOptions,
+  workspace: Workspace,
+  onFound: () => void,
+): Promise<StoredInput[]> {
   const { signal, warn } = workspace;
   const store = S3Store.for(options, 'read');
   const { bucket, key } = parseS3(location);
@@ -61,6 +66,7 @@ async function findListed(location: string, options: StorageOptions, workspace: 
     finder.see(nameOf(address));
     noteMarker(workspace, nameOf(address));
     if (!covers(nameOf(address))) continue;
+    onFound();
     if (entry.version) objects.push(s3Object(bucket, entry, options, signal, selection));
     else objects.push(await findObject(address, options, workspace, selection));
   }
@@ -70,18 +76,24 @@ async function findListed(location: string, options: StorageOptions, workspace: 
   }
   const names = objects.sort((a, b) => byBytes(a.name, b.name)).map(({ name }) => name);
   for await (const table of finder.tablesOf(names)) checkTable(table, isGlob(key) ? undefined : root, warn);
-  warnOfUnderscores(location, root, names, warn);
+  warnOfUnderscores(location, root, objects, warn);
   return objects;
 }
 
 /** What an address names: an object, or those of a prefix or glob. A key that exists is never taken as a glob. */
-export async function findS3(location: string, options: StorageOptions, workspace: Workspace): Promise<StoredInput[]> {
+export async function findS3(
+  location: string,
+  options: StorageOptions,
+  workspace: Workspace,
+  onFound: () => void,
+): Promise<StoredInput[]> {
   const address = parseS3(location);
-  if (address.key === '' || address.key.endsWith('/')) return findListed(location, options, workspace);
+  if (address.key === '' || address.key.endsWith('/')) return findListed(location, options, workspace, onFound);
   const object = await findObject(address, options, workspace).catch((error) => {
     if (!isGlob(address.key) || !(error instanceof S3Refusal)) throw error;
   });
-  if (!object) return findListed(location, options, workspace);
+  if (!object) return findListed(location, options, workspace, onFound);
+  onFound();
   const finder = new TableFinder(S3Store.for(options, 'read'), workspace.signal);
   for await (const table of finder.tablesOf([object.name])) checkTable(table, undefined, workspace.warn);
   return [object];

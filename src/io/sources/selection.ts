@@ -31,13 +31,18 @@ function isData(name: string): boolean {
 
 /**
  * Spark and Hive pass over every name that starts with `_`, but for a partition's, so their users may not expect one to
- * be read. `names` are those that `input` chose, and start with `base`.
+ * be read. `chosen` are those that `input` chose, whose names start with `base`.
  */
-export function warnOfUnderscores(input: string, base: string, names: string[], warn: (message: string) => void): void {
+export function warnOfUnderscores(
+  input: string,
+  base: string,
+  chosen: { name: string }[],
+  warn: (message: string) => void,
+): void {
   if (/(^|[/{,])_/.test(input.slice(base.length))) return;
-  const found = names.filter((name) => /(^|\/)_[^/=]*(\/|$)/.test(name.slice(base.length)));
+  const found = chosen.filter(({ name }) => /(^|\/)_[^/=]*(\/|$)/.test(name.slice(base.length)));
   if (found.length === 0) return;
-  const which = found.length === 1 ? `${found[0]} is` : `${found[0]} and ${found.length - 1} more are`;
+  const which = found.length === 1 ? `${found[0].name} is` : `${found[0].name} and ${found.length - 1} more are`;
   const remedy = 'if that is wrong, move what is not data, or choose the files with a glob';
   warn(`${which} read as data, though Spark and Hive pass over names that start with _; ${remedy}`);
 }

@@ -44,21 +44,29 @@ async function* rejoined(first: Uint8Array, rest: Pieces): AsyncGenerator<Uint8A
 
 /** A stored input as a Source: its compression is told by its content and undone. */
 export class DecompressedSource implements Source {
-  readonly name: string;
-  readonly location: string | undefined;
-  readonly size: number | undefined;
-  readonly version: string | undefined;
-  readonly selection: Selection | undefined;
-
   constructor(
     readonly stored: StoredInput,
     private readonly workspace: Workspace,
-  ) {
-    this.name = stored.name;
-    this.location = stored.location;
-    this.size = stored.size;
-    this.version = stored.version;
-    this.selection = stored.selection;
+  ) {}
+
+  get name(): string {
+    return this.stored.name;
+  }
+
+  get location(): string | undefined {
+    return this.stored.location;
+  }
+
+  get size(): number | undefined {
+    return this.stored.size;
+  }
+
+  get version(): string | undefined {
+    return this.stored.version;
+  }
+
+  get selection(): Selection | undefined {
+    return this.stored.selection;
   }
 
   async *read(onStoredBytes?: (bytes: number) => void): AsyncGenerator<Uint8Array> {
