@@ -142,7 +142,8 @@ export class CacheFolder {
     const listing = fs.opendirSync(this.path);
     try {
       for (let file = listing.readSync(); file; file = listing.readSync()) {
-        const stats = ENTRY_NAME.test(file.name) && fs.lstatSync(join(this.path, file.name), { throwIfNoEntry: false });
+        if (!ENTRY_NAME.test(file.name)) continue;
+        const stats = fs.lstatSync(join(this.path, file.name), { throwIfNoEntry: false });
         if (stats?.isFile() && isOurs(stats))
           yield { key: file.name.slice(0, KEY_LENGTH), size: stats.size, used: stats.mtimeMs };
       }

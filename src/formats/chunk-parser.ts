@@ -119,6 +119,7 @@ export class ChunkParser {
         if (waiting) return;
         consumed++;
         consume(shaper.finish(batch));
+        this.chooser?.noteDropped(shaper.droppedItems);
       };
       const parsed = this.scan(chunk, onBatch, limit);
       if (!waiting) return parsed;

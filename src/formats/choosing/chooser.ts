@@ -5,7 +5,7 @@ import { IN_TARGET, MET } from '../header.js';
 import { HEADER_WORDS } from '../header-layout.js';
 import { compareElapsed, type Span } from '../time/time-limits.js';
 import { Attributes, folderValues } from './attributes.js';
-import type { Choosing } from './choosing.js';
+import { type Choosing, NO_CHOOSING } from './choosing.js';
 import { ChosenBatch } from './chosen-batch.js';
 import { TypedMatcher } from './typed-matcher.js';
 import { END, START } from './typed-pattern.js';
@@ -19,15 +19,6 @@ export type BatchConsumer = (batch: Batch, group: number) => void;
 export type LeftOutConsumer = (id: string | undefined) => void;
 
 const [START_ITEM, END_ITEM] = [Buffer.from(START), Buffer.from(END)];
-const NO_CHOOSING: Choosing = {
-  having: [],
-  lacking: [],
-  required: 0,
-  markEnds: false,
-  attributes: [],
-  folderColumns: [],
-  named: [],
-};
 
 /** The one step from shaped sequences to those that count: it chooses them, parts them into groups, and cuts them. */
 export class Chooser {
@@ -87,6 +78,11 @@ export class Chooser {
   /** Takes from a batch, before it is shaped, what its rows say of its sequences. */
   prepare(batch: Batch): void {
     this.attributes?.takeValues(batch);
+  }
+
+  /** Is told of named items that the data has, though shaping has dropped them. */
+  noteDropped(items: Set<string>): void {
+    this.unseen.forget((item) => items.has(item));
   }
 
   add(batch: Batch): void {

@@ -2,7 +2,7 @@ import { SeqmineError } from '../../runtime/errors.js';
 import type { GroupOptions } from '../groups/grouping.js';
 import { IN_TARGET } from '../header.js';
 import { type Condition, isCondition, parseCondition } from '../where/condition.js';
-import { parsePattern, type TypedPattern } from './typed-pattern.js';
+import { END, parsePattern, START, type TypedPattern } from './typed-pattern.js';
 
 /** The options that say which sequences count, and which part of each. */
 export interface ChoosingOptions extends GroupOptions {
@@ -15,6 +15,7 @@ export interface ChoosingOptions extends GroupOptions {
   markEnds?: boolean;
   attribute?: string[];
   pattern?: string[];
+  drop?: string[];
 }
 
 /** A bit of the header's `MET`, which a sequence has if one of its rows meets all these conditions. */
@@ -48,6 +49,16 @@ export interface Choosing {
   /** Each item that the options name, with the first flag that does. */
   named: [item: string, flag: string][];
 }
+
+export const NO_CHOOSING: Choosing = {
+  having: [],
+  lacking: [],
+  required: 0,
+  markEnds: false,
+  attributes: [],
+  folderColumns: [],
+  named: [],
+};
 
 /** What choosing puts around each sequence. Searching and matching need to know. */
 export interface Additions {
@@ -124,9 +135,18 @@ function isAttribute(attributes: Attribute[], item: string): boolean {
   return attributes.some(({ name, bit }) => (bit ? item === name : item.startsWith(name)));
 }
 
+/** It also looks out for these items, but for those that choosing itself adds. */
+export function withNamed(choosing = NO_CHOOSING, items: string[], flag: string): Choosing {
+  const { named, attributes, markEnds } = choosing;
+  const isAdded = (item: string): boolean =>
+    isAttribute(attributes, item) || (markEnds && (item === START || item === END));
+  const others = items.filter((item) => !isAdded(item) && !named.some(([name]) => name === item));
+  return { ...choosing, named: [...named, ...others.map((item): [string, string] => [item, flag])] };
+}
+
 /** The choosing that the options ask for, if any. Refuses a pattern or a condition that cannot be read. */
 export function choosingOf(options: ChoosingOptions, isTable: boolean): Choosing | undefined {
-  const { whereAny = [], attribute = [], outcome, from, until, first, markEnds = false } = options;
+  const { whereAny = [], attribute = [], drop = [], outcome, from, until, first, markEnds = false } = options;
   const patterns = typedPatternsOf(options);
   const of = (wanted: string): TypedPattern[] => patterns.flatMap(([flag, one]) => (flag === wanted ? [one] : []));
   const bits = marksOf(options).map(({ bit }) => bit);
@@ -144,9 +164,10 @@ export function choosingOf(options: ChoosingOptions, isTable: boolean): Choosing
     ),
     [from, '--from'],
     [until, '--until'],
+    ...drop.map((item) => [item, '--drop']),
   ].filter(([item], index, all) => item !== undefined && all.findIndex(([other]) => other === item) === index);
   const isAsked = [outcome, from, until, first].some((value) => value !== undefined) || markEnds;
-  if (!isAsked && patterns.length + whereAny.length + attribute.length === 0) return undefined;
+  if (!isAsked && patterns.length + whereAny.length + attribute.length + drop.length === 0) return undefined;
   return {
     having: of('--having'),
     lacking: of('--lacking'),

@@ -14,6 +14,8 @@ export interface ChoiceSummary {
 
 /** A near item is looked for among so many events of each chunk. */
 const EVENTS_COMPARED = 2048;
+/** So many of the unseen items get a warning of their own, with the nearest. */
+const MOST_NAMED = 8;
 const LONGEST_NAME = 256;
 
 function nearer(one: ChoiceSummary['unseen'][number], other: typeof one): typeof one {
@@ -23,20 +25,25 @@ function nearer(one: ChoiceSummary['unseen'][number], other: typeof one): typeof
 
 export function mergeChoiceSummaries(earlier: ChoiceSummary | undefined, later: ChoiceSummary): ChoiceSummary {
   if (!earlier) return later;
-  const unseen = earlier.unseen.flatMap((one) =>
-    later.unseen.filter(({ item }) => item === one.item).map((other) => nearer(one, other)),
-  );
+  const others = new Map(later.unseen.map((other) => [other.item, other]));
+  const unseen = earlier.unseen.flatMap((one) => {
+    const other = others.get(one.item);
+    return other ? nearer(one, other) : [];
+  });
   return { leftOut: earlier.leftOut + later.leftOut, unseen };
 }
 
 /** Ends a job's first pass: notes how many sequences were left out, and warns of the items that were never seen. */
 export function tellChoices(job: JobContext, choosing: Choosing | undefined, choices: ChoiceSummary | undefined): void {
   if (choosing && mayLeaveOut(choosing)) job.stats.leftOut = choices?.leftOut ?? 0;
-  for (const { item, nearest } of choices?.unseen ?? []) {
+  const unseen = choices?.unseen ?? [];
+  for (const { item, nearest } of unseen.slice(0, MOST_NAMED)) {
     const flag = choosing?.named.find(([name]) => name === item)?.[1];
     const remedy = nearest === undefined ? '' : `; did you mean ${excerpt(nearest)}?`;
     job.warn(`${excerpt(item)} in ${flag} names no item of the data${remedy}`);
   }
+  if (unseen.length > MOST_NAMED)
+    job.warn(`at least ${unseen.length - MOST_NAMED} more items are not in the data either`);
 }
 
 /** Looks out for the items that options name, until it has seen them all. A misspelled one would go unnoticed. */
@@ -65,13 +72,17 @@ export class UnseenItems {
       const item = wanted.find(start[event], shape[event] >> 1);
       if (item >= 0) isSeen[item] = 1;
     }
-    if (isSeen.includes(1)) {
-      this.list = this.list.filter(({ item }) => !isSeen[wanted.numberOf(item)]);
-      this.wanted = new WantedItems(this.list.map(({ item }) => item));
-    }
+    this.forget((item) => isSeen[wanted.numberOf(item)] === 1);
     const compared = Math.min(events, this.toCompare);
-    if (compared > 0) this.list = this.list.map((one) => this.withNearest(one, batch, compared));
+    if (compared > 0)
+      this.list = this.list.map((one, at) => (at < MOST_NAMED ? this.withNearest(one, batch, compared) : one));
     this.toCompare -= compared;
+  }
+
+  forget(isSeen: (item: string) => boolean): void {
+    if (!this.list.some(({ item }) => isSeen(item))) return;
+    this.list = this.list.filter(({ item }) => !isSeen(item));
+    this.wanted = new WantedItems(this.list.map(({ item }) => item));
   }
 
   private withNearest(known: ChoiceSummary['unseen'][number], { text, start, shape }: Batch, events: number) {

@@ -1,5 +1,6 @@
 import type { Chunk } from '../dataset.js';
 import { excerptOf } from '../excerpt.js';
+import { splitTimeOf } from '../groups/split-time.js';
 import { RecordWriter } from '../records/records.js';
 import { Sampler } from '../sample.js';
 import { LF } from '../text/line-ends.js';
@@ -9,6 +10,7 @@ import { plainSpaces, tokenEnd, wordsOf } from '../text/tokens.js';
 import { SequenceClock } from '../time/sequence-clock.js';
 import { parseTimeFormat } from '../time/time-format.js';
 import { needsTimes } from '../time/time-limits.js';
+import { summaryOfNumbers } from '../time/timing.js';
 import { BASKET_HEADER } from './cspade-detect.js';
 
 const SPACE = 0x20;
@@ -54,7 +56,8 @@ class BasketJoiner {
     this.sampler = new Sampler(options.sample, options.seed);
     this.hasTimes = needsTimes(options);
     // Where only their order matters, the finest unit lets event ids lie furthest apart.
-    this.clock = new SequenceClock(this.hasTimes ? parseTimeFormat(options.timeFormat).unit : 'ns');
+    const unit = this.hasTimes ? parseTimeFormat(options.timeFormat).unit : 'ns';
+    this.clock = new SequenceClock(unit, splitTimeOf(options, summaryOfNumbers(input.file), unit));
   }
 
   open(text: Uint8Array): void {
@@ -76,7 +79,8 @@ class BasketJoiner {
   }
 
   endSequence(): void {
-    if (this.firstLine > 0 && this.sampler.keepsRecord(this.input.input, this.firstLine)) this.writer.end();
+    if (this.firstLine > 0 && this.sampler.keepsRecord(this.input.input, this.firstLine))
+      this.writer.end(this.clock.header);
   }
 
   private nextWord(): boolean {

@@ -30,6 +30,8 @@ export class Rewriter {
   constructor(
     { rewrite, drop }: Shaping,
     private readonly limits: Limits,
+    /** Gets each item of `drop` that is met. */
+    private readonly met = new Set<string>(),
   ) {
     this.replacements = rewrite.map(parseRewrite);
     this.dropped = new Set(drop);
@@ -78,7 +80,9 @@ export class Rewriter {
     const { words } = table;
     for (let index = 0, entry = this.firstNew; index < items.length; index++, entry += ENTRY_WORDS) {
       const item = rewritten[index];
-      if (item === '' || (dropped.size > 0 && dropped.has(item))) words[entry + NEW_BYTES] = DROPPED;
+      const isDropped = dropped.size > 0 && dropped.has(item);
+      if (isDropped) this.met.add(item);
+      if (item === '' || isDropped) words[entry + NEW_BYTES] = DROPPED;
       else if (index > 0 && item === rewritten[index - 1]) {
         words[entry + NEW_START] = words[entry - ENTRY_WORDS + NEW_START];
         words[entry + NEW_BYTES] = words[entry - ENTRY_WORDS + NEW_BYTES];

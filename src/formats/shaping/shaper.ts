@@ -2,7 +2,7 @@ import type { Limits } from '../../memory/workspace.js';
 import type { Steps } from '../../runtime/expressions.js';
 import { type Batch, TEXT_PADDING } from '../batch.js';
 import { wordsOf } from '../text/tokens.js';
-import { DROPPED, ItemTable, NEW_BYTES, NEW_START } from './item-table.js';
+import { DROPPED, ENTRY_WORDS, ItemTable, NEW_BYTES, NEW_START } from './item-table.js';
 import { ItemsetComparer } from './repeats.js';
 import { Rewriter } from './rewriter.js';
 import type { Shaping } from './shaping.js';
@@ -34,6 +34,11 @@ export class Shaper {
     headers: undefined,
     id: undefined,
   };
+  /** The items of `--drop` that it has met. */
+  readonly droppedItems = new Set<string>();
+  private readonly drop: string[];
+  /** By the number of an entry of `dropped`. */
+  private readonly isMet: Uint8Array;
   private times = new Float64Array(0);
   private readonly rewriter: Rewriter | undefined;
   /** The items to drop, if there is no rewriter to do that. */
@@ -41,8 +46,10 @@ export class Shaper {
   private readonly comparer: ItemsetComparer | undefined;
 
   constructor(shaping: Shaping, limits: Limits) {
-    if (shaping.rewrite.length > 0) this.rewriter = new Rewriter(shaping, limits);
-    else if (shaping.drop.length > 0) this.dropped = tableOf(shaping.drop);
+    this.drop = [...new Set(shaping.drop)];
+    this.isMet = new Uint8Array(this.drop.length);
+    if (shaping.rewrite.length > 0) this.rewriter = new Rewriter(shaping, limits, this.droppedItems);
+    else if (shaping.drop.length > 0) this.dropped = tableOf(this.drop);
     if (shaping.collapseRepeats) this.comparer = new ItemsetComparer();
   }
 
@@ -102,8 +109,11 @@ export class Shaper {
     const text = wordsOf(batch.text);
     for (let event = 0, events = eventsOf(batch); event < events; event++) {
       const form = batch.shape[event];
-      shape[event] = form >= 0 && dropped.find(text, batch.start[event], form >> 1, false) >= 0 ? REMOVED : form;
+      const entry = form >= 0 ? dropped.find(text, batch.start[event], form >> 1, false) : -1;
+      shape[event] = entry >= 0 ? REMOVED : form;
+      if (entry >= 0) this.isMet[entry / ENTRY_WORDS] = 1;
     }
+    for (const [at, item] of this.drop.entries()) if (this.isMet[at]) this.droppedItems.add(item);
   }
 
   /** Copies the events that stay. `starts` and `shapes` may be the arrays that it writes, since it never gets ahead. */

@@ -1,5 +1,7 @@
+import { Dictionary } from '../../counts/dictionary.js';
+import { withNamed } from '../../formats/choosing/choosing.js';
 import { tellChoices } from '../../formats/choosing/unseen-items.js';
-import type { Dataset } from '../../formats/dataset.js';
+import type { Dataset, ParseSettings } from '../../formats/dataset.js';
 import type { Timing } from '../../formats/time/time-limits.js';
 import type { JobContext } from '../../memory/job-context.js';
 import type { Pool } from '../../parallel/pool.js';
@@ -23,6 +25,16 @@ export interface MatchPasses {
   expectMore?(): void;
   run(pass: MatchPass): Promise<void>;
   end?(): void;
+}
+
+/** So many of the patterns' first items are looked out for. A file that is written by hand has fewer. */
+const MOST_WATCHED_ITEMS = 1024;
+
+/** Settings under which a pass also finds the items of the patterns that the data lacks. */
+function lookingFor({ dictionary }: MatchPass['trie'], settings: ParseSettings): ParseSettings {
+  const names = new Dictionary(dictionary);
+  const items = Array.from({ length: Math.min(names.size, MOST_WATCHED_ITEMS) }, (_, item) => names.name(item));
+  return items.length === 0 ? settings : { ...settings, choosing: withNamed(settings.choosing, items, '--patterns') };
 }
 
 /** Passes on this machine. Only the first reads the source. */
@@ -54,9 +66,10 @@ export class LocalMatchPasses implements MatchPasses {
     const { job, dataset, limit, isFirst } = this;
     if (!isFirst && sums.length === 0) return;
     const total = dataset.bytes;
+    const parse = isFirst ? lookingFor(settings.trie, dataset.settings) : dataset.settings;
     let done = 0;
     const sequences = await runMatchPass(this.pool, dataset, {
-      settings: { ...settings, parse: dataset.settings, timeLimits: dataset.timeLimits },
+      settings: { ...settings, parse, timeLimits: dataset.timeLimits },
       onBytes: (bytes) => {
         done += bytes;
         job.progress('count', done, total);
@@ -67,7 +80,7 @@ export class LocalMatchPasses implements MatchPasses {
       onFindings: isFirst ? (findings) => dataset.report(findings) : undefined,
     });
     const { formats, badRecords, incompleteRows, timeUnit, choices } = dataset;
-    if (isFirst) tellChoices(job, dataset.settings.choosing, choices);
+    if (isFirst) tellChoices(job, parse.choosing, choices);
     Object.assign(job.stats, { formats, sequences, badRecords, incompleteRows }, timeUnit && { timeUnit });
     this.isFirst = false;
   }
