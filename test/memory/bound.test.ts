@@ -1,6 +1,6 @@
 // Each test overflows one growing structure of the built command, at the least budget, on generated data.
 import { once } from 'node:events';
-import { existsSync, readFileSync } from 'node:fs';
+import { existsSync, linkSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout } from 'node:timers/promises';
 import { gzipSync } from 'node:zlib';
@@ -153,6 +153,23 @@ test.each(['x=>z', '(x)=>$1'])('long items that %s matches at every character', 
   const input = times(8, (row) => ['a', ...times(60, (item) => `${row}.${item}`.padEnd(60_000, 'x'))].join(' '));
   expect((await run(`mine --min-count 2 --rewrite ${rule}`, input)).lines).toEqual([line(['a'], 8)]);
 });
+
+test('the list of inputs: 100,000 are held, and one more is refused', async () => {
+  const folder = folderWith({ one: 'a b\n' });
+  for (let day = 0; day < 100; day++) {
+    const partition = join(folder, `in/day=${day}`);
+    mkdirSync(partition, { recursive: true });
+    writeFileSync(join(partition, 'first'), 'a b\n');
+    for (let part = 1; part < 1000; part++)
+      linkSync(join(partition, 'first'), join(partition, `part-${part}`.padEnd(50, 'x')));
+  }
+  const line = `--min-count 1 --where day<3 --cache cache -o out ${FLAGS}`;
+  const { code, stderr } = await seqmine(folder, `mine in ${line}`);
+  expect([code, stderr]).toEqual([0, expect.stringContaining('--cache is not used: --memory 128MiB has room for')]);
+  expect(boundedReport(folder)).toMatchObject({ sequences: 3000, inputs: { count: 3000 } });
+  const refused = await seqmine(folder, `mine in one ${line}`);
+  expect(refused).toMatchObject({ code: 5, stderr: expect.stringContaining('more than 100,000 inputs') });
+}, 240_000);
 
 test("the search's stack", async () => {
   const longest = 600;
