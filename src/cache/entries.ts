@@ -1,4 +1,4 @@
-import { faultsIn, isFatal, KEPT_FAULTS } from '../formats/findings.js';
+import { isFatal, mergeFindings } from '../formats/findings.js';
 import type { FormatOptions } from '../formats/format-options.js';
 import { inputSplits, SplitDataset } from '../formats/splits/split-dataset.js';
 import { isFilteredOut } from '../formats/where/folders.js';
@@ -29,28 +29,26 @@ export interface CachedInputs {
   job: JobContext;
 }
 
-/** Drops from entries, given in order, the messages of bad records that come too late to be named. */
-function keepingFirstFaults(): (entry: Entry) => Entry {
-  let faults = 0;
-  return (entry) => {
-    const { findings } = entry;
-    if (faults >= KEPT_FAULTS) findings.notes = findings.notes?.filter(([kind]) => kind !== 'fault');
-    faults += faultsIn(findings);
-    return entry;
-  };
+/**
+ * Findings merge in the order of the inputs, so those of neighbours are kept as one, with the last. That bounds what a
+ * job holds of its bad records' messages, and of many small inputs.
+ */
+function addEntry(entries: Map<number, Entry>, input: number, { findings, frames, run }: Entry): void {
+  const before = entries.get(input - 1);
+  entries.set(input, { findings: mergeFindings({ ...before?.findings }, findings), frames, run });
+  if (before) before.findings = {};
 }
 
 /** Gives an entry to each input that lacks one and can have one. Returns all that there are, by the input's number. */
 export async function entriesOf(inputs: CachedInputs): Promise<Map<number, Entry>> {
   const { store, entryKind, sources, options, job } = inputs;
   const entries = new Map<number, Entry>();
-  const kept = keepingFirstFaults();
   let missing: number[] = [];
   for (const [input, source] of sources.entries()) {
-    if (await isFilteredOut(source.name, options, job.signal)) entries.set(input, { findings: {} });
+    if (await isFilteredOut(source.name, options, job.signal)) addEntry(entries, input, { findings: {} });
     else if (isCacheable(source)) {
       const found = await store.find(keyOf(source, input, entryKind, options), source);
-      if (found) entries.set(input, kept(found));
+      if (found) addEntry(entries, input, found);
       if (found) store.countUse(source);
       else missing.push(input);
     }
@@ -67,7 +65,6 @@ export async function entriesOf(inputs: CachedInputs): Promise<Map<number, Entry
  */
 function fill(inputs: CachedInputs, missing: number[], entries: Map<number, Entry>): Promise<number[]> {
   const { store, entryKind, sources, options, job } = inputs;
-  const kept = keepingFirstFaults();
   const tooLarge: number[] = [];
   let hasEnded = false;
   const write = async (input: number, parsed: Parsed): Promise<void> => {
@@ -78,7 +75,7 @@ function fill(inputs: CachedInputs, missing: number[], entries: Map<number, Entr
       hasEnded = isFatal(parsed.findings, options.maxBadRecords);
       if (hasEnded) return;
       draft = store.draft(keyOf(sources[input], input, entryKind, options), sources[input], job.limits);
-      entries.set(input, kept(await parsed.write(draft)));
+      addEntry(entries, input, await parsed.write(draft));
     } catch (error) {
       draft?.discard();
       const kind = error instanceof SeqmineError ? error.kind : undefined;

@@ -50,7 +50,9 @@ export function parseFrame<Value>({ buffer, byteOffset, length }: Uint8Array): V
 }
 
 export function entryAt(path: string, { findings, frames, run }: Entry): Entry {
-  return { findings, run, frames: frames && { ...frames, path, isCached: true } };
+  if (!frames) return { findings, run };
+  const { first, last, largest, bytes } = frames;
+  return { findings, run, frames: { path, first, last, largest, bytes, isCached: true } };
 }
 
 /** What the input's first bytes would tell. */

@@ -1,5 +1,5 @@
 import fs from 'node:fs';
-import { dirname, join } from 'node:path';
+import { dirname, join, sep } from 'node:path';
 import { codeOf } from '../io/failures.js';
 import type { SpillFile } from '../memory/spill-file.js';
 import { clearAbandonedSpill, isRunFolder, SpillFolder } from '../memory/spill-folder.js';
@@ -133,7 +133,8 @@ export class CacheFolder {
   }
 
   private link(path: string, key: string): string {
-    const link = join(this.linkFolder, `${key}.${this.serial++}`);
+    // A job keeps each link's path. Joined from an array it is one string, and not a tree of its parts.
+    const link = [this.linkFolder, sep, key, '.', this.serial++].join('');
     fs.linkSync(path, link);
     return link;
   }

@@ -40,6 +40,8 @@ export class CacheFull extends Error {}
 /** About the most that a job spills and writes, for each byte of compressed input and in any case. */
 const [SPILL_PER_BYTE, LEAST_SPILL] = [4, 64 * MiB];
 
+const REMEMBERED = 64;
+
 const fitsIn = (needed: Limits, given: Limits): boolean =>
   Object.entries(given).every(([name, limit]) => needed[name as keyof Limits] <= limit);
 
@@ -68,6 +70,7 @@ export class EntryStore {
   isFull = false;
   private readonly stats: CacheStats;
   private readonly pace: Pace;
+  /** The first few that were looked for. The first input's is asked for twice: for its format, and to be read. */
   private readonly found = new Map<string, Entry | undefined>();
   /** What `--max-cache` and the disk leave for more entries, beside those of this job. */
   private room: number;
@@ -113,7 +116,7 @@ export class EntryStore {
     } catch {
       // Either decides only which entry is dropped first.
     }
-    this.found.set(key, found);
+    if (this.found.size < REMEMBERED) this.found.set(key, found);
     return found;
   }
 
