@@ -1,5 +1,6 @@
 // The C and C++ miners. HTMINER, LCM_SEQ and CSPADE give their binaries, and TPOSEDB the folder of cSPADE's converters.
 import { closeSync, mkdtempSync, openSync, readFileSync, rmSync, writeSync } from 'node:fs';
+import { constants } from 'node:os';
 import { basename, join, resolve } from 'node:path';
 import { FOLDER, made } from './data.mjs';
 import { expectSame, measure, patternsOf, seqmine } from './measure.mjs';
@@ -38,7 +39,8 @@ function limited(command, seconds, cwd) {
   const limit = Math.ceil(seconds);
   const run = measure(['prlimit', `--cpu=${limit}`, '--core=0', ...command], { mayFail: true, cwd });
   if (run.status === 0) return run;
-  return run.cpu > 0.9 * limit ? { seconds: limit, outcome: 'stopped' } : { outcome: 'failed' };
+  const isStopped = [constants.signals.SIGKILL, constants.signals.SIGXCPU].includes(run.status - 128) && run.cpu > limit / 2;
+  return isStopped ? { seconds: Math.min(limit, run.cpu), outcome: 'stopped' } : { outcome: 'failed' };
 }
 
 const inspected = (file) => JSON.parse(seqmine(['inspect', file]).stdout);
