@@ -39,7 +39,8 @@ function limited(command, seconds, cwd) {
   const limit = Math.ceil(seconds);
   const run = measure(['prlimit', `--cpu=${limit}`, '--core=0', ...command], { mayFail: true, cwd });
   if (run.status === 0) return run;
-  const isStopped = [constants.signals.SIGKILL, constants.signals.SIGXCPU].includes(run.status - 128) && run.cpu > limit / 2;
+  const isStopped =
+    [constants.signals.SIGKILL, constants.signals.SIGXCPU].includes(run.status - 128) && run.cpu > limit / 2;
   return isStopped ? { seconds: Math.min(limit, run.cpu), outcome: 'stopped' } : { outcome: 'failed' };
 }
 

@@ -27,8 +27,8 @@ export const HAS_LAST = 2;
 export const HAS_DEADLINE = 4;
 
 /** The most events in reach that `countFew` takes, and the memory that it needs. */
-export const FEW_EVENTS = 256;
-export const FEW_EVENTS_BYTES = 48 * FEW_EVENTS + 512;
+export const FEW_EVENTS = 512;
+export const FEW_EVENTS_BYTES = 52 * FEW_EVENTS + 512;
 
 // The step table has a slot for each step. Between calls every slot's sum, count and cursor are 0.
 /** The last row that held the step: positive when counting, negative when delivering. */

@@ -26,6 +26,7 @@ export interface KernelLoops {
     positions: number,
     size: number,
     gap: number,
+    reachBytes: number,
     table: number,
     blank: number,
     slack: number,

@@ -1,6 +1,6 @@
 import type { Arena } from '../../memory/arena.js';
 import type { Alphabet } from '../../trie/shard.js';
-import { hasLimits } from '../../trie/shard.js';
+import { hasLimits, reachSymbols } from '../../trie/shard.js';
 import {
   EXTENSION_BYTES,
   EXTENSION_WORDS,
@@ -29,7 +29,9 @@ const SMALL_SHARE = 1 / 6;
 const BYTES_BELOW = 24;
 
 /** `countFew` has 16 bits for a step or a weight. It is the faster up to a support of so many times the threshold. */
-const [LARGEST_SHORT, NEAR_THRESHOLD] = [2 ** 15 - 1, 4];
+const [LARGEST_SHORT, NEAR_THRESHOLD] = [2 ** 15 - 1, 8];
+/** Under limits in time, a position is taken to have so many symbols in its reach. */
+const SYMBOLS_IN_REACH = 8;
 
 /** Counts by scanning what follows each position, and delivers the positions of many extensions in one more scan. */
 export class ScanKernel implements Kernel {
@@ -62,7 +64,10 @@ export class ScanKernel implements Kernel {
       (hasFirst ? HAS_FIRST : 0) | (hasLast ? HAS_LAST : 0) | (hasDeadline ? HAS_DEADLINE : 0),
     );
     const { itemsets, reach, items, maxGap } = alphabet;
-    this.fewPositions = maxGap > 0 && !itemsets && !reach && 2 * items <= LARGEST_SHORT ? FEW_EVENTS / maxGap : 0;
+    this.fewPositions =
+      hasLimits(alphabet) && !itemsets && 2 * items < LARGEST_SHORT
+        ? FEW_EVENTS / (reach ? SYMBOLS_IN_REACH : maxGap)
+        : 0;
     this.recordBytes = ScanKernel.recordBytes(alphabet);
     this.table = arena.int32s(steps * SLOT_WORDS).fill(0).byteOffset;
     this.touched = arena.take(4 * (steps + 1));
@@ -181,12 +186,14 @@ export class ScanKernel implements Kernel {
     const { list, size } = projection;
     if (size > this.fewPositions || support > Math.min(NEAR_THRESHOLD * minCount, LARGEST_SHORT)) return false;
     if (free + FEW_EVENTS_BYTES > this.end) return false;
-    const { maxGap, items } = this.alphabet;
-    const out = free + size * maxGap * POSITION_BYTES;
+    const { maxGap, items, reach } = this.alphabet;
+    const events = reach ? FEW_EVENTS : size * maxGap;
+    const out = free + events * this.positionBytes;
     const found = this.loops.countFew(
       list,
       size,
       maxGap,
+      4 * reachSymbols(reach),
       this.table,
       2 * items,
       support - minCount,
@@ -194,8 +201,9 @@ export class ScanKernel implements Kernel {
       free,
       out,
     );
+    if (found < 0) return false;
     projection.kernel = this;
-    projection.work = size * maxGap;
+    projection.work = size * (reach ? SYMBOLS_IN_REACH : maxGap);
     projection.from = out >> 2;
     projection.to = projection.delivered = projection.from + found * EXTENSION_WORDS;
     projection.base = projection.top = projection.to << 2;

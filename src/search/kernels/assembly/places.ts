@@ -6,7 +6,7 @@
 // For each stripe and item, a directory then has the address of the places of the item's first event, its second, and so on.
 import { HEAVIEST_ROW, LONGEST_BYTE_ROW, STRIPE as STRIPE_ROWS } from '../layout';
 import { COLUMN_BYTES, EXTENSION, HEADER, ROWS, SCRATCH, SIZE, STEP, SUPPORT, TAG, TEXT, TEXT_BYTES } from './offsets';
-import { column } from './table';
+import { column, totals } from './table';
 
 const STRIPE: usize = STRIPE_ROWS;
 /** In a table's header, beside `ROWS`, `COLUMN_BYTES`, `TEXT` and `TEXT_BYTES`: */
@@ -169,17 +169,6 @@ function advance(table: usize, parent: usize, item: usize, out: usize): void {
     v128.store(out, i8x16.min_u(i8x16.add(least0, from0), nowhere));
     v128.store(out, i8x16.min_u(i8x16.add(least1, from1), nowhere), 16);
   }
-}
-
-/** The totals of four vectors of 16-bit sums. */
-function totals(a: v128, b: v128, c: v128, d: v128): v128 {
-  a = i32x4.extadd_pairwise_i16x8_u(a);
-  b = i32x4.extadd_pairwise_i16x8_u(b);
-  c = i32x4.extadd_pairwise_i16x8_u(c);
-  d = i32x4.extadd_pairwise_i16x8_u(d);
-  const low = i32x4.add(i32x4.shuffle(a, b, 0, 4, 1, 5), i32x4.shuffle(a, b, 2, 6, 3, 7));
-  const high = i32x4.add(i32x4.shuffle(c, d, 0, 4, 1, 5), i32x4.shuffle(c, d, 2, 6, 3, 7));
-  return i32x4.add(i32x4.shuffle(low, high, 0, 1, 4, 5), i32x4.shuffle(low, high, 2, 3, 6, 7));
 }
 
 function weighLater(last: usize, ends0: v128, ends1: v128, weights0: v128, weights1: v128): v128 {

@@ -126,7 +126,7 @@ function reachFrom(at: usize): usize {
 }
 
 /** The address that one symbol of a reach names, or `otherwise` if there is no such symbol or bound. */
-function bound(reach: usize, symbol: i32, otherwise: usize): usize {
+export function bound(reach: usize, symbol: i32, otherwise: usize): usize {
   if (!(reachBits & symbol)) return otherwise;
   const distance = load<i32>(reach + (popcnt(reachBits & (symbol - 1)) << 2)) - blank;
   return distance ? reach + (distance << 1) : otherwise;

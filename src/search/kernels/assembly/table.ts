@@ -92,6 +92,23 @@ export function rowsWith(parent: usize, masks: usize, bit: u32, list: usize): us
   return position - column(list, 0);
 }
 
+/** The totals of four vectors of 32-bit sums. */
+function wideTotals(a: v128, b: v128, c: v128, d: v128): v128 {
+  const low = i32x4.add(i32x4.shuffle(a, b, 0, 4, 1, 5), i32x4.shuffle(a, b, 2, 6, 3, 7));
+  const high = i32x4.add(i32x4.shuffle(c, d, 0, 4, 1, 5), i32x4.shuffle(c, d, 2, 6, 3, 7));
+  return i32x4.add(i32x4.shuffle(low, high, 0, 1, 4, 5), i32x4.shuffle(low, high, 2, 3, 6, 7));
+}
+
+/** The same of 16-bit sums. */
+export function totals(a: v128, b: v128, c: v128, d: v128): v128 {
+  return wideTotals(
+    i32x4.extadd_pairwise_i16x8_u(a),
+    i32x4.extadd_pairwise_i16x8_u(b),
+    i32x4.extadd_pairwise_i16x8_u(c),
+    i32x4.extadd_pairwise_i16x8_u(d),
+  );
+}
+
 /** The weight of the rows whose masks have each of four bits: four rows at a time, the hottest loop of all. */
 export function weigh(masks: usize, weights: usize, bytes: usize, bits: v128): v128 {
   const bit0 = i32x4.shuffle(bits, bits, 0, 0, 0, 0);
@@ -110,9 +127,7 @@ export function weigh(masks: usize, weights: usize, bytes: usize, bits: v128): v
     sum2 = i32x4.add(sum2, v128.and(weight, i32x4.eq(v128.and(mask, bit2), bit2)));
     sum3 = i32x4.add(sum3, v128.and(weight, i32x4.eq(v128.and(mask, bit3), bit3)));
   }
-  const low = i32x4.add(i32x4.shuffle(sum0, sum1, 0, 4, 1, 5), i32x4.shuffle(sum0, sum1, 2, 6, 3, 7));
-  const high = i32x4.add(i32x4.shuffle(sum2, sum3, 0, 4, 1, 5), i32x4.shuffle(sum2, sum3, 2, 6, 3, 7));
-  return i32x4.add(i32x4.shuffle(low, high, 0, 1, 4, 5), i32x4.shuffle(low, high, 2, 3, 6, 7));
+  return wideTotals(sum0, sum1, sum2, sum3);
 }
 
 /** Writes the support of each of `items` to its word from `sums` on. It writes one more word, after those of all 32. */
