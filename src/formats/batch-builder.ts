@@ -1,4 +1,5 @@
 import type { Limits } from '../memory/workspace.js';
+import { collectAll } from '../runtime/garbage.js';
 import { type Batch, TEXT_PADDING } from './batch.js';
 import type { Chunk, ParsedChunk, ParseSettings } from './dataset.js';
 import type { Findings } from './findings.js';
@@ -95,6 +96,8 @@ export class BatchBuilder implements Batch {
   grow(line: number): void {
     const length = BATCH_EVENTS + this.limits.sequenceEvents;
     if (this.start.length >= length) throw this.refusal(line, 'sequenceEvents');
+    // The plan has room for one set of such arrays, and those of the pass before may still be resident.
+    collectAll();
     const { start, shape, times } = this;
     this.start = new Int32Array(length);
     this.shape = new Int32Array(length);

@@ -9,13 +9,38 @@ import { wordsOf } from '../text/tokens.js';
 const [MOST_SEQUENCES, MOST_EVENTS, MOST_BYTES] = [2048, 8192, 64 * KiB];
 const NOTHING = new Uint8Array(0);
 
+interface Arrays {
+  start: Int32Array;
+  shape: Int32Array;
+  times: Float64Array;
+  text: Uint8Array;
+}
+
+/** Untouched pages cost nothing. */
+function arraysFor(events: number, bytes: number): Arrays {
+  const [start, shape] = [new Int32Array(events), new Int32Array(events)];
+  return { start, shape, times: new Float64Array(2 * events), text: new Uint8Array(bytes) };
+}
+
+let shared: WeakRef<Arrays> | undefined;
+
+/** For the longest sequence, which is handed over as soon as it ends. So all of a thread's groups and passes can share them. */
+function longArrays({ sequenceEvents, recordBytes }: Limits): Arrays {
+  const [events, bytes] = [MOST_EVENTS + sequenceEvents, 2 * MOST_BYTES + recordBytes];
+  const known = shared?.deref();
+  const arrays = known && known.start.length >= events && known.text.length >= bytes ? known : arraysFor(events, bytes);
+  shared = new WeakRef(arrays);
+  return arrays;
+}
+
 /** Gathers parts of a batch's sequences, and hands them on in small batches. */
 export class ChosenBatch implements Batch {
+  private readonly own = arraysFor(2 * MOST_EVENTS, 2 * MOST_BYTES);
   sequences = 0;
   readonly end = new Int32Array(MOST_SEQUENCES);
   text: Uint8Array = NOTHING;
-  start = new Int32Array(2 * MOST_EVENTS);
-  shape = new Int32Array(2 * MOST_EVENTS);
+  start = this.own.start;
+  shape = this.own.shape;
   times: Float64Array | undefined = undefined;
   headers: Int32Array | undefined = undefined;
   id: ((sequence: number) => string) | undefined = undefined;
@@ -35,7 +60,7 @@ export class ChosenBatch implements Batch {
     private readonly limits: Limits,
     private readonly consume: (batch: Batch) => void,
   ) {
-    if (addsItems) this.setText(new Uint8Array(2 * MOST_BYTES));
+    if (addsItems) this.setText(this.own.text);
   }
 
   /** Names the batch that the next sequences come from. This one must be empty. */
@@ -43,7 +68,7 @@ export class ChosenBatch implements Batch {
     this.source = source;
     if (this.addsItems) this.sourceWords = wordsOf(source.text);
     else this.text = source.text;
-    if (source.times) this.times ??= new Float64Array(2 * this.start.length);
+    this.setEvents(this.own);
     if (source.headers) this.headers ??= new Int32Array(MOST_SEQUENCES * HEADER_WORDS);
     this.id = source.id && this.idOf;
   }
@@ -127,6 +152,8 @@ export class ChosenBatch implements Batch {
   flush(): void {
     if (this.sequences > 0) this.consume(this);
     this.sequences = this.events = this.bytes = 0;
+    this.setEvents(this.own);
+    if (this.addsItems && this.text !== this.own.text) this.setText(this.own.text);
   }
 
   private readonly idOf = (sequence: number): string => this.source.id?.(this.origins[sequence]) as string;
@@ -147,16 +174,12 @@ export class ChosenBatch implements Batch {
     return to;
   }
 
-  /** Grows in one step to hold the longest sequence: untouched pages cost nothing, and outgrown arrays would. */
   private reserveEvents(more: number): void {
-    const { events, limits } = this;
+    const { events, limits, start, shape, times } = this;
     const own = events + more - (this.sequences > 0 ? this.end[this.sequences - 1] : 0);
     if (own > limits.sequenceEvents) throw pastLimit(this.file, 'sequenceEvents', limits);
-    if (events + more <= this.start.length) return;
-    const { start, shape, times } = this;
-    const length = MOST_EVENTS + limits.sequenceEvents;
-    [this.start, this.shape] = [new Int32Array(length), new Int32Array(length)];
-    this.times = times && new Float64Array(2 * length);
+    if (events + more <= start.length) return;
+    this.setEvents(longArrays(limits));
     this.start.set(start);
     this.shape.set(shape);
     if (times) this.times?.set(times);
@@ -164,11 +187,17 @@ export class ChosenBatch implements Batch {
 
   private reserveBytes(more: number): void {
     const { text, limits } = this;
-    if (this.bytes + more + TEXT_PADDING <= text.length) return;
-    const most = 2 * MOST_BYTES + limits.recordBytes;
-    if (this.bytes + more + TEXT_PADDING > most) throw pastLimit(this.file, 'recordBytes', limits);
-    this.setText(new Uint8Array(most));
+    const needed = this.bytes + more + TEXT_PADDING;
+    if (needed <= text.length) return;
+    if (needed > 2 * MOST_BYTES + limits.recordBytes) throw pastLimit(this.file, 'recordBytes', limits);
+    this.setText(longArrays(limits).text);
     this.text.set(text);
+  }
+
+  private setEvents({ start, shape, times }: Arrays): void {
+    this.start = start;
+    this.shape = shape;
+    this.times = this.source.times && times;
   }
 
   private setText(text: Uint8Array): void {
