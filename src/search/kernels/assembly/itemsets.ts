@@ -114,15 +114,21 @@ function advance(list: usize, skip: u32, wanted: u32): void {
     let position = load<u32>(at) + skip;
     let beside = i32x4.splat(0);
     let first = u32.MAX_VALUE;
+    let goesOn: bool;
     do {
-      const itemsets = v128.load(text + position);
-      const holds = i32x4.eq(v128.and(itemsets, all), all);
-      const found = i32x4.bitmask(holds);
-      beside = v128.or(beside, v128.and(itemsets, holds));
+      // The second four count only if the row has `wanted` that far on. Whether it does is close to random.
+      const hasMore = (load<u32>(masks + position, 16) & wanted) === wanted;
+      const low = v128.load(text + position);
+      const high = v128.and(v128.load(text + position, 16), i32x4.splat(-(hasMore as i32)));
+      const lowHolds = i32x4.eq(v128.and(low, all), all);
+      const highHolds = i32x4.eq(v128.and(high, all), all);
+      const found = i8x16.bitmask(i16x8.narrow_i32x4_s(lowHolds, highHolds));
+      beside = v128.or(beside, v128.or(v128.and(low, lowHolds), v128.and(high, highHolds)));
       // With nothing found this is all ones.
-      first = min<u32>(first, (position + (ctz(found) << 2)) | ((found - 1) >> 31));
-      position += 16;
-    } while ((load<u32>(masks + position) & wanted) === wanted);
+      first = min<u32>(first, (position + (ctz(found) << 1)) | ((found - 1) >> 31));
+      position += 32;
+      goesOn = (load<u32>(masks + position) & wanted & -(hasMore as i32)) === wanted;
+    } while (goesOn);
     beside = v128.or(beside, i32x4.shuffle(beside, beside, 2, 3, 0, 1));
     store<u32>(at, first);
     store<u32>(later, load<u32>(masks + first, 4));
@@ -130,6 +136,32 @@ function advance(list: usize, skip: u32, wanted: u32): void {
   }
   v128.store(later, i32x4.splat(0));
   v128.store(joining, i32x4.splat(0));
+}
+
+/** The same where no item can join the last itemset: it stops at the first itemset that holds `wanted`. */
+function advanceToFirst(list: usize, skip: u32, wanted: u32): void {
+  const text = load<usize>(list, TEXT);
+  const masks = load<usize>(list, MASKS);
+  const all = i32x4.splat(wanted);
+  let later = column(list, 2);
+  for (let at = column(list, 0), end = at + (load<usize>(list, ROWS) << 2); at < end; at += 4, later += 4) {
+    let position = load<u32>(at) + skip;
+    let found = holdersOf(text + position, all);
+    while (!found) {
+      position += 32;
+      found = holdersOf(text + position, all);
+    }
+    position += ctz(found) << 1;
+    store<u32>(at, position);
+    store<u32>(later, load<u32>(masks + position, 4));
+  }
+  v128.store(later, i32x4.splat(0));
+}
+
+/** Which of eight itemsets hold all of some items, as two bits each. */
+function holdersOf(at: usize, all: v128): u32 {
+  const first = i32x4.eq(v128.and(v128.load(at), all), all);
+  return i8x16.bitmask(i16x8.narrow_i32x4_s(first, i32x4.eq(v128.and(v128.load(at, 16), all), all)));
 }
 
 /** Fills in the masks of a new table and of its list, and gives the extensions their bits. */
@@ -177,10 +209,10 @@ export function itemsetsExtend(
   store<u32>(list, wanted, LAST_ITEMSET);
   store<usize>(list, steps, ITEM_STEPS);
   const scratch = load<usize>(parent, SCRATCH);
-  advance(list, 4 * (1 - joins), wanted);
-
   const later = itemsOf(from, to, 0);
   const joining = itemsOf(from, to, joins) & (-2 << item);
+  if (joining) advance(list, 4 * (1 - joins), wanted);
+  else advanceToFirst(list, 4 * (1 - joins), wanted);
   weighItems(list, column(list, 2), column(list, 1), later, scratch);
   weighItems(list, column(list, 3), column(list, 1), joining, scratch + 128);
   let found = out;
