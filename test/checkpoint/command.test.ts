@@ -136,6 +136,13 @@ test('refuses standard output, standard input, --limit and --cluster, each with 
   expect(fs.readdirSync(folder)).toEqual(['in']);
 }, 60_000);
 
+test('says that it uses no cache', async () => {
+  const folder = folderWith(FILES);
+  const [input, checkpoint, cache] = ['in', 'work', 'cache'].map((name) => join(folder, name));
+  const { warnings } = await run({ input, checkpoint, cache, minCount: 20, countOnly: true });
+  expect(warnings).toEqual([expect.stringMatching(/^`cache` is not used with `checkpoint`/)]);
+});
+
 test('compare carries on, with both of its inputs', async () => {
   const folder = folderWith(FILES);
   const line = 'compare in/0.txt in/1.txt --against in/2.txt --min-support 5% --all --sort';

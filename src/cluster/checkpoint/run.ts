@@ -89,6 +89,8 @@ class LocalRun {
 export const runWithCheckpoint: TaskFrame = async (given, publishResult) => {
   const { job, options, output } = given;
   refuseStream(given);
+  if (options.cache !== undefined)
+    job.warn('--cache is not used with --checkpoint, which keeps what is read itself; give only one of them');
   const inputs = await referToInputs(given.inputs, options, job);
   const identity = await identityOf(given, inputs);
   const stop = new AbortController();
