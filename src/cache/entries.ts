@@ -35,7 +35,7 @@ export interface CachedInputs {
  */
 function addEntry(entries: Map<number, Entry>, input: number, { findings, frames, run }: Entry): void {
   const before = entries.get(input - 1);
-  entries.set(input, { findings: mergeFindings({ ...before?.findings }, findings), frames, run });
+  entries.set(input, { findings: mergeFindings({ ...before?.findings }, findings), frames, run: run && { ...run } });
   if (before) before.findings = {};
 }
 

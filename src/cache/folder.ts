@@ -3,6 +3,7 @@ import { dirname, join, sep } from 'node:path';
 import { codeOf } from '../io/failures.js';
 import type { SpillFile } from '../memory/spill-file.js';
 import { clearAbandonedSpill, isRunFolder, SpillFolder } from '../memory/spill-folder.js';
+import { noteGarbage } from '../runtime/garbage.js';
 import { ENTRY_FORMAT } from './entry.js';
 
 const SUFFIX = '.seqmine-cache';
@@ -11,6 +12,22 @@ const ENTRY_NAME = /^[\da-f]{40}\.seqmine-cache$/;
 /** How every entry's header starts, whatever its version, and how far into the file that ends at the latest. */
 const SIGNATURE = `{"format":"${ENTRY_FORMAT}"`;
 const SIGNATURE_BYTES = 64;
+
+/** About what looking at one file of a folder drops. */
+const LISTING_GARBAGE = 2048;
+
+/** One name at a time, since there may be very many. */
+function* namesIn(path: string): Generator<string> {
+  const listing = fs.opendirSync(path);
+  try {
+    for (let file = listing.readSync(); file; file = listing.readSync()) {
+      noteGarbage(LISTING_GARBAGE);
+      yield file.name;
+    }
+  } finally {
+    listing.closeSync();
+  }
+}
 
 interface Listed {
   key: string;
@@ -127,6 +144,9 @@ export class CacheFolder {
 
   /** Lets go of this run's entries, and leaves the cache no larger than it may be. */
   close(): void {
+    unlessGone(() => {
+      for (const name of namesIn(this.linkFolder)) fs.unlinkSync(join(this.linkFolder, name));
+    });
     this.run.remove();
     this.survey();
     this.evict();
@@ -140,16 +160,10 @@ export class CacheFolder {
   }
 
   private *entries(): Generator<Listed> {
-    const listing = fs.opendirSync(this.path);
-    try {
-      for (let file = listing.readSync(); file; file = listing.readSync()) {
-        if (!ENTRY_NAME.test(file.name)) continue;
-        const stats = fs.lstatSync(join(this.path, file.name), { throwIfNoEntry: false });
-        if (stats?.isFile() && isOurs(stats))
-          yield { key: file.name.slice(0, KEY_LENGTH), size: stats.size, used: stats.mtimeMs };
-      }
-    } finally {
-      listing.closeSync();
+    for (const name of namesIn(this.path)) {
+      const stats = ENTRY_NAME.test(name) ? fs.lstatSync(join(this.path, name), { throwIfNoEntry: false }) : undefined;
+      if (stats?.isFile() && isOurs(stats))
+        yield { key: name.slice(0, KEY_LENGTH), size: stats.size, used: stats.mtimeMs };
     }
   }
 

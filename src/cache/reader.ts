@@ -4,6 +4,7 @@ import { SplitDataset } from '../formats/splits/split-dataset.js';
 import { withPool } from '../parallel/pool.js';
 import type { InputReader } from '../prepare/open.js';
 import { tablesOf } from '../prepare/open.js';
+import type { RowRun } from '../prepare/runs/run.js';
 import { recordArea, storeSequences } from '../prepare/stored.js';
 import { entriesOf } from './entries.js';
 import type { Entry } from './entry.js';
@@ -25,6 +26,9 @@ function withEntries(splits: Split[], entries: Map<number, Entry>, hasFrames: bo
     };
   });
 }
+
+const isWorthReading = (split: Split): boolean =>
+  split.kind !== 'stored' || Object.keys(split.findings ?? {}).length > 0;
 
 /** Reads each input from its entry, and an input that can have none from its source. */
 export function cacheReader(store: EntryStore): InputReader {
@@ -55,10 +59,12 @@ export function cacheReader(store: EntryStore): InputReader {
     async events(sources, options, job) {
       const entries = await entriesOf({ store, entryKind: 'rows', sources, options, job });
       const dataset = await tablesOf('events', sources, options, job, entries);
-      dataset.splits = withEntries(dataset.splits, entries, false);
-      const cached = [...entries].flatMap(([input, { run, frames }]) =>
-        run && frames ? [{ ...run, frames, input }] : [],
-      );
+      dataset.splits = withEntries(dataset.splits, entries, false).filter(isWorthReading);
+      const cached: RowRun[] = [];
+      for (const [input, { run, frames }] of entries) {
+        if (run && frames) cached.push(Object.assign(run, { frames, input }));
+      }
+      entries.clear();
       await (await import('../prepare/event-tables.js')).prepareEvents(dataset, sources[0].name, job, { cached });
       return dataset;
     },

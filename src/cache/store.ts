@@ -10,6 +10,7 @@ import { LEAST_MEMORY } from '../memory/plan.js';
 import { SpillFile } from '../memory/spill-file.js';
 import type { Limits } from '../memory/workspace.js';
 import { SeqmineError } from '../runtime/errors.js';
+import { noteGarbage } from '../runtime/garbage.js';
 import { Pace } from '../runtime/pace.js';
 import type { CacheStats } from '../runtime/run-stats.js';
 import { formatSize, KiB, MiB } from '../runtime/sizes.js';
@@ -41,6 +42,8 @@ export class CacheFull extends Error {}
 const [SPILL_PER_BYTE, LEAST_SPILL] = [4, 64 * MiB];
 
 const REMEMBERED = 64;
+/** About what finding or writing an entry drops, much of it outside the heap, as digests are. */
+const ENTRY_GARBAGE = 16 * KiB;
 
 const fitsIn = (needed: Limits, given: Limits): boolean =>
   Object.entries(given).every(([name, limit]) => needed[name as keyof Limits] <= limit);
@@ -99,6 +102,7 @@ export class EntryStore {
   /** The entry for this version of an input, if there is a sound one that the job's limits allow. */
   async find(key: string, source: Source): Promise<Entry | undefined> {
     if (this.found.has(key)) return this.found.get(key);
+    noteGarbage(ENTRY_GARBAGE);
     let link: string | undefined;
     let found: Entry | undefined;
     try {
@@ -128,6 +132,7 @@ export class EntryStore {
 
   /** Starts an input's entry. This and the draft's methods throw `CacheFull`. */
   draft(key: string, source: Source, limits: Limits): Draft {
+    noteGarbage(ENTRY_GARBAGE);
     const file = this.write(source, () => this.folder.create());
     const remove = (): void => {
       try {

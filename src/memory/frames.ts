@@ -1,4 +1,5 @@
 import { messageOf, SeqmineError } from '../runtime/errors.js';
+import { noteGarbage } from '../runtime/garbage.js';
 import { copyBytes } from './copy.js';
 import type { FileOwner } from './spill-file.js';
 import { SpillFile } from './spill-file.js';
@@ -8,6 +9,8 @@ import type { SpillFolder } from './spill-folder.js';
 const HEADER_BYTES = 16;
 /** Whoever parses a frame where it lies may read a little past its end. */
 const PADDING_BYTES = 8;
+/** About what opening a file for one frame drops. Many small entries of a cache add up. */
+const OPENING_GARBAGE = 4096;
 
 /**
  * Frames that one thread wrote and any can read, as plain data. The first lie in `memory`, if that had room, and the
@@ -127,6 +130,7 @@ export function readFrame(folder: SpillFolder, frames: Frames, address: number, 
     const start = HEADER_BYTES - address;
     return { payload: memory.subarray(start, start + length), next: isLast ? undefined : next };
   }
+  noteGarbage(OPENING_GARBAGE);
   const path = frames.path as string;
   const file = frames.isCached ? new SpillFile(CACHE_READER, path, 'read') : folder.reopen(path);
   try {
