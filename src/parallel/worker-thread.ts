@@ -13,6 +13,7 @@ export class WorkerThread implements ThreadHandle {
   readonly isLocal = false;
   readonly index: number;
   readonly staging: Uint8Array;
+  private ended: Promise<unknown> | undefined;
   private readonly worker: Worker;
   private readonly link: Link;
   private readonly control: WorkerControl;
@@ -58,6 +59,7 @@ export class WorkerThread implements ThreadHandle {
   /** Stops the thread wherever it is. Calls under way, and later ones, fail with `reason`. */
   async end(reason: unknown): Promise<void> {
     this.link.end(reason);
-    await this.worker.terminate();
+    this.ended ??= this.worker.terminate();
+    await this.ended;
   }
 }

@@ -1,6 +1,6 @@
 import { textOf } from '../excerpt.js';
 import type { Cell } from '../tables/row.js';
-import { copy } from '../tables/row-encoder.js';
+import { copy } from '../tables/row-record.js';
 import { DOUBLED_QUOTES, ENCODED_PERCENT_SIGNS, PERCENT_SIGNS, PLUS_SIGNS, unescaper } from './escapes.js';
 import { DOUBLED, type LineFields, MOST_FIELDS, NO_QUOTING, SPACE, TAB } from './line-fields.js';
 import { type Column, derived, type LogSyntax } from './log-syntax.js';

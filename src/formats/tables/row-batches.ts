@@ -1,8 +1,8 @@
 import { scratchOf } from '../../memory/budget.js';
 import { KiB } from '../../runtime/sizes.js';
 import { wordAt } from '../records/records.js';
-import type { RecordSink } from './row-encoder.js';
 import { LENGTH_BYTES } from './row-layout.js';
+import type { RecordSink } from './row-record.js';
 
 /** A batch ends with the row that takes it past this. */
 export const BATCH_BYTES = 32 * KiB;

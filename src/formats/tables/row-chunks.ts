@@ -4,8 +4,9 @@ import type { Chunk, Position, Syntax } from '../dataset.js';
 import { CHUNK_BYTES } from '../dataset.js';
 import type { OnFindings } from '../findings.js';
 import type { Row, TableOptions } from './row.js';
-import type { RecordSink } from './row-encoder.js';
-import { copy, RowEncoder } from './row-encoder.js';
+import { RowEncoder } from './row-encoder.js';
+import type { RecordSink } from './row-record.js';
+import { copy } from './row-record.js';
 
 /** Rows as `RowEncoder` writes them, each after its length as a little-endian u32. */
 export const ROWS: Syntax = { parser: 'rows' };

@@ -1,4 +1,4 @@
-// What TypeScript and the loops of the assembly folders share of a row's record (see row-encoder.ts). Both compile this file.
+// What TypeScript and the loops of the assembly folders share of a row's record (see row-record.ts). Both compile this file.
 
 /** In place of an id's length: three bytes with the length follow, or the id is a trace's (see traces.ts). */
 export const LONG_ID = 0xff;

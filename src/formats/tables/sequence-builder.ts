@@ -14,7 +14,6 @@ import { settledReading, TIME_KINDS } from '../time/time-summary.js';
 import { clockFor, timingOf } from '../time/timing.js';
 import { listsEvents, type TableOptions } from './row.js';
 import { BATCH_BYTES, batchScratch, type RowBatches } from './row-batches.js';
-import { copy, idEnd, idHeaderBytes, joinsTies, keepsFileOrder } from './row-encoder.js';
 import {
   HAS_HEADER,
   KIND_SHIFT,
@@ -24,6 +23,7 @@ import {
   STARTS_ITEMSET,
   TRACE_ID_HEADER,
 } from './row-layout.js';
+import { copy, idEnd, idHeaderBytes, joinsTies, keepsFileOrder } from './row-record.js';
 import type { Settlement } from './row-summary.js';
 
 /** ../assembly/sequences.ts documents it. */

@@ -1,7 +1,7 @@
 // What TypeScript and the loops in assembly/ share. Both compile this file.
 
 /**
- * A run holds sorted records of an event table's rows (see formats/tables/row-encoder.ts), in blocks (see
+ * A run holds sorted records of an event table's rows (see formats/tables/row-record.ts), in blocks (see
  * formats/packed/sections.ts). A block's sections are:
  *
  *   IDS    for each id as a record has it: the varint `rest << 2`, plus NEW_LENGTH and MANY_ROWS; with NEW_LENGTH, its

@@ -1,8 +1,8 @@
 import { BlockPacker } from '../../formats/packed/sections.js';
 import type { TableOptions } from '../../formats/tables/row.js';
 import type { RowBatches } from '../../formats/tables/row-batches.js';
-import { idEnd, keepsFileOrder } from '../../formats/tables/row-encoder.js';
 import { LENGTH_BYTES } from '../../formats/tables/row-layout.js';
+import { idEnd, keepsFileOrder } from '../../formats/tables/row-record.js';
 import type { Arena } from '../../memory/arena.js';
 import { loopsIn } from '../../memory/loops.js';
 import type { Steps } from '../../runtime/expressions.js';

@@ -14,7 +14,7 @@ function putVarint(to: usize, value: usize): usize {
   return to + 1;
 }
 
-/** With its header, as `idEnd` of ../../../formats/tables/row-encoder.ts has it. */
+/** With its header, as `idEnd` of ../../../formats/tables/row-record.ts has it. */
 function idBytes(id: usize): usize {
   const first = load<u8>(id) as i32;
   if (first !== LONG_ID && first !== TRACE_ID) return 1 + first;
