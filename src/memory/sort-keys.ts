@@ -21,7 +21,9 @@ export function keyAt(view: DataView, at: number, left: number): number {
 /** Below this many records, insertion beats a counting pass. */
 const FEW = 16;
 
-const counts = new Int32Array(257);
+const counts = new Int32Array(256);
+/** The bits of a key by which entries are being distributed. */
+const digit = { highShift: 0, highMask: 0, lowShift: 0, lowMask: 0, sign: 0 };
 
 /**
  * Sorts `entries`, which are pairs: room for a key of four bytes, and a record's offset. A radix sort on these
@@ -114,28 +116,41 @@ function distribute(
   const lowBits = top - byte + next <= 8 ? next : 0;
   const shift = lowBits > 0 ? byte : Math.max(0, top - 8);
   const digits = 1 << (top - shift + lowBits);
-  const [highShift, lowShift, lowMask] = [shift - lowBits, Math.max(0, byte - 8), (1 << lowBits) - 1];
-  const highMask = (digits - 1) & ~lowMask;
-  const sign = top === 32 ? digits >> 1 : 0;
+  const lowMask = (1 << lowBits) - 1;
+  digit.highShift = shift - lowBits;
+  digit.highMask = (digits - 1) & ~lowMask;
+  digit.lowShift = Math.max(0, byte - 8);
+  digit.lowMask = lowMask;
+  digit.sign = top === 32 ? digits >> 1 : 0;
   counts.fill(0, 0, digits);
+  // Each long loop has a function of its own, or V8 would compile this one in the middle, and drop that code at every call.
+  countDigits(entries, from, to);
+  for (let value = 0, first = 0; value < digits; value++) {
+    const size = counts[value];
+    if (size > 2) pending.push(from + first, from + first + size, depth);
+    counts[value] = first;
+    first += size;
+  }
+  moveByDigits(entries, scratch, from, to);
+  entries.set(scratch.subarray(0, to - from), from);
+}
+
+function countDigits(entries: Int32Array, from: number, to: number): void {
+  const { highShift, highMask, lowShift, lowMask, sign } = digit;
   for (let at = from; at < to; at += 2) {
     const key = entries[at];
     counts[(((key >> highShift) & highMask) | ((key >> lowShift) & lowMask)) ^ sign] += 2;
   }
-  for (let digit = 0, first = 0; digit < digits; digit++) {
-    const size = counts[digit];
-    if (size > 2) pending.push(from + first, from + first + size, depth);
-    counts[digit] = first;
-    first += size;
-  }
+}
+
+function moveByDigits(entries: Int32Array, scratch: Int32Array, from: number, to: number): void {
+  const { highShift, highMask, lowShift, lowMask, sign } = digit;
   for (let at = from; at < to; at += 2) {
     const key = entries[at];
-    const digit = (((key >> highShift) & highMask) | ((key >> lowShift) & lowMask)) ^ sign;
-    const target = counts[digit];
-    counts[digit] = target + 2;
+    const value = (((key >> highShift) & highMask) | ((key >> lowShift) & lowMask)) ^ sign;
+    const target = counts[value];
+    counts[value] = target + 2;
     scratch[target] = key;
     scratch[target + 1] = entries[at + 1];
   }
-  if (to - from > 512) entries.set(scratch.subarray(0, to - from), from);
-  else for (let at = from; at < to; at++) entries[at] = scratch[at - from];
 }

@@ -119,16 +119,32 @@ export class PrefixOrder {
   }
 
   private sortByByte(from: number, to: number, shift: number): void {
-    const { keys, order, spareKeys, spareOrder, buckets } = this;
+    const { buckets } = this;
     buckets.fill(0);
     buckets[0] = from;
-    for (let at = from; at < to; at++) buckets[((keys[at] >>> shift) & 255) + 1]++;
+    // Each long loop has a method of its own, or V8 would compile this one in the middle, and drop that code at every call.
+    this.countBytes(from, to, shift);
     for (let byte = 1; byte < 256; byte++) buckets[byte] += buckets[byte - 1];
+    this.moveByBytes(from, to, shift);
+    this.moveBack(from, to);
+  }
+
+  private countBytes(from: number, to: number, shift: number): void {
+    const { keys, buckets } = this;
+    for (let at = from; at < to; at++) buckets[((keys[at] >>> shift) & 255) + 1]++;
+  }
+
+  private moveByBytes(from: number, to: number, shift: number): void {
+    const { keys, order, spareKeys, spareOrder, buckets } = this;
     for (let at = from; at < to; at++) {
       const index = buckets[(keys[at] >>> shift) & 255]++;
       spareKeys[index] = keys[at];
       spareOrder[index] = order[at];
     }
+  }
+
+  private moveBack(from: number, to: number): void {
+    const { keys, order, spareKeys, spareOrder } = this;
     for (let at = from; at < to; at++) {
       keys[at] = spareKeys[at];
       order[at] = spareOrder[at];

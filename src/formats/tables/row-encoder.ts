@@ -1,5 +1,4 @@
 import type { Limits } from '../../memory/workspace.js';
-import { attributeColumns } from '../choosing/choosing.js';
 import { WantedItems } from '../choosing/wanted-items.js';
 import type { Position } from '../dataset.js';
 import { excerpt } from '../excerpt.js';

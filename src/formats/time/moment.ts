@@ -76,13 +76,13 @@ export class Moment {
     const seconds = daysSince1970(year, month, day) * 86400 + hour * 3600 + minute * 60 + second - this.offset;
     // Before 1970 the fraction counts up towards zero: -5 and .25 make -4.75.
     const borrows = seconds < 0 && fractionDigits > 0;
-    secondsText[0] = seconds < 0 ? 0x2d : 0x2b;
+    secondsText[0] = 0x2d;
     let end = writeDigits(Math.abs(seconds) - (borrows ? 1 : 0), 1, secondsText, 1);
     for (let at = fractionStart; at < fractionEnd; at++) {
       secondsText[end++] = borrows ? DIGIT_0 + DIGIT_9 - fraction[at] : fraction[at];
     }
     if (borrows) secondsText[end - 1]++;
-    return writeKey(secondsText, 0, end, fractionDigits, key, to);
+    return writeKey(secondsText, seconds < 0 ? 0 : 1, end, fractionDigits, key, to);
   }
 }
 
