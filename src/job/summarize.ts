@@ -32,6 +32,10 @@ async function countItems(job: JobContext, backend: Backend, options: Options): 
   const [{ dataStats, counts }] = await backend.count(arena);
   checkSequenceCount(job, options.minSequences);
   warnOfSingleItems(job, dataStats, job.stats.formats ?? []);
+  if (options.attribute) {
+    const cause = 'a summary takes the attributes for a first step, so they stand out with whatever starts a sequence';
+    job.warn(`${cause}; seqmine compare tells what goes with them`);
+  }
   const highest = new Float64Array(2 * (MOST_ITEMS + 1));
   let noted = 0;
   let leftOut = 0;

@@ -125,6 +125,11 @@ test.each([
   expect([code > 0, stderr]).toEqual([true, expect.stringContaining(message)]);
 });
 
+test('summarize warns that it takes attributes for a step', async () => {
+  const { code, stderr } = await seqmine(folderWith(FILES), 'summarize lake --attribute plan');
+  expect([code, stderr]).toEqual([0, expect.stringContaining('takes the attributes for a first step')]);
+});
+
 test("the library chooses among a program's rows", async () => {
   const found = [];
   const options = {
