@@ -77,7 +77,9 @@ const [PROJECTED_SHARE, GROUP_SHARE] = [1 / 32, 1 / 256];
 export function chooseStrategy(situation: Situation, tuning: Tuning): Strategy {
   const { minCount, weight, rows, events, holdsAll, largestSample, isLimited, prunes } = situation;
   if (tuning.kernel === 'trie' && situation.holdsInPlace) return { kind: 'whole', isInPlace: true };
-  const wanted = Math.min(Math.max(minCount / 64, tuning.ampleCount), 20 * tuning.ampleCount) / minCount;
+  // The set kernel searches a sample fast, and a closer margin saves it a round.
+  const ordered = situation.hasOrder ? Math.min(4 * tuning.ampleCount, minCount * LARGEST_USEFUL_SAMPLE) : 0;
+  const wanted = Math.min(Math.max(minCount / 64, tuning.ampleCount, ordered), 20 * tuning.ampleCount) / minCount;
   // Under a limit a projection is no shorter than its rows, so where patterns are few, rounds win even with a thin sample.
   const hasFewPatterns =
     isLimited && minCount >= weight * HIGH_THRESHOLD && minCount * LARGEST_USEFUL_SAMPLE >= 4 * tuning.leastCount;

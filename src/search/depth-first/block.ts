@@ -12,6 +12,7 @@ import { readPositions } from './stored-positions.js';
 export const HEAVIEST_BLOCK = 2 ** 31 - 1;
 
 const ROW_BYTES = 48;
+const SET_FILL = 0.55;
 
 /** Without itemsets or gaps lists are short; the rest is room for the dense kernel's text and masks. */
 const eventBytesOf = (alphabet: Alphabet): number =>
@@ -76,6 +77,11 @@ export class Block {
   get mostPositions(): number {
     const { alphabet, events, rows } = this;
     return ScanKernel.keepsEveryPosition(alphabet) ? Math.ceil(events / symbolsPerEvent(alphabet)) : rows;
+  }
+
+  /** From now on it takes only a share of the sets that it could. A search with no memory to spare starts again and again. */
+  leaveRoom(): void {
+    if (this.sets) this.room.all = Math.ceil(SET_FILL * this.sets.mostRows);
   }
 
   clear(): void {

@@ -28,6 +28,11 @@ export const EVERY_ITEM = NODE_WORDS + 3;
 /** In the failure counter of an open node. */
 const OPEN = -1;
 
+/** The sums' share of a tree's memory. With a fixed order a node has few candidates. */
+const [SUM_SHARE, ORDERED_SUM_SHARE] = [0.7, 0.56];
+/** The nodes that only lead the way get lists of live items up to this size of alphabet. */
+const MOST_NARROWED_ITEMS = 256;
+
 /** What a thread needs to count a tree. */
 export interface TreeState {
   words: Int32Array;
@@ -50,7 +55,9 @@ export class PatternTree {
 
   /** An empty tree in all that is left of the arena, or undefined if not even one pattern would fit. */
   static within(arena: Arena, mostCounters: number, alphabet: Alphabet): PatternTree | undefined {
-    const sums = arena.float64s(Math.min(mostCounters, Math.floor((arena.free * 0.7) / 8)));
+    const sums = arena.float64s(
+      Math.min(mostCounters, Math.floor((arena.free * (alphabet.order ? ORDERED_SUM_SHARE : SUM_SHARE)) / 8)),
+    );
     const tree = new PatternTree(arena.int32s(arena.free >> 2), sums, alphabet);
     if (tree.words.length < EVERY_ITEM + 1 + alphabet.items) return undefined;
     tree.clear();
@@ -111,6 +118,34 @@ export class PatternTree {
     for (let counter = first; counter < first + counters; counter++) this.sums[counter] = 0;
     Atomics.add(this.words, NODES, 1);
     return node;
+  }
+
+  /** Gives the nodes that only lead the way the items that the counted ones below them need, as far as there is room. */
+  narrowPaths(): void {
+    const { words, alphabet } = this;
+    if (alphabet.items > MOST_NARROWED_ITEMS) return;
+    // For each length, the items that are needed below the node at hand.
+    const needed: Uint8Array[] = [];
+    const nodes: number[] = [];
+    const leave = (): void => {
+      const node = nodes.pop() as number;
+      const [own, above] = [needed[nodes.length], needed[nodes.length - 1]];
+      const items: number[] = [];
+      for (let item = 0; item < own.length; item++) if (own[item]) items.push(item);
+      own.fill(0);
+      if (this.candidates(node) === NONE) this.setLive(node, this.addList(items));
+      if (above) for (const item of items) above[item] = 1;
+    };
+    for (const [node, length] of this.preorder()) {
+      while (nodes.length > length) leave();
+      const [list, above] = [this.candidates(node), needed[length - 1]];
+      if (above) above[this.step(node) >> 1] = 1;
+      if (list !== NONE) for (let index = 1; above && index <= words[list]; index++) above[words[list + index]] = 1;
+      if (this.firstChild(node) === NONE) continue;
+      needed[length] ??= new Uint8Array(alphabet.items);
+      nodes.push(node);
+    }
+    while (nodes.length > 0) leave();
   }
 
   /** Marks a counted node as one below which the search has to go on. */

@@ -105,6 +105,8 @@ export class Rounds implements Disposable {
     const { tree, query } = this;
     const { executor, tuning, interlude } = this.searching;
     if (tree.nodes === 0) return;
+    // A pattern's backward extension may be an item that nothing below it needs.
+    if (!query.only) tree.narrowPaths();
     if (interlude?.isDue) {
       this.sample?.[Symbol.dispose]();
       this.sample = undefined;

@@ -42,6 +42,7 @@ export class TreeCountStage implements BlockTaker {
     if (data.tuning.rowCounters === 'always') this.chosen = rowCounter;
     else this.untried = rowCounter;
     this.shards = new ShardSearch(thread, arena, data);
+    this.shards.search.block.leaveRoom();
     this.counter = new TreeCounter(this.shards.search, this.tree, childOfStep, maxLength, hasLimits(data.alphabet));
     // Each block walks the whole tree, so a large tree needs large blocks to be worth the walk.
     // The set kernel merges more rows the more it has.
