@@ -125,7 +125,8 @@ async function runCommand(command: JobCommand | 'worker', parsed: Arguments): Pr
     throw new SeqmineError('usage', 'no input; name a file, a folder, a glob or a URL, or - for standard input');
   }
   const isTight = options.memory < TIGHT_BUDGET;
-  if (isTight && isLargeNode()) (await import('./restart.js')).restartSmall(placesIn(options), options.config);
+  if (isTight && isLargeNode())
+    (await import('./restart.js')).restartSmall(placesIn(options), options.config, command === 'worker');
   for (const signal of ['SIGHUP', 'SIGINT', 'SIGTERM'] as const)
     process.on(signal, () => stop(new Interrupted(signal)));
   process.on('uncaughtException', (error) => stop(new Crash(error)));

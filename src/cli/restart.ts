@@ -8,6 +8,9 @@ import { SeqmineError } from '../runtime/errors.js';
 /** Has glibc keep one arena for all threads, and give back to the system what is freed. */
 const SMALL_MALLOC = { MALLOC_ARENA_MAX: '1', MALLOC_MMAP_THRESHOLD_: '32768', MALLOC_TRIM_THRESHOLD_: '131072' };
 
+/** A worker has two heaps and a queue's client to fit in. */
+const FEWER_COMPILERS = ['--no-maglev', '--no-sparkplug', '--v8-pool-size=1', '--max-semi-space-size=1'];
+
 /** The standard streams, and each descriptor that one of `places` names, as a shell's `<(...)` does. */
 function inheritedDescriptors(places: string[]): StdioOptions {
   const named = places
@@ -42,11 +45,17 @@ export function restartWithoutGuardRegions(places: string[], parentVariable: str
  * Replaces this process with a Node that takes about 25MiB less, which only settings at its start can bring about. It
  * returns where something would be lost: a descriptor beyond the standard three, or a job file that can be read only once.
  */
-export function restartSmall(places: string[], config: string | undefined): void {
+export function restartSmall(places: string[], config: string | undefined, isWorker: boolean): void {
   const { execve } = process as { execve?(file: string, words: string[], env: NodeJS.ProcessEnv): never };
   if (!execve || process.platform === 'win32' || process.channel || inheritedDescriptors(places).length > 3) return;
   if (config !== undefined && !statSync(config, { throwIfNoEntry: false })?.isFile()) return;
-  const words = [process.execPath, ...process.execArgv, SMALL_HEAP, ...process.argv.slice(1)];
+  const words = [
+    process.execPath,
+    ...process.execArgv,
+    SMALL_HEAP,
+    ...(isWorker ? FEWER_COMPILERS : []),
+    ...process.argv.slice(1),
+  ];
   try {
     execve(process.execPath, words, { ...SMALL_MALLOC, ...process.env });
   } catch {

@@ -1,4 +1,5 @@
 // A job keeps its list of inputs on the heap, so the list has a limit, and a long one comes out of the shares.
+import { isEventTable } from '../formats/tables/row.js';
 import { isRemote } from '../io/locations.js';
 import type { JobContext } from '../memory/job-context.js';
 import type { Options } from '../options/resolve.js';
@@ -12,17 +13,23 @@ const INPUT_BYTES = { local: 330, remote: 650, kept: KiB };
 /** So many fit in what the plan leaves for garbage. */
 const FREE_INPUTS = 4000;
 /** For each 128MiB of the budget, and in the first if that also holds a network client. */
-const MOST = { plain: { each: 100_000, withNetwork: 20_000 }, kept: { each: 30_000, withNetwork: 10_000 } };
+const MOST = {
+  plain: { each: 100_000, withNetwork: 20_000 },
+  kept: { each: 30_000, withNetwork: 10_000 },
+  keptRows: { each: 20_000, withNetwork: 7000 },
+};
 
 function mostOf({ each, withNetwork }: typeof MOST.plain, options: Options): number {
   return Math.floor((usesNetwork(options) ? withNetwork : each) + each * (options.memory / (128 * MiB) - 1));
 }
 
+const keptOf = (options: Options): typeof MOST.kept => (isEventTable(options) ? MOST.keptRows : MOST.kept);
+
 const hasTasks = ({ cluster, checkpoint }: Options): boolean => cluster !== undefined || checkpoint !== undefined;
 
 /** Returns what is to be called for each input that is found. It fails at the first that is too many. */
 export function inputCounter(options: Options): () => void {
-  const most = mostOf(hasTasks(options) ? MOST.kept : MOST.plain, options);
+  const most = mostOf(hasTasks(options) ? keptOf(options) : MOST.plain, options);
   let count = 0;
   return () => {
     if (++count <= most) return;
@@ -40,7 +47,7 @@ export function makeRoomForInputs(
 ): Options {
   if (found <= FREE_INPUTS) return given;
   const options = { ...given };
-  const most = mostOf(MOST.kept, options);
+  const most = mostOf(keptOf(options), options);
   if (options.cache !== undefined && read + (found - read) / 3 > most) {
     const cause = `--memory ${formatSize(options.memory)} has room for the entries of ${formatCount(most)} inputs`;
     job.warn(`--cache is not used: ${cause}, and there are ${formatCount(found)}; raise it, or name fewer`);

@@ -11,7 +11,7 @@ import { TUNING } from '../../search/strategy.js';
 import { buildShards } from '../../trie/build-pass.js';
 import { builderSettings } from '../../trie/builder.js';
 import { removeShards, type ShardSet } from '../../trie/shard-store.js';
-import { queryOf } from '../mine/mine.js';
+import { alphabetToSearch, queryOf } from '../mine/mine.js';
 import type { ChunkSample } from './chunk-sample.js';
 
 /** A figure of a forecast. The truth probably lies from `low` to `high`. What cannot be told is null. */
@@ -117,7 +117,8 @@ class Forecaster {
     try {
       const { plan } = job.budget;
       const share = Math.min(1, built.sequences / dataStats.sequences) * options.sample;
-      const data = { ...settings, set: built.set, shardMemory, tuning: TUNING };
+      const alphabet = alphabetToSearch(settings.alphabet, query, TUNING);
+      const data = { ...settings, alphabet, set: built.set, shardMemory, tuning: TUNING };
       const executor = new LocalExecutor(pool, data, vocabulary.state);
       const whole = { ...executor.data, set: scaleSet(built.set, share, plan.shardBytes) };
       const isHeld = query.only !== undefined || (options.sort && !options.countOnly);

@@ -11,6 +11,7 @@ import { TUNING, type Tuning } from '../../search/strategy.js';
 import { checkUnchanged } from '../../trie/build-pass.js';
 import type { TrieDepth } from '../../trie/builder.js';
 import { builderSettings } from '../../trie/builder.js';
+import type { Alphabet } from '../../trie/shard.js';
 import { checkSequenceCount, warnOfSingleItems } from '../sequence-count.js';
 import type { Backend } from './backend.js';
 import { localBackend } from './backend.js';
@@ -52,6 +53,11 @@ export function queryOf(options: MiningOptions, vocabulary: Vocabulary, minCount
   const only = options.maximal ? 'maximal' : options.closed ? 'closed' : undefined;
   const { minLength, maxLength = 0 } = options;
   return { minCount, minLength, maxLength, only, startsWith, endsWith, contains };
+}
+
+/** Items in a fixed order are taken from the rarest on. But the trie has the data's order, and a pattern's ends mean nothing in another. */
+export function alphabetToSearch(alphabet: Alphabet, { startsWith, endsWith }: Query, { kernel }: Tuning): Alphabet {
+  return { ...alphabet, rarestFirst: kernel !== 'trie' && startsWith.length + endsWith.length === 0 };
 }
 
 /** With `--top` alone, every item is a pattern, so no item rarer than the K commonest matters. */
@@ -102,9 +108,7 @@ async function mineCounted(
   job.stats.trie = { depth, nodes, bytes, shards };
 
   job.progress('mine', 0);
-  // The trie has the data's order, and a pattern's ends mean nothing in another.
-  const rarestFirst = tuning.kernel !== 'trie' && query.startsWith.length + query.endsWith.length === 0;
-  const data = { alphabet: { ...alphabet, rarestFirst }, longest, set: built.set, shardMemory, tuning };
+  const data = { alphabet: alphabetToSearch(alphabet, query, tuning), longest, set: built.set, shardMemory, tuning };
   const executor = backend.executor(data, vocabulary);
   const searching = await narrowed({ job, thread, executor, vocabulary, tuning }, query);
   const sort = options.sort && result.encoding !== 'count';
