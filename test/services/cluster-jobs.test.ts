@@ -80,12 +80,12 @@ test('a job keeps its finished tasks at its --timeout, and the next run uses and
   await cluster.worker();
   cluster.workDir = bucket.url('slices/');
   const line = 'runaway --min-count 2 --count-only';
-  const stopped = await cluster.mine(`${line} --timeout 3s`).ended;
+  const stopped = await cluster.mine(`${line} --timeout 6s`).ended;
   expect(stopped.stderr).toMatch(/finished tasks are kept in s3:.*\n.*run the same command again to carry on/);
   expect(stopped.code).toBe(5);
-  const report = join(cluster.folder, 'report.json');
-  expect((await cluster.mine(`${line} --max-patterns 0 --report ${report}`).ended).code).toBe(5);
-  expect(JSON.parse(readFileSync(report, 'utf8')).cluster.tasks.build).toMatchObject({ count: 1, reused: 1 });
+  const next = cluster.mine(`${line} --max-patterns 0`);
+  expect((await next.ended).code).toBe(5);
+  expect(next.report().cluster.tasks.count).toMatchObject({ count: 1, reused: 1 });
   await expectNothingLeft(cluster);
 });
 
