@@ -67,7 +67,7 @@ bench: build
 	$(BENCH) speed long gaps longest depths in-place questions
 
 bench-scale: build
-	$(BENCH) skewed shapes large low cores scale formats logs times choosing compare summary cache
+	$(BENCH) skewed shapes large low cores scale formats logs times choosing compare summary cache forecast checkpoint
 
 bench-largest: build
 	$(BENCH) largest
