@@ -18,7 +18,7 @@ const CACHED_EVENTS = 32 * KiB;
 /** The first block, which tells whether a row counter costs less. */
 const TRIAL_EVENTS = 128 * KiB;
 /** The most that a row counter takes of the memory that blocks can spare. */
-const ROW_COUNTER_SHARE = 0.6;
+const ROW_COUNTER_SHARE = 0.8;
 
 /** Counts a pattern tree over shards in one thread, a block at a time, or in a row counter while that costs less than the first block did. */
 export class TreeCountStage implements BlockTaker {
