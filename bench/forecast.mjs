@@ -27,13 +27,13 @@ function cases() {
     ...plain,
     ...own,
     ['msnbc', sharedFile('msnbc.txt.gz'), '--min-support 0.01% --min-length 2 --count-only'],
-    ['bible', sharedFile('bible.txt.gz'), '--min-count 10 --max-gap 3'],
+    ['bible', sharedFile('bible.txt.gz'), '--min-count 30 --max-gap 3'],
     ['fifa', sharedFile('fifa.txt.gz'), '--min-count 100 --max-gap 2'],
     ['sign', sharedFile('sign.spmf.gz'), '--min-count 20 --sort --memory 128MiB'],
     ['kosarak, 600,000 resampled', generated('kosarak', 6e5), '--min-support 0.1% --memory 128MiB'],
     ['terabyte, 300,000 resampled', generated('terabyte', 3e5), '--min-support 15% --memory 256MiB'],
     drawn('eshop-16k.spmf.gz', 1e5, '--min-support 40% --memory 128MiB'),
-    drawn('bible.txt.gz', 3e5, '--min-support 0.02% --max-gap 3 --memory 128MiB'),
+    drawn('bible.txt.gz', 3e5, '--min-support 0.1% --max-gap 3 --memory 128MiB'),
     drawn('bms2.spmf.gz', 1e6, '--min-support 0.03% --memory 128MiB'),
   ];
 }
