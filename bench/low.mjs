@@ -5,7 +5,8 @@ import { figure, printHead, printRow, printTargets, timeAndMemory, whole } from 
 
 const MEBIBYTES = 256;
 const SCALE = Number(process.env.BENCH_SCALE ?? 1);
-const THRESHOLDS = ['10%', '6%', '2%', '0.5%'];
+/** Each with the share of the rows that it takes, so that no run needs more than a few minutes. */
+const THRESHOLDS = Object.entries({ '10%': 1, '6%': 1, '2%': 1, '0.5%': 0.2 });
 /** The baseline runs only here: below it, release 0.2.0 takes far too long. */
 const COMPARED = '2%';
 const SHAPES = [
@@ -19,8 +20,8 @@ export async function low({ baseline }) {
   const targets = [];
   let peak = 0;
   for (const { shape, job, jobRows, ...size } of SHAPES) {
-    const rows = Math.round(size.rows * SCALE);
-    for (const threshold of THRESHOLDS) {
+    for (const [threshold, share] of THRESHOLDS) {
+      const rows = Math.round(size.rows * share * SCALE);
       const args = [generated(shape, rows), '--min-support', threshold, '--memory', `${MEBIBYTES}MiB`, '--threads', 2];
       const run = await fingerprinted(args);
       const before = baseline && threshold === COMPARED ? await fingerprinted(args, { cli: baseline }) : undefined;
