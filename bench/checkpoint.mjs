@@ -21,7 +21,7 @@ function cases() {
   if (!hasShared) return own;
   return [
     ...own,
-    ['in one block: fifa', sharedFile('fifa.txt.gz'), '--min-support 4% --min-length 12'],
+    ['in one block: fifa', sharedFile('fifa.txt.gz'), '--min-support 2.5% --min-length 12'],
     ['in projections: kosarak, a million resampled', generated('kosarak', 1e6), '--min-support 0.08% --memory 128MiB'],
   ];
 }

@@ -9,6 +9,7 @@ import { progressOf } from '../parallel/pass.js';
 import { withPreparing } from '../prepare/memory.js';
 import { inParts } from '../prepare/parts.js';
 import { SeqmineError, unpackError } from '../runtime/errors.js';
+import { collectAll } from '../runtime/garbage.js';
 import { MiB } from '../runtime/sizes.js';
 import type { Draft, Entry } from './entry.js';
 import type { EntryKind } from './identity.js';
@@ -18,7 +19,8 @@ import { parseRows, parseSequences } from './parsing.js';
 import { CacheFull, type EntryStore } from './store.js';
 
 /** Inputs are parsed together up to so many, and so many bytes for each thread. Their entries are then written in turn. */
-const [WAVE_INPUTS, WAVE_BYTES] = [1024, 64 * MiB];
+const [WAVE_INPUTS, WAVE_BYTES] = [256, 64 * MiB];
+const MANY_INPUTS = 10_000;
 
 /** A job's inputs, and how they are read. */
 export interface CachedInputs {
@@ -100,6 +102,8 @@ function fill(inputs: CachedInputs, missing: number[], entries: Map<number, Entr
         async (parsed) => {
           for (const [input, one] of parsed) if (!hasEnded) await write(input, one);
           waiting = waiting.filter((input) => !parsed.has(input));
+          // What a wave holds lives long enough to leave the young heap.
+          if (missing.length > MANY_INPUTS) collectAll();
         },
       );
     }
