@@ -7,7 +7,7 @@ import { simulate } from './simulate.mjs';
 
 const CORES = 16;
 const scaled = (rows) => Math.round(rows * Number(process.env.BENCH_SCALE ?? 1));
-const [EVENTS, PEPTIDES, TERABYTE, KOSARAK, CLICKS] = [48e6, 80e6, 8e6, 4e6, 20e6].map(scaled);
+const [EVENTS, PEPTIDES, TERABYTE, KOSARAK, CLICKS] = [50e6, 80e6, 8e6, 4e6, 20e6].map(scaled);
 const TABLE = ['--id', 'user', '--item', 'page', '--time', 'time', '--min-support', '1%'];
 
 const sign = (...flags) => ({
