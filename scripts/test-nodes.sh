@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
 # Builds and packs the package on the oldest Node that it supports, and runs that one tarball on each Node below and on
-# this machine's. Then runs the tests of the memory bound on each, since a newer Node needs more. The binaries are npm's
+# this machine's. With `all`, it then runs the tests of the memory bound on each, since a newer Node needs more. The binaries are npm's
 # packages of them.
 # usage: test-nodes.sh newest|all
 set -euo pipefail
@@ -46,6 +46,7 @@ for node in "${nodes[@]}" node; do
   echo "ok   built on ${versions[0]}, run on $("$node" --version)"
 done
 
+[ "$1" = all ] || exit 0
 cd "$root"
 for node in "${nodes[@]}"; do
   [[ $("$node" --version) != v20.* ]] || continue

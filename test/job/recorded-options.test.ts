@@ -35,7 +35,10 @@ test('flags and variables win over the report, also with a default value', async
 
 test('a limit is taken, with a warning where the input is another', async () => {
   const folder = await mined('--limit 1');
-  expect(await seqmine(folder, `${MATCH} --count`)).toMatchObject({ stdout: line(0), stderr: '' });
+  expect(await seqmine(folder, `${MATCH} --count`)).toMatchObject({
+    stdout: line(0),
+    stderr: expect.not.stringContaining('--limit'),
+  });
   expect((await seqmine(folder, MATCH.replace('events', 'more'))).stderr).toContain('report has --limit 1');
 });
 

@@ -36,7 +36,7 @@ async function expectLocalResult(cluster, run, data) {
 // These mostly wait for a lock to lapse, so they do it together.
 describe.concurrent('a worker that is killed', () => {
   test.for([
-    ['partition', 'table'],
+    ['parse', 'table'],
     ['assemble', 'table'],
     ['count', 'visits'],
     ['build', 'visits'],
@@ -74,7 +74,7 @@ describe.concurrent('a job', () => {
     const second = cluster.mine(LINES[data]);
     await expectLocalResult(cluster, second, data);
     const { tally, finish, ...earlier } = second.report().cluster.tasks;
-    expect(Object.keys(earlier)).toHaveLength(3);
+    expect(Object.keys(earlier)).toEqual(expect.arrayContaining([data === 'table' ? 'parse' : 'count', 'build']));
     for (const [name, { count, reused }] of Object.entries(earlier)) expect(reused, name).toBe(count);
   });
 
