@@ -1,4 +1,4 @@
-import type { Source } from '../io/sources/source.js';
+import type { ByteRanges, Source } from '../io/sources/source.js';
 import { PATIENCE_MS, SlowPieces } from './slow-stream.js';
 import { countLines } from './text/line-ends.js';
 
@@ -72,5 +72,7 @@ export async function peekSource(
   const read = (onStoredBytes?: (bytes: number) => void): AsyncIterable<Uint8Array> =>
     isOpen ? resume(onStoredBytes) : source.read(onStoredBytes);
   const { name, location, size, version, selection } = source;
-  return { head, source: { name, location, size, version, selection, read, ranges: () => source.ranges() }, close };
+  const release = (): Promise<Source> => close().then(() => source.release?.() ?? source);
+  const ranges = (): Promise<ByteRanges> => source.ranges();
+  return { head, source: { name, location, size, version, selection, read, ranges, release }, close };
 }

@@ -33,7 +33,10 @@ export async function inParts(
     const { source, input, bytes = [0, source.size ?? 0] } = split;
     const isLarge = threads > 1 && !unread?.has(input) && bytes[1] - bytes[0] >= 2 * partBytes;
     if (!isLarge || !(await isPlainParquet(source, job.signal))) parts.push(split);
-    else for (const range of byteRanges(bytes, partBytes)) parts.push({ ...split, bytes: range, isParquet: true });
+    else {
+      const whole = { ...split, source: (await source.release?.()) ?? source, isParquet: true };
+      for (const range of byteRanges(bytes, partBytes)) parts.push({ ...whole, bytes: range });
+    }
   }
   return parts.map((split, number) => (split.number === number ? split : { ...split, number }));
 }

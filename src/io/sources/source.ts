@@ -12,6 +12,8 @@ export interface Source {
   readonly selection?: Selection;
   /** Set if reading it is no more than undoing the compression of these bytes, which any thread can do. */
   readonly stored?: StoredInput;
+  /** Set if a read has been begun to look at its start. It ends that, and gives the source that any thread can read. */
+  release?(): Promise<Source>;
   /**
    * The content from its start, decompressed. A piece is valid until the next is asked for, and leaving the loop
    * early stops the reading. `onStoredBytes` is told of each step through the bytes as stored.
