@@ -119,7 +119,7 @@ const placesIn = (values: object): string[] => Object.values(values).flat().map(
 async function runCommand(command: JobCommand | 'worker', parsed: Arguments): Promise<void> {
   const resolved = await gatherOptions(command, parsed);
   const { options, warnings } = resolved;
-  // All threads inflate in libuv's pool, which takes its size when it is first used.
+  // The blocks of a BGZF file are inflated in libuv's pool, which takes its size when it is first used.
   process.env.UV_THREADPOOL_SIZE ??= String(Math.min(64, Math.max(4, options.threads)));
   if (command !== 'worker' && options.input.length === 0) {
     throw new SeqmineError('usage', 'no input; name a file, a folder, a glob or a URL, or - for standard input');

@@ -63,15 +63,15 @@ test('a flipped bit, and bytes after the end, are corrupt', async () => {
   await expect(readBytes(stored)).rejects.toMatchObject(failure(3, /data: the gzip data is corrupt/));
 });
 
-test('BGZF that is inflated side by side gives the text or the error of one stream, whatever the damage', async () => {
+test('BGZF that is inflated side by side, or on a worker thread, gives the text or the error of one stream, whatever the damage', async () => {
   const text = noise(40 * 50_000);
   const blocks = Array.from({ length: 40 }, (_, block) =>
     bgzfBlock(text.subarray(block * 50_000, (block + 1) * 50_000)),
   );
   const whole = Buffer.concat([...blocks, bgzfBlock('')]);
-  const outcome = async (path, threads) => {
+  const outcome = async (path, thread) => {
     const pieces = [];
-    const [source] = await resolveSources([path], {}, { ...workspace(), limits: { recordBytes: 32 * MiB }, threads });
+    const [source] = await resolveSources([path], {}, { ...workspace(), limits: { recordBytes: 32 * MiB }, ...thread });
     try {
       for await (const piece of source.read()) pieces.push(Buffer.from(piece));
     } catch ({ message }) {
@@ -84,6 +84,11 @@ test('BGZF that is inflated side by side gives the text or the error of one stre
   for (const [stored, expected] of [
     [whole, text.toString('latin1')],
     [Buffer.concat([whole, gzipSync('p'), Buffer.alloc(9)]), `${text.toString('latin1')}p`],
+    [
+      Buffer.concat([gzipSync(text), Buffer.alloc(9), gzipSync(Buffer.alloc(MiB, 'p'))]),
+      text.toString('latin1') + 'p'.repeat(MiB),
+    ],
+    [Buffer.concat([whole, Buffer.from('more')]), /other bytes follow/],
     [flipped(third + 16), text.toString('latin1')],
     [flipped(1_000_000), /corrupt/],
     [flipped(third - 1), /corrupt/],
@@ -91,8 +96,8 @@ test('BGZF that is inflated side by side gives the text or the error of one stre
     [Buffer.concat(blocks), /no end marker/],
   ]) {
     const path = join(folderWith({ data: stored }), 'data');
-    const found = await outcome(path, 4);
-    expect(found === (await outcome(path, 1))).toBe(true);
+    const found = await outcome(path, { threads: 4 });
+    for (const thread of [{}, { isWorker: true }]) expect(found === (await outcome(path, thread))).toBe(true);
     expect(expected instanceof RegExp ? expected.test(found.slice(0, 300)) : found === expected).toBe(true);
   }
 });

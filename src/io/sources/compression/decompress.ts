@@ -100,7 +100,11 @@ export class DecompressedSource implements Source {
       if (!codec) throw refusal(packaging, this.name, isFile ? this.name : undefined);
       inflation ??= import('./inflate.js');
       const { inflate } = await inflation;
-      yield* this.unpacked(withWholeMagic(inflate(rejoined(head, pieces), codec, stop)), stop, layer + 1);
+      yield* this.unpacked(
+        withWholeMagic(inflate(rejoined(head, pieces), codec, stop, this.workspace.isWorker)),
+        stop,
+        layer + 1,
+      );
     } finally {
       await pieces.return();
     }

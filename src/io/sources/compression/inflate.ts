@@ -2,6 +2,7 @@ import type { Transform } from 'node:stream';
 import type { Zlib } from 'node:zlib';
 import { Condition } from '../../../runtime/waiting.js';
 import { ReadAheadQueue } from '../read-ahead.js';
+import { BlockingInflater } from './blocking-inflater.js';
 
 /** One compression format, for one pass over one input. */
 export interface Codec {
@@ -20,17 +21,15 @@ export interface Codec {
 
 /** One of zlib's streams, which works on the thread pool and puts its output in a queue. */
 class Inflater {
-  private readonly engine: Transform & Zlib;
   private readonly changed = new Condition();
   private failure: Error | undefined;
 
   constructor(
+    private readonly engine: Transform & Zlib,
     codec: Codec,
     queue: ReadAheadQueue,
     private readonly signal: AbortSignal,
   ) {
-    const engine = codec.createEngine();
-    this.engine = engine;
     engine.on('end', this.changed.notify);
     engine.on('error', (error) => {
       this.failure = codec.explain(error);
@@ -77,9 +76,13 @@ export function inflate(
   pieces: AsyncIterable<Uint8Array>,
   codec: Codec,
   stop: AbortController,
+  mayBlock = false,
 ): AsyncIterable<Uint8Array> {
   return ReadAheadQueue.ahead(stop, async (queue) => {
-    let inflater: Inflater | undefined;
+    let inflater: Inflater | BlockingInflater | undefined;
+    const newInflater = (engine = codec.createEngine()): Inflater | BlockingInflater =>
+      (mayBlock && BlockingInflater.of(engine, codec.explain, queue)) ||
+      new Inflater(engine, codec, queue, stop.signal);
     const take = async (packed: Uint8Array, text: Uint8Array): Promise<void> => {
       codec.observe(packed);
       if (text.length > 0) queue.put(text);
@@ -92,7 +95,7 @@ export function inflate(
             start++;
             continue;
           }
-          inflater ??= new Inflater(codec, queue, stop.signal);
+          inflater ??= newInflater();
           const taken = await inflater.feed(piece.subarray(start));
           codec.observe(piece.subarray(start, start + taken));
           start += taken;
