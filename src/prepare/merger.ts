@@ -40,7 +40,7 @@ export class RunMerger {
     private readonly area: Uint8Array | undefined,
     private readonly tuning: MergeTuning = {},
   ) {
-    this.options = { ...plainOptions(options), limit: options.limit };
+    this.options = plainOptions(options);
   }
 
   /** The sequences of the ids in a range, in order, in records that stay in `area` while there is room. */
@@ -145,12 +145,13 @@ export class RunMerger {
     const { job, pool, options } = this;
     const results: Result[] = [];
     const errors = new Map<number, unknown>();
+    const leftOver: number[] = [];
     // A worker has room for shorter sequences than the job allows, and leaves the ranges with longer ones to this thread.
     const recordBytes = Math.min(
       job.limits.recordBytes,
       Math.max(CHUNK_BYTES, Math.floor(spareBytesOf(job) / pool.threads / 4)),
     );
-    const run = async (thread: ThreadHandle, queue: number[], leftOver: number[]): Promise<void> => {
+    const run = async (thread: ThreadHandle, queue: number[]): Promise<void> => {
       const limits = thread.isLocal ? job.limits : { ...job.limits, recordBytes };
       const stage = await thread.open(MergeStage, { options, limits, area });
       for (let index = queue.pop(); index !== undefined; index = queue.pop()) {
@@ -166,18 +167,10 @@ export class RunMerger {
       await stage.end();
     };
     if (tasks.length > 1 && rows >= 2 * (this.tuning.leastRangeRows ?? LEAST_RANGE_ROWS)) void pool.startThreads();
-    const [queue, leftOver] = [[...tasks.keys()].reverse(), [] as number[]];
-    await pool.each((thread) => run(thread, queue, leftOver));
-    if (leftOver.length > 0)
-      await pool.each(async (thread) =>
-        thread.isLocal
-          ? run(
-              thread,
-              leftOver.sort((a, b) => b - a),
-              [],
-            )
-          : undefined,
-      );
+    const queue = [...tasks.keys()].reverse();
+    await pool.each((thread) => run(thread, queue));
+    leftOver.sort((a, b) => b - a);
+    if (leftOver.length > 0) await pool.each(async (thread) => (thread.isLocal ? run(thread, leftOver) : undefined));
     if (errors.size > 0) throw errors.get(Math.min(...errors.keys()));
     return results;
   }
