@@ -130,8 +130,8 @@ function buildLoops() {
     'src/counts/assembly/items.ts',
     'src/trie/assembly/rows.ts',
     'src/search/kernels/assembly/kernels.ts',
-    'src/prepare/runs/assembly/merge.ts',
-    'src/prepare/runs/assembly/pack.ts',
+    'src/prepare/segments/assembly/merge.ts',
+    'src/prepare/segments/assembly/pack.ts',
   ];
   const isCompiled = (path) => /assembly|layout\.ts$/.test(path);
   const sources = [

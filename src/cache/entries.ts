@@ -35,9 +35,13 @@ export interface CachedInputs {
  * Findings merge in the order of the inputs, so those of neighbours are kept as one, with the last. That bounds what a
  * job holds of its bad records' messages, and of many small inputs.
  */
-function addEntry(entries: Map<number, Entry>, input: number, { findings, frames, run }: Entry): void {
+function addEntry(entries: Map<number, Entry>, input: number, { findings, frames, segment }: Entry): void {
   const before = entries.get(input - 1);
-  entries.set(input, { findings: mergeFindings({ ...before?.findings }, findings), frames, run: run && { ...run } });
+  entries.set(input, {
+    findings: mergeFindings({ ...before?.findings }, findings),
+    frames,
+    segment: segment && { ...segment },
+  });
   if (before) before.findings = {};
 }
 

@@ -4,13 +4,13 @@ import type { InputStart } from '../formats/input-start.js';
 import type { Frames } from '../memory/frames.js';
 import { withFrame } from '../memory/frames.js';
 import type { Limits } from '../memory/workspace.js';
-import type { FrameSink, RowRun } from '../prepare/runs/run.js';
+import type { FrameSink, RowSegment } from '../prepare/segments/segment.js';
 import { SeqmineError } from '../runtime/errors.js';
 import { MiB } from '../runtime/sizes.js';
 
 /**
  * An entry is what parsing gives of one input, as a file of checksummed frames (see memory/spill-file.ts): a `Header`;
- * blocks of sequences, or one run of rows; and a `Summary`. Only the first and the last are JSON objects.
+ * packets of sequences, or one segment of rows; and a `Summary`. Only the first and the last are JSON objects.
  */
 export const ENTRY_FORMAT = 'seqmine-cache';
 export const ENTRY_VERSION = 2;
@@ -30,7 +30,7 @@ export interface EntryHeader {
 export interface Entry {
   findings: Findings;
   frames?: Frames;
-  run?: Omit<RowRun, 'frames'>;
+  segment?: Omit<RowSegment, 'frames'>;
 }
 
 export interface EntrySummary extends Entry {
@@ -49,10 +49,10 @@ export function parseFrame<Value>({ buffer, byteOffset, length }: Uint8Array): V
   return JSON.parse(Buffer.from(buffer, byteOffset, length).toString());
 }
 
-export function entryAt(path: string, { findings, frames, run }: Entry): Entry {
-  if (!frames) return { findings, run };
+export function entryAt(path: string, { findings, frames, segment }: Entry): Entry {
+  if (!frames) return { findings, segment };
   const { first, last, largest, bytes } = frames;
-  return { findings, run, frames: { path, first, last, largest, bytes, isCached: true } };
+  return { findings, segment, frames: { path, first, last, largest, bytes, isCached: true } };
 }
 
 /** What the input's first bytes would tell. */
@@ -93,9 +93,9 @@ export class Draft implements FrameSink {
     return this.frames;
   }
 
-  finish(findings: Findings, rows?: RowRun): Entry {
-    const { frames: _, ...run } = rows ?? {};
-    const entry = { findings, frames: this.frames, run: rows && (run as RowRun) };
+  finish(findings: Findings, rows?: RowSegment): Entry {
+    const { frames: _, ...segment } = rows ?? {};
+    const entry = { findings, frames: this.frames, segment: rows && (segment as RowSegment) };
     this.file.append(this.check(Buffer.from(JSON.stringify({ ...entry, end: this.file.size }))));
     return entryAt(this.file.finish(), entry);
   }

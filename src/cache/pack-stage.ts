@@ -7,7 +7,7 @@ import type { Chunk, ParsedChunk, ParseSettings } from '../formats/dataset.js';
 import { isBlank, writeHeader } from '../formats/header.js';
 import { HEADER_BYTES, HEADER_WORDS } from '../formats/header-layout.js';
 import { EMPTY, END, END_WITH_HEADER, FIRST_ITEM, NEW_ITEM } from '../formats/packed/layout.js';
-import { BlockPacker, Section } from '../formats/packed/sections.js';
+import { Section, SectionPacker } from '../formats/packed/sections.js';
 import { FIGURES } from '../formats/packed/sequences.js';
 import type { Frames } from '../memory/frames.js';
 import { FrameWriter } from '../memory/frames.js';
@@ -17,27 +17,27 @@ import type { Steps } from '../runtime/expressions.js';
 import { runSteps } from '../runtime/expressions.js';
 import { KiB } from '../runtime/sizes.js';
 
-/** A block ends after the batch that takes it past this, so that it nearly always fits a chunk. */
-const BLOCK_BYTES = 320 * KiB;
+/** A packet ends after the batch that takes it past this, so that it nearly always fits a chunk. */
+const PACKET_BYTES = 320 * KiB;
 const LEAST_SAVING = 0.05;
 
 export interface PackSettings {
   parse: ParseSettings;
-  /** Where blocks wait for their entry while there is room. */
+  /** Where packets wait for their entry while there is room. */
   area: Uint8Array;
 }
 
 export interface PackedChunk extends ParsedChunk {
-  blocks: Frames | undefined;
+  packets: Frames | undefined;
 }
 
-/** Parses chunks, and makes blocks of their sequences (see formats/packed/sequences.ts). */
+/** Parses chunks, and makes packets of their sequences (see formats/packed/sequences.ts). */
 export class PackStage {
   static readonly id = 'pack';
   private readonly parser: ChunkParser;
   private readonly dictionary: Dictionary;
   private readonly finder: ItemFinder;
-  private readonly packer = new BlockPacker(LEAST_SAVING);
+  private readonly packer = new SectionPacker(LEAST_SAVING);
   private readonly counts = new Section();
   private readonly names = new Section();
   private readonly symbols = new Section();
@@ -56,7 +56,7 @@ export class PackStage {
     this.finder = new ItemFinder(thread.memory);
     this.dictionary = Dictionary.within(arena);
     this.counter = this.newCounter();
-    this.writer = new FrameWriter(thread.spill, 'blocks', area);
+    this.writer = new FrameWriter(thread.spill, 'packets', area);
     this.pause = thread.pause;
   }
 
@@ -70,11 +70,11 @@ export class PackStage {
 
   private *pack(chunk: Chunk): Steps<PackedChunk> {
     // The pass goes on after a chunk that has failed.
-    this.startBlock();
+    this.startPacket();
     this.writer.take();
     const parsed = yield* this.parser.parse(chunk, this.add);
     this.flush();
-    return { ...parsed, blocks: this.writer.take() };
+    return { ...parsed, packets: this.writer.take() };
   }
 
   private newCounter(): Counter {
@@ -94,7 +94,7 @@ export class PackStage {
       const id = Buffer.from(batch.id(sequence));
       ids.putText(id, 0, id.length);
     }
-    if (names.length + symbols.length + ids.length + times.length + this.headers.length > BLOCK_BYTES) this.flush();
+    if (names.length + symbols.length + ids.length + times.length + this.headers.length > PACKET_BYTES) this.flush();
   };
 
   private addSymbols(batch: Batch): void {
@@ -149,10 +149,10 @@ export class PackStage {
     for (const figure of FIGURES) counts.putNumber(stats[figure]);
     for (let item = 0; item < dictionary.size; item++) counts.putNumber(dictionary.support(item));
     this.writer.append(this.packer.pack(this.sections.map(({ written }) => written)));
-    this.startBlock();
+    this.startPacket();
   }
 
-  private startBlock(): void {
+  private startPacket(): void {
     if (this.symbols.length === 0 && this.dictionary.size === 0) return;
     for (const section of this.sections) section.length = 0;
     this.dictionary.clear();

@@ -8,7 +8,7 @@ import { runPass } from '../parallel/pass.js';
 import type { Pool } from '../parallel/pool.js';
 import type { Remote } from '../parallel/stage.js';
 import { spareBytesOf } from '../prepare/memory.js';
-import { joinRuns } from '../prepare/runs/run.js';
+import { joinSegments } from '../prepare/segments/segment.js';
 import { Pace } from '../runtime/pace.js';
 import type { Entry } from './entry.js';
 import { type Draft, mostFrameBytes } from './entry.js';
@@ -65,18 +65,18 @@ type Parse = (parsing: Parsing, use: (parsed: Map<number, Parsed>) => Promise<vo
 export const parseSequences: Parse = async ({ job, pool, area, dataset, onBytes }, use) => {
   const findings = new InputFindings(dataset);
   const paths: (string | undefined)[] = [];
-  /** For each split, three numbers for each chunk: the index of a path, and the addresses of its first and last block. */
-  const blocks = dataset.splits.map((): number[] => []);
+  /** For each split, three numbers for each chunk: the index of a path, and the addresses of its first and last packet. */
+  const packets = dataset.splits.map((): number[] => []);
   await runPass<Remote<PackStage>, PackedChunk>(pool, dataset, {
     ...findings.plan,
     onBytes,
     spareBytes: spareBytesOf(job),
     open: (thread) => thread.open(PackStage, { parse: dataset.settings, area }),
     finish(packed, _, split) {
-      if (!packed.blocks) return packed;
-      const { path, first, last } = packed.blocks;
+      if (!packed.packets) return packed;
+      const { path, first, last } = packed.packets;
       if (!paths.includes(path)) paths.push(path);
-      blocks[split].push(paths.indexOf(path), first, last);
+      packets[split].push(paths.indexOf(path), first, last);
       return packed;
     },
     end: async (stage) => stage.end(),
@@ -84,7 +84,7 @@ export const parseSequences: Parse = async ({ job, pool, area, dataset, onBytes 
   const buffer = new Uint8Array(mostFrameBytes(job.limits));
   const pace = new Pace(job.signal);
   const copy = async (input: number, draft: Draft): Promise<void> => {
-    for (const own of blocks.filter((_, split) => (dataset.splits[split] as InputSplit).input === input)) {
+    for (const own of packets.filter((_, split) => (dataset.splits[split] as InputSplit).input === input)) {
       for (let at = 0; at < own.length; at += 3, await pace.yieldIfDue()) {
         const frames = {
           memory: area,
@@ -94,7 +94,7 @@ export const parseSequences: Parse = async ({ job, pool, area, dataset, onBytes 
           largest: 0,
           bytes: 0,
         };
-        for (const block of framesOf(job.spill, frames, () => buffer)) draft.append(block);
+        for (const packet of framesOf(job.spill, frames, () => buffer)) draft.append(packet);
       }
     }
   };
@@ -109,12 +109,12 @@ export const parseRows: Parse = async ({ job, pool, area, dataset, onBytes }, us
   const { EventTables } = await import('../prepare/event-tables.js');
   const tables = new EventTables(job, pool, dataset.options, area);
   const findings = new InputFindings(dataset);
-  const runs = await tables.parse(dataset, { ...findings.plan, onBytes, byInput: true });
-  const byInput = await tables.consolidate(dataset, runs);
+  const segments = await tables.parse(dataset, { ...findings.plan, onBytes, byInput: true });
+  const byInput = await tables.consolidate(dataset, segments);
   const parsed = new Map<number, Parsed>();
   for (const [input, found] of findings.byInput()) {
     const write = async (draft: Draft): Promise<Entry> =>
-      draft.finish(found, await joinRuns(byInput.get(input) ?? [], draft, job));
+      draft.finish(found, await joinSegments(byInput.get(input) ?? [], draft, job));
     parsed.set(input, { findings: found, write });
   }
   await use(parsed);

@@ -4,7 +4,7 @@ import { SplitDataset } from '../formats/splits/split-dataset.js';
 import { withPool } from '../parallel/pool.js';
 import type { InputReader } from '../prepare/open.js';
 import { tablesOf } from '../prepare/open.js';
-import type { RowRun } from '../prepare/runs/run.js';
+import type { RowSegment } from '../prepare/segments/segment.js';
 import { recordArea, storeSequences } from '../prepare/stored.js';
 import { entriesOf } from './entries.js';
 import type { Entry } from './entry.js';
@@ -60,9 +60,9 @@ export function cacheReader(store: EntryStore): InputReader {
       const entries = await entriesOf({ store, entryKind: 'rows', sources, options, job });
       const dataset = await tablesOf('events', sources, options, job, entries);
       dataset.splits = withEntries(dataset.splits, entries, false).filter(isWorthReading);
-      const cached: RowRun[] = [];
-      for (const [input, { run, frames }] of entries) {
-        if (run && frames) cached.push(Object.assign(run, { frames, input }));
+      const cached: RowSegment[] = [];
+      for (const [input, { segment, frames }] of entries) {
+        if (segment && frames) cached.push(Object.assign(segment, { frames, input }));
       }
       entries.clear();
       await (await import('../prepare/event-tables.js')).prepareEvents(dataset, sources[0].name, job, { cached });

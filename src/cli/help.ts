@@ -1,4 +1,4 @@
-import { type Command, type Declaration, flagOf, OPTION_GROUPS } from '../options/table.js';
+import { type Command, type Declaration, flagOf, OPTION_CATEGORIES } from '../options/table.js';
 
 interface Page {
   usage: string;
@@ -127,13 +127,13 @@ export function commandHelp(command: Command): string {
     const lead = flag.length + 2 > FLAG_WIDTH ? `${flag}\n${' '.repeat(FLAG_WIDTH)}` : flag.padEnd(FLAG_WIDTH);
     return `${lead}${wrap(describeOption(option), FLAG_WIDTH)}\n`;
   };
-  const groups = Object.entries(OPTION_GROUPS).map(([heading, group]) => {
-    const rows = Object.entries(group).filter(([, option]) => option.commands.includes(command));
+  const categories = Object.entries(OPTION_CATEGORIES).map(([heading, category]) => {
+    const rows = Object.entries(category).filter(([, option]) => option.commands.includes(command));
     return rows.length > 0 ? `${heading}:\n${rows.map(row).join('')}\n` : '';
   });
   return `${usageOf(command)}
 ${examples(PAGES[command].examples)}
-${groups.join('')}Flags override variables (--temp-dir is SEQMINE_TEMP_DIR), which override the job file ("tempDir").
+${categories.join('')}Flags override variables (--temp-dir is SEQMINE_TEMP_DIR), which override the job file ("tempDir").
 ${EXIT_CODES}`;
 }
 

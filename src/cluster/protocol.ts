@@ -8,7 +8,7 @@ import { EPOCH_UNITS } from '../formats/time/time-summary.js';
 import { type DifferingKeys, FORMAT_KEYS, type FormatKey, type NoKeys } from '../options/format-keys.js';
 import type { Options } from '../options/resolve.js';
 import { OPTIONS } from '../options/table.js';
-import { MARK_BYTES } from '../prepare/runs/run.js';
+import { MARK_BYTES } from '../prepare/segments/segment.js';
 import { type PackedError, SeqmineError } from '../runtime/errors.js';
 import { VERSION } from '../runtime/version.js';
 import type { Query } from '../search/query.js';
@@ -81,15 +81,15 @@ const files = z.strictObject({
 
 const seen = { place: z.string(), text: z.string() };
 const example = z.optional(z.strictObject(seen));
-const withReadings = z.array(z.strictObject({ ...seen, readings: whole }));
+const withInterpretations = z.array(z.strictObject({ ...seen, interpretations: whole }));
 const settlement = z.strictObject({
   ranges: z.optional(z.enum(['items', 'lists'])),
   first: z.optional(z.strictObject({ ...seen, kind: z.enum(['number', 'date', 'clock']) })),
   next: z.array(z.strictObject(seen)),
   count: whole,
-  readings: whole,
-  narrowedBy: withReadings,
-  ambiguous: withReadings,
+  interpretations: whole,
+  narrowedBy: withInterpretations,
+  ambiguous: withInterpretations,
   withZone: example,
   withoutZone: example,
   range: z.optional(z.tuple([z.number(), z.number()])),
@@ -98,10 +98,10 @@ const settlement = z.strictObject({
   units: z.array(z.enum(['w', 'd', 'h', 'm', 's', 'ms', 'us', 'ns', 'text'])),
 });
 
-/** Sorted rows (see prepare/runs/run.ts), in pieces that each have the start of their first id. */
-const storedRun = z.strictObject({
+/** Sorted rows (see prepare/segments/segment.ts), in pieces that each have the start of their first id. */
+const storedSegment = z.strictObject({
   rows: whole,
-  blockBytes: whole,
+  packetBytes: whole,
   idBytes: whole,
   pieces: z.array(z.tuple([z.string(), extents])),
 });
@@ -150,7 +150,7 @@ const shards = z.strictObject({
   rows: whole,
   events: whole,
 });
-const group = z.strictObject({ prefix: z.array(whole), items: z.array(whole), steps: z.array(whole) });
+const branch = z.strictObject({ prefix: z.array(whole), items: z.array(whole), steps: z.array(whole) });
 const searchPart = z.strictObject({
   source: whole,
   share: z.number(),
@@ -179,7 +179,13 @@ export type SchemaChecks = [
 /** A task is data for one of these steps. Nothing in it names code or a command. */
 export const taskSchema = z.discriminatedUnion('kind', [
   z.strictObject({ kind: z.literal('parse'), files }),
-  z.strictObject({ kind: z.literal('assemble'), runs: z.array(storedRun), range: idRange, format, time: settlement }),
+  z.strictObject({
+    kind: z.literal('assemble'),
+    segments: z.array(storedSegment),
+    range: idRange,
+    format,
+    time: settlement,
+  }),
   z.strictObject({ kind: z.literal('count'), files }),
   z.strictObject({ kind: z.literal('total'), counts: extents, minCount: positive, named: z.array(z.string()) }),
   z.strictObject({
@@ -199,7 +205,7 @@ export const taskSchema = z.discriminatedUnion('kind', [
   }),
   z.strictObject({ kind: z.literal('sample'), shards, rate: z.number().check(z.gt(0), z.lte(1)) }),
   z.strictObject({ kind: z.literal('tally'), shards, tree: extents, counters: whole, nodes: whole, maxLength: whole }),
-  z.strictObject({ kind: z.literal('project'), shards, groups: z.array(group), cutsRows: z.boolean() }),
+  z.strictObject({ kind: z.literal('project'), shards, branches: z.array(branch), cutsRows: z.boolean() }),
   z.strictObject({
     kind: z.literal('finish'),
     sources: z.array(shards),
@@ -217,7 +223,7 @@ export type Extent = z.infer<typeof extent>;
 export type Sizing = z.infer<typeof sizing>;
 export type Ticket = z.infer<typeof ticketSchema>;
 export type Files = z.infer<typeof files>;
-export type StoredRun = z.infer<typeof storedRun>;
+export type StoredSegment = z.infer<typeof storedSegment>;
 export type Shards = z.infer<typeof shards>;
 export type SearchPart = z.infer<typeof searchPart>;
 export type ClusterTask = z.infer<typeof taskSchema>;
@@ -233,12 +239,12 @@ export interface CountedPart extends Timing {
 
 export interface StoredShards {
   extents: Extent[];
-  /** Its `runs` are empty: the shards are in `extents`. */
+  /** Its `ranges` are empty: the shards are in `extents`. */
   set: ShardSet;
 }
 
 export interface TaskValues {
-  parse: StoredRun;
+  parse: StoredSegment;
   assemble: CountedPart & { records: Extent[] };
   /** With `durations`, it stores its sequences too. */
   count: CountedPart & { records?: Extent[] };

@@ -36,7 +36,7 @@ export class CountStage extends ReadingStage {
   }
 
   override read(chunk: Chunk, limit = Number.POSITIVE_INFINITY): ParsedChunk | Promise<ParsedChunk> {
-    const isCounted = this.takesStoredCounts && this.isWholeBlock(chunk, limit);
+    const isCounted = this.takesStoredCounts && this.isWholePacket(chunk, limit);
     return isCounted ? { sequences: this.counters[0].addPacked(chunk.bytes) } : super.read(chunk, limit);
   }
 
@@ -51,13 +51,13 @@ export class CountStage extends ReadingStage {
       thread: { staging },
     } = this.context;
     let used = 0;
-    for (const block of this.counts[group].records()) {
-      if (used + block.length > staging.length - 8) {
+    for (const frame of this.counts[group].records()) {
+      if (used + frame.length > staging.length - 8) {
         await host.output(staging.subarray(0, used), group);
         used = 0;
       }
-      staging.set(block, used);
-      used += block.length;
+      staging.set(frame, used);
+      used += frame.length;
     }
     await host.output(staging.subarray(0, used), group);
     return this.counts[group].release();

@@ -40,11 +40,11 @@ export class Counter {
     }
   }
 
-  /** Adds the counts that a block of the cache has of its own sequences, and returns their number. It adds no sketch. */
-  addPacked(block: Uint8Array): number {
+  /** Adds the counts that a packet of the cache has of its own sequences, and returns their number. It adds no sketch. */
+  addPacked(packet: Uint8Array): number {
     const { counts } = this;
-    const numbers = new SectionReader(sectionOf(block, COUNTS));
-    const names = new SectionReader(sectionOf(block, NAMES));
+    const numbers = new SectionReader(sectionOf(packet, COUNTS));
+    const names = new SectionReader(sectionOf(packet, NAMES));
     const text = new DataView(names.bytes.buffer, names.bytes.byteOffset);
     const stats = emptyDatasetStats();
     for (const figure of FIGURES) stats[figure] = numbers.number();

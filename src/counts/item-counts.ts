@@ -36,9 +36,9 @@ export class ItemCounts {
     /** How often the records at hand have been partitioned. It seeds the hash. */
     private level = 0,
   ) {
-    const blockBytes = RECORD_HEADER + itemBytes + Math.min(64 * KiB, arena.free >> 5);
-    this.outgoing = arena.bytes(blockBytes + PADDING).subarray(0, blockBytes);
-    this.incoming = arena.bytes(blockBytes + PADDING).subarray(0, blockBytes);
+    const frameBytes = RECORD_HEADER + itemBytes + Math.min(64 * KiB, arena.free >> 5);
+    this.outgoing = arena.bytes(frameBytes + PADDING).subarray(0, frameBytes);
+    this.incoming = arena.bytes(frameBytes + PADDING).subarray(0, frameBytes);
     this.binBytes = Math.min(32 * KiB, (arena.free >> 4) >> PARTITION_BITS);
     this.bins = arena.bytes(PARTITIONS * this.binBytes);
     this.dictionary = Dictionary.within(arena);
@@ -70,7 +70,7 @@ export class ItemCounts {
     dictionary.clear();
   }
 
-  /** The counts still in memory, as blocks of records for another thread's `addRecords`. Each overwrites the last. */
+  /** The counts still in memory, as frames of records for another thread's `addRecords`. Each overwrites the last. */
   *records(): Generator<Uint8Array> {
     const { dictionary, outgoing } = this;
     const view = viewOf(outgoing);
@@ -85,10 +85,10 @@ export class ItemCounts {
     if (used > 0) yield outgoing.subarray(0, used);
   }
 
-  /** `block` must have 8 bytes to spare after it in its buffer. */
-  addRecords(block: Uint8Array): void {
-    const view = viewOf(block);
-    for (let at = 0; at < block.length; ) {
+  /** `frame` must have 8 bytes to spare after it in its buffer. */
+  addRecords(frame: Uint8Array): void {
+    const view = viewOf(frame);
+    for (let at = 0; at < frame.length; ) {
       const length = view.getInt32(at + 8, true);
       if (this.dictionary.add(view, at + RECORD_HEADER, length, view.getFloat64(at, true)))
         at += RECORD_HEADER + length;
@@ -128,8 +128,8 @@ export class ItemCounts {
     for (const paths of partitions) {
       for (const path of paths) {
         const file = this.folder.reopen(path);
-        for (const block of file.frames(this.incoming)) {
-          this.addRecords(block);
+        for (const frame of file.frames(this.incoming)) {
+          this.addRecords(frame);
           yield;
         }
         file.remove();

@@ -2,7 +2,7 @@ import { itemsIn, parsePattern, type TypedPattern } from '../formats/choosing/ty
 import { tellDefaults, withDefaults } from '../formats/default-columns.js';
 import { needsTimes } from '../formats/time/time-limits.js';
 import type { JobContext } from '../memory/job-context.js';
-import { choosing } from '../options/groups/choosing.js';
+import { choosing } from '../options/categories/choosing.js';
 import type { Options } from '../options/resolve.js';
 import type { OptionName } from '../options/table.js';
 import { funnelLayout, funnelOf, prefixesOf } from '../patterns/funnel/funnel.js';

@@ -2,8 +2,8 @@ import { outputExists } from '../io/destinations/open.js';
 import { isLasting, mediumOf } from '../io/locations.js';
 import { resolveSources } from '../io/sources/resolve.js';
 import type { JobContext } from '../memory/job-context.js';
-import { searching } from '../options/groups/searching.js';
-import { times } from '../options/groups/times.js';
+import { searching } from '../options/categories/searching.js';
+import { times } from '../options/categories/times.js';
 import { fillOptions, type Options } from '../options/resolve.js';
 import {
   hasOptionOf,

@@ -3,7 +3,7 @@ import { headerBytes, keyAt, lengthAt } from './sort-keys.js';
 import { SpillFile } from './spill-file.js';
 
 /** Stored records in order: frames of a file, or without a file a range of the sorter's own bytes. */
-export interface Run {
+export interface Segment {
   file: SpillFile | undefined;
   start: number;
   end: number;
@@ -26,7 +26,7 @@ export const RECORD_COST = 32;
 
 const LAST_KEY = 0x7fffffff;
 
-/** Merges runs through a tree of losers. Their frames are read into `bytes`, side by side from its start. */
+/** Merges segments through a tree of losers. Their frames are read into `bytes`, side by side from its start. */
 export class Merge implements SortedRecords {
   start = 0;
   end = 0;
@@ -34,7 +34,7 @@ export class Merge implements SortedRecords {
   sliceBytesLeft = 0;
   private readonly frames: Uint8Array[] = [];
   private readonly nextFrame: number[];
-  /** For each run: its current record, with a start of -1 once it has none, and the end of the frame that holds it. */
+  /** For each segment: its current record, with a start of -1 once it has none, and the end of the frame that holds it. */
   private readonly starts: Int32Array;
   private readonly ends: Int32Array;
   private readonly limits: Int32Array;
@@ -47,17 +47,17 @@ export class Merge implements SortedRecords {
   constructor(
     readonly bytes: Uint8Array,
     private readonly view: DataView,
-    private readonly runs: Run[],
+    private readonly segments: Segment[],
   ) {
-    this.nextFrame = runs.map((run) => (run.file ? run.start : run.end));
-    this.starts = new Int32Array(runs.length);
-    this.ends = Int32Array.from(runs, (run) => (run.file ? 0 : run.start));
-    this.limits = Int32Array.from(runs, (run) => (run.file ? 0 : run.end));
-    this.high = new Int32Array(runs.length);
-    this.low = new Int32Array(runs.length);
-    this.losers = new Int32Array(runs.length);
+    this.nextFrame = segments.map((segment) => (segment.file ? segment.start : segment.end));
+    this.starts = new Int32Array(segments.length);
+    this.ends = Int32Array.from(segments, (segment) => (segment.file ? 0 : segment.start));
+    this.limits = Int32Array.from(segments, (segment) => (segment.file ? 0 : segment.end));
+    this.high = new Int32Array(segments.length);
+    this.low = new Int32Array(segments.length);
+    this.losers = new Int32Array(segments.length);
     let offset = 0;
-    for (const { frameBytes } of runs) {
+    for (const { frameBytes } of segments) {
       this.frames.push(bytes.subarray(offset, offset + frameBytes));
       offset += frameBytes;
     }
@@ -92,9 +92,9 @@ export class Merge implements SortedRecords {
     return !this.done;
   }
 
-  /** Loads the runs below `node`, and returns the one with the least record. */
+  /** Loads the segments below `node`, and returns the one with the least record. */
   private play(node: number): number {
-    const { length } = this.runs;
+    const { length } = this.segments;
     if (node >= length) {
       this.advance(node - length);
       return node - length;
@@ -106,33 +106,33 @@ export class Merge implements SortedRecords {
     return leftWins ? left : right;
   }
 
-  private advance(run: number): void {
-    if (this.ends[run] === this.limits[run] && !this.readFrame(run)) {
-      this.starts[run] = -1;
-      this.high[run] = LAST_KEY;
-      this.low[run] = LAST_KEY;
+  private advance(segment: number): void {
+    if (this.ends[segment] === this.limits[segment] && !this.readFrame(segment)) {
+      this.starts[segment] = -1;
+      this.high[segment] = LAST_KEY;
+      this.low[segment] = LAST_KEY;
       return;
     }
     const { view } = this;
-    const length = lengthAt(view, this.ends[run]);
-    const start = this.ends[run] + headerBytes(length);
-    this.starts[run] = start;
-    this.ends[run] = start + length;
-    this.high[run] = keyAt(view, start, length);
-    this.low[run] = keyAt(view, start + 4, length - 4);
+    const length = lengthAt(view, this.ends[segment]);
+    const start = this.ends[segment] + headerBytes(length);
+    this.starts[segment] = start;
+    this.ends[segment] = start + length;
+    this.high[segment] = keyAt(view, start, length);
+    this.low[segment] = keyAt(view, start + 4, length - 4);
   }
 
-  private readFrame(run: number): boolean {
-    const { file, end } = this.runs[run];
-    if (!file || this.nextFrame[run] === end) return false;
-    const frame = file.read(this.nextFrame[run], this.frames[run]);
-    this.nextFrame[run] = SpillFile.after(this.nextFrame[run], frame);
-    this.ends[run] = frame.byteOffset - this.bytes.byteOffset;
-    this.limits[run] = this.ends[run] + frame.length;
+  private readFrame(segment: number): boolean {
+    const { file, end } = this.segments[segment];
+    if (!file || this.nextFrame[segment] === end) return false;
+    const frame = file.read(this.nextFrame[segment], this.frames[segment]);
+    this.nextFrame[segment] = SpillFile.after(this.nextFrame[segment], frame);
+    this.ends[segment] = frame.byteOffset - this.bytes.byteOffset;
+    this.limits[segment] = this.ends[segment] + frame.length;
     return true;
   }
 
-  /** Whether one run's record comes before another's, given that their first `depth` bytes tie. */
+  /** Whether one segment's record comes before another's, given that their first `depth` bytes tie. */
   private precedes(one: number, other: number, depth: number): boolean {
     const { view } = this;
     const a = this.starts[one];

@@ -3,8 +3,8 @@ import { formatSize, KiB } from '../runtime/sizes.js';
 import type { Arena } from './arena.js';
 import { LARGEST_BUFFER, SortBuffer } from './sort-buffer.js';
 import { headerBytes, lengthAt, PADDING } from './sort-keys.js';
-import { Merge, RECORD_COST, type Run, SLICE_BYTES, type SortedRecords } from './sort-merge.js';
-import { RunStore } from './sort-runs.js';
+import { Merge, RECORD_COST, type Segment, SLICE_BYTES, type SortedRecords } from './sort-merge.js';
+import { SegmentStore } from './sort-segments.js';
 import type { Workspace } from './workspace.js';
 
 export type { SortedRecords };
@@ -28,7 +28,7 @@ function tooLong(length: number, most: number): SeqmineError {
  *       await setImmediate();
  *     }
  *
- * The arena holds the `SortBuffer`, and after it the memory of the `RunStore`.
+ * The arena holds the `SortBuffer`, and after it the memory of the `SegmentStore`.
  */
 export class ExternalSorter {
   /** A quarter of the arena, and no more than 12MiB. A longer record is refused as a limit reached. */
@@ -38,7 +38,7 @@ export class ExternalSorter {
   private readonly bytes: Uint8Array;
   private readonly view: DataView;
   private readonly buffer: SortBuffer;
-  private readonly store: RunStore;
+  private readonly store: SegmentStore;
   /** V8 drops the code that it has optimized for a class once no instance is left, which a sort for each file would repeat. */
   private readonly kept: { records?: SortedRecords } = {};
 
@@ -52,11 +52,11 @@ export class ExternalSorter {
     const frameBytes = Math.min(64 * KiB, Math.max(64, (length >> 12) << 4));
     this.view = new DataView(buffer, byteOffset, length);
     this.buffer = new SortBuffer(this.bytes, this.view, Math.min(LARGEST_BUFFER, length - frameBytes - PADDING));
-    this.store = new RunStore(this.bytes, this.view, this.buffer.size, frameBytes, workspace.spill);
+    this.store = new SegmentStore(this.bytes, this.view, this.buffer.size, frameBytes, workspace.spill);
     this.maxRecordBytes = Math.min(LARGEST_RECORD, Math.floor(length / 4));
   }
 
-  /** Copies in `source[start..end)`. Now and then this sorts and writes a run, which takes up to about a second. */
+  /** Copies in `source[start..end)`. Now and then this sorts and writes a segment, which takes up to about a second. */
   add(source: Uint8Array, start: number, end: number): void {
     const length = end - start;
     if (length > this.maxRecordBytes) throw tooLong(length, this.maxRecordBytes);
@@ -70,13 +70,13 @@ export class ExternalSorter {
    * Go through each to its end. Some are empty. It may be called again, but nothing may be added during it.
    */
   *sorted(): Generator<SortedRecords> {
-    if (this.store.runs.length === 0) {
+    if (this.store.segments.length === 0) {
       yield* this.slices(new BufferedRecords(this.bytes, this.view, this.buffer.sortedEntries()));
       return;
     }
     this.flushBuffer();
     while (this.excess() > 0) yield* this.mergeSome();
-    yield* this.slices(new Merge(this.bytes, this.view, this.store.runs));
+    yield* this.slices(new Merge(this.bytes, this.view, this.store.segments));
   }
 
   /** Forgets all records and removes their files. */
@@ -95,7 +95,7 @@ export class ExternalSorter {
     }
   }
 
-  /** Turns the sort buffer's records into a run. */
+  /** Turns the sort buffer's records into a segment. */
   private flushBuffer(): void {
     const { store, buffer } = this;
     if (buffer.used === 0) return;
@@ -106,21 +106,21 @@ export class ExternalSorter {
     buffer.clear();
   }
 
-  /** The bytes by which a frame of every run would overflow the sort buffer. */
+  /** The bytes by which a frame of every segment would overflow the sort buffer. */
   private excess(): number {
-    return this.store.runs.reduce((sum, run) => sum + run.frameBytes, 0) - this.buffer.size;
+    return this.store.segments.reduce((sum, segment) => sum + segment.frameBytes, 0) - this.buffer.size;
   }
 
-  /** Merges the oldest runs on disk into one: as many as fit, but no more than the last merge needs gone. */
+  /** Merges the oldest segments on disk into one: as many as fit, but no more than the last merge needs gone. */
   private *mergeSome(): Generator<SortedRecords> {
     const wanted = Math.min(this.buffer.size, this.excess() + 2 * this.maxRecordBytes);
-    const chosen: Run[] = [];
+    const chosen: Segment[] = [];
     let room = wanted;
-    for (const run of this.store.runs) {
-      if (!run.file) continue;
-      room -= run.frameBytes;
+    for (const segment of this.store.segments) {
+      if (!segment.file) continue;
+      room -= segment.frameBytes;
       if (room < 0 && chosen.length >= 2) break;
-      chosen.push(run);
+      chosen.push(segment);
     }
     const { store } = this;
     const merge = new Merge(this.bytes, this.view, chosen);

@@ -30,7 +30,7 @@ export interface Declaration {
   media?: readonly Medium[];
 }
 
-export type Group = Record<string, Declaration>;
+export type Category = Record<string, Declaration>;
 
 export const JOBS = ['mine', 'summarize', 'compare', 'inspect', 'match', 'funnel', 'rules', 'view'] as const;
 /** The commands that read sequences. */

@@ -1,9 +1,9 @@
 import type { FormatOptions } from '../formats/format-options.js';
-import { choosing } from './groups/choosing.js';
-import { grouping } from './groups/comparing.js';
-import { eventTables } from './groups/event-tables.js';
-import { reading } from './groups/reading.js';
-import { times } from './groups/times.js';
+import { choosing } from './categories/choosing.js';
+import { grouping } from './categories/comparing.js';
+import { eventTables } from './categories/event-tables.js';
+import { reading } from './categories/reading.js';
+import { times } from './categories/times.js';
 import type { Layer } from './resolve.js';
 
 /** Compiles only if there are no `Keys`. The compiler's error names those that there are. */
@@ -21,7 +21,7 @@ export type FormatKey = keyof typeof formatOptions;
 /** The options that the formats take. */
 export const FORMAT_KEYS = Object.keys(formatOptions) as FormatKey[];
 
-/** Fails to compile until an option of these groups is in `FormatOptions` too, and the other way round. */
+/** Fails to compile until an option of these categories is in `FormatOptions` too, and the other way round. */
 export type FormatOptionsCheck = NoKeys<
   DifferingKeys<Pick<Layer, FormatKey>, Omit<FormatOptions, 'part' | 'pattern' | 'neededItems'>>
 >;

@@ -4,8 +4,8 @@ import { LEAST_MEMORY } from '../memory/plan.js';
 import { SeqmineError } from '../runtime/errors.js';
 import { formatSize } from '../runtime/sizes.js';
 import { suggest } from '../runtime/suggestion.js';
+import { conditions } from './categories/event-tables.js';
 import type { DocumentedOptions } from './doc-comments.js';
-import { conditions } from './groups/event-tables.js';
 import { addressableThreads, defaultMemory, defaultThreads } from './machine.js';
 import { checkPaths } from './paths.js';
 import { momentOf, resolveCondition, resolveTime } from './relative-times.js';
@@ -68,15 +68,15 @@ function checkValue(name: OptionName, value: unknown, label: string): unknown {
   if (result.success && OPTIONS[name].isPath) return checkPaths(OPTIONS[name], result.data as string | string[], label);
   if (result.success) return result.data;
   const number = typeof value === 'string' || typeof value === 'number' ? Number(value) : Number.NaN;
-  const readings: string[] = [];
+  const remedies: string[] = [];
   if (name === 'minSupport' && number > 1) {
-    if (number <= 100) readings.push(`--min-support ${value}% for a percentage`);
-    if (Number.isInteger(number)) readings.push(`--min-count ${value} for a number of sequences`);
+    if (number <= 100) remedies.push(`--min-support ${value}% for a percentage`);
+    if (Number.isInteger(number)) remedies.push(`--min-count ${value} for a number of sequences`);
   }
   if (name === 'minCount' && (String(value).endsWith('%') || (number > 0 && number < 1))) {
-    readings.push(`--min-support ${value} for a share`);
+    remedies.push(`--min-support ${value} for a share`);
   }
-  const remedy = readings.length > 0 ? `; write ${readings.join(', or ')}` : '';
+  const remedy = remedies.length > 0 ? `; write ${remedies.join(', or ')}` : '';
   throw refusal(`${label} must be ${kind.expects}, not ${shown(value)}${remedy}`);
 }
 

@@ -1,20 +1,20 @@
-import type { Declaration, Group } from './declaration.js';
-import { choosing } from './groups/choosing.js';
-import { comparing, grouping } from './groups/comparing.js';
-import { eventTables } from './groups/event-tables.js';
-import { questions } from './groups/questions.js';
-import { reading } from './groups/reading.js';
-import { resources } from './groups/resources.js';
-import { searching } from './groups/searching.js';
-import { storage } from './groups/storage.js';
-import { times } from './groups/times.js';
-import { unattended } from './groups/unattended.js';
-import { writing } from './groups/writing.js';
+import { choosing } from './categories/choosing.js';
+import { comparing, grouping } from './categories/comparing.js';
+import { eventTables } from './categories/event-tables.js';
+import { questions } from './categories/questions.js';
+import { reading } from './categories/reading.js';
+import { resources } from './categories/resources.js';
+import { searching } from './categories/searching.js';
+import { storage } from './categories/storage.js';
+import { times } from './categories/times.js';
+import { unattended } from './categories/unattended.js';
+import { writing } from './categories/writing.js';
+import type { Category, Declaration } from './declaration.js';
 
 export { COMMANDS, type Command, type Declaration } from './declaration.js';
 
 /** The options under their headings in the help. */
-export const OPTION_GROUPS: Record<string, Group> = {
+export const OPTION_CATEGORIES: Record<string, Category> = {
   Groups: { ...grouping, ...comparing },
   Patterns: { ...searching, ...questions },
   'Choosing and cutting sequences': choosing,

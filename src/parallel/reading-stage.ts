@@ -21,8 +21,8 @@ export abstract class ReadingStage {
     return runSteps(this.parser.parse(chunk, this.onBatch, limit), this.thread.pause);
   }
 
-  /** Whether a chunk is a block of the cache, all of whose sequences are wanted. A stage may then skip `read`. */
-  protected isWholeBlock(chunk: Chunk, limit: number): boolean {
+  /** Whether a chunk is a packet of the cache, all of whose sequences are wanted. A stage may then skip `read`. */
+  protected isWholePacket(chunk: Chunk, limit: number): boolean {
     return chunk.syntax.parser === PACKED.parser && !Number.isFinite(limit);
   }
 

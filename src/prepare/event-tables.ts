@@ -8,10 +8,10 @@ import type { Pool } from '../parallel/pool.js';
 import type { PassPlan } from '../parallel/scheduler.js';
 import { spareBytesOf, withPreparing } from './memory.js';
 import type { MergeTuning } from './merger.js';
-import { RunMerger } from './merger.js';
+import { SegmentMerger } from './merger.js';
 import { rowsIn } from './ranges.js';
 import { RowStage } from './row-stage.js';
-import type { RowRun } from './runs/run.js';
+import type { RowSegment } from './segments/segment.js';
 import { settleTimes } from './settle.js';
 import { recordArea, recordSplit } from './stored.js';
 
@@ -24,7 +24,7 @@ const CHUNKS_BEFORE_THREADS = 12;
  * and a cluster runs the same steps as tasks.
  */
 export class EventTables {
-  readonly merger: RunMerger;
+  readonly merger: SegmentMerger;
 
   constructor(
     private readonly job: JobContext,
@@ -33,17 +33,17 @@ export class EventTables {
     private readonly area: Uint8Array | undefined,
     tuning?: MergeTuning,
   ) {
-    this.merger = new RunMerger(job, pool, options, area, tuning);
+    this.merger = new SegmentMerger(job, pool, options, area, tuning);
   }
 
-  /** The rows of a data set's splits, as sorted runs. */
+  /** The rows of a data set's splits, as sorted segments. */
   async parse(
     dataset: Dataset,
     plan: Pick<PassPlan<RowStage>, 'onBytes' | 'onFindings' | 'onSplit'> & { byInput?: boolean },
-  ): Promise<RowRun[]> {
+  ): Promise<RowSegment[]> {
     const { job, pool, area } = this;
     const settings = { options: plainOptions(this.options), limits: job.limits, area, byInput: plan.byInput === true };
-    const runs: RowRun[][] = [];
+    const segments: RowSegment[][] = [];
     let chunks = 0;
     await runPass(pool, dataset, {
       ...plan,
@@ -54,30 +54,30 @@ export class EventTables {
         return parsed;
       },
       async end(stage, thread) {
-        runs[thread.index] = await stage.end();
+        segments[thread.index] = await stage.end();
       },
     });
-    return runs.flat();
+    return segments.flat();
   }
 
-  /** Makes runs that were parsed `byInput` into those that `joinRuns` takes, for each input by its number. */
-  async consolidate(dataset: Dataset, runs: RowRun[]): Promise<Map<number, RowRun[]>> {
-    const inputs = new Map<number, { runs: RowRun[]; bytes: number }>();
+  /** Makes segments that were parsed `byInput` into those that `joinSegments` takes, for each input by its number. */
+  async consolidate(dataset: Dataset, segments: RowSegment[]): Promise<Map<number, RowSegment[]>> {
+    const inputs = new Map<number, { segments: RowSegment[]; bytes: number }>();
     for (const split of dataset.splits) {
       if (split.kind === 'events')
-        inputs.set(split.input, { runs: [], bytes: (inputs.get(split.input)?.bytes ?? 0) + (bytesOf(split) ?? 0) });
+        inputs.set(split.input, { segments: [], bytes: (inputs.get(split.input)?.bytes ?? 0) + (bytesOf(split) ?? 0) });
     }
-    for (const run of runs) inputs.get(run.input as number)?.runs.push(run);
-    const groups = [...inputs.values()];
+    for (const segment of segments) inputs.get(segment.input as number)?.segments.push(segment);
+    const tables = [...inputs.values()];
     const made = await this.merger.consolidate(
-      groups.map((group) => group.runs),
-      groups.map((group) => group.bytes / Math.max(1, rowsIn(group.runs))),
+      tables.map((table) => table.segments),
+      tables.map((table) => table.bytes / Math.max(1, rowsIn(table.segments))),
     );
     return new Map([...inputs.keys()].map((input, index) => [input, made[index]]));
   }
 
-  /** Gives a data set the sequences of some runs in place of its inputs. `time` is that of all the job's rows. */
-  async assemble(dataset: SplitDataset, name: string, ...given: Parameters<RunMerger['assemble']>): Promise<void> {
+  /** Gives a data set the sequences of some segments in place of its inputs. `time` is that of all the job's rows. */
+  async assemble(dataset: SplitDataset, name: string, ...given: Parameters<SegmentMerger['assemble']>): Promise<void> {
     const assembled = await this.merger.assemble(...given);
     for (const warning of new Set(assembled.flatMap(({ warnings }) => warnings))) this.job.warn(warning);
     dataset.splits = assembled.map(({ frames }) => recordSplit(frames, name));
@@ -85,26 +85,30 @@ export class EventTables {
 }
 
 /**
- * Reads the splits of event tables once, and gives the data set their sequences in place of them. `cached` has the runs of
+ * Reads the splits of event tables once, and gives the data set their sequences in place of them. `cached` has the segments of
  * the inputs whose splits bring only their findings.
  */
 export function prepareEvents(
   dataset: SplitDataset,
   name: string,
   job: JobContext,
-  { cached = [], ...tuning }: { cached?: RowRun[] } & MergeTuning = {},
+  { cached = [], ...tuning }: { cached?: RowSegment[] } & MergeTuning = {},
 ): Promise<void> {
   return withPreparing(job, async (pool, area) => {
     const tables = new EventTables(job, pool, dataset.options, area, tuning);
     const onBytes = progressOf({ job, pool, dataset }, 'prepare');
     const byInput = cached.length > 0;
-    let runs = await tables.parse(dataset, { onBytes, onFindings: (findings) => dataset.report(findings), byInput });
+    let segments = await tables.parse(dataset, {
+      onBytes,
+      onFindings: (findings) => dataset.report(findings),
+      byInput,
+    });
     if (byInput) {
-      const fresh = [...(await tables.consolidate(dataset, runs))].flatMap(([input, own]) =>
-        own.map((run) => ({ ...run, input })),
+      const fresh = [...(await tables.consolidate(dataset, segments))].flatMap(([input, own]) =>
+        own.map((segment) => ({ ...segment, input })),
       );
-      runs = [...cached, ...fresh].sort((a, b) => (a.input as number) - (b.input as number));
+      segments = [...cached, ...fresh].sort((a, b) => (a.input as number) - (b.input as number));
     }
-    await tables.assemble(dataset, name, runs, settleTimes(dataset, job), recordArea(job.limits));
+    await tables.assemble(dataset, name, segments, settleTimes(dataset, job), recordArea(job.limits));
   });
 }

@@ -8,14 +8,14 @@ import { GiB } from '../runtime/sizes.js';
 export const spareBytesOf = ({ budget: { plan }, isReused }: JobContext): number =>
   isReused ? 0 : plan.vocabularyBytes + plan.shardBytes;
 
-export const runAreaIn = (arena: Arena): Uint8Array => frameArea(arena.bytes(Math.min(arena.free, GiB)));
+export const segmentAreaIn = (arena: Arena): Uint8Array => frameArea(arena.bytes(Math.min(arena.free, GiB)));
 
-/** Gives `work` threads of its own, so that what they used to read is free before the passes, and memory for runs. */
+/** Gives `work` threads of its own, so that what they used to read is free before the passes, and memory for segments. */
 export async function withPreparing<Result>(
   job: JobContext,
   work: (pool: Pool, area: Uint8Array) => Promise<Result>,
 ): Promise<Result> {
-  using arena = job.budget.shared('tree').hold('the runs of rows');
-  const area = runAreaIn(arena);
+  using arena = job.budget.shared('tree').hold('the segments of rows');
+  const area = segmentAreaIn(arena);
   return await withPool(job, (pool) => work(pool, area));
 }

@@ -9,16 +9,16 @@ import type { Limits } from '../memory/workspace.js';
 import type { StageContext } from '../parallel/stage.js';
 import type { ThreadContext } from '../parallel/thread-context.js';
 import { runSteps } from '../runtime/expressions.js';
-import { RowMerge } from './runs/merge.js';
-import type { Packing } from './runs/packer.js';
-import { layoutOf, RowPacker } from './runs/packer.js';
-import type { IdRange, RowRun } from './runs/run.js';
+import { RowMerge } from './segments/merge.js';
+import type { Packing } from './segments/packer.js';
+import { layoutOf, RowPacker } from './segments/packer.js';
+import type { IdRange, RowSegment } from './segments/segment.js';
 import { storingWriter } from './stored.js';
 
 export interface MergeSettings {
   options: TableOptions;
   limits: Limits;
-  /** Where runs stay while there is room. */
+  /** Where segments stay while there is room. */
   area: Uint8Array | undefined;
 }
 
@@ -28,7 +28,7 @@ export interface Assembled {
   warnings: string[];
 }
 
-/** The last step of an event table: one thread merges ranges of ids, into longer runs or into sequences. */
+/** The last step of an event table: one thread merges ranges of ids, into longer segments or into sequences. */
 export class MergeStage {
   static readonly id = 'merge';
   private readonly thread: ThreadContext;
@@ -47,14 +47,18 @@ export class MergeStage {
     this.packer = new RowPacker(thread.memory, arena, layoutOf(settings.options));
   }
 
-  merge(runs: RowRun[], range: IdRange, packing: Packing): RowRun | undefined | Promise<RowRun | undefined> {
+  merge(
+    segments: RowSegment[],
+    range: IdRange,
+    packing: Packing,
+  ): RowSegment | undefined | Promise<RowSegment | undefined> {
     const { thread, settings } = this;
     this.writer ??= new FrameWriter(thread.spill, 'sort', settings.area);
-    return runSteps(this.packer.pack(this.batchesOf(runs, range), this.writer, packing), thread.pause);
+    return runSteps(this.packer.pack(this.batchesOf(segments, range), this.writer, packing), thread.pause);
   }
 
   /** `time` is that of all the job's rows. */
-  async assemble(runs: RowRun[], range: IdRange, time: Settlement): Promise<Assembled> {
+  async assemble(segments: RowSegment[], range: IdRange, time: Settlement): Promise<Assembled> {
     const { thread } = this;
     const { options, limits, area } = this.settings;
     this.writer ??= new FrameWriter(thread.spill, 'records', area);
@@ -65,7 +69,7 @@ export class MergeStage {
     const warn = (message: string): void => void warnings.push(message);
     const writer = storingWriter(limits, frames);
     this.kept.builder = new SequenceBuilder(options, time, writer, { limits, warn });
-    await this.kept.builder.build(this.batchesOf(runs, range), thread.memory, thread.pause);
+    await this.kept.builder.build(this.batchesOf(segments, range), thread.memory, thread.pause);
     writer.flush();
     return { frames: frames.take(), warnings };
   }
@@ -74,8 +78,8 @@ export class MergeStage {
     this.writer?.close();
   }
 
-  private batchesOf(runs: RowRun[], range: IdRange): RowBatches {
-    this.kept.merge = new RowMerge(this.thread, this.arena.rest(), runs, range, layoutOf(this.settings.options));
+  private batchesOf(segments: RowSegment[], range: IdRange): RowBatches {
+    this.kept.merge = new RowMerge(this.thread, this.arena.rest(), segments, range, layoutOf(this.settings.options));
     return this.kept.merge.batches();
   }
 }

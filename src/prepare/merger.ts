@@ -12,27 +12,27 @@ import { spareBytesOf } from './memory.js';
 import type { Assembled } from './merge-stage.js';
 import { MergeStage } from './merge-stage.js';
 import { LEAST_RANGE_ROWS, rangesFor, rowsIn } from './ranges.js';
-import { RowCursor } from './runs/cursor.js';
-import { PACKER_BYTES } from './runs/layout.js';
-import { RowMerge } from './runs/merge.js';
-import type { IdRange, RowRun } from './runs/run.js';
+import { RowCursor } from './segments/cursor.js';
+import { PACKER_BYTES } from './segments/layout.js';
+import { RowMerge } from './segments/merge.js';
+import type { IdRange, RowSegment } from './segments/segment.js';
 
-/** More runs at once would push their blocks out of the processor's cache. */
-const MOST_RUNS = 512;
+/** More segments at once would push their packets out of the processor's cache. */
+const MOST_SEGMENTS = 512;
 
 type Task<Result> = (stage: Remote<MergeStage>) => Result | Promise<Result>;
 
 /** For tests, which have few rows. */
 export interface MergeTuning {
   leastRangeRows?: number;
-  mostRuns?: number;
+  mostSegments?: number;
 }
 
-/** Merges runs on a pool's threads. It removes the runs that it is given, unless they are the cache's. */
-export class RunMerger {
+/** Merges segments on a pool's threads. It removes the segments that it is given, unless they are the cache's. */
+export class SegmentMerger {
   private readonly options: TableOptions;
 
-  /** Runs stay in `area` while there is room. */
+  /** Segments stay in `area` while there is room. */
   constructor(
     private readonly job: JobContext,
     private readonly pool: Pool,
@@ -45,95 +45,97 @@ export class RunMerger {
 
   /** The sequences of the ids in a range, in order, in records that stay in `area` while there is room. */
   async assemble(
-    given: RowRun[],
+    given: RowSegment[],
     time: Settlement,
     area: Uint8Array | undefined,
     within: IdRange = {},
   ): Promise<Assembled[]> {
-    const [runs] = await this.reduce([given]);
+    const [segments] = await this.reduce([given]);
     const { from, to } = within;
-    const cuts = (this.options.limit === undefined ? this.rangesOf(runs) : []).flatMap((range) =>
+    const cuts = (this.options.limit === undefined ? this.rangesOf(segments) : []).flatMap((range) =>
       range.to !== undefined && range.to > (from ?? '') && (to === undefined || range.to < to) ? [range.to] : [],
     );
     const tasks = [from, ...cuts].map(
       (start, index): Task<Assembled> =>
         (stage) =>
-          stage.assemble(runs, { from: start, to: cuts[index] ?? to }, time),
+          stage.assemble(segments, { from: start, to: cuts[index] ?? to }, time),
     );
-    const assembled = await this.onThreads(tasks, rowsIn(runs), area);
-    this.remove(runs, []);
+    const assembled = await this.onThreads(tasks, rowsIn(segments), area);
+    this.remove(segments, []);
     return assembled;
   }
 
-  /** Makes each group's runs into runs without places of ranges that follow each other, for `joinRuns`. */
-  async consolidate(given: RowRun[][], rowBytes: number[] = []): Promise<RowRun[][]> {
-    const groups = await this.reduce(given);
-    const tasks = groups.map((runs, group) =>
-      this.rangesOf(runs).map(
-        (range): Task<RowRun | undefined> =>
+  /** Makes each list's segments into segments without places of ranges that follow each other, for `joinSegments`. */
+  async consolidate(given: RowSegment[][], rowBytes: number[] = []): Promise<RowSegment[][]> {
+    const lists = await this.reduce(given);
+    const tasks = lists.map((segments, list) =>
+      this.rangesOf(segments).map(
+        (range): Task<RowSegment | undefined> =>
           (stage) =>
-            stage.merge(runs, range, { hasPlaces: false, rowBytes: rowBytes[group] }),
+            stage.merge(segments, range, { hasPlaces: false, rowBytes: rowBytes[list] }),
       ),
     );
-    return this.replace(groups, tasks);
+    return this.replace(lists, tasks);
   }
 
-  /** Merges runs that follow each other, until one thread can merge all of a group at once. */
-  private async reduce(given: RowRun[][]): Promise<RowRun[][]> {
-    for (let groups = given; ; ) {
-      const cut = groups.map((runs) => this.cutToFit(runs));
-      if (cut.every(({ length }) => length === 1)) return groups;
+  /** Merges segments that follow each other, until one thread can merge all of a list at once. */
+  private async reduce(given: RowSegment[][]): Promise<RowSegment[][]> {
+    for (let lists = given; ; ) {
+      const cut = lists.map((segments) => this.cutToFit(segments));
+      if (cut.every(({ length }) => length === 1)) return lists;
       const tasks = cut.map((pieces) =>
-        pieces.flatMap((runs): Task<RowRun | undefined>[] =>
-          pieces.length === 1 || runs.length === 1
-            ? runs.map((run) => () => run)
-            : [(stage) => stage.merge(runs, {}, { hasPlaces: runs[0].hasPlaces })],
+        pieces.flatMap((segments): Task<RowSegment | undefined>[] =>
+          pieces.length === 1 || segments.length === 1
+            ? segments.map((segment) => () => segment)
+            : [(stage) => stage.merge(segments, {}, { hasPlaces: segments[0].hasPlaces })],
         ),
       );
-      groups = await this.replace(groups, tasks);
+      lists = await this.replace(lists, tasks);
     }
   }
 
-  private cutToFit(runs: RowRun[]): RowRun[][] {
+  private cutToFit(segments: RowSegment[]): RowSegment[][] {
     const { threadBytes } = this.job.budget.plan;
-    const room = threadBytes - RESERVED_BYTES - PACKER_BYTES - RowMerge.fixedBytes(runs);
-    const costs = runs.map((run) => Math.max(RowCursor.bytesFor(run), room / (this.tuning.mostRuns ?? MOST_RUNS)));
+    const room = threadBytes - RESERVED_BYTES - PACKER_BYTES - RowMerge.fixedBytes(segments);
+    const costs = segments.map((segment) =>
+      Math.max(RowCursor.bytesFor(segment), room / (this.tuning.mostSegments ?? MOST_SEGMENTS)),
+    );
     const total = costs.reduce((sum, cost) => sum + cost, 0);
-    if (total <= room || runs.length <= 2) return [runs];
+    if (total <= room || segments.length <= 2) return [segments];
     // Pieces that are smaller than they need be give every thread one.
-    const most = Math.min(room, total / Math.min(2 * this.pool.threads, (room * runs.length) / total));
-    const pieces: RowRun[][] = [[]];
+    const most = Math.min(room, total / Math.min(2 * this.pool.threads, (room * segments.length) / total));
+    const pieces: RowSegment[][] = [[]];
     let used = 0;
-    for (const [index, run] of runs.entries()) {
+    for (const [index, segment] of segments.entries()) {
       used += costs[index];
       if (used > most && pieces[pieces.length - 1].length >= 2) {
         pieces.push([]);
         used = costs[index];
       }
-      pieces[pieces.length - 1].push(run);
+      pieces[pieces.length - 1].push(segment);
     }
     return pieces;
   }
 
-  /** The runs that each group's tasks give, in place of its own. */
-  private async replace(groups: RowRun[][], tasks: Task<RowRun | undefined>[][]): Promise<RowRun[][]> {
-    const made = await this.onThreads(tasks.flat(), rowsIn(groups.flat()), this.area);
+  /** The segments that each list's tasks give, in place of its own. */
+  private async replace(lists: RowSegment[][], tasks: Task<RowSegment | undefined>[][]): Promise<RowSegment[][]> {
+    const made = await this.onThreads(tasks.flat(), rowsIn(lists.flat()), this.area);
     let next = 0;
     const replaced = tasks.map((own) => own.flatMap(() => made[next++] ?? []));
-    this.remove(groups.flat(), replaced.flat());
+    this.remove(lists.flat(), replaced.flat());
     return replaced;
   }
 
-  private remove(runs: RowRun[], kept: RowRun[]): void {
+  private remove(segments: RowSegment[], kept: RowSegment[]): void {
     const paths = new Set(kept.map(({ frames }) => frames.path));
     removeFrames(
       this.job.spill,
-      runs.map(({ frames }) => frames).filter(({ path }) => !paths.has(path)),
+      segments.map(({ frames }) => frames).filter(({ path }) => !paths.has(path)),
     );
   }
 
-  private rangesOf(runs: RowRun[]): IdRange[] {
-    return rangesFor(runs, this.pool.threads, this.job.spill, this.tuning.leastRangeRows);
+  private rangesOf(segments: RowSegment[]): IdRange[] {
+    return rangesFor(segments, this.pool.threads, this.job.spill, this.tuning.leastRangeRows);
   }
 
   /** The results in order, or the error that one thread alone would have met. */

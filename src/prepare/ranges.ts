@@ -1,21 +1,21 @@
 import type { SpillFolder } from '../memory/spill-folder.js';
-import type { IdRange, RowRun } from './runs/run.js';
-import { marksOf } from './runs/run.js';
+import type { IdRange, RowSegment } from './segments/segment.js';
+import { marksOf } from './segments/segment.js';
 
 const MOST_RANGES_PER_THREAD = 4;
-/** A range starts with a search in every run, which so many rows repay. */
+/** A range starts with a search in every segment, which so many rows repay. */
 export const LEAST_RANGE_ROWS = 100_000;
 const MOST_SAMPLED = 8192;
 
 /** The starts of some ids, and the rows that each stands for. */
 export type IdSample = [id: string, rows: number][];
 
-export const rowsIn = (runs: RowRun[]): number => runs.reduce((sum, { rows }) => sum + rows, 0);
+export const rowsIn = (segments: RowSegment[]): number => segments.reduce((sum, { rows }) => sum + rows, 0);
 
-/** About `most` of a run's marks. */
+/** About `most` of a segment's marks. */
 export function sampleOf(marks: [id: string, ...unknown[]][], rows: number, most: number): IdSample {
   const step = Math.ceil(marks.length / most);
-  // From a place that differs from run to run, or all samples would be of the same few ids.
+  // From a place that differs from segment to segment, or all samples would be of the same few ids.
   const chosen = marks.filter((_, index) => index % step === rows % step);
   return chosen.map(([id]) => [id, rows / chosen.length]);
 }
@@ -34,16 +34,16 @@ export function rangesOf(sample: IdSample, count: number): IdRange[] {
 
 /** A few ranges for each thread, unless the rows are few. */
 export function rangesFor(
-  runs: RowRun[],
+  segments: RowSegment[],
   threads: number,
   spill: SpillFolder,
   leastRows = LEAST_RANGE_ROWS,
 ): IdRange[] {
-  const most = Math.floor(rowsIn(runs) / leastRows);
+  const most = Math.floor(rowsIn(segments) / leastRows);
   const count = most < threads ? most : threads * Math.min(MOST_RANGES_PER_THREAD, Math.floor(most / threads));
   if (threads === 1 || count < 2) return [{}];
   return rangesOf(
-    runs.flatMap((run) => sampleOf(marksOf(spill, run), run.rows, MOST_SAMPLED / runs.length)),
+    segments.flatMap((segment) => sampleOf(marksOf(spill, segment), segment.rows, MOST_SAMPLED / segments.length)),
     count,
   );
 }

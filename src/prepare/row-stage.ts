@@ -19,21 +19,21 @@ import type { StageContext } from '../parallel/stage.js';
 import type { ThreadContext } from '../parallel/thread-context.js';
 import type { Steps } from '../runtime/expressions.js';
 import { runSteps } from '../runtime/expressions.js';
-import { layoutOf, RowPacker } from './runs/packer.js';
-import type { RowRun } from './runs/run.js';
+import { layoutOf, RowPacker } from './segments/packer.js';
+import type { RowSegment } from './segments/segment.js';
 
 const INPUT_BYTES = 4;
 
 export interface RowSettings {
   options: TableOptions;
   limits: Limits;
-  /** Where runs stay while there is room. */
+  /** Where segments stay while there is room. */
   area: Uint8Array | undefined;
-  /** Each run is to have the rows of one input. */
+  /** Each segment is to have the rows of one input. */
   byInput: boolean;
 }
 
-/** runs/assembly/pack.ts documents it. */
+/** segments/assembly/pack.ts documents it. */
 interface GatherLoops {
   gatherRows(
     records: number,
@@ -46,7 +46,7 @@ interface GatherLoops {
   ): number;
 }
 
-/** The second step of an event table: one thread parses any of its chunks, and sorts their rows into runs. */
+/** The second step of an event table: one thread parses any of its chunks, and sorts their rows into segments. */
 export class RowStage implements RecordSink {
   static readonly id = 'rows';
   private readonly thread: ThreadContext;
@@ -59,7 +59,7 @@ export class RowStage implements RecordSink {
   private readonly writer: FrameWriter;
   /** With `byInput`, room for a record after the number of the chunk's input. */
   private readonly numbered: Buffer | undefined;
-  private readonly runs: RowRun[] = [];
+  private readonly segments: RowSegment[] = [];
 
   constructor(
     { thread, arena }: StageContext,
@@ -90,15 +90,15 @@ export class RowStage implements RecordSink {
 
   add(bytes: Uint8Array, start: number, end: number): void {
     const { buffer, numbered } = this;
-    if (!buffer.hasRoom(INPUT_BYTES + end - start)) this.writeRuns();
+    if (!buffer.hasRoom(INPUT_BYTES + end - start)) this.writeSegments();
     if (numbered) buffer.add(numbered, 0, copy(bytes, start, end, numbered, INPUT_BYTES));
     else buffer.add(bytes, start, end);
   }
 
-  end(): RowRun[] {
-    this.writeRuns();
+  end(): RowSegment[] {
+    this.writeSegments();
     this.writer.close();
-    return this.runs;
+    return this.segments;
   }
 
   private *parse(chunk: Chunk): Steps<ParsedChunk> {
@@ -115,8 +115,8 @@ export class RowStage implements RecordSink {
     return { sequences: 0, findings };
   }
 
-  /** Makes the buffer's rows a run, or one for each input. */
-  private writeRuns(): void {
+  /** Makes the buffer's rows a segment, or one for each input. */
+  private writeSegments(): void {
     const { buffer, numbered } = this;
     const { memory } = this.thread;
     const loops = loopsIn<GatherLoops>(memory);
@@ -137,7 +137,10 @@ export class RowStage implements RecordSink {
       const first = records + view.getInt32(entry + 4, true);
       const input = numbered && view.getInt32(first + headerBytes(lengthAt(view, first)), true);
       // These batches ask for no pause.
-      this.runs.push({ ...(this.packer.pack(batches(input), this.writer, packing).next().value as RowRun), input });
+      this.segments.push({
+        ...(this.packer.pack(batches(input), this.writer, packing).next().value as RowSegment),
+        input,
+      });
     }
     buffer.clear();
   }

@@ -5,7 +5,7 @@ import { noRowSummary, type Settlement } from '../formats/tables/row-summary.js'
 import { needsTimes } from '../formats/time/time-limits.js';
 import { TimeSpan } from '../formats/time/time-span.js';
 import type { TimeKind, TimeSummary } from '../formats/time/time-summary.js';
-import { KIND_NAMES, noTimeSummary, settledReading, TIME_KINDS } from '../formats/time/time-summary.js';
+import { KIND_NAMES, noTimeSummary, settledInterpretation, TIME_KINDS } from '../formats/time/time-summary.js';
 import { timeWarnings } from '../formats/time/time-warnings.js';
 import { timingOf } from '../formats/time/timing.js';
 import type { Workspace } from '../memory/workspace.js';
@@ -22,7 +22,7 @@ function faultsOf({ first, next, count }: TimeSummary, most: TimeSummary): Findi
 
 /**
  * The third step of an event table: decides what its times and lists mean, from what all its rows have told, in whatever order.
- * It warns, or throws at what no reading allows.
+ * It warns, or throws at what no interpretation allows.
  */
 export function settleTimes(dataset: SplitDataset, workspace: Pick<Workspace, 'warn'>): Settlement {
   const { options, diagnostics } = dataset;
@@ -30,7 +30,7 @@ export function settleTimes(dataset: SplitDataset, workspace: Pick<Workspace, 'w
   const rank = ({ first }: TimeSummary): number => TIME_KINDS.indexOf(first?.kind as TimeKind);
   const [time = noTimeSummary(), ...others] = times.toSorted((a, b) => b.count - a.count || rank(a) - rank(b));
   for (const other of others) diagnostics.add(faultsOf(other, time));
-  settledReading(time);
+  settledInterpretation(time);
   const spans = { '--itemset-window': options.itemsetWindow, '--session-gap': options.sessionGap };
   for (const [flag, text] of Object.entries(spans))
     if (text !== undefined) new TimeSpan(flag, text, time, options.timeFormat);

@@ -11,7 +11,7 @@ import { progressOf, runPass } from '../parallel/pass.js';
 import type { StageContext } from '../parallel/stage.js';
 import { KiB } from '../runtime/sizes.js';
 import { spareBytesOf } from './memory.js';
-import type { FrameSink } from './runs/run.js';
+import type { FrameSink } from './segments/segment.js';
 
 /** Records are written in frames of a little more than this, so that a frame is nearly always one chunk. */
 const FRAME_BYTES = CHUNK_BYTES * (7 / 8);

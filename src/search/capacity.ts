@@ -22,7 +22,7 @@ export interface Capacity {
   /** The most counters that a pattern tree may have. */
   mostCounters: number;
   /** How many projections one pass can store. */
-  mostGroups: number;
+  mostBranches: number;
 }
 
 export function capacityOf(arenaBytes: number, data: ShardData): Capacity {
@@ -41,6 +41,6 @@ export function capacityOf(arenaBytes: number, data: ShardData): Capacity {
       TrieKernel.bytesFor(data.alphabet, data.longest, data.set) <= blockBytes,
     largestSample: holdsAll ? 1 : SAMPLE_FILL * Math.min(1, blockBytes / dataBytes, HEAVIEST_BLOCK / weight),
     mostCounters: TreeCountStage.mostCounters(arenaBytes, data),
-    mostGroups: ProjectStage.mostGroups(arenaBytes, data),
+    mostBranches: ProjectStage.mostBranches(arenaBytes, data),
   };
 }

@@ -4,7 +4,7 @@ import type { OnShare } from './depth-first/estimate.js';
 import type { ShardData } from './depth-first/shard-search.js';
 import type { SearchTask } from './depth-first/visitor.js';
 import type { PatternSink } from './output/output-buffer.js';
-import type { Group } from './projections/projection-writer.js';
+import type { Branch } from './projections/projection-writer.js';
 import type { Query } from './query.js';
 import type { PatternTree, TreeState } from './rounds/pattern-tree.js';
 import type { Sampled } from './sample/sampled.js';
@@ -48,10 +48,10 @@ export interface SearchExecutor {
   /** Counts a tree over all the shards, adding to `sums`, which must be in shared memory. */
   countTree(tree: TreeState, sums: Float64Array, maxLength: number, onShare?: OnShare): Promise<void>;
   /**
-   * Reads the shards once, stores each group's projection, and returns an executor for each. With `inMemory` they take what is
+   * Reads the shards once, stores each branch's projection, and returns an executor for each. With `inMemory` they take what is
    * free of the shards' memory before they spill, and only `borrow` gives that back.
    */
-  project(groups: Group[], cutsRows: boolean, inMemory?: boolean): Promise<SearchExecutor[]>;
+  project(branches: Branch[], cutsRows: boolean, inMemory?: boolean): Promise<SearchExecutor[]>;
   /** What is free of the shards' memory, if projections can use it. All that they take is free again at the end. */
   borrow?(): Disposable & { bytes: number };
   /** Does search tasks depth first, in this executor's data or in projections that it made. Each must fit. */

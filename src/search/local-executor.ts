@@ -9,7 +9,7 @@ import {
   freeBytesOf,
   mergeShardSets,
   removeShards,
-  type ShardRun,
+  type ShardRange,
   type ShardSet,
   slicesOf,
 } from '../trie/shard-store.js';
@@ -22,7 +22,7 @@ import { type ShardData, withOrder } from './depth-first/shard-search.js';
 import type { Interlude, SearchExecutor, SearchPiece } from './executor.js';
 import type { PatternSink } from './output/output-buffer.js';
 import { ProjectStage, projectedSettings } from './projections/project-stage.js';
-import type { Group } from './projections/projection-writer.js';
+import type { Branch } from './projections/projection-writer.js';
 import type { Query } from './query.js';
 import type { TreeState } from './rounds/pattern-tree.js';
 import { TreeCountStage } from './rounds/tree-count-stage.js';
@@ -70,9 +70,9 @@ export class LocalExecutor implements SearchExecutor {
   /** Stores about this share of the sequences as shards. */
   async draw(rate: number): Promise<ShardSet> {
     let set = emptyShardSet();
-    await this.overRuns(async (thread, slices) => {
+    await this.overRanges(async (thread, slices) => {
       const stage = await thread.open(SampleStage, { data: this.data, rate });
-      for (const runs of slices) await stage.draw(runs);
+      for (const ranges of slices) await stage.draw(ranges);
       const more = await stage.end();
       set = mergeShardSets(set, more);
     });
@@ -84,11 +84,11 @@ export class LocalExecutor implements SearchExecutor {
     // Threads add their counts to different parts of the sums at once.
     const turns = Array.from({ length: Math.ceil(tree.counters / PART_COUNTERS) }, serially);
     let bytes = 0;
-    await this.overRuns(async (thread, slices) => {
+    await this.overRanges(async (thread, slices) => {
       const stage = await thread.open(TreeCountStage, settings);
-      for (const runs of slices) {
-        await stage.count(runs);
-        bytes += bytesOf(runs);
+      for (const ranges of slices) {
+        await stage.count(ranges);
+        bytes += bytesOf(ranges);
         onShare?.(bytes / this.data.set.bytes);
       }
       await stage.end();
@@ -97,18 +97,18 @@ export class LocalExecutor implements SearchExecutor {
     });
   }
 
-  async project(groups: Group[], cutsRows: boolean, inMemory = false): Promise<LocalExecutor[]> {
+  async project(branches: Branch[], cutsRows: boolean, inMemory = false): Promise<LocalExecutor[]> {
     const { pool, data, vocabulary } = this;
-    let sets = groups.map(emptyShardSet);
-    await this.overRuns(async (thread, slices) => {
-      const stage = await thread.open(ProjectStage, { data, groups, cutsRows, inMemory });
-      for (const runs of slices) await stage.project(runs);
+    let sets = branches.map(emptyShardSet);
+    await this.overRanges(async (thread, slices) => {
+      const stage = await thread.open(ProjectStage, { data, branches, cutsRows, inMemory });
+      for (const ranges of slices) await stage.project(ranges);
       const more = await stage.end();
-      sets = sets.map((set, group) => mergeShardSets(set, more[group]));
+      sets = sets.map((set, branch) => mergeShardSets(set, more[branch]));
     });
     return sets.map(
-      (set, group) =>
-        new LocalExecutor(pool, { ...data, ...projectedSettings(data, groups[group].prefix), set }, vocabulary),
+      (set, branch) =>
+        new LocalExecutor(pool, { ...data, ...projectedSettings(data, branches[branch].prefix), set }, vocabulary),
     );
   }
 
@@ -143,9 +143,9 @@ export class LocalExecutor implements SearchExecutor {
     removeShards(this.data.set, this.pool.local.spill);
   }
 
-  /** One pass over the shards: each thread takes the next few runs for as long as there are any. */
-  private overRuns(work: (thread: ThreadHandle, slices: Iterable<ShardRun[]>) => Promise<void>): Promise<void> {
-    const slices = slicesOf(this.data.set.runs);
+  /** One pass over the shards: each thread takes the next few ranges for as long as there are any. */
+  private overRanges(work: (thread: ThreadHandle, slices: Iterable<ShardRange[]>) => Promise<void>): Promise<void> {
+    const slices = slicesOf(this.data.set.ranges);
     this.notePass();
     return this.pool.each((thread) => work(thread, slices));
   }

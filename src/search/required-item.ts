@@ -11,7 +11,7 @@ const LEAST_LEFT_OUT = 1 / 2;
 export async function narrowed(searching: SearchContext, query: Query): Promise<SearchContext> {
   const { executor, vocabulary } = searching;
   const required = [...query.startsWith, ...query.endsWith, ...query.contains];
-  if (required.length === 0 || executor.capacity.mostGroups === 0) return searching;
+  if (required.length === 0 || executor.capacity.mostBranches === 0) return searching;
   // Items are numbered by falling support.
   const item = required.reduce((rarest, next) => Math.max(rarest, next));
   if (vocabulary.support(item) > (1 - LEAST_LEFT_OUT) * executor.data.set.weight) return searching;

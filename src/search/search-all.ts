@@ -6,15 +6,15 @@ import { partOfWork } from './depth-first/estimate.js';
 import type { SearchExecutor } from './executor.js';
 import { SearchWatch } from './forecast/watch.js';
 import type { PatternSink } from './output/output-buffer.js';
-import { groupsByPass } from './projections/grouping.js';
+import { branchesByPass } from './projections/branches.js';
 import type { Query } from './query.js';
 import type { FrontierEntry } from './rounds/frontier.js';
 import { Frontier } from './rounds/frontier.js';
 import { Rounds } from './rounds/rounds.js';
 import { strategyFor } from './strategy.js';
 
-/** About what a group's shard lists, files and search leave on the heap. */
-const GROUP_GARBAGE = 16 * KiB;
+/** About what a branch's shard lists, files and search leave on the heap. */
+const BRANCH_GARBAGE = 16 * KiB;
 
 /** How much of a search the rounds are taken to be, if projections follow. */
 const ROUNDS_SHARE = 0.05;
@@ -76,10 +76,10 @@ async function searchBelow(
   }
   const shareOfSupport = (1 - finished) / deferred.support;
   const passSupport = supportInMemory(executor, deferred.support);
-  for (const groups of groupsByPass(deferred.drain(), strategy.groupSupport, capacity.mostGroups, passSupport)) {
+  for (const branches of branchesByPass(deferred.drain(), strategy.branchSupport, capacity.mostBranches, passSupport)) {
     using _memory = executor.borrow?.();
-    const projected = await executor.project(groups, query.only === undefined, true);
-    const pieces = groups.map(({ prefix, steps, supports }, index) => {
+    const projected = await executor.project(branches, query.only === undefined, true);
+    const pieces = branches.map(({ prefix, steps, supports }, index) => {
       const share = shareOfSupport * supports.reduce((sum, support) => sum + support, 0);
       return { executor: projected[index], task: { prefix, visit: steps, share } };
     });
@@ -88,7 +88,7 @@ async function searchBelow(
     for (const { task } of fitting) finished += task.share;
     for (const [index, { executor: projection, task }] of pieces.entries()) {
       if (!projection.capacity.holdsAll) {
-        const entry = { ...groups[index], mustCount: false };
+        const entry = { ...branches[index], mustCount: false };
         await searchBelow(
           { ...searching, executor: projection },
           query,
@@ -100,7 +100,7 @@ async function searchBelow(
       }
       projection.remove();
     }
-    noteGarbage(groups.length * GROUP_GARBAGE);
+    noteGarbage(branches.length * BRANCH_GARBAGE);
   }
   noteGarbage(bufferBytes);
 }

@@ -20,8 +20,8 @@ export interface Tuning extends SearchTuning {
   margin: number;
   /** A projection is stored only if a block holds so many times the sequences of a pattern at the threshold. */
   leastRoom: number;
-  /** The share of a block that a group's projection aims at. The rest is room for error, and for the kernels' tables. */
-  groupFill: number;
+  /** The share of a block that a branch's projection aims at. The rest is room for error, and for the kernels' tables. */
+  branchFill: number;
 }
 
 export const TUNING: Tuning = {
@@ -30,7 +30,7 @@ export const TUNING: Tuning = {
   cachedEvents: 1.5 * MiB,
   margin: 4,
   leastRoom: 4,
-  groupFill: 0.5,
+  branchFill: 0.5,
   denseItems: DENSE_ITEMS,
   alwaysCopies: false,
   usesSets: true,
@@ -58,7 +58,7 @@ export interface RoundsStrategy {
   /** An extension with no more support than this is searched in a stored projection. 0 if none is. */
   projectedSupport: number;
   /** Extensions of one pattern share a projection while their supports add up to no more than this. */
-  groupSupport: number;
+  branchSupport: number;
 }
 
 /** `whole` searches all the sequences depth first: in one block, or in place. */
@@ -69,10 +69,10 @@ const LARGEST_USEFUL_SAMPLE = 1 / 8;
 const HIGH_THRESHOLD = 1 / 500;
 /** Under a limit a projection keeps its rows whole, so copying long ones costs far more than searching them. */
 const LONGEST_LIMITED_ROWS = 256;
-/** No kernel makes tables under a limit, and a block has room for more positions than most rows get, so groups are larger. */
+/** No kernel makes tables under a limit, and a block has room for more positions than most rows get, so branches are larger. */
 const LIMITED_FILL = 4;
 /** In data of very many blocks, projections are these shares of it, and are cut up again, so that few passes read it all. */
-const [PROJECTED_SHARE, GROUP_SHARE] = [1 / 32, 1 / 256];
+const [PROJECTED_SHARE, BRANCH_SHARE] = [1 / 32, 1 / 256];
 
 export function chooseStrategy(situation: Situation, tuning: Tuning): Strategy {
   const { minCount, weight, rows, events, holdsAll, largestSample, isLimited, prunes } = situation;
@@ -95,7 +95,7 @@ export function chooseStrategy(situation: Situation, tuning: Tuning): Strategy {
   const isSampleAmple = isSampleSmall && (hasFewPatterns || 2 * sampleCount >= tuning.ampleCount);
   const projects =
     !holdsAll &&
-    situation.mostGroups > 0 &&
+    situation.mostBranches > 0 &&
     !(isLimited && events > LONGEST_LIMITED_ROWS * rows) &&
     (sampleCount < tuning.leastCount || (!isSampleAmple && fitting >= tuning.leastRoom * minCount));
   // The trie kernel reaches the same projections with no disk, but cannot prune on the way. Below an item that is too
@@ -103,9 +103,9 @@ export function chooseStrategy(situation: Situation, tuning: Tuning): Strategy {
   const winsInPlace = situation.holdsInPlace && situation.commonest <= fitting && !prunes && !situation.hasOrder;
   if (projects && winsInPlace) return { kind: 'whole', isInPlace: true };
   const projectedSupport = projects ? Math.max(fitting, weight * PROJECTED_SHARE) : 0;
-  const fill = tuning.groupFill * (isLimited ? LIMITED_FILL : 1);
-  const groupSupport = Math.min(weight / 2, Math.max(fitting * fill, weight * GROUP_SHARE));
-  return { kind: 'rounds', sampleRate, projectedSupport, groupSupport };
+  const fill = tuning.branchFill * (isLimited ? LIMITED_FILL : 1);
+  const branchSupport = Math.min(weight / 2, Math.max(fitting * fill, weight * BRANCH_SHARE));
+  return { kind: 'rounds', sampleRate, projectedSupport, branchSupport };
 }
 
 /** `commonest` is the highest support of an item. */

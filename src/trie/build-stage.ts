@@ -98,9 +98,9 @@ class GroupBuilder {
     return { set: { ...this.writer.set, successors: this.finder.successors }, sequences: this.sequences, supports };
   }
 
-  /** Takes a block of the cache without parsing it, if that is the better way. */
-  copy(block: Uint8Array): ParsedChunk | undefined {
-    const sequences = this.trial.prefersFlat ? this.copier?.add(block) : undefined;
+  /** Takes a packet of the cache without parsing it, if that is the better way. */
+  copy(packet: Uint8Array): ParsedChunk | undefined {
+    const sequences = this.trial.prefersFlat ? this.copier?.add(packet) : undefined;
     if (sequences === undefined) return undefined;
     this.sequences += sequences;
     return { sequences };
@@ -127,7 +127,7 @@ export class BuildStage extends ReadingStage {
   }
 
   override read(chunk: Chunk, limit = Number.POSITIVE_INFINITY): ParsedChunk | Promise<ParsedChunk> {
-    return (this.isWholeBlock(chunk, limit) && this.builders[0].copy(chunk.bytes)) || super.read(chunk, limit);
+    return (this.isWholePacket(chunk, limit) && this.builders[0].copy(chunk.bytes)) || super.read(chunk, limit);
   }
 
   end(): BuiltShards[] {

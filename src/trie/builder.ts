@@ -168,7 +168,7 @@ export class TrieBuilder {
     // A node pays only if it stands for more bytes of tails than it takes, and no trie is smaller than its nodes.
     while (
       prefixes.depth < this.deepestTried &&
-      prefixes.largestGroup * width > sizes.node &&
+      prefixes.largestTie * width > sizes.node &&
       trieBytes(layers, prefixes.depth, nodesOnly) < trieBytes(layers, bestDepth(layers, sizes), sizes)
     ) {
       layers.nodes.push(sequences[prefixes.depth] - prefixes.deepen());

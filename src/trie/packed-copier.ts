@@ -16,10 +16,10 @@ interface PackedLoops {
 
 /** Symbols are unpacked about so many bytes at a time. */
 const BATCH_BYTES = 8 * KiB;
-/** Nearly every block has fewer bytes of symbols, and fewer of counts, of which an item has one at the least. */
+/** Nearly every packet has fewer bytes of symbols, and fewer of counts, of which an item has one at the least. */
 const [SYMBOL_BYTES, COUNT_BYTES] = [384 * KiB, 64 * KiB];
 
-/** Copies the cache's blocks of single items to flat shards. An item is looked up once a block, and no text is made. */
+/** Copies the cache's packets of single items to flat shards. An item is looked up once a packet, and no text is made. */
 export class PackedCopier {
   /** What the builder's buffer needs beside room for the longest sequence. */
   static readonly BUILDER_BYTES = 16 * BATCH_BYTES;
@@ -31,7 +31,7 @@ export class PackedCopier {
   private readonly items: Int32Array;
   private readonly ends: Int32Array;
 
-  /** The blocks' stored counts are added to `supports`. */
+  /** The packets' stored counts are added to `supports`. */
   constructor(
     memory: WebAssembly.Memory,
     arena: Arena,
@@ -48,13 +48,13 @@ export class PackedCopier {
     this.ends = arena.int32s(BATCH_BYTES + 2);
   }
 
-  /** Returns the block's number of sequences, or nothing, and adds nothing, if it is outsize. */
-  add(block: Uint8Array): number | undefined {
-    const counts = new SectionReader(sectionOf(block, COUNTS));
-    const symbols = sectionOf(block, SYMBOLS);
+  /** Returns the packet's number of sequences, or nothing, and adds nothing, if it is outsize. */
+  add(packet: Uint8Array): number | undefined {
+    const counts = new SectionReader(sectionOf(packet, COUNTS));
+    const symbols = sectionOf(packet, SYMBOLS);
     if (counts.bytes.length > COUNT_BYTES || symbols.length > SYMBOL_BYTES) return undefined;
     const [sequences] = FIGURES.map(() => counts.number());
-    this.findItems(new SectionReader(sectionOf(block, NAMES)), counts);
+    this.findItems(new SectionReader(sectionOf(packet, NAMES)), counts);
     const { loops, table, items, ends } = this;
     const start = copyBytes(symbols, this.symbols).byteOffset;
     for (let at = start, end = start + symbols.length; at < end; ) {

@@ -13,15 +13,15 @@ export class PrefixOrder {
   /** The layers sorted so far. */
   depth = 0;
   /** The most rows under one node of the last sorted layer. */
-  largestGroup = 0;
+  largestTie = 0;
   private readonly keys: Int32Array;
   private readonly spareKeys: Int32Array;
   private readonly spareOrder: Int32Array;
   private readonly buckets = new Int32Array(257);
   /** Start and end of each run of two or more rows that agree on all the sorted layers. */
-  private groups: Int32Array;
-  private nextGroups: Int32Array;
-  private groupWords = 0;
+  private ties: Int32Array;
+  private nextTies: Int32Array;
+  private tieWords = 0;
 
   constructor(
     arena: Arena,
@@ -33,39 +33,39 @@ export class PrefixOrder {
     this.keys = column();
     this.spareKeys = column();
     this.spareOrder = column();
-    this.groups = column();
-    this.nextGroups = column();
+    this.ties = column();
+    this.nextTies = column();
   }
 
   get isSorted(): boolean {
-    return this.groupWords === 0;
+    return this.tieWords === 0;
   }
 
   reset(): void {
     const { size } = this.rows;
     for (let row = 0; row < size; row++) this.order[row] = row;
     this.shared.fill(0, 0, size);
-    this.groups.set([0, size]);
-    this.groupWords = size > 1 ? 2 : 0;
-    this.largestGroup = size;
+    this.ties.set([0, size]);
+    this.tieWords = size > 1 ? 2 : 0;
+    this.largestTie = size;
     this.depth = 0;
   }
 
   /** Sorts by one more layer, and returns how many rows share that layer's node with the row before them. */
   deepen(): number {
-    const { groups, nextGroups, groupWords } = this;
+    const { ties, nextTies, tieWords } = this;
     let sharing = 0;
-    this.largestGroup = 0;
-    this.groups = nextGroups;
-    this.nextGroups = groups;
-    this.groupWords = 0;
-    for (let group = 0; group < groupWords; group += 2) {
-      const from = groups[group];
-      const to = groups[group + 1];
+    this.largestTie = 0;
+    this.ties = nextTies;
+    this.nextTies = ties;
+    this.tieWords = 0;
+    for (let tie = 0; tie < tieWords; tie += 2) {
+      const from = ties[tie];
+      const to = ties[tie + 1];
       const bits = this.readKeys(from, to);
       if (to - from <= INSERTION_LIMIT) this.insertionSort(from, to);
       else for (let shift = 0; shift < 32 && bits >>> shift > 0; shift += 8) this.sortByByte(from, to, shift);
-      sharing += this.regroup(from, to);
+      sharing += this.splitTie(from, to);
     }
     this.depth++;
     return sharing;
@@ -84,8 +84,8 @@ export class PrefixOrder {
     return bits;
   }
 
-  private regroup(from: number, to: number): number {
-    const { keys, shared, groups, depth } = this;
+  private splitTie(from: number, to: number): number {
+    const { keys, shared, ties, depth } = this;
     let sharing = 0;
     for (let first = from, at = from + 1; at <= to; at++) {
       if (at < to && keys[at] === keys[first]) {
@@ -93,10 +93,10 @@ export class PrefixOrder {
         continue;
       }
       if (at - first > 1) {
-        groups[this.groupWords++] = first;
-        groups[this.groupWords++] = at;
+        ties[this.tieWords++] = first;
+        ties[this.tieWords++] = at;
         sharing += at - first - 1;
-        this.largestGroup = Math.max(this.largestGroup, at - first);
+        this.largestTie = Math.max(this.largestTie, at - first);
       }
       first = at;
     }

@@ -7,7 +7,7 @@ import type { Successors } from './item-order.js';
 import { Shard } from './shard.js';
 
 /** Shards that lie one after another, in a spill file or, without a path, in shared memory. It is a unit of work. */
-export interface ShardRun {
+export interface ShardRange {
   path?: string;
   start: number;
   end: number;
@@ -15,7 +15,7 @@ export interface ShardRun {
 
 /** All the shards of a data set, or of part of one. */
 export interface ShardSet {
-  runs: ShardRun[];
+  ranges: ShardRange[];
   shards: number;
   bytes: number;
   /** The bytes of the largest spilled shard, and the depth of the deepest shard. */
@@ -31,12 +31,12 @@ export interface ShardSet {
 }
 
 export function emptyShardSet(): ShardSet {
-  return { runs: [], shards: 0, bytes: 0, largestSpilled: 0, depth: 0, nodes: 0, weight: 0, rows: 0, events: 0 };
+  return { ranges: [], shards: 0, bytes: 0, largestSpilled: 0, depth: 0, nodes: 0, weight: 0, rows: 0, events: 0 };
 }
 
 export function mergeShardSets(a: ShardSet, b: ShardSet): ShardSet {
   return {
-    runs: [...a.runs, ...b.runs],
+    ranges: [...a.ranges, ...b.ranges],
     shards: a.shards + b.shards,
     bytes: a.bytes + b.bytes,
     largestSpilled: Math.max(a.largestSpilled, b.largestSpilled),
@@ -87,14 +87,14 @@ export function borrow(memory: ShardMemory): Disposable {
   return { [Symbol.dispose]: () => void taken.fill(before) };
 }
 
-/** A run is closed once it is this part of its file, so that runs stay few and none is a large share of the work. */
-const RUNS_PER_FILE = 64;
+/** A range is closed once it is this part of its file, so that ranges stay few and none is a large share of the work. */
+const RANGES_PER_FILE = 64;
 
 /** Keeps one thread's shards: in the memory that all threads share while that lasts, then in a spill file. */
 export class ShardWriter {
   readonly set = emptyShardSet();
   private file: SpillFile | undefined;
-  private openRun: ShardRun | undefined;
+  private openRange: ShardRange | undefined;
 
   constructor(
     private readonly memory: ShardMemory,
@@ -112,7 +112,7 @@ export class ShardWriter {
     if (start < 0) this.spill(bytes);
     else {
       copyBytes(bytes, bytesAt(this.memory, start, bytes.length));
-      set.runs.push({ start, end: start + bytes.length });
+      set.ranges.push({ start, end: start + bytes.length });
     }
     set.shards++;
     set.bytes += bytes.length;
@@ -141,57 +141,57 @@ export class ShardWriter {
   private spill(bytes: Uint8Array): void {
     this.file ??= this.folder.create('shards');
     const start = this.file.append(bytes);
-    if (!this.openRun || (this.openRun.end - this.openRun.start) * RUNS_PER_FILE >= start) {
-      this.openRun = { path: this.file.path, start, end: start };
-      this.set.runs.push(this.openRun);
+    if (!this.openRange || (this.openRange.end - this.openRange.start) * RANGES_PER_FILE >= start) {
+      this.openRange = { path: this.file.path, start, end: start };
+      this.set.ranges.push(this.openRange);
     }
-    this.openRun.end = SpillFile.after(start, bytes);
+    this.openRange.end = SpillFile.after(start, bytes);
     this.set.largestSpilled = Math.max(this.set.largestSpilled, bytes.length);
   }
 }
 
-export function bytesOf(runs: ShardRun[]): number {
-  return runs.reduce((sum, { start, end }) => sum + end - start, 0);
+export function bytesOf(ranges: ShardRange[]): number {
+  return ranges.reduce((sum, { start, end }) => sum + end - start, 0);
 }
 
 /** A worker thread waits a millisecond or two for each slice, which is little beside its work on so many bytes. */
 const SLICE_BYTES = 2 * MiB;
 
-/** The runs, a few at a time where they are small. The slices shrink towards the end, so that threads finish together. */
-export function* slicesOf(runs: ShardRun[]): Generator<ShardRun[]> {
-  const waiting = [...runs];
-  for (let left = bytesOf(runs); waiting.length > 0; ) {
-    const slice: ShardRun[] = [];
+/** The ranges, a few at a time where they are small. The slices shrink towards the end, so that threads finish together. */
+export function* slicesOf(ranges: ShardRange[]): Generator<ShardRange[]> {
+  const waiting = [...ranges];
+  for (let left = bytesOf(ranges); waiting.length > 0; ) {
+    const slice: ShardRange[] = [];
     const leftAfter = left - Math.min(SLICE_BYTES, left / 8);
     do {
-      const run = waiting.pop() as ShardRun;
-      slice.push(run);
-      left -= run.end - run.start;
+      const range = waiting.pop() as ShardRange;
+      slice.push(range);
+      left -= range.end - range.start;
     } while (left > leftAfter);
     yield slice;
   }
 }
 
-/** The shards of a run in turn. Spilled ones are read into `buffer`, each over the last. */
+/** The shards of a range in turn. Spilled ones are read into `buffer`, each over the last. */
 export function* readShards(
-  run: ShardRun,
+  range: ShardRange,
   memory: ShardMemory,
   folder: SpillFolder,
   buffer: Uint8Array,
 ): Generator<Shard> {
-  if (run.path === undefined) {
-    yield Shard.from(bytesAt(memory, run.start, run.end - run.start));
+  if (range.path === undefined) {
+    yield Shard.from(bytesAt(memory, range.start, range.end - range.start));
     return;
   }
-  const file = folder.reopen(run.path);
+  const file = folder.reopen(range.path);
   try {
-    for (const bytes of file.frames(buffer, run.start, run.end)) yield Shard.from(bytes);
+    for (const bytes of file.frames(buffer, range.start, range.end)) yield Shard.from(bytes);
   } finally {
     file.close();
   }
 }
 
 /** Deletes the spill files of some shards. */
-export function removeShards({ runs }: ShardSet, folder: SpillFolder): void {
-  for (const path of new Set(runs.map((run) => run.path))) if (path) folder.reopen(path).remove();
+export function removeShards({ ranges }: ShardSet, folder: SpillFolder): void {
+  for (const path of new Set(ranges.map((range) => range.path))) if (path) folder.reopen(path).remove();
 }

@@ -88,7 +88,7 @@ test('a job that is stopped after every few tasks agrees with the oracle, under 
         maxLength: 5,
       },
     ),
-    fc.constantFrom({}, RECKLESS, { leastRoom: 0 }, { leastRoom: 0, groupFill: 8 }),
+    fc.constantFrom({}, RECKLESS, { leastRoom: 0 }, { leastRoom: 0, branchFill: 8 }),
     fc.integer({ min: 3, max: 12 }),
     async (sequences, minCount, asked, plans, tuning, most) => {
       const { lines, tasks } = await runInSlices({ ...filesOf(sequences), minCount, ...asked }, plans, tuning, most);

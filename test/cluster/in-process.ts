@@ -3,7 +3,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { vi } from 'vitest';
 import { ClusterBackend } from '../../src/cluster/coordinator/backend.js';
-import { groupInputs, readingOptions, refsOf } from '../../src/cluster/coordinator/inputs.js';
+import { bundleInputs, readingOptions, refsOf } from '../../src/cluster/coordinator/inputs.js';
 import { QueueDispatcher } from '../../src/cluster/coordinator/queue-dispatcher.js';
 import { openWorkFolder } from '../../src/cluster/work-folder/open.js';
 import { WorkStore } from '../../src/cluster/work-folder/store.js';
@@ -128,7 +128,7 @@ export async function mineSpread(
   };
   try {
     return await observe(job, written, tuning, async (told, pool, sources, options) => {
-      const groups = groupInputs(
+      const groups = bundleInputs(
         refsOf(sources, options),
         await readingOptions(sources, options, told),
         manifest.width,

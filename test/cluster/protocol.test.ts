@@ -2,8 +2,8 @@ import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import fc from 'fast-check';
 import { expect, onTestFinished, test } from 'vitest';
-import { splitSearch } from '../../src/cluster/coordinator/grouping.js';
-import { groupInputs } from '../../src/cluster/coordinator/inputs.js';
+import { splitSearch } from '../../src/cluster/coordinator/bundles.js';
+import { bundleInputs } from '../../src/cluster/coordinator/inputs.js';
 import { checked, taskSchema, ticketSchema } from '../../src/cluster/protocol.js';
 import { meetsSizing, sizingFor, workerPlan } from '../../src/cluster/sizing.js';
 import { openWorkFolder } from '../../src/cluster/work-folder/open.js';
@@ -49,7 +49,7 @@ test.each([
 test.each(FORMAT_KEYS.filter((key) => key !== 'limit'))('the option %s reaches a worker', (key) => {
   const value = [true, '0.5', '2', 'csv'].find((value) => OPTIONS[key].kind.schema().safeParse(value).success);
   const options = checkOptions(OPTIONS[key].commands[0], { minCount: 1, [key]: value });
-  const [files] = groupInputs([{ name: 'a', location: '/a', version: '1', size: 1 }], options, 1);
+  const [files] = bundleInputs([{ name: 'a', location: '/a', version: '1', size: 1 }], options, 1);
   const receive = (files) => checked(taskSchema, JSON.parse(JSON.stringify({ kind: 'count', files })));
   expect(options[key]).toBeDefined();
   expect(receive(files).files.format[key]).toEqual(options[key]);

@@ -107,7 +107,7 @@ test('splits only a support that would fill several buckets, and gives its parts
   const keys = (support, count) => Array.from({ length: count }, (_, at) => String.fromCharCode(255 - support, at));
   expect(partsBySupport([...keys(9, 2), ...keys(8, 2), ...keys(7, 4), ...keys(6, 12), ...keys(5, 4)], 6)).toEqual({
     bounds: ['\xf8', '\xf9', '\xf9\x04', '\xf9\x08', '\xf9\x80'],
-    splitGroups: [[2, 3, 4]],
+    splitTiers: [[2, 3, 4]],
   });
 });
 

@@ -23,7 +23,7 @@ function table(rows, idOf, pageOf = (row) => `p${row % 7}`) {
 async function outcome(
   contents,
   options,
-  { threads = 3, limits = {}, maxTemp = undefined, mostRuns = undefined } = {},
+  { threads = 3, limits = {}, maxTemp = undefined, mostSegments = undefined } = {},
 ) {
   const job = jobOf(limits);
   const treeBytes = maxTemp ? 4 << 20 : 64 << 10;
@@ -44,7 +44,7 @@ async function outcome(
   try {
     const sources = [contents].flat().map((content, index) => sourceOf(content, { name: `t${index}` }));
     const dataset = await tablesOf('events', sources, options, job);
-    await prepareEvents(dataset, 'tables', job, { leastRangeRows: 2000, mostRuns });
+    await prepareEvents(dataset, 'tables', job, { leastRangeRows: 2000, mostSegments });
     const { sequences, ids } = await pass(dataset);
     for (const itemset of sequences.flat()) itemset.sort();
     const { incompleteRows, badRecords, timeUnit } = dataset;
@@ -72,7 +72,7 @@ test.each(Object.keys(IDS))('gives the sequences of one thread, in its order, wi
   // The second time, the runs take more than one merge.
   for (const [index, more] of fc.sample(flags, { seed: kind.length, numRuns: 2 }).entries()) {
     const options = { ...COLUMNS, ...more };
-    const shared = await outcome(contents, options, index ? { threads: 8, mostRuns: 3 } : {});
+    const shared = await outcome(contents, options, index ? { threads: 8, mostSegments: 3 } : {});
     if (!kind.startsWith('alike')) expect(shared.ranges).toBeGreaterThan(1);
     expect(shared.found).toBe((await outcome(contents, options, { threads: 1 })).found);
     expect(shared.left.filter((name) => !name.startsWith('records'))).toEqual([]);

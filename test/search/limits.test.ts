@@ -60,7 +60,7 @@ test('sums supports beyond 2^32', async () => {
   const wrap = (backend) => ({
     ...backend,
     executor(data, vocabulary) {
-      for (const { start, end } of data.set.runs) {
+      for (const { start, end } of data.set.ranges) {
         const shard = Shard.from(data.shardMemory.subarray(start, end));
         shard.weight.set(shard.weight.map((copies) => copies * weight));
       }

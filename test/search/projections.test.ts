@@ -9,16 +9,16 @@ import { limits, timed, withTimes } from './times.js';
 afterEach(() => vi.restoreAllMocks());
 
 const SMALL = { threadBytes: 9000, shardBytes: 1000 };
-/** Groups that fit a block, and groups that are too large and have to be projected again. */
-const tunings = fc.constantFrom({ leastRoom: 0 }, { leastRoom: 0, groupFill: 8 });
+/** Branches that fit a block, and branches that are too large and have to be projected again. */
+const tunings = fc.constantFrom({ leastRoom: 0 }, { leastRoom: 0, branchFill: 8 });
 
 /** Counts the passes that store projections: on a pattern, and of data that is itself such a projection. */
 function watchProjections(seen) {
   const project = LocalExecutor.prototype.project;
-  vi.spyOn(LocalExecutor.prototype, 'project').mockImplementation(function (groups, cutsRows) {
-    seen.onPattern += Number(groups.some(({ prefix }) => prefix.length > 0));
+  vi.spyOn(LocalExecutor.prototype, 'project').mockImplementation(function (branches, cutsRows) {
+    seen.onPattern += Number(branches.some(({ prefix }) => prefix.length > 0));
     seen.again += Number(this.data.prefix?.length > 0);
-    return project.call(this, groups, cutsRows);
+    return project.call(this, branches, cutsRows);
   });
 }
 

@@ -13,7 +13,7 @@ afterEach(() => vi.restoreAllMocks());
 const inRounds = (sampleRate) =>
   vi
     .spyOn(strategy, 'strategyFor')
-    .mockReturnValue({ kind: 'rounds', sampleRate, projectedSupport: 0, groupSupport: 0 });
+    .mockReturnValue({ kind: 'rounds', sampleRate, projectedSupport: 0, branchSupport: 0 });
 
 const path = Array.from({ length: 14 }, (_, step) => [`step ${step}`]);
 const withRobot = [

@@ -14,7 +14,7 @@ function inRounds(sampleRate) {
     kind: 'rounds',
     sampleRate,
     projectedSupport: 0,
-    groupSupport: 0,
+    branchSupport: 0,
   });
   let taken = 0;
   for (const { prototype } of [ColumnCounter, PairCounter]) {

@@ -34,7 +34,7 @@ import { type Dispatcher, digestOf, unwrap } from './dispatcher.js';
 import { ClusterExecutor, type Stored } from './executor.js';
 import type { Read } from './input-tasks.js';
 import { findingsOf, InputTasks } from './input-tasks.js';
-import { bytesIn, groupInputs, type InputRefs } from './inputs.js';
+import { bundleInputs, bytesIn, type InputRefs } from './inputs.js';
 import { startPhase } from './phase.js';
 
 /** The format of the first input that is not blank, unless a task fails before it. */
@@ -221,7 +221,7 @@ export async function withBackends(
 ): Promise<void> {
   const backends = inputs.map(
     ({ refs, reading }) =>
-      new ClusterBackend(job, pool, dispatcher, options, groupInputs(refs, reading, dispatcher.manifest.width)),
+      new ClusterBackend(job, pool, dispatcher, options, bundleInputs(refs, reading, dispatcher.manifest.width)),
   );
   try {
     await work(job, backends);

@@ -10,7 +10,7 @@ import type { Interlude, SearchExecutor, SearchPiece } from '../../search/execut
 import { LocalExecutor } from '../../search/local-executor.js';
 import type { PatternSink } from '../../search/output/output-buffer.js';
 import { projectedSettings } from '../../search/projections/project-stage.js';
-import type { Group } from '../../search/projections/projection-writer.js';
+import type { Branch } from '../../search/projections/projection-writer.js';
 import type { Query } from '../../search/query.js';
 import type { TreeState } from '../../search/rounds/pattern-tree.js';
 import type { Sampled } from '../../search/sample/sampled.js';
@@ -19,8 +19,8 @@ import type { Extent, SearchPart, Shards, TaskValues } from '../protocol.js';
 import { partOf } from '../steps/searching.js';
 import { ShardCache } from '../work-folder/shard-cache.js';
 import { largestOf, sizeOf } from '../work-folder/store.js';
+import { bundlesOf, splitSearch } from './bundles.js';
 import type { Dispatcher, SearchSizing } from './dispatcher.js';
-import { runsOf, splitSearch } from './grouping.js';
 import { Semaphore } from './semaphore.js';
 import { StoredSearch } from './stored-search.js';
 
@@ -75,7 +75,7 @@ export class ClusterExecutor implements SearchExecutor {
     const extents = parts.flatMap((part) => part.extents);
     const set = {
       ...parts.reduce((all, part) => mergeShardSets(all, part.set), emptyShardSet()),
-      runs: await this.sampleCache.hold(dispatcher.store, extents),
+      ranges: await this.sampleCache.hold(dispatcher.store, extents),
       largestSpilled: largestOf(extents),
     };
     const sampled = await new LocalExecutor(pool, { ...this.data, set }, this.vocabulary).sample(1, spareBytes);
@@ -103,9 +103,9 @@ export class ClusterExecutor implements SearchExecutor {
     await Promise.all(this.beginPass(Number.POSITIVE_INFINITY).map(count));
   }
 
-  async project(groups: Group[], cutsRows: boolean): Promise<ClusterExecutor[]> {
+  async project(branches: Branch[], cutsRows: boolean): Promise<ClusterExecutor[]> {
     const { pool, data, vocabulary, dispatcher, stored } = this;
-    const sent = groups.map(({ prefix, items, steps }) => ({
+    const sent = branches.map(({ prefix, items, steps }) => ({
       prefix: [...prefix],
       items: [...items],
       steps: [...steps],
@@ -113,16 +113,16 @@ export class ClusterExecutor implements SearchExecutor {
     // Projections may be discarded once they are searched, so no other search may be given the same ones.
     const salt = [this.projectingPasses++, stored.arenaBytes, stored.treeBytes];
     const parts = await Promise.all(
-      this.beginPass().map((shards) => dispatcher.run({ kind: 'project', shards, groups: sent, cutsRows }, salt)),
+      this.beginPass().map((shards) => dispatcher.run({ kind: 'project', shards, branches: sent, cutsRows }, salt)),
     );
-    let left = groups.length;
+    let left = branches.length;
     const onSearched = (): void => {
       if (--left > 0) return;
       dispatcher.discard([...new Set(parts.flat().flatMap(({ extents }) => extents.map(({ object }) => object)))]);
     };
-    return groups.map(({ prefix }, group) => {
-      const shards = parts.flatMap((part) => part[group].extents);
-      const set = parts.reduce((all, part) => mergeShardSets(all, part[group].set), emptyShardSet());
+    return branches.map(({ prefix }, branch) => {
+      const shards = parts.flatMap((part) => part[branch].extents);
+      const set = parts.reduce((all, part) => mergeShardSets(all, part[branch].set), emptyShardSet());
       const projected = {
         ...data,
         ...projectedSettings(data, prefix),
@@ -153,23 +153,23 @@ export class ClusterExecutor implements SearchExecutor {
     const widest = this.dispatcher.isInProcess ? 1 : 2 * this.stored.width;
     let finished = 0;
     const spread = async (parts: SearchPart[], ways: number): Promise<void> => {
-      const search = async (group: SearchPart[]): Promise<void> => {
+      const search = async (bundle: SearchPart[]): Promise<void> => {
         // A task fetches only the shards that its own parts need.
-        const used = [...new Set(group.map(({ source }) => source))];
-        const sent = group.map((part) => ({ ...part, source: used.indexOf(part.source) }));
+        const used = [...new Set(bundle.map(({ source }) => source))];
+        const sent = bundle.map((part) => ({ ...part, source: used.indexOf(part.source) }));
         const { rest } = await this.runTimeSlice(
           used.map((source) => sources[source]),
           sent,
           query,
           sink,
         );
-        finished += shareOf(group) - shareOf(rest);
+        finished += shareOf(bundle) - shareOf(rest);
         onShare(finished);
         if (interlude?.isDue) await interlude.run();
         // How a search is cut must not depend on who is idle, or a run that is taken up again would find no task done.
         return spread(
           rest.map((part) => ({ ...part, source: used[part.source] })),
-          group[0].visit ? Math.min(2, widest) : widest,
+          bundle[0].visit ? Math.min(2, widest) : widest,
         );
       };
       await Promise.all(splitSearch(parts, ways).map(search));
@@ -210,7 +210,7 @@ export class ClusterExecutor implements SearchExecutor {
     const even = Math.min(LARGEST_TASK, sizeOf(shards) / (TASKS_PER_WORKER * width));
     const bytes = this.dispatcher.isInProcess ? Math.min(localBytes, sizeOf(shards)) : even;
     this.spillPasses++;
-    return runsOf(shards, (extent) => sizeOf([extent]), bytes).map((extents) => this.shardsOf(extents));
+    return bundlesOf(shards, (extent) => sizeOf([extent]), bytes).map((extents) => this.shardsOf(extents));
   }
 
   private shardsOf(extents: Extent[]): Shards {

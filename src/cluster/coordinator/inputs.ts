@@ -10,18 +10,18 @@ import { byteRanges } from '../../prepare/parts.js';
 import { SeqmineError } from '../../runtime/errors.js';
 import { KiB, MiB } from '../../runtime/sizes.js';
 import { type Files, SENT_OPTIONS } from '../protocol.js';
-import { runsOf } from './grouping.js';
+import { bundlesOf } from './bundles.js';
 
 export type InputRef = Files['refs'][number];
 
 /** Small inputs share a task, up to this many bytes. Opening one costs about as much as reading the second figure. */
-const [LARGEST_GROUP, OPENING_BYTES] = [8 * MiB, 32 * KiB];
+const [LARGEST_BUNDLE, OPENING_BYTES] = [8 * MiB, 32 * KiB];
 /** A part of a large input is at least this long, since each reads the input's start too. */
 const LEAST_PART = 4 * MiB;
 const COMPRESSED = /\.(gz|gzip|bgz|zst|zstd|bz2|xz|br|zip)$/i;
-const GROUPS_PER_WORKER = 16;
+const BUNDLES_PER_WORKER = 16;
 /** The coordinator keeps a list of what each task wrote, so past this many, tasks grow instead. */
-const MOST_GROUPS = 512;
+const MOST_BUNDLES = 512;
 
 /** One backend's inputs, and the options to read them with. */
 export interface InputRefs {
@@ -77,25 +77,25 @@ export function bytesIn({ refs, bytes }: Files): number {
 }
 
 /** The inputs, cut into what one task reads. */
-export function groupInputs(refs: InputRef[], options: Options, width: number, leastPart = LEAST_PART): Files[] {
+export function bundleInputs(refs: InputRef[], options: Options, width: number, leastPart = LEAST_PART): Files[] {
   const format = Object.fromEntries(SENT_OPTIONS.map((key) => [key, options[key]])) as Files['format'];
   const cost = ({ size }: InputRef): number => size + OPENING_BYTES;
   const total = refs.reduce((sum, ref) => sum + cost(ref), 0);
-  const bytes = Math.max(total / MOST_GROUPS, Math.min(LARGEST_GROUP, total / (GROUPS_PER_WORKER * width)));
+  const bytes = Math.max(total / MOST_BUNDLES, Math.min(LARGEST_BUNDLE, total / (BUNDLES_PER_WORKER * width)));
   const partBytes = Math.max(leastPart, bytes);
   // Some sequences are sampled or named by their line, which a part does not know.
   const goesByLines = listsEvents(options) || (options.sample < 1 && !isEventTable(options));
   const isCut = ({ name, size }: InputRef): boolean => !goesByLines && size >= 2 * partBytes && !COMPRESSED.test(name);
-  const groups: Files[] = [];
+  const bundles: Files[] = [];
   const add = (some: InputRef[], firstInput: number, range?: ByteRange): void =>
-    void groups.push({ refs: some, firstInput, bytes: range, noSignRequest: options.noSignRequest, format });
+    void bundles.push({ refs: some, firstInput, bytes: range, noSignRequest: options.noSignRequest, format });
   let next = 0;
-  for (const run of runsOf(refs, cost, bytes)) {
+  for (const run of bundlesOf(refs, cost, bytes)) {
     // A large input ends its run.
     const large = run.filter(isCut);
     if (run.length > large.length) add(run.slice(0, run.length - large.length), next);
     next += run.length;
     for (const { size } of large) for (const range of byteRanges([0, size], partBytes)) add(large, next - 1, range);
   }
-  return groups;
+  return bundles;
 }

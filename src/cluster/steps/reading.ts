@@ -134,15 +134,15 @@ export async function storeShards(
   const buffer = arena.bytes(Math.max(...sets.map((set) => set.largestSpilled)));
   const stored: StoredShards[] = [];
   for (const set of sets) {
-    for (const run of set.runs) {
-      for (const shard of readShards(run, shardMemory, job.spill, buffer)) {
+    for (const range of set.ranges) {
+      for (const shard of readShards(range, shardMemory, job.spill, buffer)) {
         writer.add(shard.bytes);
         await writer.flush();
         await pool.local.pause();
       }
     }
     removeShards(set, job.spill);
-    stored.push({ extents: writer.cut(), set: { ...set, runs: [] } });
+    stored.push({ extents: writer.cut(), set: { ...set, ranges: [] } });
   }
   await writer.end();
   return stored;

@@ -33,14 +33,14 @@ const NO_MEMORY = new Uint8Array(0);
 
 /** Brings the shards to this machine. They stay until the next call. */
 async function dataOf({ pool, store, shards }: TaskContext, sources: Shards[]): Promise<ShardData[]> {
-  const runs = await shards.hold(
+  const ranges = await shards.hold(
     store,
     sources.flatMap(({ extents }) => extents),
   );
   return sources.map(({ extents, depth, rows, events, ...settings }) => {
     const set = {
       ...emptyShardSet(),
-      runs: runs.splice(0, extents.length),
+      ranges: ranges.splice(0, extents.length),
       largestSpilled: largestOf(extents),
       depth,
       rows,
@@ -66,13 +66,13 @@ export async function sample(context: TaskContext, task: TaskOf<'sample'>): Prom
 
 export async function project(context: TaskContext, task: TaskOf<'project'>): Promise<TaskValues['project']> {
   const executor = await executorOf(context, task.shards);
-  if (task.groups.length > executor.capacity.mostGroups) throw tooLittleMemory(executor.data);
-  const groups = task.groups.map(({ prefix, items, steps }) => ({
+  if (task.branches.length > executor.capacity.mostBranches) throw tooLittleMemory(executor.data);
+  const branches = task.branches.map(({ prefix, items, steps }) => ({
     prefix: Int32Array.from(prefix),
     items: Int32Array.from(items),
     steps: Int32Array.from(steps),
   }));
-  const projected = await executor.project(groups, task.cutsRows);
+  const projected = await executor.project(branches, task.cutsRows);
   return storeShards(
     context,
     projected.map(({ data }) => data.set),

@@ -1,5 +1,5 @@
 import type { SpillFolder } from '../../memory/spill-folder.js';
-import type { ShardRun } from '../../trie/shard-store.js';
+import type { ShardRange } from '../../trie/shard-store.js';
 import type { Extent } from '../protocol.js';
 import type { Fetched } from './folder.js';
 import { sizeOf, type WorkStore } from './store.js';
@@ -18,8 +18,8 @@ export class ShardCache {
     return new ShardCache(spill.freeBytes / 2);
   }
 
-  /** The runs are valid until the next call. They are all kept, even if they alone are more than the cache should hold. */
-  async hold(store: WorkStore, extents: Extent[]): Promise<ShardRun[]> {
+  /** The ranges are valid until the next call. They are all kept, even if they alone are more than the cache should hold. */
+  async hold(store: WorkStore, extents: Extent[]): Promise<ShardRange[]> {
     const { entries } = this;
     const keyOf = ({ object, start }: Extent): string => `${store.folder.name} ${object} ${start}`;
     const wanted = new Set(extents.map(keyOf));

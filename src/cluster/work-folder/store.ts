@@ -4,7 +4,7 @@ import { checksum, type SpillFile, tellsOfDamage } from '../../memory/spill-file
 import { SeqmineError } from '../../runtime/errors.js';
 import { noteGarbage } from '../../runtime/garbage.js';
 import { KiB, MiB } from '../../runtime/sizes.js';
-import type { Extent, StoredRun } from '../protocol.js';
+import type { Extent, StoredSegment } from '../protocol.js';
 import type { Fetched, Range, WorkFolder } from './folder.js';
 
 const LARGEST_OBJECT = 32 * MiB;
@@ -21,8 +21,8 @@ export function sizeOf(extents: Extent[]): number {
   return extents.reduce((sum, { start, end }) => sum + end - start, 0);
 }
 
-export function storedBytesOf(runs: StoredRun[]): number {
-  return sizeOf(runs.flatMap(({ pieces }) => pieces.flatMap(([, extents]) => extents)));
+export function storedBytesOf(segments: StoredSegment[]): number {
+  return sizeOf(segments.flatMap(({ pieces }) => pieces.flatMap(([, extents]) => extents)));
 }
 
 export function largestOf(extents: Extent[]): number {
@@ -89,7 +89,7 @@ export class ExtentWriter {
   }
 }
 
-/** Values, arrays and runs of frames in a job's folder. */
+/** Values, arrays and lists of frames in a job's folder. */
 export class WorkStore {
   readonly objectBytes: number;
   bytesWritten = 0;

@@ -1,4 +1,4 @@
-// Reads a block of the cache's sequences. ../../trie/packed-copier.ts has the types as JavaScript sees them.
+// Reads a packet of the cache's sequences. ../../trie/packed-copier.ts has the types as JavaScript sees them.
 import { END_WITH_HEADER, FIRST_ITEM, NEW_ITEM } from '../packed/layout';
 
 /**

@@ -27,7 +27,7 @@ export function buildSequences(
   rows: usize,
   end: usize,
   out: usize,
-  reading: i32,
+  interpretation: i32,
   kind: i32,
   hasTime: bool,
   hasOrder: bool,
@@ -54,7 +54,7 @@ export function buildSequences(
         at += 1 + load<u8>(at);
       }
       const flags = load<u8>(at++) as i32;
-      if (flags & reading && flags >> KIND_SHIFT === kind) {
+      if (flags & interpretation && flags >> KIND_SHIFT === kind) {
         if (flags & HAS_HEADER) {
           if (header && sharedBytes(header, at, HEADER_BYTES) < (HEADER_BYTES as usize)) isMixed = true;
           header = at;

@@ -57,14 +57,14 @@ export function splitWords(
   let lines = 0;
   let events = 0;
   let taken = 0;
-  for (let block = 0; block < bytes && sequences < most; block += 64) {
-    const at = text + block;
+  for (let part = 0; part < bytes && sequences < most; part += 64) {
+    const at = text + part;
     const blanks = blanksIn(at) | (blanksIn(at + 16) << 16) | (blanksIn(at + 32) << 32) | (blanksIn(at + 48) << 48);
     const edges = blanks ^ ((blanks << 1) | afterBlank);
     const before = ((starts - start) >> 2) as i32;
     afterBlank = blanks >> 63;
-    starts = writePlaces(edges & ~blanks, offset + block, starts);
-    stops = writePlaces(edges & blanks, offset + block, stops);
+    starts = writePlaces(edges & ~blanks, offset + part, starts);
+    stops = writePlaces(edges & blanks, offset + part, stops);
     let lineEnds =
       lineEndsIn(at) | (lineEndsIn(at + 16) << 16) | (lineEndsIn(at + 32) << 32) | (lineEndsIn(at + 48) << 48);
     for (; lineEnds !== 0 && sequences < most; lineEnds &= lineEnds - 1) {
@@ -72,7 +72,7 @@ export function splitWords(
       store<i32>(end + (sequences << 2), upToHere);
       sequences += (upToHere > events) as i32;
       events = upToHere;
-      taken = block + (ctz(lineEnds) as i32) + 1;
+      taken = part + (ctz(lineEnds) as i32) + 1;
       lines++;
     }
   }

@@ -35,7 +35,7 @@ export function splitTimeOf(
   unit: TimeUnit | undefined,
 ): bigint | undefined {
   if (splitAt === undefined || !summary.first) return undefined;
-  const { keys, ends, readings, count, summary: own } = readSplitTime(splitAt, timeFormat);
+  const { keys, ends, interpretations, count, summary: own } = readSplitTime(splitAt, timeFormat);
   const { kind } = own.first as { kind: TimeKind };
   const wanted = summary.first.kind;
   if (kind !== wanted && !(kind === 'date' && wanted === 'number' && unit)) {
@@ -43,8 +43,8 @@ export function splitTimeOf(
     const cause = `is ${KIND_NAMES[kind]}, but the time at ${summary.first.place} is ${KIND_NAMES[wanted]}`;
     throw refusal(splitAt, `${cause}; ${EXAMPLES[wanted]}${remedy}`);
   }
-  const all = Array.from({ length: count }, (_, key) => key).filter((key) => readings[key] !== 0);
-  const fitting = all.length > 1 ? all.filter((key) => readings[key] & summary.readings) : all;
+  const all = Array.from({ length: count }, (_, key) => key).filter((key) => interpretations[key] !== 0);
+  const fitting = all.length > 1 ? all.filter((key) => interpretations[key] & summary.interpretations) : all;
   const [key] = kind === 'number' && fitting.length !== 1 ? all : fitting;
   if (kind !== 'number' && fitting.length !== 1) throw refusal(splitAt, `can be read in two ways; ${EXAMPLES[kind]}`);
   const nanoseconds = NANOSECONDS[kind === 'number' ? (unit ?? 's') : 's'];

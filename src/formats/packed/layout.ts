@@ -1,4 +1,4 @@
-// The symbols of a block, which sequences.ts describes. The loops in ../assembly compile this file too.
+// The symbols of a packet, which sequences.ts describes. The loops in ../assembly compile this file too.
 
 export const END = 0;
 export const END_WITH_HEADER = 1;

@@ -5,7 +5,7 @@ import { KiB } from '../../runtime/sizes.js';
 import { TEXT_PADDING } from '../batch.js';
 
 /**
- * A block is a byte that counts its sections; for each, the varints of its length and of its length as stored; and the
+ * A packet is a byte that counts its sections; for each, the varints of its length and of its length as stored; and the
  * stored bytes of each. A section is a raw deflate stream if its two lengths differ. A varint has seven bits a byte,
  * low bits first.
  */
@@ -84,7 +84,7 @@ export class SectionReader {
 
 /** The ways to store a section, from the quickest to read: as it is, with Huffman codes alone, and with matches too. */
 const METHODS: (ZlibOptions | undefined)[] = [undefined, { strategy: 2 }, { level: 4 }];
-const BLOCKS_BETWEEN_TRIALS = 64;
+const PACKETS_BETWEEN_TRIALS = 64;
 
 function store(bytes: Uint8Array, method: ZlibOptions | undefined): Uint8Array {
   if (!method || bytes.length < 64) return bytes;
@@ -95,9 +95,9 @@ function store(bytes: Uint8Array, method: ZlibOptions | undefined): Uint8Array {
 
 const bytesOf = (sections: Uint8Array[]): number => sections.reduce((sum, { length }) => sum + length, 0);
 
-/** Makes blocks. Now and then it tries every method on each section, and keeps to the best until the next trial. */
-export class BlockPacker {
-  private readonly block = new Section();
+/** Makes packets. Now and then it tries every method on each section, and keeps to the best until the next trial. */
+export class SectionPacker {
+  private readonly packet = new Section();
   private readonly methods: (ZlibOptions | undefined)[] = [];
   private untilTrial = 0;
   private trialBytes = 0;
@@ -106,26 +106,26 @@ export class BlockPacker {
   constructor(private readonly leastSaving: number) {}
 
   /**
-   * Sections of no more than `mostPlain` bytes in all stay as they are, unless that share of the whole is saved. The block is
+   * Sections of no more than `mostPlain` bytes in all stay as they are, unless that share of the whole is saved. The packet is
    * valid until the next call.
    */
   pack(sections: Uint8Array[], mostPlain = 0): Uint8Array {
-    const { block, methods } = this;
+    const { packet, methods } = this;
     const bytes = bytesOf(sections);
-    // A small block says little about larger ones.
+    // A small packet says little about larger ones.
     const isTrial = this.leastSaving < 1 && (this.untilTrial-- === 0 || bytes > 2 * this.trialBytes);
-    if (isTrial) [this.untilTrial, this.trialBytes] = [BLOCKS_BETWEEN_TRIALS, bytes];
+    if (isTrial) [this.untilTrial, this.trialBytes] = [PACKETS_BETWEEN_TRIALS, bytes];
     const stored = isTrial
       ? this.tryAll(sections, mostPlain)
       : sections.map((written, index) => store(written, methods[index]));
-    block.length = 0;
-    block.putNumber(sections.length);
+    packet.length = 0;
+    packet.putNumber(sections.length);
     for (const [index, { length }] of sections.entries()) {
-      block.putNumber(length);
-      block.putNumber(stored[index].length);
+      packet.putNumber(length);
+      packet.putNumber(stored[index].length);
     }
-    for (const part of stored) block.put(part);
-    return block.written;
+    for (const part of stored) packet.put(part);
+    return packet.written;
   }
 
   private tryAll(sections: Uint8Array[], mostPlain: number): Uint8Array[] {
@@ -147,16 +147,16 @@ export class BlockPacker {
   }
 }
 
-/** One section of a block. Like the block, it has `TEXT_PADDING` bytes to spare after it in its buffer. */
-export function sectionOf(block: Uint8Array, wanted: number): Uint8Array {
-  const header = new SectionReader(block);
+/** One section of a packet. Like the packet, it has `TEXT_PADDING` bytes to spare after it in its buffer. */
+export function sectionOf(packet: Uint8Array, wanted: number): Uint8Array {
+  const header = new SectionReader(packet);
   let [before, length, storedLength] = [0, 0, 0];
   for (let index = 0, count = header.number(); index < count; index++) {
     const lengths = [header.number(), header.number()];
     if (index < wanted) before += lengths[1];
     else if (index === wanted) [length, storedLength] = lengths;
   }
-  const stored = new Uint8Array(block.buffer, block.byteOffset + header.at + before, storedLength);
+  const stored = new Uint8Array(packet.buffer, packet.byteOffset + header.at + before, storedLength);
   if (length === storedLength) return stored;
   noteGarbage(length + ZLIB_GARBAGE);
   // Output that fits one chunk is returned where it lies.

@@ -8,7 +8,7 @@ import { EMPTY, END_WITH_HEADER, FIRST_ITEM, NEW_ITEM } from './layout.js';
 import { SectionReader, sectionOf } from './sections.js';
 
 /**
- * Sequences as the cache keeps them, unfiltered and unshaped: a block (see sections.ts) that numbers its own items, in
+ * Sequences as the cache keeps them, unfiltered and unshaped: a packet (see sections.ts) that numbers its own items, in
  * the order in which they first occur. Every number is a varint. Its sections are:
  *
  *   COUNTS   the `FIGURES` of its sequences, and each item's support

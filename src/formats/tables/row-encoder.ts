@@ -7,7 +7,7 @@ import { faultFound, warningFound } from '../findings.js';
 import { isBlank, writeHeader } from '../header.js';
 import { pastLimit } from '../limits.js';
 import { Sampler } from '../sample.js';
-import { ANY_READING, isNoTime } from '../time/spellings.js';
+import { ANY_INTERPRETATION, isNoTime } from '../time/spellings.js';
 import { TimeReader } from '../time/time-reader.js';
 import { ListReader } from './list-reader.js';
 import { isRange, OddValues } from './odd-values.js';
@@ -65,7 +65,7 @@ export class RowEncoder implements RowSink {
 
   /** Readies it for the rows that follow a position, whose warnings and bad records go to `report`. */
   start(position: Position, report: (findings: Findings) => void): void {
-    // A reading that one row rules out needs no records from the rest of its split. Another split may be cached alone.
+    // An interpretation that one row rules out needs no records from the rest of its split. Another split may be cached alone.
     this.times.restart(position.split === this.position.split && position.row > 0);
     Object.assign(this.position, position);
     this.report = report;
@@ -246,16 +246,16 @@ export class RowEncoder implements RowSink {
     this.odd.checkItem(row, item);
   }
 
-  /** Writes a record for each reading of the time that was read last. */
+  /** Writes a record for each interpretation of the time that was read last. */
   private addEvent(row: Row, item: Cell, flags: number): void {
     const { record, times } = this;
     const id = row.cells[ID];
     const afterId = isTrace(id) ? writeTraceId(id, row.input, record) : writeId(id, record);
-    if (!this.hasTime) this.finish(row, item, afterId, ANY_READING | flags);
+    if (!this.hasTime) this.finish(row, item, afterId, ANY_INTERPRETATION | flags);
     for (let key = 0; key < times.count; key++) {
-      if (times.readings[key] === 0) continue;
+      if (times.interpretations[key] === 0) continue;
       const afterTime = copy(times.keys, key === 0 ? 0 : times.ends[key - 1], times.ends[key], record, afterId);
-      this.finish(row, item, afterTime, times.readings[key] | ((1 + times.kind) << KIND_SHIFT) | flags);
+      this.finish(row, item, afterTime, times.interpretations[key] | ((1 + times.kind) << KIND_SHIFT) | flags);
     }
   }
 

@@ -5,7 +5,7 @@ export const LONG_ID = 0xff;
 export const TRACE_ID = 0;
 export const TRACE_ID_HEADER = 13;
 
-/** A record's flags, above those of the time's readings. */
+/** A record's flags, above those of the time's interpretations. */
 export const STARTS_ITEMSET = 8;
 export const SAME_ROW = 16;
 export const HAS_HEADER = 32;

@@ -12,7 +12,7 @@ import { LONG_ID, TRACE_ID, TRACE_ID_HEADER } from './row-layout.js';
  *   the id. That of a trace has another form (see traces.ts)
  *   with --time, the time's key (see decimal.ts)
  *   where file order counts, the row's `Position`: for each of its numbers a count of bytes, and those bytes, high first
- *   flags: the readings of the time column under which the record holds, the kind of its time, STARTS_ITEMSET,
+ *   flags: the interpretations of the time column under which the record holds, the kind of its time, STARTS_ITEMSET,
  *     HAS_HEADER, and SAME_ROW for all but the first item of a list
  *   with HAS_HEADER, what the row says of its sequence's header (see ../header.ts)
  *   the item, perhaps after RANGE_MARK. A record with a header and no item only says that its trace exists

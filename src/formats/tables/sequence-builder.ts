@@ -10,7 +10,7 @@ import { keyEnd, MOST_KEY_BYTES } from '../time/decimal.js';
 import type { SequenceClock } from '../time/sequence-clock.js';
 import { needsTimes, type Timing } from '../time/time-limits.js';
 import { TimeSpan } from '../time/time-span.js';
-import { settledReading, TIME_KINDS } from '../time/time-summary.js';
+import { settledInterpretation, TIME_KINDS } from '../time/time-summary.js';
 import { clockFor, timingOf } from '../time/timing.js';
 import { listsEvents, type TableOptions } from './row.js';
 import { BATCH_BYTES, batchScratch, type RowBatches } from './row-batches.js';
@@ -32,7 +32,7 @@ interface SequenceLoops {
     rows: number,
     end: number,
     out: number,
-    reading: number,
+    interpretation: number,
     kind: number,
     hasTime: boolean,
     hasOrder: boolean,
@@ -49,8 +49,8 @@ const ROUNDED = 'some times have more than 15 decimals; limits in time and durat
 export class SequenceBuilder {
   readonly timing: Timing;
   private readonly clock: SequenceClock | undefined;
-  /** The reading and the kind of the times that count, as a record's flags have them. */
-  private readonly reading: number;
+  /** The interpretation and the kind of the times that count, as a record's flags have them. */
+  private readonly interpretation: number;
   private readonly kind: number;
   private readonly ranges: Settlement['ranges'];
   private readonly window: TimeSpan | undefined;
@@ -80,7 +80,7 @@ export class SequenceBuilder {
   ) {
     const span = (flag: string, text: string | undefined): TimeSpan | undefined =>
       text === undefined ? undefined : new TimeSpan(flag, text, summary, options.timeFormat);
-    this.reading = settledReading(summary);
+    this.interpretation = settledInterpretation(summary);
     this.kind = summary.first ? 1 + TIME_KINDS.indexOf(summary.first.kind) : 0;
     this.ranges = summary.ranges;
     this.window = span('--itemset-window', options.itemsetWindow);
@@ -144,12 +144,12 @@ export class SequenceBuilder {
     );
     const rows = batch.byteOffset + at;
     const { rest } = batchScratch(memory);
-    const { reading, kind, hasTime, hasOrder, hasBreaks } = this;
+    const { interpretation, kind, hasTime, hasOrder, hasBreaks } = this;
     const stop = loopsIn<SequenceLoops>(memory).buildSequences(
       rows,
       rows + most,
       rest.byteOffset,
-      reading,
+      interpretation,
       kind,
       hasTime,
       hasOrder,
@@ -187,7 +187,7 @@ export class SequenceBuilder {
       combineHeaders(this.header, 0, header);
       return isOpen;
     }
-    if (!(flags & this.reading) || flags >> KIND_SHIFT !== this.kind) return true;
+    if (!(flags & this.interpretation) || flags >> KIND_SHIFT !== this.kind) return true;
 
     const isSameId = equals(id, this.idBytes, record, start, timeStart);
     let joins = false;

@@ -4,7 +4,7 @@ import type { Moment } from './moment.js';
 export const [DAY_FIRST, MONTH_FIRST, YEAR_FIRST] = [1, 2, 4];
 /** The ways to read `1,234` and `1.234`, as bits. */
 export const [DECIMAL_POINT, DECIMAL_COMMA] = [1, 2];
-export const ANY_READING = 7;
+export const ANY_INTERPRETATION = 7;
 
 /** A date's fields as written. `first`, `middle` and `last` are a day, a month and a year in an order yet to be told. */
 export type DateFields = Partial<
@@ -99,14 +99,14 @@ export function isNoTime(text: string): boolean {
 const encoder = new TextEncoder();
 const NO_DIGITS = new Uint8Array(0);
 
-/** Sets `moment` from `fields`, taking those of unknown order as `reading` does. False if they cannot be taken so. */
-export function setMoment(moment: Moment, fields: DateFields, reading: number): boolean {
+/** Sets `moment` from `fields`, taking those of unknown order as `interpretation` does. False if they cannot be taken so. */
+export function setMoment(moment: Moment, fields: DateFields, interpretation: number): boolean {
   let { year, month, day } = fields;
   const { first, middle, last, half, zone, milliseconds } = fields;
   const fraction = milliseconds?.padStart(3, '0') ?? fields.fraction;
   if (first && last) {
-    if (reading === DAY_FIRST) [day, month, year] = [first, middle, last];
-    else if (reading === MONTH_FIRST) [month, day, year] = [first, middle, last];
+    if (interpretation === DAY_FIRST) [day, month, year] = [first, middle, last];
+    else if (interpretation === MONTH_FIRST) [month, day, year] = [first, middle, last];
     else if (first.length === 2 && last.length === 2) [year, month, day] = [first, middle, last];
     else return false;
   }
@@ -142,9 +142,9 @@ const GROUPED = {
   [DECIMAL_COMMA]: /^([-+]?)([1-9]\d{0,2}(?:[. '’\u00a0\u202f]\d{3})+|\d*)(?:,(\d+))?(e[-+]?\d+)?$/i,
 };
 
-/** A number with thousands marks or a decimal comma, as plain text, if `reading` makes a number of it. */
-export function plainNumber(text: string, reading: number): Uint8Array | undefined {
-  const found = GROUPED[reading]?.exec(text);
+/** A number with thousands marks or a decimal comma, as plain text, if `interpretation` makes a number of it. */
+export function plainNumber(text: string, interpretation: number): Uint8Array | undefined {
+  const found = GROUPED[interpretation]?.exec(text);
   if (!found) return undefined;
   const [, sign, whole, fraction = '', power = ''] = found;
   return encoder.encode(`${sign}${whole.replace(/\D/g, '')}.${fraction}${power}`);

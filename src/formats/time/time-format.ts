@@ -26,8 +26,8 @@ export type TimeUnit = keyof typeof NANOSECONDS;
 /** What `--time-format` settles. */
 export interface TimeFormat {
   kind?: 'number' | 'date';
-  /** One of the readings of `spellings.ts`. */
-  reading?: number;
+  /** One of the interpretations of `spellings.ts`. */
+  interpretation?: number;
   /** What numbers count. */
   unit?: TimeUnit;
   pattern?: RegExp;
@@ -59,11 +59,11 @@ const WORDS = new Map<string, TimeFormat>([
   ['iso', { kind: 'date' }],
   [MIXED_EPOCH, { kind: 'date', isMixedEpoch: true }],
   ['serial', { kind: 'date', isSerial: true }],
-  ['dmy', { kind: 'date', reading: DAY_FIRST }],
-  ['mdy', { kind: 'date', reading: MONTH_FIRST }],
-  ['ymd', { kind: 'date', reading: YEAR_FIRST }],
-  ['decimal-point', { kind: 'number', reading: DECIMAL_POINT }],
-  ['decimal-comma', { kind: 'number', reading: DECIMAL_COMMA }],
+  ['dmy', { kind: 'date', interpretation: DAY_FIRST }],
+  ['mdy', { kind: 'date', interpretation: MONTH_FIRST }],
+  ['ymd', { kind: 'date', interpretation: YEAR_FIRST }],
+  ['decimal-point', { kind: 'number', interpretation: DECIMAL_POINT }],
+  ['decimal-comma', { kind: 'number', interpretation: DECIMAL_COMMA }],
 ]);
 
 /** The fields of a pattern, as `strftime` spells them and as spreadsheets and Java do. Longer spellings come first. */

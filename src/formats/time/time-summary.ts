@@ -1,5 +1,5 @@
 import { SeqmineError } from '../../runtime/errors.js';
-import { ANY_READING } from './spellings.js';
+import { ANY_INTERPRETATION } from './spellings.js';
 import type { TimeUnit } from './time-format.js';
 
 /** Where rows have several kinds of time and as many of one as of another, the earlier here counts. */
@@ -24,11 +24,11 @@ export interface TimeSummary {
   first?: Example & { kind: TimeKind };
   next: Example[];
   count: number;
-  /** The readings of `spellings.ts` that fit every time, and each time that ruled one out, with those that it fits. */
-  readings: number;
-  narrowedBy: (Example & { readings: number })[];
-  /** For each pair of readings, the first time that they disagree on. */
-  ambiguous: (Example & { readings: number })[];
+  /** The interpretations of `spellings.ts` that fit every time, and each time that ruled one out, with those that it fits. */
+  interpretations: number;
+  narrowedBy: (Example & { interpretations: number })[];
+  /** For each pair of interpretations, the first time that they disagree on. */
+  ambiguous: (Example & { interpretations: number })[];
   withZone?: Example;
   withoutZone?: Example;
   /** About the least and the greatest of the numbers. */
@@ -41,8 +41,8 @@ export interface TimeSummary {
   units: (TimeUnit | 'text')[];
 }
 
-export function noTimeSummary(readings = ANY_READING): TimeSummary {
-  return { next: [], count: 0, readings, narrowedBy: [], ambiguous: [], units: [] };
+export function noTimeSummary(interpretations = ANY_INTERPRETATION): TimeSummary {
+  return { next: [], count: 0, interpretations, narrowedBy: [], ambiguous: [], units: [] };
 }
 
 export const KIND_NAMES = { number: 'a number', date: 'a date', clock: 'a time of day' };
@@ -56,18 +56,18 @@ export function mergeTimeSummaries(earlier: TimeSummary, later: TimeSummary): Ti
   const bounds = [...(earlier.range ?? []), ...(later.range ?? [])];
   const compacts = [earlier.compact, later.compact].filter((patterns) => patterns !== undefined);
   const narrowedBy = [...earlier.narrowedBy];
-  let { readings } = earlier;
+  let { interpretations } = earlier;
   for (const example of later.narrowedBy) {
-    if (readings & ~example.readings) narrowedBy.push(example);
-    readings &= example.readings;
+    if (interpretations & ~example.interpretations) narrowedBy.push(example);
+    interpretations &= example.interpretations;
   }
   return {
     first: earlier.first,
     next: [...earlier.next, { place, text }, ...later.next].slice(0, MOST_EXAMPLES - 1),
     count: earlier.count + later.count,
-    readings,
+    interpretations,
     narrowedBy,
-    ambiguous: firstOfEach([...earlier.ambiguous, ...later.ambiguous], (example) => example.readings),
+    ambiguous: firstOfEach([...earlier.ambiguous, ...later.ambiguous], (example) => example.interpretations),
     withZone: earlier.withZone ?? later.withZone,
     withoutZone: earlier.withoutZone ?? later.withoutZone,
     range: bounds.length > 0 ? [Math.min(...bounds), Math.max(...bounds)] : undefined,
@@ -82,15 +82,15 @@ export function mergeTimeSummaries(earlier: TimeSummary, later: TimeSummary): Ti
   };
 }
 
-/** The first time that two of these readings disagree on. */
-export function ambiguityOf({ ambiguous }: TimeSummary, readings: number): Example | undefined {
-  return ambiguous.find((example) => (example.readings & readings) === example.readings);
+/** The first time that two of these interpretations disagree on. */
+export function ambiguityOf({ ambiguous }: TimeSummary, interpretations: number): Example | undefined {
+  return ambiguous.find((example) => (example.interpretations & interpretations) === example.interpretations);
 }
 
-/** The one reading of the whole column. Throws if no reading fits it, or if it does not tell which. */
-export function settledReading(summary: TimeSummary, scope = 'in the time column'): number {
-  const { readings, narrowedBy, first } = summary;
-  if (readings === 0 && narrowedBy.length > 1) {
+/** The one interpretation of the whole column. Throws if no interpretation fits it, or if it does not tell which. */
+export function settledInterpretation(summary: TimeSummary, scope = 'in the time column'): number {
+  const { interpretations, narrowedBy, first } = summary;
+  if (interpretations === 0 && narrowedBy.length > 1) {
     const [other, one] = narrowedBy.slice(-2);
     const what = first?.kind === 'number' ? 'have different decimal marks' : 'put day and month in different orders';
     throw new SeqmineError(
@@ -98,11 +98,11 @@ export function settledReading(summary: TimeSummary, scope = 'in the time column
       `${one.place}: the time ${one.text} and ${other.text} at ${other.place} ${what}; mend the wrong one, or name the right spelling with --time-format and allow the rest with --max-bad-records`,
     );
   }
-  const ambiguity = ambiguityOf(summary, readings);
-  if (!ambiguity) return readings & -readings;
+  const ambiguity = ambiguityOf(summary, interpretations);
+  if (!ambiguity) return interpretations & -interpretations;
   const question =
     first?.kind === 'number'
       ? `whether ${ambiguity.text} has a decimal mark or a thousands mark; give --time-format decimal-point or decimal-comma`
-      : `day, month and year apart in ${ambiguity.text}; give --time-format ${['dmy', 'mdy', 'ymd'].filter((_, bit) => readings & (1 << bit)).join(' or ')}`;
+      : `day, month and year apart in ${ambiguity.text}; give --time-format ${['dmy', 'mdy', 'ymd'].filter((_, bit) => interpretations & (1 << bit)).join(' or ')}`;
   throw new SeqmineError('usage', `${ambiguity.place}: nothing ${scope} tells ${question}`);
 }

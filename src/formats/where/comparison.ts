@@ -6,7 +6,7 @@ import { isNoTime } from '../time/spellings.js';
 import { MIXED_EPOCH, parseTimeFormat, type TimeFormat } from '../time/time-format.js';
 import { TimeReader } from '../time/time-reader.js';
 import type { TimeSummary } from '../time/time-summary.js';
-import { KIND_NAMES, settledReading, TIME_KINDS, type TimeKind } from '../time/time-summary.js';
+import { KIND_NAMES, settledInterpretation, TIME_KINDS, type TimeKind } from '../time/time-summary.js';
 import type { Condition } from './condition.js';
 
 /** As XES, R, Python and PostgreSQL write it. */
@@ -56,8 +56,10 @@ export class Comparison {
   /** What later cells must be read with, or nothing while a later cell may yet tell whether day or month comes first. */
   get learned(): Learned | undefined {
     const readers = [...this.readers];
-    const isOpen = ({ first, readings }: TimeSummary): boolean =>
-      first !== undefined && /^\D*\d\d?[./-]\d\d?[./-]/.test(first.text) && (readings & (readings - 1)) !== 0;
+    const isOpen = ({ first, interpretations }: TimeSummary): boolean =>
+      first !== undefined &&
+      /^\D*\d\d?[./-]\d\d?[./-]/.test(first.text) &&
+      (interpretations & (interpretations - 1)) !== 0;
     if (readers.length === 0 || this.readers.get(undefined)?.summaries.some(isOpen)) return undefined;
     return readers.map(([format = '', { possible }]) => [format, possible.slice()]);
   }
@@ -109,11 +111,11 @@ export class Comparison {
     return epochUnitOf(Number(cell.toString())) ? undefined : this.read(compact);
   }
 
-  /** A cell such as 01/02/2024 has a key for each reading that the cells before it left open. */
-  private decide({ keys, ends, readings, count, summary }: TimeReader, bound: Uint8Array): boolean | string {
+  /** A cell such as 01/02/2024 has a key for each interpretation that the cells before it left open. */
+  private decide({ keys, ends, interpretations, count, summary }: TimeReader, bound: Uint8Array): boolean | string {
     let verdict: boolean | undefined;
     for (let key = 0; key < count; key++) {
-      if (readings[key] === 0) continue;
+      if (interpretations[key] === 0) continue;
       const start = key === 0 ? 0 : ends[key - 1];
       let same = 0;
       while (same < bound.length && keys[start + same] === bound[same]) same++;
@@ -122,10 +124,10 @@ export class Comparison {
       if (holds === verdict) continue;
       const own = { place: this.row.place, text: excerpt(this.row.cells[TIME].toString()) };
       const ambiguous = summary.ambiguous.map((example) => ({ ...example, ...own }));
-      settledReading({ ...summary, ambiguous }, `before it in the column of ${this.condition.label}`);
+      settledInterpretation({ ...summary, ambiguous }, `before it in the column of ${this.condition.label}`);
     }
     if (verdict !== undefined) return verdict;
-    settledReading(summary);
+    settledInterpretation(summary);
     const cause = `${excerpt(this.row.cells[TIME].toString())} is not spelled as the values before it are`;
     throw new SeqmineError('input', `${this.row.place}: ${cause}; mend it, or name the spelling with --time-format`);
   }

@@ -7,21 +7,21 @@ import { KiB } from '../../runtime/sizes.js';
 export interface Page {
   bytes: number;
   records: number;
-  /** Its first block, or its offset in the file. */
+  /** Its first slab, or its offset in the file. */
   at: number;
   path: string | undefined;
 }
 
-/** Shared memory in equal blocks. A page there is a chain of them. */
+/** Shared memory in equal slabs. A page there is a chain of them. */
 export interface PageMemory {
-  /** How many blocks may still be taken, and where the search for a free one goes on. */
+  /** How many slabs may still be taken, and where the search for a free one goes on. */
   counters: Int32Array;
-  /** For each block: `FREE`, `LAST`, or the next block plus one. */
+  /** For each slab: `FREE`, `LAST`, or the next slab plus one. */
   links: Int32Array;
-  blocks: Uint8Array;
+  slabs: Uint8Array;
 }
 
-const BLOCK_BYTES = 8 * KiB;
+const SLAB_BYTES = 8 * KiB;
 const [ROOM, CURSOR] = [0, 1];
 const [FREE, LAST] = [0, -1];
 
@@ -39,20 +39,20 @@ export class PageStore {
   ) {}
 
   put(bytes: Uint8Array, records: number): Page {
-    const { counters, links, blocks } = this.memory;
-    const needed = Math.ceil(bytes.length / BLOCK_BYTES);
+    const { counters, links, slabs } = this.memory;
+    const needed = Math.ceil(bytes.length / SLAB_BYTES);
     if (Atomics.sub(counters, ROOM, needed) < needed) {
       Atomics.add(counters, ROOM, needed);
       this.written ??= this.spill.create('pages');
       return { bytes: bytes.length, records, at: this.written.append(bytes), path: this.written.path };
     }
     let link = LAST;
-    for (let start = (needed - 1) * BLOCK_BYTES; start >= 0; start -= BLOCK_BYTES) {
-      let block: number;
-      do block = (Atomics.add(counters, CURSOR, 1) >>> 0) % links.length;
-      while (Atomics.compareExchange(links, block, FREE, link) !== FREE);
-      blocks.set(bytes.subarray(start, start + BLOCK_BYTES), block * BLOCK_BYTES);
-      link = block + 1;
+    for (let start = (needed - 1) * SLAB_BYTES; start >= 0; start -= SLAB_BYTES) {
+      let slab: number;
+      do slab = (Atomics.add(counters, CURSOR, 1) >>> 0) % links.length;
+      while (Atomics.compareExchange(links, slab, FREE, link) !== FREE);
+      slabs.set(bytes.subarray(start, start + SLAB_BYTES), slab * SLAB_BYTES);
+      link = slab + 1;
     }
     return { bytes: bytes.length, records, at: link - 1, path: undefined };
   }
@@ -65,10 +65,10 @@ export class PageStore {
       file.read(at, into);
       return;
     }
-    const { links, blocks } = this.memory;
-    for (let done = 0, block = at; done < bytes; done += BLOCK_BYTES, block = links[block] - 1) {
-      const start = block * BLOCK_BYTES;
-      into.set(blocks.subarray(start, start + Math.min(BLOCK_BYTES, bytes - done)), done);
+    const { links, slabs } = this.memory;
+    for (let done = 0, slab = at; done < bytes; done += SLAB_BYTES, slab = links[slab] - 1) {
+      const start = slab * SLAB_BYTES;
+      into.set(slabs.subarray(start, start + Math.min(SLAB_BYTES, bytes - done)), done);
     }
   }
 
@@ -86,12 +86,12 @@ export class PageOwner extends PageStore {
 
   /** Takes all that is free in `arena`, which must be shared memory. */
   static within(arena: Arena, spill: SpillFolder): PageOwner {
-    const size = Math.max(0, Math.floor((arena.free - 32) / (BLOCK_BYTES + 4)));
+    const size = Math.max(0, Math.floor((arena.free - 32) / (SLAB_BYTES + 4)));
     const counters = new Int32Array(new SharedArrayBuffer(8));
-    // Some blocks are always free, so that one is soon found.
+    // Some slabs are always free, so that one is soon found.
     counters[ROOM] = size - (size >> 5);
     const links = arena.int32s(size).fill(FREE);
-    return new PageOwner({ counters, links, blocks: arena.bytes(size * BLOCK_BYTES) }, spill);
+    return new PageOwner({ counters, links, slabs: arena.bytes(size * SLAB_BYTES) }, spill);
   }
 
   /** Notes pages that some thread has written. None of their files may be released before that thread has closed it. */
@@ -105,8 +105,8 @@ export class PageOwner extends PageStore {
     const { counters, links } = this.memory;
     for (const { at, bytes, path } of pages) {
       if (path === undefined) {
-        for (let block = at; block >= 0; ) block = Atomics.exchange(links, block, FREE) - 1;
-        Atomics.add(counters, ROOM, Math.ceil(bytes / BLOCK_BYTES));
+        for (let slab = at; slab >= 0; ) slab = Atomics.exchange(links, slab, FREE) - 1;
+        Atomics.add(counters, ROOM, Math.ceil(bytes / SLAB_BYTES));
       } else {
         const left = (this.pagesOfFile.get(path) as number) - 1;
         this.pagesOfFile.set(path, left);

@@ -11,7 +11,7 @@ import { ContainmentTrie } from './containment-trie.js';
 /** Yields batches of results, and `undefined` after each time slice so that the caller can give way. */
 export type Slices = Generator<PatternBatch | undefined, void>;
 
-/** Patterns of one group that are in another thread's part of it, and the length of the longest. */
+/** Patterns of one tier that are in another thread's part of it, and the length of the longest. */
 export interface OtherParts {
   longest: number;
   batches(): Iterable<PatternBatch>;
@@ -21,9 +21,9 @@ const BATCH_WORDS = 64 * KiB;
 const SLICE_WORK = 1 << 19;
 
 /**
- * Drops the patterns that a longer one of their group contains. A group is the patterns of one support, or all of
- * them. They come group by group, longest first, and collect in a buffer. Containment is transitive, so the
- * buffer's patterns need comparing only with each other and with their group's survivors of earlier flushes.
+ * Drops the patterns that a longer one of their tier contains. A tier is the patterns of one support, or all of
+ * them. They come tier by tier, longest first, and collect in a buffer. Containment is transitive, so the
+ * buffer's patterns need comparing only with each other and with their tier's survivors of earlier flushes.
  * Given `others`, they are compared with those alone.
  */
 export class ContainmentFilter {
@@ -33,9 +33,9 @@ export class ContainmentFilter {
   private readonly survivorWords: PatternBatch;
   private readonly survivors: Spool;
   private used = 0;
-  private lastGroup = -1;
-  /** The group being filtered, and the length of its longest patterns, which nothing can contain. */
-  private group = -1;
+  private lastTier = -1;
+  /** The tier being filtered, and the length of its longest patterns, which nothing can contain. */
+  private tier = -1;
   private longest = 0;
   /** Outer patterns up to this length go to the hashes, and longer ones to the trie. */
   private hashedLength = 0;
@@ -61,11 +61,11 @@ export class ContainmentFilter {
       const message = `a pattern of ${batch[at]} items is too long to compare with others; raise --memory or set --max-length`;
       throw new SeqmineError('limit', message);
     }
-    const group = this.groupOf(batch, at);
-    if (used + words > buffer.length || (used >= BATCH_WORDS && group !== this.lastGroup)) return false;
+    const tier = this.tierOf(batch, at);
+    if (used + words > buffer.length || (used >= BATCH_WORDS && tier !== this.lastTier)) return false;
     for (let word = 0; word < words; word++) buffer[used + word] = batch[at + word];
     this.used = used + words;
-    this.lastGroup = group;
+    this.lastTier = tier;
     return true;
   }
 
@@ -74,29 +74,29 @@ export class ContainmentFilter {
     const { buffer, survivors, used, others } = this;
     let kept = 0;
     for (let from = 0; from < used; ) {
-      const group = this.groupOf(buffer, from);
-      if (group !== this.group) {
+      const tier = this.tierOf(buffer, from);
+      if (tier !== this.tier) {
         survivors.clear();
-        this.group = group;
+        this.tier = tier;
         this.longest = others?.longest ?? buffer[from];
       }
-      let groupEnd = from;
+      let tierEnd = from;
       let patterns = 0;
-      for (; groupEnd < used && this.groupOf(buffer, groupEnd) === group; patterns++) {
-        groupEnd = nextPattern(buffer, groupEnd);
+      for (; tierEnd < used && this.tierOf(buffer, tierEnd) === tier; patterns++) {
+        tierEnd = nextPattern(buffer, tierEnd);
       }
       // The trie is the faster index where most patterns are soon dropped, or most outer ones contain none of these.
       this.hashedLength = this.bySupport && survivors.isEmpty ? SHORT_PATTERN : 0;
       if (this.hashedLength > 0) this.hashes.reset(patterns);
       if (this.longest > this.hashedLength) this.trie.reset(patterns);
-      let to = this.indexSome(from, groupEnd);
-      for (; to < groupEnd && this.isSliceOver; to = this.indexSome(to, groupEnd)) yield this.endSlice();
+      let to = this.indexSome(from, tierEnd);
+      for (; to < tierEnd && this.isSliceOver; to = this.indexSome(to, tierEnd)) yield this.endSlice();
       for (const outer of others?.batches() ?? this.ownOuters(from, to)) {
         for (let at = 0; at < outer.length; yield this.endSlice()) at = this.dropSome(outer, at, outer.length);
       }
       const keptBefore = kept;
       kept = this.compact(from, to, kept);
-      if (!others && (to < groupEnd || to === used)) {
+      if (!others && (to < tierEnd || to === used)) {
         for (const piece of pieces(buffer, keptBefore, kept, this.survivorWords.length))
           survivors.write(bytesOf(piece));
       }
@@ -115,7 +115,7 @@ export class ContainmentFilter {
     yield this.buffer.subarray(from, to);
   }
 
-  private groupOf(batch: PatternBatch, at: number): number {
+  private tierOf(batch: PatternBatch, at: number): number {
     return this.bySupport ? supportAt(batch, at) : 0;
   }
 

@@ -33,7 +33,7 @@ export class ContainmentHashes implements ContainmentIndex {
   private readonly slots: Int32Array;
   private bits = 0;
   private room = 0;
-  /** The range of the items that the patterns start with. It is narrow in a part of a group. */
+  /** The range of the items that the patterns start with. It is narrow in a part of a tier. */
   private lowestFirst = 0;
   private highestFirst = 0;
 

@@ -15,7 +15,7 @@ const DIGIT_BITS = 11;
 const DIGITS = 1 << DIGIT_BITS;
 /** Patterns to order in a time slice, and words to hand to the sorter in one. */
 const SLICE = 1 << 18;
-/** A record for the sorter holds the group, the inverted length, the steps, and the support unless that is the group. */
+/** A record for the sorter holds the tier, the inverted length, the steps, and the support unless that is the tier. */
 const RECORD_OVERHEAD = 2 * COUNT_BYTES + 4;
 const LONGEST = 0x7fffffff;
 
@@ -56,7 +56,7 @@ export class SubsumptionFilter {
     for (; at < batch.length; at = nextPattern(batch, at)) this.addToSorter(batch, at);
   }
 
-  /** Yields the patterns that are kept, group by group and longest first, and leaves the filter empty. */
+  /** Yields the patterns that are kept, tier by tier and longest first, and leaves the filter empty. */
   *drain(): Slices {
     const { sorter, workspace } = this;
     const filter = new ContainmentFilter(this.bySupport, this.halves[sorter ? 0 : 1].rest(), workspace);
@@ -87,7 +87,7 @@ export class SubsumptionFilter {
     yield* filter.flush();
   }
 
-  /** The offsets of the held patterns, by group and then longest first: a radix sort from the least digit up. */
+  /** The offsets of the held patterns, by tier and then longest first: a radix sort from the least digit up. */
   private *orderHeld(): Generator<undefined, Int32Array> {
     const { held, used, count } = this;
     let order = held.subarray(used, used + count);

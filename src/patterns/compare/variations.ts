@@ -15,7 +15,7 @@ interface Line extends Pair {
 }
 
 /** Whether the steps of `inner` are a run of those of `outer`. */
-function containsRun(outer: PatternBatch, inner: PatternBatch): boolean {
+function containsAdjacent(outer: PatternBatch, inner: PatternBatch): boolean {
   for (let first = PATTERN_HEADER; first + inner[0] <= outer.length; first++) {
     let same = Number((outer[first] & ~1) === inner[PATTERN_HEADER]);
     while (same > 0 && same < inner[0] && outer[first + same] === inner[PATTERN_HEADER + same]) same++;
@@ -64,6 +64,6 @@ export class Variations {
 
   /** Whether every sequence that holds `outer` must hold `inner`. */
   private isInside({ batch: inner }: Line, { batch: outer }: Line): boolean {
-    return this.limitsGaps ? containsRun(outer, inner) : contains(outer, PATTERN_HEADER, outer.length, inner, 0);
+    return this.limitsGaps ? containsAdjacent(outer, inner) : contains(outer, PATTERN_HEADER, outer.length, inner, 0);
   }
 }

@@ -11,7 +11,7 @@ import type { Query } from '../../search/query.js';
 import { partsBySupport, partsOfAll } from './filter-parts.js';
 import { type HeldSettings, HeldStage } from './held-stage.js';
 
-/** Each part of a group is compared with all the others, so `--maximal` has fewer buckets than a sort. */
+/** Each part of a tier is compared with all the others, so `--maximal` has fewer buckets than a sort. */
 const MAXIMAL_PARTS_PER_THREAD = 2;
 
 export interface HeldContext {
@@ -65,34 +65,34 @@ export class HeldPatterns {
 
   /**
    * Keeps the closed or maximal patterns that meet the query. Each bucket is filtered by itself. Containment is
-   * transitive, so the parts of a split group then need comparing only with each other's survivors.
+   * transitive, so the parts of a split tier then need comparing only with each other's survivors.
    */
   async filter(): Promise<void> {
     const { steps } = this;
     const bySupport = this.only === 'closed';
     const count = steps.bucketsFor(this.pages, bySupport ? undefined : MAXIMAL_PARTS_PER_THREAD);
-    const { bounds, splitGroups } =
+    const { bounds, splitTiers } =
       count === 1
-        ? { bounds: [], splitGroups: [] }
+        ? { bounds: [], splitTiers: [] }
         : (bySupport ? partsBySupport : partsOfAll)(this.sample(count, bySupport), count);
     const buckets = await this.deal(bounds, bySupport);
-    const groupOf = new Map(splitGroups.flatMap((group) => group.map((bucket) => [bucket, group])));
+    const tierOf = new Map(splitTiers.flatMap((tier) => tier.map((bucket) => [bucket, tier])));
     const longest: number[] = [];
     const order = largestFirst(buckets);
     await steps.map(
       order.map((bucket) => buckets[bucket]),
       async (stage, pages, index) => {
         const bucket = order[index];
-        ({ pages: buckets[bucket], longest: longest[bucket] } = await stage.filter(pages, !groupOf.has(bucket)));
+        ({ pages: buckets[bucket], longest: longest[bucket] } = await stage.filter(pages, !tierOf.has(bucket)));
         return buckets[bucket];
       },
     );
-    const parts = largestFirst(buckets).filter((bucket) => groupOf.has(bucket));
+    const parts = largestFirst(buckets).filter((bucket) => tierOf.has(bucket));
     const tasks = parts.map((bucket) => buckets[bucket]);
     const kept = await steps.map(
       tasks,
       async (stage, pages, index) => {
-        const others = (groupOf.get(parts[index]) as number[]).filter((bucket) => bucket !== parts[index]);
+        const others = (tierOf.get(parts[index]) as number[]).filter((bucket) => bucket !== parts[index]);
         const survivors = await stage.filterAgainst(pages, {
           pages: others.flatMap((bucket) => buckets[bucket]),
           longest: Math.max(0, ...others.map((bucket) => longest[bucket])),

@@ -79,7 +79,7 @@ export class HeldStage extends PageStage {
     }
   }
 
-  /** Compares survivors of `filter`, all of one group, with those of the group's other parts. */
+  /** Compares survivors of `filter`, all of one tier, with those of the tier's other parts. */
   filterAgainst(pages: Page[], others: Survivors): Promise<Survivors> {
     const arena = this.context.arena.rest();
     const keep = this.keeper(arena, true);

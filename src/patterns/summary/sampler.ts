@@ -66,7 +66,7 @@ export class RowSampler {
   /** Takes a sequence as steps, `item << 1 | joins`, which it overwrites. */
   weigh(steps: Int32Array, length: number, weight: number): void {
     const { buckets } = this;
-    const kept = collapseRuns(steps, length, this.blank);
+    const kept = collapseRepeats(steps, length, this.blank);
     this.repeats += weight * (length - kept);
     for (let from = 0; from < kept - 1; from += ROW_EVENTS) {
       const to = Math.min(kept, from + ROW_EVENTS);
@@ -77,7 +77,7 @@ export class RowSampler {
 
   draw(steps: Int32Array, length: number, weight: number): void {
     const { buckets, record, row, rate } = this;
-    const kept = collapseRuns(steps, length, this.blank);
+    const kept = collapseRepeats(steps, length, this.blank);
     for (let from = 0; from < kept - 1; from += ROW_EVENTS) {
       const size = Math.min(kept - from, ROW_EVENTS);
       const hash = hashOf(steps, from, from + size);
@@ -121,7 +121,7 @@ export class RowSampler {
 }
 
 /** Drops each itemset that equals the one before it, in place, but keeps blanks. Returns the steps that are left. */
-function collapseRuns(steps: Int32Array, length: number, blank: number): number {
+function collapseRepeats(steps: Int32Array, length: number, blank: number): number {
   let kept = 0;
   let last = 0;
   for (let from = 0, to = 1; from < length; from = to++) {

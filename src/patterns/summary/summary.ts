@@ -31,8 +31,8 @@ function* showSequences(
   pass: 'weigh' | 'draw',
 ): Generator<void> {
   const [buffer, path, steps] = [arena.bytes(set.largestSpilled), arena.int32s(set.depth + 1), arena.int32s(longest)];
-  for (const run of set.runs) {
-    for (const shard of readShards(run, shardMemory, spill, buffer)) {
+  for (const range of set.ranges) {
+    for (const shard of readShards(range, shardMemory, spill, buffer)) {
       showShard(new Cursor(shard, path), steps, sampler, pass === 'weigh');
       yield;
     }

@@ -3,7 +3,7 @@ import type { ThreadContext } from '../../parallel/thread-context.js';
 import { orderOf } from '../../trie/item-order.js';
 import { type FlatRows, RowReader } from '../../trie/row-reader.js';
 import type { Shard } from '../../trie/shard.js';
-import { readShards, type ShardMemory, type ShardRun, type ShardSet } from '../../trie/shard-store.js';
+import { readShards, type ShardMemory, type ShardRange, type ShardSet } from '../../trie/shard-store.js';
 import { Block } from './block.js';
 import { Search, type SearchSettings, tooLittleMemory } from './search.js';
 import type { Visitor } from './visitor.js';
@@ -52,7 +52,7 @@ export class ShardSearch {
     if (arena.free < ShardSearch.leastBytes(data)) throw tooLittleMemory(data);
     this.buffer = arena.bytes(data.set.largestSpilled);
     this.reader = new RowReader(thread.memory, arena, data);
-    const shards = data.isInPlace ? [...this.shardsOf(data.set.runs)] : undefined;
+    const shards = data.isInPlace ? [...this.shardsOf(data.set.ranges)] : undefined;
     const { rows, events } = data.set;
     const neededBytes = Math.max(Block.bytesFor(data.alphabet, rows, events), Block.leastBytes(data));
     const spareBytes = shards ? 0 : arena.free - Search.bytesFor(data) - neededBytes;
@@ -69,8 +69,8 @@ export class ShardSearch {
     return ShardSearch.fixedBytes(data) + Block.leastBytes(data);
   }
 
-  private *shardsOf(runs: ShardRun[]): Generator<Shard> {
-    for (const run of runs) yield* readShards(run, this.data.shardMemory, this.thread.spill, this.buffer);
+  private *shardsOf(ranges: ShardRange[]): Generator<Shard> {
+    for (const range of ranges) yield* readShards(range, this.data.shardMemory, this.thread.spill, this.buffer);
   }
 
   /** Makes one block of all the shards' sequences, which must fit. */
@@ -79,15 +79,15 @@ export class ShardSearch {
     if (data.isInPlace) return search;
     const takeBlock = (): Promise<void> => Promise.reject(tooLittleMemory(data));
     search.block.clear();
-    await this.stream(data.set.runs, { blockEvents: Number.POSITIVE_INFINITY, takeBlock });
+    await this.stream(data.set.ranges, { blockEvents: Number.POSITIVE_INFINITY, takeBlock });
     search.block.seal();
     await this.thread.pause();
     return search;
   }
 
-  /** Adds the runs' sequences to one block after another. */
-  async stream(runs: ShardRun[], taker: BlockTaker): Promise<void> {
-    for (const shard of this.shardsOf(runs)) {
+  /** Adds the ranges' sequences to one block after another. */
+  async stream(ranges: ShardRange[], taker: BlockTaker): Promise<void> {
+    for (const shard of this.shardsOf(ranges)) {
       for (const rows of this.reader.pieces(shard)) {
         while (rows.from < rows.to) {
           const { from } = rows;

@@ -74,10 +74,10 @@ function samplingBias(measured: Measured, minCount: number, count: number, rate:
   return [rounding * Math.exp((-power * (power + 1) * variance) / 2), power * Math.sqrt(variance)];
 }
 
-/** The stored projections of one pass, whose groups have so much support in all. */
-function projectionBytes({ whole }: Subject, strategy: Strategy, mostGroups: number, support: number): number {
+/** The stored projections of one pass, whose branches have so much support in all. */
+function projectionBytes({ whole }: Subject, strategy: Strategy, mostBranches: number, support: number): number {
   if (strategy.kind !== 'rounds' || strategy.projectedSupport === 0) return 0;
-  return (Math.min(support, mostGroups * strategy.groupSupport) * whole.set.bytes) / whole.set.weight;
+  return (Math.min(support, mostBranches * strategy.branchSupport) * whole.set.bytes) / whole.set.weight;
 }
 
 /** Forecasts a search in about so many seconds. Undefined if its threshold is too low for the sample that this allows. */
@@ -111,7 +111,7 @@ export async function forecastSearch(subject: Subject, query: Query, seconds: nu
   const threads = (1 + THREAD_GAIN * (Math.min(plan.threads, availableParallelism()) - 1)) * (executor.workers ?? 1);
   const time = (work * measured.secondsPerWork + steps * STEP_SECONDS[fate]) / threads;
 
-  const stored = projectionBytes(subject, strategy, capacity.mostGroups, measured.projected / rate);
+  const stored = projectionBytes(subject, strategy, capacity.mostBranches, measured.projected / rate);
   const held = isHeld ? patterns * HELD_BYTES.pattern + steps * HELD_BYTES.step : 0;
   const spilled = (factor: number): number => stored * factor + Math.max(0, held * factor - plan.resultBytes);
   const diskError = DISK_ERROR * (isHeld ? spread : 1);

@@ -18,7 +18,7 @@ import { type Kernel, PASS, type Projection } from './projection.js';
 
 const ITEM_STEPS_BYTES = 128;
 const SCRATCH_BYTES = 272;
-/** Vector loads and stores, and groups of four records, may run this far past what they need. */
+/** Vector loads and stores, and four records at a time, may run this far past what they need. */
 const SLACK = 4 * EXTENSION_BYTES;
 
 /** A copy costs as much as several steps, so it takes so many rows, and extensions with so many times their support. */

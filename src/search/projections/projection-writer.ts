@@ -8,22 +8,22 @@ import { DEADLINE, END, WEIGHT } from '../kernels/layout.js';
 import { ScanKernel } from '../kernels/scan-kernel.js';
 
 /** Some extensions of one pattern, whose sequences are to be stored together. */
-export interface Group {
+export interface Branch {
   prefix: Int32Array;
   /** The items that can occur below the prefix, rising. Empty stands for every item. */
   items: Int32Array;
   steps: Int32Array;
 }
 
-const NO_GROUP = -1;
+const NO_BRANCH = -1;
 
 /**
- * Copies from a projection in a block the rows that each of some groups needs: those in which one of its steps extends the
+ * Copies from a projection in a block the rows that each of some branches needs: those in which one of its steps extends the
  * prefix. A copy lacks what lies before the prefix's end, and the items that cannot occur below it.
  */
 export class ProjectionWriter {
   private readonly isKept: Uint8Array;
-  private readonly groupOfStep: Int32Array;
+  private readonly branchOfStep: Int32Array;
   /** The row at hand starts at `start`, after room for its positions. */
   private readonly row: Int32Array;
   private readonly start: number;
@@ -31,43 +31,43 @@ export class ProjectionWriter {
   private readonly positions: Int32Array;
   private readonly deadlines: Int32Array;
   private readonly numbers: Int32Array;
-  /** The groups that need it, and for each group the first and last of its steps there; `first` is 0 for the others. */
+  /** The branches that need it, and for each branch the first and last of its steps there; `first` is 0 for the others. */
   private readonly needing: Int32Array;
   private readonly first: Int32Array;
   private readonly last: Int32Array;
   private needed = 0;
-  /** The groups that `isKept` and `groupOfStep` are set for. */
+  /** The branches that `isKept` and `branchOfStep` are set for. */
   private marked: number[] = [];
   private readonly alphabet: Alphabet;
 
-  /** With `cutsRows`, a row may also lose what lies before a group's first step, and any backward extension with it. */
+  /** With `cutsRows`, a row may also lose what lies before a branch's first step, and any backward extension with it. */
   constructor(
     private readonly words: Int32Array,
     arena: Arena,
     { alphabet, longest }: SearchSettings,
-    private readonly groups: Group[],
+    private readonly branches: Branch[],
     private readonly builders: FlatBuilder[],
     private readonly cutsRows: boolean,
   ) {
     this.alphabet = alphabet;
     this.isKept = arena.bytes(alphabet.items + 1).fill(0);
-    this.groupOfStep = arena.int32s(2 * alphabet.items).fill(NO_GROUP);
+    this.branchOfStep = arena.int32s(2 * alphabet.items).fill(NO_BRANCH);
     this.start = longestWithPositions(longest) - longest;
     this.row = arena.int32s(this.start + longest + 1);
     this.positions = arena.int32s(longest + 1);
     this.deadlines = arena.int32s(longest + 1);
     this.numbers = arena.int32s(2 * longest + 3);
-    [this.needing, this.first, this.last] = [0, 1, 2].map(() => new Int32Array(groups.length));
+    [this.needing, this.first, this.last] = [0, 1, 2].map(() => new Int32Array(branches.length));
   }
 
   static bytesFor({ alphabet, longest }: SearchSettings): number {
     return 9 * alphabet.items + 4 * longestWithPositions(longest) + 16 * longest + 160;
   }
 
-  /** Writes the groups with these numbers, which have one prefix, from the list of that prefix's positions. */
+  /** Writes the branches with these numbers, which have one prefix, from the list of that prefix's positions. */
   write(numbers: number[], list: number, size: number): void {
     const { words, alphabet, builders, needing, first, last, row } = this;
-    const { prefix } = this.groups[numbers[0]];
+    const { prefix } = this.branches[numbers[0]];
     const stride = ScanKernel.positionBytes(alphabet) >> 2;
     const hasPositions = storesPositions(alphabet, prefix.length);
     if (numbers !== this.marked) {
@@ -85,25 +85,25 @@ export class ProjectionWriter {
       else this.noteSteps(this.start, to);
       const from = hasPositions && this.needed > 0 ? this.putPositions(count) : this.start;
       for (; this.needed > 0; this.needed--) {
-        const group = needing[this.needed - 1];
+        const branch = needing[this.needed - 1];
         let begin = from;
-        if (!hasPositions && this.cutsRows) for (begin = first[group]; row[begin] & 1; ) begin--;
+        if (!hasPositions && this.cutsRows) for (begin = first[branch]; row[begin] & 1; ) begin--;
         const deadline = hasPositions ? this.deadlines[count - 1] : 0;
         // The first step may be an attribute, which has no deadline.
-        const until = Math.max(this.endOf(to, deadline, first[group]), this.endOf(to, deadline, last[group]));
-        builders[group].add(row, begin, until, weight);
-        first[group] = 0;
+        const until = Math.max(this.endOf(to, deadline, first[branch]), this.endOf(to, deadline, last[branch]));
+        builders[branch].add(row, begin, until, weight);
+        first[branch] = 0;
       }
     }
   }
 
   private mark(numbers: number[], isOn: boolean): void {
-    const { isKept, groupOfStep } = this;
+    const { isKept, branchOfStep } = this;
     const kept = Number(isOn);
     let lastItems: Int32Array | undefined;
     for (const number of numbers) {
-      const { prefix, items, steps } = this.groups[number];
-      // The groups of one entry share their list.
+      const { prefix, items, steps } = this.branches[number];
+      // The branches of one entry share their list.
       if (items !== lastItems) {
         if (items.length === 0) isKept.fill(kept);
         for (let at = 0; at < items.length; at++) isKept[items[at]] = kept;
@@ -111,7 +111,7 @@ export class ProjectionWriter {
       lastItems = items;
       // The prefix's last item keeps each position inside an itemset of its own.
       if (storesPositions(this.alphabet, prefix.length)) isKept[prefix[prefix.length - 1] >> 1] = kept;
-      for (let at = 0; at < steps.length; at++) groupOfStep[steps[at]] = isOn ? number : NO_GROUP;
+      for (let at = 0; at < steps.length; at++) branchOfStep[steps[at]] = isOn ? number : NO_BRANCH;
     }
   }
 
@@ -150,13 +150,13 @@ export class ProjectionWriter {
   }
 
   private note(step: number, at: number): void {
-    const group = step < this.groupOfStep.length ? this.groupOfStep[step] : NO_GROUP;
-    if (group === NO_GROUP) return;
-    if (this.first[group] === 0) {
-      this.first[group] = at;
-      this.needing[this.needed++] = group;
+    const branch = step < this.branchOfStep.length ? this.branchOfStep[step] : NO_BRANCH;
+    if (branch === NO_BRANCH) return;
+    if (this.first[branch] === 0) {
+      this.first[branch] = at;
+      this.needing[this.needed++] = branch;
     }
-    this.last[group] = at;
+    this.last[branch] = at;
   }
 
   /** Notes the events from `from` to `to` as steps that start an itemset. */

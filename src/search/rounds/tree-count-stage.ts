@@ -1,7 +1,7 @@
 import type { StageContext } from '../../parallel/stage.js';
 import { KiB } from '../../runtime/sizes.js';
 import { hasLimits } from '../../trie/shard.js';
-import type { ShardRun } from '../../trie/shard-store.js';
+import type { ShardRange } from '../../trie/shard-store.js';
 import { type BlockTaker, type ShardData, ShardSearch } from '../depth-first/shard-search.js';
 import { PatternTree, type TreeState } from './pattern-tree.js';
 import { type RowCounter, rowCounterFor } from './row-counter.js';
@@ -69,8 +69,8 @@ export class TreeCountStage implements BlockTaker {
     return this.chosen;
   }
 
-  count(runs: ShardRun[]): Promise<void> {
-    return this.shards.stream(runs, this);
+  count(ranges: ShardRange[]): Promise<void> {
+    return this.shards.stream(ranges, this);
   }
 
   /** Counts the sequences that it still holds. */

@@ -3,7 +3,7 @@ import { KiB } from '../../runtime/sizes.js';
 import { Cursor } from '../../trie/cursor.js';
 import { FlatBuilder } from '../../trie/flat-builder.js';
 import { Sample } from '../../trie/sample.js';
-import { readShards, type ShardRun, type ShardSet, ShardWriter } from '../../trie/shard-store.js';
+import { readShards, type ShardRange, type ShardSet, ShardWriter } from '../../trie/shard-store.js';
 import type { ShardData } from '../depth-first/shard-search.js';
 
 export interface SampleSettings {
@@ -11,7 +11,7 @@ export interface SampleSettings {
   rate: number;
 }
 
-/** A thinner sample is taken from only the first shards of each run, so that the others are not read. */
+/** A thinner sample is taken from only the first shards of each range, so that the others are not read. */
 const LEAST_SHARD_RATE = 1 / 32;
 const LARGEST_SHARD = 128 * KiB;
 
@@ -40,14 +40,14 @@ export class SampleStage {
     this.builder = new FlatBuilder(thread.memory, arena.bytes(bytes), alphabet, (shard) => this.writer.add(shard));
   }
 
-  async draw(runs: ShardRun[]): Promise<void> {
+  async draw(ranges: ShardRange[]): Promise<void> {
     const { sample, steps, builder } = this;
     const { thread } = this.context;
     const { data, rate } = this.settings;
     const shardRate = Math.max(rate, LEAST_SHARD_RATE);
-    for (const run of runs) {
-      let owed = rate * (run.end - run.start);
-      for (const shard of readShards(run, data.shardMemory, thread.spill, this.buffer)) {
+    for (const range of ranges) {
+      let owed = rate * (range.end - range.start);
+      for (const shard of readShards(range, data.shardMemory, thread.spill, this.buffer)) {
         sample.rate = Math.min(shardRate, owed / shard.bytes.length);
         for (const cursor = new Cursor(shard, this.path); cursor.nextOf(sample); ) {
           cursor.copySteps(steps, 0);

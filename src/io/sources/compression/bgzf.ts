@@ -8,7 +8,7 @@ const BGZF_START = 0x1f8b0804;
 const HEADER_BYTES = 18;
 export const LARGEST_BGZF_BLOCK = 64 * KiB;
 /** Blocks are inflated together up to so many bytes, packed or not. */
-const GROUP_BYTES = 512 * KiB;
+const BATCH_BYTES = 512 * KiB;
 
 /** The length of the BGZF block whose header is at `start`, or 0 if that is no such header. */
 function blockLength(bytes: Buffer, start: number): number {
@@ -25,13 +25,13 @@ export function endsInsideBgzf(tail: Buffer): boolean {
   return false;
 }
 
-interface Group {
+interface Batch {
   packed: Buffer;
   /** Nothing, if it is damaged. */
   text: Promise<Buffer | undefined>;
 }
 
-function inflateGroup(packed: Buffer, bytes: number): Group {
+function inflateBatch(packed: Buffer, bytes: number): Batch {
   const options = { chunkSize: bytes + 64, maxOutputLength: bytes + 1 };
   noteGarbage(packed.length);
   return {
@@ -41,7 +41,7 @@ function inflateGroup(packed: Buffer, bytes: number): Group {
 }
 
 /**
- * Inflates the BGZF blocks that some pieces start with, so many groups at a time, and hands `take` each group in order.
+ * Inflates the BGZF blocks that some pieces start with, so many batches at a time, and hands `take` each batch in order.
  * It yields all the rest, from the first bytes that are no sound block, for an ordinary inflater to read or refuse.
  */
 export async function* afterBgzfBlocks(
@@ -49,21 +49,21 @@ export async function* afterBgzfBlocks(
   atOnce: number,
   take: (packed: Uint8Array, text: Uint8Array) => Promise<void>,
 ): AsyncGenerator<Uint8Array> {
-  const groups: Group[] = [];
+  const batches: Batch[] = [];
   let held: Buffer = Buffer.alloc(0);
   let isOver = false;
-  /** Returns false at a damaged group. */
+  /** Returns false at a damaged batch. */
   const takeAllBut = async (kept: number): Promise<boolean> => {
-    for (; groups.length > kept; groups.shift()) {
-      const text = await groups[0].text;
+    for (; batches.length > kept; batches.shift()) {
+      const text = await batches[0].text;
       if (!text) return false;
-      await take(groups[0].packed, text);
+      await take(batches[0].packed, text);
     }
     return true;
   };
   async function* rest(): AsyncGenerator<Uint8Array> {
     await takeAllBut(0);
-    yield* [...groups.splice(0).map(({ packed }) => packed), held];
+    yield* [...batches.splice(0).map(({ packed }) => packed), held];
     isOver = true;
   }
   try {
@@ -82,11 +82,11 @@ export async function* afterBgzfBlocks(
           length = blockLength(held, end)
         ) {
           const more = held.readUInt32LE(end + length - 4);
-          if (Math.max(bytes + more, end + length) > GROUP_BYTES) break;
+          if (Math.max(bytes + more, end + length) > BATCH_BYTES) break;
           [end, bytes] = [end + length, bytes + more];
         }
         if (end === 0) break;
-        groups.push(inflateGroup(held.subarray(0, end), bytes));
+        batches.push(inflateBatch(held.subarray(0, end), bytes));
         held = held.subarray(end);
         isSound = await takeAllBut(atOnce - 1);
       }

@@ -119,7 +119,7 @@ export class DecompressedSource implements Source {
     if (packaging !== 'gzip') return undefined;
     gzip ??= import('./gzip.js');
     const { threads = 1, limits } = this.workspace;
-    // A group of blocks takes about 1MiB, of the memory that the plan has for a long record.
+    // A batch of blocks takes about 1MiB, of the memory that the plan has for a long record.
     const atOnce = this.location === undefined ? 1 : Math.min(threads, Math.floor(limits.recordBytes / (2 * MiB)));
     return (await gzip).gzipCodec(this.name, chunkSize, atOnce);
   }

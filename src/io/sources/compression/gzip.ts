@@ -3,7 +3,7 @@ import { SeqmineError } from '../../../runtime/errors.js';
 import { afterBgzfBlocks, endsInsideBgzf, LARGEST_BGZF_BLOCK } from './bgzf.js';
 import type { Codec } from './inflate.js';
 
-/** `atOnce` is how many groups of a BGZF file's blocks may be inflated at the same time. */
+/** `atOnce` is how many batches of a BGZF file's blocks may be inflated at the same time. */
 export function gzipCodec(name: string, chunkSize: number, atOnce = 1): Codec {
   const tail = Buffer.allocUnsafe(Math.min(LARGEST_BGZF_BLOCK, chunkSize));
   let kept = 0;

@@ -1,4 +1,4 @@
-import { COMMANDS, type Group, READERS } from '../declaration.js';
+import { type Category, COMMANDS, READERS } from '../declaration.js';
 import * as value from '../values.js';
 
 /** What a run may use of its machine. */
@@ -12,4 +12,4 @@ export const resources = {
   maxCache: { kind: value.size, commands: READERS, word: 'SIZE', help: 'beyond this size, the cache drops the entries that were used longest ago (default: 10GiB)' },
   trieDepth: { kind: value.trieDepth, commands: ['mine', 'summarize', 'compare', 'inspect'], word: 'DEPTH', otherwise: 'auto', help: 'where the trie turns into vectors: auto, 0, a number or full; never changes the result (default: auto)' },
   kernel: { kind: value.oneOf('auto', 'trie'), commands: ['mine', 'compare'], word: 'NAME', otherwise: 'auto', help: "trie mines the trie in place throughout, as the paper does; never changes the result (default: auto)" },
-} satisfies Group;
+} satisfies Category;

@@ -1,4 +1,4 @@
-import { COMMANDS, type Group, JOBS } from '../declaration.js';
+import { type Category, COMMANDS, JOBS } from '../declaration.js';
 import * as value from '../values.js';
 
 /** How S3, HTTP and a cluster are reached. */
@@ -12,4 +12,4 @@ export const storage = {
   stallTimeout: { kind: value.duration, commands: COMMANDS, word: 'TIME', help: 'how long a connection may be silent before it counts as cut (default: 15s)' },
   cluster: { kind: value.url('redis', 'rediss'), commands: ['mine', 'compare', 'worker'], word: 'URL', help: 'the Redis through which a job is spread over workers' },
   workDir: { kind: value.text, commands: ['mine', 'compare'], word: 'DIR', isPath: true, media: ['file', 's3'], help: 'with --cluster: an s3:// prefix or a folder that all workers share' },
-} satisfies Group;
+} satisfies Category;

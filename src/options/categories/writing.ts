@@ -1,4 +1,4 @@
-import { type Group, JOBS } from '../declaration.js';
+import { type Category, JOBS } from '../declaration.js';
 import * as value from '../values.js';
 
 /** Where the result goes, and in what form. */
@@ -9,4 +9,4 @@ export const writing = {
   sort: { kind: value.onOff, commands: ['mine', 'compare', 'inspect'], otherwise: false, help: 'by falling support (for compare, by rising p), then by pattern: the same bytes on every run' },
   countOnly: { kind: value.onOff, commands: ['mine', 'compare', 'inspect'], otherwise: false, help: 'write {"patterns":N} in place of the patterns' },
   title: { kind: value.text, commands: ['view'], word: 'TEXT', help: "the page's heading" },
-} satisfies Group;
+} satisfies Category;

@@ -1,4 +1,4 @@
-import { type Group, READERS } from '../declaration.js';
+import { type Category, READERS } from '../declaration.js';
 import * as value from '../values.js';
 import { conditions } from './event-tables.js';
 
@@ -16,4 +16,4 @@ export const choosing = {
   first: { kind: value.timeSpan, commands: READERS, word: 'TIME', help: 'keep what is at most this long after the first itemset that is left' },
   markEnds: { kind: value.onOff, commands: READERS, otherwise: false, help: 'add the itemsets ^ and $, so that entries, exits and whole paths can be mined' },
   attribute: { kind: attributes, commands: READERS, word: 'COL', help: 'put COL=value, from the first row that has one, in an itemset before all others; or give a condition such as age>=70, which is put there if a row meets it' },
-} satisfies Group;
+} satisfies Category;

@@ -11,14 +11,14 @@ import { Pace } from '../../runtime/pace.js';
 export const MARK_BYTES = 96;
 const MOST_MARKS = 256;
 
-/** Sorted rows, as plain data. Its frames are blocks (see layout.ts), and last its marks as JSON. */
-export interface RowRun {
+/** Sorted rows, as plain data. Its frames are packets (see layout.ts), and last its marks as JSON. */
+export interface RowSegment {
   frames: Frames;
   rows: number;
-  /** The room that the largest block takes when it is read, and the longest id. */
-  blockBytes: number;
+  /** The room that the largest packet takes when it is read, and the longest id. */
+  packetBytes: number;
   idBytes: number;
-  /** Its rows have their positions. Without them, rows that tie are in the order of the runs. */
+  /** Its rows have their positions. Without them, rows that tie are in the order of the segments. */
   hasPlaces: boolean;
   /** The number of its input in this job, if it has the rows of only one. Its traces are given that number. */
   input?: number;
@@ -30,13 +30,13 @@ export interface IdRange {
   to?: string;
 }
 
-/** The start of a block's first id, and the block's address. */
+/** The start of a packet's first id, and the packet's address. */
 export type Mark = [start: string, address: number];
 
-/** Where a run's frames go. */
+/** Where a segment's frames go. */
 export type FrameSink = Pick<FrameWriter, 'append' | 'take'>;
 
-export function marksOf(spill: SpillFolder, { frames, input }: RowRun): Mark[] {
+export function marksOf(spill: SpillFolder, { frames, input }: RowSegment): Mark[] {
   const { payload } = readFrame(spill, frames, frames.last, () => Buffer.allocUnsafe(frames.largest));
   noteGarbage(frames.largest + 4 * payload.length);
   const marks: Mark[] = JSON.parse(textOf(payload, 0, payload.length));
@@ -45,14 +45,17 @@ export function marksOf(spill: SpillFolder, { frames, input }: RowRun): Mark[] {
   return marks.map(([id, address]) => [id.charCodeAt(0) === TRACE_ID ? id[0] + number + id.slice(5) : id, address]);
 }
 
-/** The address of the first block that may have ids from a bound on. */
-export function firstBlockFrom(spill: SpillFolder, run: RowRun, from: string | undefined): number {
-  return (from === undefined ? undefined : marksOf(spill, run).findLast(([id]) => id < from)?.[1]) ?? run.frames.first;
+/** The address of the first packet that may have ids from a bound on. */
+export function firstPacketFrom(spill: SpillFolder, segment: RowSegment, from: string | undefined): number {
+  return (
+    (from === undefined ? undefined : marksOf(spill, segment).findLast(([id]) => id < from)?.[1]) ??
+    segment.frames.first
+  );
 }
 
-/** Writes one run, block by block. */
-export class RunWriter {
-  private readonly sizes = { rows: 0, blockBytes: 0, idBytes: 0 };
+/** Writes one segment, packet by packet. */
+export class SegmentWriter {
+  private readonly sizes = { rows: 0, packetBytes: 0, idBytes: 0 };
   private marks: Mark[] = [];
   private marked = 0;
   private step = 1;
@@ -62,16 +65,16 @@ export class RunWriter {
     private readonly hasPlaces: boolean,
   ) {}
 
-  /** Counts the rows of blocks that it is given. */
-  count({ rows, blockBytes, idBytes }: Pick<RowRun, 'rows' | 'blockBytes' | 'idBytes'>): void {
+  /** Counts the rows of packets that it is given. */
+  count({ rows, packetBytes, idBytes }: Pick<RowSegment, 'rows' | 'packetBytes' | 'idBytes'>): void {
     const { sizes } = this;
     sizes.rows += rows;
-    sizes.blockBytes = Math.max(sizes.blockBytes, blockBytes);
+    sizes.packetBytes = Math.max(sizes.packetBytes, packetBytes);
     sizes.idBytes = Math.max(sizes.idBytes, idBytes);
   }
 
-  addBlock(block: Uint8Array, firstId: string | undefined): void {
-    const address = this.sink.append(block);
+  addPacket(packet: Uint8Array, firstId: string | undefined): void {
+    const address = this.sink.append(packet);
     if (firstId === undefined || this.marked++ % this.step !== 0) return;
     if (this.marks.push([firstId, address]) <= MOST_MARKS) return;
     this.marks = this.marks.filter((_, index) => index % 2 === 0);
@@ -79,7 +82,7 @@ export class RunWriter {
   }
 
   /** Nothing, if it has no rows. */
-  finish(): RowRun | undefined {
+  finish(): RowSegment | undefined {
     const { sink, sizes, hasPlaces } = this;
     if (sizes.rows === 0) return undefined;
     sink.append(Buffer.from(JSON.stringify(this.marks)));
@@ -87,28 +90,32 @@ export class RunWriter {
   }
 }
 
-/** The blocks of some runs, each valid until the next, and the marks of those that have one. */
-export async function* blocksOf(
-  runs: RowRun[],
+/** The packets of some segments, each valid until the next, and the marks of those that have one. */
+export async function* packetsOf(
+  segments: RowSegment[],
   { spill, signal }: Workspace,
-): AsyncGenerator<[block: Uint8Array, firstId: string | undefined]> {
+): AsyncGenerator<[packet: Uint8Array, firstId: string | undefined]> {
   const pace = new Pace(signal);
-  const buffer = Buffer.allocUnsafe(Math.max(0, ...runs.map(({ frames }) => frames.largest)));
+  const buffer = Buffer.allocUnsafe(Math.max(0, ...segments.map(({ frames }) => frames.largest)));
   noteGarbage(buffer.length);
-  for (const run of runs) {
-    const ids = new Map(marksOf(spill, run).map(([id, address]) => [address, id]));
-    for (let address = run.frames.first; address !== run.frames.last; await pace.yieldIfDue()) {
-      const { payload, next } = readFrame(spill, run.frames, address, () => buffer);
+  for (const segment of segments) {
+    const ids = new Map(marksOf(spill, segment).map(([id, address]) => [address, id]));
+    for (let address = segment.frames.first; address !== segment.frames.last; await pace.yieldIfDue()) {
+      const { payload, next } = readFrame(spill, segment.frames, address, () => buffer);
       yield [payload, ids.get(address)];
       address = next as number;
     }
   }
 }
 
-/** Copies the runs of ranges that follow each other, as one run. */
-export async function joinRuns(runs: RowRun[], sink: FrameSink, workspace: Workspace): Promise<RowRun | undefined> {
-  const writer = new RunWriter(sink, false);
-  for (const run of runs) writer.count(run);
-  for await (const [block, firstId] of blocksOf(runs, workspace)) writer.addBlock(block, firstId);
+/** Copies the segments of ranges that follow each other, as one segment. */
+export async function joinSegments(
+  segments: RowSegment[],
+  sink: FrameSink,
+  workspace: Workspace,
+): Promise<RowSegment | undefined> {
+  const writer = new SegmentWriter(sink, false);
+  for (const segment of segments) writer.count(segment);
+  for await (const [packet, firstId] of packetsOf(segments, workspace)) writer.addPacket(packet, firstId);
   return writer.finish();
 }

@@ -1,4 +1,4 @@
-// Packs a batch of sorted rows into a block's sections. ../packer.ts has the types as JavaScript sees them.
+// Packs a batch of sorted rows into a packet's sections. ../packer.ts has the types as JavaScript sees them.
 import { copyBytes, sharedBytes } from '../../../formats/assembly/bytes';
 import { keyBytes } from '../../../formats/assembly/time-keys';
 import { LENGTH_BYTES, LONG_ID, TRACE_ID, TRACE_ID_HEADER } from '../../../formats/tables/row-layout';
@@ -64,7 +64,7 @@ function putKey(packer: usize, key: usize, length: usize, to: usize): usize {
   return copyBytes(key + shared, rest, to);
 }
 
-/** A name's code in this block. A new one joins its names. */
+/** A name's code in this packet. A new one joins its names. */
 function codeOf(packer: usize, name: usize, length: usize): usize {
   let hash = length as u64;
   let word = name;
@@ -88,12 +88,12 @@ function codeOf(packer: usize, name: usize, length: usize): usize {
   return at.NEW_ITEM;
 }
 
-/** Adds the rows from `row` to `end`, or until the block is full. Returns where it stopped. */
+/** Adds the rows from `row` to `end`, or until the packet is full. Returns where it stopped. */
 export function packRows(
   packer: usize,
   row: usize,
   end: usize,
-  blockBytes: usize,
+  packetBytes: usize,
   hasTime: bool,
   hasOrder: bool,
   hasPlaces: bool,
@@ -103,7 +103,7 @@ export function packRows(
   let rows = load<usize>(packer, at.PACKED_ROWS);
   for (; row < end; rows++) {
     const bytes = to + load<usize>(packer, at.IDS_AT) + load<usize>(packer, at.NAMES_AT) - empty;
-    if (bytes > blockBytes || load<i32>(packer, at.ITEMS) === at.MOST_ITEMS) break;
+    if (bytes > packetBytes || load<i32>(packer, at.ITEMS) === at.MOST_ITEMS) break;
     const id = row + LENGTH_BYTES;
     row = id + load<usize>(row);
     let from = id + idBytes(id);

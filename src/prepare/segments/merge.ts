@@ -4,10 +4,10 @@ import type { Arena } from '../../memory/arena.js';
 import { loopsIn } from '../../memory/loops.js';
 import type { ThreadContext } from '../../parallel/thread-context.js';
 import { RowCursor } from './cursor.js';
-import { HAS_ENDED, LIMIT, LIMIT_BYTES, LOSERS, RUNS, WINNER } from './layout.js';
+import { HAS_ENDED, LIMIT, LIMIT_BYTES, LOSERS, SEGMENTS, WINNER } from './layout.js';
 import type { RecordLayout } from './packer.js';
-import type { IdRange, RowRun } from './run.js';
-import { firstBlockFrom, MARK_BYTES } from './run.js';
+import type { IdRange, RowSegment } from './segment.js';
+import { firstPacketFrom, MARK_BYTES } from './segment.js';
 
 /** assembly/merge.ts documents them. */
 interface MergeLoops {
@@ -21,9 +21,10 @@ interface MergeLoops {
 const AFTER_ALL_IDS = '\xff\xff';
 const BATCHES_BETWEEN_PAUSES = 128;
 
-const largestFrame = (runs: RowRun[]): number => runs.reduce((most, run) => Math.max(most, run.frames.largest), 0);
+const largestFrame = (segments: RowSegment[]): number =>
+  segments.reduce((most, segment) => Math.max(most, segment.frames.largest), 0);
 
-/** Merges runs of rows into records by id and key, with rows that tie in the order of the runs. All have places, or none has. */
+/** Merges segments of rows into records by id and key, with rows that tie in the order of the segments. All have places, or none has. */
 export class RowMerge {
   private readonly loops: MergeLoops;
   /** The merge as the loops have it. */
@@ -36,42 +37,42 @@ export class RowMerge {
   constructor(
     private readonly thread: Pick<ThreadContext, 'memory' | 'spill'>,
     arena: Arena,
-    runs: RowRun[],
+    segments: RowSegment[],
     range: IdRange,
     layout: RecordLayout,
   ) {
     const { memory, spill } = thread;
-    const hasPlaces = runs.some((run) => run.hasPlaces);
+    const hasPlaces = segments.some((segment) => segment.hasPlaces);
     this.hasKey = layout.hasTime || hasPlaces;
     this.addsPlace = layout.hasOrder && !hasPlaces;
     const loops = loopsIn<MergeLoops>(memory);
-    const state = arena.int32s(LOSERS / 4 + runs.length).fill(0);
+    const state = arena.int32s(LOSERS / 4 + segments.length).fill(0);
     const [from, to] = [range.from ?? '', range.to ?? AFTER_ALL_IDS].map((id) => {
       const room = arena.bytes(MARK_BYTES).fill(0);
       room.set(Buffer.from(id, 'latin1'));
       return room.subarray(0, id.length);
     });
-    const frame = arena.bytes(largestFrame(runs) + TEXT_PADDING);
-    const cursors = runs.map(
-      (run, rank) => new RowCursor(arena, run, rank, frame, spill, firstBlockFrom(spill, run, range.from)),
+    const frame = arena.bytes(largestFrame(segments) + TEXT_PADDING);
+    const cursors = segments.map(
+      (segment, rank) => new RowCursor(arena, segment, rank, frame, spill, firstPacketFrom(spill, segment, range.from)),
     );
     for (const cursor of cursors) {
-      do while (!loops.advanceCursor(cursor.address, this.hasKey)) cursor.readBlock();
+      do while (!loops.advanceCursor(cursor.address, this.hasKey)) cursor.readPacket();
       while (loops.isCursorBefore(cursor.address, from.byteOffset, from.length));
     }
     this.loops = loops;
     this.state = state;
     this.cursors = new Map(cursors.map((cursor) => [cursor.address, cursor]));
-    state[RUNS / 4] = runs.length;
+    state[SEGMENTS / 4] = segments.length;
     state[LIMIT / 4] = to.byteOffset;
     state[LIMIT_BYTES / 4] = to.length;
-    if (runs.length === 0) state[HAS_ENDED / 4] = 1;
+    if (segments.length === 0) state[HAS_ENDED / 4] = 1;
     else state[WINNER / 4] = this.play(1, cursors);
   }
 
-  /** What a merge of these runs takes of its arena, beside `RowCursor.bytesFor` each. */
-  static fixedBytes(runs: RowRun[]): number {
-    return 4 * runs.length + largestFrame(runs) + 4 * MARK_BYTES;
+  /** What a merge of these segments takes of its arena, beside `RowCursor.bytesFor` each. */
+  static fixedBytes(segments: RowSegment[]): number {
+    return 4 * segments.length + largestFrame(segments) + 4 * MARK_BYTES;
   }
 
   *batches(): RowBatches {
@@ -83,7 +84,7 @@ export class RowMerge {
       for (;;) {
         end = loops.mergeRows(state.byteOffset, end, full, hasKey, addsPlace);
         if (end >= full || state[HAS_ENDED / 4]) break;
-        (this.cursors.get(state[WINNER / 4]) as RowCursor).readBlock();
+        (this.cursors.get(state[WINNER / 4]) as RowCursor).readPacket();
       }
       yield room.subarray(0, end - start);
       if (count % BATCHES_BETWEEN_PAUSES === 0) yield room.subarray(0, 0);

@@ -1,4 +1,4 @@
-import type { Group } from '../declaration.js';
+import type { Category } from '../declaration.js';
 import * as value from '../values.js';
 
 /** Which patterns are mined. */
@@ -16,4 +16,4 @@ export const searching = {
   endsWith: { kind: value.items, commands: ['mine', 'compare', 'rules', 'inspect'], word: 'ITEM', otherwise: [], help: 'only patterns whose last itemset holds this item' },
   contains: { kind: value.items, commands: ['mine', 'compare', 'inspect'], word: 'ITEM', otherwise: [], help: 'only patterns that hold this item' },
   exclude: { kind: value.items, commands: ['mine', 'summarize', 'compare', 'inspect'], word: 'ITEM', otherwise: [], help: 'only patterns without this item' },
-} satisfies Group;
+} satisfies Category;

@@ -1,4 +1,4 @@
-import { type Group, READERS } from '../declaration.js';
+import { type Category, READERS } from '../declaration.js';
 import * as value from '../values.js';
 
 export const conditions = { ...value.items, expects: 'a condition such as status=200, or a list of them' };
@@ -22,4 +22,4 @@ export const eventTables = {
   quote: { kind: value.text, commands: READERS, word: 'CHAR', help: 'what a field may be quoted with, or none (default: ")' },
   escape: { kind: value.text, commands: READERS, word: 'CHAR', help: "what stands before a quote inside quotes, such as Spark's backslash (default: another quote)" },
   header: { kind: value.onOff, commands: READERS, help: 'whether a row names the columns (default: told from the content)' },
-} satisfies Group;
+} satisfies Category;

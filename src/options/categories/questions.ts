@@ -1,4 +1,4 @@
-import type { Group } from '../declaration.js';
+import type { Category } from '../declaration.js';
 import * as value from '../values.js';
 
 /** What `match`, `rules` and `view` ask of mined patterns, and `inspect` of the data. */
@@ -14,4 +14,4 @@ export const questions = {
   sortBy: { kind: value.oneOf('confidence', 'lift'), commands: ['rules'], word: 'NAME', otherwise: 'confidence', help: 'put the highest confidence or lift first, which also decides what --top keeps (default: confidence)' },
   sequences: { kind: value.wholeNumber(1), commands: ['rules', 'view'], word: 'N', help: 'the number of sequences that were mined, for lift and shares' },
   fromReport: { kind: value.text, commands: ['match', 'funnel', 'rules', 'view'], word: 'FILE', isPath: true, help: "the mining run's report: match and funnel take its options of reading, shaping, gaps and time; rules and view its number of sequences, and view states its limits" },
-} satisfies Group;
+} satisfies Category;

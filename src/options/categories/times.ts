@@ -1,4 +1,4 @@
-import type { Group } from '../declaration.js';
+import type { Category } from '../declaration.js';
 import * as value from '../values.js';
 
 const MATCHERS = ['mine', 'compare', 'match', 'funnel', 'inspect'] as const;
@@ -10,4 +10,4 @@ export const times = {
   maxTimeGap: { kind: value.timeSpan, commands: MATCHERS, word: 'TIME', help: "at most this much time passes between a pattern's neighbouring itemsets" },
   minTimeGap: { kind: value.timeSpan, commands: MATCHERS, word: 'TIME', help: "at least this much time passes between a pattern's neighbouring itemsets" },
   durations: { kind: value.onOff, commands: ['mine', 'compare', 'match', 'funnel'], help: "add how long each pattern takes: the least, median, 90th percentile and most of its sequences' quickest occurrences (default for funnel: on with --time or a log)" },
-} satisfies Group;
+} satisfies Category;

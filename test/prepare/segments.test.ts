@@ -4,12 +4,12 @@ import { Budget } from '../../src/memory/budget.js';
 import { EventTables } from '../../src/prepare/event-tables.js';
 import { withPreparing } from '../../src/prepare/memory.js';
 import { tablesOf } from '../../src/prepare/open.js';
-import { PACKER_BYTES } from '../../src/prepare/runs/layout.js';
+import { PACKER_BYTES } from '../../src/prepare/segments/layout.js';
 import { settleTimes } from '../../src/prepare/settle.js';
 import { jobOf, pass, sourceOf, written } from '../formats/reading.js';
 
-/** The files' rows go through small runs. If they are `kept`, each file's become one without places, as in the cache. */
-async function throughRuns(files, options, ranges, kept) {
+/** The files' rows go through small segments. If they are `kept`, each file's become one without places, as in the cache. */
+async function throughSegments(files, options, ranges, kept) {
   const job = jobOf();
   job.budget = new Budget({ ...job.budget.plan, threadBytes: (PACKER_BYTES + (kept ? 900_000 : 300_000)) & ~15 });
   const sources = files.map((rows) =>
@@ -25,8 +25,8 @@ async function throughRuns(files, options, ranges, kept) {
         onFindings: (found) => dataset.report(found),
         byInput: kept,
       });
-      const runs = kept ? [...(await tables.consolidate(dataset, parsed)).values()].flat() : parsed;
-      await tables.assemble(dataset, 'tables', runs, settleTimes(dataset, job), undefined, range);
+      const segments = kept ? [...(await tables.consolidate(dataset, parsed)).values()].flat() : parsed;
+      await tables.assemble(dataset, 'tables', segments, settleTimes(dataset, job), undefined, range);
     });
     sequences.push(...(await pass(dataset)).sequences);
   }
@@ -78,7 +78,7 @@ test.each(
       rule,
     ]),
   ),
-)('runs with %s merge to what a plain grouping gives, by %j', async (shape, rule) => {
+)('segments with %s merge to what a plain grouping gives, by %j', async (shape, rule) => {
   const random = seededRandom(shape);
   const sizes = shape.startsWith('long') ? [3000, 1, 2000, 500, 900] : [20_000, 0, 3000];
   const files = sizes.map((rows) => Array.from({ length: rows }, () => SHAPES[shape](random)));
@@ -87,7 +87,7 @@ test.each(
   const sorted = (line) => line.replace(/\S+/g, (itemset) => itemset.split(',').sort().join());
   const expected = grouped(files, rule).map((itemsets) => itemsets.join(' '));
   for (const kept of [false, true]) {
-    const found = await throughRuns(files, { id: 'user', item: 'page', ...rule }, ranges, kept);
+    const found = await throughSegments(files, { id: 'user', item: 'page', ...rule }, ranges, kept);
     expect(found.map(sorted)).toEqual(expected.map(sorted));
   }
 });

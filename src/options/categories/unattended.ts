@@ -1,4 +1,4 @@
-import { COMMANDS, type Group, JOBS, READERS } from '../declaration.js';
+import { type Category, COMMANDS, JOBS, READERS } from '../declaration.js';
 import * as value from '../values.js';
 
 /** For runs that a scheduler starts. */
@@ -17,4 +17,4 @@ export const unattended = {
   report: { kind: value.text, commands: JOBS, word: 'FILE', isPath: true, help: "write the run's figures as JSON, also when it fails" },
   log: { kind: value.oneOf('text', 'json'), commands: COMMANDS, word: 'NAME', otherwise: 'text', help: 'json writes an event a line to standard error (default: text)' },
   verbose: { kind: value.onOff, commands: COMMANDS, otherwise: false, help: 'tell of each phase, and show the stack trace of an error' },
-} satisfies Group;
+} satisfies Category;

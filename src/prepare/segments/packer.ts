@@ -1,4 +1,4 @@
-import { BlockPacker } from '../../formats/packed/sections.js';
+import { SectionPacker } from '../../formats/packed/sections.js';
 import type { TableOptions } from '../../formats/tables/row.js';
 import type { RowBatches } from '../../formats/tables/row-batches.js';
 import { LENGTH_BYTES } from '../../formats/tables/row-layout.js';
@@ -8,7 +8,6 @@ import { loopsIn } from '../../memory/loops.js';
 import type { Steps } from '../../runtime/expressions.js';
 import { KiB } from '../../runtime/sizes.js';
 import {
-  BLOCK_BYTES,
   ENTRIES,
   IDS,
   IDS_AT,
@@ -18,12 +17,13 @@ import {
   NAMES,
   PACKED_ROWS,
   PACKER_BYTES,
+  PACKET_BYTES,
   ROWS,
   SECTION_BYTES,
   SECTIONS,
 } from './layout.js';
-import type { FrameSink, RowRun } from './run.js';
-import { MARK_BYTES, RunWriter } from './run.js';
+import type { FrameSink, RowSegment } from './segment.js';
+import { MARK_BYTES, SegmentWriter } from './segment.js';
 
 /** assembly/pack.ts documents them. */
 interface PackLoops {
@@ -31,7 +31,7 @@ interface PackLoops {
     packer: number,
     row: number,
     end: number,
-    blockBytes: number,
+    packetBytes: number,
     hasTime: boolean,
     hasOrder: boolean,
     hasPlaces: boolean,
@@ -41,8 +41,8 @@ interface PackLoops {
 
 /** The merge has little time for inflating. */
 const LEAST_SAVING = 0.3;
-/** A merge holds a block of each run, and passing runs are many. */
-const PASSING_BLOCK_BYTES = 32 * KiB;
+/** A merge holds a packet of each segment, and passing segments are many. */
+const PASSING_PACKET_BYTES = 32 * KiB;
 
 /** What a job's records hold beside an id, flags and an item. */
 export interface RecordLayout {
@@ -50,11 +50,11 @@ export interface RecordLayout {
   hasOrder: boolean;
 }
 
-/** How a run is to be written. */
+/** How a segment is to be written. */
 export interface Packing {
   hasPlaces: boolean;
   /**
-   * Set for a run that is to be kept or sent: what a row takes in the input as that is stored. Its blocks are large, and
+   * Set for a segment that is to be kept or sent: what a row takes in the input as that is stored. Its packets are large, and
    * are deflated if that saves much, or if they would take more.
    */
   rowBytes?: number;
@@ -64,14 +64,14 @@ export function layoutOf(options: TableOptions): RecordLayout {
   return { hasTime: options.time !== undefined, hasOrder: keepsFileOrder(options) };
 }
 
-/** Packs sorted rows into one run after another. */
+/** Packs sorted rows into one segment after another. */
 export class RowPacker {
   private readonly loops: PackLoops;
-  private readonly packers = { passing: new BlockPacker(1), kept: new BlockPacker(LEAST_SAVING) };
+  private readonly packers = { passing: new SectionPacker(1), kept: new SectionPacker(LEAST_SAVING) };
   /** The packer as the loops have it. */
   private readonly bytes: Uint8Array;
   private readonly words: Int32Array;
-  /** The start of the block's first id. */
+  /** The start of the packet's first id. */
   private firstId = '';
 
   /** Takes `PACKER_BYTES` of the arena, which lies in `memory` as the batches do. */
@@ -86,12 +86,12 @@ export class RowPacker {
   }
 
   /** It stops for a pause where the batches ask for one. */
-  *pack(batches: RowBatches, sink: FrameSink, packing: Packing): Steps<RowRun | undefined> {
+  *pack(batches: RowBatches, sink: FrameSink, packing: Packing): Steps<RowSegment | undefined> {
     const { hasTime, hasOrder } = this.layout;
     const { hasPlaces, rowBytes } = packing;
-    const blockBytes = rowBytes === undefined ? PASSING_BLOCK_BYTES : BLOCK_BYTES;
-    const writer = new RunWriter(sink, hasPlaces);
-    this.startBlock();
+    const packetBytes = rowBytes === undefined ? PASSING_PACKET_BYTES : PACKET_BYTES;
+    const writer = new SegmentWriter(sink, hasPlaces);
+    this.startPacket();
     for (const batch of batches) {
       const { byteOffset: start, length } = batch;
       if (length === 0) yield;
@@ -105,7 +105,7 @@ export class RowPacker {
             this.bytes.byteOffset,
             start + at,
             start + length,
-            blockBytes,
+            packetBytes,
             hasTime,
             hasOrder,
             hasPlaces,
@@ -117,7 +117,7 @@ export class RowPacker {
     return writer.finish();
   }
 
-  private flush(writer: RunWriter, rowBytes: number | undefined): void {
+  private flush(writer: SegmentWriter, rowBytes: number | undefined): void {
     const { bytes, words, packers } = this;
     const rows = words[PACKED_ROWS / 4];
     if (rows === 0) return;
@@ -126,15 +126,15 @@ export class RowPacker {
       bytes.subarray(SECTIONS + section * SECTION_BYTES, words[IDS_AT / 4 + section] - bytes.byteOffset),
     );
     // Each name's start and length take a word.
-    const blockBytes = sections.reduce((sum, { length }) => sum + length, 8 * words[ITEMS / 4]);
-    writer.count({ rows, blockBytes, idBytes: words[LONGEST_ID / 4] });
-    const block =
+    const packetBytes = sections.reduce((sum, { length }) => sum + length, 8 * words[ITEMS / 4]);
+    writer.count({ rows, packetBytes, idBytes: words[LONGEST_ID / 4] });
+    const packet =
       rowBytes === undefined ? packers.passing.pack(sections) : packers.kept.pack(sections, rowBytes * rows);
-    writer.addBlock(block, this.firstId);
-    this.startBlock();
+    writer.addPacket(packet, this.firstId);
+    this.startPacket();
   }
 
-  private startBlock(): void {
+  private startPacket(): void {
     const { bytes, words } = this;
     words.fill(0);
     words[LAST_FLAGS / 4] = -1;

@@ -1,4 +1,4 @@
-// Merges runs of rows through a tree of losers. ../merge.ts has the types as JavaScript sees them.
+// Merges segments of rows through a tree of losers. ../merge.ts has the types as JavaScript sees them.
 import { compareBytes, copyBytes } from '../../../formats/assembly/bytes';
 import { LENGTH_BYTES, TRACE_ID } from '../../../formats/tables/row-layout';
 import * as at from '../layout';
@@ -107,7 +107,7 @@ function nextRow(cursor: usize, hasKey: bool): void {
   store<u32>(cursor, load<u32>(cursor, at.ROWS_LEFT) - 1, at.ROWS_LEFT);
 }
 
-/** Moves a cursor to its next row. Returns false if it needs its next block for that. */
+/** Moves a cursor to its next row. Returns false if it needs its next packet for that. */
 export function advanceCursor(cursor: usize, hasKey: bool): bool {
   if (!load<u32>(cursor, at.ROWS_LEFT)) {
     if (load<usize>(cursor, at.NEXT_ID) === load<usize>(cursor, at.IDS_END)) return load<bool>(cursor, at.IS_DONE);
@@ -123,7 +123,7 @@ export function isCursorBefore(cursor: usize, id: usize, length: usize): bool {
   );
 }
 
-/** Whether one cursor's row comes before another's: by id, then by key, and then in the order of the runs. */
+/** Whether one cursor's row comes before another's: by id, then by key, and then in the order of the segments. */
 export function cursorPrecedes(a: usize, b: usize): bool {
   if (load<u32>(a, at.IS_DONE) | load<u32>(b, at.IS_DONE)) return !load<u32>(a, at.IS_DONE);
   let order = compareBytes(a + at.ID, load<usize>(a, at.ID_BYTES), b + at.ID, load<usize>(b, at.ID_BYTES));
@@ -181,7 +181,7 @@ function writeRow(cursor: usize, out: usize, addsPlace: bool): usize {
   return to;
 }
 
-/** Adds rows to a batch until it passes `full`, the winner needs its next block, or the merge ends. Returns their end. */
+/** Adds rows to a batch until it passes `full`, the winner needs its next packet, or the merge ends. Returns their end. */
 export function mergeRows(merge: usize, out: usize, full: usize, hasKey: bool, addsPlace: bool): usize {
   const limit = load<usize>(merge, at.LIMIT);
   const limitBytes = load<usize>(merge, at.LIMIT_BYTES);
@@ -191,7 +191,7 @@ export function mergeRows(merge: usize, out: usize, full: usize, hasKey: bool, a
   while (out < full) {
     if (isTaken) {
       if (!advanceCursor(winner, hasKey)) break;
-      winner = replay(merge + at.LOSERS, (load<usize>(winner, at.RANK) + load<usize>(merge, at.RUNS)) >> 1, winner);
+      winner = replay(merge + at.LOSERS, (load<usize>(winner, at.RANK) + load<usize>(merge, at.SEGMENTS)) >> 1, winner);
     }
     if (load<u64>(winner, at.ID_HIGH) >= limitHigh && !isCursorBefore(winner, limit, limitBytes)) {
       store<u32>(merge, 1, at.HAS_ENDED);

@@ -1,5 +1,5 @@
 import { FORMAT_NAMES } from '../../formats/names.js';
-import { type Group, JOBS, READERS } from '../declaration.js';
+import { type Category, JOBS, READERS } from '../declaration.js';
 import * as value from '../values.js';
 
 /** Which sequences are read, and how. */
@@ -19,4 +19,4 @@ export const reading = {
   drop: { kind: value.items, commands: READERS, word: 'ITEM', otherwise: [], help: "remove this item's events after any --rewrite, leaving no gap" },
   collapseRepeats: { kind: value.onOff, commands: READERS, otherwise: false, help: 'leave out an itemset that equals the one before it, after any --drop' },
   maxBadRecords: { kind: value.wholeNumber(0), commands: READERS, word: 'N', otherwise: 0, help: 'skip up to N damaged records, with a warning (default: 0)' },
-} satisfies Group;
+} satisfies Category;
