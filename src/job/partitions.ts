@@ -9,12 +9,7 @@ import { SeqmineError } from '../runtime/errors.js';
 export async function inputsToRead(sources: Source[], options: Options, job: JobContext): Promise<Source[]> {
   if (!options.where?.length) return sources;
   const read: Source[] = [];
-  let [folder, isOut]: [string?, boolean?] = [];
-  for (const source of sources) {
-    const own = source.name.replace(/[^/]*$/, '');
-    if (own !== folder) [folder, isOut] = [own, await isFilteredOut(source.name, options, job.signal)];
-    if (!isOut) read.push(source);
-  }
+  for (const source of sources) if (!(await isFilteredOut(source.name, options, job.signal))) read.push(source);
   return read;
 }
 

@@ -5,6 +5,8 @@ type Collect = (options?: { type: 'minor' }) => void;
 
 const YOUNG_LIMIT = 2 * MiB;
 const OLD_LIMIT = 6 * MiB;
+/** A job's own heap gets this large at the least budget, with the longest list of inputs. */
+const OWN_HEAP = 48 * MiB;
 
 let collect: Collect | undefined;
 let dropped = 0;
@@ -26,6 +28,12 @@ function collector(): Collect {
   }
 }
 
+/** By the heap, and by the heap and buffers together. */
+function heldBytes(): [number, number] {
+  const { external_memory, used_heap_size } = (builtin('node:v8') as typeof import('node:v8')).getHeapStatistics();
+  return [used_heap_size, used_heap_size + external_memory];
+}
+
 /**
  * Tells that `bytes` bytes of short-lived buffers were dropped, as streams do with every chunk. V8 lets 64 MiB of
  * those pile up before it collects, which is half of the least budget, so we collect sooner.
@@ -36,16 +44,15 @@ export function noteGarbage(bytes: number): void {
   dropped = 0;
   collect ??= collector();
   collect({ type: 'minor' });
-  const { external_memory, used_heap_size } = (builtin('node:v8') as typeof import('node:v8')).getHeapStatistics();
-  const held = external_memory + used_heap_size;
+  const [heap, held] = heldBytes();
   lowWater = Math.min(lowWater, held);
   // A large heap is a host program's, and collecting it is slow: allow growth in proportion.
-  if (held - lowWater > Math.max(OLD_LIMIT, used_heap_size / 4)) collectAll();
+  if (held - lowWater > Math.max(OLD_LIMIT, (heap - OWN_HEAP) / 4)) collectAll();
 }
 
 /** Takes some milliseconds. */
 export function collectAll(): void {
   collect ??= collector();
   collect();
-  lowWater = Number.POSITIVE_INFINITY;
+  [, lowWater] = heldBytes();
 }

@@ -1,5 +1,7 @@
 import { SeqmineError } from '../../runtime/errors.js';
+import { noteGarbage } from '../../runtime/garbage.js';
 import { Pace } from '../../runtime/pace.js';
+import { KiB } from '../../runtime/sizes.js';
 import type { ReaderOptions } from '../reader-options.js';
 import { columnsNamed } from '../tables/columns.js';
 import { Cell, Row } from '../tables/row.js';
@@ -7,6 +9,8 @@ import { type Condition, parseCondition } from './condition.js';
 import { ExpressionTest, testOf, type Verdict } from './condition-test.js';
 
 const NULL_PARTITION = '__HIVE_DEFAULT_PARTITION__';
+/** What passing over a file leaves on the heap, and testing a folder. */
+const [FILE_GARBAGE, FOLDER_GARBAGE] = [KiB, 16 * KiB];
 
 /** Hive writes some characters as `%3A`, and leaves any other `%` as it is. */
 function unescaped(text: string): string {
@@ -38,10 +42,20 @@ export function rowConditions(file: string, { where = [] }: Filters): Condition[
   return where.map((text) => parseCondition(text)).filter(({ column }) => folderValue(file, column) === undefined);
 }
 
+/** The files of a folder come one after another, and share its verdict. */
+const lastFolders = new WeakMap<Filters, { folder: string; isOut: boolean }>();
+
 /** Whether the file's folders fail a condition of `--where`, so that it need not be read. */
-export function isFilteredOut(file: string, options: Filters, signal: AbortSignal): Promise<boolean> {
-  const conditions = (options.where ?? []).map((text) => parseCondition(text));
-  return failsByFolders(file, conditions, options, signal);
+export async function isFilteredOut(file: string, options: Filters, signal: AbortSignal): Promise<boolean> {
+  if (!options.where?.length) return false;
+  const folder = file.slice(0, Math.max(file.lastIndexOf('/'), file.lastIndexOf('\\')) + 1);
+  const last = lastFolders.get(options);
+  noteGarbage(last?.folder === folder ? FILE_GARBAGE : FOLDER_GARBAGE);
+  if (last?.folder === folder) return last.isOut;
+  const conditions = options.where.map((text) => parseCondition(text));
+  const isOut = await failsByFolders(file, conditions, options, signal);
+  lastFolders.set(options, { folder, isOut });
+  return isOut;
 }
 
 export async function failsByFolders(
