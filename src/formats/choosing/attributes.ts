@@ -2,7 +2,7 @@ import { SeqmineError } from '../../runtime/errors.js';
 import type { Batch } from '../batch.js';
 import { excerpt, textOf } from '../excerpt.js';
 import { folderValue } from '../where/folders.js';
-import { type Attribute, type Choosing, VALUE_MARK } from './choosing.js';
+import { type Attribute, type Choosing, LEADING_VALUE_MARK, VALUE_MARK } from './choosing.js';
 import type { ChosenBatch } from './chosen-batch.js';
 
 const NONE = -1;
@@ -36,33 +36,40 @@ export class Attributes {
     this.defaults = defaults;
   }
 
-  /** Removes from a batch the events that hold its rows' values, and keeps each sequence's first of each column. */
+  /** Removes its rows' values from a batch's events, and keeps each sequence's first of each column. */
   takeValues(batch: Batch): void {
     const { columns } = this;
     if (columns === 0) return;
     const { text, start, shape, times, end } = batch;
     const words = 2 * columns * batch.sequences;
     if (this.values.length < words) this.values = new Int32Array(2 * words);
-    const values = this.values.fill(NONE, 0, words);
+    this.values.fill(NONE, 0, words);
     this.text = text;
     for (let sequence = 0, event = 0, kept = 0; sequence < batch.sequences; end[sequence++] = kept) {
       for (; event < end[sequence]; event++) {
-        const first = start[event];
+        let first = start[event];
         if (shape[event] > 1 && text[first] === VALUE_MARK) {
-          const at = 2 * (columns * sequence + text[first + 1]);
-          if (values[at] !== NONE) continue;
-          values[at] = first + 2;
-          values[at + 1] = first + (shape[event] >> 1);
+          this.keepFirst(sequence, text[first + 1], first + 2, first + (shape[event] >> 1));
           continue;
         }
+        for (; shape[event] > 1 && text[first] === LEADING_VALUE_MARK; first += 3 + text[first + 2])
+          this.keepFirst(sequence, text[first + 1], first + 3, first + 3 + text[first + 2]);
         if (times) {
           times[2 * kept] = times[2 * event];
           times[2 * kept + 1] = times[2 * event + 1];
         }
-        start[kept] = first;
-        shape[kept++] = shape[event];
+        shape[kept] = shape[event] - 2 * (first - start[event]);
+        start[kept++] = first;
       }
     }
+  }
+
+  private keepFirst(sequence: number, column: number, start: number, end: number): void {
+    const { values } = this;
+    const at = 2 * (this.columns * sequence + column);
+    if (values[at] !== NONE) return;
+    values[at] = start;
+    values[at + 1] = end;
   }
 
   /** Adds the itemset of a sequence whose header has the bits `met`. */

@@ -74,6 +74,8 @@ const MOST_ATTRIBUTES = 64;
 
 /** No text in UTF-8 has this byte. An event that starts with it is a row's value: this, its column's number, and the text. */
 export const VALUE_MARK = 0xf8;
+/** A short value may lie in front of its row's item, which spares an event: this, its column's number, its length, and the text. */
+export const LEADING_VALUE_MARK = 0xf9;
 
 /** Writes the event of a row's value in the column of this number at the start of `bytes`, and returns its end. */
 export function putValue(column: number, value: Uint8Array, start: number, end: number, bytes: Uint8Array): number {

@@ -172,7 +172,8 @@ export class RowEncoder implements RowSink {
     this.position.row++;
     const flags =
       (this.startsItemset(row, row.cells[BREAK]) ? STARTS_ITEMSET : 0) | (isBlank(row.header) ? 0 : HAS_HEADER);
-    if (kind === 'value') this.addEvent(row, item, flags);
+    const whole = kind === 'value' && this.values.columns > 0 ? this.values.withItem(row) : undefined;
+    if (kind === 'value') this.addEvent(row, whole ?? item, flags);
     else if (kind === 'range') {
       const marked = range.room(1 + item.end - item.start);
       marked[0] = RANGE_MARK;
@@ -184,7 +185,7 @@ export class RowEncoder implements RowSink {
         this.addEvent(row, list.value, flags | same);
       }
     }
-    for (let column = 0; column < this.values.columns; column++) {
+    for (let column = 0; !whole && column < this.values.columns; column++) {
       const event = this.values.eventOf(row, column);
       if (!event) continue;
       this.position.row++;
