@@ -18,8 +18,7 @@ import {
   TIMED_POSITION,
   WEIGHT,
 } from './offsets';
-import { slotOf } from './positions';
-import { bound } from './scan';
+import { bound, slotOf } from './positions';
 import { totals } from './table';
 
 const COLUMN: usize = 2 * FEW_EVENTS + 64;

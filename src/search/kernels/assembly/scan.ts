@@ -1,5 +1,5 @@
 // The scan kernel: any alphabet, itemsets and gaps.
-import { END, HAS_DEADLINE, HAS_FIRST, HAS_LAST } from '../layout';
+import { HAS_DEADLINE, HAS_FIRST, HAS_LAST } from '../layout';
 import {
   COUNT,
   CURSOR,
@@ -16,20 +16,9 @@ import {
   TIMED_POSITION,
   WEIGHT,
 } from './offsets';
-import { nextInRow, numberItems, slotOf } from './positions';
+import { bound, clear, nextInRow, reachBits, slotOf, stride } from './positions';
 
 let touchedEnd: usize = 0;
-/** The step of the blank, the least that is no item's; which symbols a reach has; and the bytes of a position. */
-let blank = 0;
-let reachBits = 0;
-let stride: usize = POSITION;
-
-/** Sets the alphabet of all the calls that follow. */
-export function setAlphabet(items: i32, reach: i32): void {
-  blank = items << 1;
-  reachBits = reach;
-  stride = reach ? TIMED_POSITION : POSITION;
-}
 
 // Neither of these two branches: which way it would go is close to random. `every` is 1 if all of a row's positions count.
 function count(slot: usize, step: i32, stamp: i32, weight: i32, every: i32, touched: usize): usize {
@@ -125,13 +114,6 @@ function reachFrom(at: usize): usize {
   return at;
 }
 
-/** The address that one symbol of a reach names, or `otherwise` if there is no such symbol or bound. */
-export function bound(reach: usize, symbol: i32, otherwise: usize): usize {
-  if (!(reachBits & symbol)) return otherwise;
-  const distance = load<i32>(reach + (popcnt(reachBits & (symbol - 1)) << 2)) - blank;
-  return distance ? reach + (distance << 1) : otherwise;
-}
-
 function take(slot: usize, step: i32, after: usize, deadline: usize, stamp: i32, weight: i32, touched: usize): usize {
   if (touched) return count(slot, step, stamp, weight, 1, touched);
   store<usize>(load<usize>(slot, CURSOR), deadline, DEADLINE);
@@ -204,10 +186,6 @@ function shellSort(words: usize, end: usize): void {
       store<i32>(at, value);
     }
   }
-}
-
-function clear(slot: usize): void {
-  v128.store(slot, i32x4.splat(0));
 }
 
 /**
@@ -288,103 +266,4 @@ export function followFirst(positions: usize, size: i32, step: i32, out: usize):
     outEntry += POSITION;
   }
   return ((outEntry - out) / POSITION) as i32;
-}
-
-/**
- * Copies a projection with only the items of the extensions and of `lastStep`, which keeps each position inside its
- * itemset. The new positions go to `out`, and the rows after room for `size` of them. Returns the new size, and leaves the
- * rows' end in the thread's first word.
- */
-export function compact(
-  positions: usize,
-  size: i32,
-  table: usize,
-  from: usize,
-  to: usize,
-  lastStep: i32,
-  out: usize,
-): i32 {
-  const end = positions + (size as usize) * POSITION;
-  numberItems(table, from, to, 1);
-  store<i32>(slotOf(table, lastStep & ~1), 1, CURSOR);
-  let outEntry = out;
-  let rows = out + (size as usize) * POSITION;
-  let rowStart = rows;
-  for (let entry = positions; entry < end; entry += POSITION) {
-    const limit = nextInRow(entry, end);
-    store<usize>(outEntry, rows);
-    store<i32>(outEntry, load<i32>(entry, WEIGHT), WEIGHT);
-    outEntry += POSITION;
-    // 1 while the itemset at hand has an item in the copy.
-    let joins = 1;
-    for (let at = load<usize>(entry), event = load<i32>(at); event >= 0 && at < limit; event = load<i32>(at)) {
-      const keep = (load<i32>(slotOf(table, event & ~1), CURSOR) !== 0) as i32;
-      joins &= event;
-      store<i32>(rows, (event & ~1) | joins);
-      rows += (keep as usize) << 2;
-      joins |= keep;
-      at += 4;
-    }
-    if (limit !== usize.MAX_VALUE) continue;
-    if (rows === rowStart) outEntry -= POSITION;
-    else {
-      store<i32>(rows, END);
-      rows += 4;
-      rowStart = rows;
-    }
-  }
-  numberItems(table, from, to, 0);
-  store<i32>(slotOf(table, lastStep & ~1), 0, CURSOR);
-  store<usize>(0, rows);
-  return ((outEntry - out) / POSITION) as i32;
-}
-
-/**
- * Lists, as steps, the items that in every row of the child lie between the parent's first position and the child's.
- * Returns how many.
- */
-export function between(parent: usize, size: i32, child: usize, childSize: i32, table: usize, out: usize): i32 {
-  const parentEnd = parent + (size as usize) * stride;
-  let listed = out;
-  let rows = 0;
-  let start: usize = 0;
-  for (let entry = child, end = child + (childSize as usize) * stride; entry < end; entry += stride) {
-    if (!load<i32>(entry, WEIGHT)) continue;
-    const match = load<usize>(entry) - 4;
-    for (; parent < parentEnd && load<usize>(parent) <= match; parent += stride) {
-      if (load<i32>(parent, WEIGHT)) start = load<usize>(parent);
-    }
-    let alive = false;
-    for (let at = start; at < match; at += 4) {
-      const step = load<i32>(at) & ~1;
-      if (step >= blank || load<i32>(slotOf(table, step), COUNT) !== rows) continue;
-      store<i32>(slotOf(table, step), rows + 1, COUNT);
-      alive = true;
-      if (rows > 0) continue;
-      store<i32>(listed, step);
-      listed += 4;
-    }
-    rows++;
-    if (!alive) break;
-  }
-  let kept = out;
-  for (let at = out; at < listed; at += 4) {
-    const step = load<i32>(at);
-    store<i32>(kept, step);
-    if (load<i32>(slotOf(table, step), COUNT) === rows) kept += 4;
-    clear(slotOf(table, step));
-  }
-  return ((kept - out) >> 2) as i32;
-}
-
-/** The most events that follow a position. */
-export function longestRest(positions: usize, size: i32): i32 {
-  let longest: usize = 0;
-  for (let entry = positions, end = positions + (size as usize) * stride; entry < end; entry += stride) {
-    if (!load<i32>(entry, WEIGHT)) continue;
-    let at = load<usize>(entry);
-    while (load<i32>(at) >= 0) at += 4;
-    longest = max(longest, at - load<usize>(entry));
-  }
-  return (longest >> 2) as i32;
 }
