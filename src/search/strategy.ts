@@ -98,7 +98,7 @@ export function chooseStrategy(situation: Situation, tuning: Tuning): Strategy {
     situation.mostBranches > 0 &&
     !(isLimited && events > LONGEST_LIMITED_ROWS * rows) &&
     (sampleCount < tuning.leastCount || (!isSampleAmple && fitting >= tuning.leastRoom * minCount));
-  // The trie kernel reaches the same projections with no disk, but cannot prune on the way. Below an item that is too
+  // The trie kernel reaches the same projections with no disk, but prunes less on the way. Below an item that is too
   // common to copy, it measured twice as slow as stored projections.
   const winsInPlace = situation.holdsInPlace && situation.commonest <= fitting && !prunes && !situation.hasOrder;
   if (projects && winsInPlace) return { kind: 'whole', isInPlace: true };

@@ -86,3 +86,28 @@ test('says so when the trie kernel cannot be used', async () => {
   expect(lines.sort()).toEqual(asLines(bruteForce(sequences, { maxGap: 1 })));
   expect(job.warnings).toEqual([expect.stringContaining('--kernel trie has no effect')]);
 });
+
+test.each([
+  ['holds in all rows', [], 1],
+  ['fails only in the last rows', Array(3).fill('abdefghijklmnopqrstuvwx'), 2],
+])(
+  'prunes towards closed patterns in more rows than it can copy, where a backward extension %s',
+  async (_, last, closed) => {
+    const extend = vi.spyOn(TrieKernel.prototype, 'extend');
+    const path = 'abcdefghijklmnopqrstuvwx';
+    // The endings keep the rows apart, and none is frequent.
+    const rows = [...Array(1500).fill(path), ...last].map((text, row) => [...text, `y${row % 40}`, `z${row % 41}`]);
+    const sequences = rows.map((row) => row.map((item) => [item]));
+    const job = engineJob({ threadBytes: 400_000 });
+    const lines = await mineLines(sequences, { minCount: 1000, closed: true, kernel: 'trie', trieDepth: 0 }, { job });
+    const found = lines.map((line) => JSON.parse(line)).map(({ pattern, support }) => [pattern.join(''), support]);
+    expect(found.sort()).toEqual(
+      [
+        [path, 1500],
+        [last[0], 1503],
+      ].slice(0, closed),
+    );
+    expect(extend.mock.calls.length).toBeGreaterThan(20);
+    expect(extend.mock.calls.length).toBeLessThan(500);
+  },
+);

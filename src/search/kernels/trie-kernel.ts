@@ -12,8 +12,8 @@ import { TrieScanner } from './trie-scanner.js';
 const ENTRY_BYTES = 4 * ENTRY_WORDS;
 /** A copy may take this share of the free memory, and leaves the rest to the kernels that work on it. */
 const COPY_SHARE = 1 / 4;
-/** The most events of a projection in which it looks for backward extensions. */
-const LARGEST_CHECKED = 1 << 14;
+/** It looks for a backward extension in so many events at a time. The first nearly always show that there is none. */
+const CHECKED_EVENTS = 2048;
 
 /**
  * The paper's miner: it counts and projects on the frozen tries where they lie, so all threads share one copy of the data.
@@ -30,6 +30,8 @@ export class TrieKernel implements RootKernel {
   private readonly end: number;
   /** While a projection is copied: where the next step and position go, and the bounds of each. */
   private readonly copy = { row: 0, rowsEnd: 0, position: 0, positionsEnd: 0 };
+  /** If set, it takes each full copy, and returns whether the next rows are wanted. */
+  private onFull: (() => boolean) | undefined;
 
   /** `steps` holds the pattern at hand. Works in all that is left of the arena. */
   constructor(
@@ -87,20 +89,29 @@ export class TrieKernel implements RootKernel {
   }
 
   /**
-   * The scan kernel looks for it, in a copy of the parent that is then dropped. Only a small parent repays that, for an
-   * extension with many of its rows.
+   * The scan kernel looks for it in a copy of the parent's first rows, and checks it in copies of the others. Only an
+   * extension with many of the rows repays that.
    */
   backwardExtension(parent: Projection, extension: number, room: number, wanted: number): number {
     const { words, scan, scratch } = this;
-    if (parent.work > LARGEST_CHECKED || 4 * words[extension + SIZE] < parent.size) return NO_BACKWARD;
+    if (4 * words[extension + SIZE] < parent.size) return NO_BACKWARD;
+    const copyWords = Math.min(this.copyWords(parent), CHECKED_EVENTS + 2 * this.row.length);
+    let found = wanted;
+    const check = (): boolean => {
+      if (!scan.count(scratch, 1, this.endCopy(parent, scratch))) return false;
+      this.startCopy(parent, copyWords);
+      let own = scratch.from;
+      while (own < scratch.to && words[own + STEP] !== words[extension + STEP]) own += EXTENSION_WORDS;
+      if (own === scratch.to) return true;
+      found = scan.backwardExtension(scratch, own, room, found);
+      return found !== NO_BACKWARD;
+    };
     scratch.length = parent.length;
-    scratch.list = parent.list;
-    scratch.size = parent.size;
-    const free = this.copyRows(parent, scratch);
-    if (free === 0 || !scan.count(scratch, words[extension + SUPPORT], free)) return NO_BACKWARD;
-    let own = scratch.from;
-    while (words[own + STEP] !== words[extension + STEP]) own += EXTENSION_WORDS;
-    return scan.backwardExtension(scratch, own, room, wanted);
+    this.startCopy(parent, copyWords);
+    this.onFull = check;
+    const holds = this.copyList(parent, parent) && check();
+    this.onFull = undefined;
+    return holds ? found : NO_BACKWARD;
   }
 
   private count(projection: Projection, minCount: number, free: number): void {
@@ -140,29 +151,53 @@ export class TrieKernel implements RootKernel {
     return true;
   }
 
-  /** Makes `child` the scan kernel's, with only the items of its parent's extensions. Returns the copy's end, or 0 if it is too large. */
+  /** Makes `child` the scan kernel's. Returns the copy's end, or 0 if it is too large. */
   private copyRows(parent: Projection, child: Projection): number {
-    const { words, isKept, copy } = this;
-    const from = parent.top >> 2;
-    const room = Math.floor(((this.end - parent.top - 3 * this.scan.recordBytes) * COPY_SHARE) / 4);
+    const room = this.copyWords(parent);
     if (room < 4 * child.size) return 0;
-    Object.assign(copy, { row: from, rowsEnd: from + room, position: from + room, positionsEnd: from + 2 * room });
-    const mark = (kept: number): void => {
-      for (let at = parent.from; at < parent.to; at += EXTENSION_WORDS) isKept[words[at + STEP] >> 1] = kept;
-      if (child.length > 0) isKept[this.steps[child.length - 1] >> 1] = kept;
-    };
-    mark(1);
-    this.last.take(child.length);
-    let fits = true;
-    for (let entry = child.list >> 2, left = child.size; fits && left > 0; entry += ENTRY_WORDS, left--)
-      fits = this.copyEntry(entry);
-    mark(0);
-    if (!fits) return 0;
-    words.copyWithin(copy.row, copy.rowsEnd, copy.position);
+    this.startCopy(parent, room);
+    return this.copyList(parent, child) ? this.endCopy(parent, child) : 0;
+  }
+
+  /** The most that the rows of a copy may take, and their positions as much. */
+  private copyWords({ top }: Projection): number {
+    return Math.floor(((this.end - top - 3 * this.scan.recordBytes) * COPY_SHARE) / 4);
+  }
+
+  private startCopy({ top }: Projection, room: number): void {
+    const from = top >> 2;
+    Object.assign(this.copy, { row: from, rowsEnd: from + room, position: from + room, positionsEnd: from + 2 * room });
+  }
+
+  /** Gives the copy to a projection, and returns its end. */
+  private endCopy(parent: Projection, child: Projection): number {
+    const { copy, scan } = this;
+    this.words.copyWithin(copy.row, copy.rowsEnd, copy.position);
     child.list = copy.row << 2;
     child.size = ((copy.position - copy.rowsEnd) << 2) / POSITION_BYTES;
-    this.scan.listBytes = ((this.scan.everyPosition ? copy.row - from : child.size) + 1) * POSITION_BYTES;
+    scan.listBytes = ((scan.everyPosition ? copy.row - (parent.top >> 2) : child.size) + 1) * POSITION_BYTES;
     return child.list + child.size * POSITION_BYTES;
+  }
+
+  /** Copies a projection's rows with only the items of the extensions of `parent`. Returns whether they all were taken. */
+  private copyList(parent: Projection, { list, size, length }: Projection): boolean {
+    const { words, isKept } = this;
+    const mark = (kept: number): void => {
+      for (let at = parent.from; at < parent.to; at += EXTENSION_WORDS) isKept[words[at + STEP] >> 1] = kept;
+      if (length > 0) isKept[this.steps[length - 1] >> 1] = kept;
+    };
+    mark(1);
+    this.last.take(length);
+    let fits = true;
+    for (let entry = list >> 2, left = size; fits && left > 0; entry += ENTRY_WORDS, left--)
+      fits = this.copyEntry(entry);
+    mark(0);
+    return fits;
+  }
+
+  private hasRoomFor(length: number): boolean {
+    const { row, rowsEnd, position, positionsEnd } = this.copy;
+    return row + length + 2 <= rowsEnd && position + 2 * (this.alphabet.itemsets ? length + 1 : 1) <= positionsEnd;
   }
 
   private copyEntry(entry: number): boolean {
@@ -188,8 +223,7 @@ export class TrieKernel implements RootKernel {
     if (length === 0) return true;
     const { words, row, isKept, copy, last } = this;
     const { itemsets } = this.alphabet;
-    if (copy.row + length + 2 > copy.rowsEnd || copy.position + 2 * (itemsets ? length + 1 : 1) > copy.positionsEnd)
-      return false;
+    if (!this.hasRoomFor(length) && !(this.onFull?.() && this.hasRoomFor(length))) return false;
     let end = copy.row;
     words[copy.position++] = end << 2;
     words[copy.position++] = weight;
