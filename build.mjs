@@ -127,6 +127,7 @@ function buildLoops() {
     'src/formats/assembly/words.ts',
     'src/formats/assembly/sequences.ts',
     'src/formats/assembly/packed.ts',
+    'src/formats/assembly/skip.ts',
     'src/counts/assembly/items.ts',
     'src/trie/assembly/rows.ts',
     'src/search/kernels/assembly/kernels.ts',

@@ -9,6 +9,7 @@ import { ROWS } from '../formats/tables/row-chunks.js';
 import { RowEncoder } from '../formats/tables/row-encoder.js';
 import type { RecordSink } from '../formats/tables/row-record.js';
 import { copy, keepsFileOrder, mostRecordBytes } from '../formats/tables/row-record.js';
+import { RowSkipper } from '../formats/tables/row-skipper.js';
 import { TableParser } from '../formats/tables/table-parser.js';
 import { FrameWriter } from '../memory/frames.js';
 import { loopsIn } from '../memory/loops.js';
@@ -68,7 +69,8 @@ export class RowStage implements RecordSink {
     const { options, limits, area, byInput } = settings;
     this.thread = thread;
     this.parser = new TableParser(limits, thread.signal);
-    this.encoder = new RowEncoder(options, limits, this);
+    const skips = options.neededItems && options.itemSeparator === undefined;
+    this.encoder = new RowEncoder(options, limits, this, skips ? new RowSkipper(thread.memory, arena) : undefined);
     this.packer = new RowPacker(thread.memory, arena, layoutOf(options));
     const bytes = arena.bytes(Math.min(arena.free, LARGEST_BUFFER));
     this.buffer = new SortBuffer(

@@ -7,7 +7,7 @@ export class WantedItems {
   private readonly table = new ItemTable(16, 256);
   private readonly numbers = new Map<string, number>();
   /** For each last byte, a bit for each length of an item that ends in it. Most events are passed over by these alone. */
-  private readonly lengths = new Int32Array(256);
+  readonly lengths = new Int32Array(256);
   private text: Uint8Array = new Uint8Array(0);
   private copy = new Uint8Array(0);
   private view = wordsOf(this.text);

@@ -2,6 +2,7 @@ import { textOf } from '../excerpt.js';
 import { LF } from '../text/line-ends.js';
 import { trimmedEnd, trimmedStart } from '../text/tokens.js';
 import type { Cell } from './row.js';
+import type { RowSkipper } from './row-skipper.js';
 
 const [TAB, SPACE] = [0x09, 0x20];
 /** Fields beyond this are counted, but cannot be read. */
@@ -45,6 +46,17 @@ export class CsvScanner {
     this.bytes = new Uint8Array(text.buffer, text.byteOffset, text.lastIndexOf(LF) + 1);
     this.at = 0;
     this.line = line;
+  }
+
+  /** Readies a skipper for the text, and returns whether it can be used. `fields` are those of the id, the item and the time. */
+  prepare(skipper: RowSkipper, width: number, fields: number[]): boolean {
+    return skipper.open(this.bytes, this.separator, this.quote, width, fields);
+  }
+
+  /** Moves past the rows that the skipper takes. */
+  skipRows(skipper: RowSkipper): void {
+    this.at = skipper.skip(this.at);
+    this.line += skipper.rows;
   }
 
   scan(): number {

@@ -8,7 +8,7 @@ import { findLayout, type Layout } from './csv-layout.js';
 import { type CsvScanner, END, ROW, STRAY_QUOTE } from './csv-scanner.js';
 import { InnerPaths } from './inner-paths.js';
 import { OddRows } from './odd-rows.js';
-import type { Row, RowSink, TextTable } from './row.js';
+import { ID, type Row, type RowSink, type TextTable, TIME } from './row.js';
 import type { TableInput } from './table-input.js';
 
 const BACKSLASH = 0x5c;
@@ -83,7 +83,10 @@ class CsvRows {
     const { scanner, row, sink } = this;
     const { fields, width } = this.layout;
     scanner.start(text, line);
+    const { skipper } = sink;
+    const skips = skipper && !this.inner && scanner.prepare(skipper, width, fields.slice(ID, TIME + 1));
     for (;;) {
+      if (skips) scanner.skipRows(skipper);
       row.line = scanner.line;
       const start = scanner.at;
       const found = scanner.scan();

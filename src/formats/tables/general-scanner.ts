@@ -16,6 +16,10 @@ export class GeneralScanner extends CsvScanner {
     this.escape = dialect.escape?.charCodeAt(0) ?? -1;
   }
 
+  override prepare(): boolean {
+    return false;
+  }
+
   override scan(): number {
     const { bytes, padding, quote } = this;
     if (this.at === bytes.length) return END;

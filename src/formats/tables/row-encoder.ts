@@ -7,6 +7,7 @@ import { faultFound, warningFound } from '../findings.js';
 import { isBlank, writeHeader } from '../header.js';
 import { pastLimit } from '../limits.js';
 import { Sampler } from '../sample.js';
+import { boundAlike } from '../time/alike.js';
 import { ANY_INTERPRETATION, isNoTime } from '../time/spellings.js';
 import { TimeReader } from '../time/time-reader.js';
 import { ListReader } from './list-reader.js';
@@ -15,6 +16,7 @@ import { BREAK, Cell, ID, ITEM, type Row, type RowSink, type TableOptions, TIME 
 import { HAS_HEADER, KIND_SHIFT, RANGE_MARK, SAME_ROW, STARTS_ITEMSET } from './row-layout.js';
 import type { RecordSink } from './row-record.js';
 import { copy, keepsFileOrder, mostRecordBytes, writeCount, writeId } from './row-record.js';
+import type { RowSkipper } from './row-skipper.js';
 import type { RowSummary } from './row-summary.js';
 import { noRowSummary } from './row-summary.js';
 import { RowValues } from './row-values.js';
@@ -51,6 +53,8 @@ export class RowEncoder implements RowSink {
     private readonly options: TableOptions,
     private readonly limits: Limits,
     private readonly sink: RecordSink,
+    /** For a job with `neededItems`, whose cells are not split. */
+    readonly skipper?: RowSkipper,
   ) {
     this.times = new TimeReader(options.timeFormat);
     this.sampler = new Sampler(options.sample, options.seed);
@@ -58,6 +62,7 @@ export class RowEncoder implements RowSink {
     this.hasTime = options.time !== undefined;
     this.hasOrder = keepsFileOrder(options);
     this.needed = options.neededItems && new WantedItems(options.neededItems);
+    if (this.needed) skipper?.keep(this.needed.lengths);
     this.values = new RowValues(options, limits);
     this.list = new ListReader(options.itemSeparator);
     this.ids = new ListReader(options.itemSeparator, options.itemSeparator !== undefined);
@@ -140,7 +145,7 @@ export class RowEncoder implements RowSink {
 
   /** False if the row is bad or incomplete. */
   private addRow(row: Row): boolean {
-    const { times, hasTime, odd } = this;
+    const { times, hasTime, odd, skipper } = this;
     const id = row.cells[ID];
     const time = row.cells[TIME];
     const kind = this.itemOf(row, row.cells[ITEM]);
@@ -157,6 +162,8 @@ export class RowEncoder implements RowSink {
       return false;
     }
     if (hasTime) odd.checkTime(row, time);
+    if (hasTime && skipper?.wantsTime && this.spareRows === 0)
+      skipper.allowTimes(boundAlike(time, times.format, times.summary, skipper), times.summary);
     if (times.oddity) odd.note(times.oddity, row, time);
     this.checkLength(row, id);
     if (!isTrace(id)) odd.checkId(row, id);

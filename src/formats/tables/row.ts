@@ -1,6 +1,7 @@
 import { textOf } from '../excerpt.js';
 import { newHeader } from '../header.js';
 import type { ReaderOptions } from '../reader-options.js';
+import type { RowSkipper } from './row-skipper.js';
 
 /** The roles of columns, as indexes into `Row.cells`. `WantedColumns` adds cells for other columns. */
 export const [ID, ITEM, TIME, BREAK] = [0, 1, 2, 3];
@@ -129,4 +130,6 @@ export interface RowSink {
   /** Hands on any rows that were held back. A reader calls it after each chunk, or once the sink `isFull`. */
   settle?(): Promise<void>;
   readonly isFull?: boolean;
+  /** Set if most rows are of no use. */
+  readonly skipper?: RowSkipper;
 }

@@ -51,7 +51,7 @@ export class TimeReader {
   count = 0;
   /** What may be wrong with the last time, which a pattern read. */
   oddity: 'shortFraction' | 'yearlessJanuary' | 'yearlessDecember' | undefined;
-  private readonly format: TimeFormat;
+  readonly format: TimeFormat;
   private readonly formatText: string | undefined;
   private readonly moment = new Moment();
   /** The interpretations that `--time-format` allows. */
