@@ -27,7 +27,6 @@ export interface KernelLoops {
     size: number,
     gap: number,
     reachBytes: number,
-    table: number,
     blank: number,
     slack: number,
     minCount: number,

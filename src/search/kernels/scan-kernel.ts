@@ -194,7 +194,6 @@ export class ScanKernel implements Kernel {
       size,
       maxGap,
       4 * reachSymbols(reach),
-      this.table,
       2 * items,
       support - minCount,
       minCount,
