@@ -1,29 +1,29 @@
-// The processor time of a job with a checkpoint, unbroken and killed five times, beside that of a plain run.
+// The processor time of a job with a checkpoint, unbroken and killed five times, beside that of a plain run. BENCH_JOBS picks jobs by name.
 import { rmSync } from 'node:fs';
 import { join } from 'node:path';
-import { FOLDER, generated, hasShared, sharedFile } from './data.mjs';
+import { FOLDER, generated, hasShared, inFiles, sharedFile } from './data.mjs';
 import { CLI, expectSame, fingerprinted, measure, OUTPUT } from './measure.mjs';
 import { figure, printHead, printRow, printTargets, whole } from './print.mjs';
 
 const CHECKPOINT = join(FOLDER, 'checkpoint');
 const KILLS = 5;
 
-/** Each is a label, a file and flags. */
+/** Each is a label, an input and flags, and takes one to two minutes of processor time. A kill loses the file that is being read. */
 function cases() {
   const own = [
-    ['in rounds: clicks, 2 million rows, generated', generated('clicks', 2e6), '--min-support 2% --memory 256MiB'],
+    ['in rounds: clicks, 20 million rows in 16 files', inFiles(generated('clicks', 2e7), 16), '--min-support 2%'],
     [
-      'an event table: 20 million rows, generated',
-      generated('events', 2e7),
-      '--id user --item page --time time --min-support 0.01% --memory 256MiB',
+      'an event table: 50 million rows in 16 files',
+      inFiles(generated('events', 5e7), 16, { hasHeader: true }),
+      '--id user --item page --time time --min-support 0.01%',
     ],
   ];
   if (!hasShared) return own;
   return [
     ...own,
+    ['in projections: kosarak, 4 million rows', generated('kosarak', 4e6), '--min-support 0.05%'],
     ['in one block: fifa', sharedFile('fifa.txt.gz'), '--min-support 2.5% --min-length 12'],
-    ['in projections: kosarak, a million resampled', generated('kosarak', 1e6), '--min-support 0.08% --memory 128MiB'],
-  ];
+  ].filter(([label]) => label.match(process.env.BENCH_JOBS ?? ''));
 }
 
 /** The kernel kills it after so many seconds of processor time. */
@@ -37,7 +37,7 @@ export async function checkpoint() {
   const [unbroken, broken] = [[], []];
   for (const [label, file, flags] of cases()) {
     rmSync(CHECKPOINT, { recursive: true, force: true });
-    const args = [file, ...flags.split(' ')];
+    const args = [file, ...flags.split(' '), '--memory', '256MiB'];
     const kept = [...args, '--checkpoint', CHECKPOINT];
     const [plain, once] = [await fingerprinted(args), await fingerprinted(kept)];
     const runs = Array.from({ length: KILLS }, () => killed(kept, Math.ceil(plain.cpu / (KILLS + 1))));

@@ -45,6 +45,7 @@ export interface KernelLoops {
     end: number,
     stack: number,
     listBytes: number,
+    transposed: number,
     counts: number,
     kept: number,
     movesAll: boolean,

@@ -10,6 +10,7 @@ import { NONE, type PatternTree, ROOT } from './pattern-tree.js';
 /** With more, the records leave the processor's cache. */
 const RECORD_BYTES = MiB;
 const LIST_BYTES = 4 * PAIR_ROWS + 48;
+const TRANSPOSED_BYTES = 16 * PAIR_ROWS + 80;
 /** The counts of the widest node. */
 const NODE_COUNT_BYTES = (PLANE_COUNT_BYTES * PAIR_ITEMS * PAIR_ITEMS) / 128;
 const LARGEST_COUNT = 2 ** 16 - 1;
@@ -23,6 +24,7 @@ export class PairCounter {
   private readonly nodes: Int32Array;
   private readonly parents: number;
   private readonly stack: Int32Array;
+  private readonly transposed: number;
   private readonly counts: Uint8Array;
   /** In the records' first plane. */
   private readonly start: number;
@@ -41,6 +43,7 @@ export class PairCounter {
     const { words, parents, planes } = listParents(tree, maskBytes, arena.int32s(listWords(tree)));
     [this.nodes, this.parents] = [words, parents];
     this.stack = arena.int32s(((deepest(tree) + 1) * LIST_BYTES) / 4).fill(0, 0, 1);
+    this.transposed = arena.take(TRANSPOSED_BYTES);
     const planeBytes = 16 * (Math.floor(Math.min(RECORD_BYTES, limit - arena.top) / width) - 3);
     this.start = this.free = this.loops.openPairs(
       arena.take(width + 16 + (width / 16) * planeBytes),
@@ -58,7 +61,7 @@ export class PairCounter {
   static leastBytes(tree: PatternTree, alphabet: Alphabet): number | undefined {
     if (alphabet.itemsets || hasLimits(alphabet) || alphabet.items > PAIR_ITEMS) return undefined;
     const records = 8 * LONGEST_PAIR_ROW * widthFor(alphabet.items);
-    return 4 * listWords(tree) + (deepest(tree) + 1) * LIST_BYTES + NODE_COUNT_BYTES + records;
+    return 4 * listWords(tree) + (deepest(tree) + 1) * LIST_BYTES + TRANSPOSED_BYTES + NODE_COUNT_BYTES + records;
   }
 
   get rowWork(): number {
@@ -83,7 +86,16 @@ export class PairCounter {
     const { nodes, stack, counts, counted } = this;
     const [start, end] = [nodes.byteOffset, nodes.byteOffset + nodes.byteLength];
     const kept = counts.byteOffset + counts.length - NODE_COUNT_BYTES;
-    const reads = this.loops.countPairs(start, end, stack.byteOffset, LIST_BYTES, counts.byteOffset, kept, movesAll);
+    const reads = this.loops.countPairs(
+      start,
+      end,
+      stack.byteOffset,
+      LIST_BYTES,
+      this.transposed,
+      counts.byteOffset,
+      kept,
+      movesAll,
+    );
     counted.work += READ_WORK * reads + NODE_WORK * this.parents;
     counted.rows += stack[0];
     this.waiting = movesAll ? 0 : this.waiting + stack[0];

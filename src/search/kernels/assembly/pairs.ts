@@ -9,6 +9,7 @@
 // candidates and the address of their sums. The stack has a list of records for each length: its size, and their addresses.
 import { openTail, tailLength, tailWeight } from '../../../trie/assembly/tails';
 import { LONGEST_PAIR_ROW, MOST_COPIES, PAIR_ITEMS, PAIR_ROWS, PLANE_COUNT_BYTES } from '../layout';
+import { SHUFFLES } from './offsets';
 
 const NONE: usize = 255;
 const ITEM: usize = 4;
@@ -100,6 +101,45 @@ function follow(parent: usize, item: usize, list: usize): void {
   for (let at = parent, end = parent + (load<usize>(parent) << 2); at < end; at += 16) {
     out = keep(keep(out, load<usize>(at, 4), offset), load<usize>(at, 8), offset);
     out = keep(keep(out, load<usize>(at, 12), offset), load<usize>(at, 16), offset);
+  }
+  store<usize>(list, (out - list) >> 2);
+}
+
+/** Copies the first plane of a list's records. For each four records, the four distances to an item make one word. */
+function transpose(list: usize, out: usize): void {
+  for (let at = list, end = list + (load<usize>(list) << 2); at < end; at += 16, out += 64) {
+    const a = v128.load(load<usize>(at, 4));
+    const b = v128.load(load<usize>(at, 8));
+    const c = v128.load(load<usize>(at, 12));
+    const d = v128.load(load<usize>(at, 16));
+    storeFours(out, lowPairs(a, b), lowPairs(c, d));
+    storeFours(out + 32, highPairs(a, b), highPairs(c, d));
+  }
+}
+
+function lowPairs(a: v128, b: v128): v128 {
+  return i8x16.shuffle(a, b, 0, 16, 1, 17, 2, 18, 3, 19, 4, 20, 5, 21, 6, 22, 7, 23);
+}
+
+function highPairs(a: v128, b: v128): v128 {
+  return i8x16.shuffle(a, b, 8, 24, 9, 25, 10, 26, 11, 27, 12, 28, 13, 29, 14, 30, 15, 31);
+}
+
+function storeFours(out: usize, a: v128, b: v128): void {
+  v128.store(out, i16x8.shuffle(a, b, 0, 8, 1, 9, 2, 10, 3, 11));
+  v128.store(out, i16x8.shuffle(a, b, 4, 12, 5, 13, 6, 14, 7, 15), 16);
+}
+
+/** `follow`, four records at a time, given the item's word in the parent's transposed copy. */
+function followFours(parent: usize, word: usize, list: usize): void {
+  const none = i32x4.splat(NONE as i32);
+  let out = list;
+  for (let at = parent, end = parent + (load<usize>(parent) << 2); at < end; at += 16, word += 64) {
+    const distances = i32x4.extend_low_i16x8_u(v128.load8x8_u(word));
+    const kept = i32x4.bitmask(i32x4.lt_s(distances, none));
+    const moved = i32x4.add(v128.load(at, 4), i32x4.shl(distances, 4));
+    v128.store(out, i8x16.swizzle(moved, v128.load(kept << 4, SHUFFLES)), 4);
+    out += popcnt(kept) << 2;
   }
   store<usize>(list, (out - list) >> 2);
 }
@@ -206,16 +246,27 @@ export function countPairs(
   end: usize,
   stack: usize,
   listBytes: usize,
+  transposed: usize,
   counts: usize,
   kept: usize,
   movesAll: bool,
 ): f64 {
   let reads: f64 = 0;
+  /** The list whose copy is at `transposed`. Making one pays where siblings follow each other. */
+  let copied: usize = 0;
   for (; node < end; node = after(node)) {
     const list = stack + load<usize>(node) * listBytes;
     if (list > stack) {
-      follow(list - listBytes, load<usize>(node, ITEM), list);
-      reads += load<u32>(list - listBytes);
+      const parent = list - listBytes;
+      const item = load<usize>(node, ITEM);
+      if (copied !== parent && after(node) < end && load<usize>(after(node)) === load<usize>(node)) {
+        transpose(parent, transposed);
+        copied = parent;
+      }
+      if (copied === parent && item < 16) followFours(parent, transposed + (item << 2), list);
+      else follow(parent, item, list);
+      if (copied === list) copied = 0;
+      reads += load<u32>(parent);
     }
     const listEnd = list + 4 + (load<usize>(list) << 2);
     v128.store(listEnd, i32x4.splat(records as i32));
