@@ -39,6 +39,11 @@ export class Pool {
     return this.job.budget.plan.threads;
   }
 
+  /** How many have started. */
+  get readyThreads(): number {
+    return this.ready.length;
+  }
+
   /** Starts the worker threads, and resolves once they are ready or have failed. */
   startThreads(): Promise<void> {
     this.starting ??= this.spawn().catch((error) => this.fail(error));

@@ -106,9 +106,10 @@ export class SetKernel implements RootKernel {
     const records = this.free;
     const recordsEnd = this.listItems(records);
     const list = aligned(recordsEnd);
-    let end = this.moveRows(root, list, planes);
-    for (const step of steps) loops.setsWith(list, bitOf[step >> 1], planes, list);
-    if (steps.length > 0) end = this.moveRows(list, list, planes);
+    this.words[(list >> 2) + COLUMN_BYTES] = this.words[(root >> 2) + COLUMN_BYTES];
+    for (const [index, step] of steps.entries())
+      loops.setsWith(index === 0 ? root : list, bitOf[step >> 1], planes, list);
+    const end = this.moveRows(steps.length > 0 ? list : root, list, planes);
     const bound = steps.length > 0 ? bitOf[steps[steps.length - 1] >> 1] : bitOf.length;
     const found = loops.setsCount(list, bound, records, recordsEnd, minCount, records, this.scratch);
     this.describe(projection, records, found, list, end);

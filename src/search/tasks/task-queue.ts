@@ -9,6 +9,9 @@ const sharedWord = (): Int32Array => new Int32Array(new SharedArrayBuffer(4));
 /** A worker waits a millisecond or two for each answer of the main thread, so it takes this share of the tasks at a time. */
 const TAKEN_SHARE = 1 / 16;
 
+/** From so many threads on, the main one takes no tasks: during a long step of its own, all others would wait for its answers. */
+const MANY_THREADS = 12;
+
 /** Tasks for the threads of one search. When a thread finds none, a shared word asks the busy threads to split theirs. */
 export class TaskQueue {
   private readonly idleThreads = sharedWord();
@@ -39,6 +42,7 @@ export class TaskQueue {
     pool.signal.addEventListener('abort', close);
     try {
       await pool.each(async (thread) => {
+        if (thread.isLocal && pool.readyThreads >= MANY_THREADS) return;
         const stage = await thread.open(Stage, settings, { output, donate: (task) => this.add(task as QueuedTask) });
         if (loadsFirst) await stage.load(0);
         for (let tasks = await this.take(); tasks; tasks = await this.take()) {
