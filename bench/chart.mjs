@@ -1,6 +1,6 @@
 // A dot plot of seconds on a logarithmic axis, as SVG.
 
-const COLOURS = ['#0b5cad', '#15803d', '#c2410c', '#6b7280'];
+const COLOURS = ['#0b5cad', '#c2410c'];
 const [WIDTH, LEFT, RIGHT, TOP, ROW] = [820, 160, 30, 64, 26];
 
 const text = (x, y, words, anchor = 'start') =>
@@ -9,8 +9,6 @@ const text = (x, y, words, anchor = 'start') =>
 /** Each series has a shape of its own, so that it does not rest on colour. */
 function mark(series, x, y) {
   const fill = `fill="${COLOURS[series]}"`;
-  if (series === 2) return `<rect x="${x - 5}" y="${y - 5}" width="10" height="10" ${fill}/>`;
-  if (series === 3) return `<path d="M${x} ${y - 6}l6 11h-12z" ${fill}/>`;
   if (series === 1) return `<path d="M${x} ${y - 6}l6 6l-6 6l-6 -6z" ${fill}/>`;
   return `<circle cx="${x}" cy="${y}" r="6" ${fill}/>`;
 }

@@ -1,12 +1,9 @@
 // seqmine beside its peers.
-import { mkdirSync, rmSync, writeFileSync } from 'node:fs';
-import { chart } from './chart.mjs';
+import { rmSync } from 'node:fs';
 import { benchCases, hasShared, plainCase, sharedFile } from './data.mjs';
 import { expectSame, fingerprinted, geometricMean, measure, medians, OUTPUT, patternsOf, seqmine } from './measure.mjs';
 import { htminer, PEER_COLUMNS, peerCells, race } from './peers.mjs';
 import { figure, printHead, printRow, printTargets, timeAndMemory, whole } from './print.mjs';
-
-const CHART = 'out/benchmark.svg';
 
 async function runCase({ name, file, minCount, expected }, runs, baseline) {
   const args = [file, '--min-count', minCount];
@@ -92,14 +89,6 @@ export async function speed({ runs, baseline }) {
     ],
     startUp(),
   ]);
-
-  const rows = results.map(({ label, one, peers }) => [
-    label,
-    [one, peers.cSPADE, peers.HTMiner, peers['LCM-seq']].map((run) => (run?.outcome ? undefined : run?.seconds)),
-  ]);
-  mkdirSync('out', { recursive: true });
-  writeFileSync(CHART, chart(['seqmine, 1 thread', 'cSPADE (C++)', 'HTMiner (C++)', 'LCM-seq (C)'], rows));
-  console.log(`\nThe chart is ${CHART}.`);
 }
 
 /** The paper's longest job on public data. */
