@@ -1,4 +1,4 @@
-import { DASH, type LineFields, MOST_FIELDS, SPACE } from './line-fields.js';
+import { DASH, type LineFields, MOST_FIELDS, QUOTE, SPACE } from './line-fields.js';
 import { TWO_ENTRIES } from './log-syntax.js';
 import { afterGrepPrefix, firstOwnField, isAddress, isDigit } from './prefixes.js';
 
@@ -6,6 +6,8 @@ const [SLASH, COLON, OPEN_BRACKET, CLOSE_BRACKET] = Buffer.from('/:[]');
 const NO_ENTRY = 'the line is not an entry of a common or combined log: client - user [time] "request" status bytes';
 /** As in `[Mon, 05 Feb 2024 10:00:00 GMT]`. */
 const MOST_TIME_FIELDS = 6;
+/** A bit for each quoted field of a combined log: the request, the referrer and the agent. */
+const COMBINED_QUOTES = (1 << 5) | (1 << 8) | (1 << 9);
 /** The most fields that a server's own format may put between the request and the status. */
 const MOST_BEFORE_STATUS = 2;
 
@@ -34,12 +36,17 @@ export class EntryLayout {
   /** The first of the fields that a server adds at the end. */
   extras = 0;
   private count = 0;
+  /** Whether the last line had the plainest combined layout. All such lines have their fields in the same places. */
+  private isCombined = false;
 
   constructor(private readonly fields: LineFields) {}
 
   /** Looks at the line that was last split. Returns why it is no entry, if it is none. */
   find(): true | string {
     const { fields } = this;
+    const wasCombined = this.isCombined;
+    this.isCombined = this.looksCombined();
+    if (wasCombined && this.isCombined) return true;
     this.count = Math.min(fields.count, MOST_FIELDS);
     // In the usual entry, only the client could have a prefix from grep, and its reader sees to that.
     if (!this.findUsualRequest() || this.time !== 3) {
@@ -64,6 +71,15 @@ export class EntryLayout {
       this.referrer = -1;
     } else return NO_ENTRY;
     return true;
+  }
+
+  private looksCombined(): boolean {
+    const { bytes, start, end, count } = this.fields;
+    if (count !== 10 || bytes[start[3]] !== OPEN_BRACKET || bytes[end[4] - 1] !== CLOSE_BRACKET) return false;
+    let quoted = 0;
+    for (let field = 0; field < count; field++) quoted |= (bytes[end[field]] === QUOTE ? 1 : 0) << field;
+    if (quoted !== COMBINED_QUOTES || bytes[start[4]] === OPEN_BRACKET || bytes[end[2] - 1] === COLON) return false;
+    return isDigit(bytes[start[3] + 1]) && this.fields.isNumeric(6) && this.fields.isNumeric(7);
   }
 
   private setClient(client: number, host: number, user: number, bytes: number): void {

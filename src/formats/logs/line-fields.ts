@@ -14,6 +14,11 @@ function hasByte(word: number, pattern: number): number {
   return (differences - 0x01010101) & ~differences & 0x80808080;
 }
 
+/** Whether a word may have a backslash, a quote or a line end. The last two differ in only two bits, so one test finds both. */
+function mayStop(word: number): boolean {
+  return (hasByte(word & 0xd7d7d7d7, 0x02020202) | hasByte(word, 0x5c5c5c5c)) !== 0;
+}
+
 /**
  * The fields of one line of a log. Unlike a CSV row, an entry never goes on past its line, so a quote that a visitor
  * sent cannot swallow the next entry.
@@ -94,7 +99,8 @@ export class LineFields {
   /** Whether a field is a whole number or a dash. */
   isNumeric(field: number): boolean {
     const { bytes } = this;
-    const [start, end] = [this.start[field], this.end[field]];
+    const start = this.start[field];
+    const end = this.end[field];
     let at = start;
     while (bytes[at] >= 0x30 && bytes[at] <= 0x39) at++;
     return at === start ? end === start + 1 && bytes[start] === DASH : at === end;
@@ -110,11 +116,7 @@ export class LineFields {
   private closingQuote(at: number, quoting: number): number {
     const { bytes, words } = this;
     for (;;) {
-      const word = words.getInt32(at, true);
-      if ((hasByte(word, 0x22222222) | hasByte(word, 0x5c5c5c5c) | hasByte(word, 0x0a0a0a0a)) === 0) {
-        at += 4;
-        continue;
-      }
+      while (!mayStop(words.getInt32(at, true))) at += 4;
       let byte = bytes[at];
       while (byte !== QUOTE && byte !== BACKSLASH && byte !== LF) byte = bytes[++at];
       if (byte === LF) return at;

@@ -60,9 +60,9 @@ export function copy(source: Uint8Array, start: number, end: number, target: Uin
 }
 
 export function writeCount(count: number, record: Uint8Array, to: number): number {
-  let bytes = 0;
-  for (let rest = count; rest > 0; rest = Math.floor(rest / 256)) bytes++;
+  const high = count < 2 ** 32 ? 0 : Math.floor(count / 2 ** 32);
+  const bytes = (high === 0 ? 39 - Math.clz32(count) : 71 - Math.clz32(high)) >> 3;
   record[to] = bytes;
-  for (let at = to + bytes, rest = count; at > to; at--, rest = Math.floor(rest / 256)) record[at] = rest;
+  for (let byte = 0; byte < bytes; byte++) record[to + bytes - byte] = (byte < 4 ? count : high) >>> (8 * byte);
   return to + 1 + bytes;
 }

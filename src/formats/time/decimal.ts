@@ -84,6 +84,18 @@ export function writeWhole(
   return last + 1;
 }
 
+/** The same for a whole number of ten digits below 2^31, as the seconds of most dates are. Returns -1 for any other. */
+export function writeTenDigits(value: number, key: Uint8Array, to: number): number {
+  if (value < 1e9 || value >= 2 ** 31) return -1;
+  key[to] = ZERO + BIAS + 10;
+  let last = 0;
+  for (let pair = 5, rest = value | 0; pair > 0; pair--, rest = (rest / 100) | 0) {
+    key[to + pair] = (rest % 100) * 2 + (last > 0 ? 1 : 0);
+    if (last === 0 && rest % 100 > 0) last = pair;
+  }
+  return to + last + 1;
+}
+
 /** The value of `e+12`, or NaN. */
 function powerAt(text: Uint8Array, start: number, end: number): number {
   const sign = text[start + 1];

@@ -1,4 +1,4 @@
-import { writeDigits, writeKey } from './decimal.js';
+import { writeDigits, writeKey, writeTenDigits } from './decimal.js';
 
 const DAYS_IN_MONTH = [0, 31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31];
 const MOST_FRACTION_DIGITS = 40;
@@ -74,6 +74,8 @@ export class Moment {
     if (minute > 59 || second > 60 || fractionDigits > MOST_FRACTION_DIGITS) return -1;
     if (hour > 24 || (hour === 24 && minute + second + fractionDigits > 0)) return -1;
     const seconds = daysSince1970(year, month, day) * 86400 + hour * 3600 + minute * 60 + second - this.offset;
+    const quick = fractionDigits === 0 ? writeTenDigits(seconds, key, to) : -1;
+    if (quick >= 0) return quick;
     // Before 1970 the fraction counts up towards zero: -5 and .25 make -4.75.
     const borrows = seconds < 0 && fractionDigits > 0;
     secondsText[0] = 0x2d;
