@@ -80,6 +80,9 @@ export async function project(context: TaskContext, task: TaskOf<'project'>): Pr
   );
 }
 
+/** How the last tally of a process went: the milliseconds of one extent a thread, and the extents that fit a millisecond. */
+const paces = new WeakMap<TaskContext['shards'], { tree: string; least: number; rate: number }>();
+
 /** Counts a tree over its extents in turn: all of them, or as many as its time slice allows. */
 export async function countCandidates(context: TaskContext, task: TaskOf<'tally'>): Promise<TaskValues['tally']> {
   const { job, store } = context;
@@ -88,7 +91,11 @@ export async function countCandidates(context: TaskContext, task: TaskOf<'tally'
   const begun = performance.now();
   const executorFor = (from: number, to: number): Promise<LocalExecutor> =>
     executorOf(context, { ...shards, extents: extents.slice(from, to) });
-  let counted = context.timeSlice ? Math.min(extents.length, job.budget.plan.threads) : extents.length;
+  const { timeSlice } = context;
+  const known = paces.get(context.shards);
+  const pace = known?.tree === task.tree[0].object ? known : undefined;
+  const wanted = timeSlice ? Math.round(pace ? pace.rate * timeSlice(pace.least) : 0) : extents.length;
+  let counted = Math.min(extents.length, Math.max(wanted, job.budget.plan.threads));
   const executor = await executorFor(0, counted);
   const { data } = executor;
   using arena = job.budget.shared('tree').hold('the tree');
@@ -102,16 +109,18 @@ export async function countCandidates(context: TaskContext, task: TaskOf<'tally'
     used += frame.length;
   }
   const tree = { words: new Int32Array(bytes.buffer, bytes.byteOffset, used / 4), counters, nodes };
-  const loaded = performance.now();
-  const end = loaded + (context.timeSlice?.(loaded - begun) ?? 0);
   await executor.countTree(tree, sums, task.maxLength);
-  while (counted < extents.length) {
+  // Each count walks the whole tree, so that of the fewest extents shows what any costs.
+  const least = pace?.least ?? performance.now() - begun;
+  const end = begun + (timeSlice?.(least) ?? 0);
+  while (!pace && counted < extents.length) {
     const now = performance.now();
-    const more = Math.min(extents.length - counted, Math.round((counted * (end - now)) / (now - loaded)));
+    const more = Math.min(extents.length - counted, Math.round((counted * (end - now)) / (now - begun)));
     if (more < 1) break;
     await (await executorFor(counted, counted + more)).countTree(tree, sums, task.maxLength);
     counted += more;
   }
+  paces.set(context.shards, { tree: task.tree[0].object, least, rate: counted / (performance.now() - begun) });
   return { sums: await store.putArray(context.stem('sums'), sums), counted };
 }
 
