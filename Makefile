@@ -76,4 +76,4 @@ bench-services: build
 	test/services/with-ceph.sh $(BENCH) storage cluster
 
 clean:
-	rm -rf dist out
+	rm -rf dist out .compiled-*

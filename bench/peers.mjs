@@ -41,7 +41,7 @@ function limited(command, seconds, cwd) {
   if (run.status === 0) return run;
   const isStopped =
     [constants.signals.SIGKILL, constants.signals.SIGXCPU].includes(run.status - 128) && run.cpu > limit / 2;
-  return isStopped ? { seconds: Math.min(limit, run.cpu), outcome: 'stopped' } : { outcome: 'failed' };
+  return isStopped ? { seconds: limit, outcome: 'stopped' } : { outcome: 'failed' };
 }
 
 const inspected = (file) => JSON.parse(seqmine(['inspect', file]).stdout);

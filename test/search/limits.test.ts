@@ -173,13 +173,17 @@ test.each([
   const sequences = DIGITS.map((row, index) => [...row, [`rare ${index % 70}`]]);
   const original = fs[call];
   let [calls, failing] = [0, -1];
-  vi.spyOn(fs, call).mockImplementation((descriptor, bytes, ...rest) => {
+  // A spy would keep the arguments of millions of calls.
+  onTestFinished(() => {
+    fs[call] = original;
+  });
+  fs[call] = (descriptor, bytes, ...rest) => {
     if (calls++ !== failing) return original(descriptor, bytes, ...rest);
     if (fault.startsWith('E')) throw Object.assign(new Error(fault), { code: fault });
     const read = original(descriptor, bytes, ...rest);
     bytes[read - 1] ^= 4;
     return read;
-  });
+  };
   const attempt = () => mineLines(sequences, { minCount: 70 }, { job: engineJob(TINY, { tempDir }), tuning: RECKLESS });
   await attempt();
   calls = 0;

@@ -1,12 +1,12 @@
 import { defineConfig } from 'vitest/config';
+import { project } from '../project.js';
 
 // Run through with-ceph.sh. The *.s3.test.ts files, which `make test` runs against fauxqs, then meet radosgw.
-export default defineConfig({
-  test: {
+export default defineConfig(
+  project({
+    name: 'services',
     include: ['test/services/**/*.test.ts', 'test/**/*.s3.test.ts'],
-    env: { AWS_EC2_METADATA_DISABLED: 'true', TEST_S3_ENDPOINT: process.env.AWS_ENDPOINT_URL ?? 'none' },
-    testTimeout: 120_000,
+    env: { TEST_S3_ENDPOINT: process.env.AWS_ENDPOINT_URL ?? 'none' },
     hookTimeout: 60_000,
-    maxWorkers: '100%',
-  },
-});
+  }),
+);

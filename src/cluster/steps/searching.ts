@@ -93,7 +93,7 @@ export async function countCandidates(context: TaskContext, task: TaskOf<'tally'
     executorOf(context, { ...shards, extents: extents.slice(from, to) });
   const { timeSlice } = context;
   const known = paces.get(context.shards);
-  const pace = known?.tree === task.tree[0].object ? known : undefined;
+  const pace = known?.tree === task.tree[0]?.object ? known : undefined;
   const wanted = timeSlice ? Math.round(pace ? pace.rate * timeSlice(pace.least) : 0) : extents.length;
   let counted = Math.min(extents.length, Math.max(wanted, job.budget.plan.threads));
   const executor = await executorFor(0, counted);
@@ -120,7 +120,7 @@ export async function countCandidates(context: TaskContext, task: TaskOf<'tally'
     await (await executorFor(counted, counted + more)).countTree(tree, sums, task.maxLength);
     counted += more;
   }
-  paces.set(context.shards, { tree: task.tree[0].object, least, rate: counted / (performance.now() - begun) });
+  paces.set(context.shards, { tree: task.tree[0]?.object, least, rate: counted / (performance.now() - begun) });
   return { sums: await store.putArray(context.stem('sums'), sums), counted };
 }
 
