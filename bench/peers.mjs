@@ -41,7 +41,7 @@ function limited(command, seconds, cwd) {
   if (run.status === 0) return run;
   const isStopped =
     [constants.signals.SIGKILL, constants.signals.SIGXCPU].includes(run.status - 128) && run.cpu > limit / 2;
-  return isStopped ? { seconds: limit, outcome: 'stopped' } : { outcome: 'failed' };
+  return isStopped ? { seconds: Math.min(limit, run.cpu), outcome: 'stopped' } : { outcome: 'failed' };
 }
 
 const inspected = (file) => JSON.parse(seqmine(['inspect', file]).stdout);
@@ -102,7 +102,9 @@ export function race(job, { seconds, isToTheEnd = false, first = 'cSPADE' }) {
     runs[name] = run;
     if (!run || run.outcome === 'failed') continue;
     if (!run.outcome) expectSame(`${basename(job.file)} by ${name}`, run.patterns, job.patterns);
-    if (!runs.fastest || run.seconds < runs.fastest.seconds) runs.fastest = run;
+    // The kernel may stop a run a little before its limit.
+    const isAhead = run.seconds < runs.fastest?.seconds && (!run.outcome || runs.fastest.outcome);
+    if (!runs.fastest || isAhead) runs.fastest = run;
   }
   return runs;
 }

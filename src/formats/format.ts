@@ -18,6 +18,8 @@ export interface Converter {
 
 /** A row of `FORMATS`: the ways in which one format can be read. */
 export interface Format {
+  /** Nothing but a quote carries a record over a line end, so a cluster can read a large file in parts. */
+  isCutAtLines?: true;
   /** Text with a sequence a record, read from its source in each pass. */
   sequences?: {
     detect(head: Head): Detection;

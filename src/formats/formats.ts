@@ -44,6 +44,7 @@ const jsonEvents: Events = {
 };
 
 const delimited: Format = {
+  isCutAtLines: true,
   sequences: {
     detect: () => false,
     takesWithField: [...FIELD_ROWS, 'separator', 'quote', 'escape', 'header'],
@@ -54,6 +55,7 @@ const delimited: Format = {
 
 function accessLog(kind: 'common' | 'w3c' | 'alb', detect: Events['detect']): Format {
   return {
+    isCutAtLines: true,
     events: {
       detect,
       defaults: logDefaults,
@@ -69,6 +71,7 @@ function accessLog(kind: 'common' | 'w3c' | 'alb', detect: Events['detect']): Fo
  */
 const ROWS = {
   lines: {
+    isCutAtLines: true,
     sequences: { detect: detectLines, takes: ['itemSeparator', 'weight'], read: readLines, scanner: linesScanner },
   },
   cspade: {
@@ -82,6 +85,7 @@ const ROWS = {
     },
   },
   spmf: {
+    isCutAtLines: true,
     sequences: {
       detect: (head) => detectMarked(head, 'spmf'),
       takes: ['timeFormat'],
@@ -90,8 +94,12 @@ const ROWS = {
       scanner: spmfScanner,
     },
   },
-  signed: { sequences: { detect: (head) => detectMarked(head, 'signed'), read: readSigned, scanner: signedScanner } },
+  signed: {
+    isCutAtLines: true,
+    sequences: { detect: (head) => detectMarked(head, 'signed'), read: readSigned, scanner: signedScanner },
+  },
   ndjson: {
+    isCutAtLines: true,
     sequences: {
       detect: (head) => detectJson(head, 'ndjson'),
       takesWithField: FIELD_ROWS,
@@ -127,6 +135,7 @@ const ROWS = {
     },
   },
   criteo: {
+    isCutAtLines: true,
     sequences: {
       detect: looksLikeCriteo,
       takes: ['columns', 'where'],
@@ -140,7 +149,10 @@ const ROWS = {
   fasta: {
     sequences: { detect: looksLikeFasta, takes: ['translate'], read: readFasta, scanner: () => new FastaScanner() },
   },
-  msnbc: { sequences: { detect: ({ text }) => hasMsnbcHeader(text), read: readMsnbc } },
+  msnbc: {
+    isCutAtLines: true,
+    sequences: { detect: ({ text }) => hasMsnbcHeader(text), read: readMsnbc },
+  },
   common: accessLog('common', looksLikeCommon),
   combined: accessLog('common', looksLikeCombined),
   w3c: accessLog('w3c', looksLikeW3c),

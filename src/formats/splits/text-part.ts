@@ -1,6 +1,7 @@
 import type { ByteRanges, Source } from '../../io/sources/source.js';
 import { SeqmineError } from '../../runtime/errors.js';
 import { KiB } from '../../runtime/sizes.js';
+import { FORMATS } from '../formats.js';
 import { peekSource } from '../peek.js';
 import { afterRows } from '../tables/csv-cut.js';
 import { LF } from '../text/line-ends.js';
@@ -11,22 +12,6 @@ import type { SplitInput } from './split-input.js';
 const LOOK_BYTES = 2 * HEAD_BYTES;
 const [PIECE_BYTES, PIECES_AHEAD] = [512 * KiB, 4];
 
-/** The formats in which nothing but a quote carries a record over a line end. */
-const CUT_AT_LINES = new Set([
-  'lines',
-  'spmf',
-  'msnbc',
-  'criteo',
-  'ndjson',
-  'csv',
-  'tsv',
-  'signed',
-  'common',
-  'combined',
-  'alb',
-  'w3c',
-]);
-
 /**
  * Whether a part was cut rightly shows only when the one before it has been read to its end. So whoever gives out parts
  * must answer this error, and any other in a part, by having the file read whole.
@@ -34,7 +19,7 @@ const CUT_AT_LINES = new Set([
 export const notInParts = (): SeqmineError => new SeqmineError('input', 'this input cannot be read in parts');
 
 export function checkCutAtLines(format: string | undefined): void {
-  if (!format || !CUT_AT_LINES.has(format)) throw notInParts();
+  if (!format || !FORMATS[format].isCutAtLines) throw notInParts();
 }
 
 /** A line end that is unlikely to be within quotes, the same for the parts on both sides. */
