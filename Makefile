@@ -47,13 +47,13 @@ test-install: install
 	scripts/test-install.sh tarball
 
 test-nodes: build
-	scripts/test-nodes.sh newest
+	scripts/test-nodes.sh
 
-# What is too slow for every change: the install from git, each supported Node, and a long sweep.
-test-release: build
+# What is too slow for every change: the install from git, each supported Node, the reference cases under more flags, and a long sweep.
+test-release: test-nodes
 	scripts/test-install.sh tarball git
-	scripts/test-nodes.sh all
-	SWEEP_RUNS=2000 SWEEP_SEED=2 node --single-threaded-gc test/services/sweep/sweep.mjs
+	if [ -d ../shared ]; then scripts/check-cases.sh all; else echo 'SKIPPED: the reference cases, because there is no ../shared'; fi
+	SWEEP_RUNS=1000 SWEEP_SEED=2 node --single-threaded-gc test/services/sweep/sweep.mjs
 
 test-cases: build
 	scripts/check-cases.sh

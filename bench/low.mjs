@@ -6,7 +6,7 @@ import { figure, printHead, printRow, printTargets, timeAndMemory, whole } from 
 const MEBIBYTES = 256;
 const SCALE = Number(process.env.BENCH_SCALE ?? 1);
 /** Each with the share of the rows that it takes, so that no run needs more than a few minutes. */
-const THRESHOLDS = Object.entries({ '10%': 1, '6%': 1, '2%': 1, '0.5%': 0.2 });
+const THRESHOLDS = Object.entries({ '10%': 1, '6%': 1, '2%': 1, '0.5%': 0.1 });
 /** The baseline runs only here: below it, release 0.2.0 takes far too long. */
 const COMPARED = '2%';
 const SHAPES = [

@@ -1,14 +1,9 @@
 #!/usr/bin/env bash
 # Builds and packs the package on the oldest Node that it supports, and runs that one tarball on each Node below and on
-# this machine's. With `all`, it then runs the tests of the memory bound on each, since a newer Node needs more. The binaries are npm's
+# this machine's. It then runs the tests of the memory bound on each, since a newer Node needs more. The binaries are npm's
 # packages of them.
-# usage: test-nodes.sh newest|all
 set -euo pipefail
-case ${1-} in
-newest) versions=(20.20.0 26.15.1) ;;
-all) versions=(20.20.0 20.20.2 22.23.3 24.23.0 26.15.1) ;;
-*) echo 'usage: test-nodes.sh newest|all' >&2 && exit 2 ;;
-esac
+versions=(20.20.0 20.20.2 22.23.3 24.23.0 26.15.1)
 root=$(cd "$(dirname "$0")/.." && pwd)
 work=$(mktemp -d)
 trap 'rm -rf "$work"' EXIT
@@ -46,7 +41,6 @@ for node in "${nodes[@]}" node; do
   echo "ok   built on ${versions[0]}, run on $("$node" --version)"
 done
 
-[ "$1" = all ] || exit 0
 cd "$root"
 for node in "${nodes[@]}"; do
   [[ $("$node" --version) != v20.* ]] || continue

@@ -1,6 +1,7 @@
 // What the suites have in common. Vitest turns each use of an import into a call of a getter, which slows the hot loops. So
 // most tests import a copy of the source that esbuild has compiled file by file, and that Node loads itself.
 import { readdirSync, rmSync } from 'node:fs';
+import { availableParallelism } from 'node:os';
 import { dirname, join, resolve, sep } from 'node:path';
 import { build } from 'esbuild';
 
@@ -23,7 +24,8 @@ export async function setup({ name }) {
 /** The configuration of a suite with these settings of its own. */
 export function project(own, { isCompiled = true } = {}) {
   const env = { AWS_EC2_METADATA_DISABLED: 'true', ...own.env };
-  const test = { testTimeout: 120_000, maxWorkers: '100%', execArgv: V8_FLAGS, ...own, env };
+  // Many tests wait, so there is a process more than there are cores.
+  const test = { testTimeout: 120_000, maxWorkers: availableParallelism() + 1, execArgv: V8_FLAGS, ...own, env };
   if (!isCompiled) return { test };
   const resolveId = (id, importer) => {
     const path = importer && id.startsWith('.') ? resolve(dirname(importer), id) : '';

@@ -6,7 +6,7 @@ import { seededRandom } from '../../pipelines/samples.mjs';
 import { readJson, seqmine } from '../cli/command.js';
 import { folderWith } from '../folders.js';
 
-// Inputs of many blocks, on threads, which only the built command has.
+// Inputs of many packets, on threads, which only the built command has.
 
 const times = (count, make) => Array.from({ length: count }, (_, index) => make(index));
 const digestOf = (text) => createHash('md5').update(text).digest('hex');

@@ -8,5 +8,6 @@ export default defineConfig(
     include: ['test/services/**/*.test.ts', 'test/**/*.s3.test.ts'],
     env: { TEST_S3_ENDPOINT: process.env.AWS_ENDPOINT_URL ?? 'none' },
     hookTimeout: 60_000,
+    maxWorkers: '100%',
   }),
 );
