@@ -10,11 +10,13 @@ const scaled = (rows) => Math.round(rows * Number(process.env.BENCH_SCALE ?? 1))
 const [EVENTS, PEPTIDES, TERABYTE, KOSARAK, CLICKS] = [50e6, 80e6, 8e6, 4e6, 20e6].map(scaled);
 const TABLE = ['--id', 'user', '--item', 'page', '--time', 'time', '--min-support', '1%'];
 
-const sign = (...flags) => ({
-  name: `sign at count 15, \`${flags.join(' ')}\``,
-  args: () => ['mine', sharedFile('sign.spmf.gz'), '--min-count', 15, ...flags],
+const sign = (minCount, ...flags) => ({
+  name: `sign at count ${minCount}, \`${flags.join(' ')}\``,
+  args: () => ['mine', sharedFile('sign.spmf.gz'), '--min-count', minCount, ...flags],
   isPublic: true,
   leastBusy: 8,
+  // Its gigabytes would measure the disk.
+  output: '/dev/null',
 });
 
 /** `paper` is the paper's job of this shape, and how many times as many rows it has. */
@@ -54,9 +56,9 @@ const JOBS = [
       return ['compare', target, '--against', rest, '--min-support', '6%'];
     },
   },
-  sign('--closed'),
-  sign('--sort'),
-  sign('--to', 'csv'),
+  sign(15, '--closed'),
+  sign(12, '--sort'),
+  sign(8, '--to', 'csv'),
 ];
 
 export async function cores() {
@@ -72,11 +74,11 @@ export async function cores() {
     ({ name, isPublic }) => (hasShared || !isPublic) && name.match(process.env.BENCH_JOBS ?? ''),
   );
   const targets = [];
-  for (const { name, args, paper, leastBusy = 11 } of chosen) {
-    const job = [...(await args()), '--memory', '8GiB', '-o', OUTPUT, '--threads'];
+  for (const { name, args, paper, leastBusy = 11, output = OUTPUT } of chosen) {
+    const job = [...(await args()), '--memory', '8GiB', '-o', output, '--threads'];
     const two = seqmine([...job, 2]);
     const many = await simulate(CORES, [process.execPath, CLI, ...job, CORES]);
-    rmSync(OUTPUT);
+    rmSync(OUTPUT, { force: true });
     const [busy, growth] = [many.cpu / many.seconds, many.cpu / two.cpu];
     const extrapolated = paper ? `${paper[0]}: ${figure((many.seconds * paper[1]) / 60, 1)} minutes` : '';
     printRow([

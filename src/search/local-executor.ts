@@ -128,7 +128,7 @@ export class LocalExecutor implements SearchExecutor {
       const [queue, done] = [new TaskQueue(tasks), all - shareOf(tasks)];
       await mineQueue(this.pool, queue, { sources, query, vocabulary: this.vocabulary }, sink, (share) => {
         onShare(done + share);
-        if (interlude?.isDue) queue.stop();
+        if (interlude?.isDue && queue.hasRepaidLoading) queue.stop();
       });
       tasks = queue.tasks.toSorted((a, b) => a.source - b.source);
     }

@@ -127,7 +127,6 @@ export async function countCandidates(context: TaskContext, task: TaskOf<'tally'
 /** Stops the search once its time slice is over, counted from when the first thread has its block. */
 class TimedQueue extends TaskQueue {
   timer: NodeJS.Timeout | undefined;
-  private readonly started = performance.now();
 
   constructor(
     tasks: QueuedTask[],
@@ -137,8 +136,9 @@ class TimedQueue extends TaskQueue {
   }
 
   override take(): Promise<QueuedTask[] | undefined> {
-    this.timer ??= setTimeout(() => this.stop(), this.timeSlice(performance.now() - this.started));
-    return super.take();
+    const tasks = super.take();
+    this.timer ??= setTimeout(() => this.stop(), this.timeSlice(this.loading as number));
+    return tasks;
   }
 }
 

@@ -9,6 +9,8 @@ const sharedWord = (): Int32Array => new Int32Array(new SharedArrayBuffer(4));
 /** A worker waits a millisecond or two for each answer of the main thread, so it takes this share of the tasks at a time. */
 const TAKEN_SHARE = 1 / 16;
 
+const LOADS_REPAID = 8;
+
 /** From so many threads on, the main one takes no tasks: during a long step of its own, all others would wait for its answers. */
 const MANY_THREADS = 12;
 
@@ -21,9 +23,17 @@ export class TaskQueue {
   private readonly waiting: ((tasks: QueuedTask[] | undefined) => void)[] = [];
   private running = 0;
   private isClosed = false;
+  private readonly started = performance.now();
+  /** The milliseconds until the first thread was ready for a task. */
+  protected loading: number | undefined;
 
   constructor(tasks: QueuedTask[]) {
     this.tasks = tasks.toReversed();
+  }
+
+  /** Whether it has run so long that loading the threads' blocks again would add little. */
+  get hasRepaidLoading(): boolean {
+    return performance.now() - this.started > LOADS_REPAID * (this.loading ?? Number.POSITIVE_INFINITY);
   }
 
   /** Does the tasks on all the threads, until none is left or the queue is stopped. */
@@ -59,6 +69,7 @@ export class TaskQueue {
 
   /** Some tasks, the first at the end, which the thread must report `done`; or undefined once all the work is. */
   take(): Promise<QueuedTask[] | undefined> {
+    this.loading ??= performance.now() - this.started;
     return new Promise((resolve) => {
       this.waiting.push(resolve);
       this.serve();
