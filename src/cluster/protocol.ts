@@ -139,6 +139,7 @@ const settings = z.strictObject({
   longest: whole,
   timeLimits,
   hasAttributes: z.optional(z.boolean()),
+  mergesAll: z.optional(z.boolean()),
 });
 /** `depth`, `rows` and `events` are of the whole set that the extents are from. */
 const shards = z.strictObject({

@@ -59,7 +59,8 @@ class GroupBuilder {
     const { alphabet, longest, depth } = settings;
     const flatBytes = Math.min(MiB, arena.free >> 4) & ~15;
     // Limits need blanks or reaches, and a depth that was asked for is kept.
-    if (!hasLimits(alphabet) && depth === 'auto' && 4 * FlatBuilder.bytesFor(alphabet, longest) <= flatBytes) {
+    const mayBeFlat = !hasLimits(alphabet) && depth === 'auto' && !settings.mergesAll;
+    if (mayBeFlat && 4 * FlatBuilder.bytesFor(alphabet, longest) <= flatBytes) {
       this.flat = new FlatBuilder(thread.memory, arena.bytes(flatBytes), alphabet, (shard) => {
         this.trial.noteFlat(shard);
         keep(shard);

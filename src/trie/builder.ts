@@ -34,13 +34,15 @@ export interface BuilderSettings {
   longest: number;
   timeLimits?: TimeLimits;
   hasAttributes?: boolean;
+  /** No flat shards: the trie kernel would go through every copy of a sequence at every pattern. */
+  mergesAll?: boolean;
 }
 
 /** How to build the shards of some data, of which so many items are frequent. */
 export function builderSettings(
   items: number,
   { dataStats, timeLimits }: { dataStats: DatasetStats; timeLimits?: TimeLimits },
-  options: { maxGap?: number; attribute?: string[]; trieDepth: TrieDepth },
+  options: { maxGap?: number; attribute?: string[]; trieDepth: TrieDepth; kernel?: string },
 ): BuilderSettings {
   const { longestWritten, widest } = dataStats;
   // A gap that no sequence is long enough to pass is no limit.
@@ -50,7 +52,13 @@ export function builderSettings(
   // Only a reach can say that no gap counts after the attributes.
   const hasAttributes = Boolean(options.attribute?.length);
   if (!minGap && !maxTimeGap && !within && !(hasAttributes && maxGap > 0))
-    return { alphabet, depth: options.trieDepth, longest: longestWritten, timeLimits };
+    return {
+      alphabet,
+      depth: options.trieDepth,
+      longest: longestWritten,
+      timeLimits,
+      mergesAll: options.kernel === 'trie',
+    };
   const reach = { hasFirst: !!minGap, hasLast: !!maxTimeGap || maxGap > 0, hasDeadline: !!within, farthest: 0 };
   reach.farthest = longestWritten * (1 + reachSymbols(reach));
   return {

@@ -5,6 +5,7 @@ import { ScanKernel } from '../../src/search/kernels/scan-kernel.js';
 import { TrieKernel } from '../../src/search/kernels/trie-kernel.js';
 import { LocalExecutor } from '../../src/search/local-executor.js';
 import * as strategy from '../../src/search/strategy.js';
+import { FlatBuilder } from '../../src/trie/flat-builder.js';
 import { asLines, bruteForce } from '../oracle.js';
 import { datasets, depths, engineJob, mineIn, mineLines, questions, runs } from './mining.js';
 
@@ -111,3 +112,14 @@ test.each([
     expect(extend.mock.calls.length).toBeLessThan(500);
   },
 );
+
+test.each([
+  ['auto', true],
+  ['trie', false],
+])('with the kernel %s, sequences that seldom repeat go to flat shards: %s', async (kernel, isFlat) => {
+  const addItems = vi.spyOn(FlatBuilder.prototype, 'addItems');
+  const sequences = Array.from({ length: 20_000 }, (_, row) => [...String((row * 2_654_435_761) % 999_999_937)]);
+  const asked = { minCount: 1000, maxLength: 1, kernel };
+  expect(await mineLines(sequences, asked, { job: engineJob({ threadBytes: 200_000 }) })).toHaveLength(10);
+  expect(addItems.mock.calls.length > 0).toBe(isFlat);
+});
