@@ -1,7 +1,7 @@
 // A dot plot of seconds on a logarithmic axis, as SVG.
 
 const COLOURS = ['#0b5cad', '#c2410c'];
-const [WIDTH, LEFT, RIGHT, TOP, ROW] = [820, 160, 30, 64, 26];
+const [WIDTH, LEFT, RIGHT, TOP, ROW] = [820, 190, 30, 64, 26];
 
 const text = (x, y, words, anchor = 'start') =>
   `<text x="${x}" y="${y}" text-anchor="${anchor}">${words.replace(/[<&]/g, (sign) => `&#${sign.charCodeAt(0)};`)}</text>`;

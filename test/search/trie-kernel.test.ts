@@ -116,10 +116,10 @@ test.each([
 test.each([
   ['auto', true],
   ['trie', false],
-])('with the kernel %s, sequences that seldom repeat go to flat shards: %s', async (kernel, isFlat) => {
-  const addItems = vi.spyOn(FlatBuilder.prototype, 'addItems');
-  const sequences = Array.from({ length: 20_000 }, (_, row) => [...String((row * 2_654_435_761) % 999_999_937)]);
-  const asked = { minCount: 1000, maxLength: 1, kernel };
+])('with the kernel %s, pass 2 may make flat shards: %s', async (kernel, isFlat) => {
+  const flush = vi.spyOn(FlatBuilder.prototype, 'flush');
+  const sequences = Array.from({ length: 2000 }, (_, row) => [...String((row * 2_654_435_761) % 999_999_937)]);
+  const asked = { minCount: 100, maxLength: 1, kernel };
   expect(await mineLines(sequences, asked, { job: engineJob({ threadBytes: 200_000 }) })).toHaveLength(10);
-  expect(addItems.mock.calls.length > 0).toBe(isFlat);
+  expect(flush.mock.calls.length > 0).toBe(isFlat);
 });
