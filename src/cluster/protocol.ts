@@ -151,7 +151,8 @@ const shards = z.strictObject({
   rows: whole,
   events: whole,
 });
-const branch = z.strictObject({ prefix: z.array(whole), items: z.array(whole), steps: z.array(whole) });
+/** Without `items` it has those of the branch before. A pass has many branches, and each list may have every item. */
+const branch = z.strictObject({ prefix: z.array(whole), items: z.optional(z.array(whole)), steps: z.array(whole) });
 const searchPart = z.strictObject({
   source: whole,
   share: z.number(),

@@ -105,9 +105,9 @@ export class ClusterExecutor implements SearchExecutor {
 
   async project(branches: Branch[], cutsRows: boolean): Promise<ClusterExecutor[]> {
     const { pool, data, vocabulary, dispatcher, stored } = this;
-    const sent = branches.map(({ prefix, items, steps }) => ({
+    const sent = branches.map(({ prefix, items, steps }, index) => ({
       prefix: [...prefix],
-      items: [...items],
+      items: items === branches[index - 1]?.items ? undefined : [...items],
       steps: [...steps],
     }));
     // Projections may be discarded once they are searched, so no other search may be given the same ones.

@@ -67,11 +67,11 @@ export async function sample(context: TaskContext, task: TaskOf<'sample'>): Prom
 export async function project(context: TaskContext, task: TaskOf<'project'>): Promise<TaskValues['project']> {
   const executor = await executorOf(context, task.shards);
   if (task.branches.length > executor.capacity.mostBranches) throw tooLittleMemory(executor.data);
-  const branches = task.branches.map(({ prefix, items, steps }) => ({
-    prefix: Int32Array.from(prefix),
-    items: Int32Array.from(items),
-    steps: Int32Array.from(steps),
-  }));
+  let shared = new Int32Array(0);
+  const branches = task.branches.map(({ prefix, items, steps }) => {
+    if (items) shared = new Int32Array(items);
+    return { prefix: new Int32Array(prefix), items: shared, steps: new Int32Array(steps) };
+  });
   const projected = await executor.project(branches, task.cutsRows);
   return storeShards(
     context,
