@@ -75,6 +75,14 @@ test('a write whose answer is lost still counts, and a repeated delete spares th
   expect(bucket.text('job.lock')).toContain('elsewhere');
 });
 
+test('an absent lock is known by its status, even if the rest of the answer is cut', async () => {
+  const bucket = makeBucket();
+  bucket.answer = (_, serve) => (bucket.requests.length === 1 ? { status: 404 } : serve());
+  const lock = await take(bucket);
+  expect([bucket.requests[0].operation, bucket.objects.size]).toEqual(['get', 1]);
+  await lock.release();
+});
+
 test('needs no right to list', async () => {
   const bucket = makeBucket();
   bucket.answer = ({ operation }, serve) =>

@@ -165,7 +165,8 @@ class ObjectLock implements Lock {
       { step: 'deserialize' },
     );
     const found = await client.send(command, { abortSignal }).catch((error: SdkError) => {
-      if (error.name !== 'NoSuchKey') throw error;
+      // The code is in the body, which may have been cut.
+      if (error.$metadata?.httpStatusCode !== 404 || error.name === 'NoSuchBucket') throw error;
     });
     if (!found) return undefined;
     let text = '';

@@ -75,6 +75,9 @@ export class Trial {
   note(fault, operation) {
     this.faults.push(fault);
     this.#spoilt.add(operation);
+    // Such an answer from a web server is a file with no version, which a checkpoint refuses.
+    const { input, checkpoint } = this.drawn;
+    if (fault === 'read: 200 with an error' && input.startsWith('URL') && checkpoint !== 'none') this.mayEndWith(2);
   }
 
   mayEndWith(code) {
