@@ -32,8 +32,10 @@ test/s3-server/node_modules/.package-lock.json: test/s3-server/package-lock.json
 test: build test/s3-server/node_modules/.package-lock.json
 	npx vitest run
 
+ON_CEPH = test/services/with-ceph.sh npx vitest run --config test/services/vitest.config.js
+
 test-services: build
-	test/services/with-ceph.sh npx vitest run --config test/services/vitest.config.js
+	$(ON_CEPH) --exclude test/io/faults.s3.test.ts
 
 # The manual's recipes for DuckDB, PostgreSQL and pandas, with those programs.
 test-tables: build
@@ -49,10 +51,12 @@ test-install: install
 test-nodes: build
 	scripts/test-nodes.sh
 
-# What is too slow for every change: the install from git, each supported Node, the reference cases under more flags, and a long sweep.
+# What is too slow for every change: the install from git, each supported Node, the reference cases,
+# the faults of `make test` once more on radosgw, and a long sweep.
 test-release: test-nodes
 	scripts/test-install.sh tarball git
-	if [ -d ../shared ]; then scripts/check-cases.sh all; else echo 'SKIPPED: the reference cases, because there is no ../shared'; fi
+	if [ -d ../shared ]; then scripts/check-cases.sh; else echo 'SKIPPED: the reference cases, because there is no ../shared'; fi
+	$(ON_CEPH) test/io/faults.s3.test.ts
 	SWEEP_RUNS=1000 SWEEP_SEED=2 node --single-threaded-gc test/services/sweep/sweep.mjs
 
 test-cases: build

@@ -1,6 +1,5 @@
 #!/usr/bin/env bash
 # Compares the built command's results with those of the reference cases, which lie beside the checkout in ../shared.
-# With `all`, it repeats them with the paper's kernel and at the least budget.
 set -euo pipefail
 cd "$(dirname "$0")/.."
 check=../shared/tools/check.mjs
@@ -15,6 +14,5 @@ check=$(realpath "$check")
 set -x
 node "$(dirname "$check")/check-exports.mjs" misreads exports time
 node "$check" core inputs questions shaping time
-[ "${1-}" = all ] || exit 0
 node "$check" core -- --kernel trie --trie-depth 3
 node "$check" core questions shaping time -- --memory 128MiB

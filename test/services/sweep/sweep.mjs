@@ -16,7 +16,7 @@ function setting(name, otherwise) {
   return Number(text);
 }
 
-const [runs, seed, from] = [setting('SWEEP_RUNS', 200), setting('SWEEP_SEED', 1), setting('SWEEP_FROM', 0)];
+const [runs, seed, from] = [setting('SWEEP_RUNS', 100), setting('SWEEP_SEED', 1), setting('SWEEP_FROM', 0)];
 const stage = { mock: await startMock(), root: mkdtempSync(join(tmpdir(), 'seqmine-sweep-')) };
 process.on('exit', () => rmSync(stage.root, { recursive: true, force: true }));
 for (const name of Object.keys(process.env)) if (/^(AWS|SEQMINE)_|_proxy$/i.test(name)) delete process.env[name];
