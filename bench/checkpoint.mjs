@@ -8,7 +8,7 @@ import { figure, printHead, printRow, printTargets, whole } from './print.mjs';
 const CHECKPOINT = join(FOLDER, 'checkpoint');
 const KILLS = 5;
 
-/** Each is a label, an input and flags, and takes one to two minutes of processor time. A kill loses the file that is being read. */
+/** Each is a label, an input and flags. A kill loses the file that is being read. */
 function cases() {
   const own = [
     ['in rounds: clicks, 20 million rows in 16 files', inFiles(generated('clicks', 2e7), 16), '--min-support 2%'],
@@ -23,7 +23,7 @@ function cases() {
     ...own,
     ['in projections: kosarak, 4 million rows', generated('kosarak', 4e6), '--min-support 0.05%'],
     ['in one block: fifa', sharedFile('fifa.txt.gz'), '--min-support 2.5% --min-length 12'],
-  ].filter(([label]) => label.match(process.env.BENCH_JOBS ?? ''));
+  ];
 }
 
 /** The kernel kills it after so many seconds of processor time. */
@@ -36,6 +36,7 @@ export async function checkpoint() {
   printHead('Checkpoints', ['data', 'flags', 'plain, CPU s', 'unbroken', `killed ${KILLS} times`, 'peak MiB']);
   const [unbroken, broken] = [[], []];
   for (const [label, file, flags] of cases()) {
+    if (!label.match(process.env.BENCH_JOBS ?? '')) continue;
     rmSync(CHECKPOINT, { recursive: true, force: true });
     const args = [file, ...flags.split(' '), '--memory', '256MiB'];
     const kept = [...args, '--checkpoint', CHECKPOINT];
